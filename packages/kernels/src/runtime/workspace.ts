@@ -1,0 +1,77 @@
+import { addon, LazarrError, type TypedArray, type WorkspaceHandle } from "#native";
+import { arrayType, type DType } from "../array/dtype.js";
+import { bytesOf, contiguousView, copyLayout, type Shape, type View } from "../array/view.js";
+
+export interface Copy {
+  readonly source: View;
+  readonly target: View;
+}
+
+/**
+ * One run's memory and threads. Native jobs write only to memory from here. It is counted, and is
+ * released by hand: waiting for the garbage collector would break the budget.
+ */
+export class Workspace {
+  readonly handle: WorkspaceHandle;
+  readonly #lent = new Set<ArrayBufferLike>();
+  #closed = false;
+
+  /** `retain` is how many bytes the pool may hold before it frees idle buffers. */
+  constructor({ threads, retain }: { threads: number; retain: number }) {
+    this.handle = addon.createWorkspace(threads);
+    addon.setRetained(this.handle, retain);
+  }
+
+  /** Bytes in use now and at the most, native scratch included. */
+  get memoryUse(): { current: number; peak: number } {
+    return addon.memoryUse(this.handle);
+  }
+
+  /** Uninitialised bytes. */
+  allocateBytes(length: number): Uint8Array {
+    if (this.#closed) throw new LazarrError("IO", "the run was stopped");
+    const buffer = addon.allocate(this.handle, length);
+    this.#lent.add(buffer);
+    return new Uint8Array(buffer);
+  }
+
+  /** An uninitialised, C-contiguous array. */
+  allocate(dtype: DType, shape: Shape): View {
+    const { buffer } = this.allocateBytes(bytesOf(shape, dtype));
+    return contiguousView(new (arrayType(dtype))(buffer), dtype, shape);
+  }
+
+  /** Returns the whole buffer under `data` to the pool. Other memory is left alone. */
+  release({ buffer }: TypedArray): void {
+    if (this.#lent.delete(buffer)) addon.release(buffer);
+  }
+
+  /** Hands the buffer under `data` over to the garbage collector, so that it outlives the run. */
+  disown({ buffer }: TypedArray): void {
+    this.#lent.delete(buffer);
+  }
+
+  /** Makes the copies as one job, off the main thread. */
+  async copy(copies: readonly Copy[]): Promise<void> {
+    const pieces = copies.flatMap(({ source, target }) => [
+      copyLayout(source, target),
+      source.data,
+      target.data,
+    ]);
+    await addon.copyAsync(this.handle, pieces);
+  }
+
+  /** Makes jobs that have not started, and all later ones, fail. */
+  cancel(): void {
+    addon.cancelJobs(this.handle);
+  }
+
+  /** Releases all that is still lent. */
+  close(): void {
+    this.#closed = true;
+    this.cancel();
+    addon.setRetained(this.handle, 0);
+    for (const buffer of this.#lent) addon.release(buffer);
+    this.#lent.clear();
+  }
+}

@@ -1,0 +1,70 @@
+cmake_minimum_required(VERSION 3.18)
+project(lazarr LANGUAGES C CXX)
+
+option(LAZARR_WERROR "Treat warnings in our own sources as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_TARGET_MESSAGES OFF)
+set(NODE_MODULES ${PROJECT_SOURCE_DIR}/node_modules)
+
+find_package(Threads REQUIRED)
+
+# What all of our own sources are compiled with. Without contraction, each target rounds alike.
+add_library(settings INTERFACE)
+target_include_directories(settings INTERFACE cpp)
+target_compile_options(settings INTERFACE
+  -Wall -Wextra -Wshadow -Wno-psabi -ffp-contract=off -fno-math-errno
+  $<$<BOOL:${LAZARR_WERROR}>:-Werror>)
+
+file(GLOB PORTABLE_SOURCES CONFIGURE_DEPENDS
+  cpp/core/*.cpp cpp/runtime/*.cpp cpp/simd/*.cpp cpp/program/*.cpp cpp/codecs/*.cpp)
+add_library(portable OBJECT ${PORTABLE_SOURCES})
+target_link_libraries(portable PRIVATE settings)
+
+file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cpp/binding/*.cpp)
+add_library(binding OBJECT ${BINDING_SOURCES})
+target_link_libraries(binding PRIVATE settings)
+target_include_directories(binding SYSTEM PRIVATE
+  ${NODE_MODULES}/node-addon-api ${NODE_MODULES}/node-api-headers/include)
+target_compile_definitions(binding PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS)
+target_compile_options(binding PRIVATE -O2)
+target_precompile_headers(binding PRIVATE <napi.h>)
+
+# The kernels are compiled once per SIMD target, each into a namespace of that name. The order of
+# OBJECTS matters: of an inline function that several objects hold (std::vector's, say) the linker
+# keeps the first copy, which must be the one that asks least of the CPU.
+set(OBJECTS $<TARGET_OBJECTS:portable> $<TARGET_OBJECTS:binding>)
+file(GLOB_RECURSE KERNEL_SOURCES CONFIGURE_DEPENDS cpp/kernels/*.cpp)
+
+macro(add_simd_target name)
+  add_library(${name} OBJECT ${KERNEL_SOURCES})
+  target_link_libraries(${name} PRIVATE settings)
+  target_compile_definitions(${name} PRIVATE LAZARR_TARGET=${name})
+  target_compile_options(${name} PRIVATE ${ARGN})
+  list(APPEND OBJECTS $<TARGET_OBJECTS:${name}>)
+endmacro()
+
+add_simd_target(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(AVX2_FLAGS -mavx2 -mbmi -mbmi2 -mpopcnt)
+  add_simd_target(avx2 ${AVX2_FLAGS})
+  add_simd_target(avx512 ${AVX2_FLAGS} -mavx512f -mavx512dq -mavx512bw -mavx512vl)
+endif()
+
+add_library(lazarr MODULE ${OBJECTS})
+set_target_properties(lazarr PROPERTIES PREFIX "" SUFFIX ".node" LINKER_LANGUAGE CXX)
+target_link_libraries(lazarr PRIVATE Threads::Threads)
+if(APPLE)
+  target_link_options(lazarr PRIVATE -undefined dynamic_lookup)
+else()
+  # The pool's threads outlive any one worker thread, so their code must never be unloaded.
+  target_link_options(lazarr PRIVATE -Wl,-z,nodelete)
+endif()

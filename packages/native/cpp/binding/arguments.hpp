@@ -1,0 +1,61 @@
+#pragma once
+
+#include <napi.h>
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/sizes.hpp"
+
+namespace lazarr::binding {
+
+// A typed array's memory. Valid only until JavaScript runs again, which may detach it: read every
+// property that could be a getter first.
+struct TypedMemory {
+  napi_typedarray_type type;
+  std::span<std::byte> bytes;
+  std::byte* buffer_start;
+};
+
+TypedMemory typed_memory(Napi::Value value);
+std::span<double> float64_memory(Napi::Value value);
+
+double number_argument(Napi::Value value);
+inline size_t size_argument(Napi::Value value) { return to_size(number_argument(value)); }
+std::string string_argument(Napi::Value value);
+std::vector<Napi::Value> list_argument(Napi::Value value);
+Napi::Object object_argument(Napi::Value value);
+
+// An opaque JavaScript value that shares ownership of a T. Tagged, so that a handle to one type
+// cannot be passed for another.
+template <class T>
+class Handle {
+ public:
+  static Napi::Value make(Napi::Env env, std::shared_ptr<T> target) {
+    auto owner = std::make_unique<std::shared_ptr<T>>(std::move(target));
+    auto handle = External::New(env, owner.get(), [](Napi::Env, auto* owned) { delete owned; });
+    owner.release();
+    const napi_type_tag own_tag = tag();
+    handle.TypeTag(&own_tag);
+    return handle;
+  }
+
+  static const std::shared_ptr<T>& from(Napi::Value value) {
+    const napi_type_tag own_tag = tag();
+    check_argument(value.IsExternal() && value.As<External>().CheckTypeTag(&own_tag),
+                   "expected a native handle of another kind");
+    return *value.As<External>().Data();
+  }
+
+ private:
+  using External = Napi::External<std::shared_ptr<T>>;
+
+  static napi_type_tag tag() {
+    static char unique_to_type;
+    return {reinterpret_cast<uintptr_t>(&unique_to_type), 0x6c617a617272};
+  }
+};
+
+}  // namespace lazarr::binding

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <napi.h>
+
+// Each adds one file's functions to the addon. Their types are declared in ../../src.
+namespace lazarr::binding {
+
+void export_workspace(Napi::Object exports);
+void export_memory(Napi::Object exports);
+
+}  // namespace lazarr::binding

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <napi.h>
+
+#include <memory>
+#include <unordered_map>
+
+#include "runtime/buffer_pool.hpp"
+
+namespace lazarr::binding {
+
+// The pooled buffers that JavaScript sees as ArrayBuffers. Jobs touch no other memory, and share
+// its ownership, so nothing that JavaScript does to an ArrayBuffer can free it under them.
+class Loans : public std::enable_shared_from_this<Loans> {
+ public:
+  Napi::ArrayBuffer lend(Napi::Env env, std::shared_ptr<Buffer> buffer);
+
+  // Detaches the ArrayBuffer. Its memory returns to the pool once no job uses it.
+  void end(Napi::ArrayBuffer lent);
+
+  // The buffer that starts at `start`, or null if that is not on loan.
+  std::shared_ptr<Buffer> find(const void* start) const;
+
+ private:
+  // Lives as long as its ArrayBuffer, which may be longer than its buffer.
+  struct Loan {
+    std::shared_ptr<Loans> loans;
+    std::shared_ptr<Buffer> buffer;
+
+    void end();
+    ~Loan() { end(); }
+  };
+
+  std::unordered_map<const void*, Loan*> open_;
+};
+
+}  // namespace lazarr::binding

@@ -1,0 +1,56 @@
+#include <vector>
+
+#include "binding/errors.hpp"
+#include "binding/exports.hpp"
+#include "binding/workspace.hpp"
+#include "core/copy.hpp"
+
+namespace lazarr::binding {
+namespace {
+
+StridedCopy read_copy(Napi::Value numbers) {
+  LayoutReader layout(float64_memory(numbers));
+  return StridedCopy(layout);
+}
+
+// (layout, source, target)
+Napi::Value copy(const Napi::CallbackInfo& info) {
+  read_copy(info[0]).run(typed_memory(info[1]).bytes, typed_memory(info[2]).bytes);
+  return info.Env().Undefined();
+}
+
+// (workspace, [layout, source, target, layout, ...])
+Napi::Value copy_async(const Napi::CallbackInfo& info) {
+  struct Piece {
+    StridedCopy copy;
+    Pinned source;
+    Pinned target;
+  };
+  const Workspace& workspace = Workspace::from(info[0]);
+  const auto items = list_argument(info[1]);
+  check_argument(items.size() % 3 == 0, "expected a layout, a source and a target for each copy");
+  std::vector<Piece> pieces;
+  for (size_t at = 0; at < items.size(); at += 3) {
+    pieces.push_back({read_copy(items[at]), workspace.pin_input(items[at + 1]),
+                      workspace.pin_output(items[at + 2])});
+  }
+  return workspace.submit(info.Env(), [pieces = std::move(pieces)](const auto&) {
+    for (const Piece& piece : pieces) piece.copy.run(piece.source.bytes, piece.target.bytes);
+    return 0.0;
+  });
+}
+
+Napi::Value advise(const Napi::CallbackInfo& info) {
+  advise_huge_pages(typed_memory(info[0]).bytes);
+  return info.Env().Undefined();
+}
+
+}  // namespace
+
+void export_memory(Napi::Object exports) {
+  export_function<copy>(exports, "copy");
+  export_function<copy_async>(exports, "copyAsync");
+  export_function<advise>(exports, "adviseHugePages");
+}
+
+}  // namespace lazarr::binding

@@ -1,0 +1,114 @@
+#include "binding/workspace.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "binding/environment.hpp"
+#include "binding/errors.hpp"
+#include "binding/exports.hpp"
+
+namespace lazarr::binding {
+namespace {
+
+constexpr size_t kMaxThreads = 1024;
+
+struct PromisedJob final : Job {
+  Workspace::Work work;
+  std::shared_ptr<BufferPool> pool;
+  std::shared_ptr<std::atomic<bool>> cancelled;
+  std::shared_ptr<Completions> completions;
+  std::unique_ptr<Outcome> outcome;
+
+  void run() noexcept override {
+    try {
+      if (*cancelled) fail(Code::kIo, "the run was stopped");
+      outcome->value = work(pool);
+    } catch (...) {
+      outcome->error = std::current_exception();
+    }
+    work = nullptr;  // Unpins its memory before JavaScript hears of the end.
+    completions->deliver(std::move(outcome));
+  }
+};
+
+Napi::Value create_workspace(const Napi::CallbackInfo& info) {
+  return Handle<Workspace>::make(info.Env(), std::make_shared<Workspace>(size_argument(info[0])));
+}
+
+Napi::Value allocate(const Napi::CallbackInfo& info) {
+  auto buffer = std::make_shared<Buffer>(Workspace::from(info[0]).pool(), size_argument(info[1]));
+  if (buffer->bytes().empty()) return Napi::ArrayBuffer::New(info.Env(), 0);
+  return Environment::of(info.Env()).loans->lend(info.Env(), std::move(buffer));
+}
+
+Napi::Value release(const Napi::CallbackInfo& info) {
+  check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
+  Environment::of(info.Env()).loans->end(info[0].As<Napi::ArrayBuffer>());
+  return info.Env().Undefined();
+}
+
+Napi::Value set_retained(const Napi::CallbackInfo& info) {
+  Workspace::from(info[0]).pool()->set_retained(size_argument(info[1]));
+  return info.Env().Undefined();
+}
+
+Napi::Value memory_use(const Napi::CallbackInfo& info) {
+  const auto& pool = Workspace::from(info[0]).pool();
+  auto use = Napi::Object::New(info.Env());
+  use.Set("current", static_cast<double>(pool->bytes_in_use()));
+  use.Set("peak", static_cast<double>(pool->peak_bytes_in_use()));
+  return use;
+}
+
+Napi::Value cancel_jobs(const Napi::CallbackInfo& info) {
+  Workspace::from(info[0]).cancel();
+  return info.Env().Undefined();
+}
+
+}  // namespace
+
+Workspace::Workspace(size_t threads)
+    : share_(std::make_shared<ThreadPool::Share>(ThreadPool::Share{threads})) {
+  check_argument(threads >= 1 && threads <= kMaxThreads, "threads must be from 1 to 1024");
+}
+
+Pinned Workspace::pin_input(Napi::Value array) const {
+  const TypedMemory memory = typed_memory(array);
+  auto owner = Environment::of(array.Env()).loans->find(memory.buffer_start);
+  if (owner || memory.bytes.empty()) return {std::move(owner), memory.bytes};
+  owner = std::make_shared<Buffer>(pool_, memory.bytes.size());
+  std::ranges::copy(memory.bytes, owner->bytes().begin());
+  return {owner, owner->bytes()};
+}
+
+Pinned Workspace::pin_output(Napi::Value array) const {
+  const TypedMemory memory = typed_memory(array);
+  auto owner = Environment::of(array.Env()).loans->find(memory.buffer_start);
+  check_argument(owner || memory.bytes.empty(), "a job can write only to a workspace's memory");
+  return {std::move(owner), memory.bytes};
+}
+
+Napi::Promise Workspace::submit(Napi::Env env, Work work) const {
+  const auto promise = Napi::Promise::Deferred::New(env);
+  const auto& completions = Environment::of(env).completions;
+  auto job = std::make_unique<PromisedJob>();
+  job->work = std::move(work);
+  job->pool = pool_;
+  job->cancelled = cancelled_;
+  job->completions = completions;
+  job->outcome = std::make_unique<Outcome>(Outcome{promise});
+  ThreadPool::instance().submit(share_, std::move(job));
+  completions->expect(env);
+  return promise.Promise();
+}
+
+void export_workspace(Napi::Object exports) {
+  export_function<create_workspace>(exports, "createWorkspace");
+  export_function<allocate>(exports, "allocate");
+  export_function<release>(exports, "release");
+  export_function<set_retained>(exports, "setRetained");
+  export_function<memory_use>(exports, "memoryUse");
+  export_function<cancel_jobs>(exports, "cancelJobs");
+}
+
+}  // namespace lazarr::binding

@@ -1,0 +1,113 @@
+#include "core/copy.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+
+namespace lazarr {
+
+StridedCopy::StridedCopy(LayoutReader& layout) : element_size_(layout.size()) {
+  check_argument(std::ranges::count(std::array<size_t, 4>{1, 2, 4, 8}, element_size_) == 1,
+                 "an element has 1, 2, 4 or 8 bytes");
+  const Shape shape = Shape::read(layout);
+  count_ = shape.count;
+  rank_ = shape.rank;
+  for (size_t dim = 0; dim < rank_; ++dim) dims_[dim].length = shape.lengths[dim];
+  source_ = read_side(shape, layout, &Dimension::source_stride);
+  target_ = read_side(shape, layout, &Dimension::target_stride);
+  if (count_ > 0) simplify();
+}
+
+StridedCopy::Side StridedCopy::read_side(const Shape& shape, LayoutReader& layout,
+                                         ptrdiff_t Dimension::* stride) {
+  const ptrdiff_t offset = layout.integer();
+  LayoutReader again = layout;
+  Axes axes;
+  axes.read(shape, again);
+  for (size_t dim = 0; dim < rank_; ++dim) dims_[dim].*stride = layout.integer();
+  return {offset, offset + axes.lowest(), offset + axes.highest()};
+}
+
+// Leaves at least two dimensions. The last is the one along which the target is densest; the one
+// before it is that of the source, if that is another.
+void StridedCopy::simplify() {
+  const auto begin = dims_.begin();
+  auto end = std::remove_if(begin, begin + rank_, [](auto& dim) { return dim.length == 1; });
+  std::stable_sort(begin, end, [](auto& a, auto& b) {
+    return std::abs(a.target_stride) > std::abs(b.target_stride);
+  });
+
+  rank_ = 0;
+  for (auto dim = begin; dim != end; ++dim) {
+    const auto length = static_cast<ptrdiff_t>(dim->length);
+    const bool continues = rank_ > 0 &&
+                           dims_[rank_ - 1].source_stride == dim->source_stride * length &&
+                           dims_[rank_ - 1].target_stride == dim->target_stride * length;
+    const size_t merged = continues ? dims_[--rank_].length * dim->length : dim->length;
+    dims_[rank_++] = {merged, dim->source_stride, dim->target_stride};
+  }
+  for (; rank_ < 2; ++rank_) {
+    dims_[1] = dims_[0];
+    dims_[0] = {1, 0, 0};
+  }
+
+  end = begin + rank_ - 1;
+  const auto dense = std::find_if(begin, end, [](auto& dim) { return dim.source_stride == 1; });
+  if (dense != end) std::rotate(dense, dense + 1, end);
+}
+
+template <size_t kSize>
+void StridedCopy::copy_from(size_t dim, const std::byte* source, std::byte* target) const {
+  constexpr auto kBytes = static_cast<ptrdiff_t>(kSize);
+  const auto [rows, source_pitch, target_pitch] = dims_[dim];
+  const auto height = static_cast<ptrdiff_t>(rows);
+  if (dim + 2 < rank_) {
+    for (ptrdiff_t row = 0; row < height; ++row) {
+      copy_from<kSize>(dim + 1, source + row * source_pitch * kBytes,
+                       target + row * target_pitch * kBytes);
+    }
+    return;
+  }
+
+  const auto [columns, source_step, target_step] = dims_[dim + 1];
+  const auto width = static_cast<ptrdiff_t>(columns);
+  if (source_step == 1 && target_step == 1) {
+    for (ptrdiff_t row = 0; row < height; ++row) {
+      std::memmove(target + row * target_pitch * kBytes, source + row * source_pitch * kBytes,
+                   columns * kSize);
+    }
+    return;
+  }
+
+  // In bands of columns, so that a transposition uses each cache line of the source in full.
+  const ptrdiff_t band = source_pitch == 1 ? 32 : width;
+  for (ptrdiff_t first = 0; first < width; first += band) {
+    const ptrdiff_t last = std::min(first + band, width);
+    for (ptrdiff_t row = 0; row < height; ++row) {
+      for (ptrdiff_t column = first; column < last; ++column) {
+        std::memmove(target + (row * target_pitch + column * target_step) * kBytes,
+                     source + (row * source_pitch + column * source_step) * kBytes, kSize);
+      }
+    }
+  }
+}
+
+void StridedCopy::run(std::span<const std::byte> source, std::span<std::byte> target) const {
+  if (count_ == 0) return;
+  check_bounds(source_.lowest, source_.highest, source.size() / element_size_);
+  check_bounds(target_.lowest, target_.highest, target.size() / element_size_);
+  const std::byte* from = source.data() + static_cast<size_t>(source_.offset) * element_size_;
+  std::byte* to = target.data() + static_cast<size_t>(target_.offset) * element_size_;
+  switch (element_size_) {
+    case 1:
+      return copy_from<1>(0, from, to);
+    case 2:
+      return copy_from<2>(0, from, to);
+    case 4:
+      return copy_from<4>(0, from, to);
+    default:
+      return copy_from<8>(0, from, to);
+  }
+}
+
+}  // namespace lazarr

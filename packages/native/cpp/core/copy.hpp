@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "core/strided.hpp"
+
+namespace lazarr {
+
+// A copy between two strided arrays of one shape and element size: the way that blocks are
+// assembled, transposed and (from a source with strides of 0) filled.
+class StridedCopy {
+ public:
+  // Reads the element size, the shape, then the offset and strides of the source and the target.
+  explicit StridedCopy(LayoutReader& layout);
+
+  // Throws if either side would reach outside its memory.
+  void run(std::span<const std::byte> source, std::span<std::byte> target) const;
+
+ private:
+  struct Dimension {
+    size_t length;
+    ptrdiff_t source_stride;
+    ptrdiff_t target_stride;
+  };
+  struct Side {
+    ptrdiff_t offset;
+    ptrdiff_t lowest;
+    ptrdiff_t highest;
+  };
+
+  Side read_side(const Shape& shape, LayoutReader& layout, ptrdiff_t Dimension::* stride);
+  void simplify();
+  template <size_t kSize>
+  void copy_from(size_t dim, const std::byte* source, std::byte* target) const;
+
+  size_t element_size_;
+  size_t count_;
+  size_t rank_;
+  std::array<Dimension, kMaxRank> dims_;
+  Side source_;
+  Side target_;
+};
+
+}  // namespace lazarr

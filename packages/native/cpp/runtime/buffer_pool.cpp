@@ -1,0 +1,71 @@
+#include "runtime/buffer_pool.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace lazarr {
+
+Buffer::Buffer(std::shared_ptr<BufferPool> pool, size_t size)
+    : pool_(std::move(pool)), pages_(pool_->take(size)), size_(size) {}
+
+Buffer::~Buffer() { pool_->give_back(std::move(pages_), size_); }
+
+void BufferPool::set_retained(size_t retain) {
+  const std::lock_guard lock(mutex_);
+  retain_ = retain;
+  make_room(0);
+}
+
+size_t BufferPool::bytes_in_use() const {
+  const std::lock_guard lock(mutex_);
+  return in_use_;
+}
+
+size_t BufferPool::peak_bytes_in_use() const {
+  const std::lock_guard lock(mutex_);
+  return peak_;
+}
+
+Pages BufferPool::take(size_t size) {
+  const std::lock_guard lock(mutex_);
+  // The newest that fits is the likeliest to be in cache. The slack suits compressed sizes, which
+  // differ a little from chunk to chunk.
+  const auto fitting = std::find_if(idle_.rbegin(), idle_.rend(), [size](const Pages& pages) {
+    return pages.size() >= size && pages.size() - size <= size / 8;
+  });
+  Pages pages;
+  if (fitting != idle_.rend()) {
+    pages = std::move(*fitting);
+    idle_.erase(std::next(fitting).base());
+  } else {
+    make_room(size);
+    pages = Pages(size);
+    held_ += pages.size();
+  }
+  in_use_ += size;
+  peak_ = std::max(peak_, in_use_);
+  return pages;
+}
+
+void BufferPool::give_back(Pages pages, size_t size) noexcept {
+  const std::lock_guard lock(mutex_);
+  in_use_ -= size;
+  const size_t capacity = pages.size();
+  if (capacity >= Pages::kMappedFrom && held_ <= retain_) {
+    try {
+      idle_.push_back(std::move(pages));
+      return;
+    } catch (const std::bad_alloc&) {
+      // Then it is freed like any other that is not kept.
+    }
+  }
+  held_ -= capacity;
+}
+
+void BufferPool::make_room(size_t size) {
+  auto kept = idle_.begin();
+  for (; kept != idle_.end() && held_ + size > retain_; ++kept) held_ -= kept->size();
+  idle_.erase(idle_.begin(), kept);
+}
+
+}  // namespace lazarr

@@ -1,0 +1,67 @@
+#include "runtime/pages.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <string>
+
+#include "core/sizes.hpp"
+
+namespace lazarr {
+namespace {
+
+constexpr size_t kAlignment = 64;
+constexpr size_t kHugePage = 2 << 20;
+
+size_t page_size() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
+
+// Starts on a huge page's boundary, by mapping too much and giving back the ends.
+void* map_aligned(size_t bytes) {
+  const size_t slack = bytes >= kHugePage ? kHugePage : 0;
+  void* mapping =
+      mmap(nullptr, bytes + slack, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapping == MAP_FAILED) return nullptr;
+  if (slack == 0) return mapping;
+
+  const auto address = reinterpret_cast<uintptr_t>(mapping);
+  const size_t head = round_up(address, kHugePage) - address;
+  std::byte* start = static_cast<std::byte*>(mapping) + head;
+  if (head > 0) munmap(mapping, head);
+  munmap(start + bytes, slack - head);
+  advise_huge_pages({start, bytes});
+  return start;
+}
+
+}  // namespace
+
+Pages::Pages(size_t bytes) {
+  check_argument(bytes <= kMaxSize, "a size is too large");
+  const size_t aligned = round_up(bytes == 0 ? 1 : bytes, kAlignment);
+  const bool mapped = aligned >= kMappedFrom;
+  const size_t size = mapped ? round_up(bytes, page_size()) : aligned;
+  void* memory = mapped ? map_aligned(size) : std::aligned_alloc(kAlignment, size);
+  if (memory == nullptr) {
+    fail(Code::kMemoryLimit, "the system could not allocate " + std::to_string(bytes) + " bytes");
+  }
+  memory_ = {static_cast<std::byte*>(memory), Free{size}};
+}
+
+void Pages::Free::operator()(std::byte* memory) const {
+  if (bytes >= kMappedFrom) {
+    munmap(memory, bytes);
+  } else {
+    std::free(memory);
+  }
+}
+
+void advise_huge_pages([[maybe_unused]] std::span<std::byte> memory) {
+#ifdef MADV_HUGEPAGE
+  if (memory.size() < kHugePage) return;
+  const auto address = reinterpret_cast<uintptr_t>(memory.data());
+  const size_t head = round_up(address, page_size()) - address;
+  madvise(memory.data() + head, memory.size() - head, MADV_HUGEPAGE);
+#endif
+}
+
+}  // namespace lazarr

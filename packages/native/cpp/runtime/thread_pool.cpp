@@ -1,0 +1,52 @@
+#include "runtime/thread_pool.hpp"
+
+#include <algorithm>
+#include <thread>
+#include <utility>
+
+namespace lazarr {
+
+ThreadPool& ThreadPool::instance() {
+  // Never destroyed: its threads may still be at work while the process exits.
+  static ThreadPool& pool = *new ThreadPool;
+  return pool;
+}
+
+void ThreadPool::submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job) {
+  {
+    const std::lock_guard lock(mutex_);
+    const size_t wanted = std::max<size_t>(share->concurrency, std::thread::hardware_concurrency());
+    if (threads_ < wanted) {
+      std::thread([this] { work(); }).detach();
+      ++threads_;
+    }
+    waiting_.push_back({std::move(share), std::move(job)});
+  }
+  wake_.notify_one();
+}
+
+void ThreadPool::work() {
+  const auto may_start = [](const Entry& entry) {
+    return entry.share->running < entry.share->concurrency;
+  };
+  std::unique_lock lock(mutex_);
+  for (;;) {
+    const auto next = std::ranges::find_if(waiting_, may_start);
+    if (next == waiting_.end()) {
+      wake_.wait(lock);
+      continue;
+    }
+    Entry entry = std::move(*next);
+    waiting_.erase(next);
+    ++entry.share->running;
+    if (std::ranges::any_of(waiting_, may_start)) wake_.notify_one();
+
+    lock.unlock();
+    entry.job->run();
+    entry.job.reset();
+    lock.lock();
+    --entry.share->running;
+  }
+}
+
+}  // namespace lazarr

@@ -1,0 +1,3 @@
+export * from "./addon.js";
+export * from "./error.js";
+export type * from "./memory.js";

@@ -1,0 +1,1 @@
+export { type ErrorCode, LazarrError, NDArray } from "#kernels";

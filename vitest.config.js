@@ -1,0 +1,33 @@
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+const addon = createRequire(import.meta.url)("./packages/native/build/lazarr.node");
+
+const project = (name, test) => ({ extends: true, test: { name, ...test } });
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^#(graph|zarr-io|kernels|native)$/, replacement: path("packages/$1/src/index.ts") },
+      { find: /^lazarr$/, replacement: path("src/index.ts") },
+      { find: /^lazarr\/(\w+)$/, replacement: path("src/$1.ts") },
+    ],
+  },
+  test: {
+    pool: "forks",
+    maxWorkers: "100%",
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    // A file named *.simd.test.js runs once for each instruction set that this CPU has.
+    projects: [
+      project("main", { include: ["tests/**/*.test.js"], exclude: ["**/*.simd.test.js"] }),
+      ...addon
+        .simdTargets()
+        .supported.map((target) =>
+          project(target, { include: ["tests/**/*.simd.test.js"], env: { LAZARR_SIMD: target } }),
+        ),
+    ],
+  },
+});
