@@ -7,3 +7,8 @@ export * from "./check/errors.js";
 export * from "./check/suggest.js";
 export * from "./check/values.js";
 export * from "./runtime/workspace.js";
+export type { CalendarName } from "./time/calendars.js";
+export type { Instant, TimeFields, TimeStep } from "./time/instants.js";
+export type { TimeSpan } from "./time/iso.js";
+export type { TimeScale } from "./time/scale.js";
+export * from "./time/units.js";

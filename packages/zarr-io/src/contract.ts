@@ -1,0 +1,117 @@
+// What the engine sees of Zarr: arrays that fill boxes, and sinks that take them.
+import type { Attrs, Box, DType, Labels, LazarrError, Shape, View, Workspace } from "#kernels";
+import type { CodecOption, Encoding, StorageOptions, WriteMode, ZarrFormat } from "./options.js";
+
+export interface IoCounts {
+  /** Absent chunks count too; each inner chunk of a shard is one. */
+  chunksRead: number;
+  bytesRead: number;
+  /** A shard is one. */
+  chunksWritten: number;
+  bytesWritten: number;
+}
+
+export interface IoContext {
+  readonly workspace: Workspace;
+  readonly signal?: AbortSignal;
+  readonly counts: IoCounts;
+}
+
+/** The CF steps from stored values to meant ones, in this order. */
+export interface Decoding {
+  /** Reinterpret the bits as this integer dtype. */
+  readonly unsigned?: DType;
+  /** Values that become NaN. The stored (or reinterpreted) dtype holds each exactly. */
+  readonly missing: readonly (number | bigint)[];
+  readonly scale?: number;
+  readonly offset?: number;
+  /** The dtype of the result. */
+  readonly dtype: DType;
+}
+
+/** Its `attrs` may hold bigints and NaN, which `JSON.stringify` cannot. */
+export interface StoredArray extends Labels {
+  /** For messages and plans. Never holds credentials. */
+  readonly label: string;
+  /** Equal for two opens of the same unchanged array, in any process. */
+  readonly identity: string;
+  /** Equal for every spelling of the place where the array is kept. */
+  readonly location: string;
+  readonly shape: Shape;
+  /** As `read` delivers it. */
+  readonly dtype: DType;
+  /** The unit of decoding: the inner chunk of a shard. */
+  readonly chunkShape: Shape;
+  readonly decoding: Decoding | undefined;
+  /** Whether reads have latency. */
+  readonly remote: boolean;
+  /** The most bytes that one `read` holds beside `into`, whatever the box. */
+  readonly readOverhead: number;
+  /** Fills `into`, which is workspace memory. When this settles, none of its jobs still runs. */
+  read(box: Box, into: View, io: IoContext): Promise<void>;
+}
+
+export interface Hierarchy {
+  readonly attrs: Attrs;
+  readonly arrays: Record<string, StoredArray>;
+  readonly groups: string[];
+  readonly skipped: Record<string, LazarrError>;
+}
+
+export interface ArrayToWrite extends Labels {
+  /** Its name in the target group. Without one, the target is the array itself. */
+  readonly name?: string;
+  readonly shape: Shape;
+  readonly dtype: DType;
+  /** The stored chunks; the inner ones if there are shards. */
+  readonly chunks: Shape;
+  readonly shards?: Shape;
+  /** Names the expression, so that only the same one can resume. */
+  readonly fingerprint: string;
+  /** What the expression reads, which must not be overwritten. */
+  readonly reads: readonly StoredArray[];
+}
+
+export interface WriteOptions {
+  readonly path?: string;
+  readonly format?: ZarrFormat;
+  readonly codec?: CodecOption;
+  readonly encoding?: Encoding;
+  readonly mode?: WriteMode;
+  readonly storage?: StorageOptions;
+}
+
+export interface ArraySink {
+  readonly label: string;
+  /** The dtype of the blocks that `write` takes: the array's own. The sink does any CF packing. */
+  readonly dtype: DType;
+  /** One stored object: a chunk or a shard. */
+  readonly writeShape: Shape;
+  /** The most bytes that one `write` holds beside `block`. */
+  readonly writeOverhead: number;
+  /** Whether an earlier run finished every stored object in the box. */
+  isWritten(box: Box): boolean;
+  /** `box` covers whole stored objects, clipped at the array's edge. */
+  write(box: Box, block: View, io: IoContext): Promise<void>;
+}
+
+/** A write that has been checked, and has changed nothing yet. */
+export interface PendingWrite {
+  readonly sinks: readonly ArraySink[];
+  /** What the unfinished run that is being resumed gave to `begin`. */
+  readonly resumedPlan: unknown;
+  /** `plan` is JSON, which is kept for a run that resumes this one. */
+  begin(plan: unknown): Promise<void>;
+  /** Only after this do the arrays open. */
+  commit(): Promise<void>;
+}
+
+/** A private area for a run's intermediates. */
+export interface Scratch {
+  createArray(
+    shape: Shape,
+    dtype: DType,
+    chunkShape: Shape,
+  ): Promise<{ sink: ArraySink; source: StoredArray }>;
+  remove(): Promise<void>;
+}

@@ -1,0 +1,91 @@
+// What users pass to `open`, `openGroup` and `toZarr`. These types are public.
+import type { DType } from "#kernels";
+
+type MaybePromise<T> = T | Promise<T>;
+
+/** A zarrita store, such as a `Map` or a `FetchStore`. Its keys start with a slash. */
+export interface ZarrStore {
+  get(key: `/${string}`, options?: { signal?: AbortSignal }): MaybePromise<Uint8Array | undefined>;
+  getRange?(
+    key: `/${string}`,
+    range: { offset: number; length: number } | { suffixLength: number },
+    options?: { signal?: AbortSignal },
+  ): MaybePromise<Uint8Array | undefined>;
+  /** Needed to write. */
+  set?(key: `/${string}`, value: Uint8Array): unknown;
+  /** Needed to overwrite, with `keys`. */
+  delete?(key: `/${string}`): unknown;
+  /** Lists every key. Needed to open a group that has no consolidated metadata. */
+  keys?(): Iterable<string> | AsyncIterable<string>;
+}
+
+/** A path, a `file:`, `http(s):` or `s3:` URL, either of them into a `.zip`, or a store. */
+export type Source = string | URL | ZarrStore;
+
+export type ZarrFormat = 2 | 3;
+
+/** How to reach an HTTP server or S3. */
+export interface StorageOptions {
+  /** Sent with every request. */
+  headers?: Record<string, string>;
+  /** Requests in flight at once; 32 by default. */
+  concurrency?: number;
+  /** Milliseconds of silence after which a request is given up; 30,000 by default. */
+  timeout?: number;
+  /** Further attempts after a reset, a time-out, 429 or 5xx; 5 by default. */
+  retries?: number;
+  /** Takes 403 for "no such key", which is how a bucket without list rights answers. */
+  forbiddenIsAbsent?: boolean;
+  /** The URL of an S3-compatible service. By default `AWS_ENDPOINT_URL`, else Amazon's. */
+  endpoint?: string;
+  region?: string;
+  accessKeyId?: string;
+  secretAccessKey?: string;
+  sessionToken?: string;
+  /** Signs nothing, even where the environment has credentials. */
+  anonymous?: boolean;
+}
+
+export interface OpenOptions {
+  /** The array or group within the source. */
+  path?: string;
+  /** Whether to apply the CF mask and scale; true by default. */
+  decode?: boolean;
+  /** Detected by default, 3 first. */
+  format?: ZarrFormat;
+  storage?: StorageOptions;
+}
+
+/** A compressor, as format 3 describes it. */
+export type CodecConfiguration =
+  | { name: "zstd"; configuration?: { level?: number; checksum?: boolean } }
+  | { name: "gzip"; configuration?: { level?: number } }
+  | {
+      name: "blosc";
+      configuration?: {
+        cname?: "lz4" | "lz4hc" | "zstd";
+        clevel?: number;
+        shuffle?: "noshuffle" | "shuffle" | "bitshuffle";
+        typesize?: number;
+        blocksize?: number;
+      };
+    };
+
+export type CodecOption = "zstd" | "blosc" | "gzip" | "none" | CodecConfiguration;
+
+/** CF packing: stores `round((x - addOffset) / scaleFactor)`, and `fillValue` for NaN. */
+export interface Encoding {
+  dtype: DType;
+  scaleFactor?: number;
+  addOffset?: number;
+  /** By default the least value of a signed dtype, and the greatest of an unsigned one. */
+  fillValue?: number | bigint;
+  /** The CF spelling of `scaleFactor`. */
+  scale_factor?: number;
+  /** The CF spelling of `addOffset`. */
+  add_offset?: number;
+  /** The CF spelling of `fillValue`. */
+  _FillValue?: number | bigint;
+}
+
+export type WriteMode = "create" | "overwrite" | "resume";
