@@ -21,7 +21,7 @@ find_package(Threads REQUIRED)
 add_library(settings INTERFACE)
 target_include_directories(settings INTERFACE cpp)
 target_compile_options(settings INTERFACE
-  -Wall -Wextra -Wshadow -Wno-psabi -ffp-contract=off -fno-math-errno
+  -Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-psabi -ffp-contract=off -fno-math-errno
   $<$<BOOL:${LAZARR_WERROR}>:-Werror>)
 
 file(GLOB PORTABLE_SOURCES CONFIGURE_DEPENDS

@@ -34,6 +34,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   export_function<simd_targets>(exports, "simdTargets");
   export_workspace(exports);
   export_memory(exports);
+  export_program(exports);
   return exports;
 }
 

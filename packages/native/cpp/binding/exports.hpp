@@ -7,5 +7,6 @@ namespace lazarr::binding {
 
 void export_workspace(Napi::Object exports);
 void export_memory(Napi::Object exports);
+void export_program(Napi::Object exports);
 
 }  // namespace lazarr::binding

@@ -1,0 +1,130 @@
+#include <vector>
+
+#include "binding/errors.hpp"
+#include "binding/exports.hpp"
+#include "binding/program_text.hpp"
+#include "binding/workspace.hpp"
+#include "program/run.hpp"
+
+namespace lazarr::binding {
+namespace {
+
+// Scratch up to this size is kept between calls on the JavaScript thread.
+constexpr size_t kKeptScratch = 8 << 20;
+
+napi_typedarray_type array_type(DType dtype) {
+  constexpr std::array kTypes{napi_int8_array,    napi_int16_array,  napi_int32_array,
+                              napi_bigint64_array, napi_uint8_array,  napi_uint16_array,
+                              napi_uint32_array,  napi_biguint64_array, napi_float32_array,
+                              napi_float64_array};
+  return kTypes[static_cast<size_t>(dtype)];
+}
+
+// The memory of a run's labels, operands and states, which start at info[first]. `pin` is given
+// each typed array, its bytes and whether the run writes to it, and returns the bytes to use.
+template <class Pin>
+std::vector<Memory> read_arguments(const Napi::CallbackInfo& info, size_t first,
+                                   const Program& program, Pin pin) {
+  std::vector<Memory> arguments;
+  arguments.reserve(info.Length());
+  const auto add = [&](std::optional<DType> dtype, bool written) {
+    const Napi::Value value = info[first + arguments.size()];
+    if (value.IsUndefined()) {
+      arguments.emplace_back();
+    } else if (!dtype) {
+      arguments.emplace_back(std::span<std::byte>());
+    } else {
+      const TypedMemory memory = typed_memory(value);
+      const auto type = memory.type == napi_uint8_clamped_array ? napi_uint8_array : memory.type;
+      check_argument(type == array_type(*dtype), "an array is not of the dtype that was declared");
+      arguments.emplace_back(pin(value, memory.bytes, written));
+    }
+  };
+  add(DType::kInt32, false);
+  for (const Program::OperandUse& use : program.operands()) add(use.dtype, use.written);
+  for (size_t state = 0; state < program.states().size(); ++state) add(DType::kFloat64, true);
+  return arguments;
+}
+
+// (text)
+Napi::Value compile(const Napi::CallbackInfo& info) {
+  return Handle<Program>::make(info.Env(), std::make_shared<Program>(read_program_text(info[0])));
+}
+
+// (program, layout, labels, ...operands, ...states)
+Napi::Value run(const Napi::CallbackInfo& info) {
+  const Program& program = *Handle<Program>::from(info[0]);
+  const auto in_place = [](Napi::Value, std::span<std::byte> bytes, bool) { return bytes; };
+  const Run run(program, LayoutReader(float64_memory(info[1])),
+                read_arguments(info, 2, program, in_place));
+
+  thread_local Pages kept;
+  Pages temporary;
+  const size_t bytes = run.scratch_bytes();
+  Pages& scratch = bytes <= kKeptScratch ? kept : temporary;
+  if (scratch.size() < bytes) scratch = Pages(bytes);
+  run.execute({scratch.data(), bytes});
+  return info.Env().Undefined();
+}
+
+// (workspace, program, layout, labels, ...operands, ...states)
+Napi::Value run_async(const Napi::CallbackInfo& info) {
+  const Workspace& workspace = Workspace::from(info[0]);
+  const auto program = Handle<Program>::from(info[1]);
+  std::vector<Pinned> pins;
+  const auto pin = [&](Napi::Value array, std::span<std::byte>, bool written) {
+    return pins.emplace_back(written ? workspace.pin_output(array) : workspace.pin_input(array))
+        .bytes;
+  };
+  Run run(*program, LayoutReader(float64_memory(info[2])), read_arguments(info, 3, *program, pin));
+  return workspace.submit(
+      info.Env(), [program, pins = std::move(pins), run = std::move(run)](const auto& pool) {
+        const Buffer scratch(pool, run.scratch_bytes());
+        run.execute(scratch.bytes());
+        return 0.0;
+      });
+}
+
+// (workspace, program, state, groups, lanes, into, later)
+Napi::Value merge_async(const Napi::CallbackInfo& info) {
+  const Workspace& workspace = Workspace::from(info[0]);
+  const auto program = Handle<Program>::from(info[1]);
+  const size_t state = size_argument(info[2]);
+  const size_t groups = size_argument(info[3]);
+  const size_t lanes = size_argument(info[4]);
+  const std::array pins{workspace.pin_output(info[5]), workspace.pin_output(info[6])};
+  const States into = program->view_states(state, float64_memory(info[5]), groups, lanes);
+  const States later = program->view_states(state, float64_memory(info[6]), groups, lanes);
+  return workspace.submit(info.Env(), [program, pins, state, into, later, lanes](const auto&) {
+    program->states()[state].owner->merge(into, later, lanes);
+    return 0.0;
+  });
+}
+
+// (program, state, groups, lanes)
+Napi::Value state_length(const Napi::CallbackInfo& info) {
+  const size_t cells = Handle<Program>::from(info[0])->state_cells(
+      size_argument(info[1]), size_argument(info[2]), size_argument(info[3]));
+  return Napi::Number::New(info.Env(), static_cast<double>(cells));
+}
+
+// (program, rows, lanes, groups, resultRows)
+Napi::Value scratch_bytes(const Napi::CallbackInfo& info) {
+  const Extent extent{size_argument(info[1]), size_argument(info[2]), size_argument(info[3]),
+                      size_argument(info[4])};
+  const size_t bytes = Run::most_scratch_bytes(*Handle<Program>::from(info[0]), extent);
+  return Napi::Number::New(info.Env(), static_cast<double>(bytes));
+}
+
+}  // namespace
+
+void export_program(Napi::Object exports) {
+  export_function<compile>(exports, "compile");
+  export_function<run>(exports, "run");
+  export_function<run_async>(exports, "runAsync");
+  export_function<merge_async>(exports, "mergeAsync");
+  export_function<state_length>(exports, "stateLength");
+  export_function<scratch_bytes>(exports, "scratchBytes");
+}
+
+}  // namespace lazarr::binding

@@ -1,0 +1,123 @@
+#include "kernels/drivers/window.hpp"
+
+#include <algorithm>
+
+#include "simd/transpose.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+namespace {
+
+constexpr size_t kMaxWindow = size_t{1} << 40;
+// Beyond this, 16 lanes of a window take too much memory, and it is cut from lines instead.
+constexpr size_t kLongestAcross = 4096;
+
+void copy_row(const Cell* from, size_t lanes, Cell* to) {
+  for (size_t lane = 0; lane < lanes; lane += kWidth) store(to + lane, load(from + lane));
+}
+
+}  // namespace
+
+Window::Window(const Instruction& instruction)
+    : reach_(to_size(instruction.setting("window", 0)) - 1), series_(instruction.inputs.size()) {
+  check_argument(reach_ < kMaxWindow, "a window must be from 1 to 2^40 long");
+  check_argument(series_ >= 1 && series_ <= kMaxSeries, "a window takes one or two inputs");
+}
+
+Needs Window::needs() const {
+  // Whole windows, and enough of them that saving the history is a small part of the work.
+  const size_t windows = std::max<size_t>(4, 32 / window());
+  const bool is_long = window() > kLongestAcross;
+  return {.planes = std::max<size_t>(series_ * reach_, 1),
+          .prefers_across = true,
+          .lines_only = is_long,
+          .rows_across = windows * window(),
+          .rows_in_line = (is_long ? 1 : 2 * windows) * window() * segments()};
+}
+
+size_t Window::line_cells(size_t rows) const {
+  return round_up(reach_ + rows + segments() + kPadding, kPadding);
+}
+
+size_t Window::scratch_cells(const Frame& frame, size_t) const {
+  if (!frame.lines) return slide_scratch(frame.rows, frame.lanes);
+  return series_ * line_cells(frame.rows) + line_scratch(frame.rows);
+}
+
+void Window::reset(const States& states, size_t lanes) const {
+  const size_t padded = std::min(round_up(lanes, kPadding), states.pitch);
+  for (size_t plane = 0; plane < states.planes; ++plane) {
+    std::fill_n(states.data + plane * states.pitch, padded, kNaN);
+  }
+}
+
+void Window::run(Call& call) const {
+  if (!call.frame.lines) return run_across(call);
+  for (size_t lane = 0; lane < call.frame.lanes; ++lane) run_line(call, lane);
+}
+
+void Window::run_across(const Call& call) const {
+  const size_t rows = call.frame.rows;
+  const size_t lanes = call.frame.lanes;
+  const Tile first{call.states.data, call.states.pitch};
+  const std::array history{first, first.from((series_ - 1) * reach_, 0)};
+  slide({history, {call.inputs[0], call.inputs[1]}, call.output, rows, lanes, call.scratch});
+  if (call.last) return;
+
+  for (size_t series = 0; series < series_; ++series) {
+    for (size_t row = 0; row < reach_; ++row) {
+      const Cell* kept = row + rows < reach_ ? history[series].row(row + rows)
+                                             : call.inputs[series].row(row + rows - reach_);
+      copy_row(kept, lanes, history[series].row(row));
+    }
+  }
+}
+
+void Window::run_line(const Call& call, size_t lane) const {
+  const size_t rows = call.frame.rows;
+  const size_t pitch = call.states.pitch;
+  const size_t cells = line_cells(rows);
+  const std::array inputs{call.scratch, call.scratch + (series_ - 1) * cells};
+  for (size_t series = 0; series < series_; ++series) {
+    Cell* const history = call.states.data + series * reach_ * pitch + lane;
+    Cell* const joined = inputs[series];
+    for (size_t row = 0; row < reach_; ++row) joined[row] = history[row * pitch];
+    std::copy_n(call.inputs[series].row(lane), rows, joined + reach_);
+    std::fill(joined + reach_ + rows, joined + cells, kNaN);
+    for (size_t row = 0; row < reach_; ++row) history[row * pitch] = joined[rows + row];
+  }
+  slide_line({inputs, call.output.row(lane), rows, call.scratch + series_ * cells});
+}
+
+size_t Window::line_scratch(size_t rows) const {
+  const size_t length = ceil_div(rows, segments());
+  return (series_ * (reach_ + length) + length) * segments() + slide_scratch(length, segments());
+}
+
+void Window::slide_line(const LineSlide& line) const {
+  const size_t lanes = segments();
+  const size_t length = ceil_div(line.rows, lanes);
+  const auto segment_pitch = static_cast<ptrdiff_t>(length);
+  const auto tile_pitch = static_cast<ptrdiff_t>(lanes);
+
+  Tile unused{line.scratch, lanes};
+  Slide segmented{};
+  for (size_t series = 0; series < series_; ++series) {
+    transpose(line.inputs[series], segment_pitch, lanes, reach_ + length, unused.data, tile_pitch);
+    std::fill(segmented.history.begin() + series, segmented.history.end(), unused);
+    std::fill(segmented.current.begin() + series, segmented.current.end(), unused.from(reach_, 0));
+    unused = unused.from(reach_ + length, 0);
+  }
+  segmented.output = unused;
+  segmented.rows = length;
+  segmented.lanes = lanes;
+  segmented.scratch = unused.row(length);
+  slide(segmented);
+
+  // The segments may overrun the output, but not the spent input.
+  const bool exact = length * lanes == line.rows;
+  Cell* const results = exact ? line.output : line.inputs[0];
+  transpose(unused.data, tile_pitch, length, lanes, results, segment_pitch);
+  if (!exact) std::copy_n(results, line.rows, line.output);
+}
+
+}  // namespace lazarr::LAZARR_TARGET

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+
+#include "program/step.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+
+inline constexpr size_t kMaxSeries = 2;
+
+// A stretch of rows for a window to move over, across lanes.
+struct Slide {
+  // For each input: the window - 1 rows before the first, and the rows themselves.
+  std::array<Tile, kMaxSeries> history;
+  std::array<Tile, kMaxSeries> current;
+  Tile output;
+  size_t rows;
+  size_t lanes;
+  Cell* scratch;
+};
+
+// A stretch of one lane. Each input holds window - 1 values of history, then `rows` values, then
+// at least kPadding cells that mean nothing. The inputs are scratch, and may be changed.
+struct LineSlide {
+  std::array<Cell*, kMaxSeries> inputs;
+  Cell* output;
+  size_t rows;
+  Cell* scratch;
+};
+
+// The driver of trailing windows. Its state is the last window - 1 rows, NaN at first, so a kernel
+// has no state of its own and no edge to test for.
+class Window : public Step {
+ public:
+  explicit Window(const Instruction& instruction);
+
+  Needs needs() const override;
+  size_t scratch_cells(const Frame& frame, size_t groups) const final;
+  void reset(const States& states, size_t lanes) const final;
+  void run(Call& call) const final;
+
+ protected:
+  virtual void slide(const Slide& slide) const = 0;
+  virtual size_t slide_scratch(size_t rows, size_t lanes) const = 0;
+
+  // By default a line is cut into segments(), which slide() takes as lanes.
+  virtual void slide_line(const LineSlide& line) const;
+  virtual size_t line_scratch(size_t rows) const;
+  // A multiple of kPadding.
+  virtual size_t segments() const { return kPadding; }
+
+  size_t window() const { return reach_ + 1; }
+  size_t reach() const { return reach_; }
+
+ private:
+  void run_across(const Call& call) const;
+  void run_line(const Call& call, size_t lane) const;
+  // Room for one input of a line.
+  size_t line_cells(size_t rows) const;
+
+  size_t reach_;
+  size_t series_;
+};
+
+}  // namespace lazarr::LAZARR_TARGET

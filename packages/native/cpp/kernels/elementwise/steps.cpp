@@ -1,0 +1,86 @@
+#include "kernels/elementwise/arithmetic.hpp"
+#include "kernels/elementwise/map.hpp"
+#include "kernels/elementwise/transcendental.hpp"
+#include "kernels/registry.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+namespace elementwise {
+namespace {
+
+template <auto kFunction>
+constexpr auto map = make<Map<kFunction>>;
+
+// ".int" serves unsigned integers too, unless there is a ".uint".
+constexpr Entry kSteps[] = {
+    {"add.float", map<add<F64>>},
+    {"add.int", map<add<U64>>},
+    {"sub.float", map<subtract<F64>>},
+    {"sub.int", map<subtract<U64>>},
+    {"mul.float", map<multiply<F64>>},
+    {"mul.int", map<multiply<U64>>},
+    {"div.float", map<divide>},
+    {"mod.float", map<modulo>},
+    {"mod.int", map<modulo_int>},
+    {"mod.uint", map<modulo_uint>},
+    {"pow.float", map<binary<::pow>>},
+    {"pow.int", map<power_int>},
+    {"minimum.float", map<minimum<F64>>},
+    {"minimum.int", map<minimum<I64>>},
+    {"minimum.uint", map<minimum<U64>>},
+    {"maximum.float", map<maximum<F64>>},
+    {"maximum.int", map<maximum<I64>>},
+    {"maximum.uint", map<maximum<U64>>},
+    {"neg.float", map<negate<F64>>},
+    {"neg.int", map<negate<U64>>},
+    {"abs.float", map<abs>},
+    {"abs.int", map<abs_int>},
+    {"sign.float", map<sign<F64>>},
+    {"sign.int", map<sign<I64>>},
+    {"sign.uint", map<sign<U64>>},
+    {"floor.float", map<round_down>},
+    {"ceil.float", map<round_up>},
+    {"round.float", map<round_even>},
+    {"trunc.float", map<truncate>},
+    {"sqrt.float", map<sqrt>},
+    {"exp.float", map<unary<::exp>>},
+    {"log.float", map<unary<::log>>},
+    {"log10.float", map<unary<::log10>>},
+    {"sin.float", map<unary<::sin>>},
+    {"cos.float", map<unary<::cos>>},
+    {"tan.float", map<unary<::tan>>},
+    {"atan2.float", map<binary<::atan2>>},
+    {"hypot.float", map<binary<::hypot>>},
+
+    {"eq.float", map<equal<F64>>},
+    {"eq.int", map<equal<I64>>},
+    {"ne.float", map<unequal<F64>>},
+    {"ne.int", map<unequal<I64>>},
+    {"lt.float", map<less<F64>>},
+    {"lt.int", map<less<I64>>},
+    {"le.float", map<at_most<F64>>},
+    {"le.int", map<at_most<I64>>},
+    {"isNaN", map<test_nan>},
+    {"isFinite", map<test_finite>},
+    {"and", map<bit_and>},
+    {"or", map<bit_or>},
+    {"xor", map<bit_xor>},
+    {"choose", map<choose>},
+
+    {"toFloat.int", map<to_float<I64>>},
+    {"toFloat.uint", map<to_float<U64>>},
+    {"toFloat32", map<to_float32>},
+    {"fromFloat.int", map<to_int>},
+    {"fromFloat.uint", map<to_uint>},
+    {"residual.int", map<residual<I64>>},
+    {"residual.uint", map<residual<U64>>},
+    {"wrap.int", map<wrap<I64>>},
+    {"wrap.uint", map<wrap<U64>>},
+    {"uniform", map<uniform>},
+};
+
+}  // namespace
+}  // namespace elementwise
+
+std::span<const Entry> elementwise_steps() { return elementwise::kSteps; }
+
+}  // namespace lazarr::LAZARR_TARGET

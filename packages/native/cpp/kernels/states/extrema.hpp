@@ -1,0 +1,135 @@
+#pragma once
+
+// States that pick one of the values. `Key` is F64 or I64.
+
+#include <limits>
+
+#include "kernels/states/sums.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+
+template <class Key>
+struct Least {
+  using Vector = Key;
+  static Key worst() {
+    if constexpr (std::is_same_v<Key, F64>) return splat(kInfinity);
+    else return splat_int(std::numeric_limits<int64_t>::max());
+  }
+  static Mask beats(Key a, Key b) { return a < b; }
+  static Key best(Key value, Key so_far) { return lesser(value, so_far); }
+};
+
+template <class Key>
+struct Greatest {
+  using Vector = Key;
+  static Key worst() {
+    if constexpr (std::is_same_v<Key, F64>) return splat(-kInfinity);
+    else return splat_int(std::numeric_limits<int64_t>::min());
+  }
+  static Mask beats(Key a, Key b) { return a > b; }
+  static Key best(Key value, Key so_far) { return greater(value, so_far); }
+};
+
+template <class Order>
+struct Extremum {
+  using Key = typename Order::Vector;
+
+  Key value = Order::worst();
+  F64 count{};
+
+  void push(const Sample& sample) {
+    const Mask present = sample.has<Key>();
+    const Key best = Order::best(sample.key<Key>(), value);
+    value = std::is_same_v<Key, F64> ? best : select(present, best, value);
+    count = count_where(present, count);
+  }
+  void merge(const Extremum& later) {
+    value = Order::best(later.value, value);
+    count += later.count;
+  }
+  F64 result(const Settings& settings) const {
+    const double needed = settings.min_count > 1 ? settings.min_count : 1;
+    return nan_unless(count >= needed, std::bit_cast<F64>(value));
+  }
+};
+
+// Where the extremum is. Of equals, the least position wins.
+template <class Order>
+struct ArgExtremum {
+  using Key = typename Order::Vector;
+
+  Key value = Order::worst();
+  F64 position = splat(kInfinity);
+
+  void push(const Sample& sample) {
+    if constexpr (std::is_same_v<Key, F64>) {
+      merge({sample.x, sample.position});  // NaN neither wins nor ties.
+    } else {
+      const Mask present = sample.has<Key>();
+      merge({select(present, sample.key<Key>(), Order::worst()),
+             select(present, sample.position, splat(kInfinity))});
+    }
+  }
+  void merge(const ArgExtremum& other) {
+    position = select(other.value == value, lesser(other.position, position), position);
+    position = select(Order::beats(other.value, value), other.position, position);
+    value = Order::best(other.value, value);
+  }
+  F64 result(const Settings&) const { return select(position < kInfinity, position, splat(-1)); }
+};
+
+// The same, or NaN if there are too few values.
+template <class Order>
+struct CountedArgExtremum {
+  ArgExtremum<Order> where;
+  F64 count{};
+
+  void push(const Sample& sample) {
+    where.push(sample);
+    count = count_where(sample.has<typename Order::Vector>(), count);
+  }
+  void merge(const CountedArgExtremum& other) {
+    where.merge(other.where);
+    count += other.count;
+  }
+  F64 result(const Settings& settings) const {
+    const double needed = settings.min_count > 1 ? settings.min_count : 1;
+    return nan_unless(count >= needed, where.position);
+  }
+};
+
+// The first or last value, of any type, among those that `y` does not skip.
+template <class Order>
+struct Edge {
+  F64 value = splat(kNaN);
+  F64 position = Order::worst();
+
+  void push(const Sample& sample) {
+    merge({sample.x, nan_unless(is_present(sample.y), sample.position)});
+  }
+  void merge(const Edge& other) {
+    value = select(Order::beats(other.position, position), other.value, value);
+    position = Order::best(other.position, position);
+  }
+  F64 result(const Settings&) const { return value; }
+};
+
+// The latest value and the number of gaps since: a fill with a limit needs no second scan.
+struct Fill {
+  F64 value = splat(kNaN);
+  F64 gaps{};
+
+  void push(const Sample& sample) {
+    const Mask present = is_present(sample.x);
+    value = select(present, sample.x, value);
+    gaps = select(present, F64{}, gaps + 1);
+  }
+  void merge(const Fill& later) {
+    const Mask present = is_present(later.value);
+    value = select(present, later.value, value);
+    gaps = select(present, later.gaps, gaps + later.gaps);
+  }
+  F64 result(const Settings& settings) const { return nan_unless(gaps <= settings.limit, value); }
+};
+
+}  // namespace lazarr::LAZARR_TARGET

@@ -1,0 +1,76 @@
+#pragma once
+
+// Moves states between registers and memory, where each field is a plane of its own.
+
+#include <array>
+#include <bit>
+#include <utility>
+
+#include "kernels/states/state.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+
+template <class State>
+inline constexpr size_t kPlanes = sizeof(State) / sizeof(F64);
+
+// The state whose plane p is field(p).
+template <class State, class Field>
+LAZARR_INLINE State from_planes(Field field) {
+  State state;
+#pragma GCC unroll 16
+  for (size_t plane = 0; plane < kPlanes<State>; ++plane) {
+    store(reinterpret_cast<F64*>(&state) + plane, field(plane));
+  }
+  return state;
+}
+
+template <class State>
+LAZARR_INLINE F64 plane_of(const State& state, size_t plane) {
+  return load(reinterpret_cast<const F64*>(&state) + plane);
+}
+
+template <class State>
+LAZARR_INLINE State select_state(Mask mask, const State& if_true, const State& if_false) {
+  return from_planes<State>([&](size_t plane) {
+    return select(mask, plane_of(if_true, plane), plane_of(if_false, plane));
+  });
+}
+
+// Neighbouring lanes in memory fill the lanes of a vector.
+struct Across {
+  LAZARR_INLINE static F64 read(const Cell* cells) { return load(cells); }
+  LAZARR_INLINE static void write(Cell* cells, F64 vector) { store(cells, vector); }
+};
+
+// One lane in memory fills every lane of a vector, so a state needs no scalar twin. As integers,
+// since the cell may hold one.
+struct Single {
+  LAZARR_INLINE static F64 read(const Cell* cell) {
+    return std::bit_cast<F64>(splat_int(load<int64_t>(cell)));
+  }
+  LAZARR_INLINE static void write(Cell* cell, F64 vector) { store(cell, vector[0]); }
+};
+
+template <class State, class Access>
+LAZARR_INLINE State read_state(const Cell* cells, size_t pitch) {
+  return from_planes<State>([=](size_t plane) { return Access::read(cells + plane * pitch); });
+}
+
+template <class Access, class State>
+LAZARR_INLINE void write_state(Cell* cells, size_t pitch, const State& state) {
+#pragma GCC unroll 16
+  for (size_t plane = 0; plane < kPlanes<State>; ++plane) {
+    Access::write(cells + plane * pitch, plane_of(state, plane));
+  }
+}
+
+using Inputs = std::array<Tile, kMaxInputs>;
+
+// The compiler drops the loads of inputs that a state ignores.
+template <class Access>
+LAZARR_INLINE Sample read_sample(const Inputs& inputs, size_t row, size_t column) {
+  return {Access::read(inputs[0].row(row) + column), Access::read(inputs[1].row(row) + column),
+          Access::read(inputs[2].row(row) + column)};
+}
+
+}  // namespace lazarr::LAZARR_TARGET

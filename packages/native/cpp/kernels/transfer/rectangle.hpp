@@ -1,0 +1,78 @@
+#pragma once
+
+// Copies between a rectangle of an array, with any strides, and one of a tile.
+
+#include "program/tile.hpp"
+#include "simd/transpose.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+
+template <class T>
+struct Rectangle {
+  T* first;
+  // Elements from one row of the tile to the next, and from one column to the next.
+  ptrdiff_t down;
+  ptrdiff_t across;
+  size_t height;
+  size_t width;
+
+  T* at(size_t row, size_t column) const {
+    return first + static_cast<ptrdiff_t>(row) * down + static_cast<ptrdiff_t>(column) * across;
+  }
+};
+
+template <class From, class To>
+LAZARR_INLINE void convert_row(const From* from, size_t count, To* to) {
+  if (count < kWidth) {
+    for (size_t at = 0; at < count; ++at) store(to + at, static_cast<To>(load<From>(from + at)));
+    return;
+  }
+  const auto convert_at = [=](size_t at) {
+    store(to + at, convert<To>(load<Vector<From>>(from + at)));
+  };
+  for (size_t at = 0; at + kWidth < count; at += kWidth) convert_at(at);
+  convert_at(count - kWidth);
+}
+
+// `Wide` is what the cells are to hold: double or int64_t.
+template <class Wide, class T>
+void load_rectangle(const Rectangle<const T> from, const Tile to) {
+  const auto cells = [=](size_t row) { return reinterpret_cast<Wide*>(to.row(row)); };
+  const auto pitch = static_cast<ptrdiff_t>(to.pitch);
+  if (from.across == 1) {
+    for (size_t row = 0; row < from.height; ++row) convert_row(from.at(row, 0), from.width, cells(row));
+  } else if (from.down == 1) {
+    transpose(from.first, from.across, from.width, from.height, cells(0), pitch);
+  } else if (from.down == -1) {
+    const size_t last = from.height - 1;
+    transpose(from.at(last, 0), from.across, from.width, from.height, cells(last), -pitch);
+  } else {
+    for (size_t row = 0; row < from.height; ++row) {
+      for (size_t column = 0; column < from.width; ++column) {
+        store(cells(row) + column, static_cast<Wide>(*from.at(row, column)));
+      }
+    }
+  }
+}
+
+template <class Wide, class T>
+void store_rectangle(const Tile from, const Rectangle<T> to) {
+  const auto cells = [=](size_t row) { return reinterpret_cast<const Wide*>(from.row(row)); };
+  const auto pitch = static_cast<ptrdiff_t>(from.pitch);
+  if (to.across == 1) {
+    for (size_t row = 0; row < to.height; ++row) convert_row(cells(row), to.width, to.at(row, 0));
+  } else if (to.down == 1) {
+    transpose(cells(0), pitch, to.height, to.width, to.first, to.across);
+  } else if (to.down == -1) {
+    const size_t last = to.height - 1;
+    transpose(cells(last), -pitch, to.height, to.width, to.at(last, 0), to.across);
+  } else {
+    for (size_t row = 0; row < to.height; ++row) {
+      for (size_t column = 0; column < to.width; ++column) {
+        *to.at(row, column) = static_cast<T>(load<Wide>(cells(row) + column));
+      }
+    }
+  }
+}
+
+}  // namespace lazarr::LAZARR_TARGET

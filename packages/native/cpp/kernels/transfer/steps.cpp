@@ -1,0 +1,128 @@
+// The steps that move values between arrays and tiles: the only ones that know of dtypes.
+
+#include "kernels/registry.hpp"
+#include "kernels/transfer/rectangle.hpp"
+#include "kernels/transfer/section.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+namespace {
+
+// Stale cells in the padding could be denormal, which slows some CPUs a hundredfold.
+void clear_padding(const Tile tile, size_t height, size_t width) {
+  if (width % kWidth == 0) return;
+  for (size_t row = 0; row < height; ++row) store(tile.row(row) + width / kWidth * kWidth, F64{});
+}
+
+template <class Wide, class T>
+class Load final : public Step {
+ public:
+  Needs needs() const override { return {.operand = true}; }
+
+  void run(Call& call) const override {
+    Section section(*call.operand, call.frame);
+    if (section.repeats_one_row()) {
+      section.height = 1;
+      call.output.pitch = 0;
+    }
+    if (std::is_same_v<Wide, T> && borrow(section, call)) return;
+
+    const T* data = reinterpret_cast<const T*>(call.operand->data);
+    clear_padding(call.output, section.height, section.width);
+    section.for_each_rectangle([&](ptrdiff_t at, size_t row, size_t column, size_t rows, size_t columns) {
+      load_rectangle<Wide, T>({data + at, section.down.step(), section.across.step(), rows, columns},
+                              call.output.from(row, column));
+    });
+  }
+
+ private:
+  // Points the tile at the array itself, if that is laid out as a tile is, padding included.
+  static bool borrow(const Section& section, Call& call) {
+    const ptrdiff_t pitch = section.down.step();
+    if (section.across.step() != 1 || pitch < 0 || !section.is_one_rectangle()) return false;
+    const auto first = static_cast<size_t>(section.first_offset());
+    const Tile tile{reinterpret_cast<Cell*>(call.operand->data) + first, static_cast<size_t>(pitch)};
+    const size_t reach = (section.height - 1) * tile.pitch + round_up(section.width, kPadding);
+    if (first + reach > call.operand->length) return false;
+    call.output = tile;
+    return true;
+  }
+};
+
+// Gives each row the values of its group. A row without a group gets the bits of NaN.
+template <class Wide, class T>
+class LoadByGroup final : public Step {
+ public:
+  Needs needs() const override { return {.operand = true, .grouped = true}; }
+
+  void run(Call& call) const override {
+    const Operand& operand = *call.operand;
+    const Frame& frame = call.frame;
+    const T* data = reinterpret_cast<const T*>(operand.data) + operand.offset;
+    const size_t row_step = frame.lines ? 1 : call.output.pitch;
+    const size_t lane_step = frame.lines ? call.output.pitch : 1;
+    operand.lanes.for_each_run(frame.first_lane, frame.lanes, [&](ptrdiff_t at, size_t lane, size_t lanes) {
+      for (size_t row = 0; row < frame.rows; ++row) {
+        const int32_t group = call.labels == nullptr ? 0 : call.labels[row];
+        Cell* cells = call.output.data + row * row_step + lane * lane_step;
+        if (group < 0) {
+          for (size_t index = 0; index < lanes; ++index) cells[index * lane_step] = kNaN;
+          continue;
+        }
+        const T* values = data + at + group * operand.rows.step();
+        if (lane_step == 1 && operand.lanes.step() == 1) {
+          convert_row(values, lanes, reinterpret_cast<Wide*>(cells));
+          continue;
+        }
+        for (size_t index = 0; index < lanes; ++index) {
+          const T value = values[static_cast<ptrdiff_t>(index) * operand.lanes.step()];
+          store(cells + index * lane_step, static_cast<Wide>(value));
+        }
+      }
+    });
+  }
+};
+
+template <class Wide, class T>
+class Store final : public Step {
+ public:
+  Needs needs() const override { return {.operand = true, .writes = true}; }
+
+  void run(Call& call) const override {
+    const Section section(*call.operand, call.frame);
+    T* data = reinterpret_cast<T*>(call.operand->data);
+    section.for_each_rectangle([&](ptrdiff_t at, size_t row, size_t column, size_t rows, size_t columns) {
+      store_rectangle<Wide, T>(call.inputs[0].from(row, column),
+                               {data + at, section.down.step(), section.across.step(), rows, columns});
+    });
+  }
+};
+
+// Every dtype can be loaded as a float; otherwise floats meet floats, and integers integers.
+template <template <class, class> class Kind, class Wide, bool kAnyDType = false>
+std::unique_ptr<Step> make_transfer(const Instruction& instruction) {
+  check_argument(instruction.dtype.has_value(), "a load or store needs a dtype");
+  return visit_dtype(*instruction.dtype, []<class T>(T) -> std::unique_ptr<Step> {
+    if constexpr (kAnyDType || std::is_floating_point_v<T> == std::is_floating_point_v<Wide>) {
+      // The bits of a uint64 are taken as they are.
+      using Element = std::conditional_t<std::is_integral_v<Wide> && sizeof(T) == 8, int64_t, T>;
+      return std::make_unique<Kind<Wide, Element>>();
+    } else {
+      fail(Code::kInvalidArgument, "this load or store does not suit the dtype");
+    }
+  });
+}
+
+constexpr Entry kSteps[] = {
+    {"load.float", make_transfer<Load, double, true>},
+    {"load.int", make_transfer<Load, int64_t>},
+    {"loadByGroup.float", make_transfer<LoadByGroup, double>},
+    {"loadByGroup.int", make_transfer<LoadByGroup, int64_t>},
+    {"store.float", make_transfer<Store, double>},
+    {"store.int", make_transfer<Store, int64_t>},
+};
+
+}  // namespace
+
+std::span<const Entry> transfer_steps() { return kSteps; }
+
+}  // namespace lazarr::LAZARR_TARGET

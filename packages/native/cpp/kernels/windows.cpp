@@ -1,0 +1,37 @@
+#include "kernels/drivers/merged_window.hpp"
+#include "kernels/registry.hpp"
+#include "kernels/states/comoments.hpp"
+#include "kernels/states/extrema.hpp"
+#include "kernels/states/sums.hpp"
+#include "kernels/states/variance.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+namespace {
+
+template <class State>
+constexpr auto window = make<MergedWindow<State>>;
+
+template <class Order>
+constexpr auto age_of = make<MergedWindow<CountedArgExtremum<Order>, true>>;
+
+constexpr Entry kSteps[] = {
+    {"window.count", window<Count>},
+    {"window.sum", window<Sum>},
+    {"window.mean", window<Mean>},
+    {"window.var", window<Variance>},
+    {"window.std", window<Root<Variance>>},
+    {"window.cov", window<Covariance>},
+    {"window.corr", window<Correlation>},
+    {"window.min", window<Extremum<Least<F64>>>},
+    {"window.max", window<Extremum<Greatest<F64>>>},
+    {"window.argmin", age_of<Least<F64>>},
+    {"window.argmin.int", age_of<Least<I64>>},
+    {"window.argmax", age_of<Greatest<F64>>},
+    {"window.argmax.int", age_of<Greatest<I64>>},
+};
+
+}  // namespace
+
+std::span<const Entry> window_steps() { return kSteps; }
+
+}  // namespace lazarr::LAZARR_TARGET

@@ -1,0 +1,111 @@
+#include "program/run.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "program/sweep.hpp"
+
+namespace lazarr {
+namespace {
+
+template <class T>
+std::span<T> elements_of(std::span<std::byte> bytes) {
+  return {reinterpret_cast<T*>(bytes.data()), bytes.size() / sizeof(T)};
+}
+
+}  // namespace
+
+Run::Run(const Program& program, LayoutReader layout, std::span<const Memory> arguments)
+    : program_(program), operands_(program.operands().size()) {
+  const size_t state_count = program.states().size();
+  check_argument(arguments.size() == 1 + operands_.size() + state_count,
+                 "expected the labels, each operand and each state");
+  const Shape rows = Shape::read(layout);
+  const Shape lanes = Shape::read(layout);
+  const Shape result_rows = Shape::read(layout);
+  extent_ = {rows.count, lanes.count, layout.size(), result_rows.count};
+  checked_product(std::max(rows.count, result_rows.count), lanes.count);
+
+  if (arguments[0]) {
+    labels_ = elements_of<int32_t>(*arguments[0]);
+    check_argument(labels_.size() == rows.count, "expected a label for each row");
+  } else {
+    check_argument(extent_.groups == 1 || rows.count == 0, "groups need labels");
+  }
+  check_argument(extent_.groups > 0 || result_rows.count == 0, "without groups there is no result");
+
+  states_.reserve(state_count);
+  for (size_t state = 0; state < state_count; ++state) {
+    const size_t mode = layout.size();
+    check_argument(mode <= static_cast<size_t>(StateMode::kIdle), "unknown state mode");
+    bind_state(state, static_cast<StateMode>(mode), arguments[1 + operands_.size() + state]);
+  }
+  Shape groups;
+  groups.rank = 1;
+  groups.count = groups.lengths[0] = extent_.groups;
+  for (size_t index = 0; index < operands_.size(); ++index) {
+    const Program::OperandUse& use = program.operands()[index];
+    const Shape& own_rows = use.in_epilogue ? result_rows : use.by_group ? groups : rows;
+    const bool needed = !use.written && (use.in_epilogue ? result_rows : rows).count > 0;
+    check_argument(arguments[1 + index] || !needed, "an operand that is read is missing");
+    bind_operand(index, own_rows, lanes, layout, arguments[1 + index]);
+  }
+  tiling_.emplace(program, extent_, has_dense_rows());
+}
+
+void Run::bind_state(size_t state, StateMode mode, const Memory& memory) {
+  States states{};
+  if (mode == StateMode::kFresh || mode == StateMode::kResume) {
+    check_argument(memory.has_value(), "a state that outlives the run needs memory");
+    states = program_.view_states(state, elements_of<Cell>(*memory), extent_.groups, extent_.lanes);
+  }
+  states_.push_back({mode, states});
+}
+
+void Run::bind_operand(size_t index, const Shape& rows, const Shape& lanes, LayoutReader& layout,
+                       const Memory& memory) {
+  Operand& operand = operands_[index];
+  operand.bound = memory.has_value();
+  if (!operand.bound) return;
+  operand.offset = layout.integer();
+  operand.rows.read(rows, layout);
+  operand.lanes.read(lanes, layout);
+
+  const std::optional<DType> dtype = program_.operands()[index].dtype;
+  if (!dtype) return;
+  operand.data = memory->data();
+  operand.length = memory->size() / size_of(*dtype);
+  if (rows.count == 0 || lanes.count == 0) return;
+  check_bounds(operand.offset + operand.rows.lowest() + operand.lanes.lowest(),
+               operand.offset + operand.rows.highest() + operand.lanes.highest(), operand.length);
+}
+
+// Judged by the first array that varies along both the rows and the lanes.
+bool Run::has_dense_rows() const {
+  for (size_t index = 0; index < operands_.size(); ++index) {
+    const Program::OperandUse& use = program_.operands()[index];
+    const Operand& operand = operands_[index];
+    if (!operand.bound || !use.dtype || use.in_epilogue || use.by_group) continue;
+    const ptrdiff_t row_step = std::abs(operand.rows.step());
+    const ptrdiff_t lane_step = std::abs(operand.lanes.step());
+    if (row_step != 0 && lane_step != 0) return extent_.rows > 1 && row_step < lane_step;
+  }
+  return false;
+}
+
+size_t Run::scratch_bytes() const {
+  const bool any_local = std::ranges::any_of(
+      states_, [](const BoundState& state) { return state.mode == StateMode::kLocal; });
+  return Sweep::scratch_bytes(program_, *tiling_, extent_.groups, any_local);
+}
+
+size_t Run::most_scratch_bytes(const Program& program, const Extent& extent) {
+  const auto bytes = [&](bool dense_rows) {
+    return Sweep::scratch_bytes(program, Tiling(program, extent, dense_rows), extent.groups, true);
+  };
+  return std::max(bytes(false), bytes(true));
+}
+
+void Run::execute(std::span<std::byte> scratch) const { Sweep(*this, scratch).run(); }
+
+}  // namespace lazarr

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "program/program.hpp"
+#include "program/tiling.hpp"
+
+namespace lazarr {
+
+// How a run treats one of the program's states.
+enum class StateMode {
+  kLocal,   // Starts empty, and is gone after the run.
+  kFresh,   // Starts empty, in the caller's memory.
+  kResume,  // Carries on from the caller's memory.
+  kIdle,    // Its step is skipped.
+};
+
+// The memory behind one argument of a run. Absent for an operand that the run leaves out.
+using Memory = std::optional<std::span<std::byte>>;
+
+// One run of a program over particular arrays, checked and ready for any thread.
+class Run {
+ public:
+  // `layout` holds the shapes of the rows, the lanes and the result's rows, the number of groups,
+  // each state's mode, and each present operand's offset and strides (rows first). `arguments`
+  // holds the labels, the operands, then the states. Throws if anything reaches outside its memory.
+  Run(const Program& program, LayoutReader layout, std::span<const Memory> arguments);
+
+  size_t scratch_bytes() const;
+  // The most that any run of this size needs.
+  static size_t most_scratch_bytes(const Program& program, const Extent& extent);
+
+  // `scratch` is aligned for vectors.
+  void execute(std::span<std::byte> scratch) const;
+
+ private:
+  friend class Sweep;
+
+  struct BoundState {
+    StateMode mode;
+    States states;
+  };
+
+  void bind_state(size_t state, StateMode mode, const Memory& memory);
+  void bind_operand(size_t index, const Shape& rows, const Shape& lanes, LayoutReader& layout,
+                    const Memory& memory);
+  bool has_dense_rows() const;
+
+  const Program& program_;
+  Extent extent_;
+  std::span<const int32_t> labels_;
+  std::vector<Operand> operands_;
+  std::vector<BoundState> states_;
+  std::optional<Tiling> tiling_;
+};
+
+}  // namespace lazarr

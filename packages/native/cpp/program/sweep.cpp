@@ -1,0 +1,135 @@
+#include "program/sweep.hpp"
+
+#include <algorithm>
+
+namespace lazarr {
+namespace {
+
+template <class T>
+size_t padded_bytes(size_t count) {
+  return round_up(checked_product(count, sizeof(T)), kPadding * sizeof(Cell));
+}
+
+// Where each part of the scratch starts.
+struct ScratchLayout {
+  ScratchLayout(const Program& program, const Tiling& tiling)
+      : states(padded_bytes<Tile>(program.registers())),
+        labels(states + padded_bytes<States>(program.states().size())),
+        registers(labels + (program.needs().grouped ? padded_bytes<int32_t>(tiling.body.rows) : 0)),
+        step_scratch(registers + padded_bytes<Cell>(checked_product(program.registers(),
+                                                                    tiling.register_cells))),
+        local_states(step_scratch + padded_bytes<Cell>(tiling.step_scratch_cells)) {}
+
+  size_t states;
+  size_t labels;
+  size_t registers;
+  size_t step_scratch;
+  size_t local_states;
+};
+
+}  // namespace
+
+size_t Sweep::scratch_bytes(const Program& program, const Tiling& tiling, size_t groups,
+                            bool local_states) {
+  size_t bytes = ScratchLayout(program, tiling).local_states;
+  for (size_t state = 0; local_states && state < program.states().size(); ++state) {
+    bytes += padded_bytes<Cell>(program.state_cells(state, groups, tiling.strip_lanes));
+    check_argument(bytes <= kMaxSize, "a size is too large");
+  }
+  return bytes;
+}
+
+Sweep::Sweep(const Run& run, std::span<std::byte> scratch)
+    : run_(run), program_(run.program_), tiling_(*run.tiling_) {
+  const ScratchLayout layout(program_, tiling_);
+  tiles_ = reinterpret_cast<Tile*>(scratch.data());
+  states_ = reinterpret_cast<States*>(scratch.data() + layout.states);
+  labels_ = reinterpret_cast<int32_t*>(scratch.data() + layout.labels);
+  registers_ = reinterpret_cast<Cell*>(scratch.data() + layout.registers);
+  step_scratch_ = reinterpret_cast<Cell*>(scratch.data() + layout.step_scratch);
+  local_states_ = reinterpret_cast<Cell*>(scratch.data() + layout.local_states);
+}
+
+void Sweep::run() {
+  const Extent& extent = run_.extent_;
+  const bool labelled = program_.needs().grouped && !run_.labels_.empty();
+  for (size_t lane = 0; lane < extent.lanes; lane += tiling_.strip_lanes) {
+    start_strip(lane, std::min(tiling_.strip_lanes, extent.lanes - lane));
+    run_frames(program_.body(), tiling_.body, extent.rows, labelled);
+    run_frames(program_.epilogue(), tiling_.epilogue, extent.result_rows, false);
+  }
+}
+
+void Sweep::start_strip(size_t first_lane, size_t lanes) {
+  first_lane_ = first_lane;
+  lanes_ = lanes;
+  const size_t groups = run_.extent_.groups;
+  Cell* unused = local_states_;
+  for (size_t state = 0; state < run_.states_.size(); ++state) {
+    const auto& [mode, whole] = run_.states_[state];
+    if (mode == StateMode::kIdle) continue;
+    if (mode == StateMode::kLocal) {
+      const size_t cells = program_.state_cells(state, groups, tiling_.strip_lanes);
+      states_[state] = program_.view_states(state, {unused, cells}, groups, tiling_.strip_lanes);
+      unused += round_up(cells, kPadding);
+    } else {
+      states_[state] = whole;
+      states_[state].data += first_lane;
+    }
+    if (mode != StateMode::kResume) program_.states()[state].owner->reset(states_[state], lanes);
+  }
+}
+
+void Sweep::run_frames(std::span<const Program::Line> lines, const Frame& largest, size_t rows,
+                       bool labelled) {
+  Call call{};
+  call.scratch = step_scratch_;
+  for (size_t lane = 0; lane < lanes_; lane += largest.lanes) {
+    for (size_t row = 0; row < rows; row += largest.rows) {
+      call.frame = {row, std::min(largest.rows, rows - row), first_lane_ + lane,
+                    std::min(largest.lanes, lanes_ - lane), largest.lines};
+      if (labelled) call.labels = checked_labels(call.frame);
+      run_frame(lines, call, row + call.frame.rows == rows);
+    }
+  }
+}
+
+void Sweep::run_frame(std::span<const Program::Line> lines, Call& call, bool last_rows) {
+  const size_t pitch = pitch_of(call.frame);
+  for (const Program::Line& line : lines) {
+    call.output = tiles_[line.output] = {registers_ + line.output * tiling_.register_cells, pitch};
+    if (line.operand) {
+      call.operand = &run_.operands_[*line.operand];
+      if (!call.operand->bound) continue;
+    }
+    if (line.state) {
+      const StateMode mode = run_.states_[*line.state].mode;
+      if (mode == StateMode::kIdle) continue;
+      call.states = states_[*line.state];
+      call.states.data += call.frame.first_lane - first_lane_;
+      call.last = last_rows && mode == StateMode::kLocal;
+    }
+    for (size_t slot = 0; slot < kMaxInputs; ++slot) call.inputs[slot] = tiles_[line.inputs[slot]];
+
+    if (line.step) {
+      line.step->run(call);
+    } else {
+      program_.states()[*line.state].owner->finish(call);
+    }
+    tiles_[line.output] = call.output;
+  }
+}
+
+// Checks a copy, since the labels' own memory could be shared with an output.
+const int32_t* Sweep::checked_labels(const Frame& frame) {
+  const auto groups = static_cast<int32_t>(std::min<size_t>(run_.extent_.groups, INT32_MAX));
+  int32_t out_of_range = 0;
+  for (size_t row = 0; row < frame.rows; ++row) {
+    const int32_t label = labels_[row] = run_.labels_[frame.first_row + row];
+    out_of_range |= (label < -1) | (label >= groups);
+  }
+  check_argument(out_of_range == 0, "a label is out of range");
+  return labels_;
+}
+
+}  // namespace lazarr

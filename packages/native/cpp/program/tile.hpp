@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstddef>
+
+#include "core/sizes.hpp"
+#include "core/strided.hpp"
+
+namespace lazarr {
+
+// Every value is widened to 8 bytes on load: a float64, or the bits of an int64 or uint64. So all
+// vectors have the same number of lanes, and no kernel is written per dtype.
+using Cell = double;
+
+// The widest vector of any target. Layouts are padded to it on all of them, and no tile's shape
+// depends on the target, so each gives the same bits.
+inline constexpr size_t kPadding = 8;
+
+// With fewer lanes than this, vectors run along a lane instead of across lanes.
+inline constexpr size_t kFewLanes = 4;
+
+// A piece of one value, small enough to stay in cache. Each row may be read up to the next
+// multiple of kPadding, and an output's written; those cells mean nothing. A pitch of 0 repeats
+// one row.
+struct Tile {
+  Cell* data;
+  size_t pitch;
+
+  Cell* row(size_t index) const { return data + index * pitch; }
+  Tile from(size_t first_row, size_t first_column) const {
+    return {row(first_row) + first_column, pitch};
+  }
+};
+
+// The part of the matrix that the tiles cover. Rows are the positions along the axes being worked
+// on; lanes are the positions along all other axes.
+struct Frame {
+  size_t first_row;
+  size_t rows;
+  size_t first_lane;
+  size_t lanes;
+  // Whether each row of a tile holds one lane (a line), rather than one row across the lanes.
+  bool lines;
+
+  size_t height() const { return lines ? lanes : rows; }
+  size_t width() const { return lines ? rows : lanes; }
+};
+
+// The states of the frame's lanes, laid out [group][plane][lane]. A plane is one field of a state.
+struct States {
+  Cell* data;
+  size_t groups;
+  size_t planes;
+  size_t pitch;
+
+  static size_t pitch_for(size_t lanes) {
+    return lanes < kFewLanes ? lanes : round_up(lanes, kPadding);
+  }
+
+  Cell* of(size_t group, size_t lane = 0) const { return data + group * planes * pitch + lane; }
+};
+
+// An array, seen as a matrix of rows × lanes. Offsets and strides count elements.
+struct Operand {
+  Operand() {}  // Left uninitialised: it is large, and small calls must be quick.
+
+  bool bound;
+  std::byte* data;
+  size_t length;
+  ptrdiff_t offset;
+  Axes rows;
+  Axes lanes;
+};
+
+}  // namespace lazarr

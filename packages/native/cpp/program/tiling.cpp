@@ -1,0 +1,84 @@
+#include "program/tiling.hpp"
+
+#include <algorithm>
+
+namespace lazarr {
+namespace {
+
+// A few registers of this size fit in the L1 cache.
+constexpr size_t kTileCells = 2048;
+// A strip's states, and tiles that must hold whole lanes, should fit in the L2 cache.
+constexpr size_t kCachedCells = 48 << 10;
+constexpr size_t kLeastLanes = 2 * kPadding;
+// Rows that are far apart in memory are read this many at a time, each as a stream of its own.
+constexpr size_t kStreamedRows = 8;
+// Tiles that are transposed on load take this many neighbours from each lane.
+constexpr size_t kTransposedRows = 128;
+// Below this length, a line's start and end cost more than transposing it.
+constexpr size_t kLeastLine = 128;
+
+size_t lanes_that_fit(size_t cells, size_t cells_per_lane, size_t least) {
+  return std::max(least, cells / std::max<size_t>(cells_per_lane, 1) / kPadding * kPadding);
+}
+
+// The most rows that fit beside `lanes` lanes, as a multiple of `unit` and at least that.
+size_t rows_that_fit(size_t lanes, size_t unit) {
+  return std::max<size_t>(kTileCells / lanes / unit, 1) * unit;
+}
+
+size_t state_cells_per_lane(const Program& program, size_t groups) {
+  size_t cells = 0;
+  for (size_t state = 0; state < program.states().size(); ++state) {
+    cells += program.state_cells(state, groups, 1);
+  }
+  return cells;
+}
+
+bool use_lines(const Needs& needs, const Extent& extent, bool dense_rows) {
+  if (extent.lanes < kFewLanes || needs.lines_only) return true;
+  if (needs.whole_lanes && extent.rows > kCachedCells / kPadding) return true;
+  return dense_rows && !needs.prefers_across && extent.rows >= kLeastLine;
+}
+
+Frame frame_of_lines(size_t rows, size_t strip_lanes) {
+  const size_t lines = std::clamp<size_t>(kTileCells / round_up(rows, kPadding), 1, strip_lanes);
+  return {0, rows, 0, lines, true};
+}
+
+Frame frame_across(size_t all_rows, size_t unit, size_t strip_lanes) {
+  return {0, std::min(all_rows, rows_that_fit(strip_lanes, unit)), 0, strip_lanes, false};
+}
+
+}  // namespace
+
+Tiling::Tiling(const Program& program, const Extent& extent, bool dense_rows) {
+  const Needs& needs = program.needs();
+  const size_t all_rows = std::max<size_t>(extent.rows, 1);
+  const size_t state_cells = state_cells_per_lane(program, extent.groups);
+  strip_lanes = std::clamp<size_t>(extent.lanes, 1, kTileCells);
+  strip_lanes = std::min(strip_lanes, lanes_that_fit(kCachedCells, state_cells, kPadding));
+
+  if (use_lines(needs, extent, dense_rows)) {
+    const size_t rows = needs.whole_lanes ? all_rows : rows_that_fit(1, needs.rows_in_line);
+    body = frame_of_lines(std::min(all_rows, rows), strip_lanes);
+  } else {
+    const size_t least = round_up(dense_rows ? kTransposedRows : kStreamedRows, needs.rows_across);
+    const size_t unit = needs.whole_lanes ? all_rows : std::min(all_rows, least);
+    strip_lanes = std::min(strip_lanes, lanes_that_fit(kTileCells, unit, kLeastLanes));
+    body = frame_across(all_rows, unit, strip_lanes);
+  }
+
+  const size_t result_rows = std::max<size_t>(extent.result_rows, 1);
+  epilogue = extent.lanes < kFewLanes
+                 ? frame_of_lines(std::min(result_rows, kTileCells), strip_lanes)
+                 : frame_across(result_rows, 1, strip_lanes);
+
+  register_cells = std::max(checked_product(body.height(), pitch_of(body)),
+                            epilogue.height() * pitch_of(epilogue));
+  for (const Program::Line& line : program.body()) {
+    const size_t cells = line.step->scratch_cells(body, extent.groups);
+    step_scratch_cells = std::max(step_scratch_cells, round_up(cells, kPadding));
+  }
+}
+
+}  // namespace lazarr

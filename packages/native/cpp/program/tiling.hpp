@@ -1,0 +1,32 @@
+#pragma once
+
+#include "program/program.hpp"
+
+namespace lazarr {
+
+// The size of one run of a program.
+struct Extent {
+  size_t rows;
+  size_t lanes;
+  size_t groups;
+  // The rows of the epilogue, or 0 to skip it.
+  size_t result_rows;
+};
+
+// How a run is cut into frames. A strip of lanes goes through all its rows, then the epilogue,
+// before the next strip starts.
+struct Tiling {
+  // `dense_rows` says that the rows, not the lanes, of the main operand are neighbours in memory.
+  Tiling(const Program& program, const Extent& extent, bool dense_rows);
+
+  size_t strip_lanes;
+  // The largest frames of the body and of the epilogue.
+  Frame body;
+  Frame epilogue;
+  size_t register_cells;
+  size_t step_scratch_cells = 0;
+};
+
+inline size_t pitch_of(const Frame& frame) { return round_up(frame.width(), kPadding); }
+
+}  // namespace lazarr
