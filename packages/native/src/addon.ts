@@ -1,10 +1,11 @@
 import { createRequire } from "node:module";
 import { LazarrError } from "./error.js";
 import type { MemoryFunctions } from "./memory.js";
+import type { ProgramFunctions } from "./program.js";
 
 export type SimdTarget = "baseline" | "avx2" | "avx512";
 
-interface Addon extends MemoryFunctions {
+interface Addon extends ProgramFunctions, MemoryFunctions {
   setErrorClass(errorClass: typeof LazarrError): void;
   simdTargets(): { active: SimdTarget; supported: SimdTarget[] };
 }

@@ -13,9 +13,9 @@ namespace {
 constexpr size_t kKeptScratch = 8 << 20;
 
 napi_typedarray_type array_type(DType dtype) {
-  constexpr std::array kTypes{napi_int8_array,    napi_int16_array,  napi_int32_array,
-                              napi_bigint64_array, napi_uint8_array,  napi_uint16_array,
-                              napi_uint32_array,  napi_biguint64_array, napi_float32_array,
+  constexpr std::array kTypes{napi_int8_array,     napi_int16_array,     napi_int32_array,
+                              napi_bigint64_array, napi_uint8_array,     napi_uint16_array,
+                              napi_uint32_array,   napi_biguint64_array, napi_float32_array,
                               napi_float64_array};
   return kTypes[static_cast<size_t>(dtype)];
 }

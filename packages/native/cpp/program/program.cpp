@@ -65,9 +65,9 @@ Program::Line Program::compile_line(const Instruction& instruction, bool in_epil
 
   line.step = LAZARR_DISPATCH(make_step)(instruction);
   const Needs needs = line.step->needs();
-  check_argument(!in_epilogue || !(needs.planes > 0 || needs.whole_lanes || needs.lines_only ||
-                                   needs.grouped),
-                 "this instruction belongs in the body");
+  check_argument(
+      !in_epilogue || !(needs.planes > 0 || needs.whole_lanes || needs.lines_only || needs.grouped),
+      "this instruction belongs in the body");
   add_needs(needs);
 
   check_argument(line.state == (needs.planes > 0 ? std::optional(states_.size()) : std::nullopt),

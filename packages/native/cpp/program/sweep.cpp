@@ -16,8 +16,8 @@ struct ScratchLayout {
       : states(padded_bytes<Tile>(program.registers())),
         labels(states + padded_bytes<States>(program.states().size())),
         registers(labels + (program.needs().grouped ? padded_bytes<int32_t>(tiling.body.rows) : 0)),
-        step_scratch(registers + padded_bytes<Cell>(checked_product(program.registers(),
-                                                                    tiling.register_cells))),
+        step_scratch(registers + padded_bytes<Cell>(
+                                     checked_product(program.registers(), tiling.register_cells))),
         local_states(step_scratch + padded_bytes<Cell>(tiling.step_scratch_cells)) {}
 
   size_t states;

@@ -12,8 +12,10 @@ namespace lazarr::LAZARR_TARGET {
 template <size_t kBlock, class V, size_t... kLane>
 LAZARR_INLINE void swap_blocks(V& upper, V& lower, std::index_sequence<kLane...>) {
   const V first = upper;
-  upper = __builtin_shufflevector(first, lower, ((kLane & kBlock) ? kWidth + kLane - kBlock : kLane)...);
-  lower = __builtin_shufflevector(first, lower, ((kLane & kBlock) ? kWidth + kLane : kLane + kBlock)...);
+  upper = __builtin_shufflevector(first, lower,
+                                  ((kLane & kBlock) ? kWidth + kLane - kBlock : kLane)...);
+  lower = __builtin_shufflevector(first, lower,
+                                  ((kLane & kBlock) ? kWidth + kLane : kLane + kBlock)...);
 }
 
 template <size_t kBlock = 1, class V>

@@ -75,30 +75,34 @@ class Fold final : public Stateful<State> {
     const Inputs inputs = call.inputs;
     const States states = call.states;
     const Settings settings = this->settings_;
-    for_each_group_run(this->labels_of(call), call.frame.rows, [&](int32_t group, size_t first, size_t end) {
-      if (group < 0) return;
-      const bool settles = should_settle(call.frame, first, end);
-      for (size_t lane = 0; lane < lanes; lane += kWidth) {
-        push_rows<Across>(inputs, states, static_cast<size_t>(group), lane, first, end, settles, settings);
-      }
-    });
+    for_each_group_run(this->labels_of(call), call.frame.rows,
+                       [&](int32_t group, size_t first, size_t end) {
+                         if (group < 0) return;
+                         const bool settles = should_settle(call.frame, first, end);
+                         for (size_t lane = 0; lane < lanes; lane += kWidth) {
+                           push_rows<Across>(inputs, states, static_cast<size_t>(group), lane,
+                                             first, end, settles, settings);
+                         }
+                       });
   }
 
   void fold_line(const Call& call, size_t lane) const {
     const Inputs inputs = call.inputs;
     const States states = call.states;
     const Settings settings = this->settings_;
-    for_each_group_run(this->labels_of(call), call.frame.rows, [&](int32_t label, size_t first, size_t end) {
-      if (label < 0) return;
-      const auto group = static_cast<size_t>(label);
-      const size_t whole = (end - first) / kPadding * kPadding;
-      if (whole >= 2 * kPadding) {
-        absorb_run(inputs, lane, first, first + whole, states.of(group, lane), states.pitch);
-        first += whole;
-        if (first == end) return;
-      }
-      push_rows<Single>(inputs, states, group, lane, first, end, should_settle(call.frame, first, end), settings);
-    });
+    for_each_group_run(
+        this->labels_of(call), call.frame.rows, [&](int32_t label, size_t first, size_t end) {
+          if (label < 0) return;
+          const auto group = static_cast<size_t>(label);
+          const size_t whole = (end - first) / kPadding * kPadding;
+          if (whole >= 2 * kPadding) {
+            absorb_run(inputs, lane, first, first + whole, states.of(group, lane), states.pitch);
+            first += whole;
+            if (first == end) return;
+          }
+          push_rows<Single>(inputs, states, group, lane, first, end,
+                            should_settle(call.frame, first, end), settings);
+        });
   }
 
   // Merges a stretch of a line, whose length is a multiple of kPadding, into the state at `cells`.
@@ -114,7 +118,8 @@ class Fold final : public Stateful<State> {
       }
     }
 #pragma GCC unroll 4
-    for (size_t half = kVectors / 2; half >= kPadding / kWidth; half /= 2) merge_halves(partials, half);
+    for (size_t half = kVectors / 2; half >= kPadding / kWidth; half /= 2)
+      merge_halves(partials, half);
     for (; at < end; at += kPadding) {
 #pragma GCC unroll 4
       for (size_t index = 0; index < kPadding / kWidth; ++index) {

@@ -27,18 +27,19 @@ class Scan final : public Stateful<State> {
   void run(Call& call) const override {
     const Frame& frame = call.frame;
     const States& states = call.states;
-    for_each_group_run(this->labels_of(call), frame.rows, [&](int32_t group, size_t first, size_t end) {
-      if (group < 0) {
-        give_nan(call, first, end);
-      } else if (frame.lines) {
-        for (size_t lane = 0; lane < frame.lanes; ++lane) {
-          scan_line(call, lane, first, end, states.of(static_cast<size_t>(group), lane));
-        }
-      } else {
-        scan_across(call.inputs, call.output, first, end, frame.lanes,
-                    states.of(static_cast<size_t>(group)), states.pitch, totals_only_);
-      }
-    });
+    for_each_group_run(
+        this->labels_of(call), frame.rows, [&](int32_t group, size_t first, size_t end) {
+          if (group < 0) {
+            give_nan(call, first, end);
+          } else if (frame.lines) {
+            for (size_t lane = 0; lane < frame.lanes; ++lane) {
+              scan_line(call, lane, first, end, states.of(static_cast<size_t>(group), lane));
+            }
+          } else {
+            scan_across(call.inputs, call.output, first, end, frame.lanes,
+                        states.of(static_cast<size_t>(group)), states.pitch, totals_only_);
+          }
+        });
   }
 
  private:
@@ -113,7 +114,8 @@ class Scan final : public Stateful<State> {
     if (totals_only_) return state;
 
     scan_across(inputs, results, 0, length, kSegments, cells, kSegments, false);
-    transpose(results.data, kSegments, length, kSegments, call.output.row(line) + first, segment_pitch);
+    transpose(results.data, kSegments, length, kSegments, call.output.row(line) + first,
+              segment_pitch);
     return state;
   }
 

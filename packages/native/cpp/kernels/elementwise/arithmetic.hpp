@@ -9,20 +9,50 @@ namespace lazarr::LAZARR_TARGET::elementwise {
 
 inline I64 truth(Mask mask) { return select(mask, splat_int(1), I64{}); }
 
-template <class V> V add(V a, V b) { return a + b; }
-template <class V> V subtract(V a, V b) { return a - b; }
-template <class V> V multiply(V a, V b) { return a * b; }
-template <class V> V negate(V a) { return -a; }
+template <class V>
+V add(V a, V b) {
+  return a + b;
+}
+template <class V>
+V subtract(V a, V b) {
+  return a - b;
+}
+template <class V>
+V multiply(V a, V b) {
+  return a * b;
+}
+template <class V>
+V negate(V a) {
+  return -a;
+}
 inline F64 divide(F64 a, F64 b) { return a / b; }
 
-template <class V> I64 equal(V a, V b) { return truth(a == b); }
-template <class V> I64 unequal(V a, V b) { return truth(a != b); }
-template <class V> I64 less(V a, V b) { return truth(a < b); }
-template <class V> I64 at_most(V a, V b) { return truth(a <= b); }
+template <class V>
+I64 equal(V a, V b) {
+  return truth(a == b);
+}
+template <class V>
+I64 unequal(V a, V b) {
+  return truth(a != b);
+}
+template <class V>
+I64 less(V a, V b) {
+  return truth(a < b);
+}
+template <class V>
+I64 at_most(V a, V b) {
+  return truth(a <= b);
+}
 
 // NaN in either operand gives NaN.
-template <class V> V minimum(V a, V b) { return select((a < b) | (a != a), a, b); }
-template <class V> V maximum(V a, V b) { return select((a > b) | (a != a), a, b); }
+template <class V>
+V minimum(V a, V b) {
+  return select((a < b) | (a != a), a, b);
+}
+template <class V>
+V maximum(V a, V b) {
+  return select((a > b) | (a != a), a, b);
+}
 
 inline U64 bit_and(U64 a, U64 b) { return a & b; }
 inline U64 bit_or(U64 a, U64 b) { return a | b; }
@@ -86,7 +116,10 @@ inline U64 power_int(U64 base, U64 exponent) {
   return power;
 }
 
-template <class V> F64 to_float(V a) { return convert<double>(a); }
+template <class V>
+F64 to_float(V a) {
+  return convert<double>(a);
+}
 inline F64 to_float32(F64 a) { return convert<double>(convert<float>(a)); }
 
 // Whatever does not fit gives 0. Programs check for that first.

@@ -21,7 +21,8 @@ class Constant final : public Step {
   void run(Call& call) const override {
     const I64 bits = splat_int(bits_);
     Cell* cells = call.output.data;
-    for (size_t at = 0, width = call.frame.width(); at < width; at += kWidth) store(cells + at, bits);
+    for (size_t at = 0, width = call.frame.width(); at < width; at += kWidth)
+      store(cells + at, bits);
     call.output.pitch = 0;
   }
 
@@ -48,22 +49,25 @@ class Index final : public Step {
     const auto down = static_cast<double>(section.down.step());
     const auto across = static_cast<double>(section.across.step());
     const F64 ramp = convert<double>(lane_indices()) * across;
-    section.for_each_rectangle([=](ptrdiff_t at, size_t top, size_t left, size_t rows, size_t columns) {
-      // Whole vectors may spill into the next rectangle, which is written later, or the padding.
-      const size_t whole = left % kWidth == 0 ? round_up(columns, kWidth) : columns / kWidth * kWidth;
-      for (size_t row = 0; row < rows; ++row) {
-        Cell* cells = tile.row(top + row) + left;
-        const double first = static_cast<double>(at) + static_cast<double>(row) * down;
-        F64 positions = first + ramp;
-        for (size_t column = 0; column < whole; column += kWidth) {
-          store(cells + column, positions);
-          positions += across * kWidth;
-        }
-        for (size_t column = whole; column < columns; ++column) {
-          cells[column] = first + static_cast<double>(column) * across;
-        }
-      }
-    });
+    section.for_each_rectangle(
+        [=](ptrdiff_t at, size_t top, size_t left, size_t rows, size_t columns) {
+          // Whole vectors may spill into the next rectangle, which is written later, or the
+          // padding.
+          const size_t whole =
+              left % kWidth == 0 ? round_up(columns, kWidth) : columns / kWidth * kWidth;
+          for (size_t row = 0; row < rows; ++row) {
+            Cell* cells = tile.row(top + row) + left;
+            const double first = static_cast<double>(at) + static_cast<double>(row) * down;
+            F64 positions = first + ramp;
+            for (size_t column = 0; column < whole; column += kWidth) {
+              store(cells + column, positions);
+              positions += across * kWidth;
+            }
+            for (size_t column = whole; column < columns; ++column) {
+              cells[column] = first + static_cast<double>(column) * across;
+            }
+          }
+        });
   }
 };
 

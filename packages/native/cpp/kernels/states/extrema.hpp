@@ -12,8 +12,10 @@ template <class Key>
 struct Least {
   using Vector = Key;
   static Key worst() {
-    if constexpr (std::is_same_v<Key, F64>) return splat(kInfinity);
-    else return splat_int(std::numeric_limits<int64_t>::max());
+    if constexpr (std::is_same_v<Key, F64>)
+      return splat(kInfinity);
+    else
+      return splat_int(std::numeric_limits<int64_t>::max());
   }
   static Mask beats(Key a, Key b) { return a < b; }
   static Key best(Key value, Key so_far) { return lesser(value, so_far); }
@@ -23,8 +25,10 @@ template <class Key>
 struct Greatest {
   using Vector = Key;
   static Key worst() {
-    if constexpr (std::is_same_v<Key, F64>) return splat(-kInfinity);
-    else return splat_int(std::numeric_limits<int64_t>::min());
+    if constexpr (std::is_same_v<Key, F64>)
+      return splat(-kInfinity);
+    else
+      return splat_int(std::numeric_limits<int64_t>::min());
   }
   static Mask beats(Key a, Key b) { return a > b; }
   static Key best(Key value, Key so_far) { return greater(value, so_far); }

@@ -97,7 +97,8 @@ template <class State>
 LAZARR_INLINE F64 result_of(const State& state, const Settings& settings, size_t lanes) {
   if constexpr (requires { state.overflowed(); }) {
     if (any(state.overflowed() & first_lanes(lanes))) {
-      fail(Code::kOverflow, "an integer sum or product does not fit in 64 bits; convert to float64");
+      fail(Code::kOverflow,
+           "an integer sum or product does not fit in 64 bits; convert to float64");
     }
   }
   return std::bit_cast<F64>(state.result(settings));

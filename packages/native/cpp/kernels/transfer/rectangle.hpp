@@ -40,7 +40,8 @@ void load_rectangle(const Rectangle<const T> from, const Tile to) {
   const auto cells = [=](size_t row) { return reinterpret_cast<Wide*>(to.row(row)); };
   const auto pitch = static_cast<ptrdiff_t>(to.pitch);
   if (from.across == 1) {
-    for (size_t row = 0; row < from.height; ++row) convert_row(from.at(row, 0), from.width, cells(row));
+    for (size_t row = 0; row < from.height; ++row)
+      convert_row(from.at(row, 0), from.width, cells(row));
   } else if (from.down == 1) {
     transpose(from.first, from.across, from.width, from.height, cells(0), pitch);
   } else if (from.down == -1) {

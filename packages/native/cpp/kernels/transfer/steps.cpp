@@ -28,10 +28,12 @@ class Load final : public Step {
 
     const T* data = reinterpret_cast<const T*>(call.operand->data);
     clear_padding(call.output, section.height, section.width);
-    section.for_each_rectangle([&](ptrdiff_t at, size_t row, size_t column, size_t rows, size_t columns) {
-      load_rectangle<Wide, T>({data + at, section.down.step(), section.across.step(), rows, columns},
-                              call.output.from(row, column));
-    });
+    section.for_each_rectangle(
+        [&](ptrdiff_t at, size_t row, size_t column, size_t rows, size_t columns) {
+          load_rectangle<Wide, T>(
+              {data + at, section.down.step(), section.across.step(), rows, columns},
+              call.output.from(row, column));
+        });
   }
 
  private:
@@ -40,7 +42,8 @@ class Load final : public Step {
     const ptrdiff_t pitch = section.down.step();
     if (section.across.step() != 1 || pitch < 0 || !section.is_one_rectangle()) return false;
     const auto first = static_cast<size_t>(section.first_offset());
-    const Tile tile{reinterpret_cast<Cell*>(call.operand->data) + first, static_cast<size_t>(pitch)};
+    const Tile tile{reinterpret_cast<Cell*>(call.operand->data) + first,
+                    static_cast<size_t>(pitch)};
     const size_t reach = (section.height - 1) * tile.pitch + round_up(section.width, kPadding);
     if (first + reach > call.operand->length) return false;
     call.output = tile;
@@ -60,25 +63,26 @@ class LoadByGroup final : public Step {
     const T* data = reinterpret_cast<const T*>(operand.data) + operand.offset;
     const size_t row_step = frame.lines ? 1 : call.output.pitch;
     const size_t lane_step = frame.lines ? call.output.pitch : 1;
-    operand.lanes.for_each_run(frame.first_lane, frame.lanes, [&](ptrdiff_t at, size_t lane, size_t lanes) {
-      for (size_t row = 0; row < frame.rows; ++row) {
-        const int32_t group = call.labels == nullptr ? 0 : call.labels[row];
-        Cell* cells = call.output.data + row * row_step + lane * lane_step;
-        if (group < 0) {
-          for (size_t index = 0; index < lanes; ++index) cells[index * lane_step] = kNaN;
-          continue;
-        }
-        const T* values = data + at + group * operand.rows.step();
-        if (lane_step == 1 && operand.lanes.step() == 1) {
-          convert_row(values, lanes, reinterpret_cast<Wide*>(cells));
-          continue;
-        }
-        for (size_t index = 0; index < lanes; ++index) {
-          const T value = values[static_cast<ptrdiff_t>(index) * operand.lanes.step()];
-          store(cells + index * lane_step, static_cast<Wide>(value));
-        }
-      }
-    });
+    operand.lanes.for_each_run(
+        frame.first_lane, frame.lanes, [&](ptrdiff_t at, size_t lane, size_t lanes) {
+          for (size_t row = 0; row < frame.rows; ++row) {
+            const int32_t group = call.labels == nullptr ? 0 : call.labels[row];
+            Cell* cells = call.output.data + row * row_step + lane * lane_step;
+            if (group < 0) {
+              for (size_t index = 0; index < lanes; ++index) cells[index * lane_step] = kNaN;
+              continue;
+            }
+            const T* values = data + at + group * operand.rows.step();
+            if (lane_step == 1 && operand.lanes.step() == 1) {
+              convert_row(values, lanes, reinterpret_cast<Wide*>(cells));
+              continue;
+            }
+            for (size_t index = 0; index < lanes; ++index) {
+              const T value = values[static_cast<ptrdiff_t>(index) * operand.lanes.step()];
+              store(cells + index * lane_step, static_cast<Wide>(value));
+            }
+          }
+        });
   }
 };
 
@@ -90,10 +94,12 @@ class Store final : public Step {
   void run(Call& call) const override {
     const Section section(*call.operand, call.frame);
     T* data = reinterpret_cast<T*>(call.operand->data);
-    section.for_each_rectangle([&](ptrdiff_t at, size_t row, size_t column, size_t rows, size_t columns) {
-      store_rectangle<Wide, T>(call.inputs[0].from(row, column),
-                               {data + at, section.down.step(), section.across.step(), rows, columns});
-    });
+    section.for_each_rectangle(
+        [&](ptrdiff_t at, size_t row, size_t column, size_t rows, size_t columns) {
+          store_rectangle<Wide, T>(
+              call.inputs[0].from(row, column),
+              {data + at, section.down.step(), section.across.step(), rows, columns});
+        });
   }
 };
 

@@ -1,0 +1,102 @@
+import type { Instruction } from "#native";
+import type { DType } from "../array/dtype.js";
+import { cellKind, type StateKind, type Term, term } from "./term.js";
+
+/** What a program computes. */
+export interface Formula {
+  /** Stored for every row. */
+  readonly outputs?: readonly Term[];
+  /** Stored for every group, once all rows are in. They are made of folds. */
+  readonly results?: readonly Term[];
+}
+
+export interface OperandSlot {
+  readonly role: "inputs" | "outputs" | "results";
+  readonly slot: number;
+  /** Whether its first axis counts groups, and stands in for all the axes of the rows. */
+  readonly byGroup: boolean;
+}
+
+export interface Assembly {
+  readonly body: Instruction[];
+  readonly epilogue: Instruction[];
+  readonly operands: OperandSlot[];
+  readonly states: StateKind[];
+}
+
+/** Each term once, after its inputs. A loop, since expressions can be deeper than the stack. */
+function inOrder(roots: readonly Term[], inputsOf: (of: Term) => readonly Term[]): Term[] {
+  const done = new Set<Term>();
+  const pending = roots.toReversed();
+  while (pending.length > 0) {
+    const next = pending[pending.length - 1];
+    const missing = inputsOf(next).filter((candidate) => !done.has(candidate));
+    if (missing.length > 0) {
+      pending.push(...missing.reverse());
+    } else {
+      done.add(next);
+      pending.pop();
+    }
+  }
+  return [...done];
+}
+
+/** The store itself rounds to float32. */
+function storeOf(value: Term): Term {
+  const stored = value.op === "toFloat32" ? value.inputs[0] : value;
+  return term(`store.${cellKind(value.dtype)}`, value.dtype, stored);
+}
+
+/** Lays a formula out as the two lists of instructions that the addon compiles. */
+export function assemble({ outputs = [], results = [] }: Formula): Assembly {
+  const operands: OperandSlot[] = [];
+  const states = new Map<Term, number>();
+
+  function write(terms: Term[], stores: Term[], role: "outputs" | "results"): Instruction[] {
+    const instructions: Instruction[] = [];
+    const values = new Map<Term, number>();
+    const numberOf = (of: Term) => values.get(of) as number;
+    const addOperand = (slot: OperandSlot, dtype?: DType) => ({
+      operand: operands.push(slot) - 1,
+      dtype,
+    });
+    for (const next of terms) {
+      const { op, settings, table, text, source } = next;
+      if (op === "alias") {
+        values.set(next, numberOf(next.inputs[0]));
+        continue;
+      }
+      values.set(next, instructions.length);
+      if (role === "results" && next.state === "fold") {
+        instructions.push({ op: "finish", inputs: [], state: states.get(next) });
+        continue;
+      }
+      if (next.state) states.set(next, states.size);
+      const byGroup = op.startsWith("loadByGroup");
+      instructions.push({
+        op,
+        inputs: next.inputs.map(numberOf),
+        settings,
+        table,
+        text,
+        state: states.get(next),
+        ...(source && addOperand({ role: "inputs", slot: source.slot, byGroup }, source.dtype)),
+        ...(op.startsWith("store.") &&
+          addOperand({ role, slot: stores.indexOf(next), byGroup }, next.dtype)),
+      });
+    }
+    return instructions;
+  }
+
+  const outputStores = outputs.map(storeOf);
+  const resultStores = results.map(storeOf);
+  const late = inOrder(resultStores, (of) => (of.state === "fold" ? [] : of.inputs));
+  const folds = late.filter((candidate) => candidate.state === "fold");
+  const early = inOrder([...outputStores, ...folds], (of) => of.inputs);
+  return {
+    body: write(early, outputStores, "outputs"),
+    epilogue: write(late, resultStores, "results"),
+    operands,
+    states: [...states.keys()].map((stateful) => stateful.state as StateKind),
+  };
+}
