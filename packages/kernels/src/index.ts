@@ -8,6 +8,7 @@ export * from "./check/axes.js";
 export * from "./check/errors.js";
 export * from "./check/suggest.js";
 export * from "./check/values.js";
+export * from "./eager/index.js";
 export * from "./operations/convert.js";
 export * from "./operations/elementwise.js";
 export * from "./operations/quantile-methods.js";

@@ -1,0 +1,70 @@
+import { type ArrayInput, toView } from "../array/input.js";
+import type { NDArray } from "../array/ndarray.js";
+import type { Axis } from "../check/axes.js";
+import { invalid, quote } from "../check/errors.js";
+import { checkNumber, checkOptions } from "../check/values.js";
+import { type ScanName, scan } from "../operations/scans.js";
+import { input } from "../program/term.js";
+import { KernelCache } from "./cache.js";
+import { axisOf, broadcastOperand, labelsOf } from "./operands.js";
+import { type OutOption, produce } from "./result.js";
+
+export interface MoveExpOptions extends OutOption {
+  /** The last by default. */
+  axis?: Axis;
+  /** The result is NaN while the valid values have less weight than this, out of 1. */
+  minWeight?: number;
+}
+
+const OPTIONS = ["axis", "minWeight", "out"] as const;
+
+function decayingOver(caller: string, name: ScanName) {
+  const cache = new KernelCache("outputs");
+  return (arrays: readonly unknown[], alpha: number, options: MoveExpOptions): NDArray => {
+    checkOptions(options, OPTIONS, caller);
+    const a = arrays[0];
+    const x = toView(a, "the array");
+    const { shape } = x;
+    const other =
+      arrays.length > 1 ? broadcastOperand(arrays[1], shape, "the second array") : undefined;
+    const axis = axisOf(a, x, options.axis);
+    if (typeof alpha !== "number" || !(alpha > 0 && alpha <= 1)) {
+      throw invalid(`alpha must be a number above 0 and at most 1, not ${quote(alpha)}`);
+    }
+    const minWeight = checkNumber(options.minWeight ?? 0, "minWeight", 0);
+    const { program, dtype } = cache.get([x.dtype, other?.dtype, alpha, minWeight], () => {
+      const samples = { x: input(0, x.dtype), other: other && input(1, other.dtype) };
+      return scan(name, samples, { alpha, minWeight });
+    });
+    const inputs = [x, other];
+    return produce({ dtype, shape, labels: labelsOf(a) }, options.out, inputs, (result) =>
+      program.run({ shape, axes: [axis], inputs, outputs: [result] }),
+    );
+  };
+}
+
+function decaying(caller: string, name: ScanName) {
+  const run = decayingOver(caller, name);
+  return (a: ArrayInput, alpha: number, options: MoveExpOptions = {}) => run([a], alpha, options);
+}
+
+function decayingPair(caller: string, name: ScanName) {
+  const run = decayingOver(caller, name);
+  return (a: ArrayInput, b: ArrayInput, alpha: number, options: MoveExpOptions = {}) =>
+    run([a, b], alpha, options);
+}
+
+/** The count of valid values so far, each weighted by (1 - alpha) to the power of its age. */
+export const moveExpCount = decaying("moveExpCount", "ewmCount");
+/** The exponentially weighted sum; NaN until the first valid value. */
+export const moveExpSum = decaying("moveExpSum", "ewmSum");
+/** The exponentially weighted mean. */
+export const moveExpMean = decaying("moveExpMean", "ewmMean");
+/** The exponentially weighted variance, corrected for bias. */
+export const moveExpVar = decaying("moveExpVar", "ewmVar");
+/** The square root of `moveExpVar`. */
+export const moveExpStd = decaying("moveExpStd", "ewmStd");
+/** The exponentially weighted covariance, corrected for bias. */
+export const moveExpCov = decayingPair("moveExpCov", "ewmCov");
+/** The exponentially weighted correlation. */
+export const moveExpCorr = decayingPair("moveExpCorr", "ewmCorr");

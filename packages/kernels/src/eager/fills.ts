@@ -1,0 +1,53 @@
+import { type ArrayInput, toView } from "../array/input.js";
+import type { NDArray } from "../array/ndarray.js";
+import { reversed } from "../array/view.js";
+import type { Axis } from "../check/axes.js";
+import { checkInteger, checkOptions } from "../check/values.js";
+import { scan } from "../operations/scans.js";
+import { input } from "../program/term.js";
+import { KernelCache } from "./cache.js";
+import { axisOf, labelsOf } from "./operands.js";
+import { type OutOption, produce } from "./result.js";
+
+export interface FillOptions extends OutOption {
+  /** The last by default. */
+  axis?: Axis;
+  /** The most steps that a value is carried. No limit by default; 0 fills nothing. */
+  limit?: number;
+}
+
+const OPTIONS = ["axis", "limit", "out"] as const;
+const cache = new KernelCache("outputs");
+
+/** Undefined for no limit. */
+export const checkLimit = (limit: unknown) =>
+  limit === undefined || limit === null || limit === Infinity
+    ? undefined
+    : checkInteger(limit, "limit", 0);
+
+function filler(caller: string, backwards: boolean) {
+  return (a: ArrayInput, options: FillOptions = {}): NDArray => {
+    checkOptions(options, OPTIONS, caller);
+    const x = toView(a, "the array");
+    const axis = axisOf(a, x, options.axis);
+    const limit = checkLimit(options.limit);
+    const { program, dtype } = cache.get([x.dtype, limit], () =>
+      scan("fill", { x: input(0, x.dtype) }, { limit }),
+    );
+    return produce({ dtype, shape: x.shape, labels: labelsOf(a) }, options.out, [x], (result) =>
+      program.run({
+        shape: x.shape,
+        axes: [axis],
+        inputs: [backwards ? reversed(x, axis) : x],
+        outputs: [backwards ? reversed(result, axis) : result],
+      }),
+    );
+  };
+}
+
+/** Fills each NaN with the last value before it. */
+export const ffill = filler("ffill", false);
+/** Fills each NaN with the first value after it. */
+export const bfill = filler("bfill", true);
+/** Bottleneck's name for `ffill`. */
+export const push = filler("push", false);

@@ -1,0 +1,17 @@
+// The functions of `lazarr/kernels`, and the types of their arguments. Nothing else belongs here.
+export * from "./decaying.js";
+export { bfill, type FillOptions, ffill, push } from "./fills.js";
+export type { GroupReductionName, GroupScanName } from "./group-names.js";
+export * from "./grouped.js";
+export type { LabelInput } from "./labels.js";
+export * from "./moving.js";
+export {
+  nanpercentile,
+  nanquantile,
+  percentile,
+  type QuantileOptions,
+  quantile,
+} from "./quantiles.js";
+export * from "./reductions.js";
+export * from "./replace.js";
+export type { MoveOptions } from "./slide.js";

@@ -1,0 +1,122 @@
+import type { TypedArray } from "#native";
+import { cloneView } from "../array/allocate.js";
+import { arrayType, isBigInt } from "../array/dtype.js";
+import { type ArrayInput, toView } from "../array/input.js";
+import { type Coordinate, NDArray, type StringCoordinate } from "../array/ndarray.js";
+import { formatShape, isContiguous, type Shape, sizeOf, type View } from "../array/view.js";
+import { invalid, quote } from "../check/errors.js";
+import { isRecord } from "../check/values.js";
+
+/** Numbers or strings. NaN, and null among strings, belong to no group. */
+export type LabelInput = ArrayInput | readonly (string | null)[] | StringCoordinate;
+
+type Label = number | bigint | string | null;
+
+/** Labels, turned into the numbers of their groups. */
+export interface Factors {
+  readonly shape: Shape;
+  /** The group of each label, in C order, or -1. */
+  readonly codes: Int32Array;
+  readonly groups: Coordinate;
+}
+
+interface LabelList {
+  readonly values: ArrayLike<Label> & Iterable<Label>;
+  readonly shape: Shape;
+  /** Absent for strings. */
+  readonly view?: View;
+}
+
+const GROUP_DIMS = Object.freeze(["group"]);
+
+/** The groups are `listed`, or else the distinct labels in ascending order. */
+export function factorize(input: unknown, listed: unknown): Factors {
+  const labels = readLabels(input, "the labels");
+  const groups = listed === undefined ? distinct(labels) : readLabels(listed, "groups");
+  if (groups.shape.length !== 1) {
+    throw invalid(`groups must be a list, but has shape ${formatShape(groups.shape)}`);
+  }
+  const isMixed = (labels.view === undefined) !== (groups.view === undefined);
+  if (isMixed && labels.values.length > 0 && groups.values.length > 0) {
+    throw invalid("the labels and groups must both be numbers, or both be strings");
+  }
+
+  const numbers = new Map<Label, number>();
+  for (const group of groups.values) {
+    const key = keyOf(group);
+    if (key === null || Number.isNaN(key)) throw invalid(`${quote(group)} cannot be a group`);
+    if (numbers.has(key)) throw invalid(`the group ${quote(group)} is listed twice`);
+    numbers.set(key, numbers.size);
+  }
+  return {
+    shape: labels.shape,
+    codes: encode(labels.values, numbers),
+    groups: coordinateOf(groups),
+  };
+}
+
+/** Makes a bigint and a number of the same value the same key. */
+const keyOf = (label: Label): Label =>
+  typeof label === "bigint" && BigInt(Number(label)) === label ? Number(label) : label;
+
+function readLabels(input: unknown, what: string): LabelList {
+  const list = isRecord(input) ? input.data : input;
+  if (Array.isArray(list) && list.some((label) => typeof label === "string")) {
+    for (const label of list) {
+      if (typeof label === "string" || label === null) continue;
+      throw invalid(`${what} mix strings with ${quote(label)}`);
+    }
+    return { values: list, shape: [list.length] };
+  }
+  const given = toView(input, what);
+  const isWhole = isContiguous(given) && sizeOf(given.shape) === given.data.length;
+  const view = isWhole ? given : cloneView(given);
+  return { values: view.data, shape: view.shape, view };
+}
+
+/** Whole numbers below this are looked up in a table, which is many times faster than a map. */
+const TABLE_LENGTH = 4096;
+
+const fitsTable = (label: Label): label is number =>
+  typeof label === "number" && (label & (TABLE_LENGTH - 1)) === label;
+
+function distinct({ values, view }: LabelList): LabelList {
+  const seen = new Set<Label>();
+  const inTable = new Uint8Array(Math.min(TABLE_LENGTH, values.length));
+  for (let index = 0; index < values.length; index++) {
+    const label = values[index];
+    if (fitsTable(label) && label < inTable.length) {
+      if (inTable[label] === 1) continue;
+      inTable[label] = 1;
+    }
+    seen.add(label);
+  }
+  seen.delete(null);
+  seen.delete(Number.NaN);
+  const shape = [seen.size];
+  if (view === undefined) return { values: [...seen].sort(), shape };
+
+  const data = new (arrayType(view.dtype))(seen.size);
+  let at = 0;
+  for (const label of seen) data[at++] = isBigInt(view.dtype) ? (label as bigint) : Number(label);
+  return { values: data.sort(), shape, view: { ...view, data } };
+}
+
+function encode(values: LabelList["values"], numbers: ReadonlyMap<Label, number>): Int32Array {
+  const codes = new Int32Array(values.length);
+  const table = new Int32Array(Math.min(TABLE_LENGTH, values.length)).fill(-1);
+  for (const [key, code] of numbers) {
+    if (fitsTable(key) && key < table.length) table[key] = code;
+  }
+  for (let index = 0; index < values.length; index++) {
+    const label = values[index];
+    const isInTable = fitsTable(label) && label < table.length;
+    codes[index] = isInTable ? table[label] : (numbers.get(keyOf(label)) ?? -1);
+  }
+  return codes;
+}
+
+function coordinateOf({ values, shape, view }: LabelList): Coordinate {
+  if (view === undefined) return { data: [...values] as string[], dims: GROUP_DIMS, attrs: {} };
+  return new NDArray((values as TypedArray).slice(), view.dtype, shape, { dims: GROUP_DIMS });
+}

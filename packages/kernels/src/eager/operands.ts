@@ -1,0 +1,41 @@
+import { toView } from "../array/input.js";
+import { type Dims, type Labels, NDArray } from "../array/ndarray.js";
+import { broadcastView, formatShape, type Shape, type View } from "../array/view.js";
+import { resolveAxis } from "../check/axes.js";
+import { invalid } from "../check/errors.js";
+
+/** An input's dimension names and coordinates, if it has any. Its attributes may not hold after. */
+export function labelsOf(input: unknown): Pick<Labels, "dims" | "coords"> | undefined {
+  if (!(input instanceof NDArray) || input.dims.every((name) => name === null)) return undefined;
+  return { dims: input.dims, coords: input.coords };
+}
+
+/** The labels of a result with these `dims`. It keeps the coordinates of all but `changed` axes. */
+export function labelsAfter(
+  { dims: before, coords }: Pick<Labels, "dims" | "coords">,
+  changed: readonly number[],
+  dims: Dims,
+): Pick<Labels, "dims" | "coords"> {
+  const lost = changed.map((axis) => before[axis]);
+  const kept = Object.entries(coords).filter(
+    ([, coordinate]) => !coordinate.dims.some((name) => lost.includes(name)),
+  );
+  return { dims, coords: Object.fromEntries(kept) };
+}
+
+/** The one axis that a function works along: the last by default. */
+export function axisOf(input: unknown, view: View, axis: unknown = -1): number {
+  return resolveAxis(axis, view.shape.length, input instanceof NDArray ? input.dims : undefined);
+}
+
+/** A second operand, repeated over `shape` by NumPy's rule. */
+export function broadcastOperand(input: unknown, shape: Shape, what: string): View {
+  const view = toView(input, what);
+  const added = shape.length - view.shape.length;
+  if (added < 0 || view.shape.some((length, at) => length !== 1 && length !== shape[added + at])) {
+    throw invalid(
+      `${what} has shape ${formatShape(view.shape)}, which does not broadcast to ${formatShape(shape)}`,
+    );
+  }
+  return broadcastView(view, shape);
+}

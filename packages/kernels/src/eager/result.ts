@@ -1,0 +1,92 @@
+import type { TypedArray } from "#native";
+import { allocateView } from "../array/allocate.js";
+import { type DType, isTypedArray } from "../array/dtype.js";
+import { type StridedInput, toView } from "../array/input.js";
+import { type Labels, NDArray } from "../array/ndarray.js";
+import {
+  contiguousView,
+  copyView,
+  formatShape,
+  isContiguous,
+  type Shape,
+  sameShape,
+  sizeOf,
+  type View,
+} from "../array/view.js";
+import { invalid, quote } from "../check/errors.js";
+import { isRecord } from "../check/values.js";
+
+export interface OutOption {
+  /**
+   * Where to put the result: an array of its shape and dtype, or a typed array of its size. It may
+   * overlap an input.
+   */
+  out?: TypedArray | StridedInput;
+}
+
+export interface ResultType {
+  readonly dtype: DType;
+  readonly shape: Shape;
+  readonly labels?: Partial<Labels>;
+}
+
+/**
+ * Has `write` fill a C-contiguous view that shares no memory with `inputs`, and returns that
+ * result, which is also in `out` if one is given.
+ */
+export function produce(
+  { dtype, shape, labels }: ResultType,
+  out: unknown,
+  inputs: readonly (View | undefined)[],
+  write: (result: View) => void,
+): NDArray {
+  const target = out === undefined ? undefined : checkOut(out, dtype, shape);
+  const canHold = target !== undefined && isContiguous(target);
+  const result = canHold && !overlapsAny(target, inputs) ? target : allocateView(dtype, shape);
+  write(result);
+  if (target !== undefined && result !== target) copyView(result, target);
+  if (canHold && out instanceof NDArray) return out;
+  return new NDArray(elementsOf(canHold ? target : result), dtype, shape, labels);
+}
+
+function checkOut(out: unknown, dtype: DType, shape: Shape): View {
+  const isFlat = isTypedArray(out);
+  if (!isFlat && !(isRecord(out) && isTypedArray(out.data))) {
+    throw invalid(`out must be a typed array or { data, shape }, not ${quote(out)}`);
+  }
+  const view = toView(out, "out");
+  if (view.dtype !== dtype && !(dtype === "bool" && view.dtype === "uint8")) {
+    throw invalid(`out is ${view.dtype}, but the result is ${dtype}`);
+  }
+  if (isFlat ? out.length !== sizeOf(shape) : !sameShape(view.shape, shape)) {
+    throw invalid(`out has shape ${formatShape(view.shape)}, but the result ${formatShape(shape)}`);
+  }
+  if (isFlat) return contiguousView(out, dtype, shape);
+  for (let axis = 0; axis < shape.length; axis++) {
+    if (view.stride[axis] === 0 && shape[axis] > 1 && sizeOf(shape) > 0) {
+      throw invalid(`out has a stride of 0 along axis ${axis}, so its elements are not distinct`);
+    }
+  }
+  return view;
+}
+
+function overlapsAny({ data }: View, inputs: readonly (View | undefined)[]): boolean {
+  const { buffer } = data;
+  for (const input of inputs) {
+    if (input === undefined) continue;
+    const other = input.data;
+    if (other.buffer === buffer) {
+      const start = Math.max(data.byteOffset, other.byteOffset);
+      const end = Math.min(data.byteOffset + data.byteLength, other.byteOffset + other.byteLength);
+      if (start < end) return true;
+    } else if (buffer instanceof SharedArrayBuffer && other.buffer instanceof SharedArrayBuffer) {
+      return true; // Two of these can stand for the same memory.
+    }
+  }
+  return false;
+}
+
+function elementsOf({ data, shape, offset }: View): TypedArray {
+  const size = sizeOf(shape);
+  return size === data.length ? data : data.subarray(offset, offset + size);
+}

@@ -1,0 +1,121 @@
+import { allocateData } from "../array/allocate.js";
+import type { DType } from "../array/dtype.js";
+import { toView } from "../array/input.js";
+import type { NDArray } from "../array/ndarray.js";
+import { constantView, sizeOf, subview, type View } from "../array/view.js";
+import type { Axis } from "../check/axes.js";
+import { invalid } from "../check/errors.js";
+import { checkBoolean, checkInteger, checkNumber } from "../check/values.js";
+import type { QuantileMethod } from "../operations/quantile-methods.js";
+import { movingWindow, WINDOWS, type WindowName } from "../operations/windows.js";
+import type { Program } from "../program/program.js";
+import { input } from "../program/term.js";
+import { type Kernel, KernelCache } from "./cache.js";
+import { axisOf, broadcastOperand, labelsOf } from "./operands.js";
+import { type OutOption, produce } from "./result.js";
+
+export interface MoveOptions extends OutOption {
+  /** The last by default. */
+  axis?: Axis;
+  /** Windows with fewer valid values give NaN. The window's length by default. */
+  minCount?: number;
+  /** Centres the window on each value, with the odd one out before it. Otherwise it trails. */
+  center?: boolean;
+  /** Variances and covariances divide by the count less this. 0 by default. */
+  ddof?: number;
+}
+
+/** What only some statistics take. */
+export interface Extras {
+  readonly other?: unknown;
+  readonly q?: number;
+  readonly method?: QuantileMethod;
+}
+
+/** One statistic's moving window, over arrays in memory. */
+export class Slider {
+  readonly #caller: string;
+  readonly #name: WindowName;
+  readonly #cache = new KernelCache("outputs");
+
+  constructor(caller: string, name: WindowName) {
+    this.#caller = caller;
+    this.#name = name;
+  }
+
+  run(a: unknown, window: number, options: MoveOptions, extras?: Extras): NDArray {
+    const x = toView(a, "the array");
+    const { shape } = x;
+    const isPair = extras !== undefined && "other" in extras;
+    const series = isPair ? [x, broadcastOperand(extras.other, shape, "the second array")] : [x];
+    const axis = axisOf(a, x, options.axis);
+    checkInteger(window, "the window", 1);
+    const minCount = checkInteger(options.minCount ?? window, "minCount", 0);
+    if (minCount > window) throw invalid(`minCount ${minCount} exceeds the window of ${window}`);
+    const ddof = checkNumber(options.ddof ?? 0, "ddof", 0);
+    const center = checkBoolean(options.center ?? false, "center");
+    if (center && WINDOWS[this.#name].trailsOnly) {
+      throw invalid(`${this.#caller} is about the window's newest value, so it cannot be centred`);
+    }
+
+    // A window need not reach further than the axis does.
+    const farthest = Math.max(shape[axis] - 1, 0);
+    const ahead = center ? Math.min(Math.ceil(window / 2) - 1, farthest) : 0;
+    const length = Math.min(center ? Math.floor(window / 2) : window - 1, farthest) + 1 + ahead;
+    const kernelFor = (first: DType, second?: DType): Kernel =>
+      this.#cache.get([first, second, length, minCount, ddof, extras?.q, extras?.method], () => {
+        const samples = { x: input(0, first), other: second && input(1, second) };
+        const quantiles = extras?.q === undefined ? undefined : [extras.q];
+        const settings = { window: length, minCount, ddof, quantileMethod: extras?.method };
+        return movingWindow(this.#name, samples, { ...settings, quantiles });
+      });
+
+    const { program, dtype } = kernelFor(x.dtype, isPair ? series[1].dtype : undefined);
+    return produce({ dtype, shape, labels: labelsOf(a) }, options.out, series, (result) => {
+      if (ahead === 0) {
+        program.run({ shape, axes: [axis], inputs: series, outputs: [result] });
+      } else {
+        const onFloats = kernelFor(dtype, isPair ? dtype : undefined).program;
+        runAhead(program, onFloats, series, result, axis, ahead);
+      }
+    });
+  }
+}
+
+/** The positions from `start` to `end` along one axis. */
+export const stretchOf = (view: View, axis: number, start: number, end: number): View =>
+  subview(view, {
+    start: view.shape.map((_, at) => (at === axis ? start : 0)),
+    shape: view.shape.with(axis, end - start),
+  });
+
+/**
+ * Gives each position the trailing window that ends `ahead` steps later. Past the end of the axis,
+ * `onFloats` carries on from the same state with NaN, which the series' own dtype may lack.
+ */
+function runAhead(
+  program: Program,
+  onFloats: Program,
+  series: readonly View[],
+  result: View,
+  axis: number,
+  ahead: number,
+): void {
+  const length = result.shape[axis];
+  const extent = { groups: 1, lanes: sizeOf(result.shape) / length };
+  const carried = program.states.map((_, state) =>
+    allocateData("float64", program.stateLength(state, extent)),
+  );
+  const run = (part: Program, inputs: View[], output?: View) => {
+    const states = carried.map((data) => ({ data, fresh: output === undefined }));
+    part.run({ shape: inputs[0].shape, axes: [axis], inputs, outputs: [output], states });
+  };
+  const from = (start: number, end: number) =>
+    series.map((one) => stretchOf(one, axis, start, end));
+  const tail = stretchOf(result, axis, length - ahead, length);
+  const gaps = series.map(() => constantView(Number.NaN, result.dtype, tail.shape));
+
+  run(program, from(0, ahead));
+  run(program, from(ahead, length), stretchOf(result, axis, 0, length - ahead));
+  run(onFloats, gaps, tail);
+}
