@@ -1,0 +1,6 @@
+// Slow, plainly right twins of the kernels. They share no code with lazarr.
+export * from "./axes.js";
+export * from "./quantiles.js";
+export * from "./reductions.js";
+export * from "./scans.js";
+export * from "./windows.js";
