@@ -1,0 +1,80 @@
+import { NDArray } from "#kernels";
+import { compared, type Row, type Selection } from "../suite.js";
+import { median, timeBatch } from "../timing.js";
+import type { Case, Input } from "./case.js";
+import { CASES } from "./cases.js";
+import { type Peer, PeerServer } from "./server.js";
+
+const ALL_CASES: readonly Case[] = [...CASES];
+
+const ROUNDS = 7;
+const BATCH_SECONDS = 0.025;
+/** After two rounds, a peer this many times slower than the best is timed no more. */
+const HOPELESS = 1.5;
+
+export async function* kernels({ includes, solo }: Selection): AsyncIterable<Row> {
+  const servers = new Map<string, PeerServer>();
+  try {
+    for (const one of ALL_CASES) {
+      if (!includes(`kernels/${one.name}`)) continue;
+      const inputs = one.inputs();
+      const peers: Peer[] = [];
+      for (const { source, environment = "peers" } of solo ? [] : one.peers) {
+        const server = servers.get(environment) ?? new PeerServer(environment);
+        servers.set(environment, server);
+        peers.push(...(await server.prepare(source, inputs, one.parameters)));
+      }
+      yield await measure(one, inputs, peers);
+    }
+  } finally {
+    for (const server of servers.values()) await server.close();
+  }
+}
+
+async function measure(one: Case, inputs: Input[], peers: readonly Peer[]): Promise<Row> {
+  const name = `kernels/${one.name}`;
+  const call = one.ours(...inputs);
+  const result = call();
+  // Some peers add up float32 in float32, and their running sums drift.
+  const tolerance = inputs[0].data instanceof Float32Array ? 1e-3 : 1e-7;
+  for (const peer of peers) checkAgreement(name, result, peer, tolerance);
+
+  timeBatch(call, 2 * BATCH_SECONDS); // Lets the JIT and the allocator settle.
+  const ours: number[] = [];
+  let rivals = peers.map((peer) => ({ peer, times: [] as number[] }));
+  for (let round = 1; round <= ROUNDS; round++) {
+    ours.push(timeBatch(call, BATCH_SECONDS));
+    for (const { peer, times } of rivals) times.push(await peer.time(BATCH_SECONDS));
+    const best = Math.min(...rivals.flatMap(({ times }) => times));
+    if (round === 2) rivals = rivals.filter(({ times }) => Math.min(...times) < HOPELESS * best);
+  }
+
+  const { callLimit } = one;
+  const scale = callLimit === undefined ? 1e9 / inputs[0].data.length : 1e6;
+  const figures = rivals.map(({ peer, times }) => ({
+    name: peer.name,
+    figure: median(times) * scale,
+  }));
+  const row = compared(
+    median(ours) * scale,
+    figures.sort((a, b) => a.figure - b.figure)[0],
+    one.target,
+  );
+  if (callLimit === undefined) return { name, unit: "ns/value", ...row };
+  const target = { text: `under ${callLimit} µs`, met: row.ours < callLimit };
+  return { name, unit: "µs/call", ...row, target };
+}
+
+function checkAgreement(row: string, result: unknown, { name, values }: Peer, tolerance: number) {
+  const ours =
+    result instanceof NDArray ? result.data : result instanceof Float64Array ? result : [result];
+  if (ours.length !== values.length) {
+    throw new Error(`${row}: lazarr gives ${ours.length} values, and ${name} ${values.length}`);
+  }
+  for (let at = 0; at < values.length; at++) {
+    const value = Number(ours[at]);
+    if (Object.is(value, values[at])) continue;
+    if (Math.abs(value - values[at]) <= tolerance * Math.max(1, Math.abs(value))) continue;
+    throw new Error(`${row}: value ${at} is ${value}, but ${values[at]} in ${name}`);
+  }
+}
