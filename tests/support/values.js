@@ -82,7 +82,7 @@ function floats(length, pattern, random, { nan = true, infinities = true, spikes
 function integers(length, pattern, random, dtype, { spikes = true }) {
   const [least, greatest] = rangeOf(dtype);
   const extremes = [least, greatest, greatest - 1n, greatest / 1024n + 2n, greatest / 1024n + 3n];
-  const extremeShare = spikes ? random.pick([0, 0, 0.02, 0.5]) : 0;
+  const extremeShare = spikes && dtype !== "bool" ? random.pick([0, 0, 0.02, 0.5]) : 0;
   return Array.from({ length }, (_, at) => {
     if (random.chance(extremeShare)) return random.pick(extremes);
     const whole = BigInt(Math.round(pattern(at)));
