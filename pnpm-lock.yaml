@@ -11,6 +11,9 @@ importers:
       '@zarrita/storage':
         specifier: ^0.2.1
         version: 0.2.1
+      aws4fetch:
+        specifier: ^1.0.20
+        version: 1.0.20
       graphology:
         specifier: ^0.26.0
         version: 0.26.0(graphology-types@0.24.8)
@@ -613,6 +616,9 @@ packages:
   assertion-error@2.0.1:
     resolution: {integrity: sha512-Izi8RQcffqCeNVgFigKli1ssklIbpHnCYc6AknXGYoB6grJqyeby7jv12JUQgmTAnIDnbck1uxksT4dzN3PWBA==}
     engines: {node: '>=12'}
+
+  aws4fetch@1.0.20:
+    resolution: {integrity: sha512-/djoAN709iY65ETD6LKCtyyEI04XIBP5xVvfmNxsEP0uJB5tyaGBztSryRr4HqMStr9R06PisQE7m9zDTXKu6g==}
 
   base64-js@1.5.1:
     resolution: {integrity: sha512-AKpaYlHn8t4SVbOHCy+b5+KKgvR4vrsD8vbvrbiQJps7fKDTkjkDry6ji0rUJjC0kzbNePLwzxq8iypo41qeWA==}
@@ -1328,6 +1334,8 @@ snapshots:
       unzipit: 2.1.1
 
   assertion-error@2.0.1: {}
+
+  aws4fetch@1.0.20: {}
 
   base64-js@1.5.1: {}
 

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(lazarr LANGUAGES C CXX)
+project(lazarr LANGUAGES C CXX ASM)
 
 option(LAZARR_WERROR "Treat warnings in our own sources as errors" OFF)
 
@@ -24,10 +24,20 @@ target_compile_options(settings INTERFACE
   -Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-psabi -ffp-contract=off -fno-math-errno
   $<$<BOOL:${LAZARR_WERROR}>:-Werror>)
 
+# zstd and LZ4, from the sources in their npm packages.
+set(ZSTD ${NODE_MODULES}/zstd-napi/deps/zstd/lib)
+set(LZ4 ${NODE_MODULES}/lz4/deps/lz4/lib)
+file(GLOB ZSTD_SOURCES ${ZSTD}/common/*.c ${ZSTD}/compress/*.c ${ZSTD}/decompress/*.[cS])
+add_library(compressors STATIC ${ZSTD_SOURCES} ${LZ4}/lz4.c ${LZ4}/lz4hc.c)
+target_include_directories(compressors SYSTEM PUBLIC ${ZSTD} ${LZ4})
+# Their symbols stay hidden, or those of a Node that has its own zstd would take their place.
+target_compile_definitions(compressors PRIVATE
+  ZSTDLIB_VISIBLE= ZSTDERRORLIB_VISIBLE= LZ4LIB_VISIBILITY= ZSTD_NO_TRACE)
+
 file(GLOB PORTABLE_SOURCES CONFIGURE_DEPENDS
   cpp/core/*.cpp cpp/runtime/*.cpp cpp/simd/*.cpp cpp/program/*.cpp cpp/codecs/*.cpp)
 add_library(portable OBJECT ${PORTABLE_SOURCES})
-target_link_libraries(portable PRIVATE settings)
+target_link_libraries(portable PRIVATE settings compressors)
 
 file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cpp/binding/*.cpp)
 add_library(binding OBJECT ${BINDING_SOURCES})
@@ -61,7 +71,7 @@ endif()
 
 add_library(lazarr MODULE ${OBJECTS})
 set_target_properties(lazarr PROPERTIES PREFIX "" SUFFIX ".node" LINKER_LANGUAGE CXX)
-target_link_libraries(lazarr PRIVATE Threads::Threads)
+target_link_libraries(lazarr PRIVATE compressors Threads::Threads)
 if(APPLE)
   target_link_options(lazarr PRIVATE -undefined dynamic_lookup)
 else()

@@ -1,11 +1,12 @@
 import { createRequire } from "node:module";
+import type { CodecFunctions } from "./codecs.js";
 import { LazarrError } from "./error.js";
 import type { MemoryFunctions } from "./memory.js";
 import type { ProgramFunctions } from "./program.js";
 
 export type SimdTarget = "baseline" | "avx2" | "avx512";
 
-interface Addon extends ProgramFunctions, MemoryFunctions {
+interface Addon extends CodecFunctions, ProgramFunctions, MemoryFunctions {
   setErrorClass(errorClass: typeof LazarrError): void;
   simdTargets(): { active: SimdTarget; supported: SimdTarget[] };
 }

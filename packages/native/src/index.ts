@@ -1,4 +1,5 @@
 export * from "./addon.js";
+export type * from "./codecs.js";
 export * from "./error.js";
 export type * from "./memory.js";
 export type * from "./program.js";

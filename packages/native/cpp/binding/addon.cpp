@@ -32,6 +32,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new Environment(env));
   export_function<set_error_class>(exports, "setErrorClass");
   export_function<simd_targets>(exports, "simdTargets");
+  export_codecs(exports);
   export_workspace(exports);
   export_memory(exports);
   export_program(exports);

@@ -5,6 +5,7 @@
 // Each adds one file's functions to the addon. Their types are declared in ../../src.
 namespace lazarr::binding {
 
+void export_codecs(Napi::Object exports);
 void export_workspace(Napi::Object exports);
 void export_memory(Napi::Object exports);
 void export_program(Napi::Object exports);

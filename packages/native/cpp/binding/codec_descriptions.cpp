@@ -1,0 +1,119 @@
+#include "binding/codec_descriptions.hpp"
+
+#include "binding/arguments.hpp"
+#include "codecs/blosc.hpp"
+#include "codecs/compressors.hpp"
+#include "codecs/shard.hpp"
+
+namespace lazarr::binding {
+namespace {
+
+using namespace codecs;
+
+class Fields {
+ public:
+  explicit Fields(Napi::Value value) : object_(object_argument(value)) {}
+
+  Napi::Value operator[](const char* name) const { return object_.Get(name); }
+  bool has(const char* name) const { return !object_.Get(name).IsUndefined(); }
+  bool flag(const char* name) const { return object_.Get(name).ToBoolean(); }
+  std::string text(const char* name) const { return string_argument(object_.Get(name)); }
+  double number(const char* name) const { return number_argument(object_.Get(name)); }
+  size_t size(const char* name) const { return size_argument(object_.Get(name)); }
+
+  // One positive number for each axis.
+  Lengths lengths(const char* name) const {
+    Lengths lengths;
+    for (const Napi::Value item : list_argument(object_.Get(name))) {
+      lengths.push_back(size_argument(item));
+      check_argument(lengths.back() > 0 && lengths.size() <= kMaxRank, "expected a chunk's shape");
+    }
+    return lengths;
+  }
+
+ private:
+  Napi::Object object_;
+};
+
+ChunkLayout read_layout(const Fields& fields) {
+  const Lengths shape = fields.lengths("shape");
+  const Lengths strides = fields.lengths("strides");
+  const auto fill = typed_memory(fields["fill"]).bytes;
+  check_argument(strides.size() == shape.size() && !fill.empty(), "expected a chunk's layout");
+  return {shape, {strides.begin(), strides.end()}, fill.size(), {fill.begin(), fill.end()}};
+}
+
+Step read_step(const Fields& step) {
+  const std::string kind = step.text("kind");
+  if (kind == "decompress") return decompress_step(step.text("name"));
+  if (kind == "checksum") return checksum_step(step.text("name"), step.flag("atStart"));
+  if (kind == "unshuffle") return unshuffle_step(step.size("width"));
+  if (kind == "swapBytes") return swap_bytes_step(step.size("width"));
+  if (kind == "normaliseBools") return normalise_bools_step();
+  if (kind == "unpackBits") return unpack_bits_step();
+  if (kind == "undoDelta") return undo_delta_step(step.text("type"));
+  if (kind == "monthsToDays") return months_to_days_step(step.size("months"));
+  if (kind == "convert") {
+    return convert_step(step.text("from"), step.text("to"), step.number("scale"),
+                        step.number("offset"));
+  }
+  check_argument(kind == "unshard", "unknown kind of step");
+  return unshard_step({step.lengths("shape"), read_decoder(step["chunks"]),
+                       read_decoder(step["index"]), step.size("indexSize"),
+                       step.flag("indexAtStart")});
+}
+
+Encoder::Compress read_compressor(const Fields& fields) {
+  const auto level = static_cast<int>(to_integer(fields.number("level")));
+  if (fields.text("name") == "zstd") {
+    return [level, checksum = fields.flag("checksum")](Bytes input, MutableBytes output, auto&) {
+      return compress_zstd(input, output, level, checksum);
+    };
+  }
+  using Compressor = BloscSettings::Compressor;
+  using Shuffle = BloscSettings::Shuffle;
+  const std::string compressor = fields.text("compressor");
+  const std::string shuffle = fields.text("shuffle");
+  const BloscSettings settings{compressor == "zstd"    ? Compressor::kZstd
+                               : compressor == "lz4hc" ? Compressor::kLz4hc
+                                                       : Compressor::kLz4,
+                               shuffle == "shuffle"      ? Shuffle::kBytes
+                               : shuffle == "bitshuffle" ? Shuffle::kBits
+                                                         : Shuffle::kNone,
+                               level, fields.size("typeSize"), fields.size("blockSize")};
+  return [settings](Bytes input, MutableBytes output, const Pool& pool) {
+    return compress_blosc(input, output, settings, pool);
+  };
+}
+
+Packing read_packing(const Fields& fields) {
+  return {fields.text("from"), fields.text("to"), fields.number("scale"), fields.number("offset"),
+          fields.has("fill") ? std::optional(fields.number("fill")) : std::nullopt};
+}
+
+}  // namespace
+
+Chain read_chain(Napi::Value description) {
+  const Fields fields(description);
+  std::vector<Chain::Link> links;
+  for (const Napi::Value item : list_argument(fields["steps"])) {
+    const Fields step(item);
+    links.push_back({read_step(step), step.size("capacity")});
+  }
+  return {std::move(links), fields.size("encodedLimit")};
+}
+
+std::shared_ptr<Decoder> read_decoder(Napi::Value description) {
+  return std::make_shared<Decoder>(read_chain(description), read_layout(Fields(description)));
+}
+
+std::shared_ptr<Encoder> read_encoder(Napi::Value description) {
+  const Fields fields(description);
+  return std::make_shared<Encoder>(
+      read_layout(fields),
+      fields.has("packing") ? std::optional(read_packing(Fields(fields["packing"]))) : std::nullopt,
+      fields.has("compressor") ? read_compressor(Fields(fields["compressor"])) : nullptr,
+      fields.size("encodedLimit"));
+}
+
+}  // namespace lazarr::binding

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "codecs/bytes.hpp"
+
+namespace lazarr::codecs {
+
+// Each returns how many bytes it wrote, and throws CORRUPT_DATA if they would not fit.
+using Decompressor = size_t(Bytes input, MutableBytes output);
+
+size_t decompress_zstd(Bytes input, MutableBytes output);
+size_t decompress_lz4_block(Bytes input, MutableBytes output);
+// A block behind its decoded size, as numcodecs writes it.
+size_t decompress_lz4_sized(Bytes input, MutableBytes output);
+size_t decompress_zlib(Bytes input, MutableBytes output);
+size_t decompress_gzip(Bytes input, MutableBytes output);
+size_t decompress_blosclz(Bytes input, MutableBytes output);
+size_t decompress_snappy(Bytes input, MutableBytes output);
+size_t decompress_bzip2(Bytes input, MutableBytes output);
+
+// Each returns how many bytes it wrote, or 0 if they would not fit.
+size_t compress_zstd(Bytes input, MutableBytes output, int level, bool checksum);
+size_t compress_lz4_block(Bytes input, MutableBytes output, int acceleration);
+size_t compress_lz4hc_block(Bytes input, MutableBytes output, int level);
+
+}  // namespace lazarr::codecs

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <vector>
+
+#include "codecs/files.hpp"
+#include "codecs/region.hpp"
+#include "codecs/step.hpp"
+
+namespace lazarr::codecs {
+
+// The steps from a chunk's stored bytes to its elements.
+class Chain {
+ public:
+  struct Link {
+    Step step;
+    size_t capacity;  // The most that it may write; 0 if it needs no output.
+  };
+
+  Chain(std::vector<Link> links, size_t encoded_limit)
+      : links_(std::move(links)), encoded_limit_(encoded_limit) {}
+
+  bool empty() const { return links_.empty(); }
+  // No sound chunk is stored in more bytes than this.
+  size_t encoded_limit() const { return encoded_limit_; }
+
+  // Returns the decoded size. Only the bytes within `wanted` are sure to be written.
+  size_t run(Bytes input, MutableBytes output, ByteRange wanted, const Pool& pool) const;
+
+ private:
+  std::vector<Link> links_;
+  size_t encoded_limit_;
+};
+
+// A box within a chunk, and where it is to go.
+struct Delivery {
+  std::span<const size_t> start;
+  std::span<const size_t> shape;
+  MutableBytes target;
+  Position to;
+};
+
+// Decodes the chunks of one array, with as few copies as the target allows. Safe on any thread.
+class Decoder {
+ public:
+  Decoder(Chain chain, ChunkLayout layout);
+
+  const ChunkLayout& layout() const { return layout_; }
+
+  void decode(Bytes encoded, const Delivery& delivery, const Pool& pool) const;
+  // Returns how many of the file's bytes it read.
+  size_t decode(const File& file, ByteRange range, const Delivery& delivery,
+                const Pool& pool) const;
+  // For a chunk that is absent.
+  void fill(const Delivery& delivery) const;
+
+ private:
+  Position position_of(const Delivery& delivery) const;
+  ByteRange extent_of(const Delivery& delivery) const;
+  void check_size(size_t decoded) const;
+
+  Chain chain_;
+  ChunkLayout layout_;
+  size_t bytes_;
+};
+
+}  // namespace lazarr::codecs

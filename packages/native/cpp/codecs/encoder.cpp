@@ -1,0 +1,71 @@
+#include "codecs/encoder.hpp"
+
+#include <algorithm>
+
+#include "codecs/files.hpp"
+
+namespace lazarr::codecs {
+
+Encoder::Encoder(ChunkLayout layout, std::optional<Packing> packing, Compress compress,
+                 size_t encoded_limit)
+    : layout_(std::move(layout)),
+      packing_(std::move(packing)),
+      compress_(std::move(compress)),
+      encoded_limit_(encoded_limit) {
+  check_argument(!packing_ || packing_->packed_size() == layout_.item_size,
+                 "the packed type is not the chunk's");
+}
+
+size_t Encoder::encode(const Supply& supply, MutableBytes output, const Pool& pool) const {
+  const Dense chunk = stored_elements(supply, pool);
+  size_t size = 0;
+  if (compress_) {
+    size = compress_(chunk.bytes, output, pool);
+  } else if (chunk.bytes.size() <= output.size()) {
+    size = copy_bytes(chunk.bytes, output.data());
+  }
+  check_argument(size > 0, "there is no room for the encoded chunk");
+  return size;
+}
+
+size_t Encoder::store(const Supply& supply, const std::string& path, const Pool& pool) const {
+  if (!compress_) {
+    File::replace(path, stored_elements(supply, pool).bytes);
+    return layout_.bytes();
+  }
+  const Buffer encoded(pool, encoded_limit_);
+  const size_t size = encode(supply, encoded.bytes(), pool);
+  File::replace(path, encoded.bytes().first(size));
+  return size;
+}
+
+// Pads with the fill value where `shape` is larger than the supply's.
+Encoder::Dense Encoder::gather(const Supply& supply, std::span<const size_t> shape,
+                               size_t item_size, const Pool& pool) const {
+  const Strides strides = c_strides(shape);
+  const Position to{0, strides};
+  const size_t bytes = count_of(shape) * item_size;
+  const bool whole = std::ranges::equal(supply.shape, shape);
+  if (whole && is_same_run(shape, to, supply.from)) {
+    return {run_at(supply.source, supply.from, item_size, bytes), nullptr};
+  }
+  auto owner = std::make_unique<Buffer>(pool, bytes);
+  if (!whole) fill_region(shape, layout_.fill, owner->bytes(), to);
+  copy_region(supply.shape, item_size, supply.source, supply.from, owner->bytes(), to);
+  return {owner->bytes(), std::move(owner)};
+}
+
+Encoder::Dense Encoder::stored_elements(const Supply& supply, const Pool& pool) const {
+  if (!packing_) return gather(supply, layout_.shape, layout_.item_size, pool);
+
+  auto packed = std::make_unique<Buffer>(pool, count_of(supply.shape) * layout_.item_size);
+  packing_->pack(gather(supply, supply.shape, packing_->source_size(), pool).bytes,
+                 packed->bytes().data());
+  const Strides strides = c_strides(supply.shape);
+  Dense chunk =
+      gather({supply.shape, packed->bytes(), {0, strides}}, layout_.shape, layout_.item_size, pool);
+  if (!chunk.owner) chunk.owner = std::move(packed);
+  return chunk;
+}
+
+}  // namespace lazarr::codecs

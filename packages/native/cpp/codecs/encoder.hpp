@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "codecs/packing.hpp"
+#include "codecs/region.hpp"
+
+namespace lazarr::codecs {
+
+// The values of one chunk. At the array's edge `shape` is less than the chunk's.
+struct Supply {
+  std::span<const size_t> shape;
+  Bytes source;
+  Position from;
+};
+
+// Encodes the chunks of one array, with as few copies as the source allows. Safe on any thread.
+class Encoder {
+ public:
+  // Returns how many bytes it wrote, or 0 if they would not fit.
+  using Compress = std::function<size_t(Bytes input, MutableBytes output, const Pool& pool)>;
+
+  // `compress` may be empty. No encoded chunk is longer than `encoded_limit`.
+  Encoder(ChunkLayout layout, std::optional<Packing> packing, Compress compress,
+          size_t encoded_limit);
+
+  const ChunkLayout& layout() const { return layout_; }
+
+  // Both return the encoded size.
+  size_t encode(const Supply& supply, MutableBytes output, const Pool& pool) const;
+  size_t store(const Supply& supply, const std::string& path, const Pool& pool) const;
+
+ private:
+  // Elements in C order, and the buffer that they are in if that is not the source.
+  struct Dense {
+    Bytes bytes;
+    std::unique_ptr<Buffer> owner;
+  };
+
+  Dense gather(const Supply& supply, std::span<const size_t> shape, size_t item_size,
+               const Pool& pool) const;
+  Dense stored_elements(const Supply& supply, const Pool& pool) const;
+
+  ChunkLayout layout_;
+  std::optional<Packing> packing_;
+  Compress compress_;
+  size_t encoded_limit_;
+};
+
+}  // namespace lazarr::codecs

@@ -1,0 +1,106 @@
+#include "codecs/files.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cerrno>
+#include <filesystem>
+#include <random>
+#include <system_error>
+#include <utility>
+
+namespace lazarr::codecs {
+namespace {
+
+constexpr size_t kLargestTransfer = 1 << 30;  // Some systems refuse 2 GB in one call.
+
+[[noreturn]] void fail_to(const char* action, int error = errno) {
+  const bool full = error == ENOSPC || error == EDQUOT;
+  fail(Code::kIo, std::string("cannot ") + action + " it: " + (full ? "the disk is full: " : "") +
+                      std::generic_category().message(error));
+}
+
+// zarr-io knows these names, and clears away what a killed process left.
+std::string temporary_name() {
+  static std::atomic<uint64_t> next = [] {
+    std::random_device random;
+    return uint64_t{random()} << 32 | random();
+  }();
+  return ".lazarr-" + std::to_string(next++) + ".tmp";
+}
+
+}  // namespace
+
+std::unique_ptr<File> File::open(const std::string& directory, const std::string& key) {
+  const std::string path = directory + "/" + key;
+  struct stat status;
+  // Without O_NONBLOCK, a named pipe in a chunk's place would hang the thread.
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  if (descriptor < 0) {
+    if (errno != ENOENT) fail_to("open");
+    if (::lstat(path.c_str(), &status) == 0) fail(Code::kIo, "it is a link that leads nowhere");
+    if (::stat(directory.c_str(), &status) != 0) fail(Code::kIo, "the array's folder is gone");
+    return nullptr;
+  }
+  std::unique_ptr<File> file(new File(descriptor));
+  if (::fstat(descriptor, &status) != 0) fail_to("open");
+  check_data(S_ISREG(status.st_mode), "it is not a file");
+  file->size_ = static_cast<size_t>(status.st_size);
+  return file;
+}
+
+void File::replace(const std::string& path, Bytes contents) {
+  const std::string directory = path.substr(0, path.rfind('/') + 1);
+  const std::string temporary = directory + temporary_name();
+  const auto create = [&] {
+    return ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  };
+  File file(create());
+  if (file.descriptor_ < 0 && errno == ENOENT) {
+    std::error_code error;
+    std::filesystem::create_directories(directory, error);
+    if (error) fail_to("write", error.value());
+    file.descriptor_ = create();
+  }
+  if (file.descriptor_ < 0) fail_to("write");
+  try {
+    file.write_and_close(contents);
+    if (::rename(temporary.c_str(), path.c_str()) != 0) fail_to("write");
+  } catch (...) {
+    ::unlink(temporary.c_str());
+    throw;
+  }
+}
+
+File::~File() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+}
+
+void File::read(size_t offset, MutableBytes into) const {
+  while (!into.empty()) {
+    const ssize_t count = ::pread(descriptor_, into.data(), std::min(into.size(), kLargestTransfer),
+                                  static_cast<off_t>(offset));
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) fail_to("read");
+    check_data(count > 0, kTruncated);
+    offset += static_cast<size_t>(count);
+    into = into.subspan(static_cast<size_t>(count));
+  }
+}
+
+void File::write_and_close(Bytes contents) {
+  while (!contents.empty()) {
+    const ssize_t count =
+        ::write(descriptor_, contents.data(), std::min(contents.size(), kLargestTransfer));
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) fail_to("write");
+    contents = contents.subspan(static_cast<size_t>(count));
+  }
+  // Network file systems report a full disk only now.
+  if (::close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR) fail_to("write");
+}
+
+}  // namespace lazarr::codecs

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "codecs/bytes.hpp"
+
+namespace lazarr::codecs {
+
+// An open file, closed when this is destroyed.
+class File {
+ public:
+  // Null only if `directory` is there and has nothing under `key`. All other failures throw.
+  static std::unique_ptr<File> open(const std::string& directory, const std::string& key);
+
+  // Writes a file under another name and then renames it, so that it is whole or absent whenever
+  // the process dies. Makes the directories that lead to it.
+  static void replace(const std::string& path, Bytes contents);
+
+  File(const File&) = delete;
+  File& operator=(const File&) = delete;
+  ~File();
+
+  size_t size() const { return size_; }
+  void read(size_t offset, MutableBytes into) const;
+
+ private:
+  explicit File(int descriptor) : descriptor_(descriptor) {}
+
+  void write_and_close(Bytes contents);
+
+  int descriptor_;
+  size_t size_ = 0;
+};
+
+}  // namespace lazarr::codecs

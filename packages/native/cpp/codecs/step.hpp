@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "codecs/bytes.hpp"
+
+namespace lazarr::codecs {
+
+struct StepCall {
+  Bytes input;
+  MutableBytes output;
+  ByteRange wanted;  // A step may leave the rest of its output unwritten.
+  const Pool& pool;
+};
+
+// Undoes one codec. The result is the start of `output`, or else a part of `input`.
+using Step = std::function<Bytes(const StepCall&)>;
+
+// zstd, blosc, lz4, zlib, gzip or bz2.
+Step decompress_step(std::string_view name);
+// crc32, crc32c, adler32 or fletcher32. It needs no output.
+Step checksum_step(const std::string& name, bool at_start);
+Step unshuffle_step(size_t width);
+
+Step swap_bytes_step(size_t width);
+// Makes every byte but 0 a 1.
+Step normalise_bools_step();
+Step unpack_bits_step();
+// A running sum.
+Step undo_delta_step(std::string_view type);
+// Casts `value / scale + offset`.
+Step convert_step(std::string_view from, std::string_view to, double scale, double offset);
+// Turns int64 counts of `months` each since 1970 into days, and leaves NaT be.
+Step months_to_days_step(size_t months);
+
+}  // namespace lazarr::codecs

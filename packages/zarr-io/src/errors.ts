@@ -1,0 +1,17 @@
+import { type ErrorCode, LazarrError, within } from "#kernels";
+
+export const corrupt = (message: string) => new LazarrError("CORRUPT_DATA", message);
+export const unsupported = (message: string) => new LazarrError("UNSUPPORTED", message);
+export const alreadyExists = (message: string) => new LazarrError("ALREADY_EXISTS", message);
+
+export const hasCode = (error: unknown, code: ErrorCode): error is LazarrError =>
+  error instanceof LazarrError && error.code === code;
+
+/** Runs `work`, and puts `place` before the message of a `LazarrError` that it throws. */
+export async function at<T>(place: string, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw within(place, error);
+  }
+}

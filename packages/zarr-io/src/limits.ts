@@ -1,0 +1,23 @@
+import { LazarrError, MAX_RANK } from "#kernels";
+
+/** Far above real use. They stop damaged metadata from costing much time or memory. */
+export const LIMITS = {
+  metadataBytes: 128e6,
+  jsonDepth: 128,
+  dimensions: MAX_RANK,
+  codecs: 32,
+  shardDepth: 4,
+  chunkBytes: 2e9,
+  chunksPerShard: 2 ** 22,
+  elements: Number.MAX_SAFE_INTEGER,
+  coordinateLength: 2 ** 26,
+  coordinateChunks: 2 ** 20,
+  textChunkBytes: 256e6,
+} as const;
+
+/** `what` is a plural, such as "dimensions". */
+export function checkLimit(count: number, limit: number, what: string): void {
+  if (count > limit) {
+    throw new LazarrError("UNSUPPORTED", `it has ${count} ${what}, and the limit is ${limit}`);
+  }
+}

@@ -1,0 +1,45 @@
+import { unsupported } from "../errors.js";
+import type { Place, WritableStore } from "../stores/store.js";
+import type { KeyEncoding } from "./chunk-keys.js";
+import { readDocument, writeDocument } from "./documents.js";
+import { choiceField, listField } from "./fields.js";
+
+/** In the array's own folder, where other readers do not look. */
+export const RECORD_NAME = ".lazarr";
+const VERSION = 1;
+
+const STATES = ["writing", "staging", "replacing", "done"] as const;
+
+/** How far the writing of an array has come. */
+export interface WriteRecord {
+  /**
+   * - `writing`: chunks go to their final keys, and the metadata follows them.
+   * - `staging`: chunks go to the staging folder, and the old array is untouched.
+   * - `replacing`: every chunk is finished, and the old array is giving way.
+   * - `done`: the array is whole.
+   */
+  readonly state: (typeof STATES)[number];
+  /** A hash of the expression and the metadata. */
+  readonly fingerprint: string;
+  /** How the chunks that may be in the folder are named, those of earlier arrays included. */
+  readonly chunkKeys: readonly KeyEncoding[];
+  /** The engine's plan, as JSON text. */
+  readonly plan?: string;
+}
+
+export async function readRecord(place: Place): Promise<WriteRecord | undefined> {
+  const document = await readDocument(place, RECORD_NAME);
+  if (document === undefined) return undefined;
+  if (document.version !== VERSION) {
+    throw unsupported(`${RECORD_NAME} was written by a newer version of lazarr`);
+  }
+  return {
+    state: choiceField(document.state, `the state in ${RECORD_NAME}`, STATES),
+    fingerprint: String(document.fingerprint),
+    chunkKeys: listField(document.chunkKeys, `chunkKeys in ${RECORD_NAME}`) as KeyEncoding[],
+    plan: typeof document.plan === "string" ? document.plan : undefined,
+  };
+}
+
+export const writeRecord = (place: Place<WritableStore>, record: WriteRecord) =>
+  writeDocument(place, RECORD_NAME, { version: VERSION, ...record });

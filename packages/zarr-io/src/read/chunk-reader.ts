@@ -1,0 +1,77 @@
+import { join } from "node:path";
+import { type Box, type Shape, sizeOf, type View } from "#kernels";
+import { addon, type DecoderHandle } from "#native";
+import { type DecodePlan, decodedBytes } from "../codecs/decode-plan.js";
+import { inLanes } from "../concurrency.js";
+import type { IoContext } from "../contract.js";
+import { gridOf, inBatches, jobOf, type Piece } from "../grid.js";
+import type { ArrayMetadata } from "../metadata/array-metadata.js";
+import type { Place } from "../stores/store.js";
+import { ChunkSource } from "./chunk-source.js";
+
+/** Small chunks go to one native job together, up to these bounds. */
+const BATCH_CHUNKS = 64;
+const LOCAL_BATCH_BYTES = 512 << 10;
+/** A batch is also what is fetched at once, and a remote store needs more in flight. */
+const REMOTE_BATCH_BYTES = 2 << 20;
+
+/** Reads boxes of one array of numbers. */
+export class ChunkReader {
+  readonly chunkShape: Shape;
+  /** The most bytes that one read holds beside its target. */
+  readonly overhead: number;
+  readonly #source: ChunkSource;
+  readonly #decoder: DecoderHandle;
+  readonly #folder: string | undefined;
+  readonly #batchSize: number;
+  readonly #lanes: number;
+
+  constructor({ store, path }: Place, metadata: ArrayMetadata, plan: DecodePlan) {
+    const { decoder, temporaries, shard } = plan;
+    this.chunkShape = decoder.shape;
+    this.#source = new ChunkSource({ store, path }, metadata, plan);
+    this.#decoder = addon.createDecoder(decoder);
+    this.#folder = store.folder && join(store.folder, path);
+
+    const chunks = Math.max(sizeOf(gridOf(metadata.shape, decoder.shape)), 1);
+    const indexBytes = 2 * (shard?.indexSize ?? 0);
+    const batchBytes = store.remote ? REMOTE_BATCH_BYTES : LOCAL_BATCH_BYTES;
+    const fitting = Math.floor(batchBytes / (decoder.encodedLimit + indexBytes));
+    this.#batchSize = Math.min(Math.max(fitting, 1), BATCH_CHUNKS, chunks);
+    // With two lanes, one batch is fetched while another is decoded. Chunks too large to batch
+    // take one, since the engine has other reads to overlap with them.
+    this.#lanes = fitting > 1 && chunks > this.#batchSize ? 2 : 1;
+
+    // A job on files holds one chunk at a time. Bytes from a network are held twice on the way.
+    const encodedCopies = this.#folder ? 1 : this.#batchSize * (store.remote ? 2 : 1);
+    const isRaw = decoder.steps.length === 0;
+    const encoded = this.#folder && isRaw ? 0 : encodedCopies * decoder.encodedLimit;
+    const decoding = temporaries + decodedBytes(decoder);
+    this.overhead = this.#lanes * (encoded + decoding + this.#batchSize * indexBytes);
+  }
+
+  read(box: Box, into: View, io: IoContext): Promise<void> {
+    return inLanes(inBatches(this.#source.pieces(box), this.#batchSize), this.#lanes, (pieces) =>
+      this.#readBatch(pieces, box, into, io),
+    );
+  }
+
+  async #readBatch(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<void> {
+    const { workspace, signal, counts } = io;
+    signal?.throwIfAborted();
+    await this.#source.locate(pieces, io);
+    const held: Uint8Array[] = [];
+    const allocate = (length: number) => held[held.push(workspace.allocateBytes(length)) - 1];
+    try {
+      const place = this.#folder ?? (await this.#source.fetch(pieces, { signal, allocate }));
+      const job = jobOf(pieces, this.chunkShape, box, into);
+      const bytes = await (typeof place === "string"
+        ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, place)
+        : addon.decodeBytes(workspace.handle, this.#decoder, ...job, place));
+      counts.chunksRead += pieces.length;
+      counts.bytesRead += bytes;
+    } finally {
+      for (const bytes of held) workspace.release(bytes);
+    }
+  }
+}

@@ -1,0 +1,146 @@
+import { checkBoolean, checkOptions, invalid, LazarrError, quote, suggest, within } from "#kernels";
+import { visibleAttributes } from "../cf/decoding.js";
+import { inLanes, STORE_LANES } from "../concurrency.js";
+import type { Hierarchy, StoredArray } from "../contract.js";
+import { at, corrupt, unsupported } from "../errors.js";
+import { checkUnderstood } from "../metadata/array-metadata.js";
+import { readNode, type ZarrNode } from "../metadata/documents.js";
+import { readRecord } from "../metadata/write-record.js";
+import type { OpenOptions, Source, ZarrFormat } from "../options.js";
+import { childOf, isPlainName, labelOf, nameOf, parentOf } from "../stores/paths.js";
+import { resolveSource } from "../stores/resolve.js";
+import type { Place } from "../stores/store.js";
+import { consolidatedMembers, GroupReader, type Members, storedMembers } from "./group.js";
+import { storedArray } from "./stored-array.js";
+
+export function checkFormat(format: unknown): ZarrFormat | undefined {
+  if (format === undefined || format === 2 || format === 3) return format;
+  throw invalid(`format must be 2 or 3, not ${quote(format)}`);
+}
+
+/** What only improves a message may fail without harm. */
+const ifPossible = <T>(work: Promise<T>) => work.catch(() => undefined);
+
+async function unfinished(place: Place): Promise<LazarrError | undefined> {
+  const record = await ifPossible(readRecord(place));
+  if (record === undefined || record.state === "done") return undefined;
+  const advice = 'the array is unfinished. To finish it, write it again with mode: "resume"';
+  return new LazarrError("NOT_FOUND", advice);
+}
+
+async function notFound(place: Place, format: ZarrFormat | undefined): Promise<LazarrError> {
+  let message = `there is no Zarr array or group${format ? ` of format ${format}` : ""} here`;
+  const parent = { store: place.store, path: parentOf(place.path) };
+  const group = place.path === "" ? undefined : await ifPossible(readNode(parent, { format }));
+  const members = group?.kind === "group" ? await ifPossible(nodesOf(parent, group)) : undefined;
+  if (members?.length)
+    message += `. ${suggest(
+      nameOf(place.path),
+      members.map(([name]) => name),
+    )}`;
+  return (await unfinished(place)) ?? new LazarrError("NOT_FOUND", message);
+}
+
+async function findNode(source: Source, options: OpenOptions, caller: string) {
+  checkOptions(options, ["path", "decode", "format", "storage"], caller);
+  const decode = checkBoolean(options.decode ?? true, "decode");
+  const format = checkFormat(options.format);
+  const place = await resolveSource(source, options);
+  const node = await at(labelOf(place), async () => {
+    const found = await readNode(place, { format });
+    if (found === undefined) throw await notFound(place, format);
+    return found;
+  });
+  return { place, node, decode };
+}
+
+/** A listing is always true. Consolidated metadata can be stale, but saves many round trips. */
+async function membersOf(place: Place, group: ZarrNode): Promise<Members> {
+  const listsCheaply = place.store.listing !== undefined && !place.store.remote;
+  const copy = listsCheaply ? undefined : await consolidatedMembers(place, group);
+  return copy ?? storedMembers(place, group.format);
+}
+
+/** Each member, in the order of their names, or the error that keeps it from being read. */
+async function nodesOf(place: Place, group: ZarrNode, known?: Members) {
+  const members = known ?? (await membersOf(place, group));
+  const names = (await members.names())?.filter((name) => !/^(\.z|zarr\.json$)/.test(name));
+  if (names === undefined) {
+    throw unsupported(
+      "the store cannot be listed and has no consolidated metadata. Open each array by its path",
+    );
+  }
+  const found: [string, ZarrNode | LazarrError][] = [];
+  await inLanes(names, STORE_LANES, async (name) => {
+    try {
+      if (!isPlainName(name)) throw corrupt("this is not a name that a member can have");
+      const node = (await members.node(name)) ?? (await unfinished(childOf(place, name)));
+      if (node instanceof LazarrError) throw node;
+      if (node !== undefined) found.push([name, node]);
+    } catch (error) {
+      if (!(error instanceof LazarrError)) throw error;
+      found.push([name, within(labelOf(childOf(place, name)), error) as LazarrError]);
+    }
+  });
+  return found.sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+const namesOfKind = (nodes: [string, ZarrNode | LazarrError][], kind: ZarrNode["kind"]) =>
+  nodes.filter(([, node]) => "kind" in node && node.kind === kind).map(([name]) => name);
+
+async function notAnArray(place: Place, group: ZarrNode): Promise<LazarrError> {
+  const nodes = (await ifPossible(nodesOf(place, group))) ?? [];
+  const lists = (["array", "group"] as const).map((kind) => {
+    const names = namesOfKind(nodes, kind);
+    const shown = names.length > 100 ? [...names.slice(0, 100), "…"] : names;
+    return names.length === 0 ? "" : ` Its ${kind}s: ${shown.join(", ")}.`;
+  });
+  const advice = "Open one of its arrays, or use openGroup.";
+  return invalid(`${labelOf(place)} is a group, not an array. ${advice}${lists.join("")}`);
+}
+
+/** Reads the array's metadata and its dimensions' coordinates, but none of its chunks. */
+export async function openArray(source: Source, options: OpenOptions = {}): Promise<StoredArray> {
+  const { place, node, decode } = await findNode(source, options, "open");
+  if (node.kind === "group") throw await notAnArray(place, node);
+  if (place.path === "") return at(labelOf(place), () => storedArray(place, node, decode));
+  const parent = { store: place.store, path: parentOf(place.path) };
+  const group = new GroupReader(parent, storedMembers(parent, node.format), decode);
+  return group.array(nameOf(place.path), node);
+}
+
+export async function openHierarchy(source: Source, options: OpenOptions = {}): Promise<Hierarchy> {
+  const { place, node, decode } = await findNode(source, options, "openGroup");
+  if (node.kind === "array") throw invalid(`${labelOf(place)} is an array, not a group. Use open`);
+  const [members, nodes] = await at(labelOf(place), async () => {
+    checkUnderstood(node);
+    const found = await membersOf(place, node);
+    return [found, await nodesOf(place, node, found)] as const;
+  });
+
+  const group = new GroupReader(place, members, decode);
+  const opened = new Map<string, StoredArray | LazarrError>();
+  await inLanes(nodes, STORE_LANES, async ([name, member]) => {
+    try {
+      if (member instanceof LazarrError) throw member;
+      if (member.kind === "array") opened.set(name, await group.array(name, member));
+    } catch (error) {
+      if (!(error instanceof LazarrError)) throw error;
+      opened.set(name, error);
+    }
+  });
+
+  const arrays: [string, StoredArray][] = [];
+  const skipped: [string, LazarrError][] = [];
+  for (const [name] of nodes) {
+    const outcome = opened.get(name);
+    if (outcome instanceof LazarrError) skipped.push([name, outcome]);
+    else if (outcome !== undefined) arrays.push([name, outcome]);
+  }
+  return {
+    attrs: visibleAttributes(node),
+    arrays: Object.fromEntries(arrays),
+    groups: namesOfKind(nodes, "group"),
+    skipped: Object.fromEntries(skipped),
+  };
+}

@@ -1,0 +1,80 @@
+import { contiguousStrides, type Workspace } from "#kernels";
+import { addon, type DecoderHandle, type ShardDescription } from "#native";
+import { ABSENT_ENTRY } from "../codecs/decode-plan.js";
+import type { IoContext } from "../contract.js";
+import { at, corrupt } from "../errors.js";
+import type { Piece } from "../grid.js";
+import { joinPath } from "../stores/paths.js";
+import type { Place } from "../stores/store.js";
+
+/** An offset and a length for each chunk; undefined if the shard is absent. */
+type Index = Promise<BigUint64Array | undefined>;
+
+const CACHE_BYTES = 4 << 20;
+const CACHE_ENTRIES = 1024;
+
+/** Finds chunks within the shards of one array. */
+export class ShardIndexes {
+  readonly #place: Place;
+  readonly #shard: ShardDescription;
+  readonly #decoder: DecoderHandle;
+  /** Kept for one run only, because the array may be overwritten before the next. */
+  readonly #caches = new WeakMap<Workspace, Map<string, Index>>();
+
+  constructor(place: Place, shard: ShardDescription) {
+    this.#place = place;
+    this.#shard = shard;
+    this.#decoder = addon.createDecoder(shard.index);
+  }
+
+  /** Sets the offset and length of pieces of the shard at `key`. */
+  async locate(key: string, pieces: readonly Piece[], io: IoContext): Promise<void> {
+    const index = await this.#cached(key, io);
+    for (const piece of pieces) {
+      const offset = index?.[2 * piece.entry] ?? ABSENT_ENTRY;
+      const length = index?.[2 * piece.entry + 1] ?? ABSENT_ENTRY;
+      if (offset === ABSENT_ENTRY && length === ABSENT_ENTRY) {
+        piece.offset = -1;
+      } else if (offset >= 2 ** 52 || length === 0n || length > this.#shard.chunks.encodedLimit) {
+        throw corrupt(`chunk ${key}: entry ${piece.entry} of the shard's index is damaged`);
+      } else {
+        piece.offset = Number(offset);
+        piece.length = Number(length);
+      }
+    }
+  }
+
+  #cached(key: string, io: IoContext): Index {
+    const cache = this.#caches.get(io.workspace) ?? new Map<string, Index>();
+    this.#caches.set(io.workspace, cache);
+    const index = cache.get(key) ?? this.#read(key, io);
+    cache.delete(key); // A Map keeps its order, so the first entry is the one unused for longest.
+    cache.set(key, index);
+    if (cache.size > Math.min(Math.max(CACHE_BYTES / this.#shard.indexSize, 1), CACHE_ENTRIES)) {
+      cache.delete(cache.keys().next().value as string);
+    }
+    return index;
+  }
+
+  async #read(key: string, { workspace, signal, counts }: IoContext): Index {
+    const { store, path } = this.#place;
+    const { indexSize: length, indexAtStart, index } = this.#shard;
+    const range = indexAtStart ? { offset: 0, length } : { suffixLength: length };
+    const bytes = await at(`chunk ${key}`, () => store.get(joinPath(path, key), { range, signal }));
+    if (bytes === undefined) return undefined;
+    if (bytes.length !== length) throw corrupt(`chunk ${key}: the shard is truncated`);
+    counts.bytesRead += length;
+
+    const { shape } = index;
+    const { data } = workspace.allocate("uint64", shape);
+    try {
+      const whole = [0, 0, -1, ...shape.map(() => 0), ...shape];
+      const layout = new Float64Array([...contiguousStrides(shape), ...whole]);
+      const name = `${key} (its index)`;
+      await addon.decodeBytes(workspace.handle, this.#decoder, [name], layout, data, [bytes]);
+      return data.slice() as BigUint64Array;
+    } finally {
+      workspace.release(data);
+    }
+  }
+}

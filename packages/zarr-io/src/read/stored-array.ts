@@ -1,0 +1,87 @@
+import { createHash } from "node:crypto";
+import { stat } from "node:fs/promises";
+import { join } from "node:path";
+import { constantView, quote, within } from "#kernels";
+import type { StepAction } from "#native";
+import { interpret } from "../cf/decoding.js";
+import { monthsPerCount } from "../cf/numpy-time.js";
+import { type Elements, planDecoding } from "../codecs/decode-plan.js";
+import type { StoredArray } from "../contract.js";
+import { unsupported } from "../errors.js";
+import { type ArrayMetadata, parseArrayMetadata } from "../metadata/array-metadata.js";
+import { dtypeOf, isText, NOT_A_TIME, type NumberType } from "../metadata/data-type.js";
+import { documentName, type ZarrNode } from "../metadata/documents.js";
+import type { Scalar } from "../metadata/fill-value.js";
+import { formatJson } from "../metadata/json.js";
+import { labelOf } from "../stores/paths.js";
+import type { Place } from "../stores/store.js";
+import { ChunkReader } from "./chunk-reader.js";
+
+export const hashOf = (value: unknown) =>
+  createHash("sha256").update(formatJson(value)).digest("hex");
+
+function elementsOf(stored: NumberType, fill: Scalar, decode: boolean): Elements {
+  const months = decode && stored.time !== undefined ? monthsPerCount(stored.time) : undefined;
+  let conversion: StepAction | undefined;
+  if (stored.name === "bool") conversion = { kind: "normaliseBools" };
+  if (stored.name === "float16") {
+    conversion = { kind: "convert", from: "float16", to: "float32", scale: 1, offset: 0 };
+  }
+  if (months !== undefined) conversion = { kind: "monthsToDays", months };
+  const inDays = months !== undefined && fill !== NOT_A_TIME;
+  const value = inDays ? Date.UTC(1970, Number(fill) * months) / 86_400_000 || 0 : fill;
+  return { stored, conversion, fill: constantView(value, dtypeOf(stored), []).data };
+}
+
+/** On disk, this tells an array from another that was written over it with the same metadata. */
+async function modifiedAt({ store, path }: Place, node: ZarrNode): Promise<number | undefined> {
+  if (store.folder === undefined) return undefined;
+  const status = await stat(join(store.folder, path, documentName(node))).catch(() => undefined);
+  return status?.mtimeMs;
+}
+
+/** Native jobs try one key for each chunk, so on disk a listing settles which it is. */
+async function withKeysOnDisk({ store, path }: Place, metadata: ArrayMetadata) {
+  const { legacyKeys } = metadata;
+  if (legacyKeys === undefined || store.folder === undefined) return metadata;
+  const names = (await store.listing?.children(path)) ?? [];
+  const has = (pattern: RegExp) => names.some((name) => pattern.test(name));
+  return has(/^\d+$/) && !has(/^\d+(\.\d+)+$/) ? { ...metadata, keys: legacyKeys } : metadata;
+}
+
+/** The array of numbers that `node` describes, as yet without coordinates. */
+export async function storedArray(
+  place: Place,
+  node: ZarrNode,
+  decode: boolean,
+): Promise<StoredArray> {
+  const metadata = parseArrayMetadata(node);
+  const { type, shape, dims } = metadata;
+  if (isText(type)) {
+    const name = quote(node.document.dtype ?? node.document.data_type);
+    throw unsupported(`its data type ${name} is a string type, which serves only for coordinates`);
+  }
+  const elements = elementsOf(type, metadata.fill as Scalar, decode);
+  const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
+  const reader = new ChunkReader(place, await withKeysOnDisk(place, metadata), plan);
+  const label = labelOf(place);
+  const location = await place.store.locationOf(place.path);
+  return {
+    ...interpret(node, metadata, type, decode),
+    label,
+    location,
+    identity: hashOf([location, node, decode, await modifiedAt(place, node)]),
+    shape,
+    dtype: dtypeOf(type),
+    chunkShape: reader.chunkShape,
+    dims,
+    coords: {},
+    remote: place.store.remote,
+    readOverhead: reader.overhead,
+    read: (box, into, io) =>
+      reader.read(box, into, io).catch((error) => {
+        io.signal?.throwIfAborted();
+        throw within(label, error);
+      }),
+  };
+}

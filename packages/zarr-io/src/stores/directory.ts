@@ -1,0 +1,158 @@
+import { randomBytes } from "node:crypto";
+import * as fs from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { LazarrError, printable } from "#kernels";
+import { joinPath, parentOf } from "./paths.js";
+import {
+  boundsOf,
+  checkSize,
+  type Editing,
+  type Listing,
+  type ReadRequest,
+  type WritableStore,
+} from "./store.js";
+
+/** What an atomic write leaves if its process is killed; native writes use such names too. */
+export const isTemporary = (key: string) => /(^|\/)\.lazarr-\d+\.tmp$/.test(key);
+
+const codeOf = (error: unknown) => (error as NodeJS.ErrnoException | undefined)?.code;
+
+export function fileError(action: string, cause: unknown): LazarrError {
+  if (cause instanceof LazarrError) return cause;
+  const full = codeOf(cause) === "ENOSPC" || codeOf(cause) === "EDQUOT" ? "the disk is full: " : "";
+  return new LazarrError("IO", `cannot ${action} it: ${full}${(cause as Error).message}`, {
+    cause,
+  });
+}
+
+async function unlessAbsent<T>(action: string, work: Promise<T>): Promise<T | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR") return undefined;
+    throw fileError(action, error);
+  }
+}
+
+async function inFolder(folder: string, work: () => Promise<void>): Promise<void> {
+  try {
+    await fs.mkdir(folder, { recursive: true });
+    await work();
+  } catch (error) {
+    throw fileError("write", error);
+  }
+}
+
+/** Resolves the links in as much of the path as exists. */
+async function realPath(path: string): Promise<string> {
+  const real = await unlessAbsent("find", fs.realpath(path));
+  return real ?? join(await realPath(dirname(path)), basename(path));
+}
+
+async function readFile(path: string, { range, limit, allocate }: ReadRequest) {
+  // Without O_NONBLOCK, a named pipe in a file's place would hang the read.
+  const file = await fs.open(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  try {
+    const status = await file.stat();
+    if (!status.isFile()) throw new LazarrError("CORRUPT_DATA", "it is not a file");
+    const [start, end] = boundsOf(range, status.size);
+    checkSize(end - start, limit);
+    const bytes = allocate?.(end - start) ?? new Uint8Array(end - start);
+    for (let done = 0; done < bytes.length; ) {
+      const { bytesRead } = await file.read(bytes, done, bytes.length - done, start + done);
+      if (bytesRead === 0) return bytes.subarray(0, done);
+      done += bytesRead;
+    }
+    return bytes;
+  } finally {
+    await file.close();
+  }
+}
+
+export class DirectoryStore implements WritableStore, Listing, Editing {
+  readonly remote = false;
+  readonly listing = this;
+  readonly editing = this;
+  readonly folder: string;
+  readonly #label: string;
+
+  /** `folder` is absolute; `label` is how the user spelt it. */
+  constructor(folder: string, label: string) {
+    this.folder = folder;
+    this.#label = label;
+  }
+
+  labelOf(path: string): string {
+    return printable(join(this.#label, path));
+  }
+
+  locationOf(path: string): Promise<string> {
+    return realPath(join(this.folder, path));
+  }
+
+  async get(key: string, request: ReadRequest): Promise<Uint8Array | undefined> {
+    const path = join(this.folder, key);
+    const bytes = await unlessAbsent("read", readFile(path, request));
+    if (bytes === undefined && (await unlessAbsent("read", fs.lstat(path)))?.isSymbolicLink()) {
+      throw new LazarrError("IO", "it is a link that leads nowhere");
+    }
+    return bytes;
+  }
+
+  async sizeOf(key: string): Promise<number | undefined> {
+    const status = await unlessAbsent("read", fs.stat(join(this.folder, key)));
+    return status?.isFile() ? status.size : undefined;
+  }
+
+  set(key: string, parts: readonly Uint8Array[]): Promise<void> {
+    const path = join(this.folder, key);
+    const temporary = join(dirname(path), `.lazarr-${randomBytes(8).readBigUInt64LE()}.tmp`);
+    return inFolder(dirname(path), async () => {
+      try {
+        await fs.writeFile(temporary, parts, { flag: "wx" });
+        await fs.rename(temporary, path);
+      } catch (error) {
+        await fs.rm(temporary, { force: true });
+        throw error;
+      }
+    });
+  }
+
+  async children(path: string): Promise<string[]> {
+    return (await unlessAbsent("list", fs.readdir(join(this.folder, path)))) ?? [];
+  }
+
+  /** A link counts as a key, and is not followed. */
+  async keys(path: string): Promise<string[]> {
+    const keys: string[] = [];
+    for (const folders = [""]; folders.length > 0; ) {
+      const folder = folders.pop() as string;
+      const listed = fs.readdir(join(this.folder, path, folder), { withFileTypes: true });
+      for (const entry of (await unlessAbsent("list", listed)) ?? []) {
+        (entry.isDirectory() ? folders : keys).push(joinPath(folder, entry.name));
+      }
+    }
+    return keys;
+  }
+
+  async delete(key: string): Promise<void> {
+    await unlessAbsent("delete", fs.unlink(join(this.folder, key)));
+  }
+
+  move(from: string, to: string): Promise<void> {
+    const target = join(this.folder, to);
+    return inFolder(join(this.folder, parentOf(to)), () =>
+      fs.rename(join(this.folder, from), target),
+    );
+  }
+
+  async prune(path: string): Promise<void> {
+    const folder = join(this.folder, path);
+    if (!(await unlessAbsent("list", fs.lstat(folder)))?.isDirectory()) return;
+    const list = () => unlessAbsent("list", fs.readdir(folder, { withFileTypes: true }));
+    for (const entry of (await list()) ?? []) {
+      if (entry.isDirectory()) await this.prune(joinPath(path, entry.name));
+    }
+    if ((await list())?.length === 0) await unlessAbsent("delete", fs.rmdir(folder));
+  }
+}

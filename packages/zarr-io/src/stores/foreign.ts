@@ -1,0 +1,87 @@
+import { randomUUID } from "node:crypto";
+import { types } from "node:util";
+import { LazarrError, printable } from "#kernels";
+import { Limiter } from "../concurrency.js";
+import type { ZarrStore } from "../options.js";
+import { joinPath } from "./paths.js";
+import type { StorageSettings } from "./settings.js";
+import {
+  boundsOf,
+  checkSize,
+  joinBytes,
+  listingOfKeys,
+  type ReadRequest,
+  type Store,
+} from "./store.js";
+
+const identities = new WeakMap<ZarrStore, string>();
+
+/** Takes the password and the query, where tokens go, out of any URL in a message. */
+const redact = (message: string) =>
+  message.replace(/(:\/\/)[^\s/]*@/g, "$1").replace(/(:\/\/[^\s?]*)\?\S*/g, "$1");
+
+function asBytes(value: unknown): Uint8Array | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (types.isAnyArrayBuffer(value)) return new Uint8Array(value);
+  if (types.isUint8Array(value)) return value;
+  throw new LazarrError("IO", `the store gave a ${typeof value} in place of a Uint8Array`);
+}
+
+/** A store that the user hands in. It does its own retries; this bounds its concurrency. */
+export function foreignStore(foreign: ZarrStore, settings: StorageSettings): Store {
+  if (!identities.has(foreign)) identities.set(foreign, `store:${randomUUID()}`);
+  const limiter = new Limiter(settings.concurrency);
+  const call = async <T>(work: () => T | Promise<T>, signal?: AbortSignal): Promise<T> => {
+    try {
+      return await limiter.run(() => {
+        signal?.throwIfAborted();
+        return work();
+      });
+    } catch (cause) {
+      signal?.throwIfAborted();
+      const message = redact(cause instanceof Error ? cause.message : String(cause));
+      throw new LazarrError("IO", `the store failed: ${message}`, { cause });
+    }
+  };
+
+  async function get(key: string, { range, limit, signal }: ReadRequest) {
+    if (range !== undefined && foreign.getRange !== undefined) {
+      return asBytes(await call(() => foreign.getRange?.(`/${key}`, range, { signal }), signal));
+    }
+    const bytes = asBytes(await call(() => foreign.get(`/${key}`, { signal }), signal));
+    if (range !== undefined) return bytes?.subarray(...boundsOf(range, bytes.length));
+    checkSize(bytes?.length ?? 0, limit);
+    return bytes;
+  }
+
+  async function set(key: string, parts: readonly Uint8Array[], signal?: AbortSignal) {
+    await call(() => foreign.set?.(`/${key}`, joinBytes(parts)), signal);
+  }
+
+  async function remove(key: string) {
+    await call(() => foreign.delete?.(`/${key}`));
+  }
+
+  async function move(from: string, to: string) {
+    const bytes = await get(from, {});
+    if (bytes === undefined) throw new LazarrError("IO", `the store has lost ${from}`);
+    await set(to, [bytes]);
+    await remove(from);
+  }
+
+  async function allKeys() {
+    const keys: string[] = [];
+    for await (const key of foreign.keys?.() ?? []) keys.push(key.replace(/^\//, ""));
+    return keys;
+  }
+
+  return {
+    remote: !types.isMap(foreign),
+    labelOf: (path) => printable(joinPath(`<${foreign.constructor?.name || "store"}>`, path)),
+    locationOf: async (path) => joinPath(identities.get(foreign) as string, path),
+    get,
+    set: foreign.set && set,
+    listing: foreign.keys && listingOfKeys(() => call(allKeys)),
+    editing: foreign.delete && { delete: remove, move },
+  };
+}

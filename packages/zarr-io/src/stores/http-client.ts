@@ -1,0 +1,155 @@
+import { STATUS_CODES } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
+import { LazarrError } from "#kernels";
+import { Limiter } from "../concurrency.js";
+import { type Body, rangeHeader, readAnswer, readPart } from "./http-body.js";
+import type { StorageSettings } from "./settings.js";
+import { Forbidden, type ReadRequest } from "./store.js";
+
+export interface HttpRequest extends ReadRequest {
+  readonly method?: "GET" | "HEAD" | "PUT" | "DELETE";
+  readonly url: string;
+  readonly headers?: Record<string, string>;
+  readonly body?: Uint8Array;
+}
+
+export interface Reply {
+  readonly status: number;
+  readonly headers: Headers;
+  /** Of a failure, only the start. */
+  readonly body: Uint8Array;
+}
+
+/** Gives the headers to send. It is called for each attempt, as signatures expire. */
+export type Signer = (request: HttpRequest, headers: Record<string, string>) => Promise<Headers>;
+
+const FIRST_BACKOFF_MS = 100;
+const LONGEST_BACKOFF_MS = 30_000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** `fetch` tells nothing of an upload's progress, so it gets the time that a slow line needs. */
+const SLOW_UPLOAD_BYTES_PER_MS = 50;
+const ERROR_BODY = { offset: 0, length: 16_384 };
+const LASTING_FAILURE = /ENOTFOUND|CERT|SSL|TLS|UNABLE_TO|redirect|bad port/;
+
+const isTransient = (status: number) =>
+  status === 408 || status === 429 || (status >= 500 && status !== 501);
+
+/** Requests with bounded concurrency, time-outs, and retries that back off. */
+export class HttpClient {
+  readonly #settings: StorageSettings;
+  readonly #limiter: Limiter;
+  readonly #sign: Signer | undefined;
+
+  constructor(settings: StorageSettings, sign?: Signer) {
+    this.#settings = settings;
+    this.#limiter = new Limiter(settings.concurrency);
+    this.#sign = sign;
+  }
+
+  /** Resolves to any reply that is final, a refusal too. */
+  send(request: HttpRequest): Promise<Reply> {
+    // A request keeps its slot while it backs off, which eases the load on a struggling server.
+    return this.#limiter.run(async () => {
+      for (let attempt = 1; ; attempt++) {
+        request.signal?.throwIfAborted();
+        const outcome = await this.#attempt(request);
+        const replied = typeof outcome !== "string";
+        if (replied && !isTransient(outcome.status)) return outcome;
+        const problem = replied ? describeReply(outcome) : outcome;
+        if (attempt > this.#settings.retries || (!replied && LASTING_FAILURE.test(problem))) {
+          throw new LazarrError("IO", attempt > 1 ? `${problem} (${attempt} attempts)` : problem);
+        }
+        await backOff(attempt, replied ? outcome.headers.get("retry-after") : null, request.signal);
+      }
+    });
+  }
+
+  /** The reply's body, or undefined if it says that there is no such key. */
+  contentOf(reply: Reply): Uint8Array | undefined {
+    const { status } = reply;
+    if (status === 200 || status === 206) return reply.body;
+    if (status === 416) return new Uint8Array(0); // The range starts past the object's end.
+    if (status === 404 && errorCodeOf(reply) !== "NoSuchBucket") return undefined;
+    if (status !== 403 || (errorCodeOf(reply) ?? "AccessDenied") !== "AccessDenied") {
+      throw refusal(reply);
+    }
+    if (this.#settings.forbiddenIsAbsent) return undefined;
+    const advice =
+      "A bucket without list rights answers so for absent keys; if this is one, pass " +
+      "storage: { forbiddenIsAbsent: true }";
+    throw new Forbidden("IO", `${describeReply(reply)}. ${advice}`);
+  }
+
+  /** A reply, or what went wrong on the way. */
+  async #attempt(request: HttpRequest): Promise<Reply | string> {
+    const { method = "GET", url, range, signal } = request;
+    const plain = { ...this.#settings.headers, ...request.headers };
+    if (range !== undefined) plain.range = rangeHeader(range);
+    const headers = (await this.#sign?.(request, plain)) ?? plain;
+
+    const patience =
+      this.#settings.timeout + (request.body?.length ?? 0) / SLOW_UPLOAD_BYTES_PER_MS;
+    const stop = new AbortController();
+    const timer = setTimeout(() => stop.abort(), Math.min(patience, LONGEST_TIMER_MS));
+    let finished = false;
+    try {
+      const response = await fetch(url, {
+        method,
+        headers,
+        body: request.body,
+        redirect: this.#sign === undefined ? "follow" : "manual",
+        signal: signal === undefined ? stop.signal : AbortSignal.any([signal, stop.signal]),
+      });
+      const parts = watched(response.body ?? [], () => timer.refresh());
+      const body = response.ok
+        ? await readAnswer(response, parts, request)
+        : await readPart(parts, ERROR_BODY);
+      finished = true;
+      return { status: response.status, headers: response.headers, body };
+    } catch (error) {
+      signal?.throwIfAborted();
+      if (error instanceof LazarrError) throw error;
+      if (stop.signal.aborted) return `the request timed out after ${Math.round(patience)} ms`;
+      return `the connection failed: ${reasonOf(error)}`;
+    } finally {
+      clearTimeout(timer);
+      if (!finished) stop.abort();
+    }
+  }
+}
+
+async function* watched(body: Body, onProgress: () => void): Body {
+  for await (const part of body) {
+    onProgress();
+    yield part;
+  }
+}
+
+/** `fetch`'s own errors can quote the URL, so only their code is passed on. */
+function reasonOf(error: unknown): string {
+  const cause = (error as { cause?: { code?: unknown; message?: unknown } }).cause;
+  const reason = String(cause?.code ?? cause?.message);
+  return /^[\w ]+$/.test(reason) && cause !== undefined ? reason : "a network error";
+}
+
+async function backOff(attempt: number, retryAfter: string | null, signal?: AbortSignal) {
+  const own = FIRST_BACKOFF_MS * 2 ** (attempt - 1) * (0.5 + Math.random() / 2);
+  const asked = 1000 * Number(retryAfter) || Date.parse(retryAfter ?? "") - Date.now() || 0;
+  // Through `any`, so that many sleepers do not each add a listener to the user's signal.
+  const options = { signal: signal && AbortSignal.any([signal]) };
+  await sleep(Math.min(Math.max(own, asked), LONGEST_BACKOFF_MS), undefined, options).catch(() =>
+    signal?.throwIfAborted(),
+  );
+}
+
+/** S3's name for an error. The rest of such a body can echo the credentials. */
+export const errorCodeOf = ({ body }: Reply): string | undefined =>
+  /<Error>.*?<Code>([A-Za-z]{1,60})<\/Code>/s.exec(new TextDecoder().decode(body))?.[1];
+
+function describeReply(reply: Reply): string {
+  const name = errorCodeOf(reply) ?? STATUS_CODES[reply.status] ?? "";
+  return `the server answered ${reply.status} ${name}`.trim();
+}
+
+export const refusal = (reply: Reply) =>
+  new LazarrError(reply.status === 404 ? "NOT_FOUND" : "IO", describeReply(reply));

@@ -1,0 +1,37 @@
+import { Buffer } from "node:buffer";
+import { LazarrError } from "#kernels";
+import { HttpClient, type Reply } from "./http-client.js";
+import { decodeComponent, encodePath, joinPath } from "./paths.js";
+import type { StorageSettings } from "./settings.js";
+import type { Store } from "./store.js";
+
+/** The size that the answer to a HEAD request states, or undefined if there is no such key. */
+export function statedSize(client: HttpClient, reply: Reply): number | undefined {
+  if (client.contentOf(reply) === undefined) return undefined;
+  const length = reply.headers.get("content-length");
+  if (length === null) throw new LazarrError("IO", "the server does not tell the file's size");
+  return Number(length);
+}
+
+export const SIZE_REQUEST = { method: "HEAD", headers: { "accept-encoding": "identity" } } as const;
+
+/** The files under `root`, an escaped path on `url`'s server. Its login and query go with each. */
+export function httpStore(url: URL, root: string, settings: StorageSettings): Store {
+  const headers = { ...settings.headers };
+  if (url.username !== "" || url.password !== "") {
+    const login = `${decodeComponent(url.username)}:${decodeComponent(url.password)}`;
+    headers.authorization ??= `Basic ${Buffer.from(login).toString("base64")}`;
+  }
+  const client = new HttpClient({ ...settings, headers });
+  const labelOf = (path: string) => joinPath(url.origin, root, encodePath(path));
+  const urlOf = (key: string) => labelOf(key) + url.search;
+  return {
+    remote: true,
+    labelOf,
+    locationOf: async (path) => labelOf(path),
+    get: async (key, request) =>
+      client.contentOf(await client.send({ ...request, url: urlOf(key) })),
+    sizeOf: async (key) =>
+      statedSize(client, await client.send({ ...SIZE_REQUEST, url: urlOf(key) })),
+  };
+}

@@ -1,0 +1,131 @@
+// From what the user calls a source or a target to a store and a path in it.
+import { isAbsolute, relative, resolve } from "node:path";
+import { invalid, quote } from "#kernels";
+import { at, unsupported } from "../errors.js";
+import type { Source, StorageOptions, ZarrStore } from "../options.js";
+import { DirectoryStore } from "./directory.js";
+import { foreignStore } from "./foreign.js";
+import { httpStore } from "./http.js";
+import { cleanPath, decodeComponent, joinPath, labelOf } from "./paths.js";
+import { S3Store } from "./s3.js";
+import { S3Access } from "./s3-access.js";
+import { checkStorage, type StorageSettings } from "./settings.js";
+import type { Place, Store, WritableStore } from "./store.js";
+import { placeInZip } from "./zip.js";
+
+interface PlaceOptions {
+  readonly path?: string;
+  readonly storage?: StorageOptions;
+}
+
+/** A path or a URL, before it is known which of its segments is the store's root. */
+interface Address {
+  readonly segments: readonly string[];
+  /** The store whose root is the first `depth` segments. */
+  storeAt(depth: number): Store;
+}
+
+const segmentsOf = (path: string) => path.split("/").filter((segment) => segment !== "");
+
+function fileAddress(path: string): Address {
+  if (path === "" || path.includes("\0")) throw invalid(`${quote(path)} is not a path`);
+  const segments = segmentsOf(resolve(path));
+  const storeAt = (depth: number) => {
+    const folder = `/${segments.slice(0, depth).join("/")}`;
+    return new DirectoryStore(folder, isAbsolute(path) ? folder : relative(".", folder));
+  };
+  return { segments, storeAt };
+}
+
+function addressOf(source: string | URL, settings: StorageSettings): Address {
+  const text = String(source);
+  const scheme = /^(file(?=:\/)|[a-z][a-z\d+.-]+(?=:\/\/))/i.exec(text)?.[0].toLowerCase();
+  if (scheme === undefined) return fileAddress(text);
+  if (scheme === "s3") {
+    // As for the AWS tools, the keys in an s3: string are not escaped.
+    const [bucket = "", ...rest] = segmentsOf(text.slice("s3://".length));
+    const path = cleanPath((source instanceof URL ? rest.map(decodeComponent) : rest).join("/"));
+    const access = new S3Access(bucket, settings);
+    const segments = segmentsOf(path);
+    return {
+      segments,
+      storeAt: (depth) => new S3Store(access, segments.slice(0, depth).join("/")),
+    };
+  }
+  if (!["file", "http", "https"].includes(scheme)) {
+    throw unsupported(`${scheme}: URLs are not supported. Use https:, s3: or a zarrita store`);
+  }
+
+  // A fragment means nothing to a store, so a "#" is part of a name.
+  const escaped = text.replaceAll("#", "%23");
+  if (!URL.canParse(escaped)) throw invalid(`the ${scheme}: URL is not valid`);
+  const url = new URL(escaped);
+  if (scheme === "file") {
+    if (url.host !== "") throw invalid("a file: URL cannot name a host");
+    return fileAddress(decodeComponent(url.pathname + url.search));
+  }
+  const raw = segmentsOf(url.pathname.replace(/%(?![0-9a-f]{2})/gi, "%25"));
+  return {
+    segments: raw.map(decodeComponent),
+    storeAt: (depth) => httpStore(url, raw.slice(0, depth).join("/"), settings),
+  };
+}
+
+/** A store object's place, or else an address and the `path` option. */
+function parse(source: Source, options: PlaceOptions): Place | (Address & { path: string }) {
+  const settings = checkStorage(options.storage);
+  const path = cleanPath(options.path ?? "");
+  if (typeof source === "string" || source instanceof URL) {
+    return { ...addressOf(source, settings), path };
+  }
+  if (typeof (source as Partial<ZarrStore> | undefined)?.get !== "function") {
+    throw invalid("a source or target must be a path, a URL, or a store with a get method");
+  }
+  return { store: foreignStore(source, settings), path };
+}
+
+const zarrDepth = ({ segments }: Address) =>
+  segments.findLastIndex((segment) => segment.endsWith(".zarr")) + 1;
+
+const placeAt = (address: Address, depth: number, path: string): Place => ({
+  store: address.storeAt(depth),
+  path: cleanPath(joinPath(...address.segments.slice(depth), path)),
+});
+
+export async function resolveSource(source: Source, options: PlaceOptions): Promise<Place> {
+  const parsed = parse(source, options);
+  if ("store" in parsed) return parsed;
+  const { segments, path } = parsed;
+
+  const zipAt = segments.findLastIndex((segment) => /\.zip$/i.test(segment));
+  if (zipAt >= 0) {
+    const file = { store: parsed.storeAt(zipAt), path: cleanPath(segments[zipAt]) };
+    const inside = cleanPath(joinPath(...segments.slice(zipAt + 1), path));
+    const place = await at(labelOf(file), async () => {
+      const size = await file.store.sizeOf?.(file.path);
+      return size === undefined ? undefined : placeInZip(file, size, inside);
+    });
+    if (place !== undefined) return place;
+  }
+  // Where nothing marks the root, the parent may still be a group with the array's coordinates.
+  const unmarked = path === "" ? Math.max(segments.length - 1, 0) : segments.length;
+  return placeAt(parsed, zarrDepth(parsed) || unmarked, path);
+}
+
+/** Nothing is written above the root of the store that this returns. */
+export function resolveTarget(target: Source, options: PlaceOptions): Place<WritableStore> {
+  const parsed = parse(target, options);
+  let place: Place;
+  if ("store" in parsed) {
+    place = parsed;
+  } else {
+    const { segments } = parsed;
+    const depth = (options.path === undefined && zarrDepth(parsed)) || segments.length;
+    place = placeAt(parsed, depth, parsed.path);
+    if (segments.slice(-2).some((segment) => /\.zip$/i.test(segment))) {
+      throw unsupported(`${labelOf(place)}: zip files can only be read`);
+    }
+  }
+  if (place.store.set !== undefined) return place as Place<WritableStore>;
+  throw unsupported(`${labelOf(place)}: this store can only be read`);
+}

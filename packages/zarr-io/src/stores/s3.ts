@@ -1,0 +1,110 @@
+import { LazarrError, printable } from "#kernels";
+import { SIZE_REQUEST, statedSize } from "./http.js";
+import { errorCodeOf, type HttpRequest, refusal } from "./http-client.js";
+import { decodeComponent, encodePath, joinPath } from "./paths.js";
+import type { S3Access } from "./s3-access.js";
+import {
+  type Editing,
+  joinBytes,
+  type Listing,
+  type ReadRequest,
+  type WritableStore,
+} from "./store.js";
+
+const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+
+/** The text of each `<tag>`. S3's listings are flat enough to need no XML parser. */
+const textsOf = (xml: string, tag: string) =>
+  Array.from(xml.matchAll(new RegExp(`<${tag}>([^<]*)</${tag}>`, "g")), ([, text]) =>
+    text.replace(/&(#?)(\w+);/g, (entity, numeric, name) =>
+      numeric ? String.fromCodePoint(Number(`0${name}`)) : (ENTITIES[name] ?? entity),
+    ),
+  );
+
+export class S3Store implements WritableStore, Listing, Editing {
+  readonly remote = true;
+  readonly listing = this;
+  readonly editing = this;
+  readonly #access: S3Access;
+  readonly #root: string;
+
+  constructor(access: S3Access, root: string) {
+    this.#access = access;
+    this.#root = root;
+  }
+
+  labelOf(path: string): string {
+    return printable(`s3://${joinPath(this.#access.bucket, this.#root, path)}`);
+  }
+
+  async locationOf(path: string): Promise<string> {
+    return joinPath(this.#access.endpoint ?? "s3:", this.#access.bucket, this.#root, path);
+  }
+
+  async get(key: string, request: ReadRequest): Promise<Uint8Array | undefined> {
+    return this.#access.client.contentOf(await this.#send(key, request));
+  }
+
+  async sizeOf(key: string): Promise<number | undefined> {
+    return statedSize(this.#access.client, await this.#send(key, SIZE_REQUEST));
+  }
+
+  set(key: string, parts: readonly Uint8Array[], signal?: AbortSignal): Promise<void> {
+    const body = parts.length === 1 ? parts[0] : joinBytes(parts);
+    return this.#change(key, { method: "PUT", body, signal });
+  }
+
+  delete(key: string): Promise<void> {
+    return this.#change(key, { method: "DELETE" });
+  }
+
+  async move(from: string, to: string): Promise<void> {
+    const source = `/${encodePath(joinPath(this.#access.bucket, this.#root, from))}`;
+    await this.#change(to, { method: "PUT", headers: { "x-amz-copy-source": source } });
+    await this.delete(from);
+  }
+
+  async children(path: string): Promise<string[]> {
+    const names = await this.#list(path, { delimiter: "/" });
+    return [...new Set(names.map((name) => name.replace(/\/$/, "")))];
+  }
+
+  async keys(path: string): Promise<string[]> {
+    // Consoles mark a folder with an empty object whose key ends in a slash.
+    return (await this.#list(path, {})).filter((key) => !key.endsWith("/"));
+  }
+
+  #send(key: string, request: Omit<HttpRequest, "url">) {
+    return this.#access.send(joinPath(this.#root, key), request);
+  }
+
+  async #change(key: string, request: Omit<HttpRequest, "url">): Promise<void> {
+    const reply = await this.#send(key, request);
+    if (reply.status === 404 && request.method === "DELETE") return;
+    // A copy that fails part-way has sent its 200 already, and says so only in the body.
+    if (reply.status >= 300 || errorCodeOf(reply) !== undefined) throw refusal(reply);
+  }
+
+  async #list(path: string, options: Record<string, string>): Promise<string[]> {
+    const prefix = joinPath(this.#root, path).replace(/.$/s, "$&/");
+    const query = { "list-type": "2", "encoding-type": "url", prefix, ...options };
+    const names: string[] = [];
+    for (let page: Record<string, string> = {}; ; ) {
+      const reply = await this.#access.send("", {}, { ...query, ...page });
+      if (reply.status !== 200) throw refusal(reply);
+      const xml = new TextDecoder().decode(reply.body);
+      const escaped = textsOf(xml, "EncodingType")[0] === "url";
+      for (const text of [...textsOf(xml, "Key"), ...textsOf(xml, "Prefix")]) {
+        const key = escaped ? decodeComponent(text.replaceAll("+", " ")) : text;
+        if (key.startsWith(prefix) && key !== prefix) names.push(key.slice(prefix.length));
+      }
+      const [truncated] = textsOf(xml, "IsTruncated");
+      if (truncated === "false" && xml.includes("</ListBucketResult>")) return names;
+      const [token] = textsOf(xml, "NextContinuationToken");
+      if (!token || token === page["continuation-token"]) {
+        throw new LazarrError("IO", "the server's listing breaks off");
+      }
+      page = { "continuation-token": token };
+    }
+  }
+}

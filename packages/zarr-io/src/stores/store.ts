@@ -1,0 +1,106 @@
+import { LazarrError } from "#kernels";
+
+export type ByteRange = { offset: number; length: number } | { suffixLength: number };
+
+export interface SizeLimit {
+  readonly bytes: number;
+  readonly exceeded: () => LazarrError;
+}
+
+export interface ReadRequest {
+  /** A range that reaches past the object's end comes back short. */
+  readonly range?: ByteRange;
+  /** For a whole object. It is checked before the object is held in memory. */
+  readonly limit?: SizeLimit;
+  readonly signal?: AbortSignal;
+  /** Where to put the bytes, if the store has to put them somewhere. */
+  readonly allocate?: (length: number) => Uint8Array;
+}
+
+export interface Listing {
+  /** The names directly under a path. */
+  children(path: string): Promise<string[]>;
+  /** Every key under a path, relative to it. */
+  keys(path: string): Promise<string[]>;
+}
+
+export interface Editing {
+  /** A key that is absent already is no error. */
+  delete(key: string): Promise<void>;
+  /** Replaces what is at `to`. */
+  move(from: string, to: string): Promise<void>;
+  /** Removes the empty folders at and under a path, in a store that has folders. */
+  prune?(path: string): Promise<void>;
+}
+
+/**
+ * Objects by key. Keys and paths are relative, with "/" between their segments and "" for the
+ * root. Methods throw `LazarrError`s that say what failed, and leave it to the caller to say where.
+ */
+export interface Store {
+  readonly remote: boolean;
+  /** The folder of a store on disk, whose files native jobs read and write themselves. */
+  readonly folder?: string;
+  readonly listing?: Listing;
+  readonly editing?: Editing;
+  /** For people. Never holds credentials. */
+  labelOf(path: string): string;
+  /** Equal for every spelling of one place. Never holds credentials. */
+  locationOf(path: string): Promise<string>;
+  /** Undefined only where the store says that there is no such key. */
+  get(key: string, request: ReadRequest): Promise<Uint8Array | undefined>;
+  sizeOf?(key: string): Promise<number | undefined>;
+  /** Atomically writes the parts as one object. It keeps no reference to them. */
+  set?(key: string, parts: readonly Uint8Array[], signal?: AbortSignal): Promise<void>;
+}
+
+export type WritableStore = Store & Required<Pick<Store, "set">>;
+
+/** An array or a group, or where one is to be. */
+export interface Place<Kind extends Store = Store> {
+  readonly store: Kind;
+  readonly path: string;
+}
+
+/** A 403, which may or may not mean that the key is absent. */
+export class Forbidden extends LazarrError {}
+
+export function checkSize(size: number, limit: SizeLimit | undefined): void {
+  if (limit !== undefined && size > limit.bytes) throw limit.exceeded();
+}
+
+/** Where a range starts and ends in an object of `size` bytes. */
+export function boundsOf(range: ByteRange | undefined, size: number): [number, number] {
+  if (range === undefined) return [0, size];
+  if ("suffixLength" in range) return [Math.max(size - range.suffixLength, 0), size];
+  return [Math.min(range.offset, size), Math.min(range.offset + range.length, size)];
+}
+
+export const totalLength = (parts: readonly Uint8Array[]) =>
+  parts.reduce((sum, part) => sum + part.length, 0);
+
+export function joinBytes(
+  parts: readonly Uint8Array[],
+  allocate: (length: number) => Uint8Array = (length) => new Uint8Array(length),
+): Uint8Array {
+  const joined = allocate(totalLength(parts));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}
+
+/** The listing of a store that can only name all of its keys. */
+export function listingOfKeys(allKeys: () => Promise<string[]>): Listing {
+  const keys = async (path: string) => {
+    const prefix = path === "" ? "" : `${path}/`;
+    const under = (await allKeys()).filter((key) => key.startsWith(prefix));
+    return under.map((key) => key.slice(prefix.length));
+  };
+  const children = async (path: string) => [
+    ...new Set((await keys(path)).map((key) => key.split("/", 1)[0])),
+  ];
+  return { keys, children };
+}

@@ -1,0 +1,165 @@
+// How an array is to be stored, and the metadata that says so.
+import {
+  type Attrs,
+  bytesOf,
+  type Dims,
+  type DType,
+  formatShape,
+  invalid,
+  isFloat,
+  itemSize,
+  type Shape,
+  sizeOf,
+} from "#kernels";
+import { floatAsBase64 } from "../cf/decoding.js";
+import { checkEncoding, type Packing } from "../cf/packing.js";
+import {
+  type Compression,
+  checkCodec,
+  format2Compressor,
+  format3Codec,
+} from "../codecs/compression.js";
+import type { ArrayToWrite, WriteOptions } from "../contract.js";
+import { gridOf } from "../grid.js";
+import { checkLimit, LIMITS } from "../limits.js";
+import { numpyName } from "../metadata/data-type.js";
+import type { ZarrNode } from "../metadata/documents.js";
+import { asElement, type Scalar, toScalar } from "../metadata/fill-value.js";
+import { type JsonObject, Numeral } from "../metadata/json.js";
+import type { ZarrFormat } from "../options.js";
+
+/** What the writer of chunks needs to know. */
+export interface ChunkFormat {
+  /** Of the blocks that come in. */
+  readonly dtype: DType;
+  readonly chunks: Shape;
+  readonly shards?: Shape;
+  readonly packing?: Packing;
+  readonly compression?: Compression;
+  /** The stored value that marks a missing one. */
+  readonly missing?: Scalar;
+}
+
+export interface ArraySpec extends ChunkFormat {
+  readonly format: ZarrFormat;
+  readonly shape: Shape;
+  readonly dims: Dims;
+  readonly attrs: Attrs;
+}
+
+export const storedDType = ({ dtype, packing }: ChunkFormat) => packing?.dtype ?? dtype;
+
+export const fillOf = (format: ChunkFormat): Scalar =>
+  format.missing ?? (isFloat(storedDType(format)) ? NaN : 0);
+
+function checkShards(shards: Shape, chunks: Shape, format: ZarrFormat, dtype: DType): void {
+  if (format === 2) throw invalid("shards need format 3, but this write is in format 2");
+  if (shards.some((length, axis) => length < 1 || length % chunks[axis] !== 0)) {
+    const shapes = `${formatShape(shards)} do not hold whole chunks of ${formatShape(chunks)}`;
+    throw invalid(`shards of ${shapes}`);
+  }
+  checkLimit(sizeOf(gridOf(shards, chunks)), LIMITS.chunksPerShard, "chunks in a shard");
+  checkLimit(bytesOf(shards, dtype), LIMITS.chunkBytes, "bytes in a shard");
+}
+
+export function specOf(
+  array: Pick<ArrayToWrite, "shape" | "dtype" | "dims" | "attrs" | "chunks" | "shards">,
+  format: ZarrFormat,
+  { codec = "zstd", encoding }: WriteOptions,
+): ArraySpec {
+  const { shape, dtype, dims, attrs, shards } = array;
+  const packing = encoding === undefined ? undefined : checkEncoding(encoding, dtype, attrs);
+  const stored = packing?.dtype ?? dtype;
+  const chunks = array.chunks.map((length) => Math.max(length, 1));
+  checkLimit(bytesOf(chunks, stored), LIMITS.chunkBytes, "bytes in a chunk");
+  if (shards !== undefined) checkShards(shards, chunks, format, stored);
+
+  const marker = packing === undefined ? toScalar(attrs._FillValue) : packing.fill;
+  const missing = marker === undefined || stored === "bool" ? undefined : asElement(marker, stored);
+  const compression = checkCodec(codec, itemSize(stored));
+  return { format, shape, dtype, dims, attrs, chunks, shards, packing, compression, missing };
+}
+
+function fillValueField(value: Scalar, dtype: DType): unknown {
+  if (dtype === "bool") return false;
+  if (!isFloat(dtype)) return value;
+  return Number.isFinite(value) ? Numeral.float(Number(value)) : String(value);
+}
+
+function attributesOf(spec: ArraySpec): JsonObject {
+  const { format, attrs, packing, missing, dims } = spec;
+  const attributes: JsonObject = { ...attrs, _ARRAY_DIMENSIONS: undefined };
+  const factors = { scale_factor: packing?.scale, add_offset: packing?.offset };
+  for (const [name, packed] of Object.entries(factors)) {
+    const value = packed ?? attrs[name];
+    // xarray decodes to the type of these, so they must not look like integers.
+    if (typeof value === "number") attributes[name] = Numeral.float(value);
+  }
+  const named = dims.length === 0 || dims.some((dim) => dim !== null);
+  if (format === 2 && named) {
+    attributes._ARRAY_DIMENSIONS = dims.map((dim, axis) => dim ?? `dim_${axis}`);
+  }
+  // In format 2 with dimension names, fill_value is the mask. Elsewhere this attribute is.
+  const encoded = format === 3 && isFloat(storedDType(spec)) && missing !== undefined;
+  const marker = encoded ? floatAsBase64(Number(missing)) : missing;
+  attributes._FillValue = format === 2 && named ? undefined : marker;
+  return attributes;
+}
+
+const LITTLE_ENDIAN = { name: "bytes", configuration: { endian: "little" } };
+
+function format3Document(spec: ArraySpec, text: boolean, attributes: JsonObject): JsonObject {
+  const { shape, chunks, shards, compression, dims } = spec;
+  const serialiser = text ? { name: "vlen-utf8", configuration: {} } : LITTLE_ENDIAN;
+  const codecs = compression ? [serialiser, format3Codec(compression)] : [serialiser];
+  const sharding = {
+    chunk_shape: chunks,
+    codecs,
+    index_codecs: [LITTLE_ENDIAN, { name: "crc32c" }],
+    index_location: "end",
+  };
+  return {
+    zarr_format: 3,
+    node_type: "array",
+    shape,
+    data_type: text ? "string" : storedDType(spec),
+    chunk_grid: { name: "regular", configuration: { chunk_shape: shards ?? chunks } },
+    chunk_key_encoding: { name: "default", configuration: { separator: "/" } },
+    fill_value: text ? "" : fillValueField(fillOf(spec), storedDType(spec)),
+    codecs: shards ? [{ name: "sharding_indexed", configuration: sharding }] : codecs,
+    dimension_names: dims.some((dim) => dim !== null) ? dims : undefined,
+    attributes,
+  };
+}
+
+function format2Document(spec: ArraySpec, text: boolean): JsonObject {
+  const dtype = storedDType(spec);
+  // xarray would take a fill_value of 0 for a mask.
+  const hasFill = !text && (spec.missing !== undefined || isFloat(dtype));
+  return {
+    zarr_format: 2,
+    shape: spec.shape,
+    chunks: spec.chunks,
+    dtype: text ? "|O" : numpyName(dtype),
+    fill_value: hasFill ? fillValueField(fillOf(spec), dtype) : null,
+    order: "C",
+    filters: text ? [{ id: "vlen-utf8" }] : null,
+    compressor: spec.compression ? format2Compressor(spec.compression) : null,
+    dimension_separator: ".",
+  };
+}
+
+/** With `text`, the elements are strings, whatever the dtype of the spec. */
+export function arrayNode(spec: ArraySpec, text = false): ZarrNode {
+  const { format } = spec;
+  const attributes = attributesOf(spec);
+  const document =
+    format === 3 ? format3Document(spec, text, attributes) : format2Document(spec, text);
+  return { format, kind: "array", document, attributes };
+}
+
+export function groupNode(format: ZarrFormat): ZarrNode {
+  const document =
+    format === 3 ? { zarr_format: 3, node_type: "group", attributes: {} } : { zarr_format: 2 };
+  return { format, kind: "group", document, attributes: {} };
+}

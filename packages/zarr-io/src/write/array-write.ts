@@ -1,0 +1,146 @@
+import type { Shape } from "#kernels";
+import { inLanes, STORE_LANES } from "../concurrency.js";
+import { at } from "../errors.js";
+import { isChunkKey, type KeyEncoding, keyEncodingOf } from "../metadata/chunk-keys.js";
+import { writeNode, type ZarrNode } from "../metadata/documents.js";
+import { type WriteRecord, writeRecord } from "../metadata/write-record.js";
+import type { WriteMode } from "../options.js";
+import { hashOf } from "../read/stored-array.js";
+import { isTemporary } from "../stores/directory.js";
+import { childOf, joinPath, labelOf } from "../stores/paths.js";
+import type { Place, WritableStore } from "../stores/store.js";
+import { inspectTarget, type Start } from "./inspect.js";
+import type { ChunkTarget } from "./sink.js";
+
+/** Within the array's folder, so that a chunk moves into place by a rename. */
+const STAGING = ".lazarr-staging";
+
+export interface ArrayPlan {
+  readonly place: Place<WritableStore>;
+  readonly node: ZarrNode;
+  /** How many chunks or shards there are along each axis. */
+  readonly grid: Shape;
+  /** Names the values. */
+  readonly source: string;
+}
+
+/**
+ * Takes one array through the states of its record: `begin`, the chunks, `replace`, `publish` and
+ * `finish`. A process may die anywhere in a step, so each can be done again.
+ */
+export class ArrayWrite implements ChunkTarget {
+  readonly label: string;
+  readonly place: Place<WritableStore>;
+  readonly keys: KeyEncoding;
+  readonly #plan: ArrayPlan;
+  readonly #resumed: boolean;
+  #record: WriteRecord;
+  #finishedChunks = new Set<string>();
+
+  private constructor(plan: ArrayPlan, { record, resumed }: Start) {
+    this.label = labelOf(plan.place);
+    this.place = plan.place;
+    this.keys = keyEncodingOf(plan.node);
+    this.#plan = plan;
+    this.#record = record;
+    this.#resumed = resumed;
+  }
+
+  /** Changes nothing in the store. */
+  static prepare(plan: ArrayPlan, mode: WriteMode): Promise<ArrayWrite> {
+    const { place, node, source } = plan;
+    return at(labelOf(place), async () => {
+      const start = await inspectTarget(place, node, hashOf([source, node]), mode);
+      const write = new ArrayWrite(plan, start);
+      if (start.resumed) write.#finishedChunks = new Set(await keysAt(write.chunkPlace));
+      return write;
+    });
+  }
+
+  get replacesOld(): boolean {
+    return this.#record.state === "staging" || this.#record.state === "replacing";
+  }
+
+  get chunkPlace(): Place<WritableStore> {
+    return this.replacesOld ? childOf(this.place, STAGING) : this.place;
+  }
+
+  get resumedPlan(): unknown {
+    return this.#record.plan === undefined ? undefined : JSON.parse(this.#record.plan);
+  }
+
+  hasChunk(key: string): boolean {
+    const { state } = this.#record;
+    return state === "replacing" || state === "done" || this.#finishedChunks.has(key);
+  }
+
+  begin(plan?: unknown): Promise<void> {
+    return at(this.label, async () => {
+      if (this.#resumed) return this.#deleteKeys(isTemporary);
+      if (this.replacesOld) {
+        // What another write staged must be gone before the record vouches for this one's chunks,
+        // and that write must not be resumed once its chunks have begun to go.
+        await writeRecord(this.place, { ...this.#record, fingerprint: "" });
+        await this.#deleteKeys((key) => key.startsWith(`${STAGING}/`) || isTemporary(key));
+        await this.place.store.editing?.prune?.(this.chunkPlace.path);
+      }
+      await this.#advance({ ...this.#record, plan: JSON.stringify(plan) });
+    });
+  }
+
+  /** Takes the old array away, metadata first, and moves the staged chunks into its place. */
+  replace(): Promise<void> {
+    return at(this.label, async () => {
+      const { store, path } = this.place;
+      const editing = store.editing;
+      if (!this.replacesOld || editing === undefined) return;
+      await this.#advance({ ...this.#record, state: "replacing" });
+      for (const name of ["zarr.json", ".zarray", ".zattrs"]) {
+        await editing.delete(joinPath(path, name));
+      }
+
+      // An old chunk with a new one's key gives way when that moves in.
+      const isNew = (key: string) => isChunkKey(this.keys, key, this.#plan.grid);
+      const isOld = (key: string) => this.#record.chunkKeys.some((old) => isChunkKey(old, key));
+      await this.#deleteKeys((key) => isOld(key) && !isNew(key));
+      for (const name of (await store.listing?.children(path)) ?? []) {
+        if (/^(c|\d+)$/.test(name)) await editing.prune?.(joinPath(path, name));
+      }
+
+      const staging = this.chunkPlace;
+      await inLanes((await keysAt(staging)).filter(isNew), STORE_LANES, (key) =>
+        at(`chunk ${key}`, () => editing.move(joinPath(staging.path, key), joinPath(path, key))),
+      );
+      await editing.prune?.(staging.path);
+    });
+  }
+
+  /** From here on the array opens. */
+  async publish(): Promise<void> {
+    if (this.#record.state === "done") return;
+    await at(this.label, () => writeNode(this.place, this.#plan.node));
+  }
+
+  /** The record stays, so that resuming a write that had just finished finds nothing to do. */
+  async finish(): Promise<void> {
+    const { state, fingerprint } = this.#record;
+    if (state === "done") return;
+    await at(this.label, () =>
+      this.#advance({ state: "done", fingerprint, chunkKeys: [this.keys] }),
+    );
+  }
+
+  async #advance(record: WriteRecord): Promise<void> {
+    await writeRecord(this.place, record);
+    this.#record = record;
+  }
+
+  async #deleteKeys(isDoomed: (key: string) => boolean): Promise<void> {
+    const { store, path } = this.place;
+    await inLanes((await keysAt(this.place)).filter(isDoomed), STORE_LANES, (key) =>
+      at(key, () => store.editing?.delete(joinPath(path, key))),
+    );
+  }
+}
+
+const keysAt = async ({ store, path }: Place) => (await store.listing?.keys(path)) ?? [];

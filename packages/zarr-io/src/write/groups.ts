@@ -1,0 +1,106 @@
+// The groups above the arrays of a write, and their consolidated metadata.
+import { inLanes, STORE_LANES } from "../concurrency.js";
+import { alreadyExists, at, hasCode } from "../errors.js";
+import { Consolidated } from "../metadata/consolidated.js";
+import { readNode, writeNode, type ZarrNode } from "../metadata/documents.js";
+import type { ZarrFormat } from "../options.js";
+import { childOf, isPlainName, joinPath, labelOf, lineageOf, relativeTo } from "../stores/paths.js";
+import type { Place, WritableStore } from "../stores/store.js";
+import { groupNode } from "./array-spec.js";
+
+/** How often to write consolidated metadata that other processes keep changing. */
+const MAX_ROUNDS = 8;
+
+const lineage = <Kind extends Place["store"]>({ store, path }: Place<Kind>) =>
+  lineageOf(path).map((ancestor) => ({ store, path: ancestor }));
+
+/** The format of the nearest group that exists at or above `group`. */
+export async function existingFormat(group: Place): Promise<ZarrFormat | undefined> {
+  let format: ZarrFormat | undefined;
+  for (const place of lineage(group)) {
+    await at(labelOf(place), async () => {
+      const node = await readNode(place);
+      if (node?.kind === "array") throw alreadyExists("it is an array, so it can hold no other");
+      format = node?.format ?? format;
+    });
+  }
+  return format;
+}
+
+/** Makes the groups that are missing. A new root gets consolidated metadata. */
+export async function createGroups(group: Place<WritableStore>, format: ZarrFormat) {
+  for (const place of lineage(group)) {
+    await at(labelOf(place), async () => {
+      if ((await readNode(place)) !== undefined) return;
+      const node = groupNode(format);
+      if (place.path === "") await Consolidated.empty(place, node).write(place.store);
+      if (place.path !== "" || format === 2) await writeNode(place, node);
+    });
+  }
+}
+
+/**
+ * The nodes of the members called `names`, and of all others if the store can list them; undefined
+ * for one that is not there. A member whose metadata is damaged is left out.
+ */
+export async function readMembers(group: Place, format: ZarrFormat, names: readonly string[]) {
+  const listed = (await group.store.listing?.children(group.path)) ?? [];
+  const candidates = [...new Set([...names, ...listed])].filter(
+    (name) => isPlainName(name) && !/^(\.z|zarr\.json$)/.test(name),
+  );
+  const members = new Map<string, ZarrNode | undefined>();
+  await inLanes(candidates, STORE_LANES, async (name) => {
+    try {
+      members.set(name, await readNode(childOf(group, name), { format, verbatim: true }));
+    } catch (error) {
+      if (!hasCode(error, "CORRUPT_DATA") && !hasCode(error, "UNSUPPORTED")) throw error;
+    }
+  });
+  return members;
+}
+
+interface Refresh {
+  readonly group: Place<WritableStore>;
+  readonly format: ZarrFormat;
+  /** The members that this write is about. */
+  readonly names: readonly string[];
+  /** Those of them to leave out, since they are about to be replaced. */
+  readonly hidden?: readonly string[];
+}
+
+/** Returns whether the copy at `holder` had to change. */
+async function refreshOnce(holder: Place<WritableStore>, refresh: Refresh): Promise<boolean> {
+  const { group, format, names, hidden = [] } = refresh;
+  const options = { format, verbatim: true };
+  const node = await readNode(holder, options);
+  const copy = node && (await Consolidated.read(holder, node, true));
+  if (copy === undefined) return false;
+
+  let changed = false;
+  const own = relativeTo(holder.path, group.path);
+  for (const path of lineageOf(own).slice(1)) {
+    changed = copy.set(path, await readNode(childOf(holder, path), options)) || changed;
+  }
+  for (const [name, member] of await readMembers(group, format, [
+    ...names,
+    ...copy.children(own),
+  ])) {
+    // A group's entry would claim that it has no members but those in the copy.
+    if (member?.kind === "group") continue;
+    changed = copy.set(joinPath(own, name), hidden.includes(name) ? undefined : member) || changed;
+  }
+  if (changed) await copy.write(holder.store);
+  return changed;
+}
+
+/**
+ * Makes every consolidated copy at or above the group agree with the group's arrays. It checks
+ * again after writing, in case another process wrote its own, older view in between.
+ */
+export async function refreshConsolidated(refresh: Refresh): Promise<void> {
+  for (const holder of lineage(refresh.group)) {
+    await at(labelOf(holder), async () => {
+      for (let round = 0; round < MAX_ROUNDS && (await refreshOnce(holder, refresh)); ) round++;
+    });
+  }
+}

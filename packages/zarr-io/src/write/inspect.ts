@@ -1,0 +1,91 @@
+// What is at a target already, and what that allows.
+import { quote } from "#kernels";
+import { alreadyExists, unsupported } from "../errors.js";
+import { type KeyEncoding, keyEncodingOf, legacyKeyEncodingOf } from "../metadata/chunk-keys.js";
+import { readNode, type ZarrNode } from "../metadata/documents.js";
+import { formatJson } from "../metadata/json.js";
+import { readRecord, type WriteRecord } from "../metadata/write-record.js";
+import type { WriteMode } from "../options.js";
+import { isTemporary } from "../stores/directory.js";
+import type { Place } from "../stores/store.js";
+
+export interface Start {
+  readonly record: WriteRecord;
+  /** Whether the record is that of an earlier run. */
+  readonly resumed: boolean;
+}
+
+const OVERWRITE = 'mode: "overwrite"';
+
+/** Files that a file manager leaves, or a write that was killed before its record was there. */
+const isLitter = (name: string) => isTemporary(name) || name === ".DS_Store";
+
+const sameNode = (a: ZarrNode, b: ZarrNode) => formatJson(a) === formatJson(b);
+
+const distinct = (encodings: KeyEncoding[]) => [
+  ...new Map(encodings.map((encoding) => [JSON.stringify(encoding), encoding])).values(),
+];
+
+async function checkEmpty({ store, path }: Place): Promise<void> {
+  if (store.folder !== undefined && (await store.sizeOf?.(path)) !== undefined) {
+    throw alreadyExists("it is a file");
+  }
+  const other = (await store.listing?.children(path))?.find((name) => !isLitter(name));
+  if (other !== undefined) {
+    throw alreadyExists(`it is not a Zarr array, but holds other files, such as ${quote(other)}`);
+  }
+}
+
+function checkAbilities({ store }: Place, deletes: boolean): void {
+  if (store.listing === undefined || (deletes && store.editing === undefined)) {
+    throw unsupported("to overwrite or resume, a store needs the methods keys and delete");
+  }
+}
+
+/** Decides how the writing of `node` starts, or refuses it. Changes nothing. */
+export async function inspectTarget(
+  place: Place,
+  node: ZarrNode,
+  fingerprint: string,
+  mode: WriteMode,
+): Promise<Start> {
+  const [old, earlier] = await Promise.all([
+    readNode(place, { verbatim: true }),
+    readRecord(place),
+  ]);
+  if (old?.kind === "group") throw alreadyExists("it is a group, which no array may replace");
+  const keys = keyEncodingOf(node);
+  if (old === undefined && earlier === undefined) {
+    await checkEmpty(place);
+    return { record: { state: "writing", fingerprint, chunkKeys: [keys] }, resumed: false };
+  }
+
+  const isUnfinished = earlier !== undefined && earlier.state !== "done";
+  if (mode === "overwrite") {
+    checkAbilities(place, true);
+    const oldKeys =
+      old === undefined ? [] : [keyEncodingOf(old), legacyKeyEncodingOf(old) ?? keyEncodingOf(old)];
+    const chunkKeys = distinct([...(earlier?.chunkKeys ?? []), ...oldKeys, keys]);
+    return { record: { state: "staging", fingerprint, chunkKeys }, resumed: false };
+  }
+  if (mode === "create") {
+    throw alreadyExists(
+      old === undefined && isUnfinished
+        ? `an unfinished array is there. Finish it with mode: "resume", or pass ${OVERWRITE}`
+        : `an array is there already. To replace it, pass ${OVERWRITE}`,
+    );
+  }
+
+  // Another program may have put its own array there since the record was written.
+  const replacesOld = earlier?.state === "staging" || earlier?.state === "replacing";
+  const isOurs = replacesOld || (old === undefined ? isUnfinished : sameNode(old, node));
+  if (earlier?.fingerprint !== fingerprint || !isOurs) {
+    const what = isUnfinished ? "the unfinished array" : "the array";
+    throw alreadyExists(
+      `cannot resume: ${what} there comes from a different expression, input or encoding. ` +
+        `To start again, pass ${OVERWRITE}`,
+    );
+  }
+  checkAbilities(place, replacesOld);
+  return { record: earlier, resumed: true };
+}
