@@ -3,10 +3,11 @@ import type { CodecFunctions } from "./codecs.js";
 import { LazarrError } from "./error.js";
 import type { MemoryFunctions } from "./memory.js";
 import type { ProgramFunctions } from "./program.js";
+import type { QuantileFunctions } from "./quantiles.js";
 
 export type SimdTarget = "baseline" | "avx2" | "avx512";
 
-interface Addon extends CodecFunctions, ProgramFunctions, MemoryFunctions {
+interface Addon extends QuantileFunctions, CodecFunctions, ProgramFunctions, MemoryFunctions {
   setErrorClass(errorClass: typeof LazarrError): void;
   simdTargets(): { active: SimdTarget; supported: SimdTarget[] };
 }

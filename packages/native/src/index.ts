@@ -3,3 +3,4 @@ export type * from "./codecs.js";
 export * from "./error.js";
 export type * from "./memory.js";
 export type * from "./program.js";
+export type * from "./quantiles.js";

@@ -4,7 +4,11 @@ export { bfill, type FillOptions, ffill, push } from "./fills.js";
 export type { GroupReductionName, GroupScanName } from "./group-names.js";
 export * from "./grouped.js";
 export type { LabelInput } from "./labels.js";
+export * from "./medfilt.js";
 export * from "./moving.js";
+export * from "./nearest.js";
+export * from "./ordering.js";
+export * from "./pipeline.js";
 export {
   nanpercentile,
   nanquantile,

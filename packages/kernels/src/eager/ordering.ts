@@ -1,0 +1,83 @@
+import { type ArrayInput, toView } from "../array/input.js";
+import type { NDArray } from "../array/ndarray.js";
+import { contiguousStrides, sizeOf, type View } from "../array/view.js";
+import type { Axis } from "../check/axes.js";
+import { invalid } from "../check/errors.js";
+import { checkInteger, checkOptions } from "../check/values.js";
+import { argpartitionLane, partitionLane, rankInLane, rankNaNLast } from "../operations/lanes.js";
+import { input, type Term } from "../program/term.js";
+import { type Kernel, KernelCache } from "./cache.js";
+import { axisOf, labelsAfter, labelsOf } from "./operands.js";
+import { type OutOption, produce } from "./result.js";
+
+export interface OrderOptions extends OutOption {
+  /** null flattens the array. That is the default for ranks; for partitions it is the last axis. */
+  axis?: Axis | null;
+}
+
+const OPTIONS = ["axis", "out"] as const;
+
+/** Runs a kernel on each lane of `axis`, or on the whole of `x` as one lane. */
+function mapLanes(
+  { program, dtype }: Kernel,
+  x: View,
+  axis: number | null,
+  labels: ReturnType<typeof labelsOf>,
+  out: unknown,
+): NDArray {
+  const { shape } = x;
+  const axes = axis === null ? [...shape.keys()] : [axis];
+  const type = axis === null ? { dtype, shape: [sizeOf(shape)] } : { dtype, shape, labels };
+  return produce(type, out, [x], ({ data, offset }) => {
+    const outputs = [{ data, offset, stride: contiguousStrides(shape) }];
+    program.run({ shape, axes, inputs: [x], outputs });
+  });
+}
+
+function ranking(caller: string, rule: (x: Term) => Term) {
+  const cache = new KernelCache("outputs");
+  return (a: ArrayInput, options: OrderOptions = {}): NDArray => {
+    checkOptions(options, OPTIONS, caller);
+    const x = toView(a, "the array");
+    const given = options.axis ?? null;
+    const kernel = cache.get([x.dtype], () => rule(input(0, x.dtype)));
+    return mapLanes(
+      kernel,
+      x,
+      given === null ? null : axisOf(a, x, given),
+      labelsOf(a),
+      options.out,
+    );
+  };
+}
+
+/** `least` is what the caller's argument, `what`, is for the least value. */
+function partitioning(caller: string, rule: typeof partitionLane, what: string, least: number) {
+  const cache = new KernelCache("outputs");
+  return (a: ArrayInput, kth: number, options: OrderOptions = {}): NDArray => {
+    checkOptions(options, OPTIONS, caller);
+    const x = toView(a, "the array");
+    const axis = options.axis === null ? null : axisOf(a, x, options.axis);
+    const length = axis === null ? sizeOf(x.shape) : x.shape[axis];
+    const rank = checkInteger(kth, what, least) - least;
+    if (rank >= length) throw invalid(`${what} ${kth} is out of range for ${length} values`);
+    const kernel = cache.get([x.dtype, rank], () => rule(input(0, x.dtype), rank));
+    const named = labelsOf(a);
+    const labels = named && axis !== null ? labelsAfter(named, [axis], named.dims) : undefined;
+    return mapLanes(kernel, x, axis, labels, options.out);
+  };
+}
+
+/** Ranks from 1, with ties averaged. Each NaN takes a rank of its own after all the values. */
+export const rankdata = ranking("rankdata", rankNaNLast);
+/** Ranks from 1, with ties averaged. NaN stays NaN. */
+export const nanrankdata = ranking("nanrankdata", (x) => rankInLane({ x }));
+
+/** Puts value `kth` (from 0) where a sort would, with none greater before it and none less after. */
+export const partition = partitioning("partition", partitionLane, "kth", 0);
+/** The indices that would partition the array. */
+export const argpartition = partitioning("argpartition", argpartitionLane, "kth", 0);
+/** Puts the `n` least values first: `partition` with kth = n - 1. */
+export const partsort = partitioning("partsort", partitionLane, "n", 1);
+/** The indices that would put the `n` least values first. */
+export const argpartsort = partitioning("argpartsort", argpartitionLane, "n", 1);

@@ -1,0 +1,32 @@
+#pragma once
+
+// The order kernels that JavaScript calls outside a program.
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "program/instruction.hpp"
+#include "simd/target.hpp"
+
+namespace lazarr {
+
+// A cascade of quantile filters over one endless series.
+class Stream {
+ public:
+  virtual ~Stream() = default;
+
+  virtual double feed(double sample) = 0;
+  // The two are of one length, and either the same memory or apart.
+  virtual void feed(std::span<const double> samples, std::span<double> results) = 0;
+  virtual void reset() = 0;
+};
+
+// Each stage is a "scan.quantileFilter" instruction.
+LAZARR_PER_TARGET(std::unique_ptr<Stream> make_stream(std::span<const Instruction> stages))
+
+// See kernels/order/quantile.hpp.
+LAZARR_PER_TARGET(double quantile_position(size_t count, double q, std::string_view method))
+LAZARR_PER_TARGET(double interpolate_quantile(double low, double high, double weight))
+
+}  // namespace lazarr
