@@ -2,6 +2,7 @@ import { LazarrError, type TypedArray } from "#native";
 import { invalid } from "../check/errors.js";
 import { checkOptions } from "../check/values.js";
 import type { DType } from "./dtype.js";
+import { type DataRecord, recordsOf } from "./records.js";
 import { contiguousStrides, formatShape, type Shape, sizeOf } from "./view.js";
 
 /** Free-form metadata, as stored in Zarr. */
@@ -81,6 +82,15 @@ export class NDArray implements Labels {
       );
     };
     return nest(0, 0);
+  }
+
+  /**
+   * A row for each value, with its coordinates, for plotting and table libraries. Times are `Date`s,
+   * or ISO strings in calendars that have none. A dimension without coordinates gives its index.
+   */
+  toRecords(options: { bigint?: boolean } = {}): DataRecord[] {
+    checkOptions(options, ["bigint"], "toRecords");
+    return recordsOf(this, options.bigint ? (value) => value : exactNumber);
   }
 }
 

@@ -84,7 +84,7 @@ export function broadcastView(view: View, shape: Shape): View {
 }
 
 /** One value, which `dtype` can hold, repeated over `shape`. */
-export function constantView(value: number | bigint, dtype: DType, shape: Shape): View {
+export function constantView(value: number | bigint | boolean, dtype: DType, shape: Shape): View {
   const data = new (arrayType(dtype))(1);
   data[0] = isBigInt(dtype) ? BigInt(value) : Number(value);
   return { data, dtype, shape, stride: shape.map(() => 0), offset: 0 };

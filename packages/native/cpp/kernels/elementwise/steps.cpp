@@ -1,11 +1,29 @@
 #include "kernels/elementwise/arithmetic.hpp"
 #include "kernels/elementwise/map.hpp"
 #include "kernels/elementwise/transcendental.hpp"
+#include "kernels/order/quantile.hpp"
 #include "kernels/registry.hpp"
 
 namespace lazarr::LAZARR_TARGET {
 namespace elementwise {
 namespace {
+
+// Where a quantile lies among each count of values.
+class QuantilePosition final : public Step {
+ public:
+  explicit QuantilePosition(const Instruction& instruction)
+      : quantile_(instruction.setting("q", kNaN), instruction.text) {}
+
+  void run(Call& call) const override {
+    const auto position = [this](double count) {
+      return quantile_.position(count >= 0 && count <= kMaxSize ? static_cast<size_t>(count) : 0);
+    };
+    map_tiles<F64>(call, [&](F64 counts) { return each_lane(position, counts); });
+  }
+
+ private:
+  Quantile quantile_;
+};
 
 template <auto kFunction>
 constexpr auto map = make<Map<kFunction>>;
@@ -64,6 +82,7 @@ constexpr Entry kSteps[] = {
     {"and", map<bit_and>},
     {"or", map<bit_or>},
     {"xor", map<bit_xor>},
+    {"shiftRight", map<shift_right>},
     {"choose", map<choose>},
 
     {"toFloat.int", map<to_float<I64>>},
@@ -76,6 +95,8 @@ constexpr Entry kSteps[] = {
     {"wrap.int", map<wrap<I64>>},
     {"wrap.uint", map<wrap<U64>>},
     {"uniform", map<uniform>},
+    {"interpolate", map<static_cast<F64 (*)(F64, F64, F64)>(interpolate)>},
+    {"quantilePosition", make<QuantilePosition>},
 };
 
 }  // namespace

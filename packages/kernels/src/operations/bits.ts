@@ -1,0 +1,51 @@
+// The steps that see a value as bits: for random numbers, and for selection by radix.
+import type { DType } from "../array/dtype.js";
+import { constant, retyped, type Term, term } from "../program/term.js";
+import { asFloat, choose } from "./convert.js";
+
+const SIGN = 1n << 63n;
+const ALL = (1n << 64n) - 1n;
+/** The bits of a float64 that a float32 can set. */
+const FLOAT32_BITS = ALL - ((1n << 29n) - 1n);
+
+const word = (bits: bigint | number) => constant(bits, "uint64");
+const hasTopBit = (value: Term) => term("lt.int", "bool", value, word(0));
+
+/** A number in [0, 1) that depends on nothing but the two integers. */
+export const uniform = (position: Term, key: Term): Term =>
+  term("uniform", "float64", position, key);
+
+/** An integer that orders as the value does. */
+export function orderBits(value: Term): Term {
+  const bits = retyped(asFloat(value), "uint64");
+  return term("xor", "uint64", bits, choose(hasTopBit(bits), word(ALL), word(SIGN)));
+}
+
+/** The inverse of `orderBits`. For a float32 only the first 35 bits matter. */
+export function fromOrderBits(key: Term, dtype: DType): Term {
+  const bits = term("xor", "uint64", key, choose(hasTopBit(key), word(SIGN), word(ALL)));
+  return retyped(
+    dtype === "float32" ? term("and", "uint64", bits, word(FLOAT32_BITS)) : bits,
+    dtype,
+  );
+}
+
+/** The `bits` bits, fewer than 64, that lie above the lowest `shift`. */
+export const bitField = (value: Term, shift: number, bits: number): Term =>
+  term(
+    "and",
+    "int64",
+    term("shiftRight", "uint64", value, word(shift)),
+    word((1n << BigInt(bits)) - 1n),
+  );
+
+/** Among `count` sorted values: a rank from 0, and as its fraction the weight of the next rank. */
+export const quantilePosition = (count: Term, q: number, method: string): Term => ({
+  ...term("quantilePosition", "float64", asFloat(count)),
+  settings: { q },
+  text: method,
+});
+
+/** A quantile, from the values at its two ranks and the weight of the second. */
+export const interpolate = (low: Term, high: Term, weight: Term): Term =>
+  term("interpolate", "float64", low, high, weight);

@@ -1,0 +1,50 @@
+// Turns labels into the numbers of their groups, or -1.
+import type { TypedArray } from "#native";
+import { type DType, dtypeOfData, fits, isBigInt, isFloat } from "../array/dtype.js";
+import { cellKind, cellsOf, constant, type Scalar, type Term, term } from "../program/term.js";
+import { asFloat, choose, orderKey } from "./convert.js";
+
+/** The entry at each index; the last one for an index that is out of range. */
+const entryAt = (entries: readonly Scalar[], dtype: DType, index: Term): Term => ({
+  ...term("pick", dtype, index),
+  table: cellsOf(entries, dtype),
+});
+
+/** How many of the ascending `entries` are less than `key`. */
+const countBelow = (entries: readonly Scalar[], key: Term): Term => ({
+  ...term(`search.${cellKind(key.dtype)}`, "int64", key),
+  table: cellsOf(entries, key.dtype),
+});
+
+export const pickFrom = (table: TypedArray, index: Term): Term =>
+  entryAt([...table], dtypeOfData(table) as DType, index);
+
+/** Where each label is among `groups`, which are distinct. */
+export function indexIn(groups: TypedArray, labels: Term): Term {
+  const key = isBigInt(labels.dtype)
+    ? orderKey(labels)
+    : isFloat(labels.dtype)
+      ? labels
+      : asFloat(labels);
+  const keyOf = (group: number | bigint) =>
+    labels.dtype === "uint64" ? BigInt(group) - 2n ** 63n : group;
+  const entries = [...groups]
+    .flatMap((group, index) => (fits(group, labels.dtype) ? [{ key: keyOf(group), index }] : []))
+    .sort((a, b) => (a.key < b.key ? -1 : 1));
+  if (entries.length === 0) return constant(-1, "int32");
+  const keys = entries.map((entry) => entry.key);
+  const place = countBelow(keys, key);
+  const isListed = term(`eq.${cellKind(key.dtype)}`, "bool", entryAt(keys, key.dtype, place), key);
+  const indices = entries.map(({ index }) => index);
+  return choose(isListed, entryAt(indices, "int32", place), constant(-1, "int32"));
+}
+
+/** The bin of each label, between ascending edges. Bins closed on the left are their mirror image. */
+export function binOf(edges: Float64Array, closed: "left" | "right", labels: Term): Term {
+  const bins = Array.from({ length: edges.length - 1 }, (_, bin) => bin);
+  if (closed === "right")
+    return entryAt([-1, ...bins, -1], "int32", countBelow([...edges], asFloat(labels)));
+  const mirrored = [...edges].map((edge) => -edge).reverse();
+  const above = countBelow(mirrored, term("neg.float", "float64", asFloat(labels)));
+  return entryAt([-1, ...bins.reverse(), -1], "int32", above);
+}
