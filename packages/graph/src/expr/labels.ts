@@ -1,0 +1,62 @@
+// How names and coordinates follow a selection.
+import {
+  arrayType,
+  type Box,
+  type Coordinate,
+  type Coords,
+  type Dims,
+  isStringCoordinate,
+  type Labels,
+  NDArray,
+} from "#kernels";
+import { endOf } from "./boxes.js";
+import { type Range, rangeBetween } from "./views.js";
+
+export const coordinateOf = (
+  { coords }: Pick<Labels, "coords">,
+  name: string | null,
+): Coordinate | undefined =>
+  name !== null && Object.hasOwn(coords, name) ? coords[name] : undefined;
+
+/** The coordinates of `dims`, where `find` gives one. */
+export const coordsFor = (
+  dims: Dims,
+  find: (name: string, axis: number) => Coordinate | undefined,
+): Coords =>
+  Object.fromEntries(
+    dims.flatMap((name, axis) => {
+      const coordinate = name === null ? undefined : find(name, axis);
+      return coordinate ? [[name, coordinate]] : [];
+    }),
+  );
+
+/** A copy of some of the labels. */
+export function sliceCoordinate(coordinate: Coordinate, { start, step, count }: Range): Coordinate {
+  const { dims } = coordinate;
+  const attrs = { ...coordinate.attrs };
+  if (isStringCoordinate(coordinate)) {
+    return {
+      data: Array.from({ length: count }, (_, index) => coordinate.data[start + index * step]),
+      dims,
+      attrs,
+    };
+  }
+  const data =
+    step === 1
+      ? coordinate.data.slice(start, start + count)
+      : new (arrayType(coordinate.dtype))(count);
+  for (let index = 0; step !== 1 && index < count; index++)
+    data[index] = coordinate.data[start + index * step];
+  return new NDArray(data, coordinate.dtype, [count], { dims, attrs });
+}
+
+/** A copy of the labels of a block, for the user to keep. A halo past the ends has no coordinate. */
+export function labelsWithin(labels: Labels, box: Box): Labels {
+  const coords = coordsFor(labels.dims, (name, axis) => {
+    const coordinate = coordinateOf(labels, name);
+    const [low, high] = [box.start[axis], endOf(box, axis)];
+    if (!coordinate || low < 0 || high > coordinate.data.length) return undefined;
+    return sliceCoordinate(coordinate, rangeBetween(low, high));
+  });
+  return { dims: [...labels.dims], coords, attrs: { ...labels.attrs } };
+}

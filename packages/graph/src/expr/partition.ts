@@ -1,0 +1,185 @@
+/**
+ * An axis cut into consecutive cells: chunks, blocks, tasks or groups. A regular one takes no
+ * memory, however many cells it has. There is always a cell, if only an empty one.
+ */
+export class Partition {
+  readonly length: number;
+  readonly count: number;
+  /** No cell is longer. */
+  readonly longest: number;
+  /** For a regular partition: by how much the first cell falls short of `#size`. */
+  readonly #phase: number;
+  readonly #size: number;
+  readonly #edges: readonly number[] | undefined;
+
+  private constructor(length: number, size: number, phase: number, edges?: readonly number[]) {
+    this.length = length;
+    this.count = edges ? edges.length - 1 : Math.max(1, Math.ceil((length + phase) / size));
+    this.longest = Math.min(size, length);
+    this.#phase = phase;
+    this.#size = size;
+    this.#edges = edges;
+  }
+
+  static regular(length: number, size: number, phase = 0): Partition {
+    if (length + phase <= size || length === 0) return new Partition(length, length || 1, 0);
+    return new Partition(length, size, phase);
+  }
+
+  static whole(length: number): Partition {
+    return Partition.regular(length, length);
+  }
+
+  /** `edges` start at 0 and never fall. */
+  static fromEdges(edges: readonly number[]): Partition {
+    const length = edges[edges.length - 1];
+    let longest = 0;
+    for (let cell = 1; cell < edges.length; cell++) {
+      longest = Math.max(longest, edges[cell] - edges[cell - 1]);
+    }
+    if (edges.length <= 2) return Partition.whole(length);
+    const regular = Partition.regular(length, longest, longest - edges[1]);
+    const isRegular =
+      edges[1] > 0 &&
+      regular.count === edges.length - 1 &&
+      edges.every((edge, cell) => edge === regular.start(cell));
+    return isRegular ? regular : new Partition(length, longest, 0, edges);
+  }
+
+  static fromLengths(lengths: readonly number[]): Partition {
+    const edges = [0];
+    for (const length of lengths) edges.push(edges[edges.length - 1] + length);
+    return Partition.fromEdges(edges);
+  }
+
+  /** Whether all cells but the last have one length, as in Zarr. */
+  get isUniform(): boolean {
+    return !this.#edges && this.#phase === 0;
+  }
+
+  /** Where a cell starts. `start(count)` is the length. */
+  start(cell: number): number {
+    if (this.#edges) return this.#edges[cell];
+    return Math.min(Math.max(cell * this.#size - this.#phase, 0), this.length);
+  }
+
+  lengthOf(cell: number): number {
+    return this.start(cell + 1) - this.start(cell);
+  }
+
+  lengths(): number[] {
+    return Array.from({ length: this.count }, (_, cell) => this.lengthOf(cell));
+  }
+
+  edges(): number[] {
+    return Array.from({ length: this.count + 1 }, (_, cell) => this.start(cell));
+  }
+
+  /** The cell that holds `position`; the last one for a position at the end. */
+  cellAt(position: number): number {
+    if (!this.#edges) {
+      return Math.min(Math.floor((position + this.#phase) / this.#size), this.count - 1);
+    }
+    let low = 0;
+    for (let high = this.count - 1; low < high; ) {
+      const middle = (low + high + 1) >> 1;
+      if (this.#edges[middle] <= position) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+
+  /** The range from `low` to `high`, widened to whole cells. */
+  snap(low: number, high: number): [number, number] {
+    if (high <= low) return [low, high];
+    return [this.start(this.cellAt(low)), this.start(this.cellAt(high - 1) + 1)];
+  }
+
+  hasEdge(position: number): boolean {
+    return (
+      position <= 0 || position >= this.length || this.start(this.cellAt(position)) === position
+    );
+  }
+
+  /** Whether each edge of `other`, moved to `origin + sign * edge`, is one of ours or outside. */
+  hasEdgesOf(other: Partition, origin = 0, sign = 1): boolean {
+    const isPeriodic = !this.#edges && !other.#edges && other.#size % this.#size === 0;
+    if (isPeriodic && this.count > 1 && other.count > 1) {
+      return (origin + sign * other.start(1) + this.#phase) % this.#size === 0;
+    }
+    for (let cell = 1; cell < other.count; cell++) {
+      if (!this.hasEdge(origin + sign * other.start(cell))) return false;
+    }
+    return true;
+  }
+
+  /** The cells that `count` positions from `start`, `step` apart, fall into. */
+  sliced(start: number, step: number, count: number): Partition {
+    const stride = Math.abs(step);
+    if (count <= 1) return Partition.whole(count);
+    if (step === 1 && count === this.length) return this;
+    if (stride >= this.longest) return Partition.regular(count, 1);
+    const leftInCell = (position: number) => {
+      const cell = this.cellAt(position);
+      const room = step > 0 ? this.start(cell + 1) - position : position - this.start(cell) + 1;
+      return Math.ceil(room / stride);
+    };
+    if (!this.#edges && this.#size % stride === 0) {
+      const size = this.#size / stride;
+      return Partition.regular(count, size, size - leftInCell(start));
+    }
+    const edges = [0];
+    for (let done = 0; done < count; ) {
+      done = Math.min(count, done + leftInCell(start + done * step));
+      edges.push(done);
+    }
+    return Partition.fromEdges(edges);
+  }
+
+  /** Every `factor` cells joined into one. */
+  coarsened(factor: number): Partition {
+    if (factor === 1) return this;
+    if (!this.#edges) return Partition.regular(this.length, this.#size * factor, this.#phase);
+    return Partition.fromEdges(
+      this.#edges.filter((_, at) => at % factor === 0 || at === this.count),
+    );
+  }
+
+  /** Each cell cut evenly into pieces of at most `most`. An empty cell stays. */
+  subdivided(most: number): Partition {
+    if (most >= this.longest) return this;
+    const size = Math.ceil(this.longest / Math.ceil(this.longest / most));
+    if (!this.#edges && (this.count === 1 || this.#size % size === 0)) {
+      return Partition.regular(this.length, size, this.#phase % size);
+    }
+    const edges = [0];
+    for (let cell = 0; cell < this.count; cell++) {
+      const end = this.start(cell + 1);
+      for (let edge = this.start(cell) + size; edge < end; edge += size) edges.push(edge);
+      edges.push(end);
+    }
+    return Partition.fromEdges(edges);
+  }
+
+  /** The cells from `first` up to `end`, counted from 0. */
+  cells(first: number, end: number): Partition {
+    const origin = this.start(first);
+    const length = this.start(end) - origin;
+    if (!this.#edges) return Partition.regular(length, this.#size, first === 0 ? this.#phase : 0);
+    return Partition.fromEdges(this.#edges.slice(first, end + 1).map((edge) => edge - origin));
+  }
+
+  withoutEmpty(): Partition {
+    return this.#edges ? Partition.fromEdges([...new Set(this.#edges)]) : this;
+  }
+
+  toJSON(): unknown {
+    return this.#edges ?? { length: this.length, size: this.#size, phase: this.#phase };
+  }
+}
+
+/** A partition for each axis. */
+export type Grid = readonly Partition[];
+
+export const longestOf = (grid: Grid) => grid.map((axis) => axis.longest);
+export const countsOf = (grid: Grid) => grid.map((axis) => axis.count);
