@@ -1,0 +1,59 @@
+// Copies a source into chunks that suit its reader. If the copy cannot itself read the source
+// without cutting across its chunks, it gets a copy of its own, and so on: a rechunk in stages.
+import { bytesOf, type Shape } from "#kernels";
+import { axesOf } from "../expr/boxes.js";
+import { makeNode } from "../expr/node.js";
+import type { Node } from "../expr/operations.js";
+import { type Grid, longestOf } from "../expr/partition.js";
+import { rangesOf, sliced, viewOf, withinOwnRanges } from "../expr/views.js";
+import { largestBox } from "./access.js";
+import type { SourceRead } from "./sources.js";
+import type { Budget } from "./stages.js";
+import type { Change } from "./worklist.js";
+
+/** Pieces in scratch grow towards this size while the copy's own blocks stay within the budget... */
+const GOOD_PIECE_BYTES = 2 << 20;
+/** ...and to this one regardless, since a piece for each pair of chunks could be billions. */
+const LEAST_PIECE_BYTES = 64 << 10;
+
+/** Chunks between the source's own and `wanted`, which both can be put together from. */
+function chunksBetween({ chunks, dtype }: Node, wanted: Shape, { memory, threads }: Budget): Grid {
+  const factors = chunks.map(() => 1);
+  const grid = () =>
+    chunks.map((own, axis) => own.subdivided(wanted[axis]).coarsened(factors[axis]));
+  const pieceBytes = () => bytesOf(longestOf(grid()), dtype);
+  const blockBytes = () =>
+    bytesOf(
+      chunks.map((own, axis) => Math.min(own.longest * factors[axis], own.length)),
+      dtype,
+    );
+  const shortfall = (axis: number) => wanted[axis] / (chunks[axis].longest * factors[axis]);
+  const isTooSmall = () =>
+    pieceBytes() < Math.min(LEAST_PIECE_BYTES, memory / 256) ||
+    (pieceBytes() < GOOD_PIECE_BYTES && 2 * blockBytes() <= memory / (8 * threads));
+
+  while (isTooSmall()) {
+    const axis = axesOf(chunks.length).reduce((a, b) => (shortfall(b) > shortfall(a) ? b : a));
+    if (shortfall(axis) < 2) break;
+    factors[axis] *= 2;
+  }
+  return grid();
+}
+
+/** The node that a read goes through, and the same with a barrier over the part that is read. */
+export function behindCopy(
+  { pipe, access, through }: SourceRead,
+  budget: Budget,
+  depth: number,
+  reason: string,
+): Change {
+  const ranges = through && rangesOf(through.op);
+  const part = ranges ? sliced(pipe.node, ranges) : pipe.node;
+  const wanted = largestBox(access).map((extent, axis) =>
+    Math.ceil(extent / (ranges?.[axis].step ?? 1)),
+  );
+  const chunks = chunksBetween(part, wanted, budget);
+  const barrier = makeNode({ kind: "barrier", reason, copy: { chunks, depth } }, [part]);
+  if (!through) return { original: pipe.node, replacement: barrier };
+  return { original: through, replacement: viewOf(barrier, withinOwnRanges(through.op)) };
+}

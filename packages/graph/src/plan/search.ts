@@ -1,0 +1,133 @@
+// Chooses a pass's layout: starts from the chunks as they lie, and halves blocks until they fit.
+import { itemSize, sizeOf } from "#kernels";
+import { isCarrier, reachOf } from "../expr/along.js";
+import { axesOf } from "../expr/boxes.js";
+import { commonChunking } from "../expr/chunking.js";
+import { type Chunking, Grain, is, type Node } from "../expr/operations.js";
+import { askedOf, MOST_SEGMENTS } from "./crossing.js";
+import type { Goal } from "./goals/goal.js";
+import { type Choices, cutAxis, type Demands, makeLayout, taskCount } from "./layout.js";
+import { nodesOf, type PassContext, type Trial, trialsOf } from "./trial.js";
+
+/** Smaller chunks are joined, since each block costs the main thread tens of microseconds... */
+const LEAST_BLOCK_BYTES = 1 << 20;
+/** ...but only while there are more blocks than this, for the sake of balance and progress. */
+const FEW_BLOCKS = 32;
+/** Blocks that are free to cut are cut down to this, which stays in cache. */
+const CACHED_BLOCK_BYTES = 4 << 20;
+/** A layout with more ways to go wrong must be this much quicker to be preferred. */
+const WORTHWHILE = 0.9;
+
+function firstSizes(
+  { chunks, grain }: Chunking,
+  demands: Demands,
+  nodes: readonly Node[],
+): number[] {
+  const elementBytes = nodes.reduce((most, { dtype }) => Math.max(most, itemSize(dtype)), 1);
+  const sizes = chunks.map(({ longest }) => Math.max(1, longest));
+  const cut = () =>
+    sizes.map((size, axis) => cutAxis(chunks[axis], demands.rules[axis], size).blocks);
+  const bytes = () => elementBytes * sizeOf(cut().map(({ longest }) => longest));
+  const canGrow = (axis: number) =>
+    sizes[axis] < chunks[axis].length && sizeOf(cut().map(({ count }) => count)) >= 2 * FEW_BLOCKS;
+
+  for (const axis of axesOf(sizes.length)) {
+    while (grain[axis] !== Grain.hard && sizes[axis] > 1 && bytes() > CACHED_BLOCK_BYTES) {
+      sizes[axis] = Math.ceil(sizes[axis] / 2);
+    }
+  }
+  // A block much shorter than a window would spend its time on the window's history.
+  const windows = nodes
+    .filter(isCarrier)
+    .filter((node) => is(node, "window") && node.shape.length === sizes.length);
+  for (const window of windows) {
+    const [axis] = window.op.axes;
+    while (sizes[axis] <= reachOf(window) && canGrow(axis)) sizes[axis] *= 2;
+  }
+  // Along the reduced axes first: a state is then loaded and stored once for many rows.
+  for (const axis of new Set([...demands.reduced, ...axesOf(sizes.length).reverse()])) {
+    while (bytes() < LEAST_BLOCK_BYTES && canGrow(axis)) sizes[axis] *= 2;
+  }
+  return sizes;
+}
+
+/** Earlier entries count for more. The last is a cost, the others are counts. */
+function isBetter(a: readonly number[], b: readonly number[]): boolean {
+  const differs = a.findIndex((value, index) => value !== b[index]);
+  return differs >= 0 && a[differs] < b[differs] * (differs === a.length - 1 ? WORTHWHILE : 1);
+}
+
+function merit({ concurrency, wiring, time, leastMemory }: Trial): number[] {
+  const fits = concurrency > 0;
+  return [fits ? 0 : 1, wiring.defied, wiring.cuts.length, fits ? time : time * leastMemory];
+}
+
+const bestOf = (trials: readonly Trial[]) =>
+  trials.reduce((best, trial) => (isBetter(merit(trial), merit(best)) ? trial : best));
+
+/** The best layout that fits, or else the one that comes nearest. */
+export function searchLayout(
+  goals: readonly Goal[],
+  demands: Demands,
+  context: PassContext,
+): Trial {
+  const nodes = nodesOf(goals);
+  const domain = commonChunking(goals.map((goal) => goal.domain));
+  const chunks = domain.chunks.map((axis) => axis.withoutEmpty());
+  const attempt = trialsOf(goals, context);
+  const directions = nodes.some(
+    (node) => is(node, "view") && node.op.axes.some(({ step }) => step < 0),
+  )
+    ? [false, true]
+    : [false];
+  const asksBlelloch = nodes.some((node) => isCarrier(node) && askedOf(node) === "blelloch");
+
+  function bestAt(sizes: readonly number[]): Trial {
+    const cuts = sizes.map((size, axis) => cutAxis(chunks[axis], demands.rules[axis], size));
+    const walkable = axesOf(sizes.length).filter((axis) => cuts[axis].blocks.count > 1);
+    const walks: Pick<Choices, "walk" | "backwards">[] =
+      demands.ordered === undefined
+        ? [
+            { walk: undefined, backwards: false },
+            ...walkable.flatMap((walk) => directions.map((backwards) => ({ walk, backwards }))),
+          ]
+        : [{ walk: demands.ordered, backwards: false }];
+    const layouts = walks.flatMap((walk) => {
+      const uncut = makeLayout(cuts, demands, { ...walk, leastTasks: 1 });
+      const fewest = taskCount(uncut);
+      const counts = [
+        ...(asksBlelloch ? [fewest * MOST_SEGMENTS, fewest * 2] : []),
+        ...(fewest < context.threads ? [2 * context.threads, context.threads] : []),
+      ];
+      return [
+        uncut,
+        ...counts.map((leastTasks) => makeLayout(cuts, demands, { ...walk, leastTasks })),
+      ];
+    });
+    return bestOf(layouts.map(attempt).filter((trial) => trial !== undefined));
+  }
+
+  let sizes = firstSizes({ ...domain, chunks }, demands, nodes);
+  let current = bestAt(sizes);
+  let best = current;
+  let leanest = current;
+  for (;;) {
+    const tasks = taskCount(current.layout);
+    const isSmall = current.leastMemory <= 2 * LEAST_BLOCK_BYTES && current.concurrency === tasks;
+    const isHopeless = best.concurrency > 0 && current.time > 2 * best.time;
+    if (current.concurrency >= context.threads || isSmall || isHopeless) return best;
+
+    const halvings = sizes.flatMap((size, axis) => {
+      const halved = sizes.with(axis, Math.ceil(Math.min(size, chunks[axis].length) / 2));
+      return size > 1 && chunks[axis].length > 1 && demands.rules[axis]?.kind !== "exact"
+        ? [{ sizes: halved, trial: bestAt(halved) }]
+        : [];
+    });
+    if (halvings.length === 0) return best.concurrency > 0 ? best : leanest;
+    const price = ({ trial }: (typeof halvings)[number]) =>
+      trial.time * trial.leastMemory * (1 + trial.wiring.cuts.length);
+    ({ sizes, trial: current } = halvings.reduce((a, b) => (price(b) < price(a) ? b : a)));
+    best = bestOf([best, current]);
+    if (current.leastMemory < leanest.leastMemory) leanest = current;
+  }
+}

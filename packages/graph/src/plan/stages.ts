@@ -1,0 +1,174 @@
+// A plan, as the executors see it. Its size follows the number of operations, not of chunks: a task
+// is a stage and an index, from which the layout gives its blocks.
+import type { DirectedGraph } from "graphology";
+import type { DType, Shape } from "#kernels";
+import type { Node } from "../expr/operations.js";
+import type { Grid, Partition } from "../expr/partition.js";
+import type { CompiledKernel } from "./compile.js";
+import type { Layout } from "./layout.js";
+
+/** One operation of a stage, how it is carried out, and why. */
+export interface PlanStep {
+  readonly operation: string;
+  readonly method: string;
+  readonly reason: string;
+}
+
+/** An array that one stage writes and later ones read. */
+export interface Intermediate {
+  readonly shape: Shape;
+  readonly dtype: DType;
+  /** In scratch, it is written a whole cell at a time. */
+  readonly chunks: Grid;
+  readonly place: "memory" | "scratch";
+}
+
+/** An index into the plan's intermediates, or into the outputs that the run is given. */
+export type Destination = { readonly intermediate: number } | { readonly output: number };
+
+/** The states that a scan starts from, elsewhere than at the start of its axis. */
+export interface Prefixes {
+  readonly starts: readonly number[];
+  /** For each state of the scan, an intermediate with a slot for each start. */
+  readonly states: readonly number[];
+}
+
+export interface KernelPipe {
+  readonly kind: "kernel";
+  readonly node: Node;
+  readonly kernel: CompiledKernel;
+  /** For each of the kernel's operands. Positions need none. */
+  readonly inputs: readonly (Pipe | undefined)[];
+  readonly codes: readonly Pipe[];
+  /** Whether its carriers' states must outlive a block. */
+  readonly carries: boolean;
+  prefixes?: Prefixes;
+}
+
+export interface SourcePipe {
+  readonly kind: "source";
+  readonly node: Node;
+  /** The axis along which reads are widened to whole chunks, for the next block to use. */
+  walk?: number;
+  /** Ranges that every read is widened to, so that the source's readers can share it. */
+  widened: readonly { axis: number; low: number; high: number }[];
+}
+
+/** How a task comes by any box of a node. */
+export type Pipe =
+  | { readonly kind: "held"; readonly node: Node }
+  | SourcePipe
+  | KernelPipe
+  | {
+      readonly kind: "view";
+      readonly node: Node<"view">;
+      readonly input: Pipe;
+      /** Axes whose steps pass over whole chunks, so that each position is read on its own. */
+      readonly sparse: readonly number[];
+    }
+  | {
+      readonly kind: "concat";
+      readonly node: Node<"concat">;
+      readonly inputs: readonly (Pipe | undefined)[];
+    }
+  | { readonly kind: "mapBlocks"; readonly node: Node<"mapBlocks">; readonly input: Pipe };
+
+/** Reductions that share a program. */
+export interface Fold {
+  readonly kernel: CompiledKernel;
+  readonly reductions: readonly Node<"reduce">[];
+  /** The intermediate for each reduction. */
+  readonly results: readonly number[];
+  /** If tasks share a lane: for each of the program's states that is a fold's, a slot per task. */
+  readonly partials?: readonly (number | undefined)[];
+}
+
+/** What a pass does with each block. */
+export type Sink =
+  | { readonly kind: "store"; readonly pipe: Pipe; readonly destination: Destination }
+  | ({ readonly kind: "fold"; readonly pipe: KernelPipe; readonly skipsEmpty: boolean } & Fold)
+  | { readonly kind: "totals"; readonly pipe: KernelPipe; readonly states: readonly number[] }
+  | {
+      readonly kind: "userReduce";
+      readonly node: Node<"userReduce">;
+      readonly pipe: Pipe;
+      readonly codes: readonly Pipe[];
+      readonly result: number;
+    }
+  | {
+      readonly kind: "userScan";
+      readonly node: Node<"userScan">;
+      readonly pipe: Pipe;
+      readonly phase: "sequential" | "totals" | "apply";
+      readonly result: number | undefined;
+    };
+
+export type Work =
+  /** Reads, computes and hands on each block of a layout. */
+  | {
+      readonly kind: "pass";
+      readonly layout: Layout;
+      readonly sinks: readonly Sink[];
+      /** How many blocks ahead a task starts its reads. */
+      readonly ahead: number;
+    }
+  /** Merges a fold's partial states in a tree, for each cell of groups and lanes. */
+  | { readonly kind: "merge"; readonly fold: Fold; readonly cells: Grid; readonly segments: number }
+  /** Turns the totals of a scan's segments into the state at the end of each. */
+  | {
+      readonly kind: "sweep";
+      readonly kernel: CompiledKernel;
+      readonly lanes: Grid;
+      readonly groups: number;
+      readonly totals: readonly number[];
+      readonly prefixes: readonly number[];
+    }
+  | { readonly kind: "userSweep"; readonly node: Node<"userScan"> };
+
+export interface Stage {
+  readonly name: string;
+  readonly steps: readonly PlanStep[];
+  readonly work: Work;
+  readonly tasks: number;
+  /** The units that progress is counted in. */
+  readonly blocks: number;
+  readonly concurrency: number;
+  /** The most that its tasks hold at once, beside the intermediates. */
+  readonly workingMemory: number;
+  /** Of the sources, once decoded. */
+  readonly bytesRead: number;
+  /** Intermediates. */
+  readonly reads: readonly number[];
+  readonly writes: readonly number[];
+}
+
+export interface ScheduledStage extends Stage {
+  readonly peakMemory: number;
+  /** The intermediates that no later stage reads. */
+  readonly frees: readonly number[];
+}
+
+export interface PhysicalPlan {
+  /** An edge runs from the stage that writes an intermediate to each that reads it. */
+  readonly stages: DirectedGraph<ScheduledStage>;
+  readonly intermediates: readonly Intermediate[];
+  /** For each output that is a result, by its index: the intermediate that holds it at the end. */
+  readonly results: ReadonlyMap<number, number>;
+  readonly peakMemory: number;
+}
+
+/** What is wanted of an expression: all of it in memory, or its blocks, made of whole `unit` cells. */
+export type Output =
+  | { readonly kind: "result"; readonly node: Node }
+  | {
+      readonly kind: "stream";
+      readonly node: Node;
+      readonly unit: readonly Partition[];
+      /** What the receiver holds for each block that it is working on. */
+      readonly overhead: number;
+    };
+
+export interface Budget {
+  readonly memory: number;
+  readonly threads: number;
+}

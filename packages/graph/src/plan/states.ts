@@ -1,0 +1,19 @@
+// Partial states pass between stages as ordinary arrays: [slot, ...groups, plane, ...lanes].
+import { type Grid, Partition } from "../expr/partition.js";
+import type { CompiledKernel } from "./compile.js";
+
+export const planesOf = ({ program }: CompiledKernel, state: number) =>
+  program.stateLength(state, { groups: 1, lanes: 1 });
+
+export const stateGrid = (
+  kernel: CompiledKernel,
+  state: number,
+  slots: number,
+  groups: Grid,
+  lanes: Grid,
+): Grid => [
+  Partition.regular(slots, 1),
+  ...groups,
+  Partition.whole(planesOf(kernel, state)),
+  ...lanes,
+];

@@ -1,0 +1,170 @@
+// Tries one layout for a pass: wires it, fits it to the budget, and estimates its time.
+import type { Carrier } from "../expr/along.js";
+import { isCarrier } from "../expr/along.js";
+import type { Node } from "../expr/operations.js";
+import { inOrder } from "../expr/traverse.js";
+import { fuse, type Kernel } from "../optimize/fuse.js";
+import { rootAccess } from "./access.js";
+import { type CompiledKernel, compileKernel } from "./compile.js";
+import { COSTS } from "./costs.js";
+import { needsPrefixes } from "./crossing.js";
+import type { Draft, Goal } from "./goals/goal.js";
+import { prefixBytes } from "./goals/totals.js";
+import { blockCount, type Layout, taskCount } from "./layout.js";
+import { arrangeReads, isRemote, rereadsOf, type SourceRead } from "./sources.js";
+import type { Budget, Intermediate } from "./stages.js";
+import { Wiring } from "./wiring.js";
+
+/** Requests in flight that hide the latency of an object store. */
+const REMOTE_READS = 32;
+
+export interface PassContext extends Budget {
+  readonly intermediates: readonly Intermediate[];
+  allowsPrefixes(scan: Carrier, starts: readonly number[]): boolean;
+  /** Whether an earlier stage may copy this source into better chunks. */
+  mayRegrid(source: Node): boolean;
+}
+
+export interface Trial {
+  readonly layout: Layout;
+  readonly wiring: Wiring;
+  readonly drafts: readonly Draft[];
+  /** What it needs with one task at a time. */
+  readonly leastMemory: number;
+  readonly workingMemory: number;
+  /** 0 if it does not fit. */
+  readonly concurrency: number;
+  readonly ahead: number;
+  readonly bytesRead: number;
+  /** The sources whose chunks are cut across so often that copying them first is cheaper. */
+  readonly regrids: readonly SourceRead[];
+  /** In nanoseconds. If it does not fit: what it would take if it did. */
+  readonly time: number;
+}
+
+/** Decoding a chunk more often than this costs more than a copy through scratch. */
+const mostRereads = (source: Node) => (isRemote(source) ? 1.5 : 3);
+
+function kernelsFor(goals: readonly Goal[], isolated: ReadonlySet<string>) {
+  const accumulated = goals.flatMap((goal) => (goal.accumulated ? [goal.accumulated] : []));
+  const fusion = fuse(
+    goals.flatMap((goal) => goal.yielded),
+    accumulated,
+    isolated,
+  );
+  const compiled = new Map<Kernel | undefined, CompiledKernel>();
+  const compile = (kernel: Kernel | undefined) => {
+    if (kernel && !compiled.has(kernel)) compiled.set(kernel, compileKernel(kernel));
+    return compiled.get(kernel);
+  };
+  return {
+    kernelOf: (node: Node) => compile(fusion.kernelOf(node)),
+    accumulatorOf: (goal: Goal) =>
+      compile(fusion.accumulators.find(({ heads }) => heads === goal.accumulated)),
+  };
+}
+
+function readingOf({ sources }: Wiring, layout: Layout, context: PassContext) {
+  const reading = {
+    bytes: 0,
+    bytesPerAhead: 0,
+    bytesRead: 0,
+    work: 0,
+    regrids: [] as SourceRead[],
+  };
+  for (const id of new Set(sources.map(({ pipe }) => pipe.node.id))) {
+    const reads = sources.filter(({ pipe }) => pipe.node.id === id);
+    arrangeReads(reads, layout).forEach((cost, index) => {
+      const { node } = reads[index].pipe;
+      const excess = context.mayRegrid(node)
+        ? rereadsOf(reads[index], layout) / mostRereads(node)
+        : 0;
+      if (excess > 1) reading.regrids.push(reads[index]);
+      reading.bytes += cost.bytes;
+      reading.bytesPerAhead += cost.bytesPerAhead;
+      reading.bytesRead += node.op.kind === "stored" ? cost.bytesRead : 0;
+      reading.work +=
+        (cost.bytesRead / Math.max(excess, 1)) *
+        (isRemote(node) ? COSTS.remoteByte : COSTS.localByte);
+    });
+  }
+  return reading;
+}
+
+export const nodesOf = (goals: readonly Goal[]) =>
+  inOrder(goals.flatMap((goal) => [...goal.yielded, ...(goal.accumulated ?? [])]));
+
+/** Returns a function that tries a layout, and gives undefined if it cannot work at all. */
+export function trialsOf(goals: readonly Goal[], context: PassContext) {
+  const carriers = nodesOf(goals).filter(isCarrier);
+  const isTotals = ({ op }: Carrier) => op.kind === "scan" && op.settings.totals === true;
+  const idsOf = (test: (carrier: Carrier) => boolean) =>
+    new Set(carriers.filter(test).map(({ id }) => id));
+  const fused = kernelsFor(goals, idsOf(isTotals));
+  let apart: typeof fused | undefined;
+
+  function wire(layout: Layout, kernels: typeof fused) {
+    const { intermediates, allowsPrefixes } = context;
+    const wiring = new Wiring({
+      layout,
+      intermediates,
+      allowsPrefixes,
+      kernelOf: kernels.kernelOf,
+    });
+    const access = rootAccess(layout);
+    const drafts = goals.map((goal) => goal.draft(wiring, access, kernels.accumulatorOf(goal)));
+    if (!wiring.wantsIsolation) return { wiring, drafts };
+    apart ??= kernelsFor(
+      goals,
+      idsOf((carrier) => isTotals(carrier) || needsPrefixes(carrier)),
+    );
+    return wire(layout, apart);
+  }
+
+  return (layout: Layout): Trial | undefined => {
+    const { wiring, drafts } = wire(layout, fused);
+    if (wiring.cuts.some((cut) => goals.some((goal) => goal.stores?.id === cut.node.id)))
+      return undefined;
+    const reading = readingOf(wiring, layout, context);
+    const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+    const perTask = Math.ceil(
+      wiring.bytes + reading.bytes + sum(drafts.map((draft) => draft.bytes)),
+    );
+    const resident =
+      sum(drafts.map((draft) => draft.resident ?? 0)) +
+      sum(
+        wiring.prefixed.map(({ pipe: { kernel }, starts }) =>
+          prefixBytes(kernel.carriers[0] as Node<"scan">, kernel, starts),
+        ),
+      );
+
+    // Twice as many tasks as threads keep the cores busy while the main thread deals with a block.
+    const [tasks, blocks] = [taskCount(layout), blockCount(layout)];
+    const inFlight = Math.max(
+      2 * context.threads,
+      wiring.sources.some(({ pipe }) => isRemote(pipe.node)) ? REMOTE_READS : 0,
+    );
+    const room = context.memory - resident;
+    const concurrency = Math.max(0, Math.min(tasks, inFlight, Math.floor(room / (perTask || 1))));
+    const spare = Math.floor((room / (concurrency || 1) - perTask) / (reading.bytesPerAhead || 1));
+    const wanted = reading.bytesPerAhead > 0 ? Math.ceil(inFlight / (concurrency || 1)) - 1 : 0;
+    const ahead = Math.max(0, Math.min(wanted, spare, Math.ceil(blocks / tasks) - 1));
+
+    const busy = Math.min(context.threads, concurrency || tasks);
+    const passes = 1 + wiring.prefixed.length;
+    const work = wiring.work + reading.work;
+    const elapsed = ahead > 0 ? Math.max(work / context.threads, wiring.work / busy) : work / busy;
+    return {
+      layout,
+      wiring,
+      drafts,
+      leastMemory: resident + perTask,
+      workingMemory: concurrency * Math.ceil(perTask + ahead * reading.bytesPerAhead),
+      concurrency,
+      ahead,
+      bytesRead: reading.bytesRead,
+      regrids: reading.regrids,
+      time: passes * (elapsed + blocks * COSTS.block + COSTS.stage),
+    };
+  };
+}

@@ -1,0 +1,151 @@
+import { bytesOf, type Shape, sizeOf } from "#kernels";
+import { isCarrier, labelOf } from "../expr/along.js";
+import { interleave, omit, pick } from "../expr/boxes.js";
+import { mostGroupsIn } from "../expr/keys.js";
+import { is, type Node } from "../expr/operations.js";
+import {
+  type Access,
+  fixedRange,
+  largestBox,
+  repeatsOver,
+  spansAll,
+  volumeOf,
+  widened,
+} from "./access.js";
+import type { CompiledKernel } from "./compile.js";
+import { elementCost } from "./costs.js";
+import { type Crossing, chooseCrossing, defies, explainCrossing } from "./crossing.js";
+import { labellingBytes } from "./labelling.js";
+import { type Layout, taskCount } from "./layout.js";
+import type { KernelPipe, PlanStep } from "./stages.js";
+import type { Wiring } from "./wiring.js";
+
+/** What the sink that accumulates a kernel's states decides. */
+export interface Accumulation {
+  readonly groups: number;
+  readonly resultRows: number;
+  /** Whether the sink itself keeps the carriers' states. */
+  readonly ownsCarriers?: boolean;
+}
+
+function cross(wiring: Wiring, kernel: CompiledKernel, access: Access): Crossing {
+  const crossing = chooseCrossing(kernel, access, wiring.layout);
+  const [first] = kernel.carriers;
+  wiring.hasCarriers = true;
+  wiring.wantsIsolation ||= crossing.method === "isolate";
+  const isRefused =
+    crossing.method === "blelloch" && !wiring.around.allowsPrefixes(first, crossing.starts);
+  if (crossing.method === "store" || isRefused) {
+    const node = crossing.method === "store" ? crossing.node : first;
+    wiring.cut(node, "its reader does not take its blocks in order along its axis");
+  } else {
+    const hasBlocks = access.axes[kernel.axes[0]].along !== undefined;
+    wiring.defied += kernel.carriers.filter((carrier) =>
+      defies(carrier, crossing, hasBlocks),
+    ).length;
+  }
+  return crossing;
+}
+
+function withHalo(
+  { axes: [axis], carriers }: CompiledKernel,
+  access: Access,
+  crossing?: Crossing,
+): Access {
+  if (!crossing || !("lead" in crossing) || crossing.lead === 0) return access;
+  const broken = crossing.method === "overlap" && crossing.broken;
+  return widened(access, axis, { before: crossing.lead, length: carriers[0].shape[axis], broken });
+}
+
+/** To the per-group values that a kernel expands: the same lanes, and the groups of its rows. */
+function byGroup(
+  { axes, keys, expansion }: CompiledKernel,
+  access: Access,
+  layout: Layout,
+): Access {
+  const groups = keys.map((key) => ({
+    ...fixedRange(0, key.count),
+    extent: mostGroupsIn(key, access.axes[key.axes[0]].extent),
+    broken: key.runs !== undefined,
+  }));
+  const unsorted = axes.filter((axis) => !keys.some((key) => key.runs && key.axes[0] === axis));
+  return {
+    axes: interleave(omit(access.axes, axes), expansion?.op.groupAxes ?? [], groups),
+    repeats: access.repeats * repeatsOver(pick(access.axes, unsorted), layout),
+    path: `${access.path}/${expansion?.id}`,
+  };
+}
+
+/** Scratch, labels and carried states. */
+function heldBytes(
+  { kernel, carries }: KernelPipe,
+  box: Shape,
+  sink: Accumulation | undefined,
+): number {
+  const { program, axes, keys, expansion } = kernel;
+  const rows = sizeOf(pick(box, axes));
+  const lanes = sizeOf(omit(box, axes));
+  const counts = keys.map((key) => (expansion ? mostGroupsIn(key, box[key.axes[0]]) : key.count));
+  const groups = sink && !expansion ? sink.groups : sizeOf(counts);
+  let bytes = program.scratchBytes({ rows, lanes, groups, resultRows: sink?.resultRows ?? 0 });
+  if (keys.length > 0) bytes += labellingBytes(keys.length, rows);
+  if (expansion && keys.length > 1) bytes += bytesOf([groups, lanes], expansion.dtype);
+  program.states.forEach((kind, state) => {
+    if (carries && kind !== "fold") bytes += 8 * program.stateLength(state, { groups, lanes });
+  });
+  return bytes;
+}
+
+function stepsOf(
+  kernel: CompiledKernel,
+  crossing: Crossing | undefined,
+  hasBlocks: boolean,
+  layout: Layout,
+) {
+  return kernel.members.flatMap((member): PlanStep[] => {
+    const operation = labelOf(member);
+    if (isCarrier(member) && crossing) {
+      return [{ operation, ...explainCrossing(member, crossing, hasBlocks, taskCount(layout)) }];
+    }
+    if (is(member, "rank"))
+      return [{ operation, method: "regroup", reason: "each block holds whole lanes" }];
+    if (!is(member, "map", "expand")) return [];
+    return [{ operation, method: "fused", reason: "it runs tile by tile, in cache" }];
+  });
+}
+
+/** Connects a kernel whose results go to `sink`, or else to a block of its own. */
+export function wireKernel(
+  wiring: Wiring,
+  node: Node,
+  kernel: CompiledKernel,
+  access: Access,
+  sink?: Accumulation,
+): KernelPipe {
+  const { layout } = wiring;
+  const isWhole = ({ shape }: Node) =>
+    kernel.axes.every((axis) => spansAll(access.axes[axis], shape[axis]));
+  const rank = kernel.members.find((member) => is(member, "rank"));
+  if (rank && !isWhole(rank)) {
+    wiring.cut(rank, "it needs whole lanes");
+  }
+  const crossing =
+    kernel.carriers.length > 0 && !sink?.ownsCarriers ? cross(wiring, kernel, access) : undefined;
+  const fed = withHalo(kernel, access, crossing);
+  const inputs = kernel.operands.map(({ node: operand, role }) => {
+    if (role === "positions") return undefined;
+    return wiring.pipe(operand, role === "byGroup" ? byGroup(kernel, fed, layout) : fed);
+  });
+  const codes = kernel.codes.map((code) => wiring.pipe(code, fed));
+  const own = access.axes[kernel.axes[0]];
+  const carries = crossing !== undefined && !isWhole(kernel.carriers[0]);
+  const pipe: KernelPipe = { kind: "kernel", node, kernel, inputs, codes, carries };
+
+  wiring.bytes += heldBytes(pipe, largestBox(fed), sink);
+  if (!sink) wiring.bytes += bytesOf(largestBox(access), node.dtype);
+  wiring.work +=
+    volumeOf(fed, layout) * kernel.members.reduce((sum, member) => sum + elementCost(member), 0);
+  if (crossing?.method === "blelloch") wiring.prefixed.push({ pipe, starts: crossing.starts });
+  wiring.steps.push(() => stepsOf(kernel, crossing, own?.along !== undefined, layout));
+  return pipe;
+}

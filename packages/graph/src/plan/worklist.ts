@@ -1,0 +1,91 @@
+import { bytesOf, type DType } from "#kernels";
+import { rewrite } from "../expr/build.js";
+import { withGrain } from "../expr/chunking.js";
+import { makeNode } from "../expr/node.js";
+import { Grain, is, type Node } from "../expr/operations.js";
+import type { Grid } from "../expr/partition.js";
+import { inOrder } from "../expr/traverse.js";
+import type { PlanEditor } from "./goals/goal.js";
+import type { Intermediate, Output } from "./stages.js";
+
+export interface Change {
+  readonly original: Node;
+  readonly replacement: Node;
+}
+
+/** The outputs that are still to be planned, in terms of what the stages so far have stored. */
+export class Worklist implements PlanEditor {
+  readonly intermediates: Intermediate[] = [];
+  /** For each output that is a result, its intermediate. */
+  readonly results = new Map<number, number>();
+  readonly outputs: Map<number, Output>;
+  /** The operations of the user's Blelloch scans whose totals have been planned. */
+  readonly totalled = new Set<Node["op"]>();
+  #stored: Change[] = [];
+
+  constructor(outputs: readonly Output[]) {
+    this.outputs = new Map(outputs.entries());
+  }
+
+  get roots(): Node[] {
+    return [...this.outputs.values()].map(({ node }) => node);
+  }
+
+  /** The outputs that want exactly `node` in memory. */
+  resultsAt(node: Node): number[] {
+    return [...this.outputs].flatMap(([index, output]) =>
+      output.kind === "result" && output.node.id === node.id ? [index] : [],
+    );
+  }
+
+  /** The results, made or not, and the intermediates in memory that are still to be read. */
+  get residentBytes(): number {
+    const live = inOrder(this.roots).flatMap((node) =>
+      is(node, "intermediate") ? [node.op.index] : [],
+    );
+    const held = [...new Set([...live, ...this.results.values()])].map(
+      (index) => this.intermediates[index],
+    );
+    const coming = [...this.outputs.values()].flatMap(({ kind, node }) =>
+      kind === "result" ? [node] : [],
+    );
+    return [...held.filter(({ place }) => place === "memory"), ...coming].reduce(
+      (sum, { shape, dtype }) => sum + bytesOf(shape, dtype),
+      0,
+    );
+  }
+
+  addIntermediate(chunks: Grid, dtype: DType, place: Intermediate["place"]): number {
+    const shape = chunks.map(({ length }) => length);
+    return this.intermediates.push({ shape, dtype, chunks, place }) - 1;
+  }
+
+  replace(node: Node, chunks: Grid, place: Intermediate["place"]): number {
+    const { dtype } = node;
+    const index = this.addIntermediate(chunks, dtype, place);
+    for (const output of this.resultsAt(node)) this.results.set(output, index);
+    const isCopy = is(node, "barrier") && node.op.copy !== undefined;
+    const filled = chunks.map((axis) => axis.withoutEmpty());
+    const chunking = withGrain(filled, place === "scratch" ? Grain.hard : Grain.soft);
+    const replacement = makeNode({ kind: "intermediate", index, dtype, isCopy, ...chunking });
+    this.#stored.push({ original: node, replacement });
+    return index;
+  }
+
+  /** Ends a pass: drops the outputs that it made, and reads from now on what it stored. */
+  complete(streamed: readonly number[]): void {
+    for (const index of [...streamed, ...this.results.keys()]) this.outputs.delete(index);
+    this.change(this.#stored);
+    this.#stored = [];
+  }
+
+  change(changes: readonly Change[]): void {
+    const replacements = new Map(
+      changes.map(({ original, replacement }) => [original.id, replacement]),
+    );
+    const roots = rewrite(this.roots, (node, original) => replacements.get(original.id) ?? node);
+    [...this.outputs].forEach(([index, output], place) => {
+      this.outputs.set(index, { ...output, node: roots[place] });
+    });
+  }
+}

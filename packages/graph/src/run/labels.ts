@@ -1,0 +1,44 @@
+import { type Box, isContiguous, sameShape, sizeOf, type View, type Workspace } from "#kernels";
+import { pick } from "../expr/boxes.js";
+import type { Key } from "../expr/operations.js";
+import { labellingProgram } from "../plan/labelling.js";
+
+export interface RowLabels {
+  readonly labels: Int32Array;
+  release(): void;
+}
+
+/**
+ * The group of each row of a block, numbered within `groups`, which has a range for each key.
+ * `codes` has the block's shape, but does not vary off `axes`.
+ */
+export async function labelRows(
+  keys: readonly Key[],
+  codes: readonly View[],
+  axes: readonly number[],
+  groups: Box,
+  workspace: Workspace,
+): Promise<RowLabels> {
+  const rows = codes.map((view) => ({
+    ...view,
+    shape: pick(view.shape, axes),
+    stride: pick(view.stride, axes),
+  }));
+  const [{ data, offset, shape }] = rows;
+  if (sameShape(groups.shape, [keys[0].count]) && isContiguous(rows[0])) {
+    return { labels: data.subarray(offset, offset + sizeOf(shape)) as Int32Array, release() {} };
+  }
+  const ranges = workspace.allocate("int32", [keys.length, 2]);
+  (ranges.data as Int32Array).set(keys.flatMap((_, key) => [groups.start[key], groups.shape[key]]));
+  const scalar = (at: number) => ({ data: ranges.data, offset: at, stride: shape.map(() => 0) });
+  const inputs = rows.flatMap((view, key) => [view, scalar(2 * key), scalar(2 * key + 1)]);
+  const output = workspace.allocate("int32", shape);
+  await labellingProgram(keys.length).runIn(workspace, {
+    shape,
+    axes: [],
+    inputs,
+    outputs: [output],
+  });
+  workspace.release(ranges.data);
+  return { labels: output.data as Int32Array, release: () => workspace.release(output.data) };
+}

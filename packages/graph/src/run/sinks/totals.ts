@@ -1,0 +1,34 @@
+import { sizeOf } from "#kernels";
+import { boxWithout, wholeBox } from "../../expr/boxes.js";
+import type { Sink } from "../../plan/stages.js";
+import { StateBuffer } from "../states.js";
+import { placeAlong, type Receiver, type TaskContext } from "./receiver.js";
+
+/** A task walks one segment of a scan from no state, and stores the state that it ends with. */
+export function totalsReceiver(sink: Sink & { kind: "totals" }, context: TaskContext): Receiver {
+  const { task, cursors, run } = context;
+  const { program, axes, keys } = sink.pipe.kernel;
+  const runner = cursors.runnerOf(sink.pipe);
+  const groups = wholeBox([sizeOf(keys.map(({ count }) => count))]);
+  let buffers: StateBuffer[] = [];
+  return (block, box) => {
+    const { isFirst, isLast } = placeAlong(context, axes, block);
+    const invocation = runner.request(box);
+    return {
+      prefetch: invocation.prefetch,
+      async run() {
+        if (isFirst) {
+          const lanes = boxWithout(box, axes);
+          buffers = program.states.map(
+            (_, state) => new StateBuffer(program, state, groups, lanes, run.workspace),
+          );
+        }
+        await invocation.run({ states: buffers.map(({ data }) => ({ data, fresh: isFirst })) });
+        for (const [state, buffer] of isLast ? buffers.entries() : []) {
+          await buffer.save(run.intermediates.view(sink.states[state]), task.position[axes[0]]);
+          buffer.release();
+        }
+      },
+    };
+  };
+}

@@ -1,0 +1,34 @@
+/**
+ * Merges `count` items pairwise, in an order that depends on nothing but the count, while holding
+ * one for each level of the tree. `merge` may reuse or release what it is given.
+ */
+export async function mergeTree<Item>(
+  count: number,
+  load: (index: number) => Promise<Item>,
+  merge: (left: Item, right: Item) => Promise<Item>,
+  first = 0,
+): Promise<Item> {
+  if (count === 1) return load(first);
+  const half = Math.ceil(count / 2);
+  const left = await mergeTree(half, load, merge, first);
+  return merge(left, await mergeTree(count - half, load, merge, first + half));
+}
+
+/**
+ * The rounds of a work-efficient scan over `count` totals: an up-sweep, then a down-sweep. Each pair
+ * asks for item `right` to become item `left` merged with it. After all of them, item i is the merger
+ * of items 0 to i. There are fewer than 2 · count pairs, and those of a round are independent.
+ */
+export function sweepRounds(count: number): { left: number; right: number }[][] {
+  const round = (first: number, span: number) => {
+    const pairs = [];
+    for (let right = first; right < count; right += 2 * span)
+      pairs.push({ left: right - span, right });
+    return pairs;
+  };
+  const spans: number[] = [];
+  for (let span = 1; 2 * span <= count; span *= 2) spans.push(span);
+  const up = spans.map((span) => round(2 * span - 1, span));
+  const down = spans.toReversed().map((span) => round(3 * span - 1, span));
+  return [...up, ...down];
+}
