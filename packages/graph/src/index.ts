@@ -1,1 +1,24 @@
-export {};
+// The public names of `lazarr` that this package supplies. Nothing else belongs here.
+export type { ResultBlock } from "./array/blocks.js";
+export type { Chunks } from "./array/chunks.js";
+export type { CoordinateInput } from "./array/coordinates.js";
+export type { CreateOptions, FromArrayOptions, RandomOptions } from "./array/create.js";
+export type { Ewm, EwmOptions } from "./array/ewm.js";
+export * from "./array/functions.js";
+export type { GroupByOptions, GroupOptions } from "./array/group-by.js";
+export type { Groups } from "./array/groups.js";
+export type { GroupKey } from "./array/keys.js";
+export { LazyArray } from "./array/lazy-array.js";
+export type { MapBlocksOptions, MapOverlapOptions } from "./array/map-blocks.js";
+export * from "./array/open.js";
+export type { Operand } from "./array/operands.js";
+export type { Rolling, RollingOptions } from "./array/rolling.js";
+export { type Selection, type Slice, slice } from "./array/selection.js";
+export type { ToZarrOptions } from "./array/to-zarr.js";
+export type { Plan, PlanStage } from "./display/plan.js";
+export type { BlockFn, GroupMethod, Method, Reducer, Scanner } from "./expr/operations.js";
+export type { PlanStep } from "./plan/stages.js";
+export type { Report } from "./run/execute.js";
+export type { Executor } from "./run/executor.js";
+export type { RunOptions } from "./run/options.js";
+export type { Progress } from "./run/progress.js";

@@ -1,0 +1,94 @@
+import { EventEmitter, on } from "node:events";
+import { arrayType, bytesOf, cloneView, NDArray, subview } from "#kernels";
+import { cellsIn, relativeTo } from "../expr/boxes.js";
+import { labelsWithin } from "../expr/labels.js";
+import { longestOf } from "../expr/partition.js";
+import type { Target } from "../run/context.js";
+import { execute } from "../run/execute.js";
+import { type RunOptions, runSettings } from "../run/options.js";
+import type { Labelled } from "./labelled.js";
+import { inOwnChunks, planFor } from "./running.js";
+
+/** One chunk of a result. */
+export interface ResultBlock {
+  /** Where it starts in the whole array. */
+  offset: number[];
+  block: NDArray;
+}
+
+/** A task's finished blocks. The task waits until they have been taken. */
+interface Offer {
+  readonly blocks: Iterable<ResultBlock>;
+  taken(): void;
+}
+
+export function blocksOf(
+  x: Labelled,
+  options: RunOptions,
+  caller = "blocks",
+): AsyncGenerator<ResultBlock, void> {
+  const settings = runSettings(options, caller);
+  const { chunks, dtype } = x.node;
+  const plan = planFor([inOwnChunks(x, bytesOf(longestOf(chunks), dtype))], settings);
+  const channel = new EventEmitter();
+
+  const target: Target = {
+    write: (box, values, { signal }) =>
+      new Promise((resolve, reject) => {
+        const abort = () => reject(signal?.reason);
+        signal?.addEventListener("abort", abort);
+        function* blocks() {
+          for (const { box: own } of cellsIn(chunks, box)) {
+            signal?.throwIfAborted();
+            const { data } = cloneView(subview(values, relativeTo(box, own)));
+            yield {
+              offset: [...own.start],
+              block: new NDArray(data, dtype, own.shape, labelsWithin(x, own)),
+            };
+          }
+        }
+        const taken = () => resolve(signal?.removeEventListener("abort", abort));
+        channel.emit("offer", { blocks: blocks(), taken } satisfies Offer);
+      }),
+  };
+
+  return (async function* () {
+    const leaving = new AbortController();
+    const signal = settings.signal
+      ? AbortSignal.any([settings.signal, leaving.signal])
+      : leaving.signal;
+    const offers = on(channel, "offer");
+    const run = execute(plan, [target], { ...settings, signal });
+    const ended = run.then(
+      () => channel.emit("offer"),
+      () => channel.emit("offer"),
+    );
+    try {
+      for await (const [offer] of offers as AsyncIterable<[Offer | undefined]>) {
+        if (!offer) break;
+        yield* offer.blocks;
+        offer.taken();
+      }
+      await run;
+    } finally {
+      leaving.abort();
+      await ended;
+    }
+  })();
+}
+
+export async function unique(x: Labelled, options: RunOptions): Promise<NDArray> {
+  const seen = new Set<number | bigint>();
+  for await (const { block } of blocksOf(x, options, "unique")) {
+    let previous: number | bigint | undefined;
+    for (const value of block.data) {
+      if (value !== previous) seen.add(value);
+      previous = value;
+    }
+  }
+  seen.delete(Number.NaN);
+  const data = new (arrayType(x.node.dtype))(seen.size);
+  let at = 0;
+  for (const value of seen) data[at++] = value;
+  return new NDArray(data.sort(), x.node.dtype, [data.length]);
+}

@@ -1,0 +1,264 @@
+import {
+  type Attrs,
+  type Axis,
+  type Coords,
+  checkOptions,
+  type Dims,
+  type DType,
+  type FilterStage,
+  type NDArray,
+} from "#kernels";
+import type { Source } from "#zarr-io";
+import type { Plan } from "../display/plan.js";
+import type { BlockFn, Reducer, Scanner } from "../expr/operations.js";
+import type { Report } from "../run/execute.js";
+import type { RunOptions } from "../run/options.js";
+import { blocksOf, type ResultBlock, unique } from "./blocks.js";
+import type { Chunks } from "./chunks.js";
+import { Elementwise } from "./elementwise.js";
+import { Ewm, type EwmOptions } from "./ewm.js";
+import { coarsen, type GroupByOptions, type GroupOptions, groupBy, resample } from "./group-by.js";
+import { ungrouped } from "./grouping.js";
+import { Groups } from "./groups.js";
+import type { GroupKey } from "./keys.js";
+import { byLabel } from "./label-selection.js";
+import { LABELLED, type Labelled, oneAxis } from "./labelled.js";
+import {
+  type MapBlocksOptions,
+  type MapOverlapOptions,
+  mapBlocks,
+  mapOverlap,
+} from "./map-blocks.js";
+import type { Operand } from "./operands.js";
+import {
+  type AnyOptions,
+  type AxesOptions,
+  overAxes,
+  rank,
+  reduceArray,
+  reduceByUser,
+  type Statistic,
+  type StatisticOptions,
+} from "./reductions.js";
+import { Rolling, type RollingOptions } from "./rolling.js";
+import { computeAll, explain } from "./running.js";
+import { type DdofOption, paired, type SampleOptions } from "./samples.js";
+import {
+  type FillOptions,
+  type MethodOption,
+  quantileFilter,
+  type Scan,
+  type ScanOptions,
+  scanByUser,
+  scanGroups,
+  scanOptionNames,
+} from "./scans.js";
+import { byIndex, type Label, type Selection } from "./selection.js";
+import {
+  type AxisOption,
+  diff,
+  expandDims,
+  rechunk,
+  type ShiftOptions,
+  shift,
+  squeeze,
+  transpose,
+} from "./shaping.js";
+import { type ToZarrOptions, writeZarr } from "./to-zarr.js";
+
+const wrap = (labelled: Labelled) => new LazyArray(labelled);
+
+/** An immutable expression over chunked arrays. Nothing is read until it is run. */
+export class LazyArray extends Elementwise {
+  /** @internal */
+  readonly [LABELLED]: Labelled;
+
+  /** @internal */
+  constructor(labelled: Labelled) {
+    super();
+    this[LABELLED] = labelled;
+  }
+
+  /** The length of each axis. */
+  get shape(): number[] {
+    return [...this[LABELLED].node.shape];
+  }
+
+  /** The type of the elements. */
+  get dtype(): DType {
+    return this[LABELLED].node.dtype;
+  }
+
+  /** For each axis, the lengths of its chunks. */
+  get chunks(): number[][] {
+    return this[LABELLED].node.chunks.map((axis) => axis.lengths());
+  }
+
+  /** The name of each axis, or null. */
+  get dims(): Dims {
+    return [...this[LABELLED].dims];
+  }
+
+  /** The labels along each dimension that has them. */
+  get coords(): Coords {
+    return { ...this[LABELLED].coords };
+  }
+
+  /** Its metadata. Arithmetic drops it, since units and ranges would no longer hold. */
+  get attrs(): Attrs {
+    return { ...this[LABELLED].attrs };
+  }
+
+  /** A reduction of your own. */
+  reduce<State>(reducer: Reducer<State>, options: AxesOptions = {}): LazyArray {
+    checkOptions(options, ["axis", "keepDims"], "reduce");
+    return wrap(overAxes(this[LABELLED], options, (grouping) => reduceByUser(grouping, reducer)));
+  }
+
+  /** Selects by index. */
+  slice(selection: Selection): LazyArray {
+    return wrap(byIndex(this[LABELLED], selection));
+  }
+
+  /** Selects by coordinate. A range includes both ends, and "2013-06" is the whole month. */
+  sel(selection: Selection<Label>, options: { nearest?: boolean } = {}): LazyArray {
+    return wrap(byLabel(this[LABELLED], selection, options));
+  }
+
+  /** With its axes in this order; reversed by default. */
+  transpose(order?: readonly Axis[]): LazyArray {
+    return wrap(transpose(this[LABELLED], order));
+  }
+
+  /** With a new dimension of length 1; the first by default. */
+  expandDims(name: string | null, options: { axis?: number } = {}): LazyArray {
+    return wrap(expandDims(this[LABELLED], name, options));
+  }
+
+  /** Without its dimensions of length 1. */
+  squeeze(options: Pick<AxesOptions, "axis"> = {}): LazyArray {
+    return wrap(squeeze(this[LABELLED], options));
+  }
+
+  /** The values moved `steps` positions on. The coordinates stay. */
+  shift(steps: number, options: ShiftOptions = {}): LazyArray {
+    return wrap(shift(this[LABELLED], steps, options));
+  }
+
+  /** Each value less the one before it. */
+  diff(options: AxisOption = {}): LazyArray {
+    return wrap(diff(this[LABELLED], options));
+  }
+
+  /** In other chunks, as `toZarr`, `blocks` and your own functions will see it. */
+  rechunk(chunks: Chunks): LazyArray {
+    return wrap(rechunk(this[LABELLED], chunks));
+  }
+
+  /** Applies `fn` to each chunk. */
+  mapBlocks(fn: BlockFn, options: MapBlocksOptions = {}): LazyArray {
+    return wrap(mapBlocks(this[LABELLED], fn, options));
+  }
+
+  /** Applies `fn` to each chunk with a halo, and trims the result. */
+  mapOverlap(fn: BlockFn, options: MapOverlapOptions): LazyArray {
+    return wrap(mapOverlap(this[LABELLED], fn, options));
+  }
+
+  /** A scan of your own. */
+  scan<State>(scanner: Scanner<State>, options: AxisOption & MethodOption = {}): LazyArray {
+    return wrap(scanByUser(this[LABELLED], scanner, options));
+  }
+
+  /** The covariance with `other`, over the positions where both are valid. */
+  cov(other: Operand, options: StatisticOptions & DdofOption & AxesOptions = {}): LazyArray {
+    return this.#ofPair("cov", other, options);
+  }
+
+  /** The correlation with `other`, over the positions where both are valid. */
+  corr(other: Operand, options: StatisticOptions & DdofOption & AxesOptions = {}): LazyArray {
+    return this.#ofPair("corr", other, options);
+  }
+
+  /** Each value's rank from 1, as float64. Ties are averaged, and NaN stays NaN. */
+  rank(options: Pick<AxesOptions, "axis"> & Pick<SampleOptions, "where"> = {}): LazyArray {
+    return wrap(rank(this[LABELLED], options));
+  }
+
+  /** A moving window of `window` values. */
+  rolling(window: number, options: RollingOptions = {}): Rolling {
+    return new Rolling(this[LABELLED], window, options, wrap);
+  }
+
+  /** Exponentially falling weights. */
+  ewm(options: EwmOptions): Ewm {
+    return new Ewm(this[LABELLED], options, wrap);
+  }
+
+  /** Groups by one key, or by several as `{ name: key }`. */
+  groupBy(by: GroupKey | Readonly<Record<string, GroupKey>>, options: GroupByOptions = {}): Groups {
+    return new Groups(groupBy(this[LABELLED], by, options), wrap);
+  }
+
+  /** Groups by period of time, such as "6h", "1D", "1M" or "1Y". Empty periods are kept. */
+  resample(period: string, options: AxisOption & GroupOptions = {}): Groups {
+    return new Groups(resample(this[LABELLED], period, options), wrap);
+  }
+
+  /** Groups into blocks of these lengths. A short last block is kept. */
+  coarsen(lengths: Readonly<Record<string, number>>, options: GroupOptions = {}): Groups {
+    return new Groups(coarsen(this[LABELLED], lengths, options), wrap);
+  }
+
+  /** Runs a cascade of `lowPass` and `highPass` stages along an axis. */
+  quantileFilter(stages: readonly FilterStage[], options: AxisOption = {}): LazyArray {
+    return wrap(quantileFilter(this[LABELLED], stages, options));
+  }
+
+  /** The distinct values, NaN aside, in ascending order. */
+  unique(options: RunOptions = {}): Promise<NDArray> {
+    return unique(this[LABELLED], options);
+  }
+
+  /** Runs the expression, and gives all of its values. */
+  async compute(options: RunOptions = {}): Promise<NDArray> {
+    return (await computeAll([this[LABELLED]], options))[0];
+  }
+
+  /** Runs the expression, and gives each chunk as it is ready. It runs only as fast as you take them. */
+  blocks(options: RunOptions = {}): AsyncGenerator<ResultBlock, void> {
+    return blocksOf(this[LABELLED], options);
+  }
+
+  /** Runs the expression into a Zarr array, with its parent groups and coordinates. */
+  toZarr(target: Source, options: ToZarrOptions = {}): Promise<Report> {
+    return writeZarr([{ array: this[LABELLED] }], target, options);
+  }
+
+  /** How the expression would run, as for `toZarr`. It reads no chunk. */
+  explain(options: RunOptions = {}): Plan {
+    return explain(this[LABELLED], options);
+  }
+
+  /** @internal */
+  protected derive(labelled: Labelled): LazyArray {
+    return wrap(labelled);
+  }
+
+  /** @internal */
+  protected reduceBy(statistic: Statistic, options: AnyOptions): LazyArray {
+    return wrap(reduceArray(this[LABELLED], statistic, options));
+  }
+
+  /** @internal */
+  protected scanBy(scan: Scan, options: ScanOptions & FillOptions & AxisOption): LazyArray {
+    checkOptions(options, ["axis", ...scanOptionNames(scan)], scan);
+    const x = this[LABELLED];
+    return wrap(scanGroups(ungrouped(x, [oneAxis(x, options.axis, scan)]), scan, options));
+  }
+
+  #ofPair(name: "cov" | "corr", operand: Operand, options: AnyOptions): LazyArray {
+    const [x, other] = paired(this[LABELLED], operand);
+    return wrap(reduceArray(x, { name, other }, options));
+  }
+}

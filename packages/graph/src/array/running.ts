@@ -1,0 +1,55 @@
+import { cloneView, NDArray, type View } from "#kernels";
+import { Plan } from "../display/plan.js";
+import { wholeBox } from "../expr/boxes.js";
+import { labelsWithin } from "../expr/labels.js";
+import { optimize } from "../optimize/index.js";
+import { makePlan } from "../plan/planner.js";
+import type { Budget, Output, PhysicalPlan } from "../plan/stages.js";
+import { execute } from "../run/execute.js";
+import { type RunOptions, runSettings } from "../run/options.js";
+import type { Labelled } from "./labelled.js";
+
+export function planFor(
+  outputs: readonly Output[],
+  budget: Budget,
+  thoroughly = true,
+): PhysicalPlan {
+  const nodes = optimize(
+    outputs.map(({ node }) => node),
+    thoroughly,
+  );
+  return makePlan(
+    outputs.map((output, index) => ({ ...output, node: nodes[index] })),
+    budget,
+  );
+}
+
+/** The array's blocks, in its own chunks. */
+export const inOwnChunks = ({ node }: Labelled, overhead = 0): Output => ({
+  kind: "stream",
+  node,
+  unit: node.chunks,
+  overhead,
+});
+
+export const explain = (x: Labelled, options: RunOptions) =>
+  new Plan(planFor([inOwnChunks(x)], runSettings(options, "explain")));
+
+export async function computeAll(
+  arrays: readonly Labelled[],
+  options: RunOptions,
+): Promise<NDArray[]> {
+  const settings = runSettings(options, "compute");
+  const plan = planFor(
+    arrays.map(({ node }) => ({ kind: "result", node })),
+    settings,
+  );
+  const { results } = await execute(plan, [], settings);
+  const handedOut = new Set<View>();
+  return arrays.map((array, index) => {
+    const view = results.get(index) as View;
+    const { data, dtype, shape } = handedOut.has(view) ? cloneView(view) : view;
+    handedOut.add(view);
+    return new NDArray(data, dtype, shape, labelsWithin(array, wholeBox(shape)));
+  });
+}

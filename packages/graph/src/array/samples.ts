@@ -1,0 +1,86 @@
+import {
+  checkBoolean,
+  checkInteger,
+  checkNumber,
+  invalid,
+  type Samples,
+  type Settings,
+} from "#kernels";
+import type { Node } from "../expr/operations.js";
+import type { Labelled } from "./labelled.js";
+import { alongside, broadcast, type Operand, toLabelled } from "./operands.js";
+
+export interface SampleOptions {
+  /** True by default. With false, a NaN makes the result NaN. */
+  skipNaN?: boolean;
+  /** Leaves out the values where this is false. */
+  where?: Operand;
+}
+
+export interface CountOption {
+  /** With fewer valid values than this, the result is NaN. */
+  minCount?: number;
+}
+
+export interface DdofOption {
+  /** The divisor is the count less this. 0 by default. */
+  ddof?: number;
+}
+
+export type Roles = { [Role in keyof Samples]?: Node };
+
+function checkedWeights(x: Labelled, given: Operand): Node {
+  const weights = toLabelled(given, "weights");
+  const { op } = weights.node;
+  const isBad =
+    op.kind === "memory"
+      ? !op.view.data.every((weight: number | bigint) => weight >= 0)
+      : op.kind === "constant" && !(Number(op.value) >= 0);
+  if (isBad) throw invalid("a weight is negative or NaN");
+  return alongside(x, weights, "weights");
+}
+
+export function rolesOf(
+  x: Labelled,
+  { where, weights }: { where?: Operand; weights?: Operand },
+  other?: Node,
+): Roles {
+  return {
+    x: x.node,
+    other,
+    where: where === undefined ? undefined : alongside(x, toLabelled(where, "where"), "where"),
+    weights: weights === undefined ? undefined : checkedWeights(x, weights),
+  };
+}
+
+/** The roles that are filled, and their nodes. */
+export function listRoles(roles: Roles) {
+  const filled = Object.entries(roles).filter(([, node]) => node !== undefined);
+  return {
+    roles: filled.map(([role]) => role as keyof Samples),
+    nodes: filled.map(([, node]) => node),
+  };
+}
+
+/** The two series of a covariance, in one shape. */
+export function paired(x: Labelled, operand: unknown): [Labelled, Node] {
+  const { nodes, dims, coords } = broadcast([x, toLabelled(operand, "the other array")]);
+  return [{ node: nodes[0], dims, coords, attrs: {} }, nodes[1]];
+}
+
+/** Defaults are left out, so that two spellings of one statistic are one node. */
+export function settingsOf({
+  skipNaN = true,
+  minCount = 0,
+  ddof = 0,
+}: SampleOptions & CountOption & DdofOption): Settings {
+  return {
+    skipNaN: checkBoolean(skipNaN, "skipNaN") && undefined,
+    minCount: checkInteger(minCount, "minCount", 0) || undefined,
+    ddof: checkNumber(ddof, "ddof", 0) || undefined,
+  };
+}
+
+/** Whether a statistic is in the units of its values, so that their attributes still hold. */
+export const keepsMeaning = (name: string) =>
+  !/^(count|prod|sumOfSquares|var|arg.*|any|all|cov|corr|rank|cumprod)$/.test(name);

@@ -1,0 +1,131 @@
+import {
+  checkChoice,
+  checkDType,
+  checkLimit,
+  checkOptions,
+  checkStages,
+  invalid,
+  isFloat,
+  type ScanName,
+  type Settings,
+} from "#kernels";
+import { makeNode } from "../expr/node.js";
+import type { Method, Node, Scanner } from "../expr/operations.js";
+import { reversedAlong } from "../expr/views.js";
+import { withRoomForNaN } from "./arithmetic.js";
+import type { Grouping } from "./grouping.js";
+import { type Labelled, oneAxis, withNode } from "./labelled.js";
+import { checkFunctions } from "./reductions.js";
+import { keepsMeaning, listRoles, rolesOf, type SampleOptions, settingsOf } from "./samples.js";
+import type { AxisOption } from "./shaping.js";
+
+export interface MethodOption {
+  /** How to get from one chunk to the next. By default the planner chooses. */
+  method?: Method;
+}
+
+export interface ScanOptions extends SampleOptions, MethodOption {}
+
+export interface FillOptions extends MethodOption {
+  /** The most steps that a value is carried. No limit by default. */
+  limit?: number;
+}
+
+export type Scan = "cumsum" | "cumprod" | "cummin" | "cummax" | "ffill" | "bfill";
+
+const METHODS = ["auto", "overlap", "sequential", "blelloch"] as const;
+
+export const checkCrossing = (method: unknown = "auto") => checkChoice(method, METHODS, "method");
+
+/** For an operation whose results depend on everything before them. */
+export function checkUnbounded(given: unknown, what: string): Method {
+  const method = checkCrossing(given);
+  if (method !== "overlap") return method;
+  throw invalid(
+    `the method "overlap" cannot be right for ${what}, whose results can depend on values any distance away; use "sequential" or "blelloch"`,
+  );
+}
+
+export function scanNode(
+  { x, axes, keys }: Grouping,
+  op: { name: ScanName; label: string; settings: Settings; method: Method },
+  options: SampleOptions,
+  other?: Node,
+): Node {
+  if (axes.length !== 1)
+    throw invalid(`${op.label} runs along one axis, but the groups lie over ${axes.length}`);
+  const { roles, nodes } = listRoles(rolesOf(x, options, other));
+  const oriented = (node: Node) => (op.label === "bfill" ? reversedAlong(node, axes[0]) : node);
+  const inputs = [...nodes, ...keys.map(({ codes }) => codes)].map(oriented);
+  const own = keys.map(({ key: { count } }) => ({ axes, count }));
+  return oriented(makeNode({ kind: "scan", ...op, axes, roles, keys: own }, inputs));
+}
+
+export const scanOptionNames = (scan: Scan) =>
+  scan.endsWith("fill")
+    ? (["limit", "method"] as const)
+    : (["skipNaN", "where", "method"] as const);
+
+export function scanGroups(
+  grouping: Grouping,
+  label: Scan,
+  options: ScanOptions & FillOptions,
+): Labelled {
+  const { x, keys } = grouping;
+  if (label !== "ffill" && label !== "bfill") {
+    const op = {
+      name: label,
+      label,
+      settings: settingsOf(options),
+      method: checkUnbounded(options.method, label),
+    };
+    const mayHaveHoles = options.where !== undefined && (label === "cummin" || label === "cummax");
+    const values = mayHaveHoles ? withRoomForNaN(x) : x;
+    return withNode(x, scanNode({ ...grouping, x: values }, op, options), keepsMeaning(label));
+  }
+  const limit = checkLimit(options.limit);
+  const what = keys.length > 0 ? `a grouped ${label}` : `${label} without a limit`;
+  const method =
+    limit === undefined || keys.length > 0
+      ? checkUnbounded(options.method, what)
+      : checkCrossing(options.method);
+  if (!isFloat(x.node.dtype)) return x;
+  return withNode(
+    x,
+    scanNode(grouping, { name: "fill", label, settings: { limit }, method }, {}),
+    true,
+  );
+}
+
+export function scanByUser(
+  x: Labelled,
+  scanner: Scanner<unknown>,
+  options: AxisOption & MethodOption,
+): Labelled {
+  checkOptions(options, ["axis", "method"], "scan");
+  checkFunctions(scanner, ["total", "combine", "apply"], "scan");
+  const { chunks, dtype } = x.node;
+  const along = { axes: [oneAxis(x, options.axis, "scan")], roles: ["x"], keys: [] } as const;
+  const method = checkUnbounded(options.method, "scan");
+  const op = {
+    kind: "userScan",
+    scanner,
+    chunks,
+    method,
+    dtype: checkDType(scanner.dtype ?? dtype),
+    ...along,
+  } as const;
+  return withNode(x, makeNode(op, [x.node]), false);
+}
+
+export function quantileFilter(x: Labelled, stages: unknown, options: AxisOption): Labelled {
+  checkOptions(options, ["axis"], "quantileFilter");
+  const axes = [oneAxis(x, options.axis, "quantileFilter")];
+  return withNode(
+    x,
+    makeNode({ kind: "filter", stages: checkStages(stages), axes, roles: ["x"], keys: [] }, [
+      x.node,
+    ]),
+    true,
+  );
+}

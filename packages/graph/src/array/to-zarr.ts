@@ -1,0 +1,110 @@
+import { invalid, isRecord, LazarrError, type Shape } from "#kernels";
+import { type ArrayToWrite, prepareWrite, type Source, type WriteOptions } from "#zarr-io";
+import { fingerprintOf } from "../expr/naming.js";
+import { is } from "../expr/operations.js";
+import { type Grid, Partition } from "../expr/partition.js";
+import { inOrder } from "../expr/traverse.js";
+import { formatBytes } from "../plan/bytes.js";
+import type { Budget, Output } from "../plan/stages.js";
+import { execute, type Report } from "../run/execute.js";
+import { type RunOptions, runSettings } from "../run/options.js";
+import { type Chunks, resolveChunks } from "./chunks.js";
+import type { Labelled } from "./labelled.js";
+import { planFor } from "./running.js";
+
+export interface ToZarrOptions extends RunOptions, WriteOptions {
+  /** The stored chunks. By default the array's own, made even. */
+  chunks?: Chunks;
+  /** Packs the chunks into shards of this shape. */
+  shards?: Chunks;
+}
+
+const OPTIONS = [
+  "path",
+  "format",
+  "chunks",
+  "shards",
+  "codec",
+  "encoding",
+  "mode",
+  "storage",
+] as const;
+
+/** What a resumed run needs to make the same plan: the planner's other inputs are the expression's. */
+const PLAN_VERSION = 1;
+
+function budgetOf(resumed: unknown, given: Budget): Budget {
+  if (resumed === undefined) return given;
+  if (isRecord(resumed) && resumed.version === PLAN_VERSION) {
+    return { memory: Number(resumed.memory), threads: Number(resumed.threads) };
+  }
+  throw new LazarrError(
+    "UNSUPPORTED",
+    'the unfinished run was planned by another version of lazarr; use mode "overwrite"',
+  );
+}
+
+function evenShape(chunks: Grid, what: string): Shape {
+  if (chunks.some((axis) => !axis.isUniform))
+    throw invalid(`stored ${what} must all have one shape`);
+  return chunks.map(({ longest }) => Math.max(longest, 1));
+}
+
+function toWrite(
+  { name, array }: { name?: string; array: Labelled },
+  options: ToZarrOptions,
+): ArrayToWrite {
+  const { node, dims, coords, attrs } = array;
+  const own = node.chunks.map(({ length, longest }) => Partition.regular(length, longest));
+  const chunks = resolveChunks(options.chunks ?? {}, own, dims);
+  const shards =
+    options.shards === undefined
+      ? undefined
+      : resolveChunks(options.shards, chunks, dims, "shards");
+  return {
+    name,
+    shape: node.shape,
+    dtype: node.dtype,
+    dims,
+    coords,
+    attrs,
+    chunks: evenShape(chunks, "chunks"),
+    shards: shards && evenShape(shards, "shards"),
+    fingerprint: fingerprintOf(node),
+    reads: inOrder([node]).flatMap((each) => (is(each, "stored") ? [each.op.array] : [])),
+  };
+}
+
+export async function writeZarr(
+  arrays: readonly { name?: string; array: Labelled }[],
+  target: Source,
+  options: ToZarrOptions,
+): Promise<Report> {
+  const settings = runSettings(options, "toZarr", OPTIONS);
+  settings.signal?.throwIfAborted();
+  const { path, format, codec, encoding, mode, storage } = options;
+  const writing = { path, format, codec, encoding, mode, storage };
+  const pending = await prepareWrite(
+    arrays.map((each) => toWrite(each, options)),
+    target,
+    writing,
+  );
+
+  const outputs = pending.sinks.map(({ writeShape, writeOverhead }, index): Output => {
+    const { node } = arrays[index].array;
+    const unit = node.shape.map((length, axis) => Partition.regular(length, writeShape[axis]));
+    return { kind: "stream", node, unit, overhead: writeOverhead };
+  });
+  const { memory, threads } = budgetOf(pending.resumedPlan, settings);
+  const plan = planFor(outputs, { memory, threads });
+  if (plan.peakMemory > settings.memory) {
+    throw new LazarrError(
+      "MEMORY_LIMIT",
+      `a resumed run keeps its plan, and this one needs memory of ${formatBytes(plan.peakMemory, Math.ceil)}`,
+    );
+  }
+  await pending.begin({ version: PLAN_VERSION, memory, threads });
+  const { report } = await execute(plan, pending.sinks, settings);
+  await pending.commit();
+  return report;
+}
