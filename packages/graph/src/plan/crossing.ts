@@ -35,9 +35,10 @@ export function chooseCrossing(kernel: CompiledKernel, access: Access, layout: L
   const [axis] = kernel.axes;
   const own = access.axes[axis];
   const walked = isWalked(access, axis, layout);
-  const isOneWalk = own.along === undefined || layout.tasks[own.along].count === 1;
+  const isFewWalks = own.along === undefined || layout.tasks[own.along].count <= MOST_SEGMENTS;
+  const starts = walked && isFewWalks ? startsOf(own, layout) : [];
   const lead = Math.min(reach, own.low);
-  if (walked && isOneWalk && (reach < Infinity || lead <= own.extent)) {
+  if (starts.length === 1 && (reach < Infinity || lead <= own.extent)) {
     return { method: "sequential", lead };
   }
 
@@ -45,10 +46,9 @@ export function chooseCrossing(kernel: CompiledKernel, access: Access, layout: L
   const prefixed = carriers.findLast(needsPrefixes);
   const blocker = sequential ?? prefixed;
   if (!blocker) return { method: "overlap", lead: reach, broken: !walked };
-  const isFewWalks = own.along === undefined || layout.tasks[own.along].count <= MOST_SEGMENTS;
-  if (sequential || !walked || !isFewWalks) return { method: "store", node: blocker };
+  if (sequential || starts.length === 0) return { method: "store", node: blocker };
   if (carriers.length > 1) return { method: "isolate" };
-  return { method: "blelloch", starts: startsOf(own, layout).filter((start) => start > 0) };
+  return { method: "blelloch", starts: starts.filter((start) => start > 0) };
 }
 
 /** Whether the user asked for another method, and the axis has more than one block to cross. */

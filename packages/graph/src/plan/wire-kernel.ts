@@ -17,12 +17,14 @@ import { elementCost } from "./costs.js";
 import { type Crossing, chooseCrossing, defies, explainCrossing } from "./crossing.js";
 import { labellingBytes } from "./labelling.js";
 import { type Layout, taskCount } from "./layout.js";
+import { scratchBound } from "./scratch-bound.js";
 import type { KernelPipe, PlanStep } from "./stages.js";
 import type { Wiring } from "./wiring.js";
 
 /** What the sink that accumulates a kernel's states decides. */
 export interface Accumulation {
-  readonly groups: number;
+  /** If its reductions have keys: the most groups that it accumulates at once. */
+  readonly groups?: number;
   readonly resultRows: number;
   /** Whether the sink itself keeps the carriers' states. */
   readonly ownsCarriers?: boolean;
@@ -86,8 +88,8 @@ function heldBytes(
   const rows = sizeOf(pick(box, axes));
   const lanes = sizeOf(omit(box, axes));
   const counts = keys.map((key) => (expansion ? mostGroupsIn(key, box[key.axes[0]]) : key.count));
-  const groups = sink && !expansion ? sink.groups : sizeOf(counts);
-  let bytes = program.scratchBytes({ rows, lanes, groups, resultRows: sink?.resultRows ?? 0 });
+  const groups = sink?.groups ?? sizeOf(counts);
+  let bytes = scratchBound(program, { rows, lanes, groups, resultRows: sink?.resultRows ?? 0 });
   if (keys.length > 0) bytes += labellingBytes(keys.length, rows);
   if (expansion && keys.length > 1) bytes += bytesOf([groups, lanes], expansion.dtype);
   program.states.forEach((kind, state) => {

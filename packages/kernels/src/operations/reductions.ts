@@ -158,6 +158,9 @@ export function reduction(name: ReductionName, samples: Samples, settings: Setti
   } else if (needed > 0 && !isFloat(value.dtype)) {
     const message = `too few values for ${name}, and ${value.dtype} has no NaN to say so; give fillValue, or convert with astype`;
     value = forbidding(isShortOf(needed), "INVALID_ARGUMENT", message, value);
+  } else if (minCount > 1 && rule.needs) {
+    // The states that pick a value keep no count.
+    value = onlyWhere(not(isShortOf(minCount)), value);
   }
 
   if (!series.propagatesNaN || rule.handlesNaN) return value;

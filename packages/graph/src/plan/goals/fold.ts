@@ -7,6 +7,7 @@ import type { Key, Node, Reducing } from "../../expr/operations.js";
 import { countsOf, type Grid, longestOf, Partition } from "../../expr/partition.js";
 import type { CompiledKernel } from "../compile.js";
 import type { AxisRule, Layout } from "../layout.js";
+import { scratchBound } from "../scratch-bound.js";
 import { scratchOverhead } from "../sources.js";
 import type { Fold, PlanStep, Stage } from "../stages.js";
 import { stateGrid } from "../states.js";
@@ -138,7 +139,7 @@ export function foldGoal(reductions: readonly Reduction[], placer: Placer): Goal
       const size = { groups: sizeOf(longestOf(groupGrid)), lanes: sizeOf(longestOf(laneGrid)) };
       const resultRows = size.groups * sizeOf(op.depth);
       const pipe = wireKernel(wiring, reductions[0], kernel, access, {
-        groups: size.groups,
+        groups: op.keys.length > 0 ? size.groups : undefined,
         resultRows,
       });
 
@@ -159,7 +160,7 @@ export function foldGoal(reductions: readonly Reduction[], placer: Placer): Goal
       // Merging holds a state for each level of the tree.
       const merging =
         (Math.ceil(Math.log2(segments)) + 1) * stateBytes +
-        kernel.program.scratchBytes({ ...size, rows: 0, resultRows });
+        scratchBound(kernel.program, { ...size, rows: 0, resultRows });
       const isKept = segments > 1 || layout.cohorts !== undefined;
       const folding = Math.max(openCells(op.axes, layout), Number(isKept)) * stateBytes;
       return {

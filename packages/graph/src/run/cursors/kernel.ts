@@ -74,11 +74,11 @@ export class KernelRunner {
     this.#run = run;
   }
 
-  /** `ownGroups` are those that the caller accumulates, if the kernel's keys are its own. */
+  /** `ownGroups` are those that the caller accumulates, if its reductions have keys. */
   request(box: Box, ownGroups?: Box): Invocation {
     const { operands, axes, expansion } = this.#pipe.kernel;
     const { start, fed } = this.#plan(box);
-    const groups = expansion || !ownGroups ? this.#groupsIn(fed) : ownGroups;
+    const groups = ownGroups?.shape.length ? ownGroups : this.#groupsIn(fed);
     const groupAxes = expansion?.op.groupAxes ?? [];
     const perGroup = {
       start: interleave(omit(fed.start, axes), groupAxes, groups.start),

@@ -89,6 +89,7 @@ export function userReduceReceiver(
           ),
         );
     }
+    states.clear();
     convertInto(
       returnedView(results, [...lanes.shape, ...groups.shape], dtype),
       withLast(target, resultAxes),
