@@ -166,20 +166,15 @@ export class KernelRunner {
     releaseAll(operands);
   }
 
-  async #restart({ box, start, groups }: Call): Promise<void> {
+  async #restart({ box, start }: Call): Promise<void> {
     const { kernel, prefixes } = this.#pipe;
     const lanes = boxWithout(box, kernel.axes);
+    const groups = sizeOf(kernel.carriers.flatMap(({ op }) => op.keys.map(({ count }) => count)));
     this.close();
     this.#carried = kernel.program.states.map((kind, state) =>
       kind === "fold"
         ? undefined
-        : new StateBuffer(
-            kernel.program,
-            state,
-            wholeBox([sizeOf(groups.shape)]),
-            lanes,
-            this.#run.workspace,
-          ),
+        : new StateBuffer(kernel.program, state, wholeBox([groups]), lanes, this.#run.workspace),
     );
     if (start.from !== "prefix" || !prefixes) return;
     const own = this.#carried.filter((state) => state !== undefined);
