@@ -1,10 +1,12 @@
 import { parseArgs } from "node:util";
 import { kernels } from "./kernels/suite.js";
+import { pipelines } from "./pipelines/suite.js";
 import { formatHeading, formatRow, formatSummary, machine } from "./report.js";
+import { scale } from "./scale/suite.js";
 import { isSelected } from "./selection.js";
 import type { Row, Suite } from "./suite.js";
 
-const SUITES: readonly Suite[] = [kernels];
+const SUITES: readonly Suite[] = [kernels, pipelines, scale];
 
 const USAGE = `Usage: npm run bench -- [--json] [--solo] [--list] [selector ...]
 

@@ -1,0 +1,57 @@
+import type { LazyArray } from "lazarr";
+
+interface Job {
+  build(x: LazyArray): LazyArray;
+  /** Whether the result goes to Zarr rather than to memory. */
+  readonly writes: boolean;
+  /** The peer's set-ups that are worth trying. See peer.py. */
+  readonly setups: readonly string[];
+}
+
+const fill = (x: LazyArray) => x.ffill({ axis: "time", limit: 7 });
+const month = (x: LazyArray) => x.rolling(31, { axis: "time", minCount: 1 });
+
+function anomaly(x: LazyArray): LazyArray {
+  const months = x.groupBy("time.month");
+  return x.sub(months.expand(months.mean()));
+}
+
+const ALL_SETUPS = ["stored", "overlap", "columns"];
+
+export const JOBS = {
+  mean: { build: (x) => x.mean({ axis: "time" }), writes: false, setups: ["stored", "columns"] },
+  ffill: { build: fill, writes: true, setups: ALL_SETUPS },
+  moveMean: {
+    build: (x) => month(x.sub(273.15).mul(1.8).add(32)).mean(),
+    writes: true,
+    setups: ALL_SETUPS,
+  },
+  moveMedian: { build: (x) => month(x).median(), writes: true, setups: ["overlap", "columns"] },
+  anomaly: { build: anomaly, writes: true, setups: ["stored", "columns"] },
+  quantile: {
+    build: (x) => x.quantile([0.1, 0.5, 0.9], { axis: "time" }),
+    writes: false,
+    setups: ["columns"],
+  },
+  chain: {
+    build: (x) => month(fill(x)).mean().groupBy("time.month").mean(),
+    writes: false,
+    setups: ALL_SETUPS,
+  },
+} satisfies Record<string, Job>;
+
+export type JobName = keyof typeof JOBS;
+
+/** The floors: decoding alone, and decoding, encoding and writing. */
+export type Task = JobName | "read" | "copy";
+
+export const MEMORY = 256e6;
+
+/** What a job's process reports. */
+export interface Figures {
+  readonly seconds: number;
+  /** The process's peak resident memory, in bytes. */
+  readonly resident: number;
+  /** As stored. Of lazarr only. */
+  readonly bytesRead?: number;
+}

@@ -1,0 +1,85 @@
+"""Runs one job with xarray, dask and flox: peer.py JOB SETUP STORE TARGET. Prints its figures."""
+
+import json
+import resource
+import sys
+import time
+import warnings
+
+import bottleneck
+import dask
+import xarray as xr
+from zarr.codecs import BloscCodec
+
+WINDOW = 31
+BLOSC = [BloscCodec(cname="lz4", clevel=5, shuffle="shuffle")]
+
+
+def with_overlap(function, x, depth, **options):
+    """Bottleneck on each chunk and its halo, which is often quicker than xarray's own way."""
+    axis = x.get_axis_num("time")
+    halo = {axis: (depth, 0)}
+    data = x.data.map_overlap(function, depth=halo, boundary="none", axis=axis, **options)
+    return x.copy(data=data)
+
+
+def fill(x, by_hand):
+    return with_overlap(bottleneck.push, x, 7, n=7) if by_hand else x.ffill("time", limit=7)
+
+
+def moving(x, statistic, by_hand):
+    if by_hand:
+        function = getattr(bottleneck, f"move_{statistic}")
+        return with_overlap(function, x, WINDOW, window=WINDOW, min_count=1)
+    return getattr(x.rolling(time=WINDOW, min_periods=1), statistic)()
+
+
+def monthly(x):
+    return x.groupby("time.month").mean()
+
+
+JOBS = {
+    "mean": lambda x, _: x.mean("time"),
+    "ffill": fill,
+    "moveMean": lambda x, by_hand: moving((x - 273.15) * 1.8 + 32, "mean", by_hand),
+    "moveMedian": lambda x, _: moving(x, "median", True),
+    "anomaly": lambda x, _: x.groupby("time.month") - monthly(x),
+    "quantile": lambda x, _: x.quantile([0.1, 0.5, 0.9], "time"),
+    "chain": lambda x, by_hand: monthly(moving(fill(x, by_hand), "mean", by_hand)),
+}
+WRITING = {"ffill", "moveMean", "moveMedian", "anomaly"}
+
+
+def run(job, setup, store, target, corner=None):
+    """The set-ups: dask's chunks as stored, the same by hand, and whole columns of time."""
+    chunks = {"time": -1, "y": 180, "x": 180} if setup == "columns" else {}
+    x = xr.open_zarr(store, chunks=chunks, consolidated=False)["cube"]
+    stored = x.encoding["chunks"]
+    if setup != "columns" and stored[0] * stored[1] * stored[2] < 1_000_000:
+        x = xr.open_zarr(store, chunks={"time": 60, "y": -1, "x": -1}, consolidated=False)["cube"]
+    x = x.isel(y=slice(corner), x=slice(corner), time=slice(corner and 400))
+    result = JOBS[job](x, setup == "overlap").rename("result").drop_encoding()
+    if job not in WRITING:
+        return result.compute()
+    if setup != "columns":
+        result = result.chunk(x.chunksizes)
+    encoding = {"result": {"chunks": stored, "compressors": BLOSC}}
+    result.drop_vars("month", errors="ignore").to_zarr(
+        target, mode="w", consolidated=False, encoding=encoding, safe_chunks=not corner
+    )
+
+
+def main(job, setup, store, target):
+    warnings.simplefilter("ignore")
+    dask.config.set(scheduler="threads", num_workers=2)
+    run(job, setup, store, target, corner=4)  # Compiles what numba needs.
+    start = time.perf_counter()
+    result = run(job, setup, store, target)
+    seconds = time.perf_counter() - start
+    resident = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    if result is not None:
+        result.drop_vars(result.coords).to_zarr(target, mode="w", consolidated=False)
+    print(json.dumps({"seconds": seconds, "resident": resident}))
+
+
+main(*sys.argv[1:])

@@ -1,0 +1,88 @@
+import * as lz from "lazarr";
+import { compared, type Row, type Selection } from "../suite.js";
+import { type Figures, JOBS, type JobName, MEMORY } from "./jobs.js";
+import {
+  cube,
+  megabytes,
+  OUR_TARGET,
+  PEER_TARGET,
+  remove,
+  runOurs,
+  runPeer,
+  storedBytes,
+  summarise,
+} from "./processes.js";
+
+const ROUNDS = 3;
+const TIMES_THE_PEER = 5;
+const TIMES_THE_FLOOR = 1.5;
+/** What Node itself may take beside the budget. */
+const ALLOWANCE = 100e6;
+/** The values are near 285, and the peers keep running sums in float32. */
+const TOLERANCE = 0.01;
+
+const OTHER_LAYOUTS = ["sharded", "daily", "timeLast", "packed", "small"];
+
+async function checkAgreement(name: string): Promise<void> {
+  const [ours, theirs] = await Promise.all(
+    [OUR_TARGET, PEER_TARGET].map((store) => lz.open(`${store}/result`)),
+  );
+  const [gap, holes] = await lz.compute([
+    ours.sub(theirs).abs().max(),
+    ours.isNaN().ne(theirs.isNaN()).sum(),
+  ]);
+  if (gap.item() <= TOLERANCE && holes.item() === 0) return;
+  throw new Error(
+    `${name} differs from the peer by up to ${gap.item()}, and in ${holes.item()} NaNs`,
+  );
+}
+
+/** One run of each set-up, which is also the first of the winner's runs. */
+function fastestSetup(job: JobName, store: string): { setup: string; runs: Figures[] } {
+  const tried = JOBS[job].setups.map((setup) => ({ setup, runs: [runPeer(job, setup, store)] }));
+  return tried.reduce((best, next) => (next.runs[0].seconds < best.runs[0].seconds ? next : best));
+}
+
+async function measure(name: string, job: JobName, layout: string, solo: boolean): Promise<Row> {
+  const store = cube(layout);
+  runOurs("read", store); // Warms the page cache.
+  const peer = solo ? undefined : fastestSetup(job, store);
+  const [ourRuns, floorRuns]: Figures[][] = [[], []];
+  for (let round = 0; round < ROUNDS; round++) {
+    if (round > 0) peer?.runs.push(runPeer(job, peer.setup, store));
+    floorRuns.push(runOurs(JOBS[job].writes ? "copy" : "read", store));
+    ourRuns.push(runOurs(job, store));
+  }
+  if (peer) await checkAgreement(name);
+  for (const target of [OUR_TARGET, PEER_TARGET]) remove(target);
+
+  const [ours, floor] = [summarise(ourRuns), summarise(floorRuns)];
+  const theirs = peer && summarise(peer.runs);
+  const row = compared(
+    ours.seconds,
+    theirs && { name: `xarray, ${peer.setup}`, figure: theirs.seconds },
+  );
+  const overFloor = ours.seconds / floor.seconds;
+  const isFast = (row.ratio ?? 0) >= TIMES_THE_PEER || overFloor <= TIMES_THE_FLOOR;
+  const notes = [
+    `${overFloor.toFixed(2)}× the floor of ${floor.seconds.toFixed(2)} s`,
+    `${megabytes(ours.resident)} resident${theirs ? ` (peer ${megabytes(theirs.resident)})` : ""}`,
+    `read ${((ours.bytesRead ?? 0) / storedBytes(store)).toFixed(2)} times`,
+  ];
+  const target = {
+    text: "5× or floor, in memory",
+    met: isFast && ours.resident <= MEMORY + ALLOWANCE,
+  };
+  return { name, unit: "s", ...row, target: solo ? undefined : target, note: notes.join("; ") };
+}
+
+export async function* pipelines({ includes, solo }: Selection): AsyncIterable<Row> {
+  const rows = [
+    ...Object.keys(JOBS).map((job) => [job as JobName, "standard"] as const),
+    ...OTHER_LAYOUTS.map((layout) => ["chain", layout] as const),
+  ];
+  for (const [job, layout] of rows) {
+    const name = `pipelines/${job}/${layout}`;
+    if (includes(name)) yield measure(name, job, layout, solo);
+  }
+}
