@@ -12,8 +12,9 @@ using namespace blosc;
 using Compressor = BloscSettings::Compressor;
 using Shuffle = BloscSettings::Shuffle;
 
-// LZ4 is fastest on streams of up to 64 kB, and a block of such streams stays in the L2 cache.
-constexpr size_t kLz4StreamSize = 64 << 10;
+// Above 64 kB LZ4 hashes five bytes, not four, and its fewer, longer matches are faster both
+// ways. A block of such streams still fits in the L2 cache.
+constexpr size_t kLz4StreamSize = 128 << 10;
 constexpr size_t kZstdBlockSize = 256 << 10;
 
 Header header_for(size_t size, const BloscSettings& settings) {

@@ -63,7 +63,7 @@ export class ChunkReader {
     const held: Uint8Array[] = [];
     const allocate = (length: number) => held[held.push(workspace.allocateBytes(length)) - 1];
     try {
-      const place = this.#folder ?? (await this.#source.fetch(pieces, { signal, allocate }));
+      const place = this.#folder ?? (await this.#source.fetch(pieces, io, allocate));
       const job = jobOf(pieces, this.chunkShape, box, into);
       const bytes = await (typeof place === "string"
         ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, place)

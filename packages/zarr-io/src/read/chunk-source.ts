@@ -9,16 +9,7 @@ import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
 import { joinPath } from "../stores/paths.js";
 import type { Place, ReadRequest, SizeLimit } from "../stores/store.js";
 import { ShardIndexes } from "./shard-index.js";
-
-/** Pieces that one request fetches. */
-interface Span {
-  readonly key: string;
-  readonly pieces: Piece[];
-  readonly range?: { offset: number; length: number };
-}
-
-/** Bytes between two chunks of a shard that cost less to fetch than another request would. */
-const BRIDGED_GAP = 32 << 10;
+import { ShardRanges } from "./shard-ranges.js";
 
 /** Finds and fetches the encoded chunks of one array, whether or not they are in shards. */
 export class ChunkSource {
@@ -26,6 +17,7 @@ export class ChunkSource {
   readonly #keys: KeyEncoding;
   readonly #plan: DecodePlan;
   readonly #indexes: ShardIndexes | undefined;
+  readonly #ranges: ShardRanges | undefined;
   readonly #limit: SizeLimit;
   /** Tried for an absent chunk, until one is found under its stated key. */
   #legacyKeys: KeyEncoding | undefined;
@@ -36,6 +28,7 @@ export class ChunkSource {
     this.#legacyKeys = legacyKeys;
     this.#plan = plan;
     this.#indexes = plan.shard && new ShardIndexes(place, plan.shard);
+    this.#ranges = plan.shard && new ShardRanges(place.store, plan.decoder.encodedLimit);
     const exceeded = () => corrupt("it is larger than any encoding of the chunk");
     this.#limit = { bytes: plan.decoder.encodedLimit, exceeded };
   }
@@ -66,33 +59,24 @@ export class ChunkSource {
   /** The bytes of each located piece, which then counts as the whole of a stored object. */
   async fetch(
     pieces: readonly Piece[],
-    request: Pick<ReadRequest, "signal" | "allocate">,
+    io: IoContext,
+    allocate?: ReadRequest["allocate"],
   ): Promise<(Uint8Array | undefined)[]> {
-    const fetched = new Map<Piece, Uint8Array>();
-    const { store, path } = this.#place;
-    const { signal, allocate } = request;
-    await inLanes(this.#spans(pieces), Infinity, async ({ key, range, pieces: own }) => {
+    const fetched = new Array<Uint8Array | undefined>(pieces.length).fill(undefined);
+    const request = { limit: this.#limit, signal: io.signal, allocate };
+    await inLanes(pieces.entries(), Infinity, async ([index, piece]) => {
+      if (piece.offset < 0) return;
       try {
-        if (range === undefined) {
-          const bytes = await this.#getWhole(own[0], { limit: this.#limit, signal, allocate });
-          if (bytes !== undefined) fetched.set(own[0], bytes);
-          return;
-        }
-        const bytes = await store.get(joinPath(path, key), { range, signal, allocate });
-        if (bytes?.length !== range.length) throw corrupt("the shard is truncated");
-        for (const piece of own) {
-          const start = piece.offset - range.offset;
-          fetched.set(piece, bytes.subarray(start, start + piece.length));
-        }
+        fetched[index] = await (this.#ranges === undefined
+          ? this.#getWhole(piece, request)
+          : this.#ranges.get(joinPath(this.#place.path, piece.key), piece, io, allocate));
       } catch (error) {
-        throw within(`chunk ${key}`, error);
+        throw within(`chunk ${piece.key}`, error);
       }
-    });
-    return pieces.map((piece) => {
-      piece.offset = fetched.has(piece) ? 0 : -1;
+      piece.offset = fetched[index] === undefined ? -1 : 0;
       piece.length = -1;
-      return fetched.get(piece);
     });
+    return fetched;
   }
 
   async #getWhole({ key, cell }: Piece, request: ReadRequest): Promise<Uint8Array | undefined> {
@@ -101,30 +85,5 @@ export class ChunkSource {
     if (bytes !== undefined) this.#legacyKeys = undefined;
     if (this.#legacyKeys === undefined) return bytes;
     return store.get(joinPath(path, chunkKey(this.#legacyKeys, cell.index)), request);
-  }
-
-  /** Joins neighbours in a shard, as long as that fetches no more than their limits allow. */
-  #spans(pieces: readonly Piece[]): Span[] {
-    if (this.#indexes === undefined) return pieces.map((one) => ({ key: one.key, pieces: [one] }));
-    const present = pieces.filter(({ offset }) => offset >= 0);
-    present.sort((a, b) => (a.key === b.key ? a.offset - b.offset : a.key < b.key ? -1 : 1));
-    const spans: Required<Span>[] = [];
-    for (const piece of present) {
-      const { key, offset, length } = piece;
-      const last = spans.at(-1);
-      const joined = last && Math.max(offset + length - last.range.offset, last.range.length);
-      if (
-        joined !== undefined &&
-        last?.key === key &&
-        joined <= last.range.length + BRIDGED_GAP + length &&
-        joined <= (last.pieces.length + 1) * this.#limit.bytes
-      ) {
-        last.range.length = joined;
-        last.pieces.push(piece);
-      } else {
-        spans.push({ key, pieces: [piece], range: { offset, length } });
-      }
-    }
-    return spans;
   }
 }

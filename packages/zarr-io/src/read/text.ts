@@ -79,7 +79,7 @@ export async function readTexts(
 
   for (const pieces of inBatches(source.pieces(wholeBox(metadata.shape)), STORE_LANES)) {
     await source.locate(pieces, io);
-    for (const [index, bytes] of (await source.fetch(pieces, {})).entries()) {
+    for (const [index, bytes] of (await source.fetch(pieces, io)).entries()) {
       if (bytes === undefined) continue;
       const { key, cell } = pieces[index];
       await at(`chunk ${key}`, async () => {

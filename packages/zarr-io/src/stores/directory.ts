@@ -69,6 +69,31 @@ async function readFile(path: string, { range, limit, allocate }: ReadRequest) {
   }
 }
 
+async function writeFile(path: string, parts: readonly Uint8Array[]): Promise<void> {
+  const file = await fs.open(path, "wx");
+  try {
+    // A short count means that an error struck part-way. Writing the rest brings it out.
+    let written = (await file.writev(parts as Uint8Array[])).bytesWritten;
+    for (const part of parts) {
+      if (written < part.length) await file.writeFile(part.subarray(written));
+      written = Math.max(written - part.length, 0);
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+async function replaceFile(path: string, parts: readonly Uint8Array[]): Promise<void> {
+  const temporary = join(dirname(path), `.lazarr-${randomBytes(8).readBigUInt64LE()}.tmp`);
+  try {
+    await writeFile(temporary, parts);
+    await fs.rename(temporary, path);
+  } catch (error) {
+    await fs.rm(temporary, { force: true });
+    throw error;
+  }
+}
+
 export class DirectoryStore implements WritableStore, Listing, Editing {
   readonly remote = false;
   readonly listing = this;
@@ -106,16 +131,11 @@ export class DirectoryStore implements WritableStore, Listing, Editing {
 
   set(key: string, parts: readonly Uint8Array[]): Promise<void> {
     const path = join(this.folder, key);
-    const temporary = join(dirname(path), `.lazarr-${randomBytes(8).readBigUInt64LE()}.tmp`);
-    return inFolder(dirname(path), async () => {
-      try {
-        await fs.writeFile(temporary, parts, { flag: "wx" });
-        await fs.rename(temporary, path);
-      } catch (error) {
-        await fs.rm(temporary, { force: true });
-        throw error;
-      }
-    });
+    const write = () => replaceFile(path, parts);
+    // A process that resumes a write in the same group may sweep the temporary file away.
+    return inFolder(dirname(path), () =>
+      write().catch((error) => (codeOf(error) === "ENOENT" ? write() : Promise.reject(error))),
+    );
   }
 
   async children(path: string): Promise<string[]> {

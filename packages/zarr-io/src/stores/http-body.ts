@@ -24,7 +24,8 @@ export async function readPart(
     while (parts.length > 0 && dropped + parts[0].length <= start) {
       dropped += (parts.shift() as Uint8Array).length;
     }
-    if ("offset" in range && seen >= range.offset + range.length) break;
+    // A body that ends with the range is read to its end, which lets the connection live on.
+    if ("offset" in range && seen > range.offset + range.length) break;
   }
   const [start, end] = boundsOf(range, seen);
   const trimmed = parts.map((part) => {

@@ -102,7 +102,9 @@ function attributesOf(spec: ArraySpec): JsonObject {
   // In format 2 with dimension names, fill_value is the mask. Elsewhere this attribute is.
   const encoded = format === 3 && isFloat(storedDType(spec)) && missing !== undefined;
   const marker = encoded ? floatAsBase64(Number(missing)) : missing;
-  attributes._FillValue = format === 2 && named ? undefined : marker;
+  // With _Unsigned, a marker may lie outside the stored dtype.
+  const given = "_Unsigned" in attrs && missing === undefined ? attrs._FillValue : undefined;
+  attributes._FillValue = (format === 2 && named ? undefined : marker) ?? given;
   return attributes;
 }
 

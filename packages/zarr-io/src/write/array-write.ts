@@ -1,28 +1,17 @@
-import type { Shape } from "#kernels";
 import { inLanes, STORE_LANES } from "../concurrency.js";
 import { at } from "../errors.js";
 import { isChunkKey, type KeyEncoding, keyEncodingOf } from "../metadata/chunk-keys.js";
-import { writeNode, type ZarrNode } from "../metadata/documents.js";
+import { writeNode } from "../metadata/documents.js";
 import { type WriteRecord, writeRecord } from "../metadata/write-record.js";
 import type { WriteMode } from "../options.js";
-import { hashOf } from "../read/stored-array.js";
 import { isTemporary } from "../stores/directory.js";
 import { childOf, joinPath, labelOf } from "../stores/paths.js";
 import type { Place, WritableStore } from "../stores/store.js";
-import { inspectTarget, type Start } from "./inspect.js";
+import { type ArrayPlan, inspectTarget, type Start } from "./inspect.js";
 import type { ChunkTarget } from "./sink.js";
 
 /** Within the array's folder, so that a chunk moves into place by a rename. */
 const STAGING = ".lazarr-staging";
-
-export interface ArrayPlan {
-  readonly place: Place<WritableStore>;
-  readonly node: ZarrNode;
-  /** How many chunks or shards there are along each axis. */
-  readonly grid: Shape;
-  /** Names the values. */
-  readonly source: string;
-}
 
 /**
  * Takes one array through the states of its record: `begin`, the chunks, `replace`, `publish` and
@@ -33,26 +22,27 @@ export class ArrayWrite implements ChunkTarget {
   readonly place: Place<WritableStore>;
   readonly keys: KeyEncoding;
   readonly #plan: ArrayPlan;
-  readonly #resumed: boolean;
+  readonly #kind: Start["kind"];
   #record: WriteRecord;
   #finishedChunks = new Set<string>();
 
-  private constructor(plan: ArrayPlan, { record, resumed }: Start) {
+  private constructor(plan: ArrayPlan, { record, kind }: Start) {
     this.label = labelOf(plan.place);
     this.place = plan.place;
     this.keys = keyEncodingOf(plan.node);
     this.#plan = plan;
     this.#record = record;
-    this.#resumed = resumed;
+    this.#kind = kind;
   }
 
   /** Changes nothing in the store. */
   static prepare(plan: ArrayPlan, mode: WriteMode): Promise<ArrayWrite> {
-    const { place, node, source } = plan;
-    return at(labelOf(place), async () => {
-      const start = await inspectTarget(place, node, hashOf([source, node]), mode);
+    return at(labelOf(plan.place), async () => {
+      const start = await inspectTarget(plan, mode);
       const write = new ArrayWrite(plan, start);
-      if (start.resumed) write.#finishedChunks = new Set(await keysAt(write.chunkPlace));
+      if (start.kind === "resumed") {
+        write.#finishedChunks = new Set(await keysAt(write.chunkPlace));
+      }
       return write;
     });
   }
@@ -76,12 +66,14 @@ export class ArrayWrite implements ChunkTarget {
 
   begin(plan?: unknown): Promise<void> {
     return at(this.label, async () => {
-      if (this.#resumed) return this.#deleteKeys(isTemporary);
+      if (this.#kind === "unrecorded") return;
+      if (this.place.store.folder !== undefined) await this.#deleteKeys(isTemporary);
+      if (this.#kind === "resumed") return;
       if (this.replacesOld) {
         // What another write staged must be gone before the record vouches for this one's chunks,
         // and that write must not be resumed once its chunks have begun to go.
         await writeRecord(this.place, { ...this.#record, fingerprint: "" });
-        await this.#deleteKeys((key) => key.startsWith(`${STAGING}/`) || isTemporary(key));
+        await this.#deleteKeys((key) => key.startsWith(`${STAGING}/`));
         await this.place.store.editing?.prune?.(this.chunkPlace.path);
       }
       await this.#advance({ ...this.#record, plan: JSON.stringify(plan) });
@@ -124,7 +116,7 @@ export class ArrayWrite implements ChunkTarget {
   /** The record stays, so that resuming a write that had just finished finds nothing to do. */
   async finish(): Promise<void> {
     const { state, fingerprint } = this.#record;
-    if (state === "done") return;
+    if (state === "done" || this.#kind === "unrecorded") return;
     await at(this.label, () =>
       this.#advance({ state: "done", fingerprint, chunkKeys: [this.keys] }),
     );

@@ -27,8 +27,8 @@ const BATCH_CHUNKS = 64;
 const BATCH_BYTES = 512 << 10;
 /** How many of one shard's batches are encoded at once. */
 const SHARD_LANES = 4;
-/** Small objects go to a store side by side, up to this many bytes. */
-const IN_FLIGHT_BYTES = 2 << 20;
+/** Batches of small objects go side by side, up to this many bytes. */
+const IN_FLIGHT_BYTES = 4 << 20;
 const LENGTH_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
 const gzipped = promisify(gzip);
@@ -63,7 +63,9 @@ export class ChunkWriter {
   readonly #counts: Shape;
   /** Set where a native job can write the files itself. */
   readonly #folder: string | undefined;
+  /** How many chunks one native job encodes. */
   readonly #batchSize: number;
+  readonly #objectsPerBatch: number;
   readonly #lanes: number;
 
   constructor(place: Place<WritableStore>, keys: KeyEncoding, shape: Shape, format: ChunkFormat) {
@@ -99,29 +101,36 @@ export class ChunkWriter {
       chunkBytes +
       (packing ? bytesOf(chunks, dtype) : 0) +
       (compressor?.name === "blosc" ? bloscScratch(chunkBytes, compressor.blockSize) : 0);
-    // Beside the encoded object there may be its gzipped form, and a store's own copies.
-    const copies = 1 + (compressor === compression ? 0 : 2) + (store.folder ? 0 : 2);
-    const perObject =
-      copies * sizeOf(this.#counts) * (this.#encodedLimit + 3 * LENGTH_BYTES) +
-      clamp(Math.ceil(sizeOf(this.#counts) / this.#batchSize), SHARD_LANES) * encoding;
     const objects = sizeOf(gridOf(shape, this.objectShape));
-    const lanes = Math.min(this.#folder ? 2 : STORE_LANES, objects);
-    this.#lanes = clamp(IN_FLIGHT_BYTES / perObject, lanes);
-    this.overhead = this.#lanes * perObject;
+    this.#objectsPerBatch = shards ? 1 : clamp(objects, this.#batchSize);
+    // A job on files holds one chunk at a time. Otherwise a whole batch is held once encoded,
+    // perhaps with its gzipped form and a store's own copies.
+    const held = this.#folder ? 1 : this.#objectsPerBatch * sizeOf(this.#counts);
+    const copies = 1 + (compressor === compression ? 0 : 2) + (store.folder ? 0 : 2);
+    const jobs = clamp(Math.ceil(held / this.#batchSize), SHARD_LANES);
+    const perBatch = copies * held * (this.#encodedLimit + 3 * LENGTH_BYTES) + jobs * encoding;
+    const lanes = Math.min(
+      shards && store.remote ? 8 : 2,
+      Math.ceil(objects / this.#objectsPerBatch),
+    );
+    this.#lanes = clamp(IN_FLIGHT_BYTES / perBatch, lanes);
+    this.overhead = this.#lanes * perBatch;
   }
 
   /** Skips the objects whose keys `isWritten` accepts. */
   write(box: Box, block: View, io: IoContext, isWritten: (key: string) => boolean): Promise<void> {
-    const objects = this.#objects(box, isWritten);
-    const folder = this.#folder;
-    if (folder === undefined) {
-      return inLanes(objects, this.#lanes, (object) => this.#writeObject(object, box, block, io));
-    }
-    return inLanes(inBatches(objects, this.#batchSize), this.#lanes, async (pieces) => {
+    const batches = inBatches(this.#objects(box, isWritten), this.#objectsPerBatch);
+    return inLanes(batches, this.#lanes, async (objects) => {
       io.signal?.throwIfAborted();
-      const job = jobOf(pieces, this.#format.chunks, box, block);
-      const bytes = await addon.encodeFiles(io.workspace.handle, this.#encoder, ...job, folder);
-      io.counts.chunksWritten += pieces.length;
+      const bytes = await (this.#folder === undefined
+        ? this.#writeToStore(objects, box, block, io)
+        : addon.encodeFiles(
+            io.workspace.handle,
+            this.#encoder,
+            ...jobOf(objects, this.#format.chunks, box, block),
+            this.#folder,
+          ));
+      io.counts.chunksWritten += objects.length;
       io.counts.bytesWritten += bytes;
     });
   }
@@ -137,27 +146,33 @@ export class ChunkWriter {
     }
   }
 
-  async #writeObject({ key, cell }: Piece, box: Box, block: View, io: IoContext): Promise<void> {
-    const { workspace, signal, counts } = io;
-    const pieces = [...piecesOf(key, cell, this.#format.chunks, this.#counts)];
-    const batches = [...inBatches(pieces, this.#batchSize)];
+  /** Takes some chunks or one shard, and returns the bytes written. */
+  async #writeToStore(objects: Piece[], box: Box, block: View, io: IoContext): Promise<number> {
+    const { workspace, signal } = io;
+    const { chunks, shards } = this.#format;
+    const [{ key, cell }] = objects;
+    const pieces = shards ? [...piecesOf(key, cell, chunks, this.#counts)] : objects;
     const encoded: Uint8Array[][] = [];
     const held: Uint8Array[] = [];
     try {
-      await inLanes(batches.entries(), SHARD_LANES, async ([number, batch]) => {
+      const batches = [...inBatches(pieces, this.#batchSize)].entries();
+      await inLanes(batches, SHARD_LANES, async ([number, batch]) => {
         signal?.throwIfAborted();
         const room = workspace.allocateBytes(batch.length * (LENGTH_BYTES + this.#encodedLimit));
         held.push(room);
-        const job = jobOf(batch, this.#format.chunks, box, block);
+        const job = jobOf(batch, chunks, box, block);
         await addon.encodeBytes(workspace.handle, this.#encoder, ...job, room);
         encoded[number] = await this.#chunksIn(room, batch.length);
       });
       const parts = encoded.flat();
-      if (this.#format.shards) parts.push(...shardIndex(pieces, parts, sizeOf(this.#counts)));
+      if (shards) parts.push(...shardIndex(pieces, parts, sizeOf(this.#counts)));
       const { store, path } = this.#place;
-      await at(`chunk ${key}`, () => store.set(joinPath(path, key), parts, signal));
-      counts.chunksWritten++;
-      counts.bytesWritten += totalLength(parts);
+      await inLanes(objects.entries(), STORE_LANES, ([number, object]) =>
+        at(`chunk ${object.key}`, () =>
+          store.set(joinPath(path, object.key), shards ? parts : [parts[number]], signal),
+        ),
+      );
+      return totalLength(parts);
     } finally {
       for (const room of held) workspace.release(room);
     }

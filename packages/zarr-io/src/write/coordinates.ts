@@ -14,6 +14,7 @@ import { alreadyExists, at, hasCode } from "../errors.js";
 import { gridOf, wholeBox } from "../grid.js";
 import { dimsOf } from "../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";
+import { readRecord } from "../metadata/write-record.js";
 import type { CodecOption, ZarrFormat } from "../options.js";
 import { readCoordinate } from "../read/coordinates.js";
 import { isCoordinateOf } from "../read/group.js";
@@ -97,7 +98,10 @@ async function isNeeded(name: string, coordinate: Coordinate, target: Coordinate
   if (!(await at(labelOf(place), () => isCoordinateOf(name, node)))) {
     throw refuse(`the coordinate ${quote(name)} belongs here, but this is something else`);
   }
-  if (await isStored(place, node, coordinate)) return false;
+  if (await isStored(place, node, coordinate)) {
+    // A killed run may have replaced it, but not tidied up.
+    return (await at(labelOf(place), () => readRecord(place)))?.state === "replacing";
+  }
 
   for (const [sibling, member] of await readMembers(group, format, [])) {
     const isOther = sibling !== name && !names.includes(sibling) && member?.kind === "array";
@@ -140,7 +144,7 @@ async function prepare(
   const spec = specOf({ shape, dtype: block.dtype, dims, attrs, chunks }, format, { codec });
   const grid = gridOf(shape, spec.chunks);
   // "overwrite" also clears away a coordinate that a killed run left unfinished.
-  const plan = { place, node: arrayNode(spec, isText), grid, source: "coordinate" };
+  const plan = { place, node: arrayNode(spec, isText), grid };
   const write = await ArrayWrite.prepare(plan, "overwrite");
   const stage = async () => {
     await write.begin();

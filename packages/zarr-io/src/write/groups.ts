@@ -4,6 +4,7 @@ import { alreadyExists, at, hasCode } from "../errors.js";
 import { Consolidated } from "../metadata/consolidated.js";
 import { readNode, writeNode, type ZarrNode } from "../metadata/documents.js";
 import type { ZarrFormat } from "../options.js";
+import { isTemporary } from "../stores/directory.js";
 import { childOf, isPlainName, joinPath, labelOf, lineageOf, relativeTo } from "../stores/paths.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { groupNode } from "./array-spec.js";
@@ -37,6 +38,20 @@ export async function createGroups(group: Place<WritableStore>, format: ZarrForm
       if (place.path !== "" || format === 2) await writeNode(place, node);
     });
   }
+}
+
+/** Deletes what a killed process left of its atomic writes to the groups and these members. */
+export async function sweepTemporaries(group: Place, members: readonly string[]): Promise<void> {
+  const { folder, listing, editing } = group.store;
+  if (folder === undefined || listing === undefined || editing === undefined) return;
+  const sweep = (place: Place, list: "children" | "keys") =>
+    at(labelOf(place), async () => {
+      for (const key of (await listing[list](place.path)).filter(isTemporary)) {
+        await editing.delete(joinPath(place.path, key));
+      }
+    });
+  for (const place of lineage(group)) await sweep(place, "children");
+  for (const name of members) await sweep(childOf(group, name), "keys");
 }
 
 /**

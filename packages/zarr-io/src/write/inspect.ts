@@ -1,18 +1,36 @@
 // What is at a target already, and what that allows.
-import { quote } from "#kernels";
+import { quote, type Shape } from "#kernels";
 import { alreadyExists, unsupported } from "../errors.js";
-import { type KeyEncoding, keyEncodingOf, legacyKeyEncodingOf } from "../metadata/chunk-keys.js";
-import { readNode, type ZarrNode } from "../metadata/documents.js";
+import {
+  isChunkKey,
+  type KeyEncoding,
+  keyEncodingOf,
+  legacyKeyEncodingOf,
+} from "../metadata/chunk-keys.js";
+import { documentName, readNode, type ZarrNode } from "../metadata/documents.js";
 import { formatJson } from "../metadata/json.js";
 import { readRecord, type WriteRecord } from "../metadata/write-record.js";
 import type { WriteMode } from "../options.js";
+import { hashOf } from "../read/stored-array.js";
 import { isTemporary } from "../stores/directory.js";
-import type { Place } from "../stores/store.js";
+import type { Place, WritableStore } from "../stores/store.js";
+
+export interface ArrayPlan {
+  readonly place: Place<WritableStore>;
+  readonly node: ZarrNode;
+  /** How many chunks or shards there are along each axis. */
+  readonly grid: Shape;
+  /** Names the values. A coordinate has no such name, since it is never resumed. */
+  readonly source?: string;
+}
 
 export interface Start {
   readonly record: WriteRecord;
-  /** Whether the record is that of an earlier run. */
-  readonly resumed: boolean;
+  /**
+   * A new coordinate goes unrecorded. It is simply written again after a crash, and processes
+   * that add different arrays to one group may all write it at once.
+   */
+  readonly kind: "new" | "resumed" | "unrecorded";
 }
 
 const OVERWRITE = 'mode: "overwrite"';
@@ -26,11 +44,18 @@ const distinct = (encodings: KeyEncoding[]) => [
   ...new Map(encodings.map((encoding) => [JSON.stringify(encoding), encoding])).values(),
 ];
 
-async function checkEmpty({ store, path }: Place): Promise<void> {
+async function checkEmpty({ place, node, grid, source }: ArrayPlan): Promise<void> {
+  const { store, path } = place;
   if (store.folder !== undefined && (await store.sizeOf?.(path)) !== undefined) {
     throw alreadyExists("it is a file");
   }
-  const other = (await store.listing?.children(path))?.find((name) => !isLitter(name));
+  const isOwn = (key: string) =>
+    [".zattrs", documentName(node)].includes(key) || isChunkKey(keyEncodingOf(node), key, grid);
+  const others =
+    source === undefined
+      ? (await store.listing?.keys(path))?.filter((key) => !isOwn(key))
+      : await store.listing?.children(path);
+  const other = others?.find((name) => !isLitter(name));
   if (other !== undefined) {
     throw alreadyExists(`it is not a Zarr array, but holds other files, such as ${quote(other)}`);
   }
@@ -42,13 +67,10 @@ function checkAbilities({ store }: Place, deletes: boolean): void {
   }
 }
 
-/** Decides how the writing of `node` starts, or refuses it. Changes nothing. */
-export async function inspectTarget(
-  place: Place,
-  node: ZarrNode,
-  fingerprint: string,
-  mode: WriteMode,
-): Promise<Start> {
+/** Decides how the writing of an array starts, or refuses it. Changes nothing. */
+export async function inspectTarget(plan: ArrayPlan, mode: WriteMode): Promise<Start> {
+  const { place, node, source } = plan;
+  const fingerprint = hashOf([source, node]);
   const [old, earlier] = await Promise.all([
     readNode(place, { verbatim: true }),
     readRecord(place),
@@ -56,8 +78,9 @@ export async function inspectTarget(
   if (old?.kind === "group") throw alreadyExists("it is a group, which no array may replace");
   const keys = keyEncodingOf(node);
   if (old === undefined && earlier === undefined) {
-    await checkEmpty(place);
-    return { record: { state: "writing", fingerprint, chunkKeys: [keys] }, resumed: false };
+    await checkEmpty(plan);
+    const kind = source === undefined ? "unrecorded" : "new";
+    return { record: { state: "writing", fingerprint, chunkKeys: [keys] }, kind };
   }
 
   const isUnfinished = earlier !== undefined && earlier.state !== "done";
@@ -66,7 +89,7 @@ export async function inspectTarget(
     const oldKeys =
       old === undefined ? [] : [keyEncodingOf(old), legacyKeyEncodingOf(old) ?? keyEncodingOf(old)];
     const chunkKeys = distinct([...(earlier?.chunkKeys ?? []), ...oldKeys, keys]);
-    return { record: { state: "staging", fingerprint, chunkKeys }, resumed: false };
+    return { record: { state: "staging", fingerprint, chunkKeys }, kind: "new" };
   }
   if (mode === "create") {
     throw alreadyExists(
@@ -87,5 +110,5 @@ export async function inspectTarget(
     );
   }
   checkAbilities(place, replacesOld);
-  return { record: earlier, resumed: true };
+  return { record: earlier, kind: "resumed" };
 }

@@ -11,7 +11,7 @@ import type { Place, WritableStore } from "../stores/store.js";
 import { arrayNode, specOf } from "./array-spec.js";
 import { ArrayWrite } from "./array-write.js";
 import { collectCoordinates, prepareCoordinates } from "./coordinates.js";
-import { createGroups, existingFormat, refreshConsolidated } from "./groups.js";
+import { createGroups, existingFormat, refreshConsolidated, sweepTemporaries } from "./groups.js";
 import { sinkOf } from "./sink.js";
 
 const MODES: readonly WriteMode[] = ["create", "overwrite", "resume"];
@@ -61,7 +61,8 @@ async function commitAll(writes: readonly ArrayWrite[], refresh?: (hidden: strin
   const replaced = writes.filter((write) => write.replacesOld);
   // A reader of consolidated metadata must not open a mixture of old and new chunks.
   if (replaced.length > 0) await refresh?.(replaced.map((write) => nameOf(write.place.path)));
-  for (const write of replaced) await write.replace();
+  // Coordinates come first in the list. They go last and return first, so no array lacks them.
+  for (const write of replaced.toReversed()) await write.replace();
   for (const write of writes) await write.publish();
   await refresh?.([]);
   for (const write of writes) await write.finish();
@@ -114,6 +115,7 @@ export async function prepareWrite(
     resumedPlan,
     begin: (plan) =>
       inTurn(group, async () => {
+        if (mode === "resume") await sweepTemporaries(group, [...coordinates.keys()]);
         await createGroups(group, format);
         await refresh([]); // It may still list an array that was here once.
         await beginAll(plan);

@@ -1,0 +1,103 @@
+import type { IoContext } from "../contract.js";
+import { corrupt } from "../errors.js";
+import type { ReadRequest, Store } from "../stores/store.js";
+
+interface Range {
+  readonly offset: number;
+  length: number;
+}
+
+interface Wish extends Range {
+  readonly allocate: ReadRequest["allocate"];
+  resolve(bytes: Uint8Array): void;
+  reject(error: unknown): void;
+}
+
+/** Wishes that one request fulfils. */
+interface Span extends Range {
+  readonly wishes: Wish[];
+}
+
+/** Bytes between two chunks that cost less to fetch than another request would. */
+const BRIDGED_GAP = 32 << 10;
+/** Past this, requests side by side are faster than a longer one. */
+const LONGEST_SPAN = 4 << 20;
+
+/** Fetches chunks from shards. Neighbours that a run asks for together share one request. */
+export class ShardRanges {
+  readonly #store: Store;
+  readonly #chunkLimit: number;
+  readonly #waiting = new WeakMap<IoContext["workspace"], Map<string, Wish[]>>();
+
+  /** No span takes more memory than `chunkLimit` bytes for each of its chunks. */
+  constructor(store: Store, chunkLimit: number) {
+    this.#store = store;
+    this.#chunkLimit = chunkLimit;
+  }
+
+  get(key: string, range: Range, io: IoContext, allocate: Wish["allocate"]): Promise<Uint8Array> {
+    const shards = this.#waiting.get(io.workspace) ?? this.#collect(io);
+    return new Promise((resolve, reject) => {
+      const wish = { offset: range.offset, length: range.length, allocate, resolve, reject };
+      if (!shards.get(key)?.push(wish)) shards.set(key, [wish]);
+    });
+  }
+
+  /** Gathers wishes until the event loop turns. */
+  #collect(io: IoContext): Map<string, Wish[]> {
+    const shards = new Map<string, Wish[]>();
+    this.#waiting.set(io.workspace, shards);
+    setImmediate(() => {
+      this.#waiting.delete(io.workspace);
+      for (const [key, wishes] of shards) {
+        for (const span of this.#spansOf(wishes)) void this.#fulfil(key, span, io);
+      }
+    });
+    return shards;
+  }
+
+  #spansOf(wishes: Wish[]): Span[] {
+    const spans: Span[] = [];
+    for (const wish of wishes.sort((a, b) => a.offset - b.offset)) {
+      const { offset, length } = wish;
+      const last = spans.at(-1);
+      const joined = last ? Math.max(offset + length - last.offset, last.length) : Infinity;
+      if (
+        last !== undefined &&
+        joined <= last.length + BRIDGED_GAP + length &&
+        joined <= Math.min((last.wishes.length + 1) * this.#chunkLimit, LONGEST_SPAN)
+      ) {
+        last.length = joined;
+        last.wishes.push(wish);
+      } else {
+        spans.push({ offset, length, wishes: [wish] });
+      }
+    }
+    return spans;
+  }
+
+  async #fulfil(key: string, { offset, length, wishes }: Span, io: IoContext): Promise<void> {
+    let shared: Uint8Array | undefined;
+    const allocateShared = (size: number) => {
+      shared = io.workspace.allocateBytes(size);
+      return shared;
+    };
+    try {
+      const allocate = wishes.length === 1 ? wishes[0].allocate : allocateShared;
+      const range = { offset, length };
+      const bytes = await this.#store.get(key, { range, signal: io.signal, allocate });
+      if (bytes?.length !== length) throw corrupt("the shard is truncated");
+      for (const wish of wishes) {
+        const part = bytes.subarray(wish.offset - offset, wish.offset - offset + wish.length);
+        // Each read frees its own memory when it ends, so it gets a copy of its share.
+        const own = shared && (wish.allocate?.(part.length) ?? new Uint8Array(part.length));
+        own?.set(part);
+        wish.resolve(own ?? part);
+      }
+    } catch (error) {
+      for (const wish of wishes) wish.reject(error);
+    } finally {
+      if (shared !== undefined) io.workspace.release(shared);
+    }
+  }
+}
