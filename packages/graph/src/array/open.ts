@@ -1,4 +1,4 @@
-import { type Attrs, checkOptions, type LazarrError } from "#kernels";
+import type { Attrs, LazarrError } from "#kernels";
 import {
   type Decoding,
   type OpenOptions,
@@ -21,8 +21,6 @@ export interface Group {
   /** Why each array that is not in `arrays` could not be opened. */
   skipped: Record<string, LazarrError>;
 }
-
-const OPTIONS = ["path", "decode", "format", "storage"] as const;
 
 /** The CF steps, as element-wise operations that fuse with whatever follows. */
 function decoded(stored: Node, { unsigned, missing, scale, offset, dtype }: Decoding): Node {
@@ -49,13 +47,11 @@ function lazyArrayOf(array: StoredArray): LazyArray {
 
 /** Opens a Zarr array. It reads only metadata and the dimensions' coordinates. */
 export async function open(source: Source, options: OpenOptions = {}): Promise<LazyArray> {
-  checkOptions(options, OPTIONS, "open");
   return lazyArrayOf(await openArray(source, options));
 }
 
 /** Opens every array of a Zarr group. */
 export async function openGroup(source: Source, options: OpenOptions = {}): Promise<Group> {
-  checkOptions(options, OPTIONS, "openGroup");
   const { arrays, ...rest } = await openHierarchy(source, options);
   const entries = Object.entries(arrays).map(([name, array]) => [name, lazyArrayOf(array)]);
   return { ...rest, arrays: Object.fromEntries(entries) };

@@ -1,16 +1,17 @@
-import { invalid, isRecord, LazarrError, type Shape } from "#kernels";
+import { isRecord, LazarrError } from "#kernels";
 import { type ArrayToWrite, prepareWrite, type Source, type WriteOptions } from "#zarr-io";
 import { fingerprintOf } from "../expr/naming.js";
 import { is } from "../expr/operations.js";
-import { type Grid, Partition } from "../expr/partition.js";
+import { Partition } from "../expr/partition.js";
 import { inOrder } from "../expr/traverse.js";
 import { formatBytes } from "../plan/bytes.js";
 import type { Budget, Output } from "../plan/stages.js";
 import { execute, type Report } from "../run/execute.js";
 import { type RunOptions, runSettings } from "../run/options.js";
-import { type Chunks, resolveChunks } from "./chunks.js";
+import type { Chunks } from "./chunks.js";
 import type { Labelled } from "./labelled.js";
 import { planFor } from "./running.js";
+import { storedShapes } from "./stored-shapes.js";
 
 export interface ToZarrOptions extends RunOptions, WriteOptions {
   /** The stored chunks. By default the array's own, made even. */
@@ -44,23 +45,12 @@ function budgetOf(resumed: unknown, given: Budget): Budget {
   );
 }
 
-function evenShape(chunks: Grid, what: string): Shape {
-  if (chunks.some((axis) => !axis.isUniform))
-    throw invalid(`stored ${what} must all have one shape`);
-  return chunks.map(({ longest }) => Math.max(longest, 1));
-}
-
 function toWrite(
   { name, array }: { name?: string; array: Labelled },
+  all: readonly Labelled[],
   options: ToZarrOptions,
 ): ArrayToWrite {
   const { node, dims, coords, attrs } = array;
-  const own = node.chunks.map(({ length, longest }) => Partition.regular(length, longest));
-  const chunks = resolveChunks(options.chunks ?? {}, own, dims);
-  const shards =
-    options.shards === undefined
-      ? undefined
-      : resolveChunks(options.shards, chunks, dims, "shards");
   return {
     name,
     shape: node.shape,
@@ -68,8 +58,7 @@ function toWrite(
     dims,
     coords,
     attrs,
-    chunks: evenShape(chunks, "chunks"),
-    shards: shards && evenShape(shards, "shards"),
+    ...storedShapes(array, all, options),
     fingerprint: fingerprintOf(node),
     reads: inOrder([node]).flatMap((each) => (is(each, "stored") ? [each.op.array] : [])),
   };
@@ -84,8 +73,9 @@ export async function writeZarr(
   settings.signal?.throwIfAborted();
   const { path, format, codec, encoding, mode, storage } = options;
   const writing = { path, format, codec, encoding, mode, storage };
+  const all = arrays.map(({ array }) => array);
   const pending = await prepareWrite(
-    arrays.map((each) => toWrite(each, options)),
+    arrays.map((each) => toWrite(each, all, options)),
     target,
     writing,
   );
@@ -105,6 +95,7 @@ export async function writeZarr(
   }
   await pending.begin({ version: PLAN_VERSION, memory, threads });
   const { report } = await execute(plan, pending.sinks, settings);
+  settings.signal?.throwIfAborted();
   await pending.commit();
   return report;
 }
