@@ -12,7 +12,7 @@ import {
 } from "#kernels";
 import { createScratch, openArray } from "#zarr-io";
 import { temporaryFolder } from "../support/temporary.js";
-import { readBox, wholeBox, withIo, writeWhole } from "./boxes.js";
+import { readBox, wholeBox, withIo, writeWhole } from "./support/boxes.js";
 
 const blosc = (cname, shuffle, more) => ({
   name: "blosc",
