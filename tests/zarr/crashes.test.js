@@ -53,6 +53,16 @@ test.each([
   expect(asText(loadStore(broken))).toEqual(expected);
 });
 
+test("processes side by side can add arrays to one new group", async () => {
+  const root = `${temporaryFolder()}/out.zarr`;
+  const names = ["a", "b", "c"];
+  const reports = await Promise.all(names.map((name) => runWriter(`${root}/${name}`, {})));
+  expect(reports.map(({ message }) => message)).toEqual([undefined, undefined, undefined]);
+  const store = loadStore(root);
+  const { arrays } = await lz.openGroup({ get: (key) => store.get(key) });
+  expect(Object.keys(arrays)).toEqual([...names, "t"]);
+});
+
 /** A store that makes `changes` more changes, and then fails as if its process had died. */
 class DyingStore extends Map {
   changes = Infinity;

@@ -10,7 +10,17 @@ import { lazarrError } from "../support/errors.js";
 import { describeWithPython, pythonPath } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { serveStore } from "./support/server.js";
-import { format2, labelled, loadStore, ramp, read, storeOf } from "./support/stores.js";
+import {
+  bytesOf,
+  format2,
+  format3,
+  labelled,
+  loadStore,
+  ramp,
+  read,
+  saveStore,
+  storeOf,
+} from "./support/stores.js";
 
 test.each(["with space", "é 東京", "a#b", "a?b", "50%", "%2e%2e", "a+b&c"])(
   "a store and an array called %s read like any other",
@@ -47,6 +57,21 @@ test("zarrita's stores can be read and written, and zarrita reads what we write"
 
   const theirs = await zarrita.open(zarrita.root(store).resolve("a"), { kind: "array" });
   expect([...(await zarrita.get(theirs)).data]).toEqual(ramp(24));
+});
+
+test("zarrita's file store does not pad a truncated shard for us", async () => {
+  const configuration = {
+    chunk_shape: [2],
+    codecs: ["bytes"],
+    index_codecs: ["bytes"],
+    index_location: "start",
+  };
+  const shard = Buffer.concat([bytesOf(BigUint64Array.of(16n, 4n)), bytesOf(Int16Array.of(1))]);
+  const metadata = format3({ codecs: [{ name: "sharding_indexed", configuration }] });
+  const folder = saveStore(storeOf({ "zarr.json": metadata, "c/0": shard }), temporaryFolder());
+  await expect(read(new FileSystemStore(folder))).rejects.toEqual(
+    lazarrError("CORRUPT_DATA", "c/0: it is truncated"),
+  );
 });
 
 test("a store's own bytes are never changed", async () => {

@@ -214,6 +214,16 @@ describe("in a group", () => {
     ).rejects.toEqual(lazarrError("ALREADY_EXISTS", "other values"));
   });
 
+  test("the same numbers in other units are another coordinate", async () => {
+    const store = new Map();
+    const inUnits = (units) =>
+      lz.full([1], 0, { dims: ["z"], coords: { z: { data: Int8Array.of(1), attrs: { units } } } });
+    await inUnits("m").toZarr(store, { path: "a" });
+    await expect(inUnits("km").toZarr(store, { path: "b" })).rejects.toEqual(
+      lazarrError("ALREADY_EXISTS", "other values"),
+    );
+  });
+
   test("the group's format wins", async () => {
     const root = `${temporaryFolder()}/a.zarr`;
     await labelled().toZarr(`${root}/u`, { format: 2 });

@@ -1,5 +1,6 @@
 // Reads and writes through zarr-io alone, without the engine.
-import { contiguousView, Workspace } from "#kernels";
+import { expect } from "vitest";
+import { Workspace } from "#kernels";
 import { prepareWrite } from "#zarr-io";
 
 export async function withIo(work) {
@@ -21,13 +22,20 @@ export const readBox = (array, box = wholeBox(array.shape)) =>
     return block.data.slice();
   });
 
+/** Also checks that the sink keeps to the memory that it states. */
 export async function writeWhole(data, array, target, options = {}) {
   const { dtype, shape } = array;
   const labels = { dims: shape.map(() => null), coords: {}, attrs: {} };
   const whole = { ...labels, chunks: shape, fingerprint: "test", reads: [], ...array };
   const pending = await prepareWrite([whole], target, options);
   await pending.begin(null);
-  const block = contiguousView(data, dtype, shape);
-  await withIo((io) => pending.sinks[0].write(wholeBox(shape), block, io));
+  await withIo(async (io) => {
+    const block = io.workspace.allocate(dtype, shape);
+    block.data.set(data);
+    await pending.sinks[0].write(wholeBox(shape), block, io);
+    const { current, peak } = io.workspace.memoryUse;
+    expect(current).toBe(data.byteLength);
+    expect(peak - current).toBeLessThanOrEqual(pending.sinks[0].writeOverhead);
+  });
   await pending.commit();
 }

@@ -27,6 +27,17 @@ function asBytes(value: unknown): Uint8Array | undefined {
   throw new LazarrError("IO", `the store gave a ${typeof value} in place of a Uint8Array`);
 }
 
+/**
+ * The folder of zarrita's `FileSystemStore`, unless it has been customised. That store pads a
+ * truncated file with zeros and does not write atomically, so we go to its files ourselves.
+ */
+export function folderOf(foreign: ZarrStore): string | undefined {
+  const { root } = foreign as { root?: unknown };
+  const isStock =
+    foreign.constructor?.name === "FileSystemStore" && Object.keys(foreign).join() === "root";
+  return isStock && typeof root === "string" ? root : undefined;
+}
+
 /** A store that the user hands in. It does its own retries; this bounds its concurrency. */
 export function foreignStore(foreign: ZarrStore, settings: StorageSettings): Store {
   if (!identities.has(foreign)) identities.set(foreign, `store:${randomUUID()}`);

@@ -4,7 +4,7 @@ import { invalid, quote } from "#kernels";
 import { at, unsupported } from "../errors.js";
 import type { Source, StorageOptions, ZarrStore } from "../options.js";
 import { DirectoryStore } from "./directory.js";
-import { foreignStore } from "./foreign.js";
+import { folderOf, foreignStore } from "./foreign.js";
 import { httpStore } from "./http.js";
 import { cleanPath, decodeComponent, joinPath, labelOf } from "./paths.js";
 import { S3Store } from "./s3.js";
@@ -81,7 +81,11 @@ function parse(source: Source, options: PlaceOptions): Place | (Address & { path
   if (typeof (source as Partial<ZarrStore> | undefined)?.get !== "function") {
     throw invalid("a source or target must be a path, a URL, or a store with a get method");
   }
-  return { store: foreignStore(source, settings), path };
+  const folder = folderOf(source);
+  const store = folder
+    ? new DirectoryStore(resolve(folder), folder)
+    : foreignStore(source, settings);
+  return { store, path };
 }
 
 const zarrDepth = ({ segments }: Address) =>

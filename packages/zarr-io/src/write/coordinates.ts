@@ -37,6 +37,8 @@ function sameLabels(a: Coordinate, b: Coordinate): boolean {
   const sameUnits = sameZero && scaleA?.toInstant(1) === scaleB?.toInstant(1);
   const calendars = [scaleA, scaleB].map((scale) => scale?.calendar);
   if (calendars[0] !== calendars[1]) return false;
+  const [unitsA, unitsB] = [a.attrs.units ?? b.attrs.units, b.attrs.units ?? a.attrs.units];
+  if (scaleA === undefined && String(unitsA) !== String(unitsB)) return false;
   for (let index = 0; index < a.data.length; index++) {
     const [x, y] = [a.data[index], b.data[index]] as number[];
     if (Number.isNaN(x) || Number.isNaN(y)) {
