@@ -1,6 +1,6 @@
-import { NDArray } from "#kernels";
 import { compared, type Row, type Selection } from "../suite.js";
 import { median, timeBatch } from "../timing.js";
+import { checkAgreement } from "./agreement.js";
 import type { Case, Input } from "./case.js";
 import { CASES } from "./cases.js";
 import { type Peer, PeerServer } from "./server.js";
@@ -35,9 +35,8 @@ async function measure(one: Case, inputs: Input[], peers: readonly Peer[]): Prom
   const name = `kernels/${one.name}`;
   const call = one.ours(...inputs);
   const result = call();
-  // Some peers add up float32 in float32, and their running sums drift.
-  const tolerance = inputs[0].data instanceof Float32Array ? 1e-3 : 1e-7;
-  for (const peer of peers) checkAgreement(name, result, peer, tolerance);
+  const isSingle = inputs[0].data instanceof Float32Array;
+  const note = peers.flatMap((peer) => checkAgreement(name, result, peer, isSingle)).join("; ");
 
   timeBatch(call, 2 * BATCH_SECONDS); // Lets the JIT and the allocator settle.
   const ours: number[] = [];
@@ -60,21 +59,7 @@ async function measure(one: Case, inputs: Input[], peers: readonly Peer[]): Prom
     figures.sort((a, b) => a.figure - b.figure)[0],
     one.target,
   );
-  if (callLimit === undefined) return { name, unit: "ns/value", ...row };
+  if (callLimit === undefined) return { name, unit: "ns/value", ...row, ...(note && { note }) };
   const target = { text: `under ${callLimit} µs`, met: row.ours < callLimit };
   return { name, unit: "µs/call", ...row, target };
-}
-
-function checkAgreement(row: string, result: unknown, { name, values }: Peer, tolerance: number) {
-  const ours =
-    result instanceof NDArray ? result.data : result instanceof Float64Array ? result : [result];
-  if (ours.length !== values.length) {
-    throw new Error(`${row}: lazarr gives ${ours.length} values, and ${name} ${values.length}`);
-  }
-  for (let at = 0; at < values.length; at++) {
-    const value = Number(ours[at]);
-    if (Object.is(value, values[at])) continue;
-    if (Math.abs(value - values[at]) <= tolerance * Math.max(1, Math.abs(value))) continue;
-    throw new Error(`${row}: value ${at} is ${value}, but ${values[at]} in ${name}`);
-  }
 }
