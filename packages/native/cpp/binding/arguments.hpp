@@ -35,7 +35,10 @@ class Handle {
  public:
   static Napi::Value make(Napi::Env env, std::shared_ptr<T> target) {
     auto owner = std::make_unique<std::shared_ptr<T>>(std::move(target));
-    auto handle = External::New(env, owner.get(), [](Napi::Env, auto* owned) { delete owned; });
+    auto handle = External::New(env, owner.get(), [](Napi::Env, auto* owned) {
+      if (last_checked == owned) last_checked = nullptr;
+      delete owned;
+    });
     owner.release();
     const napi_type_tag own_tag = tag();
     handle.TypeTag(&own_tag);
@@ -43,14 +46,22 @@ class Handle {
   }
 
   static const std::shared_ptr<T>& from(Napi::Value value) {
-    const napi_type_tag own_tag = tag();
-    check_argument(value.IsExternal() && value.As<External>().CheckTypeTag(&own_tag),
-                   "expected a native handle of another kind");
-    return *value.As<External>().Data();
+    void* data = nullptr;
+    const bool is_external = napi_get_value_external(value.Env(), value, &data) == napi_ok;
+    if (data == nullptr || data != last_checked) {
+      const napi_type_tag own_tag = tag();
+      check_argument(is_external && value.As<External>().CheckTypeTag(&own_tag),
+                     "expected a native handle of another kind");
+      last_checked = data;
+    }
+    return *static_cast<std::shared_ptr<T>*>(data);
   }
 
  private:
   using External = Napi::External<std::shared_ptr<T>>;
+
+  // Checking a tag costs as much as a small kernel, and a loop passes one handle again and again.
+  static inline thread_local void* last_checked = nullptr;
 
   static napi_type_tag tag() {
     static char unique_to_type;

@@ -42,6 +42,15 @@ std::vector<Program::Line> Program::compile(const std::vector<Instruction>& inst
       const size_t value = inputs.empty() ? index : inputs[slot < inputs.size() ? slot : 0];
       line.inputs[slot] = lines[value].output;
     }
+    const bool takes_narrow = line.step && line.step->needs().takes_narrow;
+    for (const size_t input : inputs) {
+      lines[input].may_be_narrow &= takes_narrow && input == inputs[0];
+    }
+    if (!in_epilogue) {
+      only_folds_ &= takes_narrow || (index == 0 && (instructions[0].dtype == DType::kFloat64 ||
+                                                     instructions[0].dtype == DType::kFloat32));
+    }
+
     const auto free_if_dead = [&](size_t value) {
       if (last_use[value] != index) return;
       free_registers.push_back(lines[value].output);

@@ -19,6 +19,8 @@ class Program {
     size_t output = 0;
     std::optional<size_t> operand;
     std::optional<size_t> state;
+    // Whether all that read its value can take it narrow.
+    bool may_be_narrow = true;
   };
   struct OperandUse {
     std::optional<DType> dtype;
@@ -41,6 +43,8 @@ class Program {
   std::span<const OperandUse> operands() const { return operands_; }
   std::span<const StateUse> states() const { return states_; }
   size_t registers() const { return registers_; }
+  // Whether the body only feeds one float array to folds, which can then read it where it is.
+  bool only_folds() const { return only_folds_; }
   // What all the steps need, taken together.
   const Needs& needs() const { return needs_; }
 
@@ -58,6 +62,7 @@ class Program {
   std::vector<StateUse> states_;
   size_t registers_ = 1;
   Needs needs_;
+  bool only_folds_ = true;
   std::vector<Line> body_;
   std::vector<Line> epilogue_;
 };

@@ -8,6 +8,8 @@
 namespace lazarr {
 namespace {
 
+constexpr size_t kStreamedBytes = 3 << 20;
+
 template <class T>
 std::span<T> elements_of(std::span<std::byte> bytes) {
   return {reinterpret_cast<T*>(bytes.data()), bytes.size() / sizeof(T)};
@@ -50,6 +52,9 @@ Run::Run(const Program& program, LayoutReader layout, std::span<const Memory> ar
     check_argument(arguments[1 + index] || !needed, "an operand that is read is missing");
     bind_operand(index, own_rows, lanes, layout, arguments[1 + index]);
   }
+  main_input_ = find_main_operand(false);
+  main_output_ = find_main_operand(true);
+  choose_streaming();
   tiling_.emplace(program, extent_, has_dense_rows());
 }
 
@@ -66,6 +71,7 @@ void Run::bind_operand(size_t index, const Shape& rows, const Shape& lanes, Layo
                        const Memory& memory) {
   Operand& operand = operands_[index];
   operand.bound = memory.has_value();
+  operand.streamed = false;
   if (!operand.bound) return;
   operand.offset = layout.integer();
   operand.rows.read(rows, layout);
@@ -80,17 +86,31 @@ void Run::bind_operand(size_t index, const Shape& rows, const Shape& lanes, Layo
                operand.offset + operand.rows.highest() + operand.lanes.highest(), operand.length);
 }
 
-// Judged by the first array that varies along both the rows and the lanes.
-bool Run::has_dense_rows() const {
+// The first array of the body that varies along both the rows and the lanes.
+std::optional<size_t> Run::find_main_operand(bool written) const {
   for (size_t index = 0; index < operands_.size(); ++index) {
     const Program::OperandUse& use = program_.operands()[index];
     const Operand& operand = operands_[index];
     if (!operand.bound || !use.dtype || use.in_epilogue || use.by_group) continue;
-    const ptrdiff_t row_step = std::abs(operand.rows.step());
-    const ptrdiff_t lane_step = std::abs(operand.lanes.step());
-    if (row_step != 0 && lane_step != 0) return extent_.rows > 1 && row_step < lane_step;
+    if (use.written == written && operand.rows.step() != 0 && operand.lanes.step() != 0)
+      return index;
   }
-  return false;
+  return std::nullopt;
+}
+
+void Run::choose_streaming() {
+  if (!main_output_) return;
+  Operand& output = operands_[*main_output_];
+  const DType dtype = *program_.operands()[*main_output_].dtype;
+  const bool in_place = main_input_ && operands_[*main_input_].data == output.data;
+  output.streamed = !in_place && (dtype == DType::kFloat64 || dtype == DType::kFloat32) &&
+                    extent_.rows * extent_.lanes * size_of(dtype) >= kStreamedBytes;
+}
+
+bool Run::has_dense_rows() const {
+  const std::optional<size_t> main = main_input_ ? main_input_ : main_output_;
+  if (!main || extent_.rows <= 1) return false;
+  return std::abs(operands_[*main].rows.step()) < std::abs(operands_[*main].lanes.step());
 }
 
 size_t Run::scratch_bytes() const {

@@ -46,6 +46,8 @@ class Run {
   void bind_state(size_t state, StateMode mode, const Memory& memory);
   void bind_operand(size_t index, const Shape& rows, const Shape& lanes, LayoutReader& layout,
                     const Memory& memory);
+  std::optional<size_t> find_main_operand(bool written) const;
+  void choose_streaming();
   bool has_dense_rows() const;
 
   const Program& program_;
@@ -53,6 +55,8 @@ class Run {
   std::span<const int32_t> labels_;
   std::vector<Operand> operands_;
   std::vector<BoundState> states_;
+  std::optional<size_t> main_input_;
+  std::optional<size_t> main_output_;
   std::optional<Tiling> tiling_;
 };
 

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "program/instruction.hpp"
+#include "program/lookahead.hpp"
 #include "program/tile.hpp"
 #include "simd/target.hpp"
 
@@ -27,6 +28,8 @@ struct Needs {
   bool lines_only = false;
   // Whether a tile must hold every row, as for a median.
   bool whole_lanes = false;
+  // Whether its first input may be narrow. It then reads no other input that is the same value.
+  bool takes_narrow = false;
   // The least number of rows worth having in a tile across lanes, and in a line.
   size_t rows_across = 1;
   size_t rows_in_line = 1;
@@ -47,6 +50,9 @@ struct Call {
   const int32_t* labels;
   // At least scratch_cells() cells, aligned, which hold nothing from call to call.
   Cell* scratch;
+  // Whether the output may be narrow.
+  bool may_be_narrow;
+  Lookahead ahead;
 };
 
 // A compiled instruction. Immutable, so that any number of threads can run it.

@@ -5,9 +5,19 @@
 namespace lazarr {
 namespace {
 
+// Smaller arrays are probably in the cache.
+constexpr size_t kLeastCellsToPrefetch = 32 << 10;
+
 template <class T>
 size_t padded_bytes(size_t count) {
   return round_up(checked_product(count, sizeof(T)), kPadding * sizeof(Cell));
+}
+
+// Stores that bypass the cache are not ordered with others, such as the one that ends a job.
+void finish_streaming() {
+#if defined(__x86_64__)
+  __builtin_ia32_sfence();
+#endif
 }
 
 // Where each part of the scratch starts.
@@ -58,6 +68,7 @@ void Sweep::run() {
     run_frames(program_.body(), tiling_.body, extent.rows, labelled);
     run_frames(program_.epilogue(), tiling_.epilogue, extent.result_rows, false);
   }
+  if (run_.main_output_ && run_.operands_[*run_.main_output_].streamed) finish_streaming();
 }
 
 void Sweep::start_strip(size_t first_lane, size_t lanes) {
@@ -88,6 +99,7 @@ void Sweep::run_frames(std::span<const Program::Line> lines, const Frame& larges
     for (size_t row = 0; row < rows; row += largest.rows) {
       call.frame = {row, std::min(largest.rows, rows - row), first_lane_ + lane,
                     std::min(largest.lanes, lanes_ - lane), largest.lines};
+      if (&largest == &tiling_.body) look_ahead(call);
       if (labelled) call.labels = checked_labels(call.frame);
       run_frame(lines, call, row + call.frame.rows == rows);
     }
@@ -101,6 +113,7 @@ void Sweep::run_frame(std::span<const Program::Line> lines, Call& call, bool las
     if (line.operand) {
       call.operand = &run_.operands_[*line.operand];
       if (!call.operand->bound) continue;
+      call.may_be_narrow = line.may_be_narrow;
     }
     if (line.state) {
       const StateMode mode = run_.states_[*line.state].mode;
@@ -118,6 +131,26 @@ void Sweep::run_frame(std::span<const Program::Line> lines, Call& call, bool las
     }
     tiles_[line.output] = call.output;
   }
+}
+
+void Sweep::look_ahead(Call& call) const {
+  const Extent& extent = run_.extent_;
+  if (extent.rows * extent.lanes < kLeastCellsToPrefetch) return;
+  // A plain fold reads a few long runs without a pause, which the CPU follows best by itself.
+  if (program_.only_folds() && !program_.needs().grouped) return;
+  const auto prefetcher = [&](std::optional<size_t> index, const Frame& frame) {
+    if (!index || frame.lanes == 0 || run_.operands_[*index].streamed) return Prefetcher();
+    return Prefetcher(run_.operands_[*index], size_of(*program_.operands()[*index].dtype), frame);
+  };
+  Frame next = call.frame;
+  next.first_row += next.rows;
+  if (next.first_row == extent.rows) {
+    next.first_row = 0;
+    next.first_lane += next.lanes;
+    next.lanes = std::min(tiling_.body.lanes, extent.lanes - next.first_lane);
+  }
+  next.rows = std::min(tiling_.body.rows, extent.rows - next.first_row);
+  call.ahead = {prefetcher(run_.main_input_, next), prefetcher(run_.main_output_, call.frame)};
 }
 
 // Checks a copy, since the labels' own memory could be shared with an output.

@@ -21,6 +21,7 @@ class Sweep {
   void run_frames(std::span<const Program::Line> lines, const Frame& largest, size_t rows,
                   bool labelled);
   void run_frame(std::span<const Program::Line> lines, Call& call, bool last_rows);
+  void look_ahead(Call& call) const;
   const int32_t* checked_labels(const Frame& frame);
 
   const Run& run_;

@@ -24,6 +24,8 @@ inline constexpr size_t kFewLanes = 4;
 struct Tile {
   Cell* data;
   size_t pitch;
+  // Whether `data` is in fact a float32 array, which only a step that asks for one is given.
+  bool narrow = false;
 
   Cell* row(size_t index) const { return data + index * pitch; }
   Tile from(size_t first_row, size_t first_column) const {
@@ -64,6 +66,8 @@ struct Operand {
   Operand() {}  // Left uninitialised: it is large, and small calls must be quick.
 
   bool bound;
+  // Whether it is an output too large to stay in the cache, which stores should then bypass.
+  bool streamed;
   std::byte* data;
   size_t length;
   ptrdiff_t offset;

@@ -7,9 +7,14 @@ namespace {
 
 // A few registers of this size fit in the L1 cache.
 constexpr size_t kTileCells = 2048;
+// Tiles that stay in the array take no room, and can be large enough for their overhead to vanish.
+constexpr size_t kBorrowedCells = 8192;
+// Scans and windows take tiles for the L2 cache, so that their rows are long runs of memory.
+constexpr size_t kTallCells = 16384;
+constexpr size_t kTallLanes = 1024;
 // A strip's states, and tiles that must hold whole lanes, should fit in the L2 cache.
 constexpr size_t kCachedCells = 48 << 10;
-constexpr size_t kLeastLanes = 2 * kPadding;
+constexpr size_t kLeastLanes = 16;
 // Rows that are far apart in memory are read this many at a time, each as a stream of its own.
 constexpr size_t kStreamedRows = 8;
 // Tiles that are transposed on load take this many neighbours from each lane.
@@ -22,8 +27,8 @@ size_t lanes_that_fit(size_t cells, size_t cells_per_lane, size_t least) {
 }
 
 // The most rows that fit beside `lanes` lanes, as a multiple of `unit` and at least that.
-size_t rows_that_fit(size_t lanes, size_t unit) {
-  return std::max<size_t>(kTileCells / lanes / unit, 1) * unit;
+size_t rows_that_fit(size_t cells, size_t lanes, size_t unit) {
+  return std::max<size_t>(cells / lanes / unit, 1) * unit;
 }
 
 size_t state_cells_per_lane(const Program& program, size_t groups) {
@@ -40,13 +45,13 @@ bool use_lines(const Needs& needs, const Extent& extent, bool dense_rows) {
   return dense_rows && !needs.prefers_across && extent.rows >= kLeastLine;
 }
 
-Frame frame_of_lines(size_t rows, size_t strip_lanes) {
-  const size_t lines = std::clamp<size_t>(kTileCells / round_up(rows, kPadding), 1, strip_lanes);
+Frame frame_of_lines(size_t cells, size_t rows, size_t strip_lanes) {
+  const size_t lines = std::clamp<size_t>(cells / round_up(rows, kPadding), 1, strip_lanes);
   return {0, rows, 0, lines, true};
 }
 
-Frame frame_across(size_t all_rows, size_t unit, size_t strip_lanes) {
-  return {0, std::min(all_rows, rows_that_fit(strip_lanes, unit)), 0, strip_lanes, false};
+Frame frame_across(size_t cells, size_t all_rows, size_t unit, size_t strip_lanes) {
+  return {0, std::min(all_rows, rows_that_fit(cells, strip_lanes, unit)), 0, strip_lanes, false};
 }
 
 }  // namespace
@@ -59,19 +64,27 @@ Tiling::Tiling(const Program& program, const Extent& extent, bool dense_rows) {
   strip_lanes = std::min(strip_lanes, lanes_that_fit(kCachedCells, state_cells, kPadding));
 
   if (use_lines(needs, extent, dense_rows)) {
-    const size_t rows = needs.whole_lanes ? all_rows : rows_that_fit(1, needs.rows_in_line);
-    body = frame_of_lines(std::min(all_rows, rows), strip_lanes);
+    const bool borrows = program.only_folds() && (dense_rows || extent.lanes == 1);
+    const size_t cells = borrows ? kBorrowedCells : kTileCells;
+    const size_t rows = needs.whole_lanes ? all_rows : rows_that_fit(cells, 1, needs.rows_in_line);
+    body = frame_of_lines(cells, std::min(all_rows, rows), strip_lanes);
   } else {
     const size_t least = round_up(dense_rows ? kTransposedRows : kStreamedRows, needs.rows_across);
     const size_t unit = needs.whole_lanes ? all_rows : std::min(all_rows, least);
-    strip_lanes = std::min(strip_lanes, lanes_that_fit(kTileCells, unit, kLeastLanes));
-    body = frame_across(all_rows, unit, strip_lanes);
+    const size_t cells = program.only_folds() && !dense_rows ? kBorrowedCells : kTileCells;
+    size_t lanes = lanes_that_fit(cells, unit, kLeastLanes);
+    if (!dense_rows && !needs.whole_lanes && needs.prefers_across) {
+      lanes = std::max(lanes, std::min(kTallLanes, lanes_that_fit(kTallCells, unit, kLeastLanes)));
+    }
+    // An odd number of vectors, for the states' sake: see pitch_of.
+    strip_lanes = std::min(strip_lanes, lanes > kAliasedCells ? lanes | kPadding : lanes);
+    body = frame_across(cells, all_rows, unit, strip_lanes);
   }
 
   const size_t result_rows = std::max<size_t>(extent.result_rows, 1);
   epilogue = extent.lanes < kFewLanes
-                 ? frame_of_lines(std::min(result_rows, kTileCells), strip_lanes)
-                 : frame_across(result_rows, 1, strip_lanes);
+                 ? frame_of_lines(kTileCells, std::min(result_rows, kTileCells), strip_lanes)
+                 : frame_across(kTileCells, result_rows, 1, strip_lanes);
 
   register_cells = std::max(checked_product(body.height(), pitch_of(body)),
                             epilogue.height() * pitch_of(epilogue));

@@ -27,6 +27,12 @@ struct Tiling {
   size_t step_scratch_cells = 0;
 };
 
-inline size_t pitch_of(const Frame& frame) { return round_up(frame.width(), kPadding); }
+// Rows that are a multiple of this apart crowd into a few sets of the L1 cache.
+inline constexpr size_t kAliasedCells = 64;
+
+inline size_t pitch_of(const Frame& frame) {
+  const size_t padded = round_up(frame.width(), kPadding);
+  return padded % kAliasedCells == 0 ? padded + kPadding : padded;
+}
 
 }  // namespace lazarr

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <utility>
 
 #if defined(__x86_64__)
 // GCC 12 takes the intrinsics' deliberately undefined operands for mistakes.
@@ -55,6 +56,8 @@ using Vector = typename VectorOf<T, kLanes>::Type;
 using F64 = Vector<double>;
 using I64 = Vector<int64_t>;
 using U64 = Vector<uint64_t>;
+// A whole register of float32, which has the lanes of two other vectors.
+using F32 = Vector<float, 2 * kWidth>;
 // What a comparison gives: all ones where it holds, zero elsewhere.
 using Mask = decltype(F64{} < F64{});
 
@@ -126,6 +129,22 @@ LAZARR_INLINE F64 greater(F64 value, F64 fallback) {
 #endif
 }
 
+LAZARR_INLINE F32 lesser(F32 value, F32 fallback) {
+#if defined(LAZARR_X86)
+  return LAZARR_X86(min_ps)(value, fallback);
+#else
+  return value < fallback ? value : fallback;
+#endif
+}
+
+LAZARR_INLINE F32 greater(F32 value, F32 fallback) {
+#if defined(LAZARR_X86)
+  return LAZARR_X86(max_ps)(value, fallback);
+#else
+  return value > fallback ? value : fallback;
+#endif
+}
+
 LAZARR_INLINE I64 lesser(I64 a, I64 b) { return select(a < b, a, b); }
 LAZARR_INLINE I64 greater(I64 a, I64 b) { return select(a > b, a, b); }
 
@@ -147,6 +166,14 @@ LAZARR_INLINE F64 sqrt(F64 value) {
 #else
   return each_lane([](double x) { return std::sqrt(x); }, value);
 #endif
+}
+
+// The lower (0) or upper (1) half of a vector of 2 * kWidth lanes.
+template <size_t kHalf, class V>
+LAZARR_INLINE auto half_of(V vector) {
+  return [=]<size_t... kLane>(std::index_sequence<kLane...>) {
+    return __builtin_shufflevector(vector, vector, (kHalf * kWidth + kLane)...);
+  }(std::make_index_sequence<kWidth>());
 }
 
 // Converts each lane as a cast would.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/drivers/abreast.hpp"
 #include "kernels/drivers/stateful.hpp"
 
 namespace lazarr::LAZARR_TARGET {
@@ -8,18 +9,21 @@ namespace lazarr::LAZARR_TARGET {
 template <class State>
 class Fold final : public Stateful<State> {
  public:
-  using Stateful<State>::Stateful;
+  explicit Fold(const Instruction& instruction)
+      : Stateful<State>(instruction), takes_narrow_(can_take_narrow(instruction.inputs)) {}
 
   Needs needs() const override {
-    return {.planes = kPlanes<State>, .grouped = this->grouped_, .prefers_across = this->grouped_};
+    return {.planes = kPlanes<State>,
+            .grouped = this->grouped_,
+            .prefers_across = this->grouped_,
+            .takes_narrow = takes_narrow_};
   }
 
   void run(Call& call) const override {
-    if (call.frame.lines) {
-      for (size_t lane = 0; lane < call.frame.lanes; ++lane) fold_line(call, lane);
-    } else {
-      fold_across(call);
+    if constexpr (reads_of<State>() != Reads::kAll) {
+      if (call.inputs[0].narrow) return fold<float>(call);
     }
+    fold<Cell>(call);
   }
 
   void finish(Call& call) const override {
@@ -44,6 +48,10 @@ class Fold final : public Stateful<State> {
   // of a push and fixes the order of the additions.
   static constexpr size_t kPartials = kPlanes<State> <= 4 ? 32 : kPadding;
   static constexpr size_t kVectors = kPartials / kWidth;
+  // Across lanes, the commonest states go this many vectors at a time, for the same reason.
+  static constexpr size_t kAbreast = reads_of<State>() == Reads::kAll ? 1
+                                     : kPlanes<State> <= 2            ? 4
+                                                                      : 2;
   // A prime, so that it falls in every group of labels that repeat.
   static constexpr size_t kSettleEvery = 61;
 
@@ -54,76 +62,94 @@ class Fold final : public Stateful<State> {
     return false;
   }
 
-  // Pushes rows `first` to `end` of the lanes from `lane` on, one after another.
-  template <class Access>
-  LAZARR_INLINE static void push_rows(const Inputs& inputs, const States& states, size_t group,
-                                      size_t lane, size_t first, size_t end, bool settles,
-                                      const Settings& settings) {
-    State state = read_state<State, Access>(states.of(group, lane), states.pitch);
-    for (size_t row = first; row < end; ++row) {
-      push(state,
-           std::is_same_v<Access, Single> ? read_sample<Single>(inputs, lane, row)
-                                          : read_sample<Across>(inputs, row, lane),
-           settings);
-    }
-    if (settles) settle(state);
-    write_state<Access>(states.of(group, lane), states.pitch, state);
+  static bool can_take_narrow(const std::vector<size_t>& inputs) {
+    if (reads_of<State>() != Reads::kValueAndPosition) return reads_of<State>() == Reads::kValue;
+    return inputs.size() == kMaxInputs && inputs.back() != inputs.front();
   }
 
-  void fold_across(const Call& call) const {
+  template <class Element>
+  void fold(Call& call) const {
+    if (!call.frame.lines) return fold_across<Element>(call);
+    for (size_t lane = 0; lane < call.frame.lanes; ++lane) fold_line<Element>(call, lane);
+  }
+
+  template <class Element>
+  void fold_across(Call& call) const {
     const size_t lanes = call.frame.lanes;
     const Inputs inputs = call.inputs;
     const States states = call.states;
     const Settings settings = this->settings_;
-    for_each_group_run(this->labels_of(call), call.frame.rows,
-                       [&](int32_t group, size_t first, size_t end) {
-                         if (group < 0) return;
-                         const bool settles = should_settle(call.frame, first, end);
-                         for (size_t lane = 0; lane < lanes; lane += kWidth) {
-                           push_rows<Across>(inputs, states, static_cast<size_t>(group), lane,
-                                             first, end, settles, settings);
-                         }
-                       });
+    Prefetcher ahead = call.ahead.input;
+    const auto visit = [&](int32_t group, size_t first, size_t end) {
+      if (group < 0) return;
+      Cell* const cells = states.of(static_cast<size_t>(group));
+      const bool settles = should_settle(call.frame, first, end);
+      const auto fold_lanes = [&]<size_t kCount>(size_t lane) __attribute__((always_inline)) {
+        State state[kCount];
+#pragma GCC unroll 4
+        for (size_t index = 0; index < kCount; ++index) {
+          state[index] = read_state<State, Across>(cells + lane + index * kWidth, states.pitch);
+        }
+        push_abreast<Element>(state, inputs, {first, lane, 1, 0, end - first}, settings, ahead);
+#pragma GCC unroll 4
+        for (size_t index = 0; index < kCount; ++index) {
+          if (settles) settle(state[index]);
+          write_state<Across>(cells + lane + index * kWidth, states.pitch, state[index]);
+        }
+      };
+      size_t lane = 0;
+      if constexpr (kAbreast > 1) {
+        for (; lane + kAbreast * kWidth <= lanes; lane += kAbreast * kWidth) {
+          fold_lanes.template operator()<kAbreast>(lane);
+        }
+      }
+      for (; lane < lanes; lane += kWidth) fold_lanes.template operator()<1>(lane);
+    };
+    for_each_group_run(this->labels_of(call), call.frame.rows, visit);
+    call.ahead.input = ahead;
   }
 
+  template <class Element>
   void fold_line(const Call& call, size_t lane) const {
     const Inputs inputs = call.inputs;
     const States states = call.states;
     const Settings settings = this->settings_;
-    for_each_group_run(
-        this->labels_of(call), call.frame.rows, [&](int32_t label, size_t first, size_t end) {
-          if (label < 0) return;
-          const auto group = static_cast<size_t>(label);
-          const size_t whole = (end - first) / kPadding * kPadding;
-          if (whole >= 2 * kPadding) {
-            absorb_run(inputs, lane, first, first + whole, states.of(group, lane), states.pitch);
-            first += whole;
-            if (first == end) return;
-          }
-          push_rows<Single>(inputs, states, group, lane, first, end,
-                            should_settle(call.frame, first, end), settings);
-        });
+    const auto visit = [&](int32_t group, size_t first, size_t end) {
+      if (group < 0) return;
+      Cell* const cells = states.of(static_cast<size_t>(group), lane);
+      if (const size_t whole = (end - first) / kPadding * kPadding; whole >= 2 * kPadding) {
+        absorb_run<Element>(inputs, lane, first, first + whole, cells, states.pitch);
+        first += whole;
+        if (first == end) return;
+      }
+      State state = read_state<State, Single>(cells, states.pitch);
+      for (size_t row = first; row < end; ++row) {
+        push(state, sample_at<State, Element, Single>(inputs, lane, row), settings);
+      }
+      if (should_settle(call.frame, first, end)) settle(state);
+      write_state<Single>(cells, states.pitch, state);
+    };
+    for_each_group_run(this->labels_of(call), call.frame.rows, visit);
   }
 
   // Merges a stretch of a line, whose length is a multiple of kPadding, into the state at `cells`.
+  template <class Element>
   [[gnu::noinline]] void absorb_run(const Inputs inputs, size_t line, size_t first, size_t end,
                                     Cell* cells, size_t pitch) const {
     const Settings settings = this->settings_;
     State partials[kVectors];
-    size_t at = first;
-    for (; at + kPartials <= end; at += kPartials) {
-#pragma GCC unroll 16
-      for (size_t index = 0; index < kVectors; ++index) {
-        push(partials[index], read_sample<Across>(inputs, line, at + index * kWidth), settings);
-      }
-    }
+    const size_t steps = (end - first) / kPartials;
+    Prefetcher idle;
+    push_abreast<Element>(partials, inputs, {line, first, 0, kPartials, steps}, settings, idle);
+    size_t at = first + steps * kPartials;
 #pragma GCC unroll 4
     for (size_t half = kVectors / 2; half >= kPadding / kWidth; half /= 2)
       merge_halves(partials, half);
     for (; at < end; at += kPadding) {
 #pragma GCC unroll 4
       for (size_t index = 0; index < kPadding / kWidth; ++index) {
-        push(partials[index], read_sample<Across>(inputs, line, at + index * kWidth), settings);
+        push(partials[index], sample_at<State, Element, Across>(inputs, line, at + index * kWidth),
+             settings);
       }
     }
 #pragma GCC unroll 4
@@ -153,6 +179,8 @@ class Fold final : public Stateful<State> {
     LAZARR_TARGET::merge(state, upper, this->settings_);
     if constexpr (kHalf > 1) merge_lanes<kHalf / 2>(state, lanes);
   }
+
+  bool takes_narrow_;
 };
 
 }  // namespace lazarr::LAZARR_TARGET

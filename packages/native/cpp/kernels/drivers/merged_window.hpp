@@ -25,6 +25,7 @@ class MergedWindow final : public Window {
   }
 
   void slide(const Slide& slide) const override {
+    Lookahead ahead = *slide.ahead;
     for (size_t start = 0; start < slide.rows; start += window()) {
       const size_t rows = std::min(window(), slide.rows - start);
       for (size_t lane = 0; lane < slide.lanes; lane += kWidth) {
@@ -34,15 +35,16 @@ class MergedWindow final : public Window {
         };
         slide_block({before(0), before(1)},
                     {slide.current[0].from(start, lane), slide.current[1].from(start, lane)},
-                    slide.output.from(start, lane), rows, slide.scratch);
+                    slide.output.from(start, lane), rows, slide.scratch, ahead);
       }
     }
+    *slide.ahead = ahead;
   }
 
   // Positions fall as the rows go on, so that of equal values the newest wins.
   LAZARR_INLINE void slide_block(const std::array<Tile, kMaxSeries> before,
                                  const std::array<Tile, kMaxSeries> block, const Tile output,
-                                 size_t rows, Cell* suffixes) const {
+                                 size_t rows, Cell* suffixes, Lookahead& ahead) const {
     const Settings settings = settings_;
     const auto suffix_from = [=](size_t row) { return suffixes + row * kPlanes<State> * kWidth; };
 
@@ -53,6 +55,7 @@ class MergedWindow final : public Window {
       position += 1;
       push(suffix, {load(before[0].row(row)), load(before[1].row(row)), position}, settings);
       if (row < rows) write_state<Across>(suffix_from(row), kWidth, suffix);
+      ahead.input.advance();
     }
 
     State prefix;
@@ -63,6 +66,7 @@ class MergedWindow final : public Window {
       LAZARR_TARGET::merge(whole, prefix, settings);
       const F64 result = whole.result(settings);
       store(output.row(row), kGivesAge ? result - position : result);
+      ahead.output.advance();
     }
   }
 

@@ -27,19 +27,19 @@ class Scan final : public Stateful<State> {
   void run(Call& call) const override {
     const Frame& frame = call.frame;
     const States& states = call.states;
-    for_each_group_run(
-        this->labels_of(call), frame.rows, [&](int32_t group, size_t first, size_t end) {
-          if (group < 0) {
-            give_nan(call, first, end);
-          } else if (frame.lines) {
-            for (size_t lane = 0; lane < frame.lanes; ++lane) {
-              scan_line(call, lane, first, end, states.of(static_cast<size_t>(group), lane));
-            }
-          } else {
-            scan_across(call.inputs, call.output, first, end, frame.lanes,
-                        states.of(static_cast<size_t>(group)), states.pitch, totals_only_);
-          }
-        });
+    const auto visit = [&](int32_t group, size_t first, size_t end) {
+      if (group < 0) {
+        give_nan(call, first, end);
+      } else if (frame.lines) {
+        for (size_t lane = 0; lane < frame.lanes; ++lane) {
+          scan_line(call, lane, first, end, states.of(static_cast<size_t>(group), lane));
+        }
+      } else {
+        scan_across(call.inputs, call.output, first, end, frame.lanes,
+                    states.of(static_cast<size_t>(group)), states.pitch, totals_only_, call.ahead);
+      }
+    };
+    for_each_group_run(this->labels_of(call), frame.rows, visit);
   }
 
  private:
@@ -55,19 +55,22 @@ class Scan final : public Stateful<State> {
   }
 
   void scan_across(const Inputs inputs, const Tile output, size_t first, size_t end, size_t lanes,
-                   Cell* cells, size_t pitch, bool totals_only) const {
+                   Cell* cells, size_t pitch, bool totals_only, Lookahead& lookahead) const {
     const Settings settings = this->settings_;
+    Lookahead ahead = lookahead;
     for (size_t lane = 0; lane < lanes; lane += kWidth) {
       State state = read_state<State, Across>(cells + lane, pitch);
       for (size_t row = first; row < end; ++row) {
         push(state, read_sample<Across>(inputs, row, lane), settings);
         if (!totals_only) store(output.row(row) + lane, result_of(state, settings, lanes - lane));
+        ahead.advance();
       }
       write_state<Across>(cells + lane, pitch, state);
     }
+    lookahead = ahead;
   }
 
-  void scan_line(const Call& call, size_t line, size_t first, size_t end, Cell* cells) const {
+  void scan_line(Call& call, size_t line, size_t first, size_t end, Cell* cells) const {
     const Inputs inputs = call.inputs;
     const Settings settings = this->settings_;
     Cell* const output = call.output.row(line);
@@ -87,7 +90,7 @@ class Scan final : public Stateful<State> {
 
   // Cuts a stretch of a line into segments, which become lanes: their totals first, then each
   // from the merger of all before it. Returns the state after the last.
-  [[gnu::noinline]] State scan_segments(const Call& call, size_t line, size_t first, size_t length,
+  [[gnu::noinline]] State scan_segments(Call& call, size_t line, size_t first, size_t length,
                                         State state) const {
     const auto segment_pitch = static_cast<ptrdiff_t>(length);
     const auto scratch_tile = [&](size_t slot) {
@@ -104,7 +107,7 @@ class Scan final : public Stateful<State> {
 
     Cell cells[kPlanes<State> * kSegments];
     this->reset({cells, 1, kPlanes<State>, kSegments}, kSegments);
-    scan_across(inputs, results, 0, length, kSegments, cells, kSegments, true);
+    scan_across(inputs, results, 0, length, kSegments, cells, kSegments, true, call.ahead);
 #pragma GCC unroll 1
     for (size_t segment = 0; segment < kSegments; ++segment) {
       const State total = read_state<State, Single>(cells + segment, kSegments);
@@ -113,7 +116,7 @@ class Scan final : public Stateful<State> {
     }
     if (totals_only_) return state;
 
-    scan_across(inputs, results, 0, length, kSegments, cells, kSegments, false);
+    scan_across(inputs, results, 0, length, kSegments, cells, kSegments, false, call.ahead);
     transpose(results.data, kSegments, length, kSegments, call.output.row(line) + first,
               segment_pitch);
     return state;

@@ -55,12 +55,18 @@ void Window::run(Call& call) const {
   for (size_t lane = 0; lane < call.frame.lanes; ++lane) run_line(call, lane);
 }
 
-void Window::run_across(const Call& call) const {
+void Window::run_across(Call& call) const {
   const size_t rows = call.frame.rows;
   const size_t lanes = call.frame.lanes;
   const Tile first{call.states.data, call.states.pitch};
   const std::array history{first, first.from((series_ - 1) * reach_, 0)};
-  slide({history, {call.inputs[0], call.inputs[1]}, call.output, rows, lanes, call.scratch});
+  slide({history,
+         {call.inputs[0], call.inputs[1]},
+         call.output,
+         rows,
+         lanes,
+         call.scratch,
+         &call.ahead});
   if (call.last) return;
 
   for (size_t series = 0; series < series_; ++series) {
@@ -72,7 +78,7 @@ void Window::run_across(const Call& call) const {
   }
 }
 
-void Window::run_line(const Call& call, size_t lane) const {
+void Window::run_line(Call& call, size_t lane) const {
   const size_t rows = call.frame.rows;
   const size_t pitch = call.states.pitch;
   const size_t cells = line_cells(rows);
@@ -85,7 +91,7 @@ void Window::run_line(const Call& call, size_t lane) const {
     std::fill(joined + reach_ + rows, joined + cells, kNaN);
     for (size_t row = 0; row < reach_; ++row) history[row * pitch] = joined[rows + row];
   }
-  slide_line({inputs, call.output.row(lane), rows, call.scratch + series_ * cells});
+  slide_line({inputs, call.output.row(lane), rows, call.scratch + series_ * cells, &call.ahead});
 }
 
 size_t Window::line_scratch(size_t rows) const {
@@ -111,6 +117,7 @@ void Window::slide_line(const LineSlide& line) const {
   segmented.rows = length;
   segmented.lanes = lanes;
   segmented.scratch = unused.row(length);
+  segmented.ahead = line.ahead;
   slide(segmented);
 
   // The segments may overrun the output, but not the spent input.

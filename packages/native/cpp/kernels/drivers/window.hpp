@@ -17,6 +17,7 @@ struct Slide {
   size_t rows;
   size_t lanes;
   Cell* scratch;
+  Lookahead* ahead;
 };
 
 // A stretch of one lane. Each input holds window - 1 values of history, then `rows` values, then
@@ -26,6 +27,7 @@ struct LineSlide {
   Cell* output;
   size_t rows;
   Cell* scratch;
+  Lookahead* ahead;
 };
 
 // The driver of trailing windows. Its state is the last window - 1 rows, NaN at first, so a kernel
@@ -53,8 +55,8 @@ class Window : public Step {
   size_t reach() const { return reach_; }
 
  private:
-  void run_across(const Call& call) const;
-  void run_line(const Call& call, size_t lane) const;
+  void run_across(Call& call) const;
+  void run_line(Call& call, size_t lane) const;
   // Room for one input of a line.
   size_t line_cells(size_t rows) const;
 

@@ -61,7 +61,12 @@ struct Comoments {
     yy *= factor;
   }
 
-  F64 covariance(double ddof) const { return nan_unless(weight > ddof, xy / (weight - ddof)); }
+  // An infinite value makes the rest of a mean NaN, and so this, in whatever order it came.
+  F64 comoment() const { return xy + 0 * (mean_x.rest + mean_y.rest); }
+
+  F64 covariance(double ddof) const {
+    return nan_unless(weight > ddof, comoment() / (weight - ddof));
+  }
 
   F64 correlation() const {
     const F64 ratio = xy / (sqrt(xx) * sqrt(yy));

@@ -3,106 +3,139 @@
 // Exponentially weighted states: at each step, a gap too, all earlier weights shrink by 1 - alpha.
 
 #include "kernels/states/comoments.hpp"
+#include "kernels/states/planes.hpp"
 
 namespace lazarr::LAZARR_TARGET {
 
-// What is left of a weight after `steps`. Never 0 unless alpha is 1, so an infinity stays one.
+// No weight falls to 0, so an infinity stays one.
+LAZARR_INLINE F64 above_zero(F64 factor) {
+  return greater(factor, splat(std::numeric_limits<double>::denorm_min()));
+}
+
+// What is left of a weight after `steps`, which are mostly the same in every lane.
 inline F64 decay_over(F64 steps, const Settings& settings) {
-  const double decay = 1 - settings.alpha;
-  const F64 factor = each_lane([=](double count) { return std::pow(decay, count); }, steps);
-  return decay > 0 ? greater(factor, splat(std::numeric_limits<double>::denorm_min())) : factor;
+  double known_steps = 0;
+  double known_factor = 1;
+  const auto power = [&](double count) {
+    if (count != known_steps) known_factor = std::pow(1 - settings.alpha, count);
+    known_steps = count;
+    return known_factor;
+  };
+  return each_lane(power, steps);
 }
 
-inline F64 nan_if_light(F64 weight, const Settings& settings, F64 value) {
-  return nan_unless(weight * settings.alpha >= settings.min_weight, value);
-}
-
-struct DecayingTotals {
-  F64 total{};
-  F64 weight{};
+// Weighted `Totals` as they were at the latest value. The decay since then is kept apart: applied
+// at each step of a long gap, it would wear the totals down to denormals, whose ratios are noise.
+template <class Totals>
+struct Decaying {
+  Totals totals;
+  F64 decay = splat(1);
   F64 steps{};
+  F64 steps_to_latest{};
 
   void push(const Sample& sample, const Settings& settings) {
-    const Mask present = is_present(sample.x);
-    total = add_where(present, total * (1 - settings.alpha), sample.x);
-    weight = count_where(present, weight * (1 - settings.alpha));
+    if (settings.alpha == 1) totals = {};
+    const Mask present = Totals::counts(sample);
+    decay = above_zero(decay * (1 - settings.alpha));
+    Totals extended = totals;
+    extended.scale(decay);
+    extended.add(sample);
+    totals = select_state(present, extended, totals);
+    decay = select(present, splat(1), decay);
     steps += 1;
+    steps_to_latest = select(present, steps, steps_to_latest);
   }
-  void merge(const DecayingTotals& later, const Settings& settings) {
-    const F64 decay = decay_over(later.steps, settings);
-    total = total * decay + later.total;
-    weight = weight * decay + later.weight;
+
+  void merge(const Decaying& later, const Settings& settings) {
+    if (settings.alpha == 1) totals = select_state(later.steps > 0, Totals{}, totals);
+    const Mask present = later.steps_to_latest > 0;
+    Totals extended = totals;
+    extended.scale(above_zero(decay * decay_over(later.steps_to_latest, settings)));
+    extended.merge(later.totals);
+    totals = select_state(present, extended, totals);
+    decay = select(present, later.decay, above_zero(decay * later.decay));
+    steps_to_latest = select(present, steps + later.steps_to_latest, steps_to_latest);
     steps += later.steps;
   }
-};
 
-struct DecayingCount : DecayingTotals {
-  F64 result(const Settings& settings) const { return nan_if_light(weight, settings, weight); }
-};
+  F64 weight() const { return totals.weight() * decay; }
 
-struct DecayingMean : DecayingTotals {
-  F64 result(const Settings& settings) const {
-    return nan_if_light(weight, settings, total / weight);
+  F64 nan_if_light(const Settings& settings, F64 value) const {
+    if (settings.min_weight == 0) return value;
+    return nan_unless(weight() * settings.alpha >= settings.min_weight, value);
   }
+};
+
+struct WeightedTotal {
+  F64 total{};
+  F64 total_weight{};
+
+  static Mask counts(const Sample& sample) { return is_present(sample.x); }
+  F64 weight() const { return total_weight; }
+  void add(const Sample& sample) { merge({sample.x, splat(1)}); }
+  void merge(const WeightedTotal& other) {
+    total += other.total;
+    total_weight += other.total_weight;
+  }
+  void scale(F64 factor) {
+    total *= factor;
+    total_weight *= factor;
+  }
+};
+
+struct DecayingCount : Decaying<WeightedTotal> {
+  F64 result(const Settings& settings) const { return nan_if_light(settings, weight()); }
 };
 
 // NaN until the first value.
-struct DecayingSum {
-  DecayingTotals totals;
-  F64 count{};
-
-  void push(const Sample& sample, const Settings& settings) {
-    totals.push(sample, settings);
-    count = count_where(is_present(sample.x), count);
-  }
-  void merge(const DecayingSum& later, const Settings& settings) {
-    totals.merge(later.totals, settings);
-    count += later.count;
-  }
+struct DecayingSum : Decaying<WeightedTotal> {
   F64 result(const Settings& settings) const {
-    return nan_if_light(totals.weight, settings, nan_unless(count > 0, totals.total));
+    return nan_if_light(settings, nan_unless(steps_to_latest > 0, totals.total * decay));
   }
 };
 
-// Of a series with itself, this is its variance.
-struct DecayingCovariance {
+struct DecayingMean : Decaying<WeightedTotal> {
+  F64 result(const Settings& settings) const {
+    return nan_if_light(settings, totals.total / totals.total_weight);
+  }
+};
+
+struct UnbiasedComoments {
   Comoments moments;
   // The weight that the correction for bias leaves: Σw − Σw²/Σw. It is kept as such, since that
   // difference cancels.
   F64 freedom{};
-  F64 steps{};
 
-  void push(const Sample& sample, const Settings& settings) {
-    fade(splat(1 - settings.alpha));
+  static Mask counts(const Sample& sample) { return is_present(sample.x) & is_present(sample.y); }
+  F64 weight() const { return moments.weight; }
+  void add(const Sample& sample) {
     const F64 before = moments.weight;
-    moments.add(sample.x, sample.y, splat(1));
-    const Mask present = is_present(sample.x) & is_present(sample.y);
-    freedom = select(present, before * (freedom + 2) / moments.weight, freedom);
-    steps += 1;
+    moments.merge({splat(1), {sample.x}, {sample.y}});
+    freedom = before * (freedom + 2) / moments.weight;
   }
-  void merge(const DecayingCovariance& later, const Settings& settings) {
-    fade(decay_over(later.steps, settings));
-    const F64 own = moments.weight;
-    const F64 other = later.moments.weight;
-    moments.merge(later.moments);
-    const F64 pairs = own * (freedom + 2 * other) + other * later.freedom;
-    freedom = select(other > 0, pairs / moments.weight, freedom);
-    steps += later.steps;
+  void merge(const UnbiasedComoments& other) {
+    const F64 pairs = weight() * (freedom + 2 * other.weight()) + other.weight() * other.freedom;
+    moments.merge(other.moments);
+    freedom = select(weight() > 0, pairs / weight(), F64{});
   }
-  F64 result(const Settings& settings) const {
-    return nan_if_light(moments.weight, settings, nan_unless(freedom > 0, moments.xy / freedom));
-  }
-
- private:
-  void fade(F64 factor) {
+  void scale(F64 factor) {
     moments.scale_weights(factor);
     freedom *= factor;
   }
+  // After a very long gap, one value is in effect alone.
+  F64 nan_if_alone(F64 value) const { return nan_unless(freedom > 0x1p-800, value); }
 };
 
-struct DecayingCorrelation : DecayingCovariance {
+// Of a series with itself, this is its variance.
+struct DecayingCovariance : Decaying<UnbiasedComoments> {
   F64 result(const Settings& settings) const {
-    return nan_if_light(moments.weight, settings, moments.correlation());
+    return nan_if_light(settings, totals.nan_if_alone(totals.moments.comoment() / totals.freedom));
+  }
+};
+
+struct DecayingCorrelation : Decaying<UnbiasedComoments> {
+  F64 result(const Settings& settings) const {
+    return nan_if_light(settings, totals.nan_if_alone(totals.moments.correlation()));
   }
 };
 

@@ -18,7 +18,10 @@ struct Least {
       return splat_int(std::numeric_limits<int64_t>::max());
   }
   static Mask beats(Key a, Key b) { return a < b; }
-  static Key best(Key value, Key so_far) { return lesser(value, so_far); }
+  template <class V>
+  static V best(V value, V so_far) {
+    return lesser(value, so_far);
+  }
 };
 
 template <class Key>
@@ -31,12 +34,16 @@ struct Greatest {
       return splat_int(std::numeric_limits<int64_t>::min());
   }
   static Mask beats(Key a, Key b) { return a > b; }
-  static Key best(Key value, Key so_far) { return greater(value, so_far); }
+  template <class V>
+  static V best(V value, V so_far) {
+    return greater(value, so_far);
+  }
 };
 
 template <class Order>
 struct Extremum {
   using Key = typename Order::Vector;
+  static constexpr Reads kReads = std::is_same_v<Key, F64> ? Reads::kValue : Reads::kAll;
 
   Key value = Order::worst();
   F64 count{};
@@ -52,15 +59,30 @@ struct Extremum {
     count += later.count;
   }
   F64 result(const Settings& settings) const {
-    const double needed = settings.min_count > 1 ? settings.min_count : 1;
-    return nan_unless(count >= needed, std::bit_cast<F64>(value));
+    return nan_unless(count >= settings.least_for_pick, std::bit_cast<F64>(value));
   }
+
+  // Comparing loses nothing in float32, where a vector holds twice the lanes.
+  struct Narrow {
+    F32 best = static_cast<float>(Order::worst()[0]) - F32{};
+    decltype(F32{} < F32{}) counts{};
+
+    void push(F32 values) {
+      best = Order::best(values, best);
+      counts = values == values ? counts + 1 : counts;
+    }
+    template <size_t kHalf>
+    Extremum widened() const {
+      return {convert<double>(half_of<kHalf>(best)), convert<double>(half_of<kHalf>(counts))};
+    }
+  };
 };
 
 // Where the extremum is. Of equals, the least position wins.
 template <class Order>
 struct ArgExtremum {
   using Key = typename Order::Vector;
+  static constexpr Reads kReads = std::is_same_v<Key, F64> ? Reads::kValueAndPosition : Reads::kAll;
 
   Key value = Order::worst();
   F64 position = splat(kInfinity);
@@ -97,8 +119,7 @@ struct CountedArgExtremum {
     count += other.count;
   }
   F64 result(const Settings& settings) const {
-    const double needed = settings.min_count > 1 ? settings.min_count : 1;
-    return nan_unless(count >= needed, where.position);
+    return nan_unless(count >= settings.least_for_pick, where.position);
   }
 };
 

@@ -39,6 +39,9 @@ LAZARR_INLINE State select_state(Mask mask, const State& if_true, const State& i
 // Neighbouring lanes in memory fill the lanes of a vector.
 struct Across {
   LAZARR_INLINE static F64 read(const Cell* cells) { return load(cells); }
+  LAZARR_INLINE static F64 read(const float* narrow) {
+    return convert<double>(load<Vector<float>>(narrow));
+  }
   LAZARR_INLINE static void write(Cell* cells, F64 vector) { store(cells, vector); }
 };
 
@@ -48,6 +51,7 @@ struct Single {
   LAZARR_INLINE static F64 read(const Cell* cell) {
     return std::bit_cast<F64>(splat_int(load<int64_t>(cell)));
   }
+  LAZARR_INLINE static F64 read(const float* narrow) { return splat(load<float>(narrow)); }
   LAZARR_INLINE static void write(Cell* cell, F64 vector) { store(cell, vector[0]); }
 };
 

@@ -14,8 +14,11 @@
 //   push(sample, settings) and merge(later, settings), in place of the shorter forms;
 //   settle(), which folds call now and then to stop rounding errors from growing;
 //   overflowed(), for the lanes whose result does not fit;
-//   kSerial, for a scan that must not be cut into segments.
+//   kSerial, for a scan that must not be cut into segments;
+//   kReads, which lets a fold read float32 arrays where they are, at the cost of more code;
+//   Narrow, the same state on a whole vector of float32, for one that needs no more precision.
 
+#include <algorithm>
 #include <array>
 #include <bit>
 
@@ -42,19 +45,33 @@ struct Sample {
   }
 };
 
+// Which parts of a sample a state looks at.
+enum class Reads { kAll, kValue, kValueAndPosition };
+
+template <class State>
+constexpr Reads reads_of() {
+  if constexpr (requires { State::kReads; }) return State::kReads;
+  return Reads::kAll;
+}
+
 struct Settings {
   explicit Settings(const Instruction& instruction)
       : min_count(instruction.setting("minCount", 0)),
         ddof(instruction.setting("ddof", 0)),
         limit(instruction.setting("limit", kInfinity)),
         alpha(instruction.setting("alpha", 0)),
-        min_weight(instruction.setting("minWeight", 0)) {}
+        min_weight(instruction.setting("minWeight", 0)),
+        least_for_pick(std::max(min_count, 1.0)),
+        least_for_spread(std::max(min_count, std::floor(ddof) + 1)) {}
 
   double min_count;
   double ddof;
   double limit;
   double alpha;
   double min_weight;
+  // The counts that an extremum and a variance need.
+  double least_for_pick;
+  double least_for_spread;
 };
 
 LAZARR_INLINE F64 add_where(Mask mask, F64 total, F64 addend) {

@@ -5,6 +5,8 @@
 namespace lazarr::LAZARR_TARGET {
 
 struct Count {
+  static constexpr Reads kReads = Reads::kValue;
+
   F64 count{};
 
   void push(const Sample& sample) { count = count_where(is_present(sample.x), count); }
@@ -13,6 +15,8 @@ struct Count {
 };
 
 struct Sum {
+  static constexpr Reads kReads = Reads::kValue;
+
   F64 total{};
   F64 count{};
 

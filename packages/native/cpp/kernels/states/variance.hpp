@@ -7,6 +7,8 @@ namespace lazarr::LAZARR_TARGET {
 // Sums of deviations from a pivot, which is one of the values or their mean. So nothing large
 // cancels, a constant run gives exactly 0, and, unlike in Welford's method, a push does not divide.
 struct Variance {
+  static constexpr Reads kReads = Reads::kValue;
+
   F64 pivot{};
   F64 count{};
   F64 sum{};
@@ -40,10 +42,22 @@ struct Variance {
     pivot = mean;
   }
 
+  // (n·squares − sum²) / (n·(n − ddof)), which divides once. Both sides are scaled by a power of
+  // two near 1 / n, so that no product overflows unless the squares have.
   F64 result(const Settings& settings) const {
-    const F64 explained = select(squares < kInfinity, sum * (sum / count), F64{});
-    const F64 variance = greater(F64{}, squares - explained) / (count - settings.ddof);
-    return nan_unless((count >= settings.min_count) & (count > settings.ddof), variance);
+    const F64 scale = power_of_two_below_inverse(count);
+    const F64 share = count * scale;
+    const F64 explained = lesser(sum * scale * sum, splat(std::numeric_limits<double>::max()));
+    const F64 nan_if_infinite = sum - sum;
+    const F64 spread = greater(nan_if_infinite, share * squares - (explained + nan_if_infinite));
+    return nan_unless(count >= settings.least_for_spread,
+                      spread / (share * (count - settings.ddof)));
+  }
+
+ private:
+  static F64 power_of_two_below_inverse(F64 value) {
+    constexpr uint64_t kExponent = uint64_t{0x7ff} << 52;
+    return std::bit_cast<F64>((uint64_t{2045} << 52) - (std::bit_cast<U64>(value) & kExponent));
   }
 };
 

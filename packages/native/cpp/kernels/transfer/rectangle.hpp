@@ -34,6 +34,19 @@ LAZARR_INLINE void convert_row(const From* from, size_t count, To* to) {
   convert_at(count - kWidth);
 }
 
+// to[count - 1 - at] = from[at], where count >= kWidth.
+template <class From, class To>
+LAZARR_INLINE void reverse_row(const From* from, size_t count, To* to) {
+  const auto reverse_at = [=]<size_t... kLane>(size_t at, std::index_sequence<kLane...>) {
+    const auto values = convert<To>(load<Vector<From>>(from + at));
+    store(to + count - kWidth - at,
+          __builtin_shufflevector(values, values, (kWidth - 1 - kLane)...));
+  };
+  constexpr auto kLanes = std::make_index_sequence<kWidth>();
+  for (size_t at = 0; at + kWidth < count; at += kWidth) reverse_at(at, kLanes);
+  reverse_at(count - kWidth, kLanes);
+}
+
 // `Wide` is what the cells are to hold: double or int64_t.
 template <class Wide, class T>
 void load_rectangle(const Rectangle<const T> from, const Tile to) {
@@ -42,6 +55,10 @@ void load_rectangle(const Rectangle<const T> from, const Tile to) {
   if (from.across == 1) {
     for (size_t row = 0; row < from.height; ++row)
       convert_row(from.at(row, 0), from.width, cells(row));
+  } else if (std::is_floating_point_v<T> && from.across == -1 && from.width >= kWidth) {
+    for (size_t row = 0; row < from.height; ++row) {
+      reverse_row(from.at(row, from.width - 1), from.width, cells(row));
+    }
   } else if (from.down == 1) {
     transpose(from.first, from.across, from.width, from.height, cells(0), pitch);
   } else if (from.down == -1) {
@@ -62,6 +79,10 @@ void store_rectangle(const Tile from, const Rectangle<T> to) {
   const auto pitch = static_cast<ptrdiff_t>(from.pitch);
   if (to.across == 1) {
     for (size_t row = 0; row < to.height; ++row) convert_row(cells(row), to.width, to.at(row, 0));
+  } else if (std::is_floating_point_v<T> && to.across == -1 && to.width >= kWidth) {
+    for (size_t row = 0; row < to.height; ++row) {
+      reverse_row(cells(row), to.width, to.at(row, to.width - 1));
+    }
   } else if (to.down == 1) {
     transpose(cells(0), pitch, to.height, to.width, to.first, to.across);
   } else if (to.down == -1) {

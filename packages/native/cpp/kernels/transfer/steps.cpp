@@ -3,6 +3,7 @@
 #include "kernels/registry.hpp"
 #include "kernels/transfer/rectangle.hpp"
 #include "kernels/transfer/section.hpp"
+#include "kernels/transfer/streaming.hpp"
 
 namespace lazarr::LAZARR_TARGET {
 namespace {
@@ -24,7 +25,9 @@ class Load final : public Step {
       section.height = 1;
       call.output.pitch = 0;
     }
-    if (std::is_same_v<Wide, T> && borrow(section, call)) return;
+    const bool as_it_is =
+        std::is_same_v<Wide, T> || (std::is_same_v<T, float> && call.may_be_narrow);
+    if (as_it_is && borrow(section, call)) return;
 
     const T* data = reinterpret_cast<const T*>(call.operand->data);
     clear_padding(call.output, section.height, section.width);
@@ -42,8 +45,8 @@ class Load final : public Step {
     const ptrdiff_t pitch = section.down.step();
     if (section.across.step() != 1 || pitch < 0 || !section.is_one_rectangle()) return false;
     const auto first = static_cast<size_t>(section.first_offset());
-    const Tile tile{reinterpret_cast<Cell*>(call.operand->data) + first,
-                    static_cast<size_t>(pitch)};
+    const Tile tile{reinterpret_cast<Cell*>(call.operand->data + first * sizeof(T)),
+                    static_cast<size_t>(pitch), std::is_same_v<T, float>};
     const size_t reach = (section.height - 1) * tile.pitch + round_up(section.width, kPadding);
     if (first + reach > call.operand->length) return false;
     call.output = tile;
@@ -91,15 +94,23 @@ class Store final : public Step {
  public:
   Needs needs() const override { return {.operand = true, .writes = true}; }
 
+  size_t scratch_cells(const Frame& frame, size_t) const override {
+    return std::is_floating_point_v<T> ? kPadding * round_up(frame.height(), kPadding) : 0;
+  }
+
   void run(Call& call) const override {
     const Section section(*call.operand, call.frame);
     T* data = reinterpret_cast<T*>(call.operand->data);
-    section.for_each_rectangle(
-        [&](ptrdiff_t at, size_t row, size_t column, size_t rows, size_t columns) {
-          store_rectangle<Wide, T>(
-              call.inputs[0].from(row, column),
-              {data + at, section.down.step(), section.across.step(), rows, columns});
-        });
+    const ptrdiff_t onward = static_cast<ptrdiff_t>(call.frame.rows) * call.operand->rows.step();
+    section.for_each_rectangle([&](ptrdiff_t at, size_t row, size_t column, size_t rows,
+                                   size_t columns) {
+      const Tile from = call.inputs[0].from(row, column);
+      const Rectangle<T> to{data + at, section.down.step(), section.across.step(), rows, columns};
+      if constexpr (std::is_floating_point_v<T>) {
+        if (call.operand->streamed && stream_rectangle(from, to, onward, call.scratch)) return;
+      }
+      store_rectangle<Wide, T>(from, to);
+    });
   }
 };
 
