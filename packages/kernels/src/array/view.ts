@@ -52,8 +52,10 @@ export const contiguousView = (data: TypedArray, dtype: DType, shape: Shape): Vi
 
 /** Whether the elements follow each other in C order, from whatever offset. */
 export function isContiguous({ shape, stride }: View): boolean {
-  const expected = contiguousStrides(shape);
-  return shape.every((length, axis) => length === 1 || stride[axis] === expected[axis]);
+  for (let axis = shape.length - 1, step = 1; axis >= 0; step *= shape[axis--]) {
+    if (shape[axis] !== 1 && stride[axis] !== step) return false;
+  }
+  return true;
 }
 
 export function subview(view: View, { start, shape }: Box): View {

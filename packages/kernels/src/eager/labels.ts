@@ -6,6 +6,7 @@ import { type Coordinate, NDArray, type StringCoordinate } from "../array/ndarra
 import { formatShape, isContiguous, type Shape, sizeOf, type View } from "../array/view.js";
 import { invalid, quote } from "../check/errors.js";
 import { isRecord } from "../check/values.js";
+import { denseLabels } from "./dense-labels.js";
 
 /** Numbers or strings. NaN, and null among strings, belong to no group. */
 export type LabelInput = ArrayInput | readonly (string | null)[] | StringCoordinate;
@@ -31,7 +32,9 @@ const GROUP_DIMS = Object.freeze(["group"]);
 
 /** The groups are `listed`, or else the distinct labels in ascending order. */
 export function factorize(input: unknown, listed: unknown): Factors {
-  const labels = readLabels(input, "the labels");
+  const all = readLabels(input, "the labels");
+  const dense = all.view && denseLabels(all.view);
+  const labels = dense ? { ...all, values: dense.distinct } : all;
   const groups = listed === undefined ? distinct(labels) : readLabels(listed, "groups");
   if (groups.shape.length !== 1) {
     throw invalid(`groups must be a list, but has shape ${formatShape(groups.shape)}`);
@@ -48,9 +51,10 @@ export function factorize(input: unknown, listed: unknown): Factors {
     if (numbers.has(key)) throw invalid(`the group ${quote(group)} is listed twice`);
     numbers.set(key, numbers.size);
   }
+  const codes = encode(labels.values, numbers);
   return {
     shape: labels.shape,
-    codes: encode(labels.values, numbers),
+    codes: dense?.spread(codes) ?? codes,
     groups: coordinateOf(groups),
   };
 }
@@ -74,23 +78,8 @@ function readLabels(input: unknown, what: string): LabelList {
   return { values: view.data, shape: view.shape, view };
 }
 
-/** Whole numbers below this are looked up in a table, which is many times faster than a map. */
-const TABLE_LENGTH = 4096;
-
-const fitsTable = (label: Label): label is number =>
-  typeof label === "number" && (label & (TABLE_LENGTH - 1)) === label;
-
 function distinct({ values, view }: LabelList): LabelList {
-  const seen = new Set<Label>();
-  const inTable = new Uint8Array(Math.min(TABLE_LENGTH, values.length));
-  for (let index = 0; index < values.length; index++) {
-    const label = values[index];
-    if (fitsTable(label) && label < inTable.length) {
-      if (inTable[label] === 1) continue;
-      inTable[label] = 1;
-    }
-    seen.add(label);
-  }
+  const seen = new Set<Label>(values);
   seen.delete(null);
   seen.delete(Number.NaN);
   const shape = [seen.size];
@@ -104,15 +93,7 @@ function distinct({ values, view }: LabelList): LabelList {
 
 function encode(values: LabelList["values"], numbers: ReadonlyMap<Label, number>): Int32Array {
   const codes = new Int32Array(values.length);
-  const table = new Int32Array(Math.min(TABLE_LENGTH, values.length)).fill(-1);
-  for (const [key, code] of numbers) {
-    if (fitsTable(key) && key < table.length) table[key] = code;
-  }
-  for (let index = 0; index < values.length; index++) {
-    const label = values[index];
-    const isInTable = fitsTable(label) && label < table.length;
-    codes[index] = isInTable ? table[label] : (numbers.get(keyOf(label)) ?? -1);
-  }
+  for (let at = 0; at < values.length; at++) codes[at] = numbers.get(keyOf(values[at])) ?? -1;
   return codes;
 }
 

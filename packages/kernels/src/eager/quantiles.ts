@@ -32,7 +32,9 @@ export const checkMethod = (method: unknown = "linear") =>
 export function checkQuantiles(q: unknown, whole = 1): number[] {
   const what = whole === 1 ? "a quantile" : "a percentile";
   const list: Iterable<unknown> = Array.isArray(q) || isTypedArray(q) ? q : [q];
-  return Array.from(list, (one) => checkNumber(one, what, 0, whole) / whole);
+  const fractions = Array.from(list, (one) => checkNumber(one, what, 0, whole) / whole);
+  // A program needs one, though an empty list then asks it for no result.
+  return fractions.length > 0 ? fractions : [0];
 }
 
 function quantileReducer(caller: string, whole: number, skipNaN: boolean): QuantileReducer {
@@ -45,7 +47,7 @@ function quantileReducer(caller: string, whole: number, skipNaN: boolean): Quant
     const kernel = cache.get([x.dtype, quantileMethod, ...quantiles], () =>
       reduction("quantile", { x: input(SLOTS.x, x.dtype) }, { skipNaN, quantiles, quantileMethod }),
     );
-    const count = typeof q === "number" ? undefined : quantiles.length;
+    const count = typeof q === "number" ? undefined : q.length;
     const result = reduceAxes(a, { kernel, x, quantiles: count }, options);
     return result.shape.length > 0 || options.keepDims ? result : result.data[0];
   }) as QuantileReducer;

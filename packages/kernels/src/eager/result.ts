@@ -4,6 +4,7 @@ import { type DType, isTypedArray } from "../array/dtype.js";
 import { type StridedInput, toView } from "../array/input.js";
 import { type Labels, NDArray } from "../array/ndarray.js";
 import {
+  bytesOf,
   contiguousView,
   copyView,
   formatShape,
@@ -42,11 +43,29 @@ export function produce(
 ): NDArray {
   const target = out === undefined ? undefined : checkOut(out, dtype, shape);
   const canHold = target !== undefined && isContiguous(target);
-  const result = canHold && !overlapsAny(target, inputs) ? target : allocateView(dtype, shape);
+  const result = canHold && !overlapsAny(target, inputs) ? target : allocateResult(dtype, shape);
   write(result);
   if (target !== undefined && result !== target) copyView(result, target);
   if (canHold && out instanceof NDArray) return out;
   return new NDArray(elementsOf(canHold ? target : result), dtype, shape, labels);
+}
+
+/** Just under the largest block that glibc's allocator adapts to. */
+const ADAPTIVE_BYTES = 31 << 20;
+const LARGE_BYTES = 128 << 10;
+let hasAdapted = false;
+
+/**
+ * The garbage collector frees results in batches. glibc hands a batch back to the system if it
+ * exceeds twice the largest block yet freed, and faulting it in again costs more than most kernels.
+ * So we let it see one large block go, which is never touched and so takes no memory.
+ */
+function allocateResult(dtype: DType, shape: Shape): View {
+  if (!hasAdapted && bytesOf(shape, dtype) >= LARGE_BYTES) {
+    hasAdapted = true;
+    allocateView("uint8", [ADAPTIVE_BYTES]);
+  }
+  return allocateView(dtype, shape);
 }
 
 function checkOut(out: unknown, dtype: DType, shape: Shape): View {
@@ -62,12 +81,23 @@ function checkOut(out: unknown, dtype: DType, shape: Shape): View {
     throw invalid(`out has shape ${formatShape(view.shape)}, but the result ${formatShape(shape)}`);
   }
   if (isFlat) return contiguousView(out, dtype, shape);
-  for (let axis = 0; axis < shape.length; axis++) {
-    if (view.stride[axis] === 0 && shape[axis] > 1 && sizeOf(shape) > 0) {
-      throw invalid(`out has a stride of 0 along axis ${axis}, so its elements are not distinct`);
-    }
+  if (!isContiguous(view) && !hasDistinctElements(view)) {
+    throw invalid(
+      `the elements of out are not distinct: its strides are ${formatShape(view.stride)}`,
+    );
   }
   return view;
+}
+
+/** Whether each axis steps over all that the shorter strides span. */
+function hasDistinctElements({ shape, stride }: View): boolean {
+  const axes = shape.map((length, axis) => ({ length, step: Math.abs(stride[axis]) }));
+  let span = 0;
+  for (const { length, step } of axes.sort((a, b) => a.step - b.step)) {
+    if (length > 1 && step <= span) return sizeOf(shape) === 0;
+    span += (length - 1) * step;
+  }
+  return true;
 }
 
 function overlapsAny({ data }: View, inputs: readonly (View | undefined)[]): boolean {
