@@ -1,0 +1,41 @@
+// Prints a hash of each kernel's results on fixed awkward data. It runs the built package.
+import { createHash } from "node:crypto";
+import * as lz from "lazarr/kernels";
+import { makeCodes, makeTable } from "../support/arrays.js";
+
+const SHAPES = [[5003], [3, 701], [301, 37], [9, 2100]];
+const hashes = {};
+
+/** Which NaN an operation gives depends on the order of its operands, and means nothing. */
+function record(name, { data }) {
+  hashes[name] ??= createHash("sha1");
+  hashes[name].update(data.map((value) => (Number.isNaN(value) ? Number.NaN : value)));
+}
+
+function callsOn(a, b, labels, axis) {
+  const callFor = (name) => {
+    if (/^(nan(?!quantile|percentile|rankdata)|median|ss)/.test(name))
+      return [a, { axis, keepDims: true }];
+    if (/^moveExpCo[vr]/.test(name)) return [a, b, 0.05, { axis }];
+    if (/^moveExp/.test(name)) return [a, 0.05, { axis }];
+    if (/^moveCo[vr]/.test(name)) return [a, b, 13, { axis, minCount: 2 }];
+    if (/^move(?!Nan|Quantile)/.test(name)) return [a, 13, { axis, minCount: 2 }];
+    return /fill$/.test(name) ? [a, { axis, limit: 4 }] : undefined;
+  };
+  for (const name of Object.keys(lz).filter(callFor)) record(name, lz[name](...callFor(name)));
+  for (const name of ["nansum", "nanvar", "nanmax", "nanargmin", "nanlast"]) {
+    record(`grouped ${name}`, lz.groupReduce(a, labels, name, { axis }).values);
+  }
+  record("grouped nancumsum", lz.groupScan(a, labels, "nancumsum", { axis }));
+}
+
+for (let seed = 0; seed < 4 * SHAPES.length; seed++) {
+  const shape = SHAPES[seed % SHAPES.length];
+  const recipe = { shape, dtype: seed % 3 === 0 ? "float32" : "float64", layout: "contiguous" };
+  const a = makeTable({ ...recipe, seed, pattern: "noise", infinities: seed >= 12 }).input;
+  const b = makeTable({ ...recipe, seed: seed + 100, infinities: false }).input;
+  for (const axis of shape.keys()) callsOn(a, b, makeCodes(shape[axis], 5, seed), axis);
+}
+
+const digests = Object.entries(hashes).map(([name, hash]) => [name, hash.digest("hex")]);
+console.log(JSON.stringify(Object.fromEntries(digests)));
