@@ -28,6 +28,7 @@ export * from "./operations/windows.js";
 export type { Formula } from "./program/assemble.js";
 export * from "./program/program.js";
 export * from "./program/term.js";
+export * from "./runtime/tally.js";
 export * from "./runtime/workspace.js";
 export type { CalendarName } from "./time/calendars.js";
 export type { Instant, TimeFields, TimeStep } from "./time/instants.js";

@@ -4,10 +4,16 @@ import { LazarrError } from "./error.js";
 import type { MemoryFunctions } from "./memory.js";
 import type { ProgramFunctions } from "./program.js";
 import type { QuantileFunctions } from "./quantiles.js";
+import type { TallyFunctions } from "./tally.js";
 
 export type SimdTarget = "baseline" | "avx2" | "avx512";
 
-interface Addon extends QuantileFunctions, CodecFunctions, ProgramFunctions, MemoryFunctions {
+export interface Addon
+  extends QuantileFunctions,
+    CodecFunctions,
+    ProgramFunctions,
+    TallyFunctions,
+    MemoryFunctions {
   setErrorClass(errorClass: typeof LazarrError): void;
   simdTargets(): { active: SimdTarget; supported: SimdTarget[] };
 }

@@ -15,7 +15,7 @@ import {
   type Scalar,
   type Settings,
 } from "#kernels";
-import { positionsNode } from "../expr/build.js";
+import { listRoles, positionsNode } from "../expr/build.js";
 import { makeNode } from "../expr/node.js";
 import type { Node, Reducer } from "../expr/operations.js";
 import { numberCoordinate } from "./coordinates.js";
@@ -26,7 +26,6 @@ import {
   type CountOption,
   type DdofOption,
   keepsMeaning,
-  listRoles,
   rolesOf,
   type SampleOptions,
   settingsOf,

@@ -12,7 +12,7 @@ import {
   WINDOWS,
   type WindowName,
 } from "#kernels";
-import { constantNode, padded } from "../expr/build.js";
+import { constantNode, listRoles, padded, type Roles } from "../expr/build.js";
 import { makeNode } from "../expr/node.js";
 import type { Method, Node } from "../expr/operations.js";
 import { slicedAlong } from "../expr/views.js";
@@ -25,8 +25,6 @@ import {
   type CountOption,
   type DdofOption,
   keepsMeaning,
-  listRoles,
-  type Roles,
   rolesOf,
   type SampleOptions,
   settingsOf,

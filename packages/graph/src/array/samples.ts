@@ -1,11 +1,5 @@
-import {
-  checkBoolean,
-  checkInteger,
-  checkNumber,
-  invalid,
-  type Samples,
-  type Settings,
-} from "#kernels";
+import { checkBoolean, checkInteger, checkNumber, invalid, type Settings } from "#kernels";
+import type { Roles } from "../expr/build.js";
 import type { Node } from "../expr/operations.js";
 import type { Labelled } from "./labelled.js";
 import { alongside, broadcast, type Operand, toLabelled } from "./operands.js";
@@ -26,8 +20,6 @@ export interface DdofOption {
   /** The divisor is the count less this. 0 by default. */
   ddof?: number;
 }
-
-export type Roles = { [Role in keyof Samples]?: Node };
 
 function checkedWeights(x: Labelled, given: Operand): Node {
   const weights = toLabelled(given, "weights");
@@ -50,15 +42,6 @@ export function rolesOf(
     other,
     where: where === undefined ? undefined : alongside(x, toLabelled(where, "where"), "where"),
     weights: weights === undefined ? undefined : checkedWeights(x, weights),
-  };
-}
-
-/** The roles that are filled, and their nodes. */
-export function listRoles(roles: Roles) {
-  const filled = Object.entries(roles).filter(([, node]) => node !== undefined);
-  return {
-    roles: filled.map(([role]) => role as keyof Samples),
-    nodes: filled.map(([, node]) => node),
   };
 }
 

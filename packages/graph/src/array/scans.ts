@@ -9,6 +9,7 @@ import {
   type ScanName,
   type Settings,
 } from "#kernels";
+import { listRoles } from "../expr/build.js";
 import { makeNode } from "../expr/node.js";
 import type { Method, Node, Scanner } from "../expr/operations.js";
 import { reversedAlong } from "../expr/views.js";
@@ -16,7 +17,7 @@ import { withRoomForNaN } from "./arithmetic.js";
 import type { Grouping } from "./grouping.js";
 import { type Labelled, oneAxis, withNode } from "./labelled.js";
 import { checkFunctions } from "./reductions.js";
-import { keepsMeaning, listRoles, rolesOf, type SampleOptions, settingsOf } from "./samples.js";
+import { keepsMeaning, rolesOf, type SampleOptions, settingsOf } from "./samples.js";
 import type { AxisOption } from "./shaping.js";
 
 export interface MethodOption {

@@ -18,7 +18,8 @@ export function reachOf({ op }: Carrier): number {
 
 /** Whether it needs the whole of each lane at once. */
 export const isHolistic = ({ op }: Node) =>
-  op.kind === "rank" || (op.kind === "reduce" && REDUCTIONS[op.name].holistic === true);
+  op.kind === "rank" ||
+  (op.kind === "reduce" && op.name !== "digits" && REDUCTIONS[op.name].holistic === true);
 
 /** What the user called. */
 export function labelOf({ op }: Node): string {

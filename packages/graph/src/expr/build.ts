@@ -4,6 +4,7 @@ import {
   copyView,
   type DType,
   type ElementwiseName,
+  type Samples,
   type Scalar,
   type Shape,
   type View,
@@ -79,4 +80,15 @@ export function rewrite(
   change: (node: Node, original: Node) => Node,
 ): Node[] {
   return roots.map(foldUp<Node>(roots, (node, inputs) => change(withInputs(node, inputs), node)));
+}
+
+export type Roles = { [Role in keyof Samples]?: Node };
+
+/** The roles that are filled, and their nodes. */
+export function listRoles(roles: Roles) {
+  const filled = Object.entries(roles).filter(([, node]) => node !== undefined);
+  return {
+    roles: filled.map(([role]) => role as keyof Samples),
+    nodes: filled.map(([, node]) => node),
+  };
 }

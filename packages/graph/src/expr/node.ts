@@ -1,5 +1,6 @@
 import { type DType, input } from "#kernels";
 import {
+  anyChunks,
   commonChunking,
   concatChunking,
   reducedChunking,
@@ -49,6 +50,8 @@ const RULES: { [K in Kind]: Rule<K> } = {
   filter: sameShaped,
   rank: sameShaped,
   reduce: (op, inputs) => [dtypeOf(op, inputs), reducedChunking(commonChunking(inputs), op)],
+  tally: ({ name, cells }, inputs) =>
+    name === "rank" ? ["float64", commonChunking(inputs)] : ["uint64", anyChunks([cells])],
   expand: (_, [perGroup, ...codes]) => [perGroup.dtype, commonChunking(codes)],
 
   mapBlocks: ({ dtype, chunks }) => [dtype, withGrain(chunks, Grain.hard)],

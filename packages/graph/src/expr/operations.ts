@@ -97,7 +97,6 @@ export interface Reducing extends AlongAxes {
 export type Mapper =
   | { name: ElementwiseName | "uniform" | "orderBits" | "interpolate" }
   | { name: "astype" | "fromOrderBits"; dtype: DType }
-  | { name: "bitField"; shift: number; bits: number }
   | { name: "lookUp" | "pick"; table: TypedArray }
   | { name: "bin"; edges: Float64Array; closed: "left" | "right" }
   | { name: "quantilePosition"; q: number; method: string };
@@ -125,12 +124,15 @@ export interface Operations {
   filter: AlongAxes & { stages: readonly FilterStage[] };
   rank: AlongAxes;
   reduce: Reducing & {
-    name: ReductionName;
+    /** "digits" is one pass of a selection by radix. */
+    name: ReductionName | "digits";
     settings: Settings;
     method: GroupMethod;
     /** Set by the plan: the ranges of the first key's groups that are reduced together. */
     cohorts?: Partition;
   };
+  /** Set by the plan: a mode for each cell, or each element's rank in its cell, by sorting keys. */
+  tally: { name: "mode" | "rank"; cells: number };
   /** Its first input has each key's groups along `groupAxes`, and the lanes along the others. */
   expand: Omit<AlongAxes, "roles"> & { groupAxes: readonly number[] };
 

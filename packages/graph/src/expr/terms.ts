@@ -1,8 +1,8 @@
 // What each fusible node computes, as terms of a native program.
 import {
   binOf,
-  bitField,
   cast,
+  countDigits,
   ELEMENTWISE,
   fromOrderBits,
   indexIn,
@@ -40,8 +40,6 @@ function mapTerm(op: Mapper, inputs: readonly Term[]): Term {
       return orderBits(first);
     case "fromOrderBits":
       return fromOrderBits(first, op.dtype);
-    case "bitField":
-      return bitField(first, op.shift, op.bits);
     case "quantilePosition":
       return quantilePosition(first, op.q, op.method);
     case "interpolate":
@@ -69,6 +67,7 @@ export function termOf(op: Computation, inputs: readonly Term[]): Term {
     case "rank":
       return rankInLane(samples);
     case "reduce":
+      if (op.name === "digits") return countDigits(samples, { ...op.settings, grouped });
       return reduction(op.name, samples, { ...op.settings, grouped });
   }
 }

@@ -161,6 +161,7 @@ const RULES: { [K in Kind]: (node: Node & Node<K>, region: Region) => Cut } = {
   filter: cutCarrier,
   rank: (node, region) => alike(node, wholeAlong(node, region, node.op.axes)),
   reduce: cutReduction,
+  tally: uncut,
   expand: cutExpansion,
   mapBlocks: uncut,
   userReduce: uncut,

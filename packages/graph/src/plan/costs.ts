@@ -6,10 +6,10 @@ export const COSTS = {
   /** To read and decode a byte. */
   localByte: 0.4,
   remoteByte: 4,
-  /** To copy an element. */
-  copy: 0.5,
   /** For the user's JavaScript to see an element. */
   userElement: 5,
+  /** To sort an element into a run. */
+  sortedElement: 40,
   /** To schedule a block, on the main thread. */
   block: 30_000,
   /** To start one more stage. */

@@ -23,5 +23,5 @@ export function jointDemands(a: Demands, b: Demands): Demands | undefined {
   const rules = a.rules.map((rule, axis) => jointRule(rule, b.rules[axis]));
   if (!rules.every((rule) => rule !== null)) return undefined;
   const reduced = [...new Set([...a.reduced, ...b.reduced])].sort((x, y) => x - y);
-  return { rules, reduced, cohorts: a.cohorts };
+  return { rules, reduced, cohorts: a.cohorts, leastElements: a.leastElements ?? b.leastElements };
 }

@@ -1,4 +1,5 @@
 import { cast, choose, constant, ELEMENTWISE, input, Program, type Term } from "#kernels";
+import { scratchBound } from "./scratch-bound.js";
 
 const { add, and, ge, lt, mul, sub } = ELEMENTWISE;
 const programs = new Map<number, Program>();
@@ -31,4 +32,4 @@ export function labellingProgram(keys: number): Program {
 export const labellingBytes = (keys: number, rows: number) =>
   4 * rows +
   8 * keys +
-  labellingProgram(keys).scratchBytes({ rows: 1, lanes: rows, groups: 1, resultRows: 0 });
+  scratchBound(labellingProgram(keys), { rows: 1, lanes: rows, groups: 1, resultRows: 0 });

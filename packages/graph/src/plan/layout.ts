@@ -47,6 +47,8 @@ export interface Demands {
   /** An axis that must be walked forwards, by a single task for each lane (and band). */
   readonly ordered?: number;
   readonly cohorts?: Partition;
+  /** Blocks should grow to this size, however few that leaves. */
+  readonly leastElements?: number;
 }
 
 /** What the planner is free to choose. */

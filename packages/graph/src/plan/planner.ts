@@ -26,9 +26,9 @@ function advance(worklist: Worklist, budget: Budget, share: number): Outcome {
   });
   if (changes.length > 0) return { kind: "change", changes };
 
-  const outcome = planPass(nextTeam(worklist, share * free.memory, false), worklist, free);
+  const outcome = planPass(nextTeam(worklist, free, share, false), worklist, free);
   if (outcome.kind !== "refused") return outcome;
-  const loner = nextTeam(worklist, share * free.memory, true);
+  const loner = nextTeam(worklist, free, share, true);
   const alone = planPass(loner, worklist, free);
   if (alone.kind !== "refused") return alone;
   const original = nodesOf(loner.goals).find(isHolistic);

@@ -3,12 +3,13 @@ import type { Extent, Program } from "#kernels";
 /** With fewer lanes than this, or fewer rows, a program is tiled in another way. */
 const FEW_LANES = 3;
 const FEW_ROWS = 64;
+const MOST_KNOWN = 1000;
 
 /**
  * The most scratch that a run of this size or a smaller one takes. A smaller one, at an edge, can
  * take more. Between two sizes that are tried, the need at most doubles with the rows.
  */
-export function scratchBound(program: Program, extent: Extent): number {
+function boundFor(program: Program, extent: Extent): number {
   const bytesFor = (rows: number) =>
     Math.max(
       program.scratchBytes({ ...extent, rows }),
@@ -20,4 +21,15 @@ export function scratchBound(program: Program, extent: Extent): number {
     most = Math.max(most, 2 * bytesFor(rows));
   }
   return most;
+}
+
+/** The planner asks again for each way of dealing the same blocks out to tasks. */
+const bounds = new WeakMap<Program, Map<string, number>>();
+
+export function scratchBound(program: Program, extent: Extent): number {
+  const known = bounds.get(program) ?? new Map<string, number>();
+  const key = `${extent.rows} ${extent.lanes} ${extent.groups} ${extent.resultRows}`;
+  const bound = known.get(key) ?? boundFor(program, extent);
+  if (known.size < MOST_KNOWN) bounds.set(program, known.set(key, bound));
+  return bound;
 }

@@ -47,6 +47,8 @@ function firstSizes(
   // Along the reduced axes first: a state is then loaded and stored once for many rows.
   for (const axis of new Set([...demands.reduced, ...axesOf(sizes.length).reverse()])) {
     while (bytes() < LEAST_BLOCK_BYTES && canGrow(axis)) sizes[axis] *= 2;
+    const wanted = elementBytes * (demands.leastElements ?? 0);
+    while (bytes() < wanted && sizes[axis] < chunks[axis].length) sizes[axis] *= 2;
   }
   return sizes;
 }

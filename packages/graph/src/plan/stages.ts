@@ -83,11 +83,23 @@ export interface Fold {
   readonly partials?: readonly (number | undefined)[];
 }
 
+/** The sorted runs of an external sort, one for each block. The numbers are intermediates. */
+export interface Runs {
+  readonly blocks: Grid;
+  /** How many tallies are read or written at a time. */
+  readonly page: number;
+  readonly lengths: number;
+  readonly tallies: number;
+  /** For ranks: each element's place in its run. */
+  readonly entries: number | undefined;
+}
+
 /** What a pass does with each block. */
 export type Sink =
   | { readonly kind: "store"; readonly pipe: Pipe; readonly destination: Destination }
   | ({ readonly kind: "fold"; readonly pipe: KernelPipe; readonly skipsEmpty: boolean } & Fold)
   | { readonly kind: "totals"; readonly pipe: KernelPipe; readonly states: readonly number[] }
+  | { readonly kind: "runs"; readonly keys: Pipe; readonly cells: Pipe; readonly runs: Runs }
   | {
       readonly kind: "userReduce";
       readonly node: Node<"userReduce">;
@@ -122,6 +134,19 @@ export type Work =
       readonly groups: number;
       readonly totals: readonly number[];
       readonly prefixes: readonly number[];
+    }
+  /** Finds a rank for each tally of the runs, or else a mode for each cell. */
+  | {
+      readonly kind: "mergeRuns";
+      readonly runs: Runs;
+      readonly ranks?: number;
+      readonly modes?: number;
+    }
+  | {
+      readonly kind: "spreadRanks";
+      readonly runs: Runs;
+      readonly ranks: number;
+      readonly result: number;
     }
   | { readonly kind: "userSweep"; readonly node: Node<"userScan"> };
 

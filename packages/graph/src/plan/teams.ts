@@ -1,4 +1,5 @@
 // Finds what can be computed next, and which of it can share one pass over the data.
+
 import { bytesOf, sameShape } from "#kernels";
 import { is, type Node } from "../expr/operations.js";
 import { foldUp, inOrder } from "../expr/traverse.js";
@@ -7,8 +8,10 @@ import { jointDemands } from "./demands.js";
 import { foldGoal } from "./goals/fold.js";
 import type { Goal, Placer } from "./goals/goal.js";
 import { keepGoal, streamGoal } from "./goals/store.js";
+import { tallyGoal } from "./goals/tally.js";
 import { userReduceGoal, userScanGoal } from "./goals/user.js";
 import type { Demands } from "./layout.js";
+import type { Budget } from "./stages.js";
 import { nodesOf } from "./trial.js";
 import type { Worklist } from "./worklist.js";
 
@@ -17,7 +20,7 @@ export interface Team {
   readonly demands: Demands;
 }
 
-const endsStage = (node: Node) => is(node, "reduce", "barrier", "userReduce", "userScan");
+const endsStage = (node: Node) => is(node, "reduce", "barrier", "tally", "userReduce", "userScan");
 
 /** The nodes that end a stage and have no other beneath them, and the outputs that have none. */
 export function readyWork({ roots, outputs }: Worklist) {
@@ -40,7 +43,8 @@ function placerFor(worklist: Worklist, allowance: number): Placer {
   };
 }
 
-function readyGoals(worklist: Worklist, placer: Placer, isAlone: boolean): Goal[] {
+function readyGoals(worklist: Worklist, free: Budget, share: number, isAlone: boolean): Goal[] {
+  const placer = placerFor(worklist, share * free.memory);
   const { nodes, outputs } = readyWork(worklist);
   const folds: (Node & Node<"reduce">)[][] = [];
   for (const node of nodes.filter((each) => is(each, "reduce"))) {
@@ -50,6 +54,7 @@ function readyGoals(worklist: Worklist, placer: Placer, isAlone: boolean): Goal[
   }
   const inner = nodes.flatMap((node) => {
     if (is(node, "barrier")) return keepGoal(node, placer);
+    if (is(node, "tally")) return tallyGoal(node, placer, free);
     if (is(node, "userReduce")) return userReduceGoal(node, placer);
     if (is(node, "userScan")) return userScanGoal(node, worklist.totalled, placer);
     const siblings = folds.find(([first]) => first === node);
@@ -69,8 +74,8 @@ const costlyNodes = (goal: Goal) =>
   nodesOf([goal]).flatMap((node) => (is(node, "constant", "memory") ? [] : [node.id]));
 
 /** The next goal and, unless `isAlone`, those that read some of the same and can go along with it. */
-export function nextTeam(worklist: Worklist, allowance: number, isAlone: boolean): Team {
-  const [first, ...others] = readyGoals(worklist, placerFor(worklist, allowance), isAlone);
+export function nextTeam(worklist: Worklist, free: Budget, share: number, isAlone: boolean): Team {
+  const [first, ...others] = readyGoals(worklist, free, share, isAlone);
   const goals = [first];
   let { demands } = first;
   const shared = new Set(costlyNodes(first));

@@ -6,6 +6,7 @@ import type { RunContext } from "./context.js";
 import { Cursors } from "./cursors/index.js";
 import { foldReceiver } from "./sinks/fold.js";
 import type { Action, Receiver, TaskContext } from "./sinks/receiver.js";
+import { runsReceiver } from "./sinks/runs.js";
 import { storeReceiver, targetOf } from "./sinks/store.js";
 import { totalsReceiver } from "./sinks/totals.js";
 import { userReduceReceiver, userScanReceiver } from "./sinks/user.js";
@@ -24,6 +25,8 @@ function receiverFor(sink: Sink, context: TaskContext): Receiver {
       return foldReceiver(sink, context);
     case "totals":
       return totalsReceiver(sink, context);
+    case "runs":
+      return runsReceiver(sink, context);
     case "userReduce":
       return userReduceReceiver(sink, context);
     case "userScan":

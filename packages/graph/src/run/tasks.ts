@@ -1,10 +1,12 @@
 // What one task of each kind of stage does. An executor only decides where and when.
+
 import { cellBox, unravel, wholeBox } from "../expr/boxes.js";
 import { countsOf, type Grid } from "../expr/partition.js";
 import type { Work } from "../plan/stages.js";
 import type { RunContext } from "./context.js";
 import { runPassTask } from "./pass.js";
 import { type Accumulators, accumulatorsFor, finishMerged } from "./sinks/fold.js";
+import { mergeAllRuns, spreadRanks } from "./sinks/runs.js";
 import { StateBuffer } from "./states.js";
 import { mergeTree, sweepRounds } from "./trees.js";
 import { naming } from "./user-code.js";
@@ -88,6 +90,8 @@ export async function runTask(work: Work, index: number, run: RunContext): Promi
   if (work.kind === "pass") return runPassTask(work, index, run);
   if (work.kind === "merge") await merge(work, index, run);
   else if (work.kind === "sweep") await sweep(work, index, run);
+  else if (work.kind === "mergeRuns") await mergeAllRuns(work, run);
+  else if (work.kind === "spreadRanks") await spreadRanks(work, index, run);
   else await userSweep(work, run);
   run.advance();
 }

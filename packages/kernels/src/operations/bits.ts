@@ -1,7 +1,8 @@
 // The steps that see a value as bits: for random numbers, and for selection by radix.
-import type { DType } from "../array/dtype.js";
+import { type DType, isBigInt } from "../array/dtype.js";
 import { constant, retyped, type Term, term } from "../program/term.js";
-import { asFloat, choose } from "./convert.js";
+import { asFloat, asInteger, choose } from "./convert.js";
+import { type Samples, Series, type Settings } from "./samples.js";
 
 const SIGN = 1n << 63n;
 const ALL = (1n << 64n) - 1n;
@@ -17,12 +18,15 @@ export const uniform = (position: Term, key: Term): Term =>
 
 /** An integer that orders as the value does. */
 export function orderBits(value: Term): Term {
+  if (isBigInt(value.dtype))
+    return value.dtype === "uint64" ? value : term("xor", "uint64", value, word(SIGN));
   const bits = retyped(asFloat(value), "uint64");
   return term("xor", "uint64", bits, choose(hasTopBit(bits), word(ALL), word(SIGN)));
 }
 
 /** The inverse of `orderBits`. For a float32 only the first 35 bits matter. */
 export function fromOrderBits(key: Term, dtype: DType): Term {
+  if (isBigInt(dtype)) return dtype === "uint64" ? key : term("xor", dtype, key, word(SIGN));
   const bits = term("xor", "uint64", key, choose(hasTopBit(key), word(SIGN), word(ALL)));
   return retyped(
     dtype === "float32" ? term("and", "uint64", bits, word(FLOAT32_BITS)) : bits,
@@ -30,14 +34,16 @@ export function fromOrderBits(key: Term, dtype: DType): Term {
   );
 }
 
-/** The `bits` bits, fewer than 64, that lie above the lowest `shift`. */
-export const bitField = (value: Term, shift: number, bits: number): Term =>
-  term(
-    "and",
-    "int64",
-    term("shiftRight", "uint64", value, word(shift)),
-    word((1n << BigInt(bits)) - 1n),
-  );
+/**
+ * A fold with a result for each digit: how many values have it next in their `orderBits`, of those
+ * whose first bits are `other`.
+ */
+export function countDigits(samples: Samples, settings: Settings): Term {
+  const series = new Series("fold", samples, settings);
+  const inputs = samples.other ? [series.floats, samples.other] : [series.floats];
+  const own = { ...settings.digit, grouped: Number(settings.grouped ?? 0) };
+  return asInteger(series.state("fold.digits", "float64", inputs, { settings: own }), "int64");
+}
 
 /** Among `count` sorted values: a rank from 0, and as its fraction the weight of the next rank. */
 export const quantilePosition = (count: Term, q: number, method: string): Term => ({

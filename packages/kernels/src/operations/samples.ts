@@ -31,6 +31,8 @@ export interface Settings {
   readonly window?: number;
   readonly alpha?: number;
   readonly minWeight?: number;
+  /** For `countDigits`: how many bits are known, and how many make a digit. */
+  readonly digit?: { readonly known: number; readonly bits: number };
   /** Makes a scan keep its state but give nothing. */
   readonly totals?: boolean;
 }

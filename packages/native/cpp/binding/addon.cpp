@@ -36,6 +36,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   export_workspace(exports);
   export_memory(exports);
   export_program(exports);
+  export_tally(exports);
   export_quantiles(exports);
   return exports;
 }

@@ -9,6 +9,7 @@ void export_codecs(Napi::Object exports);
 void export_workspace(Napi::Object exports);
 void export_memory(Napi::Object exports);
 void export_program(Napi::Object exports);
+void export_tally(Napi::Object exports);
 void export_quantiles(Napi::Object exports);
 
 }  // namespace lazarr::binding

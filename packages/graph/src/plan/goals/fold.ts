@@ -7,9 +7,10 @@ import type { Key, Node, Reducing } from "../../expr/operations.js";
 import { countsOf, type Grid, longestOf, Partition } from "../../expr/partition.js";
 import type { CompiledKernel } from "../compile.js";
 import type { AxisRule, Layout } from "../layout.js";
+import { plainStage } from "../plain-stage.js";
 import { scratchBound } from "../scratch-bound.js";
 import { scratchOverhead } from "../sources.js";
-import type { Fold, PlanStep, Stage } from "../stages.js";
+import type { PlanStep } from "../stages.js";
 import { stateGrid } from "../states.js";
 import { wireKernel } from "../wire-kernel.js";
 import type { Goal, Placer } from "./goal.js";
@@ -77,6 +78,11 @@ function describe(reduction: Reduction, layout: Layout, segments: number): PlanS
     segments > 1
       ? `${segments} tasks each keep a state, and a tree merges those`
       : "each task folds whole lanes, so no tree is needed";
+  if (reduction.op.name === "digits")
+    return step(
+      "radix",
+      "a lane does not fit in memory, so counts of its bits narrow down each rank",
+    );
   if (layout.cohorts)
     return step(
       "cohorts",
@@ -91,32 +97,6 @@ function describe(reduction: Reduction, layout: Layout, segments: number): PlanS
   return keys.length > 0
     ? step("map-reduce", `the groups share chunks; ${merging}`)
     : step("tree", merging);
-}
-
-function mergeStage(
-  fold: Fold,
-  cells: Grid,
-  segments: number,
-  bytes: number,
-  concurrency: number,
-): Stage {
-  const tasks = sizeOf(countsOf(cells));
-  const step = {
-    method: "tree",
-    reason: `${segments} partial states are merged pairwise, in a fixed order`,
-  };
-  return {
-    name: "merge",
-    steps: [{ operation: "merge", ...step }],
-    work: { kind: "merge", fold, cells, segments },
-    tasks,
-    blocks: tasks,
-    concurrency: Math.min(concurrency, tasks),
-    workingMemory: bytes * Math.min(concurrency, tasks),
-    bytesRead: 0,
-    reads: fold.partials?.filter((index) => index !== undefined) ?? [],
-    writes: fold.results,
-  };
 }
 
 /** Reductions over the same axes and groups, in one program. */
@@ -187,13 +167,21 @@ export function foldGoal(reductions: readonly Reduction[], placer: Placer): Goal
           };
           const skipsEmpty =
             op.keys.length > 0 && (layout.cohorts !== undefined || !wiring.hasCarriers);
-          const merge = mergeStage(
-            fold,
-            [...groupGrid, ...laneGrid],
-            segments,
-            finishing + merging,
+          const mergedCells = [...groupGrid, ...laneGrid];
+          const merge = plainStage({
+            name: "merge",
+            step: {
+              operation: "merge",
+              method: "tree",
+              reason: `${segments} partial states are merged pairwise, in a fixed order`,
+            },
+            work: { kind: "merge", fold, cells: mergedCells, segments },
+            tasks: sizeOf(countsOf(mergedCells)),
             concurrency,
-          );
+            bytes: finishing + merging,
+            reads: partials.filter((index) => index !== undefined),
+            writes: results,
+          });
           return {
             sink: { kind: "fold", pipe, skipsEmpty, ...fold },
             steps: reductions.map((reduction) => describe(reduction, layout, segments)),

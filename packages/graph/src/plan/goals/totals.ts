@@ -1,4 +1,5 @@
 // The first two stages of a Blelloch scan: the total of each segment, then the sweeps over those.
+
 import { sizeOf } from "#kernels";
 import { labelOf } from "../../expr/along.js";
 import { omit } from "../../expr/boxes.js";
@@ -6,7 +7,8 @@ import { makeNode } from "../../expr/node.js";
 import type { Node } from "../../expr/operations.js";
 import { countsOf, type Grid, longestOf, Partition } from "../../expr/partition.js";
 import type { CompiledKernel } from "../compile.js";
-import type { Prefixes, Stage } from "../stages.js";
+import { plainStage } from "../plain-stage.js";
+import type { Prefixes } from "../stages.js";
 import { planesOf, stateGrid } from "../states.js";
 import { wireKernel } from "../wire-kernel.js";
 import type { Goal } from "./goal.js";
@@ -72,7 +74,7 @@ export function totalsGoal(
       return {
         bytes: sweeping,
         resident: 2 * prefixBytes(scan, kernel, starts),
-        commit(editor, most) {
+        commit(editor, concurrency) {
           const addStates = () =>
             program.states.map((_, state) => {
               const grid = stateGrid(
@@ -86,21 +88,17 @@ export function totalsGoal(
             });
           const [totals, prefixes] = [addStates(), addStates()];
           found({ starts, states: prefixes });
-          const tasks = sizeOf(countsOf(lanes));
-          const concurrency = Math.min(most, tasks);
           const reason = `an up-sweep and a down-sweep over ${starts.length} totals give the state after each`;
-          const sweep: Stage = {
+          const sweep = plainStage({
             name: `${operation} sweep`,
-            steps: [{ operation, method: "blelloch", reason }],
+            step: { operation, method: "blelloch", reason },
             work: { kind: "sweep", kernel, lanes, groups, totals, prefixes },
-            tasks,
-            blocks: tasks,
+            tasks: sizeOf(countsOf(lanes)),
             concurrency,
-            workingMemory: concurrency * sweeping,
-            bytesRead: 0,
+            bytes: sweeping,
             reads: totals,
             writes: prefixes,
-          };
+          });
           return {
             sink: { kind: "totals", pipe, states: totals },
             steps: [

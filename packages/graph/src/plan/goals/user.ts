@@ -1,4 +1,5 @@
 // The user's own reductions and scans. Their states are JavaScript values, on the main thread.
+
 import { bytesOf, sizeOf } from "#kernels";
 import { omit, pick } from "../../expr/boxes.js";
 import { commonChunking } from "../../expr/chunking.js";
@@ -8,8 +9,8 @@ import { type Access, largestBox, volumeOf } from "../access.js";
 import { COSTS } from "../costs.js";
 import { labellingBytes } from "../labelling.js";
 import type { AxisRule } from "../layout.js";
+import { plainStage } from "../plain-stage.js";
 import { scratchOverhead } from "../sources.js";
-import type { Stage } from "../stages.js";
 import type { Wiring } from "../wiring.js";
 import { resultCells } from "./fold.js";
 import type { Goal, Placer } from "./goal.js";
@@ -97,18 +98,12 @@ export function userScanGoal(
           reason: "your functions run on the main thread, chunk after chunk",
         }
       : { operation: "scan", method: "blelloch", reason: "as asked" };
-  const sweep: Stage = {
+  const sweep = plainStage({
     name: "scan sweep",
-    steps: [step],
+    step,
     work: { kind: "userSweep", node },
-    tasks: 1,
-    blocks: 1,
-    concurrency: 1,
-    workingMemory: allTotals,
-    bytesRead: 0,
-    reads: [],
-    writes: [],
-  };
+    bytes: allTotals,
+  });
   return {
     name: isTotals ? "scan totals" : "scan",
     domain: node,

@@ -57,7 +57,6 @@ V maximum(V a, V b) {
 inline U64 bit_and(U64 a, U64 b) { return a & b; }
 inline U64 bit_or(U64 a, U64 b) { return a | b; }
 inline U64 bit_xor(U64 a, U64 b) { return a ^ b; }
-inline U64 shift_right(U64 a, U64 bits) { return a >> (bits[0] & 63); }
 inline F64 choose(I64 condition, F64 a, F64 b) { return select(condition != 0, a, b); }
 
 inline I64 test_nan(F64 a) { return truth(is_nan(a)); }

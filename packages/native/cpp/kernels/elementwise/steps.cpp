@@ -82,7 +82,6 @@ constexpr Entry kSteps[] = {
     {"and", map<bit_and>},
     {"or", map<bit_or>},
     {"xor", map<bit_xor>},
-    {"shiftRight", map<shift_right>},
     {"choose", map<choose>},
 
     {"toFloat.int", map<to_float<I64>>},

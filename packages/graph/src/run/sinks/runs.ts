@@ -1,0 +1,157 @@
+// The tasks of an external sort. See plan/goals/tally.ts.
+import { type Box, contiguousView, makeRun, mergeRuns, sizeOf, subview, type View } from "#kernels";
+import { cellBox, ravel, unravel } from "../../expr/boxes.js";
+import { countsOf } from "../../expr/partition.js";
+import { RANK_SPREADER } from "../../plan/rank-spreader.js";
+import type { Runs, Sink, Work } from "../../plan/stages.js";
+import { prefetchAll, releaseAll, takeAll } from "../claims.js";
+import type { RunContext } from "../context.js";
+import type { Receiver, TaskContext } from "./receiver.js";
+
+/** The key of 0, which a cell without values keeps. */
+const ZERO_KEY = 1n << 63n;
+
+const lengthsOf = ({ lengths }: Runs, run: RunContext) =>
+  run.intermediates.view(lengths).data as Float64Array;
+
+/** `length` places of a run from `first` on, in an array that has `fields` after those two axes. */
+const stretch = (index: number, first: number, length: number, ...fields: number[]): Box => ({
+  start: [index, first, ...fields.map(() => 0)],
+  shape: [1, length, ...fields],
+});
+
+function release(run: RunContext, ...views: View[]): void {
+  for (const { data } of views) run.workspace.release(data);
+}
+
+export function runsReceiver(
+  { keys, cells, runs }: Sink & { kind: "runs" },
+  { cursors, run }: TaskContext,
+): Receiver {
+  const { workspace, intermediates } = run;
+  const inPages = (length: number) => Math.ceil(length / runs.page) * runs.page;
+  return (block, box) => {
+    const claims = [keys, cells].map((pipe) => cursors.of(pipe).request(box));
+    return {
+      prefetch: () => prefetchAll(claims),
+      async run() {
+        const blocks = await takeAll(claims);
+        const flat = blocks.map(({ view }) => workspace.allocate(view.dtype, box.shape));
+        await workspace.copy(
+          blocks.map(({ view }, index) => ({ source: view, target: flat[index] })),
+        );
+        releaseAll(blocks);
+        const tallies = workspace.allocate("uint64", [1, inPages(sizeOf(box.shape)), 3]);
+        const entries = workspace.allocate("int32", box.shape);
+        const length = await makeRun(
+          workspace.handle,
+          flat[0].data,
+          flat[1].data,
+          tallies.data,
+          entries.data,
+        );
+
+        const index = ravel(block, countsOf(runs.blocks));
+        lengthsOf(runs, run)[index] = length;
+        await run.write(
+          intermediates.target(runs.tallies),
+          stretch(index, 0, inPages(length), 3),
+          tallies,
+        );
+        if (runs.entries !== undefined)
+          await run.write(intermediates.target(runs.entries), box, entries);
+        release(run, ...flat, tallies, entries);
+      },
+    };
+  };
+}
+
+export async function mergeAllRuns(
+  { runs, ranks, modes }: Work & { kind: "mergeRuns" },
+  run: RunContext,
+): Promise<void> {
+  const { workspace, intermediates } = run;
+  const { page } = runs;
+  const lengths = lengthsOf(runs, run);
+  const count = lengths.length;
+  const pages = workspace.allocate("uint64", [count, page, 3]);
+  const pageRanks = workspace.allocate("float64", [ranks === undefined ? 0 : count, page]);
+  const best = (
+    modes === undefined ? new BigUint64Array() : intermediates.view(modes).data
+  ) as BigUint64Array;
+  const bookkeeping = [
+    workspace.allocate("float64", [count, 3]),
+    workspace.allocate("uint64", [2 + best.length]),
+  ];
+  const cursors = (bookkeeping[0].data as Float64Array).fill(0);
+  const counters = (bookkeeping[1].data as BigUint64Array).fill(0n);
+  best.fill(ZERO_KEY);
+
+  /** Where each run's page starts; before the first, a page earlier. */
+  const firsts = new Float64Array(count).fill(-page);
+  for (let unfinished = count; ; ) {
+    for (let index = 0; index < count; index++) {
+      const first = firsts[index];
+      if (cursors[3 * index] < cursors[3 * index + 1] || first >= lengths[index]) continue;
+      if (ranks !== undefined && first >= 0) {
+        await run.write(
+          intermediates.target(ranks),
+          stretch(index, first, page),
+          subview(pageRanks, stretch(index, 0, page)),
+        );
+      }
+      firsts[index] += page;
+      const left = lengths[index] - firsts[index];
+      if (left <= 0) {
+        unfinished--;
+        continue;
+      }
+      await intermediates
+        .reader(runs.tallies)
+        .read(
+          stretch(index, firsts[index], page, 3),
+          subview(pages, stretch(index, 0, page, 3)),
+          run,
+        );
+      cursors.set([0, Math.min(left, page), Number(left > page)], 3 * index);
+    }
+    if (unfinished === 0) break;
+    await mergeRuns(
+      workspace.handle,
+      pages.data,
+      cursors,
+      counters.subarray(0, 2),
+      pageRanks.data,
+      best,
+      counters.subarray(2),
+    );
+  }
+  release(run, pages, pageRanks, ...bookkeeping);
+}
+
+export async function spreadRanks(
+  { runs, ranks, result }: Work & { kind: "spreadRanks" },
+  index: number,
+  run: RunContext,
+) {
+  const { workspace, intermediates } = run;
+  const box = cellBox(runs.blocks, unravel(index, countsOf(runs.blocks)));
+  const groups = lengthsOf(runs, run)[index];
+  const entries = workspace.allocate("int32", box.shape);
+  const table = workspace.allocate("float64", [1, groups]);
+  const output = workspace.allocate("float64", box.shape);
+  await intermediates.reader(runs.entries as number).read(box, entries, run);
+  await intermediates.reader(ranks).read(stretch(index, 0, groups), table, run);
+  const flat = contiguousView(output.data, "float64", [sizeOf(box.shape)]);
+  const inputs = [contiguousView(table.data, "float64", [groups])];
+  await RANK_SPREADER.runIn(workspace, {
+    shape: flat.shape,
+    axes: [0],
+    inputs,
+    outputs: [flat],
+    labels: entries.data as Int32Array,
+    groups,
+  });
+  await run.write(intermediates.target(result), box, output);
+  release(run, entries, table, output);
+}

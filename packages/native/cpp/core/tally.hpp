@@ -1,0 +1,52 @@
+#pragma once
+
+// The two steps of an external sort, for the mode and the ranks of lanes larger than memory. Each
+// block becomes a run: its distinct (cell, key) pairs in order, with their counts. The runs are
+// then merged, a page of each at a time.
+
+#include <cstdint>
+#include <span>
+
+#include "core/sizes.hpp"
+
+namespace lazarr {
+
+struct Tally {
+  uint64_t cell;
+  uint64_t key;
+  uint64_t count;
+};
+
+size_t tally_scratch_bytes(size_t rows);
+
+// Fills `run` and returns its length. `entries` gets each row's place in it; a row whose cell is
+// negative is left out, and gets -1. All spans but the scratch have room for every row.
+size_t make_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
+                std::span<Tally> run, std::span<int32_t> entries, std::span<std::byte> scratch);
+
+// The tallies of one run that are in memory. In doubles, since JavaScript updates it.
+struct PageCursor {
+  double next;
+  double end;
+  // Whether the run goes on after this page.
+  double continues;
+};
+
+// All that a merge keeps between calls.
+struct Merge {
+  // A page for each run, all of one length.
+  std::span<const Tally> pages;
+  std::span<PageCursor> cursors;
+  // The cell that was last seen, and how many of its values.
+  std::span<uint64_t, 2> progress;
+  // For ranks: one for each tally of `pages`. Else empty.
+  std::span<double> ranks;
+  // For modes: each cell's commonest key so far, and its count. Else empty.
+  std::span<uint64_t> modes;
+  std::span<uint64_t> mode_counts;
+};
+
+// Merges until all runs have ended, or one needs its next page.
+void merge_runs(const Merge& merge);
+
+}  // namespace lazarr
