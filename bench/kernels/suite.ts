@@ -3,9 +3,10 @@ import { median, timeBatch } from "../timing.js";
 import { checkAgreement } from "./agreement.js";
 import type { Case, Input } from "./case.js";
 import { CASES } from "./cases.js";
+import { ORDER_CASES } from "./order-cases.js";
 import { type Peer, PeerServer } from "./server.js";
 
-const ALL_CASES: readonly Case[] = [...CASES];
+const ALL_CASES: readonly Case[] = [...CASES, ...ORDER_CASES];
 
 const ROUNDS = 7;
 const BATCH_SECONDS = 0.025;
