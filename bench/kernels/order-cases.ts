@@ -53,7 +53,10 @@ const moving = (name: keyof typeof MOVING, window = WINDOW): Kernel => ({
 
 const FOLDS = [nanmedian, nanquantile, nanrankdata];
 const WINDOWS = [moving("moveMedian"), moving("moveQuantile"), moving("moveRank")];
-const OTHER_WINDOWS = [5, 101, 301].flatMap((w) => [moving("moveMedian", w), moving("moveRank", w)]);
+const OTHER_WINDOWS = [5, 101, 301].flatMap((w) => [
+  moving("moveMedian", w),
+  moving("moveRank", w),
+]);
 
 const caseOf = (kernel: Kernel, { name, dtype, shape, nanShare, axis }: Setting): Case => ({
   name: `${kernel.name}/${name}`,
@@ -73,7 +76,13 @@ const SHORT_LANES: readonly Setting[] = [5, 20, 100].flatMap((length) =>
   })),
 );
 
-const YEARS: Setting = { name: "years", dtype: "float32", shape: [1825, 10_000], nanShare: 0.1, axis: 0 };
+const YEARS: Setting = {
+  name: "years",
+  dtype: "float32",
+  shape: [1825, 10_000],
+  nanShare: 0.1,
+  axis: 0,
+};
 
 const groupMedian = (groups: number): Case => ({
   name: `groupNanmedian/groups${groups}`,

@@ -22,7 +22,7 @@ const { highPass, lowPass, Pipeline } = lz;
 const eighths = fc.nat(8).map((count) => count / 8);
 const windows = fc.oneof(
   { weight: 3, arbitrary: fc.integer({ min: 1, max: 12 }) },
-  fc.constantFrom(33, 64, 140),
+  fc.constantFrom(33, 64, 200),
 );
 const stage = windows.chain((window) =>
   fc

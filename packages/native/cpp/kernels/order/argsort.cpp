@@ -11,7 +11,7 @@
 namespace lazarr::LAZARR_TARGET {
 namespace {
 
-// With this bit on top, entries are ordinary positive doubles too, and sort alike either way.
+// With this bit on top, entries are ordinary positive doubles too, which sort faster than integers.
 constexpr int kEntryBits = 61;
 
 // Packs keys from `least` to `greatest`, dropping as few low bits as it can.
@@ -39,7 +39,17 @@ class Packing {
 };
 
 void sort_entries(uint64_t* entries, size_t count) {
-  sort_keys(reinterpret_cast<FastKey*>(entries), count);
+  sort_keys(reinterpret_cast<double*>(entries), count);
+}
+
+// The first entry from `at` on that differs from its successor only in its row, or else the last.
+size_t next_alike(const uint64_t* entries, size_t at, size_t count, uint64_t row_mask) {
+  for (; at + kWidth < count; at += kWidth) {
+    const U64 excess = ((load<U64>(entries + at) ^ load<U64>(entries + at + 1)) & ~row_mask) - 1;
+    if (any(std::bit_cast<I64>(excess) >> 63)) break;
+  }
+  while (at + 1 < count && (entries[at] ^ entries[at + 1]) > row_mask) ++at;
+  return at;
 }
 
 int64_t ordered(int64_t value) { return value; }
@@ -96,25 +106,23 @@ Order::Order(const Line<T>& line, Cell* scratch)
 
 // Marks the ties among sorted entries, and orders those that only looked alike.
 template <class T>
-void Order::settle(const Line<T>& line, uint64_t* entries, size_t count, bool exact) const {
+void Order::settle(const Line<T>& line, uint64_t* entries, size_t count, bool exact) {
   const uint64_t row_mask = row_mask_;
   const auto alike = [=](size_t a, size_t b) { return (entries[a] ^ entries[b]) <= row_mask; };
+  size_t first = next_alike(entries, 0, count, row_mask);
   if (exact) {
-    for (size_t at = count; at-- > 1;) entries[at] |= alike(at, at - 1) ? kTied : 0;
+    may_have_ties_ |= first + 1 < count;
+    for (size_t at = count; at-- > first + 1;) entries[at] |= alike(at, at - 1) ? kTied : 0;
     return;
   }
-  for (size_t end = 1; end < count; ++end) {
-    if (!alike(end - 1, end)) [[likely]] {
-      continue;
-    }
-    const size_t first = end - 1;
-    while (end < count && alike(first, end)) ++end;
+  for (size_t end; first + 1 < count; first = next_alike(entries, end, count, row_mask)) {
+    for (end = first + 2; end < count && alike(first, end);) ++end;
     sort_again(line, entries + first, end - first);
   }
 }
 
 template <class T>
-void Order::sort_again(const Line<T>& line, uint64_t* entries, size_t count) const {
+void Order::sort_again(const Line<T>& line, uint64_t* entries, size_t count) {
   const auto key = [&](size_t at) { return ordered(line.at(entries[at] & row_mask_)); };
   int64_t least = key(0);
   int64_t greatest = least;

@@ -15,20 +15,22 @@ class Order {
 
   size_t size() const { return size_; }
   size_t row(size_t rank) const { return entries_[rank] & row_mask_; }
+  bool may_have_ties() const { return may_have_ties_; }
   bool equals_previous(size_t rank) const { return (entries_[rank] & kTied) != 0; }
 
  private:
   static constexpr uint64_t kTied = uint64_t{1} << 63;
 
   template <class T>
-  void settle(const Line<T>& line, uint64_t* entries, size_t count, bool exact) const;
+  void settle(const Line<T>& line, uint64_t* entries, size_t count, bool exact);
   template <class T>
-  void sort_again(const Line<T>& line, uint64_t* entries, size_t count) const;
+  void sort_again(const Line<T>& line, uint64_t* entries, size_t count);
 
   uint64_t* entries_;
   int row_bits_;
   uint64_t row_mask_;
   size_t size_;
+  bool may_have_ties_ = false;
 };
 
 }  // namespace lazarr::LAZARR_TARGET

@@ -3,7 +3,9 @@
 // What sorting needs of vectors. A key, `T`, is a double that is not NaN, or an int64_t.
 
 #include <array>
+#include <span>
 #include <type_traits>
+#include <utility>
 
 #include "program/tile.hpp"
 #include "simd/vector.hpp"
@@ -19,9 +21,6 @@ template <class T>
 inline constexpr T kLowest = std::numeric_limits<T>::min();
 template <>
 inline constexpr double kLowest<double> = -kInfinity;
-
-// The key that this target orders fastest: only AVX-512 has a minimum of 64-bit integers.
-using FastKey = std::conditional_t<kWidth == 8, int64_t, double>;
 
 template <class T>
 LAZARR_INLINE Vector<T> broadcast(T value) {
@@ -138,10 +137,26 @@ LAZARR_INLINE T* append(T* to, V values, LaneBits chosen) {
 
 // table[index], lane by lane. The gather instructions are no faster.
 LAZARR_INLINE F64 look_up(const double* table, I64 indices) {
-  F64 values;
-#pragma GCC unroll 8
-  for (size_t lane = 0; lane < kWidth; ++lane) values[lane] = table[indices[lane]];
-  return values;
+  return [&]<size_t... kLane>(std::index_sequence<kLane...>) {
+    return F64{table[indices[kLane]]...};
+  }(std::make_index_sequence<kWidth>());
+}
+
+// The same in a table of 16, 32, 64... entries. An index out of range gives one of them.
+LAZARR_INLINE F64 look_up(std::span<const double> table, I64 indices) {
+#if defined(__AVX512F__)
+  if (table.size() <= 64) {
+    const auto from = [&](size_t first) -> F64 {
+      return _mm512_permutex2var_pd(load(&table[first]), std::bit_cast<__m512i>(indices),
+                                    load(&table[first + 8]));
+    };
+    if (table.size() == 16) return from(0);
+    const F64 lower = select((indices & 16) != 0, from(16), from(0));
+    if (table.size() == 32) return lower;
+    return select((indices & 32) != 0, select((indices & 16) != 0, from(48), from(32)), lower);
+  }
+#endif
+  return look_up(table.data(), indices & static_cast<int64_t>(table.size() - 1));
 }
 
 // One lane's samples, which may be read to the end of the vector that holds the last.

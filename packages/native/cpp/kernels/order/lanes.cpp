@@ -61,6 +61,12 @@ class Rank final : public LaneStep<T> {
   void map_line(const Line<T>& line, Cell* output, Cell* scratch) const override {
     const Order order(line, scratch);
     if (order.size() < line.rows) mark_missing(line, order.size(), output);
+    if (!order.may_have_ties()) {
+      for (ptrdiff_t rank = 1, count = std::ssize(order); rank <= count; ++rank) {
+        output[order.row(static_cast<size_t>(rank - 1))] = static_cast<double>(rank);
+      }
+      return;
+    }
     for (size_t first = 0, end; first < order.size(); first = end) {
       for (end = first + 1; end < order.size() && order.equals_previous(end);) ++end;
       const double rank = 0.5 * static_cast<double>(static_cast<ptrdiff_t>(first + end + 1));

@@ -9,7 +9,7 @@
 namespace lazarr::LAZARR_TARGET {
 namespace {
 
-constexpr size_t kLongestShort = 128;
+constexpr size_t kLongestShort = 192;
 // A long window interpolates this many results at a time.
 constexpr size_t kBatch = 128;
 
@@ -63,9 +63,10 @@ MovingQuantile::MovingQuantile(const Instruction& instruction, const Quantile& q
     : OrderWindow(instruction), quantile_(quantile) {
   is_long_ = window() > kLongestShort;
   if (is_long_) return;
-  for (size_t count = 0; count < std::bit_ceil(window() + 1); ++count) {
+  for (size_t count = 0; count < std::bit_ceil(std::max<size_t>(window() + 1, 16)); ++count) {
     positions_.push_back(quantile.position(std::min(count, window())));
   }
+  halves_ = std::ranges::all_of(positions_, [](double at) { return 2 * at == std::floor(2 * at); });
   // Rounding could break the rule, for a q within a few ulps of 1.
   is_long_ = !ranks_rise_by_ones(positions_);
 }
@@ -80,7 +81,7 @@ void MovingQuantile::slide_short(const Slide& slide) const {
     const Tile history = slide.history[0].from(0, lane);
     const Tile current = slide.current[0].from(0, lane);
     const Tile output = slide.output.from(0, lane);
-    SortedWindow sorted(length, positions_, history, slide.scratch);
+    SortedWindow sorted(length, positions_, halves_, history, slide.scratch);
     F64 oldest = splat(kNaN);
     for (size_t row = 0; row < rows; ++row) {
       sorted.move(oldest, load(current.row(row)));

@@ -21,6 +21,8 @@ class MovingQuantile final : public OrderWindow<double> {
   Quantile quantile_;
   // For a short window: the quantile's position among each number of values.
   std::vector<double> positions_;
+  // Whether each of those is whole or half way, as for a median.
+  bool halves_ = false;
 };
 
 }  // namespace lazarr::LAZARR_TARGET

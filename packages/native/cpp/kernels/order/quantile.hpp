@@ -57,6 +57,11 @@ LAZARR_INLINE F64 rank_at(F64 position) {
 #endif
 }
 
+// What interpolate() gives for a weight of one half.
+LAZARR_INLINE F64 midpoint(F64 low, F64 high) {
+  return select(low == high, low, low * 0.5 + high * 0.5);
+}
+
 // `high` is ignored where `weight`, which is below 1, is 0. NumPy's form is monotonic and exact at
 // the ends. The plain weighted sum serves where the gap is not finite, since it cannot overflow,
 // and half way, where it rounds as a mean does.

@@ -102,16 +102,20 @@ class Cascade final : public Stream {
     for (size_t first = 0; first < samples.size(); first += block) {
       const size_t rows = std::min(block, samples.size() - first);
       const Cell* input = samples.data() + first;
+      Cell* const target = results.data() + first;
       // Arrays are not padded.
       if (rows % kPadding != 0) {
         std::copy_n(input, rows, buffers[1]);
         input = buffers[1];
       }
       for (size_t index = 0; index < stages_.size(); ++index) {
-        stages_[index].feed(input, rows, buffers[index % 2], scratch.rest());
-        input = buffers[index % 2];
+        const bool in_place =
+            index + 1 == stages_.size() && rows % kPadding == 0 && input != target;
+        Cell* const output = in_place ? target : buffers[index % 2];
+        stages_[index].feed(input, rows, output, scratch.rest());
+        input = output;
       }
-      std::copy_n(input, rows, results.data() + first);
+      if (input != target) std::copy_n(input, rows, target);
     }
   }
 
