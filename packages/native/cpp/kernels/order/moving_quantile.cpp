@@ -4,26 +4,12 @@
 
 #include "kernels/order/argsort.hpp"
 #include "kernels/order/rank_set.hpp"
-#include "kernels/order/sorted_window.hpp"
 
 namespace lazarr::LAZARR_TARGET {
 namespace {
 
-constexpr size_t kLongestShort = 192;
 // A long window interpolates this many results at a time.
 constexpr size_t kBatch = 128;
-
-Quantile quantile_of(const Instruction& instruction) {
-  check_argument(instruction.table.size() == 1, "a window takes one quantile");
-  return {instruction.table[0], instruction.text};
-}
-
-bool ranks_rise_by_ones(std::span<const double> positions) {
-  return std::ranges::adjacent_find(positions, [](double fewer, double more) {
-           const double rise = std::floor(more) - std::floor(fewer);
-           return rise != 0 && rise != 1;
-         }) == positions.end();
-}
 
 // The number of values in a window wanders slowly, so few positions are needed at a time.
 class PositionCache {
@@ -54,41 +40,21 @@ class PositionCache {
   std::array<Position, kSlots> positions_;
 };
 
+Quantile quantile_of(const Instruction& instruction) {
+  check_argument(instruction.table.size() == 1, "a window takes one quantile");
+  return {instruction.table[0], instruction.text};
+}
+
 }  // namespace
 
 MovingQuantile::MovingQuantile(const Instruction& instruction)
     : MovingQuantile(instruction, quantile_of(instruction)) {}
 
 MovingQuantile::MovingQuantile(const Instruction& instruction, const Quantile& quantile)
-    : OrderWindow(instruction), quantile_(quantile) {
-  is_long_ = window() > kLongestShort;
-  if (is_long_) return;
-  for (size_t count = 0; count < std::bit_ceil(std::max<size_t>(window() + 1, 16)); ++count) {
-    positions_.push_back(quantile.position(std::min(count, window())));
-  }
-  halves_ = std::ranges::all_of(positions_, [](double at) { return 2 * at == std::floor(2 * at); });
-  // Rounding could break the rule, for a q within a few ulps of 1.
-  is_long_ = !ranks_rise_by_ones(positions_);
-}
-
-size_t MovingQuantile::short_scratch() const { return SortedWindow::cells_for(window()); }
-
-void MovingQuantile::slide_short(const Slide& slide) const {
-  const size_t rows = slide.rows;
-  const size_t length = window();
-  const double least_count = least_count_;
-  for (size_t lane = 0; lane < slide.lanes; lane += kWidth) {
-    const Tile history = slide.history[0].from(0, lane);
-    const Tile current = slide.current[0].from(0, lane);
-    const Tile output = slide.output.from(0, lane);
-    SortedWindow sorted(length, positions_, halves_, history, slide.scratch);
-    F64 oldest = splat(kNaN);
-    for (size_t row = 0; row < rows; ++row) {
-      sorted.move(oldest, load(current.row(row)));
-      store(output.row(row), select(sorted.count() >= least_count, sorted.quantile(), splat(kNaN)));
-      oldest = load(row + 1 < length ? history.row(row) : current.row(row + 1 - length));
-    }
-  }
+    : OrderWindow(instruction),
+      quantile_(quantile),
+      short_(ShortQuantile::of(window(), quantile, least_count_)) {
+  is_long_ = !short_;
 }
 
 size_t MovingQuantile::long_scratch(size_t line_rows) const {

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <vector>
-
 #include "kernels/order/order_window.hpp"
-#include "kernels/order/quantile.hpp"
+#include "kernels/order/short_quantile.hpp"
 
 namespace lazarr::LAZARR_TARGET {
 
@@ -13,16 +11,13 @@ class MovingQuantile final : public OrderWindow<double> {
   MovingQuantile(const Instruction& instruction, const Quantile& quantile);
 
  private:
-  void slide_short(const Slide& slide) const override;
-  size_t short_scratch() const override;
+  void slide_short(const Slide& slide) const override { short_->slide(slide); }
+  size_t short_scratch(size_t rows) const override { return short_->scratch_cells(rows); }
   void slide_long(const Line<double>& line, Cell* output, Cell* scratch) const override;
   size_t long_scratch(size_t line_rows) const override;
 
   Quantile quantile_;
-  // For a short window: the quantile's position among each number of values.
-  std::vector<double> positions_;
-  // Whether each of those is whole or half way, as for a median.
-  bool halves_ = false;
+  std::optional<ShortQuantile> short_;
 };
 
 }  // namespace lazarr::LAZARR_TARGET

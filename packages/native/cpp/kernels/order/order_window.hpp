@@ -28,7 +28,7 @@ class OrderWindow : public Window {
   }
 
   virtual void slide_short(const Slide& slide) const = 0;
-  virtual size_t short_scratch() const = 0;
+  virtual size_t short_scratch(size_t rows) const = 0;
   // The line is a copy, and holds reach() rows of history. The output is padded.
   virtual void slide_long(const Line<T>& line, Cell* output, Cell* scratch) const = 0;
   virtual size_t long_scratch(size_t line_rows) const = 0;
@@ -44,7 +44,7 @@ class OrderWindow : public Window {
   size_t stretch() const { return round_up(4 * window(), kPadding); }
 
   size_t slide_scratch(size_t rows, size_t) const final {
-    if (!is_long_) return short_scratch();
+    if (!is_long_) return short_scratch(rows);
     return LineBlock<T>::cells_for(reach() + rows) + line_block_cells(rows) + line_scratch(rows);
   }
 

@@ -44,6 +44,7 @@ Quantile Quantile::of_filter(size_t window, size_t portion, double weight) {
                  "a filter's window or portion is out of range");
   check_argument(weight >= 0 && weight < 1, "a filter's weight must be from 0 to below 1");
   Quantile quantile;
+  quantile.q_ = static_cast<double>(portion) / static_cast<double>(window);
   quantile.window_ = window;
   quantile.portion_ = portion;
   quantile.offset_ = weight;

@@ -21,6 +21,9 @@ class Quantile {
   // Without values it is 0.
   double position(size_t count) const;
 
+  // How fast the position grows with the count.
+  double share() const { return q_; }
+
  private:
   enum class Rule {
     kInvertedCdf,

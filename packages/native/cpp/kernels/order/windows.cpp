@@ -58,7 +58,7 @@ class MovingRank final : public OrderWindow<T> {
     return 2 * (0.5 * doubled / (count - 1) - 0.5);
   }
 
-  size_t short_scratch() const override { return 0; }
+  size_t short_scratch(size_t) const override { return 0; }
 
   void slide_short(const Slide& slide) const override {
     const size_t reach = this->reach();

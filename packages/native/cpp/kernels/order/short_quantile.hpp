@@ -1,0 +1,56 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "kernels/drivers/window.hpp"
+#include "kernels/order/band.hpp"
+#include "kernels/order/quantile.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+
+// The quantile of a short window, across lanes.
+//
+// Every NaN stands in as an infinity. For quantile q, a share q of them are negative, spread
+// evenly. However many a window holds, its quantile then stays within a narrow band of ranks.
+class ShortQuantile {
+ public:
+  // Nothing if the window is too long, or the band too wide.
+  static std::optional<ShortQuantile> of(size_t window, const Quantile& quantile, double least_count);
+
+  size_t scratch_cells(size_t rows) const;
+  void slide(const Slide& slide) const;
+
+ private:
+  // One vector of lanes, copied to scratch.
+  struct Strip {
+    F64* values;
+    // For each row: 1 for a NaN, and a higher bit too if that stands in as a negative infinity.
+    I64* tags;
+    size_t rows;
+    Tile output;
+  };
+
+  ShortQuantile(size_t window, const Quantile& quantile, double least_count);
+
+  bool read(const Slide& slide, size_t lane, F64* values) const;
+  void replace_gaps(const Strip& strip) const;
+  template <size_t kRanks>
+  void slide_whole(const Strip& strip, Cell* parts) const;
+  template <size_t kRanks>
+  void slide_gappy(const Strip& strip, Cell* parts) const;
+
+  size_t window_;
+  // Of every `period_` NaNs, `negatives_` are negative.
+  size_t period_;
+  size_t negatives_;
+  // The quantile's position among the values, for each number of NaNs. NaN for too many.
+  std::vector<double> positions_;
+  // Whether each of those is whole or half way, as for a median.
+  bool halves_ = true;
+  // The bands for lanes without NaN, and with.
+  Band whole_;
+  Band gappy_;
+};
+
+}  // namespace lazarr::LAZARR_TARGET
