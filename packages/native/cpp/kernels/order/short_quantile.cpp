@@ -8,18 +8,8 @@ namespace lazarr::LAZARR_TARGET {
 namespace {
 
 // The sorted suffixes of a longer window would outgrow the L2 cache.
-constexpr size_t kLongest = 192;
-constexpr size_t kMostRanks = 5;
+constexpr size_t kLongest = 160;
 constexpr int kNegativeShift = 32;
-
-// Calls visit.operator()<ranks>().
-template <size_t kMost, class Visit>
-void with_ranks(size_t ranks, Visit visit) {
-  if constexpr (kMost > 1) {
-    if (ranks < kMost) return with_ranks<kMost - 1>(ranks, visit);
-  }
-  visit.template operator()<kMost>();
-}
 
 }  // namespace
 
@@ -27,7 +17,7 @@ std::optional<ShortQuantile> ShortQuantile::of(size_t window, const Quantile& qu
                                                double least_count) {
   if (window > kLongest) return std::nullopt;
   ShortQuantile result(window, quantile, least_count);
-  return result.gappy_.ranks <= kMostRanks ? std::optional(std::move(result)) : std::nullopt;
+  return result.gappy_.ranks <= Band::kMostRanks ? std::optional(std::move(result)) : std::nullopt;
 }
 
 // This period makes the share exact for decimal quantiles and for filters, which narrows the band.
@@ -44,26 +34,30 @@ ShortQuantile::ShortQuantile(size_t window, const Quantile& quantile, double lea
     halves_ &= 2 * position == std::floor(2 * position);
     lowest = std::min(lowest, gaps * negatives_ / period_ + static_cast<size_t>(position));
     highest = std::max(highest, ceil_div(gaps * negatives_, period_) + static_cast<size_t>(std::ceil(position)));
-    gappy_ = {lowest, highest - lowest + 1};
+    gappy_ = {window, lowest, highest - lowest + 1};
     if (gaps == 0) whole_ = gappy_;
   }
 }
 
 size_t ShortQuantile::scratch_cells(size_t rows) const {
-  return 2 * (window_ + rows) * kPadding + gappy_.cells_for(window_);
+  return (2 + gappy_.ranks) * (2 * window_ + rows) * kPadding + gappy_.scratch_cells();
 }
 
 void ShortQuantile::slide(const Slide& slide) const {
   Scratch scratch(slide.scratch);
-  F64* const values = scratch.take<F64>(window_ + slide.rows);
-  I64* const tags = scratch.take<I64>(window_ + slide.rows);
+  const size_t room = 2 * window_ + slide.rows;
+  Strip strip{scratch.take<F64>(room), scratch.take<I64>(room), scratch.take<F64>(room * gappy_.ranks), slide.rows};
+  std::fill(strip.values + window_ - 1 + slide.rows, strip.values + room, F64{});
   for (size_t lane = 0; lane < slide.lanes; lane += kWidth) {
-    const Strip strip{values, tags, slide.rows, slide.output.from(0, lane)};
-    if (read(slide, lane, values) && !std::isnan(positions_[0])) {
-      with_ranks<2>(whole_.ranks, [&]<size_t kRanks>() { slide_whole<kRanks>(strip, scratch.rest()); });
+    const bool is_whole = read(slide, lane, strip.values) && !std::isnan(positions_[0]);
+    if (!is_whole) replace_gaps(strip);
+    (is_whole ? whole_ : gappy_).slide(strip.values, slide.rows, strip.found, scratch.rest());
+
+    const Tile output = slide.output.from(0, lane);
+    if (is_whole) {
+      give_whole(strip, output);
     } else {
-      replace_gaps(strip);
-      with_ranks<kMostRanks>(gappy_.ranks, [&]<size_t kRanks>() { slide_gappy<kRanks>(strip, scratch.rest()); });
+      with_constant<Band::kMostRanks>(gappy_.ranks, [&]<size_t kRanks>() { give_gappy<kRanks>(strip, output); });
     }
   }
 }
@@ -79,8 +73,7 @@ bool ShortQuantile::read(const Slide& slide, size_t lane, F64* values) const {
   return (~whole & first_bits(slide.lanes - lane)) == 0;
 }
 
-void ShortQuantile::replace_gaps(const Strip& given) const {
-  const Strip strip = given;
+void ShortQuantile::replace_gaps(const Strip strip) const {
   const auto period = static_cast<double>(period_);
   const auto negatives = static_cast<double>(negatives_);
   F64 owed{};
@@ -94,28 +87,27 @@ void ShortQuantile::replace_gaps(const Strip& given) const {
   }
 }
 
-template <size_t kRanks>
-void ShortQuantile::slide_whole(const Strip& strip, Cell* parts) const {
-  const Tile output = strip.output;
-  const double weight = positions_[0] - std::floor(positions_[0]);
-  const auto give = [=](size_t row, const std::array<F64, kRanks>& band) {
-    const F64 low = band.front();
-    const F64 high = band.back();
-    store(output.row(row), kRanks == 1 ? low : weight == 0.5 ? midpoint(low, high) : interpolate(low, high, splat(weight)));
+void ShortQuantile::give_whole(const Strip strip, const Tile output) const {
+  const F64* const found = strip.found;
+  const F64 weight = splat(positions_[0] - std::floor(positions_[0]));
+  const auto give = [=](auto result) {
+    for (size_t row = 0; row < strip.rows; ++row) store(output.row(row), result(row));
   };
-  BandWindow<kRanks>(window_, whole_.lowest, parts).slide(strip.values, strip.rows, give);
+  if (weight[0] == 0) return give([=](size_t row) { return found[row]; });
+  if (weight[0] == 0.5) return give([=](size_t row) { return midpoint(found[2 * row], found[2 * row + 1]); });
+  give([=](size_t row) { return interpolate(found[2 * row], found[2 * row + 1], weight); });
 }
 
 template <size_t kRanks>
-void ShortQuantile::slide_gappy(const Strip& strip, Cell* parts) const {
-  const Tile output = strip.output;
+void ShortQuantile::give_gappy(const Strip strip, const Tile output) const {
   const std::span<const double> positions = positions_;
   const I64* const leaving = strip.tags;
   const I64* const entering = leaving + window_ - 1;
   const auto lowest = static_cast<double>(gappy_.lowest);
   const bool halves = halves_;
   I64 tags = std::accumulate(leaving, entering, I64{});
-  const auto give = [=, &tags](size_t row, const std::array<F64, kRanks>& band) {
+  for (size_t row = 0; row < strip.rows; ++row) {
+    const F64* const band = strip.found + row * kRanks;
     tags += entering[row];
     const F64 position = look_up(positions, tags);
     const F64 negatives = small_to_float(std::bit_cast<I64>(std::bit_cast<U64>(tags) >> kNegativeShift));
@@ -133,8 +125,7 @@ void ShortQuantile::slide_gappy(const Strip& strip, Cell* parts) const {
     }
     const F64 result = halves ? select(weight == 0, low, midpoint(low, high)) : interpolate(low, high, weight);
     store(output.row(row), select(is_present(position), result, position));
-  };
-  BandWindow<kRanks>(window_, gappy_.lowest, parts).slide(strip.values, strip.rows, give);
+  }
 }
 
 }  // namespace lazarr::LAZARR_TARGET

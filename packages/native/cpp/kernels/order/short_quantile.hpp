@@ -27,18 +27,18 @@ class ShortQuantile {
     F64* values;
     // For each row: 1 for a NaN, and a higher bit too if that stands in as a negative infinity.
     I64* tags;
+    // The values in the band of each window.
+    F64* found;
     size_t rows;
-    Tile output;
   };
 
   ShortQuantile(size_t window, const Quantile& quantile, double least_count);
 
   bool read(const Slide& slide, size_t lane, F64* values) const;
-  void replace_gaps(const Strip& strip) const;
+  void replace_gaps(Strip strip) const;
+  void give_whole(Strip strip, Tile output) const;
   template <size_t kRanks>
-  void slide_whole(const Strip& strip, Cell* parts) const;
-  template <size_t kRanks>
-  void slide_gappy(const Strip& strip, Cell* parts) const;
+  void give_gappy(Strip strip, Tile output) const;
 
   size_t window_;
   // Of every `period_` NaNs, `negatives_` are negative.
