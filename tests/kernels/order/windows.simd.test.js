@@ -46,8 +46,8 @@ function spotCheck(name, result, { shape, values }, axis, options, spots) {
 }
 
 const WINDOW_LENGTHS = [
-  1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16, 17, 20, 31, 32, 33, 50, 63, 64, 100, 128, 160, 161, 255, 256,
-  257, 600,
+  1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16, 17, 20, 31, 32, 33, 50, 63, 64, 100, 128, 160, 161,
+  255, 256, 257, 600,
 ];
 
 describe.each(WINDOW_LENGTHS)("a window of %i", (window) => {
@@ -119,17 +119,27 @@ test.each([5, 300])("a rank of integers over %i leaves out what `where` does", (
   expectClose(result, { values, shape }, { scale: 1 });
 });
 
-test.each([0, 0.3])("medians of short windows are right at every step, with a share %d of NaN", (share) => {
-  const random = randomSource(1);
-  const shape = [700];
-  const values = Array.from({ length: 700 }, () => (random.chance(share) ? Number.NaN : random.below(50)));
-  for (let window = 1; window <= 14; window++) {
-    for (const minCount of [1, window]) {
-      // Rows this far apart are cut into several tiles, of which only the first has NaN before it.
-      const lanes = { data: Float64Array.from({ length: 700 * 64 }, (_, at) => values[at >> 6]), shape: [700, 64] };
-      const data = lz.moveMedian(lanes, window, { axis: 0, minCount }).data.filter((_, at) => at % 64 === 63);
-      const expected = { values: WINDOWS.median(values, { window, minCount }), shape };
-      expectClose({ data, shape, dtype: "float64" }, expected, { exact: true });
+test.each([0, 0.3])(
+  "medians of short windows are right at every step, with a share %d of NaN",
+  (share) => {
+    const random = randomSource(1);
+    const shape = [700];
+    const values = Array.from({ length: 700 }, () =>
+      random.chance(share) ? Number.NaN : random.below(50),
+    );
+    for (let window = 1; window <= 14; window++) {
+      for (const minCount of [1, window]) {
+        // Rows this far apart are cut into several tiles, of which only the first has NaN before it.
+        const lanes = {
+          data: Float64Array.from({ length: 700 * 64 }, (_, at) => values[at >> 6]),
+          shape: [700, 64],
+        };
+        const data = lz
+          .moveMedian(lanes, window, { axis: 0, minCount })
+          .data.filter((_, at) => at % 64 === 63);
+        const expected = { values: WINDOWS.median(values, { window, minCount }), shape };
+        expectClose({ data, shape, dtype: "float64" }, expected, { exact: true });
+      }
     }
-  }
-});
+  },
+);

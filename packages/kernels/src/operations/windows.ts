@@ -23,11 +23,14 @@ const aboutNewest = (op: string): WindowRule => ({
 });
 
 const quantile = (fixed?: number): WindowRule => ({
-  build: (series) =>
-    series.floatState("window.quantile", [series.floats], {
+  build(series) {
+    const value = series.state("window.quantile", "float64", [series.floats], {
       table: Float64Array.of(fixed ?? series.settings.quantiles?.[0] ?? Number.NaN),
       text: series.settings.quantileMethod ?? "linear",
-    }),
+    });
+    const settings = { ...value.settings, float32: Number(series.dtype === "float32") };
+    return narrowed({ ...value, settings }, series.floatDType);
+  },
 });
 
 const RULES = {

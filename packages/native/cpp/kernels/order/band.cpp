@@ -3,56 +3,70 @@
 namespace lazarr::LAZARR_TARGET {
 namespace {
 
+constexpr float kFence = std::numeric_limits<float>::infinity();
+
+using LAZARR_TARGET::maximum;
+using LAZARR_TARGET::minimum;
+
+#if defined(LAZARR_X86)
+LAZARR_INLINE F32 minimum(F32 a, F32 b) { return LAZARR_X86(min_ps)(a, b); }
+LAZARR_INLINE F32 maximum(F32 a, F32 b) { return LAZARR_X86(max_ps)(a, b); }
+#else
+LAZARR_INLINE F32 minimum(F32 a, F32 b) { return a < b ? a : b; }
+LAZARR_INLINE F32 maximum(F32 a, F32 b) { return a > b ? a : b; }
+#endif
+
 // The parts of any window, in scratch. Infinities fence them in, so that no loop tests for an edge.
-template <size_t kRanks>
+template <class V, size_t kRanks>
 class Parts {
  public:
   Parts(const Band& band, Cell* scratch)
-      : band_{band.window, band.lowest, kRanks}, suffixes_(reinterpret_cast<F64**>(scratch)) {
-    F64* unused = reinterpret_cast<F64*>(scratch + round_up(band.window, kPadding));
-    const auto fence = [&](double value) { unused = std::fill_n(unused, kRanks, splat(value)); };
+      : band_{band.window, band.lowest, kRanks}, suffixes_(reinterpret_cast<V**>(scratch)) {
+    V* unused = reinterpret_cast<V*>(scratch + round_up(band.window, kPadding));
+    const auto fence = [&](float value) { unused = std::fill_n(unused, kRanks, value - V{}); };
     for (size_t size = 0; size < band.window; ++size) {
-      if (band.first(size) == 0) fence(-kInfinity);
+      if (band.first(size) == 0) fence(-kFence);
       suffixes_[size] = unused - band.first(size);
       unused += band.end(size) - band.first(size);
-      if (band.end(size) == size) fence(kInfinity);
+      if (band.end(size) == size) fence(kFence);
     }
-    fence(-kInfinity);
+    fence(-kFence);
     prefix_ = unused;
   }
 
   // Does the first `rows` windows that end in a block.
-  LAZARR_INLINE void slide(const F64* block, size_t rows, F64* found) const {
+  LAZARR_INLINE void slide(const V* block, size_t rows, V* found) const {
     for (size_t size = 1; size < band_.window; ++size) extend_suffix(size, *(block - size));
-    for (size_t row = 0; row < rows; ++row) extend_prefix(row + 1, block[row], found + row * kRanks);
+    for (size_t row = 0; row < rows; ++row)
+      extend_prefix(row + 1, block[row], found + row * kRanks);
   }
 
  private:
-  LAZARR_INLINE void extend_suffix(size_t size, F64 value) const {
-    const F64* const shorter = suffixes_[size - 1];
-    F64* const longer = suffixes_[size];
-    F64 below = *(shorter + band_.first(size) - 1);
+  LAZARR_INLINE void extend_suffix(size_t size, V value) const {
+    const V* const shorter = suffixes_[size - 1];
+    V* const longer = suffixes_[size];
+    V below = *(shorter + band_.first(size) - 1);
     for (size_t place = band_.first(size), end = band_.end(size); place < end; ++place) {
-      const F64 above = shorter[place];
+      const V above = shorter[place];
       longer[place] = maximum(below, minimum(above, value));
       below = above;
     }
   }
 
-  LAZARR_INLINE void extend_prefix(size_t size, F64 value, F64* found) const {
-    const F64* const suffix = suffixes_[band_.window - size];
-    F64 least[kRanks];
+  LAZARR_INLINE void extend_prefix(size_t size, V value, V* found) const {
+    const V* const suffix = suffixes_[band_.window - size];
+    V least[kRanks];
 #pragma GCC unroll 8
     for (size_t rank = 0; rank < kRanks; ++rank) {
       least[rank] = suffix[std::min(band_.lowest + rank, band_.window - size)];
     }
-    prefix_[size - 1] = splat(kInfinity);
-    F64 below = *(prefix_ + band_.first(size) - 1);
+    prefix_[size - 1] = kFence - V{};
+    V below = *(prefix_ + band_.first(size) - 1);
     for (size_t place = band_.first(size), end = band_.end(size); place < end; ++place) {
-      const F64 above = prefix_[place];
-      const F64 kept = prefix_[place] = maximum(below, minimum(above, value));
+      const V above = prefix_[place];
+      const V kept = prefix_[place] = maximum(below, minimum(above, value));
       below = above;
-      const F64* const partners = suffix + band_.lowest - place - 1;
+      const V* const partners = suffix + band_.lowest - place - 1;
 #pragma GCC unroll 8
       for (size_t rank = 0; rank < kRanks; ++rank) {
         least[rank] = minimum(least[rank], maximum(partners[rank], kept));
@@ -64,8 +78,8 @@ class Parts {
 
   Band band_;
   // For each size, where place 0 of that suffix would be.
-  F64** suffixes_;
-  F64* prefix_;
+  V** suffixes_;
+  V* prefix_;
 };
 
 // The parts of a window that is known when compiling. Its loops unroll, and they stay in registers.
@@ -81,10 +95,12 @@ struct FixedParts {
 
   // Suffixes grow on the way down, and the prefix on the way back.
   template <size_t kSize>
-  LAZARR_INLINE static void with_suffix(const Part& suffix, const F64* block, Part& prefix, F64* found) {
+  LAZARR_INLINE static void with_suffix(const Part& suffix, const F64* block, Part& prefix,
+                                        F64* found) {
     constexpr size_t kRow = kBand.window - 1 - kSize;
     if constexpr (kRow > 0) {
-      with_suffix<kSize + 1>(inserted<kSize + 1>(suffix, *(block - kSize - 1)), block, prefix, found);
+      with_suffix<kSize + 1>(inserted<kSize + 1>(suffix, *(block - kSize - 1)), block, prefix,
+                             found);
     }
     prefix = inserted<kRow + 1>(prefix, block[kRow]);
 #pragma GCC unroll 4
@@ -122,15 +138,21 @@ struct FixedParts {
   }
 };
 
-template <class AnyParts>
-[[gnu::noinline]] void slide_blocks(const AnyParts parts, const Band band, const F64* values, size_t rows, F64* found) {
+template <class AnyParts, class V>
+[[gnu::noinline]] void slide_blocks(const AnyParts parts, const Band band, const V* values,
+                                    size_t rows, V* found) {
   for (size_t start = 0; start < rows; start += band.window) {
-    parts.slide(values + start + band.window - 1, std::min(band.window, rows - start), found + start * band.ranks);
+    parts.slide(values + start + band.window - 1, std::min(band.window, rows - start),
+                found + start * band.ranks);
   }
 }
 
-// Medians of windows up to this long get code of their own.
-constexpr size_t kLongestFixed = 12;
+template <class V>
+void slide_any(const Band& band, const V* values, size_t rows, V* found, Cell* scratch) {
+  with_constant<Band::kMostRanks>(band.ranks, [&]<size_t kRanks>() {
+    slide_blocks(Parts<V, kRanks>(band, scratch), band, values, rows, found);
+  });
+}
 
 }  // namespace
 
@@ -154,10 +176,11 @@ void Band::slide(const F64* values, size_t rows, F64* found, Cell* scratch) cons
       try_fixed.template operator()<Band{kWindow, kWindow / 2 - 1, 3}>();
     }
   });
-  if (done) return;
-  with_constant<kMostRanks>(ranks, [&]<size_t kRanks>() {
-    slide_blocks(Parts<kRanks>(*this, scratch), *this, values, rows, found);
-  });
+  if (!done) slide_any(*this, values, rows, found, scratch);
+}
+
+void Band::slide(const F32* values, size_t rows, F32* found, Cell* scratch) const {
+  slide_any(*this, values, rows, found, scratch);
 }
 
 }  // namespace lazarr::LAZARR_TARGET

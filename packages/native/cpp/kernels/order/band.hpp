@@ -6,6 +6,9 @@
 
 namespace lazarr::LAZARR_TARGET {
 
+// Twice the lanes of an F64, for values that were float32.
+using F32 = Vector<float, 2 * kWidth>;
+
 // Finds the values at a few neighbouring ranks of a moving window, on each lane of a vector.
 //
 // As in van Herk's method, each window is a suffix of one block and a prefix of the next, so values
@@ -14,6 +17,9 @@ namespace lazarr::LAZARR_TARGET {
 // end up in the band: for a median that is a quarter of the window on average, and less otherwise.
 struct Band {
   static constexpr size_t kMostRanks = 5;
+
+  // Medians of windows up to this long have code of their own, for F64.
+  static constexpr size_t kLongestFixed = 12;
 
   // The places that a part of this size keeps.
   constexpr size_t first(size_t size) const { return std::max(lowest + size, window) - window; }
@@ -25,6 +31,7 @@ struct Band {
   // Writes `ranks` vectors to `found` for each of `rows` windows. `values` holds no NaN, and starts
   // with the window - 1 rows before the first. Both have room for a window more.
   void slide(const F64* values, size_t rows, F64* found, Cell* scratch) const;
+  void slide(const F32* values, size_t rows, F32* found, Cell* scratch) const;
 
   bool operator==(const Band&) const = default;
 

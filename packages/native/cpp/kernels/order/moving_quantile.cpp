@@ -53,7 +53,8 @@ MovingQuantile::MovingQuantile(const Instruction& instruction)
 MovingQuantile::MovingQuantile(const Instruction& instruction, const Quantile& quantile)
     : OrderWindow(instruction),
       quantile_(quantile),
-      short_(ShortQuantile::of(window(), quantile, least_count_)) {
+      short_(ShortQuantile::of(window(), quantile, least_count_)),
+      as_float32_(instruction.setting("float32", 0) != 0 && window() > Band::kLongestFixed) {
   is_long_ = !short_;
 }
 

@@ -16,10 +16,12 @@ namespace lazarr::LAZARR_TARGET {
 class ShortQuantile {
  public:
   // Nothing if the window is too long, or the band too wide.
-  static std::optional<ShortQuantile> of(size_t window, const Quantile& quantile, double least_count);
+  static std::optional<ShortQuantile> of(size_t window, const Quantile& quantile,
+                                         double least_count);
 
   size_t scratch_cells(size_t rows) const;
-  void slide(const Slide& slide) const;
+  // With `as_float32`, which must hold every value, it orders two vectors of lanes as one.
+  void slide(const Slide& slide, bool as_float32) const;
 
  private:
   // One vector of lanes, copied to scratch.
@@ -27,8 +29,6 @@ class ShortQuantile {
     F64* values;
     // For each row: 1 for a NaN, and a higher bit too if that stands in as a negative infinity.
     I64* tags;
-    // The values in the band of each window.
-    F64* found;
     size_t rows;
   };
 
@@ -36,9 +36,11 @@ class ShortQuantile {
 
   bool read(const Slide& slide, size_t lane, F64* values) const;
   void replace_gaps(Strip strip) const;
-  void give_whole(Strip strip, Tile output) const;
-  template <size_t kRanks>
-  void give_gappy(Strip strip, Tile output) const;
+  // Writes the results. found(i) is the ith vector that the band found.
+  template <class Found>
+  void give(Strip strip, bool is_whole, Found found, Tile output) const;
+  template <size_t kRanks, class Found>
+  void give_gappy(Strip strip, Found found, Tile output) const;
 
   size_t window_;
   // Of every `period_` NaNs, `negatives_` are negative.
