@@ -35,10 +35,12 @@ class Parts {
   }
 
   // Does the first `rows` windows that end in a block.
-  LAZARR_INLINE void slide(const V* block, size_t rows, V* found) const {
+  LAZARR_INLINE void slide(const V* block, size_t rows, V* found, Lookahead& ahead) const {
     for (size_t size = 1; size < band_.window; ++size) extend_suffix(size, *(block - size));
-    for (size_t row = 0; row < rows; ++row)
+    for (size_t row = 0; row < rows; ++row) {
+      ahead.advance();
       extend_prefix(row + 1, block[row], found + row * kRanks);
+    }
   }
 
  private:
@@ -88,7 +90,8 @@ struct FixedParts {
   using Part = std::array<F64, kBand.window>;
 
   // Does all the windows that end in a block.
-  LAZARR_INLINE void slide(const F64* block, size_t, F64* found) const {
+  LAZARR_INLINE void slide(const F64* block, size_t rows, F64* found, Lookahead& ahead) const {
+    for (size_t row = 0; row < rows; ++row) ahead.advance();
     Part prefix{};
     with_suffix<0>(Part(), block, prefix, found);
   }
@@ -140,17 +143,20 @@ struct FixedParts {
 
 template <class AnyParts, class V>
 [[gnu::noinline]] void slide_blocks(const AnyParts parts, const Band band, const V* values,
-                                    size_t rows, V* found) {
+                                    size_t rows, V* found, Lookahead& shared) {
+  Lookahead ahead = shared;
   for (size_t start = 0; start < rows; start += band.window) {
     parts.slide(values + start + band.window - 1, std::min(band.window, rows - start),
-                found + start * band.ranks);
+                found + start * band.ranks, ahead);
   }
+  shared = ahead;
 }
 
 template <class V>
-void slide_any(const Band& band, const V* values, size_t rows, V* found, Cell* scratch) {
+void slide_any(const Band& band, const V* values, size_t rows, V* found, Cell* scratch,
+               Lookahead& ahead) {
   with_constant<Band::kMostRanks>(band.ranks, [&]<size_t kRanks>() {
-    slide_blocks(Parts<V, kRanks>(band, scratch), band, values, rows, found);
+    slide_blocks(Parts<V, kRanks>(band, scratch), band, values, rows, found, ahead);
   });
 }
 
@@ -162,11 +168,12 @@ size_t Band::scratch_cells() const {
   return round_up(window, kPadding) + vectors * kPadding;
 }
 
-void Band::slide(const F64* values, size_t rows, F64* found, Cell* scratch) const {
+void Band::slide(const F64* values, size_t rows, F64* found, Cell* scratch,
+                 Lookahead& ahead) const {
   bool done = false;
   const auto try_fixed = [&]<Band kBand>() {
     if (*this != kBand) return;
-    slide_blocks(FixedParts<kBand>(), kBand, values, rows, found);
+    slide_blocks(FixedParts<kBand>(), kBand, values, rows, found, ahead);
     done = true;
   };
   with_constant<kLongestFixed>(window, [&]<size_t kWindow>() {
@@ -176,11 +183,12 @@ void Band::slide(const F64* values, size_t rows, F64* found, Cell* scratch) cons
       try_fixed.template operator()<Band{kWindow, kWindow / 2 - 1, 3}>();
     }
   });
-  if (!done) slide_any(*this, values, rows, found, scratch);
+  if (!done) slide_any(*this, values, rows, found, scratch, ahead);
 }
 
-void Band::slide(const F32* values, size_t rows, F32* found, Cell* scratch) const {
-  slide_any(*this, values, rows, found, scratch);
+void Band::slide(const F32* values, size_t rows, F32* found, Cell* scratch,
+                 Lookahead& ahead) const {
+  slide_any(*this, values, rows, found, scratch, ahead);
 }
 
 }  // namespace lazarr::LAZARR_TARGET

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/order/keys.hpp"
+#include "program/lookahead.hpp"
 
 namespace lazarr::LAZARR_TARGET {
 
@@ -30,8 +31,8 @@ struct Band {
 
   // Writes `ranks` vectors to `found` for each of `rows` windows. `values` holds no NaN, and starts
   // with the window - 1 rows before the first. Both have room for a window more.
-  void slide(const F64* values, size_t rows, F64* found, Cell* scratch) const;
-  void slide(const F32* values, size_t rows, F32* found, Cell* scratch) const;
+  void slide(const F64* values, size_t rows, F64* found, Cell* scratch, Lookahead& ahead) const;
+  void slide(const F32* values, size_t rows, F32* found, Cell* scratch, Lookahead& ahead) const;
 
   bool operator==(const Band&) const = default;
 

@@ -77,7 +77,7 @@ class Holistic final : public Step {
   static constexpr size_t kShort = 48;
 
   struct Work {
-    const Call& call;
+    Call& call;
     Grouping grouping;
     bool labelled;
     T* keys;
@@ -138,6 +138,7 @@ class Holistic final : public Step {
     const LineBlock<T> lines(scratch, rows);
     lines.read(inputs, 0, 0, rows);
     for (size_t index = 0; index < std::min(kWidth, work.call.frame.lanes - lane); ++index) {
+      advance_by_line(work.call.ahead, rows);
       fold_keys(work, work.keys, lines[index].copy_present(work.keys), group, lane + index);
     }
   }

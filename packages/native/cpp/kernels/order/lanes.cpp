@@ -35,6 +35,7 @@ class LaneStep : public Step {
     for (size_t lane = 0; lane < lanes; lane += kWidth) {
       lines.read(call.inputs, lane, 0, rows);
       for (size_t index = 0; index < std::min(kWidth, lanes - lane); ++index) {
+        advance_by_line(call.ahead, rows);
         map_line(lines[index], results.row(index), scratch.rest());
       }
       transpose_tile(results, kWidth, rows, call.output.from(0, lane));

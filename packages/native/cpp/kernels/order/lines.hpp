@@ -49,6 +49,14 @@ inline void transpose_tile(const Tile from, size_t height, size_t width, const T
             width, reinterpret_cast<int64_t*>(to.data), static_cast<ptrdiff_t>(to.pitch));
 }
 
+// Fetches the share of the next frame that goes with one line of this one, and a little more, since
+// rows seldom start where a cache line does.
+inline void advance_by_line(Lookahead& shared, size_t rows) {
+  Lookahead ahead = shared;
+  for (size_t row = 0; row < rows; row += kPadding - 2) ahead.advance();
+  shared = ahead;
+}
+
 // The lines of up to kWidth neighbouring lanes.
 template <class T>
 class LineBlock {

@@ -62,6 +62,7 @@ class OrderWindow : public Window {
       lines.read(slide.history, lane, 0, reach());
       lines.read(slide.current, lane, reach(), slide.rows);
       for (size_t index = 0; index < std::min(kWidth, slide.lanes - lane); ++index) {
+        advance_by_line(*slide.ahead, slide.rows);
         slide_stretches(lines[index], results.row(index), scratch.rest());
       }
       transpose_tile(results, kWidth, slide.rows, slide.output.from(0, lane));

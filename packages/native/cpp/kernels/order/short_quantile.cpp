@@ -73,14 +73,14 @@ void ShortQuantile::slide(const Slide& slide, bool as_float32) const {
     const Band& band = is_whole ? whole_ : gappy_;
 
     if (count == 1) {
-      band.slide(strips[0].values, slide.rows, found, scratch.rest());
+      band.slide(strips[0].values, slide.rows, found, scratch.rest(), *slide.ahead);
       give(
           strips[0], is_whole, [=](size_t index) { return found[index]; },
           slide.output.from(0, lane));
       continue;
     }
     pack(strips[0].values, strips[1].values, length, packed);
-    band.slide(packed, slide.rows, reinterpret_cast<F32*>(found), scratch.rest());
+    band.slide(packed, slide.rows, reinterpret_cast<F32*>(found), scratch.rest(), *slide.ahead);
     for (size_t at = 0; at < count; ++at) {
       const auto* const halves = reinterpret_cast<const Vector<float>*>(found) + at;
       const auto unpack = [=](size_t index) {

@@ -63,6 +63,7 @@ class MovingRank final : public OrderWindow<T> {
   void slide_short(const Slide& slide) const override {
     const size_t reach = this->reach();
     const double least_count = this->least_count_;
+    Lookahead ahead = *slide.ahead;
     for (size_t lane = 0; lane < slide.lanes; lane += kWidth) {
       const auto series = [&](const auto& tiles) {
         return std::array{tiles[0].from(0, lane), tiles[kInputs<T> - 1].from(0, lane)};
@@ -75,6 +76,7 @@ class MovingRank final : public OrderWindow<T> {
         counts = tally(is_present(load(history[1].row(row))), counts);
       }
       for (size_t row = 0, rows = slide.rows; row < rows; ++row) {
+        ahead.advance();
         const V newest = load<V>(current[0].row(row));
         const I64 doubled = score(history, std::min(row, reach), reach, newest) +
                             score(current, std::max(row, reach) - reach, row, newest);
@@ -86,6 +88,7 @@ class MovingRank final : public OrderWindow<T> {
         counts += is_present(load(row < reach ? history[1].row(row) : current[1].row(row - reach)));
       }
     }
+    *slide.ahead = ahead;
   }
 
   // Two for each of the rows that is less than `newest`, and one for each that equals it.
