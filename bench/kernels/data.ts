@@ -1,4 +1,4 @@
-import { sizeOf } from "#kernels";
+import { allocateData, sizeOf } from "#kernels";
 import type { Input } from "./case.js";
 
 export type FloatType = "float64" | "float32";
@@ -15,10 +15,10 @@ export function uniformSource(seed: number): () => number {
   return () => (word() + (word() >>> 11) / 2 ** 21) / 2 ** 32;
 }
 
-/** Uniform noise, of which `nanShare` is NaN at random. */
+/** Uniform noise, of which `nanShare` is NaN at random. In huge pages, as NumPy's copy will be. */
 export function noise(dtype: FloatType, shape: number[], nanShare: number): Input {
   const uniform = uniformSource(1);
-  const data = new (dtype === "float64" ? Float64Array : Float32Array)(sizeOf(shape));
+  const data = allocateData(dtype, sizeOf(shape));
   for (let at = 0; at < data.length; at++) data[at] = uniform() < nanShare ? Number.NaN : uniform();
   return { data, shape };
 }

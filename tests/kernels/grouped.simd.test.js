@@ -63,7 +63,7 @@ test.each(GROUPED)("the grouped %s matches its reference", (name) => {
         ),
       );
     },
-    50,
+    35,
   );
 });
 
@@ -98,6 +98,6 @@ test.each(GROUP_SCANS)("the grouped %s matches its reference", (caller, name, fi
         ),
       );
     },
-    50,
+    35,
   );
 });

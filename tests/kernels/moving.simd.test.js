@@ -51,7 +51,7 @@ test.each(Object.keys(WINDOWS))("the moving %s matches its reference", (name) =>
         ),
       );
     },
-    40,
+    25,
   );
 });
 

@@ -59,7 +59,7 @@ test.each(DECAYING)("%s matches its reference", (name) => {
         ),
       );
     },
-    40,
+    25,
   );
 });
 

@@ -1,16 +1,17 @@
+import type { TypedArray } from "#native";
 import { allocateData } from "../array/allocate.js";
-import { isBigInt } from "../array/dtype.js";
+import { isBigInt, isFloat } from "../array/dtype.js";
 import type { View } from "../array/view.js";
 import { asFloat, asInteger, choose, isMissing } from "../operations/convert.js";
 import { ELEMENTWISE } from "../operations/elementwise.js";
 import { reduction } from "../operations/reductions.js";
-import { constant, input, type Term } from "../program/term.js";
+import { constant, input } from "../program/term.js";
 import { KernelCache } from "./cache.js";
 
 /** Labels that are whole numbers close together, and so index a table: far faster than a map. */
 export interface DenseLabels {
   readonly distinct: (number | bigint)[];
-  /** Given a code for each distinct label, gives one for each label, and -1 for NaN. */
+  /** From a code for each distinct label to one for each label, perhaps in their own memory. */
   spread(codes: Int32Array): Int32Array;
 }
 
@@ -20,50 +21,77 @@ const LEAST_LABELS = 256;
 const measures = new KernelCache("results");
 const shifts = new KernelCache("outputs");
 
-const MEASURES = {
-  least: (x: Term) => reduction("min", { x }, {}),
-  /** NaN, as for the others, if there is no label; infinite unless all are whole. */
-  greatest: (x: Term) => {
-    const hasFraction = ELEMENTWISE.lt(ELEMENTWISE.floor(x), x);
-    return reduction("max", { x: choose(hasFraction, constant(Infinity, "float64"), x) }, {});
-  },
-};
+const lineOf = (data: TypedArray) => ({ data, offset: 0, stride: [1] });
 
-/** `labels` is all of its typed array, in order. Undefined if they are not dense. */
-export function denseLabels({ data, dtype }: View): DenseLabels | undefined {
-  if (data.length < LEAST_LABELS) return undefined;
-  const line = { shape: [data.length], axes: [0] };
-  const labels = { data, offset: 0, stride: [1] };
-  const [least, greatest] = Object.entries(MEASURES).map(([name, build]) => {
-    const result = { data: new Float64Array(1), offset: 0, stride: [] };
-    const { program } = measures.get([name, dtype], () => build(asFloat(input(0, dtype))));
-    program.run({ ...line, inputs: [labels], results: [result] });
-    return result.data[0];
-  });
-  const isExact = Number.isSafeInteger(least) && Number.isSafeInteger(greatest);
-  if (!isExact || greatest - least >= Math.min(data.length, 2 ** 30)) return undefined;
-
-  // Slot 0 is for NaN.
-  const { program } = shifts.get([dtype], () => {
+/** The least or greatest label, or an infinity if any has a fraction. */
+function extremeOf({ data, dtype }: View, name: "min" | "max"): number {
+  const { program } = measures.get([name, dtype], () => {
     const x = asFloat(input(0, dtype));
-    const slot = ELEMENTWISE.add(ELEMENTWISE.sub(x, input(1, "float64")), constant(1, "float64"));
-    return asInteger(choose(isMissing(x), constant(0, "float64"), slot), "int32");
+    const hasFraction = ELEMENTWISE.lt(ELEMENTWISE.floor(x), x);
+    const checks = isFloat(dtype) && name === "max";
+    return reduction(
+      name,
+      { x: checks ? choose(hasFraction, constant(Infinity, "float64"), x) : x },
+      {},
+    );
+  });
+  const result = { data: new Float64Array(1), offset: 0, stride: [] };
+  program.run({ shape: [data.length], axes: [0], inputs: [lineOf(data)], results: [result] });
+  return result.data[0];
+}
+
+/** Each label less `least`, and -1 for NaN. */
+function slotsOf({ data, dtype }: View, least: number): Int32Array {
+  if (data instanceof Int32Array && least === 0) return data;
+  const { program } = shifts.get([dtype, least], () => {
+    const slot = ELEMENTWISE.sub(asFloat(input(0, dtype)), constant(least, "float64"));
+    return asInteger(choose(isMissing(slot), constant(-1, "float64"), slot), "int32");
   });
   const slots = allocateData("int32", data.length) as Int32Array;
-  const origin = { data: Float64Array.of(least), offset: 0, stride: [0] };
-  program.run({ ...line, inputs: [labels, origin], outputs: [{ ...labels, data: slots }] });
+  program.run({
+    shape: [data.length],
+    axes: [0],
+    inputs: [lineOf(data)],
+    outputs: [lineOf(slots)],
+  });
+  return slots;
+}
 
-  const table = new Int32Array(greatest - least + 2);
-  for (let at = 0; at < slots.length; at++) table[slots[at]] = 1;
+/** In ascending order. Where there are few, all of them turn up long before the end. */
+function usedSlots(slots: Int32Array, count: number): number[] {
+  const isUsed = new Uint8Array(count);
+  for (let at = 0, unseen = count; at < slots.length && unseen > 0; at++) {
+    const slot = slots[at];
+    if (slot < 0 || isUsed[slot] === 1) continue;
+    isUsed[slot] = 1;
+    unseen--;
+  }
   const used: number[] = [];
-  for (let slot = 1; slot < table.length; slot++) if (table[slot] === 1) used.push(slot);
+  for (let slot = 0; slot < count; slot++) if (isUsed[slot] === 1) used.push(slot);
+  return used;
+}
+
+function translated(slots: Int32Array, used: readonly number[], codes: Int32Array): Int32Array {
+  if (used.every((slot, index) => codes[index] === slot)) return slots;
+  const table = new Int32Array(used[used.length - 1] + 2).fill(-1);
+  for (let index = 0; index < used.length; index++) table[used[index] + 1] = codes[index];
+  const result = allocateData("int32", slots.length) as Int32Array;
+  for (let at = 0; at < slots.length; at++) result[at] = table[slots[at] + 1];
+  return result;
+}
+
+/** `labels` is all of its typed array, in order. Undefined if they are not dense. */
+export function denseLabels(labels: View): DenseLabels | undefined {
+  const { length } = labels.data;
+  if (length < LEAST_LABELS) return undefined;
+  const [least, greatest] = [extremeOf(labels, "min"), extremeOf(labels, "max")];
+  const isExact = Number.isSafeInteger(least) && Number.isSafeInteger(greatest);
+  if (!isExact || greatest - least >= Math.min(length, 2 ** 30)) return undefined;
+
+  const slots = slotsOf(labels, least);
+  const used = usedSlots(slots, greatest - least + 1);
   return {
-    distinct: used.map((slot) => (isBigInt(dtype) ? BigInt : Number)(least + (slot - 1))),
-    spread(codes) {
-      table[0] = -1;
-      for (let index = 0; index < used.length; index++) table[used[index]] = codes[index];
-      for (let at = 0; at < slots.length; at++) slots[at] = table[slots[at]];
-      return slots;
-    },
+    distinct: used.map((slot) => (isBigInt(labels.dtype) ? BigInt : Number)(least + slot)),
+    spread: (codes) => translated(slots, used, codes),
   };
 }

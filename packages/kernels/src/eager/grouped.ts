@@ -154,12 +154,21 @@ export function groupReduce(
     shape,
     labels: kept && { dims, coords: { ...kept.coords, group: groups } },
   };
-  const values = produce(type, options.out, [x], ({ data, offset, stride }) => {
-    const reordered = [...stride];
-    reordered.splice(leading.shape.length, 0, ...reordered.splice(leading.shape.length + place, 1));
-    const fold = { x, axes, positional, labels: codes, groups: count };
-    runFold(program, fold, { data, offset, stride: reordered }, [...leading.shape, count]);
-  });
+  const values = produce(
+    type,
+    options.out,
+    [x, toView(codes, "labels")],
+    ({ data, offset, stride }) => {
+      const reordered = [...stride];
+      reordered.splice(
+        leading.shape.length,
+        0,
+        ...reordered.splice(leading.shape.length + place, 1),
+      );
+      const fold = { x, axes, positional, labels: codes, groups: count };
+      runFold(program, fold, { data, offset, stride: reordered }, [...leading.shape, count]);
+    },
+  );
   return { values, groups };
 }
 
@@ -183,14 +192,18 @@ export function groupScan(
     scan(operation, { x: input(0, x.dtype) }, { grouped: true, skipNaN, limit }),
   );
   const oriented = (view: View) => (name === "bfill" ? reversed(view, axis) : view);
-  return produce({ dtype, shape: x.shape, labels: labelsOf(a) }, options.out, [x], (result) =>
-    program.run({
-      shape: x.shape,
-      axes: [axis],
-      inputs: [oriented(x)],
-      outputs: [oriented(result)],
-      labels: name === "bfill" ? codes.reverse() : codes,
-      groups: groups.data.length,
-    }),
+  return produce(
+    { dtype, shape: x.shape, labels: labelsOf(a) },
+    options.out,
+    [x, toView(codes, "labels")],
+    (result) =>
+      program.run({
+        shape: x.shape,
+        axes: [axis],
+        inputs: [oriented(x)],
+        outputs: [oriented(result)],
+        labels: name === "bfill" ? codes.toReversed() : codes,
+        groups: groups.data.length,
+      }),
   );
 }

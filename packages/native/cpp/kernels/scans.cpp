@@ -3,6 +3,7 @@
 #include "kernels/states/decaying.hpp"
 #include "kernels/states/extrema.hpp"
 #include "kernels/states/integers.hpp"
+#include "kernels/states/latest.hpp"
 #include "kernels/states/sums.hpp"
 #include "kernels/states/variance.hpp"
 
@@ -11,6 +12,10 @@ namespace {
 
 template <class State>
 constexpr auto scan = make<Scan<State>>;
+
+std::unique_ptr<Step> make_fill(const Instruction& instruction) {
+  return (Settings(instruction).limit == kInfinity ? scan<Latest> : scan<Fill>)(instruction);
+}
 
 constexpr Entry kSteps[] = {
     {"scan.sum", scan<Sum>},
@@ -23,7 +28,7 @@ constexpr Entry kSteps[] = {
     {"scan.min.int", scan<Extremum<Least<I64>>>},
     {"scan.max", scan<Extremum<Greatest<F64>>>},
     {"scan.max.int", scan<Extremum<Greatest<I64>>>},
-    {"scan.fill", scan<Fill>},
+    {"scan.fill", make_fill},
     {"ewm.count", scan<DecayingCount>},
     {"ewm.sum", scan<DecayingSum>},
     {"ewm.mean", scan<DecayingMean>},

@@ -73,7 +73,8 @@ Tiling::Tiling(const Program& program, const Extent& extent, bool dense_rows) {
     const size_t unit = needs.whole_lanes ? all_rows : std::min(all_rows, least);
     const size_t cells = program.only_folds() && !dense_rows ? kBorrowedCells : kTileCells;
     size_t lanes = lanes_that_fit(cells, unit, kLeastLanes);
-    if (!dense_rows && !needs.whole_lanes && needs.prefers_across) {
+    const bool scans = !program.states().empty() && program.epilogue().empty();
+    if (!dense_rows && !needs.whole_lanes && (scans || needs.prefers_across)) {
       lanes = std::max(lanes, std::min(kTallLanes, lanes_that_fit(kTallCells, unit, kLeastLanes)));
     }
     // An odd number of vectors, for the states' sake: see pitch_of.

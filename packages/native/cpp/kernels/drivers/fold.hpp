@@ -70,7 +70,36 @@ class Fold final : public Stateful<State> {
   template <class Element>
   void fold(Call& call) const {
     if (!call.frame.lines) return fold_across<Element>(call);
-    for (size_t lane = 0; lane < call.frame.lanes; ++lane) fold_line<Element>(call, lane);
+    const bool scattered = is_scattered(this->labels_of(call), call.frame.rows);
+    for (size_t lane = 0; lane < call.frame.lanes; ++lane) {
+      scattered ? fold_scattered<Element>(call, lane) : fold_line<Element>(call, lane);
+    }
+  }
+
+  // Whether the runs of equal labels are too short to be worth finding.
+  static bool is_scattered(const int32_t* labels, size_t rows) {
+    size_t changes = 0;
+    for (size_t row = 1; labels != nullptr && row < rows; ++row) {
+      changes += labels[row] != labels[row - 1];
+    }
+    return changes > rows / 4;
+  }
+
+  template <class Element>
+  void fold_scattered(const Call& call, size_t lane) const {
+    const Inputs inputs = call.inputs;
+    const States states = call.states;
+    const Frame frame = call.frame;
+    const Settings settings = this->settings_;
+    const int32_t* const labels = call.labels;
+    for (size_t row = 0; row < frame.rows; ++row) {
+      if (labels[row] < 0) continue;
+      Cell* const cells = states.of(static_cast<size_t>(labels[row]), lane);
+      State state = read_state<State, Single>(cells, states.pitch);
+      push(state, sample_at<State, Element, Single>(inputs, lane, row), settings);
+      if (should_settle(frame, row, row + 1)) settle(state);
+      write_state<Single>(cells, states.pitch, state);
+    }
   }
 
   template <class Element>

@@ -2,6 +2,8 @@
 
 // Copies between a rectangle of an array, with any strides, and one of a tile.
 
+#include <algorithm>
+
 #include "program/tile.hpp"
 #include "simd/transpose.hpp"
 
@@ -55,6 +57,10 @@ void load_rectangle(const Rectangle<const T> from, const Tile to) {
   if (from.across == 1) {
     for (size_t row = 0; row < from.height; ++row)
       convert_row(from.at(row, 0), from.width, cells(row));
+  } else if (from.across == 0) {
+    for (size_t row = 0; row < from.height; ++row) {
+      std::fill_n(cells(row), from.width, static_cast<Wide>(*from.at(row, 0)));
+    }
   } else if (std::is_floating_point_v<T> && from.across == -1 && from.width >= kWidth) {
     for (size_t row = 0; row < from.height; ++row) {
       reverse_row(from.at(row, from.width - 1), from.width, cells(row));
