@@ -1,4 +1,5 @@
 import { inspect } from "node:util";
+import { gzipSync } from "node:zlib";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
@@ -73,6 +74,25 @@ test("format 2 opens where a missing zarr.json is answered with 403", async () =
     store.has(request.url) ? answer(store, request, response) : status(403)(response),
   );
   expect(await read(`${url}/a`)).toEqual(ramp(24));
+});
+
+test("an object that the server sends gzipped is unzipped", async () => {
+  const { url } = await serveFaulty((response, bytes) =>
+    response.writeHead(200, { "content-encoding": "gzip" }).end(gzipSync(bytes)),
+  );
+  expect(await read(url)).toEqual(ramp(24));
+});
+
+test("redirects are followed, but headers stay with their server", async () => {
+  const other = await serveStore(await sample({ chunks: [1, 2], shards: [3, 4] }));
+  const { url } = await serve((request, response) =>
+    response.writeHead(302, { location: other.url + request.url }).end(),
+  );
+  expect(await read(`${url}/a`, { storage: { headers: { "x-key": "k" } } })).toEqual(ramp(24));
+  expect(other.requests.filter(({ headers }) => "x-key" in headers)).toEqual([]);
+
+  const circling = await serveFaulty(status(307, { location: CHUNK }));
+  await expect(read(circling.url)).rejects.toEqual(lazarrError("IO", "redirects lead nowhere"));
 });
 
 test("an endless answer is cut off", async () => {

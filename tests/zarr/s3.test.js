@@ -88,6 +88,20 @@ test("anonymous requests are not signed", async () => {
   expect(requests.map(({ headers }) => headers.authorization)).toEqual([undefined, undefined]);
 });
 
+test("an upload that is refused part-way is tried again, and then is an error", async () => {
+  const listing = "<ListBucketResult><IsTruncated>false</IsTruncated></ListBucketResult>";
+  const { url, requests } = await serve((request, response) => {
+    if (request.url.includes("list-type")) response.end(listing);
+    else if (request.method === "GET") response.writeHead(404).end();
+    else response.writeHead(request.url.endsWith("/c/0") ? 503 : 200).end();
+  });
+  const options = { codec: "none", chunks: -1, storage: { endpoint: url, ...keys, retries: 1 } };
+  await expect(lz.arange(4e6).toZarr("s3://bucket/a", options)).rejects.toEqual(
+    lazarrError("IO", /chunk c\/0: .*2 attempts/),
+  );
+  expect(requests.filter((request) => request.url.endsWith("/c/0"))).toHaveLength(2);
+});
+
 test("requests are signed again for the region that the bucket names", async () => {
   const { url } = await serve((request, response) =>
     request.headers.authorization.includes("/eu-north-1/s3/")

@@ -1,7 +1,6 @@
 import { LazarrError } from "#kernels";
+import type { Answer } from "./http-exchange.js";
 import { type ByteRange, boundsOf, checkSize, joinBytes, type ReadRequest } from "./store.js";
-
-export type Body = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 export const rangeHeader = (range: ByteRange) =>
   "suffixLength" in range
@@ -10,7 +9,7 @@ export const rangeHeader = (range: ByteRange) =>
 
 /** Keeps only a range of a body, which spares memory where a server ignores `Range`. */
 export async function readPart(
-  body: Body,
+  body: Answer["body"],
   range: ByteRange,
   allocate?: ReadRequest["allocate"],
 ): Promise<Uint8Array> {
@@ -36,18 +35,31 @@ export async function readPart(
   return joinBytes(trimmed, allocate);
 }
 
+/** Copies each part away as it comes, so that it is garbage while that is still cheap. */
+async function readInto(bytes: Uint8Array, body: Answer["body"]): Promise<Uint8Array> {
+  let size = 0;
+  for await (const part of body) {
+    bytes.set(part, size);
+    size += part.length;
+  }
+  return bytes.subarray(0, size);
+}
+
 /** The bytes that `request` asked for, from an answer with the status 200 or 206. */
-export async function readAnswer(response: Response, body: Body, request: ReadRequest) {
-  const { range, limit, allocate } = request;
-  if (response.status === 206) {
-    const length = checkedPartLength(response.headers.get("content-range"), range);
+export async function readAnswer(answer: Answer, request: ReadRequest): Promise<Uint8Array> {
+  const { status, headers, body } = answer;
+  const { range, limit, allocate = (length: number) => new Uint8Array(length) } = request;
+  if (status === 206) {
+    const length = checkedPartLength(headers["content-range"], range);
+    if (length === answer.length) return readInto(allocate(length), body);
     return readPart(body, { offset: 0, length }, allocate);
   }
   if (range !== undefined) return readPart(body, range, allocate);
-
-  if (!response.headers.has("content-encoding")) {
-    checkSize(Number(response.headers.get("content-length")), limit);
+  if (answer.length !== undefined) {
+    checkSize(answer.length, limit);
+    return readInto(allocate(answer.length), body);
   }
+
   const parts: Uint8Array[] = [];
   let size = 0;
   for await (const part of body) {
@@ -59,10 +71,10 @@ export async function readAnswer(response: Response, body: Body, request: ReadRe
 }
 
 /** Bytes from the wrong place could decode to wrong numbers, so the server's word is checked. */
-function checkedPartLength(header: string | null, range: ByteRange | undefined): number {
+function checkedPartLength(header: string | undefined, range: ByteRange | undefined): number {
   if (range !== undefined) {
     const length = "suffixLength" in range ? range.suffixLength : range.length;
-    if (header === null) return length;
+    if (header === undefined) return length;
     const [, first, last, size] = /^bytes (\d+)-(\d+)\/(\d+|\*)$/i.exec(header.trim()) ?? [];
     const [start, end] = boundsOf(range, size === "*" ? Number(last) + 1 : Number(size));
     if (Number(first) === start && Number(last) + 1 >= end) return end - start;

@@ -2,7 +2,8 @@ import { STATUS_CODES } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { LazarrError } from "#kernels";
 import { Limiter } from "../concurrency.js";
-import { type Body, rangeHeader, readAnswer, readPart } from "./http-body.js";
+import { rangeHeader, readAnswer, readPart } from "./http-body.js";
+import { exchangeWith, type HeaderFields } from "./http-exchange.js";
 import type { StorageSettings } from "./settings.js";
 import { Forbidden, type ReadRequest } from "./store.js";
 
@@ -10,26 +11,27 @@ export interface HttpRequest extends ReadRequest {
   readonly method?: "GET" | "HEAD" | "PUT" | "DELETE";
   readonly url: string;
   readonly headers?: Record<string, string>;
-  readonly body?: Uint8Array;
+  readonly body?: readonly Uint8Array[];
 }
 
 export interface Reply {
   readonly status: number;
-  readonly headers: Headers;
+  readonly headers: HeaderFields;
   /** Of a failure, only the start. */
   readonly body: Uint8Array;
 }
 
 /** Gives the headers to send. It is called for each attempt, as signatures expire. */
-export type Signer = (request: HttpRequest, headers: Record<string, string>) => Promise<Headers>;
+export type Signer = (
+  request: HttpRequest,
+  headers: Record<string, string>,
+) => Promise<HeaderFields>;
 
 const FIRST_BACKOFF_MS = 100;
 const LONGEST_BACKOFF_MS = 30_000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-/** `fetch` tells nothing of an upload's progress, so it gets the time that a slow line needs. */
-const SLOW_UPLOAD_BYTES_PER_MS = 50;
 const ERROR_BODY = { offset: 0, length: 16_384 };
-const LASTING_FAILURE = /ENOTFOUND|CERT|SSL|TLS|UNABLE_TO|redirect|bad port/;
+const LASTING_FAILURE = /ENOTFOUND|CERT|SSL|TLS|UNABLE_TO/;
 
 const isTransient = (status: number) =>
   status === 408 || status === 429 || (status >= 500 && status !== 501);
@@ -50,16 +52,21 @@ export class HttpClient {
   send(request: HttpRequest): Promise<Reply> {
     // A request keeps its slot while it backs off, which eases the load on a struggling server.
     return this.#limiter.run(async () => {
+      const retried = { ...request, allocate: reusing(request.allocate) };
       for (let attempt = 1; ; attempt++) {
         request.signal?.throwIfAborted();
-        const outcome = await this.#attempt(request);
+        const outcome = await this.#attempt(retried);
         const replied = typeof outcome !== "string";
         if (replied && !isTransient(outcome.status)) return outcome;
         const problem = replied ? describeReply(outcome) : outcome;
         if (attempt > this.#settings.retries || (!replied && LASTING_FAILURE.test(problem))) {
           throw new LazarrError("IO", attempt > 1 ? `${problem} (${attempt} attempts)` : problem);
         }
-        await backOff(attempt, replied ? outcome.headers.get("retry-after") : null, request.signal);
+        await backOff(
+          attempt,
+          replied ? outcome.headers["retry-after"] : undefined,
+          request.signal,
+        );
       }
     });
   }
@@ -87,30 +94,30 @@ export class HttpClient {
     if (range !== undefined) plain.range = rangeHeader(range);
     const headers = (await this.#sign?.(request, plain)) ?? plain;
 
-    const patience =
-      this.#settings.timeout + (request.body?.length ?? 0) / SLOW_UPLOAD_BYTES_PER_MS;
+    const { timeout } = this.#settings;
     const stop = new AbortController();
-    const timer = setTimeout(() => stop.abort(), Math.min(patience, LONGEST_TIMER_MS));
+    const timer = setTimeout(() => stop.abort(), Math.min(timeout, LONGEST_TIMER_MS));
     let finished = false;
     try {
-      const response = await fetch(url, {
+      const answer = await exchangeWith(url, {
         method,
         headers,
         body: request.body,
-        redirect: this.#sign === undefined ? "follow" : "manual",
+        followsRedirects: this.#sign === undefined,
         signal: signal === undefined ? stop.signal : AbortSignal.any([signal, stop.signal]),
+        onProgress: () => timer.refresh(),
       });
-      const parts = watched(response.body ?? [], () => timer.refresh());
-      const body = response.ok
-        ? await readAnswer(response, parts, request)
-        : await readPart(parts, ERROR_BODY);
+      const body = await (answer.status === 200 || answer.status === 206
+        ? readAnswer(answer, request)
+        : readPart(answer.body, ERROR_BODY));
       finished = true;
-      return { status: response.status, headers: response.headers, body };
+      return { status: answer.status, headers: answer.headers, body };
     } catch (error) {
       signal?.throwIfAborted();
       if (error instanceof LazarrError) throw error;
-      if (stop.signal.aborted) return `the request timed out after ${Math.round(patience)} ms`;
-      return `the connection failed: ${reasonOf(error)}`;
+      if (stop.signal.aborted) return `the request timed out after ${timeout} ms`;
+      // The error's message can quote the URL, so only its code is passed on.
+      return `the connection failed: ${(error as NodeJS.ErrnoException).code ?? "a network error"}`;
     } finally {
       clearTimeout(timer);
       if (!finished) stop.abort();
@@ -118,21 +125,17 @@ export class HttpClient {
   }
 }
 
-async function* watched(body: Body, onProgress: () => void): Body {
-  for await (const part of body) {
-    onProgress();
-    yield part;
-  }
+/** Lets a retry have the memory of the attempt before it. */
+function reusing(allocate: ReadRequest["allocate"]): ReadRequest["allocate"] {
+  if (allocate === undefined) return undefined;
+  let last: Uint8Array | undefined;
+  return (length) => {
+    if (last?.length !== length) last = allocate(length);
+    return last;
+  };
 }
 
-/** `fetch`'s own errors can quote the URL, so only their code is passed on. */
-function reasonOf(error: unknown): string {
-  const cause = (error as { cause?: { code?: unknown; message?: unknown } }).cause;
-  const reason = String(cause?.code ?? cause?.message);
-  return /^[\w ]+$/.test(reason) && cause !== undefined ? reason : "a network error";
-}
-
-async function backOff(attempt: number, retryAfter: string | null, signal?: AbortSignal) {
+async function backOff(attempt: number, retryAfter: string | undefined, signal?: AbortSignal) {
   const own = FIRST_BACKOFF_MS * 2 ** (attempt - 1) * (0.5 + Math.random() / 2);
   const asked = 1000 * Number(retryAfter) || Date.parse(retryAfter ?? "") - Date.now() || 0;
   // Through `any`, so that many sleepers do not each add a listener to the user's signal.

@@ -8,12 +8,10 @@ import type { Store } from "./store.js";
 /** The size that the answer to a HEAD request states, or undefined if there is no such key. */
 export function statedSize(client: HttpClient, reply: Reply): number | undefined {
   if (client.contentOf(reply) === undefined) return undefined;
-  const length = reply.headers.get("content-length");
-  if (length === null) throw new LazarrError("IO", "the server does not tell the file's size");
+  const length = reply.headers["content-length"];
+  if (length === undefined) throw new LazarrError("IO", "the server does not tell the file's size");
   return Number(length);
 }
-
-export const SIZE_REQUEST = { method: "HEAD", headers: { "accept-encoding": "identity" } } as const;
 
 /** The files under `root`, an escaped path on `url`'s server. Its login and query go with each. */
 export function httpStore(url: URL, root: string, settings: StorageSettings): Store {
@@ -32,6 +30,6 @@ export function httpStore(url: URL, root: string, settings: StorageSettings): St
     get: async (key, request) =>
       client.contentOf(await client.send({ ...request, url: urlOf(key) })),
     sizeOf: async (key) =>
-      statedSize(client, await client.send({ ...SIZE_REQUEST, url: urlOf(key) })),
+      statedSize(client, await client.send({ method: "HEAD", url: urlOf(key) })),
   };
 }

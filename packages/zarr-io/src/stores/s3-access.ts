@@ -60,9 +60,10 @@ export class S3Access {
     const credentials = credentialsOf(settings);
     const cache = new Map<string, ArrayBuffer>();
     this.client = new HttpClient(settings, async ({ method = "GET", url }, headers) => {
-      if (credentials === undefined) return new Headers(headers);
+      if (credentials === undefined) return headers;
       const request = { method, url, headers, service: "s3", region: this.#region, cache };
-      return (await new AwsV4Signer({ ...request, ...credentials }).sign()).headers;
+      const signed = await new AwsV4Signer({ ...request, ...credentials }).sign();
+      return Object.fromEntries(signed.headers);
     });
   }
 
@@ -81,7 +82,7 @@ export class S3Access {
     };
     const tried = this.#region;
     const reply = await attempt();
-    const region = reply.headers.get("x-amz-bucket-region") ?? tried;
+    const region = reply.headers["x-amz-bucket-region"] ?? tried;
     if (reply.status < 300 || region === tried || !isRegion(region)) return reply;
     this.#region = region;
     return attempt();

@@ -1,15 +1,9 @@
 import { LazarrError, printable } from "#kernels";
-import { SIZE_REQUEST, statedSize } from "./http.js";
+import { statedSize } from "./http.js";
 import { errorCodeOf, type HttpRequest, refusal } from "./http-client.js";
 import { decodeComponent, encodePath, joinPath } from "./paths.js";
 import type { S3Access } from "./s3-access.js";
-import {
-  type Editing,
-  joinBytes,
-  type Listing,
-  type ReadRequest,
-  type WritableStore,
-} from "./store.js";
+import type { Editing, Listing, ReadRequest, WritableStore } from "./store.js";
 
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 
@@ -46,12 +40,12 @@ export class S3Store implements WritableStore, Listing, Editing {
   }
 
   async sizeOf(key: string): Promise<number | undefined> {
-    return statedSize(this.#access.client, await this.#send(key, SIZE_REQUEST));
+    return statedSize(this.#access.client, await this.#send(key, { method: "HEAD" }));
   }
 
   set(key: string, parts: readonly Uint8Array[], signal?: AbortSignal): Promise<void> {
-    const body = parts.length === 1 ? parts[0] : joinBytes(parts);
-    return this.#change(key, { method: "PUT", body, signal });
+    const headers = { "content-type": "application/octet-stream" };
+    return this.#change(key, { method: "PUT", headers, body: parts, signal });
   }
 
   delete(key: string): Promise<void> {
