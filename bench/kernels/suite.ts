@@ -6,9 +6,14 @@ import { CASES } from "./cases.js";
 import { ORDER_CASES } from "./order-cases.js";
 import { type Peer, PeerServer } from "./server.js";
 
-const ALL_CASES: readonly Case[] = [...CASES, ...ORDER_CASES];
+const hasTarget = (one: Case) => Number((one.target ?? one.callLimit) !== undefined);
+
+const ALL_CASES = [...CASES, ...ORDER_CASES].sort((a, b) => hasTarget(b) - hasTarget(a));
 
 const ROUNDS = 7;
+/** A row whose calls are long stops after this many rounds, once it has taken ROW_SECONDS. */
+const LEAST_ROUNDS = 3;
+const ROW_SECONDS = 2;
 const BATCH_SECONDS = 0.025;
 /** After two rounds, a peer this many times slower than the best is timed no more. */
 const HOPELESS = 1.5;
@@ -42,7 +47,9 @@ async function measure(one: Case, inputs: Input[], peers: readonly Peer[]): Prom
   timeBatch(call, 2 * BATCH_SECONDS); // Lets the JIT and the allocator settle.
   const ours: number[] = [];
   let rivals = peers.map((peer) => ({ peer, times: [] as number[] }));
+  const deadline = performance.now() + 1000 * ROW_SECONDS;
   for (let round = 1; round <= ROUNDS; round++) {
+    if (round > LEAST_ROUNDS && performance.now() > deadline) break;
     ours.push(timeBatch(call, BATCH_SECONDS));
     for (const { peer, times } of rivals) times.push(await peer.time(BATCH_SECONDS));
     const best = Math.min(...rivals.flatMap(({ times }) => times));
