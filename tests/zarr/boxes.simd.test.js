@@ -77,7 +77,14 @@ test("any box of any stored array reads back as it was written", async () => {
         expect(cloneView(into).data).toEqual(cloneView(expected).data);
         const { current, peak } = io.workspace.memoryUse;
         expect(current).toBe(into.data.byteLength);
-        expect(peak - current).toBeLessThanOrEqual(array.readOverhead);
+        const touched = array.chunkShape.map(
+          (length, axis) =>
+            Math.ceil((box.start[axis] + box.shape[axis]) / length) -
+            Math.floor(box.start[axis] / length),
+        );
+        expect(peak - current).toBeLessThanOrEqual(
+          array.readOverhead(touched.reduce((a, b) => a * b, 1)),
+        );
       });
     },
   );

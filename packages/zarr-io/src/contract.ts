@@ -45,8 +45,8 @@ export interface StoredArray extends Labels {
   readonly decoding: Decoding | undefined;
   /** Whether reads have latency. */
   readonly remote: boolean;
-  /** The most bytes that one `read` holds beside `into`, whatever the box. */
-  readonly readOverhead: number;
+  /** The most bytes that a `read` of so many chunks holds beside `into`. */
+  readOverhead(chunks: number): number;
   /** Fills `into`, which is workspace memory. When this settles, none of its jobs still runs. */
   read(box: Box, into: View, io: IoContext): Promise<void>;
 }

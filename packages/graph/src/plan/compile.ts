@@ -1,4 +1,4 @@
-import { constant, input, inputByGroup, Program, position, type Term } from "#kernels";
+import { constant, input, inputByGroup, Program, position, sizeOf, type Term } from "#kernels";
 import { type Carrier, isCarrier, reachOf } from "../expr/along.js";
 import { codesOf, is, type Key, type Node } from "../expr/operations.js";
 import { type Computation, termOf } from "../expr/terms.js";
@@ -20,6 +20,8 @@ export interface CompiledKernel {
   readonly codes: readonly Node[];
   readonly expansion: Node<"expand"> | undefined;
   readonly carriers: readonly Carrier[];
+  /** How many groups the carriers keep a state for. */
+  readonly carriedGroups: number;
   /** How many rows back the last of a chain of carriers can depend on. */
   readonly reach: number;
 }
@@ -52,6 +54,7 @@ export function compileKernel({ heads, members, axes = [], grouped }: Kernel): C
     values.set(node.id, { term, reach: inherited + (isCarrier(node) ? reachOf(node) : 0) });
   }
 
+  const carriers = members.filter(isCarrier);
   const terms = heads.map((head) => valueFor(head).term);
   return {
     program: new Program(is(heads[0], "reduce") ? { results: terms } : { outputs: terms }),
@@ -61,7 +64,8 @@ export function compileKernel({ heads, members, axes = [], grouped }: Kernel): C
     keys: grouped?.op.keys ?? [],
     codes: grouped ? codesOf(grouped) : [],
     expansion: members.find((member) => is(member, "expand")),
-    carriers: members.filter(isCarrier),
+    carriers,
+    carriedGroups: sizeOf(carriers.flatMap(({ op }) => op.keys.map(({ count }) => count))),
     reach: Math.max(...heads.map((head) => valueFor(head).reach)),
   };
 }

@@ -38,7 +38,10 @@ export function chooseCrossing(kernel: CompiledKernel, access: Access, layout: L
   const isFewWalks = own.along === undefined || layout.tasks[own.along].count <= MOST_SEGMENTS;
   const starts = walked && isFewWalks ? startsOf(own, layout) : [];
   const lead = Math.min(reach, own.low);
-  if (starts.length === 1 && (reach < Infinity || lead <= own.extent)) {
+  if (
+    starts.length === 1 &&
+    (reach < Infinity || lead <= Math.max(own.extent, 2 * carriers[0].chunks[axis].longest))
+  ) {
     return { method: "sequential", lead };
   }
 

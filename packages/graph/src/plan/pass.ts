@@ -52,10 +52,6 @@ function obstacleTo(
     const replacement = makeNode({ kind: "barrier", reason: cut.reason }, [cut.node]);
     return { kind: "change", changes: [{ original: cut.node, replacement }] };
   }
-  if (concurrency === 0) {
-    const block = longestOf(layout.blocks);
-    return { kind: "refused", name: nameOf(goals), shortfall: leastMemory - context.memory, block };
-  }
   const repeated = wiring.sources.filter(
     (read) => context.mayRegrid(read.pipe.node) && isWorthHolding(read, context.memory),
   );
@@ -67,7 +63,12 @@ function obstacleTo(
       behindCopy(read, context, depth + 1, "its reader's blocks cut across its chunks"),
     ),
   ];
-  return changes.length > 0 ? { kind: "change", changes } : undefined;
+  if (changes.length > 0) return { kind: "change", changes };
+  if (concurrency === 0) {
+    const block = longestOf(layout.blocks);
+    return { kind: "refused", name: nameOf(goals), shortfall: leastMemory - context.memory, block };
+  }
+  return undefined;
 }
 
 function commit(
@@ -117,14 +118,20 @@ interface TotalsPass {
 type PrefixFinder = (scan: Carrier, starts: readonly number[]) => TotalsPass | undefined;
 
 /** `budget.memory` is what is free beside the worklist's resident arrays. */
-export function planPass({ goals, demands }: Team, worklist: Worklist, budget: Budget): Outcome {
+export function planPass(
+  { goals, demands }: Team,
+  worklist: Worklist,
+  budget: Budget,
+  mayCopy: boolean,
+): Outcome {
   const depth = Math.max(0, ...goals.map(({ copyDepth = 0 }) => copyDepth));
   const context: PassContext = {
     memory: goals.reduce((free, { resultBytes }) => free - resultBytes, budget.memory),
     threads: budget.threads,
     intermediates: worklist.intermediates,
     allowsPrefixes: () => true,
-    mayRegrid: (source) => depth < MOST_COPIES && !(is(source, "intermediate") && source.op.isCopy),
+    mayRegrid: (source) =>
+      mayCopy && depth < MOST_COPIES && !(is(source, "intermediate") && source.op.isCopy),
   };
   const main = searchLayout(goals, demands, context);
   const obstacle = obstacleTo(main, goals, context, depth);
@@ -155,7 +162,7 @@ export function planPass({ goals, demands }: Team, worklist: Worklist, budget: B
     if (hindrance) return hindrance;
     known.push(pass);
     passes.push([trial, [goal]]);
-    memory -= prefixBytes(scan, pipe.kernel, starts);
+    memory -= prefixBytes(pipe.kernel, starts);
   }
   const stages = [...passes, [main, goals] as const].flatMap(([trial, own]) =>
     commit(trial, own, worklist, prefixesOf),

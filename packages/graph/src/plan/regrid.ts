@@ -16,8 +16,21 @@ const GOOD_PIECE_BYTES = 2 << 20;
 /** ...and to this one regardless, since a piece for each pair of chunks could be billions. */
 const LEAST_PIECE_BYTES = 64 << 10;
 
-/** Chunks between the source's own and `wanted`, which both can be put together from. */
-function chunksBetween({ chunks, dtype }: Node, wanted: Shape, { memory, threads }: Budget): Grid {
+/** The reader's box, grown towards the source's chunks for as long as it takes at most `bytes`. */
+function grownWithin(bytes: number, box: Shape, { chunks, dtype }: Node): Shape {
+  const grown = box.slice();
+  for (const axis of axesOf(box.length).reverse()) {
+    while (2 * grown[axis] <= chunks[axis].longest && 2 * bytesOf(grown, dtype) <= bytes)
+      grown[axis] *= 2;
+  }
+  return grown;
+}
+
+/** Chunks between the source's own and the reader's box, which both can be put together from. */
+function chunksBetween(source: Node, box: Shape, { memory, threads }: Budget): Grid {
+  const { chunks, dtype } = source;
+  const mostBlockBytes = memory / (8 * threads);
+  const wanted = grownWithin(mostBlockBytes, box, source);
   const factors = chunks.map(() => 1);
   const grid = () =>
     chunks.map((own, axis) => own.subdivided(wanted[axis]).coarsened(factors[axis]));
@@ -30,7 +43,7 @@ function chunksBetween({ chunks, dtype }: Node, wanted: Shape, { memory, threads
   const shortfall = (axis: number) => wanted[axis] / (chunks[axis].longest * factors[axis]);
   const isTooSmall = () =>
     pieceBytes() < Math.min(LEAST_PIECE_BYTES, memory / 256) ||
-    (pieceBytes() < GOOD_PIECE_BYTES && 2 * blockBytes() <= memory / (8 * threads));
+    (pieceBytes() < GOOD_PIECE_BYTES && 2 * blockBytes() <= mostBlockBytes);
 
   while (isTooSmall()) {
     const axis = axesOf(chunks.length).reduce((a, b) => (shortfall(b) > shortfall(a) ? b : a));

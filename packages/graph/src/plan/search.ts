@@ -15,7 +15,7 @@ const LEAST_BLOCK_BYTES = 1 << 20;
 const FEW_BLOCKS = 32;
 /** Blocks that are free to cut are cut down to this, which stays in cache. */
 const CACHED_BLOCK_BYTES = 4 << 20;
-/** A layout with more ways to go wrong must be this much quicker to be preferred. */
+/** Estimated times within this ratio of each other count as equal. */
 const WORTHWHILE = 0.9;
 
 function firstSizes(
@@ -53,19 +53,26 @@ function firstSizes(
   return sizes;
 }
 
-/** Earlier entries count for more. The last is a cost, the others are counts. */
-function isBetter(a: readonly number[], b: readonly number[]): boolean {
-  const differs = a.findIndex((value, index) => value !== b[index]);
-  return differs >= 0 && a[differs] < b[differs] * (differs === a.length - 1 ? WORTHWHILE : 1);
-}
+/** What counts before time does, most important first. */
+const faultsOf = ({ concurrency, wiring }: Trial) => [
+  Number(concurrency === 0),
+  wiring.defied,
+  wiring.cuts.length,
+];
 
-function merit({ concurrency, wiring, time, leastMemory }: Trial): number[] {
-  const fits = concurrency > 0;
-  return [fits ? 0 : 1, wiring.defied, wiring.cuts.length, fits ? time : time * leastMemory];
+/** Of two that take about as long, the better is the one that does less work, such as rereading. */
+function isBetter(a: Trial, b: Trial): boolean {
+  const [own, other] = [faultsOf(a), faultsOf(b)];
+  const differs = own.findIndex((count, index) => count !== other[index]);
+  if (differs >= 0) return own[differs] < other[differs];
+  const cost = ({ concurrency, time, leastMemory }: Trial) =>
+    concurrency > 0 ? time : time * leastMemory;
+  const [isCheaper, isDearer] = [cost(a) < WORTHWHILE * cost(b), cost(b) < WORTHWHILE * cost(a)];
+  return isCheaper || (!isDearer && a.work < b.work);
 }
 
 const bestOf = (trials: readonly Trial[]) =>
-  trials.reduce((best, trial) => (isBetter(merit(trial), merit(best)) ? trial : best));
+  trials.reduce((best, trial) => (isBetter(trial, best) ? trial : best));
 
 /** The best layout that fits, or else the one that comes nearest. */
 export function searchLayout(

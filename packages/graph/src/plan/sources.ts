@@ -1,8 +1,10 @@
 // What it takes to read a stored array, or one in scratch, in the boxes that a stage asks for.
+
 import { bytesOf, itemSize, sizeOf } from "#kernels";
 import { is, type Node } from "../expr/operations.js";
 import { longestOf, type Partition } from "../expr/partition.js";
 import { type Access, type AxisAccess, isAligned, largestBox, stretchesOf } from "./access.js";
+import type { Held } from "./holdings.js";
 import type { Layout } from "./layout.js";
 import type { SourcePipe } from "./stages.js";
 
@@ -14,13 +16,8 @@ export interface SourceRead {
   readonly access: Access;
   /** The view that it is read through, if that is its direct reader. */
   readonly through: Node<"view"> | undefined;
-}
-
-export interface SourceCost {
-  /** What a task holds for the current block, and for each block that it reads ahead. */
-  readonly bytes: number;
-  readonly bytesPerAhead: number;
-  readonly bytesRead: number;
+  /** Where its memory counts. */
+  readonly holdings: Held;
 }
 
 export const isRemote = (node: Node) => is(node, "stored") && node.op.array.remote;
@@ -105,12 +102,20 @@ function sharesReads(a: SourceRead, b: SourceRead): boolean {
   });
 }
 
-function heldBytes({ pipe, access }: SourceRead, layout: Layout, isAlone: boolean) {
+function heldBytes({ pipe, access }: SourceRead, layout: Layout, isAlone: boolean): Held {
   const { node, walk } = pipe;
   const shape = largestBox(access);
   for (const { axis, low, high } of pipe.widened) shape[axis] = high - low;
+  const mostChunks = sizeOf(
+    node.chunks.map((chunks, axis) => {
+      const own = access.axes[axis];
+      const isEven = shape[axis] === own.extent && !own.broken && isAligned(own, chunks, layout);
+      const straddled = isEven && chunks.hasEdge(own.low) ? 0 : 1;
+      return Math.min(Math.ceil(shape[axis] / chunks.longest) + straddled, chunks.count);
+    }),
+  );
   const overhead = is(node, "stored")
-    ? node.op.array.readOverhead
+    ? node.op.array.readOverhead(mostChunks)
     : scratchOverhead(chunkBytes(node));
   const box = sizeOf(shape) * itemSize(node.dtype);
   if (walk === undefined) return { bytes: box + overhead, bytesPerAhead: box + overhead };
@@ -127,8 +132,11 @@ function heldBytes({ pipe, access }: SourceRead, layout: Layout, isAlone: boolea
   return { bytes: rows(inWholeChunks + chunks.longest) + piece + box, bytesPerAhead: piece };
 }
 
-/** Settles how the readers of one source share its chunks, and returns the cost for each. */
-export function arrangeReads(reads: readonly SourceRead[], layout: Layout): SourceCost[] {
+/**
+ * Settles how the readers of one source share its chunks, and adds what each holds to its holdings.
+ * Returns the bytes that each reads.
+ */
+export function arrangeReads(reads: readonly SourceRead[], layout: Layout): number[] {
   const widened = commonRanges(reads);
   for (const { pipe, access } of reads) {
     const walk = access.axes.findIndex(
@@ -140,6 +148,9 @@ export function arrangeReads(reads: readonly SourceRead[], layout: Layout): Sour
   return reads.map((read, index) => {
     const sharer = reads.slice(0, index).find((earlier) => sharesReads(earlier, read));
     const bytesRead = bytesReadBy(read, layout) - (sharer ? bytesReadBy(sharer, layout) : 0);
-    return { ...heldBytes(read, layout, reads.length === 1), bytesRead: Math.max(bytesRead, 0) };
+    const { bytes, bytesPerAhead } = heldBytes(read, layout, reads.length === 1);
+    read.holdings.bytes += bytes;
+    read.holdings.bytesPerAhead += bytesPerAhead;
+    return Math.max(bytesRead, 0);
   });
 }

@@ -40,7 +40,7 @@ export interface KernelPipe {
   /** For each of the kernel's operands. Positions need none. */
   readonly inputs: readonly (Pipe | undefined)[];
   readonly codes: readonly Pipe[];
-  /** Whether its carriers' states must outlive a block. */
+  /** Whether it has carriers whose states it keeps itself, from block to block. */
   readonly carries: boolean;
   prefixes?: Prefixes;
 }

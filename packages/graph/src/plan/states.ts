@@ -2,7 +2,7 @@
 import { type Grid, Partition } from "../expr/partition.js";
 import type { CompiledKernel } from "./compile.js";
 
-export const planesOf = ({ program }: CompiledKernel, state: number) =>
+const planesOf = ({ program }: CompiledKernel, state: number) =>
   program.stateLength(state, { groups: 1, lanes: 1 });
 
 export const stateGrid = (
@@ -17,3 +17,11 @@ export const stateGrid = (
   Partition.whole(planesOf(kernel, state)),
   ...lanes,
 ];
+
+/** The states of a kernel's scans and windows, for so many lanes. */
+export const carriedBytes = ({ program, carriedGroups: groups }: CompiledKernel, lanes: number) =>
+  program.states.reduce(
+    (sum, kind, state) =>
+      sum + (kind === "fold" ? 0 : 8 * program.stateLength(state, { groups, lanes })),
+    0,
+  );

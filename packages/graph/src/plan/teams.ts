@@ -58,7 +58,9 @@ function readyGoals(worklist: Worklist, free: Budget, share: number, isAlone: bo
     if (is(node, "userReduce")) return userReduceGoal(node, placer);
     if (is(node, "userScan")) return userScanGoal(node, worklist.totalled, placer);
     const siblings = folds.find(([first]) => first === node);
-    return siblings ? foldGoal(siblings, placer) : [];
+    return siblings
+      ? foldGoal(siblings, placer, !isAlone && siblings.length < nodes.length + outputs.length)
+      : [];
   });
   const outer = outputs.flatMap(([index, output]) => {
     if (output.kind === "stream") return streamGoal(index, output);

@@ -38,6 +38,8 @@ export interface Trial {
   readonly bytesRead: number;
   /** The sources whose chunks are cut across so often that copying them first is cheaper. */
   readonly regrids: readonly SourceRead[];
+  /** Of all threads together, in nanoseconds. */
+  readonly work: number;
   /** In nanoseconds. If it does not fit: what it would take if it did. */
   readonly time: number;
 }
@@ -65,27 +67,20 @@ function kernelsFor(goals: readonly Goal[], isolated: ReadonlySet<string>) {
 }
 
 function readingOf({ sources }: Wiring, layout: Layout, context: PassContext) {
-  const reading = {
-    bytes: 0,
-    bytesPerAhead: 0,
-    bytesRead: 0,
-    work: 0,
-    regrids: [] as SourceRead[],
-  };
-  for (const id of new Set(sources.map(({ pipe }) => pipe.node.id))) {
-    const reads = sources.filter(({ pipe }) => pipe.node.id === id);
-    arrangeReads(reads, layout).forEach((cost, index) => {
+  const reading = { bytesRead: 0, work: 0, regrids: [] as SourceRead[] };
+  const bySource = new Map<string, SourceRead[]>();
+  for (const read of sources)
+    bySource.set(read.pipe.node.id, [...(bySource.get(read.pipe.node.id) ?? []), read]);
+  for (const reads of bySource.values()) {
+    arrangeReads(reads, layout).forEach((bytes, index) => {
       const { node } = reads[index].pipe;
       const excess = context.mayRegrid(node)
         ? rereadsOf(reads[index], layout) / mostRereads(node)
         : 0;
       if (excess > 1) reading.regrids.push(reads[index]);
-      reading.bytes += cost.bytes;
-      reading.bytesPerAhead += cost.bytesPerAhead;
-      reading.bytesRead += node.op.kind === "stored" ? cost.bytesRead : 0;
+      reading.bytesRead += node.op.kind === "stored" ? bytes : 0;
       reading.work +=
-        (cost.bytesRead / Math.max(excess, 1)) *
-        (isRemote(node) ? COSTS.remoteByte : COSTS.localByte);
+        (bytes / Math.max(excess, 1)) * (isRemote(node) ? COSTS.remoteByte : COSTS.localByte);
     });
   }
   return reading;
@@ -128,15 +123,12 @@ export function trialsOf(goals: readonly Goal[], context: PassContext) {
     const reading = readingOf(wiring, layout, context);
     const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
     const perTask = Math.ceil(
-      wiring.bytes + reading.bytes + sum(drafts.map((draft) => draft.bytes)),
+      wiring.holdings.total("bytes") + sum(drafts.map((draft) => draft.bytes)),
     );
+    const perAhead = wiring.holdings.total("bytesPerAhead");
     const resident =
       sum(drafts.map((draft) => draft.resident ?? 0)) +
-      sum(
-        wiring.prefixed.map(({ pipe: { kernel }, starts }) =>
-          prefixBytes(kernel.carriers[0] as Node<"scan">, kernel, starts),
-        ),
-      );
+      sum(wiring.prefixed.map(({ pipe: { kernel }, starts }) => prefixBytes(kernel, starts)));
 
     // Twice as many tasks as threads keep the cores busy while the main thread deals with a block.
     const [tasks, blocks] = [taskCount(layout), blockCount(layout)];
@@ -146,8 +138,8 @@ export function trialsOf(goals: readonly Goal[], context: PassContext) {
     );
     const room = context.memory - resident;
     const concurrency = Math.max(0, Math.min(tasks, inFlight, Math.floor(room / (perTask || 1))));
-    const spare = Math.floor((room / (concurrency || 1) - perTask) / (reading.bytesPerAhead || 1));
-    const wanted = reading.bytesPerAhead > 0 ? Math.ceil(inFlight / (concurrency || 1)) - 1 : 0;
+    const spare = Math.floor((room / (concurrency || 1) - perTask) / (perAhead || 1));
+    const wanted = perAhead > 0 ? Math.ceil(inFlight / (concurrency || 1)) - 1 : 0;
     const ahead = Math.max(0, Math.min(wanted, spare, Math.ceil(blocks / tasks) - 1));
 
     const busy = Math.min(context.threads, concurrency || tasks);
@@ -159,11 +151,12 @@ export function trialsOf(goals: readonly Goal[], context: PassContext) {
       wiring,
       drafts,
       leastMemory: resident + perTask,
-      workingMemory: concurrency * Math.ceil(perTask + ahead * reading.bytesPerAhead),
+      workingMemory: concurrency * Math.ceil(perTask + ahead * perAhead),
       concurrency,
       ahead,
       bytesRead: reading.bytesRead,
       regrids: reading.regrids,
+      work: passes * work,
       time: passes * (elapsed + blocks * COSTS.block + COSTS.stage),
     };
   };

@@ -19,6 +19,7 @@ import { labellingBytes } from "./labelling.js";
 import { type Layout, taskCount } from "./layout.js";
 import { scratchBound } from "./scratch-bound.js";
 import type { KernelPipe, PlanStep } from "./stages.js";
+import { carriedBytes } from "./states.js";
 import type { Wiring } from "./wiring.js";
 
 /** What the sink that accumulates a kernel's states decides. */
@@ -78,12 +79,8 @@ function byGroup(
   };
 }
 
-/** Scratch, labels and carried states. */
-function heldBytes(
-  { kernel, carries }: KernelPipe,
-  box: Shape,
-  sink: Accumulation | undefined,
-): number {
+/** Scratch and labels. */
+function workingBytes(kernel: CompiledKernel, box: Shape, sink: Accumulation | undefined): number {
   const { program, axes, keys, expansion } = kernel;
   const rows = sizeOf(pick(box, axes));
   const lanes = sizeOf(omit(box, axes));
@@ -92,9 +89,6 @@ function heldBytes(
   let bytes = scratchBound(program, { rows, lanes, groups, resultRows: sink?.resultRows ?? 0 });
   if (keys.length > 0) bytes += labellingBytes(keys.length, rows);
   if (expansion && keys.length > 1) bytes += bytesOf([groups, lanes], expansion.dtype);
-  program.states.forEach((kind, state) => {
-    if (carries && kind !== "fold") bytes += 8 * program.stateLength(state, { groups, lanes });
-  });
   return bytes;
 }
 
@@ -140,11 +134,21 @@ export function wireKernel(
   });
   const codes = kernel.codes.map((code) => wiring.pipe(code, fed));
   const own = access.axes[kernel.axes[0]];
-  const carries = crossing !== undefined && !isWhole(kernel.carriers[0]);
-  const pipe: KernelPipe = { kind: "kernel", node, kernel, inputs, codes, carries };
+  const pipe: KernelPipe = {
+    kind: "kernel",
+    node,
+    kernel,
+    inputs,
+    codes,
+    carries: crossing !== undefined,
+  };
 
-  wiring.bytes += heldBytes(pipe, largestBox(fed), sink);
-  if (!sink) wiring.bytes += bytesOf(largestBox(access), node.dtype);
+  wiring.hold(workingBytes(kernel, largestBox(fed), sink));
+  if (!sink) wiring.hold(bytesOf(largestBox(access), node.dtype));
+  if (pipe.carries && !isWhole(kernel.carriers[0])) {
+    // These last as long as the task.
+    wiring.holdings.bytes += carriedBytes(kernel, sizeOf(omit(largestBox(access), kernel.axes)));
+  }
   wiring.work +=
     volumeOf(fed, layout) * kernel.members.reduce((sum, member) => sum + elementCost(member), 0);
   if (crossing?.method === "blelloch") wiring.prefixed.push({ pipe, starts: crossing.starts });

@@ -1,27 +1,20 @@
 // Connects a stage's nodes into pipes for one layout, and adds up what that would cost.
-import { bytesOf, sizeOf } from "#kernels";
-import { type Carrier, labelOf } from "../expr/along.js";
+
+import { bytesOf } from "#kernels";
+import type { Carrier } from "../expr/along.js";
 import { is, type Node } from "../expr/operations.js";
-import { longestOf } from "../expr/partition.js";
-import {
-  type Access,
-  isAligned,
-  largestBox,
-  throughConcat,
-  throughView,
-  volumeOf,
-  widened,
-} from "./access.js";
+import { type Access, largestBox, throughConcat, throughView } from "./access.js";
 import type { CompiledKernel } from "./compile.js";
-import { COSTS } from "./costs.js";
+import { Holdings } from "./holdings.js";
 import type { Layout } from "./layout.js";
 import type { SourceRead } from "./sources.js";
 import type { Intermediate, KernelPipe, Pipe, PlanStep } from "./stages.js";
 import { wireKernel } from "./wire-kernel.js";
+import { wireMapBlocks } from "./wire-map-blocks.js";
 
 /** Deeper pipes would overflow the stack, and more copies of one repeat too much work. */
 const MOST_DEPTH = 100;
-const MOST_COPIES = 8;
+const MOST_COPIES = 16;
 
 /** A node that an earlier stage must store, and why. */
 export interface Cut {
@@ -37,9 +30,21 @@ export interface Surroundings {
   allowsPrefixes(scan: Carrier, starts: readonly number[]): boolean;
 }
 
+/** Parts are copied one at a time, but along a walk each may keep a chunk for the next block. */
+function partsAtOnce(
+  { op: { axis }, inputs }: Node<"concat">,
+  { axes }: Access,
+  { walk }: Layout,
+): number {
+  if (walk === undefined) return 1;
+  if (axes[axis].along === walk) return 2;
+  const shortest = inputs.reduce((least, { shape }) => Math.min(least, shape[axis]), Infinity);
+  return 2 + Math.floor((axes[axis].extent - 2) / shortest);
+}
+
 export class Wiring {
-  /** What one task holds at once, its sources aside. */
-  bytes = 0;
+  /** What one task holds. */
+  readonly holdings = new Holdings();
   /** Of all tasks, in nanoseconds, reading aside. */
   work = 0;
   /** How many operations do not get the method that they asked for. */
@@ -58,6 +63,8 @@ export class Wiring {
   readonly around: Surroundings;
   readonly #pipes = new Map<string, Map<string, Pipe>>();
   #depth = 0;
+  /** The part of `holdings` that the pipes now being connected belong to. */
+  #current = this.holdings;
 
   constructor(surroundings: Surroundings) {
     this.around = surroundings;
@@ -65,6 +72,11 @@ export class Wiring {
 
   get layout(): Layout {
     return this.around.layout;
+  }
+
+  /** Counts memory that a pipe holds while it makes a block. */
+  hold(bytes: number): void {
+    this.#current.bytes += bytes;
   }
 
   pipe(node: Node, access: Access, through?: Node<"view">): Pipe {
@@ -87,17 +99,17 @@ export class Wiring {
     if (kernel) return wireKernel(this, node, kernel, access);
     if (is(node, "view")) return this.#view(node, access);
     if (is(node, "concat")) return this.#concat(node, access);
-    if (is(node, "mapBlocks")) return this.#mapBlocks(node, access);
+    if (is(node, "mapBlocks")) return wireMapBlocks(this, node, access);
 
     if (is(node, "intermediate")) this.reads.add(node.op.index);
     const isInScratch =
       is(node, "intermediate") && this.around.intermediates[node.op.index].place === "scratch";
     if (!isInScratch && !is(node, "stored")) {
-      if (is(node, "constant")) this.bytes += 8;
+      if (is(node, "constant")) this.hold(8);
       return { kind: "held", node };
     }
     const pipe = { kind: "source", node, widened: [] } as const;
-    this.sources.push({ pipe, access, through });
+    this.sources.push({ pipe, access, through, holdings: this.#current });
     return pipe;
   }
 
@@ -115,62 +127,22 @@ export class Wiring {
 
   #concat(node: Node & Node<"concat">, outer: Access): Pipe {
     const { axis } = node.op;
+    const whole = this.#current;
+    const parts = node.inputs.map(() => new Holdings());
     let offset = 0;
-    const inputs = node.inputs.map((input) => {
+    const inputs = node.inputs.map((input, index) => {
+      this.#current = parts[index];
       const access = throughConcat(outer, axis, offset, input.shape[axis]);
       offset += input.shape[axis];
       return access && this.pipe(input, access);
     });
+    this.#current = whole;
+    whole.addTurns(parts, partsAtOnce(node, outer, this.layout));
     this.#assemble(node, outer);
     return { kind: "concat", node, inputs };
   }
 
   #assemble(node: Node, access: Access): void {
-    this.bytes += bytesOf(largestBox(access), node.dtype);
-  }
-
-  /** Boxes grow to whole chunks, then by the halo; the input lies further on by its padding. */
-  #mapBlocks(node: Node & Node<"mapBlocks">, outer: Access): Pipe {
-    const { chunks, halo, padding } = node.op;
-    const [input] = node.inputs;
-    let snapped = outer;
-    let fed = outer;
-    chunks.forEach((own, axis) => {
-      const { low, high } = outer.axes[axis];
-      const fitsChunks =
-        isAligned(outer.axes[axis], own, this.layout) && own.hasEdge(low) && own.hasEdge(high);
-      const slack = fitsChunks && !outer.axes[axis].sparse ? 0 : own.longest - 1;
-      if (slack > 0) {
-        snapped = widened(snapped, axis, {
-          before: slack,
-          after: slack,
-          length: own.length,
-          broken: true,
-        });
-      }
-      const [before, after] = halo[axis].map((depth) => depth + slack);
-      if (before + after === 0) return;
-      const moved = throughConcat(fed, axis, -padding[axis][0], input.shape[axis]) ?? fed;
-      fed = widened(moved, axis, { before, after, length: input.shape[axis], broken: true });
-    });
-    const withHalo = longestOf(chunks).map(
-      (length, axis) => length + halo[axis][0] + halo[axis][1],
-    );
-    // The function's own copy of a chunk, what it returns, and that in the pool and converted.
-    this.bytes +=
-      bytesOf(largestBox(snapped), node.dtype) +
-      bytesOf(withHalo, input.dtype) +
-      24 * sizeOf(withHalo);
-    this.work += volumeOf(snapped, this.layout) * COSTS.userElement;
-    const pipe = { kind: "mapBlocks", node, input: this.pipe(input, fed) } as const;
-    const method = labelOf(node) === "mapOverlap" ? "overlap" : "blockwise";
-    this.steps.push(() => [
-      {
-        operation: labelOf(node),
-        method,
-        reason: "your function runs on each chunk, on the main thread",
-      },
-    ]);
-    return pipe;
+    this.hold(bytesOf(largestBox(access), node.dtype));
   }
 }

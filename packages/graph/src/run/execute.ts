@@ -42,6 +42,13 @@ export async function execute(
   const writes = new Set<Promise<void>>();
   let done = 0;
 
+  function tracked(start: () => Promise<void>): Promise<void> {
+    signal.throwIfAborted();
+    const writing = start().finally(() => writes.delete(writing));
+    writes.add(writing);
+    return writing;
+  }
+
   const run: RunContext = {
     workspace,
     signal,
@@ -49,12 +56,7 @@ export async function execute(
     intermediates,
     outputs,
     userTotals: new Map(),
-    write(target, box, values) {
-      signal.throwIfAborted();
-      const writing = target.write(box, values, run).finally(() => writes.delete(writing));
-      writes.add(writing);
-      return writing;
-    },
+    write: (target, box, values) => tracked(() => target.write(box, values, run)),
     advance() {
       if (signal.aborted) return;
       const seconds = elapsed();
@@ -65,10 +67,7 @@ export async function execute(
 
   async function runStages(): Promise<void> {
     for (const stage of stages) {
-      for (const index of stage.writes) {
-        signal.throwIfAborted();
-        await intermediates.create(index);
-      }
+      for (const index of stage.writes) await tracked(() => intermediates.create(index));
       await settings.executor.runTasks(stage, 0, stage.tasks, run);
       signal.throwIfAborted();
       for (const index of stage.frees) intermediates.free(index);

@@ -18,8 +18,8 @@ const REMOTE_BATCH_BYTES = 2 << 20;
 /** Reads boxes of one array of numbers. */
 export class ChunkReader {
   readonly chunkShape: Shape;
-  /** The most bytes that one read holds beside its target. */
-  readonly overhead: number;
+  /** The most bytes that a read of so many chunks holds beside its target. */
+  readonly overhead: (chunks: number) => number;
   readonly #source: ChunkSource;
   readonly #decoder: DecoderHandle;
   readonly #folder: string | undefined;
@@ -42,12 +42,15 @@ export class ChunkReader {
     // take one, since the engine has other reads to overlap with them.
     this.#lanes = fitting > 1 && chunks > this.#batchSize ? 2 : 1;
 
-    // A job on files holds one chunk at a time. Bytes from a network are held twice on the way.
-    const encodedCopies = this.#folder ? 1 : this.#batchSize * (store.remote ? 2 : 1);
     const isRaw = decoder.steps.length === 0;
-    const encoded = this.#folder && isRaw ? 0 : encodedCopies * decoder.encodedLimit;
     const decoding = temporaries + decodedBytes(decoder);
-    this.overhead = this.#lanes * (encoded + decoding + this.#batchSize * indexBytes);
+    this.overhead = (count) => {
+      const batch = Math.min(this.#batchSize, count);
+      // A job on files holds one chunk at a time. Bytes from a network are held twice on the way.
+      const copies = this.#folder ? Number(!isRaw) : batch * (store.remote ? 2 : 1);
+      const lanes = count > batch ? this.#lanes : 1;
+      return lanes * (copies * decoder.encodedLimit + decoding + batch * indexBytes);
+    };
   }
 
   read(box: Box, into: View, io: IoContext): Promise<void> {

@@ -17,23 +17,37 @@ import type { Goal, Placer } from "./goal.js";
 
 type Reduction = Node & Node<"reduce">;
 
-/** Groups that lie in runs are finished as the pass goes, if keeping them all would take much. */
-function usesBands(reductions: readonly Reduction[], runs: Partition, chunks: Partition): boolean {
+/**
+ * Groups that lie in runs are finished as the pass goes, if keeping them all would take much. Blocks
+ * must then end where the groups do, which keeps other goals out of the pass.
+ */
+function usesBands(
+  reductions: readonly Reduction[],
+  runs: Partition,
+  chunks: Partition,
+  hasCompany: boolean,
+): boolean {
   const { method, cohorts } = reductions[0].op;
   if (reductions.some(isHolistic) || method === "blockwise") return true;
-  return (
-    method === "auto" && !cohorts && (4 * runs.count > chunks.longest || runs.hasEdgesOf(chunks))
-  );
+  if (method !== "auto" || cohorts) return false;
+  return hasCompany
+    ? runs.count > 4 * chunks.longest
+    : 4 * runs.count > chunks.longest || runs.hasEdgesOf(chunks);
 }
 
-function rulesFor(reductions: readonly Reduction[], chunks: Grid): (AxisRule | undefined)[] {
+function rulesFor(
+  reductions: readonly Reduction[],
+  chunks: Grid,
+  hasCompany: boolean,
+): (AxisRule | undefined)[] {
   const { axes, keys, method } = reductions[0].op;
   const undivided = reductions.some(isHolistic);
   return chunks.map((own, axis) => {
     if (!axes.includes(axis)) return undefined;
     const key = keys.find((candidate) => candidate.axes.includes(axis));
     const runs = key && ownRuns(key, keys);
-    if (runs && usesBands(reductions, runs, own)) return { kind: "bands", runs, undivided };
+    if (runs && usesBands(reductions, runs, own, hasCompany))
+      return { kind: "bands", runs, undivided };
     const isWhole = undivided || method === "blockwise";
     return isWhole ? { kind: "exact", blocks: Partition.whole(own.length) } : undefined;
   });
@@ -100,14 +114,22 @@ function describe(reduction: Reduction, layout: Layout, segments: number): PlanS
 }
 
 /** Reductions over the same axes and groups, in one program. */
-export function foldGoal(reductions: readonly Reduction[], placer: Placer): Goal {
+export function foldGoal(
+  reductions: readonly Reduction[],
+  placer: Placer,
+  hasCompany: boolean,
+): Goal {
   const { op } = reductions[0];
   const domain = commonChunking(reductions.flatMap((reduction) => reduction.inputs));
   const places = reductions.map(placer);
   return {
     name: [...new Set(reductions.map(labelOf))].join(", "),
     domain,
-    demands: { rules: rulesFor(reductions, domain.chunks), reduced: op.axes, cohorts: op.cohorts },
+    demands: {
+      rules: rulesFor(reductions, domain.chunks, hasCompany),
+      reduced: op.axes,
+      cohorts: op.cohorts,
+    },
     yielded: [],
     accumulated: reductions,
     resultBytes: places.reduce((sum, { bytes }) => sum + bytes, 0),

@@ -44,6 +44,8 @@ export interface Goal {
   readonly accumulated?: readonly Node[];
   /** A node that it is there to store, which therefore cannot be left to an earlier stage. */
   readonly stores?: Node;
+  /** Whether its blocks go to the caller, in chunks that are not ours to choose. */
+  readonly streams?: boolean;
   /** If it is a rechunking copy: how many copies lie between it and the reader. */
   readonly copyDepth?: number;
   /** The memory that its results take, if they are kept there. */

@@ -23,6 +23,7 @@ export function streamGoal(
 ): Goal {
   return {
     name: "output",
+    streams: true,
     domain: node,
     demands: demandsOf(node, unit),
     yielded: [node],

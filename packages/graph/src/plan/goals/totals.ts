@@ -5,28 +5,17 @@ import { labelOf } from "../../expr/along.js";
 import { omit } from "../../expr/boxes.js";
 import { makeNode } from "../../expr/node.js";
 import type { Node } from "../../expr/operations.js";
-import { countsOf, type Grid, longestOf, Partition } from "../../expr/partition.js";
+import { countsOf, longestOf, Partition } from "../../expr/partition.js";
 import type { CompiledKernel } from "../compile.js";
 import { plainStage } from "../plain-stage.js";
 import type { Prefixes } from "../stages.js";
-import { planesOf, stateGrid } from "../states.js";
+import { carriedBytes, stateGrid } from "../states.js";
 import { wireKernel } from "../wire-kernel.js";
 import type { Goal } from "./goal.js";
 
-const groupsOf = ({ op }: Node<"scan">) => sizeOf(op.keys.map(({ count }) => count));
-
-/** The memory for one state of `scan` at each of `starts`. `kernel` holds no other carrier. */
-export function prefixBytes(
-  scan: Node<"scan">,
-  kernel: CompiledKernel,
-  starts: readonly number[],
-): number {
-  const planes = kernel.program.states.reduce(
-    (sum, kind, state) => sum + (kind === "fold" ? 0 : planesOf(kernel, state)),
-    0,
-  );
-  return 8 * planes * starts.length * groupsOf(scan) * sizeOf(omit(scan.shape, scan.op.axes));
-}
+/** The memory for the state of a kernel's one scan at each of `starts`. */
+export const prefixBytes = (kernel: CompiledKernel, starts: readonly number[]) =>
+  starts.length * carriedBytes(kernel, 1) * sizeOf(omit(kernel.carriers[0].shape, kernel.axes));
 
 /** Calls `found` with the states from which `scan` goes on at each of `starts`. */
 export function totalsGoal(
@@ -40,7 +29,6 @@ export function totalsGoal(
     scan.inputs,
   );
   const runs = Partition.fromEdges([0, ...starts]);
-  const groups = groupsOf(scan);
   const operation = labelOf(scan);
   return {
     name: `${operation} totals`,
@@ -57,23 +45,16 @@ export function totalsGoal(
     resultBytes: 0,
     draft(wiring, access, accumulator) {
       const kernel = accumulator as CompiledKernel;
-      const { program } = kernel;
+      const { program, carriedGroups: groups } = kernel;
       const pipe = wireKernel(wiring, totalling, kernel, access, {
-        groups,
         resultRows: 0,
         ownsCarriers: true,
       });
       const lanes = omit(wiring.layout.blocks, [axis]);
-      const bytesFor = (grid: Grid) =>
-        program.states.reduce(
-          (sum, _, state) =>
-            sum + 8 * program.stateLength(state, { groups, lanes: sizeOf(longestOf(grid)) }),
-          0,
-        );
-      const sweeping = (starts.length + 1) * bytesFor(lanes);
+      const sweeping = (starts.length + 1) * carriedBytes(kernel, sizeOf(longestOf(lanes)));
       return {
         bytes: sweeping,
-        resident: 2 * prefixBytes(scan, kernel, starts),
+        resident: 2 * prefixBytes(kernel, starts),
         commit(editor, concurrency) {
           const addStates = () =>
             program.states.map((_, state) => {

@@ -50,8 +50,8 @@ export interface Invocation {
   run(delivery: Delivery): Promise<void>;
 }
 
-/** How the carriers come by their states at the start of a box. */
-type Start = { from: "last box" | "nothing" } | { from: "prefix"; slot: number };
+/** How the carriers come by their states at the start of a box; undefined if none is kept. */
+type Start = { from: "last box" | "nothing" } | { from: "prefix"; slot: number } | undefined;
 
 /** Runs a kernel over boxes, and carries its scans and windows from each box to the next. */
 export class KernelRunner {
@@ -109,8 +109,9 @@ export class KernelRunner {
   /** `fed` is the box with the rows before it that the carriers need to see first. */
   #plan(box: Box): { start: Start; fed: Box } {
     const { kernel, carries, prefixes } = this.#pipe;
-    if (!carries) return { start: { from: "nothing" }, fed: box };
     const [axis] = kernel.axes;
+    if (!carries || box.shape[axis] === kernel.carriers[0].shape[axis])
+      return { start: undefined, fed: box };
     const [last, first] = [this.#lastBox, box.start[axis]];
     this.#lastBox = box;
     if (
@@ -143,12 +144,12 @@ export class KernelRunner {
 
   async #execute(call: Call, delivery: Delivery): Promise<void> {
     const { box, fed, start } = call;
-    const { kernel, carries } = this.#pipe;
-    if (carries && start.from !== "last box") await this.#restart(call);
+    const { kernel } = this.#pipe;
+    if (start && start.from !== "last box") await this.#restart(call);
     const operands = await this.#operandsOf(call);
     const statesFor = (fresh: boolean, others: (state: number) => CarriedState | undefined) =>
       kernel.program.states.map((_, state) => {
-        const carried = this.#carried[state];
+        const carried = start && this.#carried[state];
         return carried ? { data: carried.data, fresh } : others(state);
       });
 
@@ -159,7 +160,7 @@ export class KernelRunner {
       await this.#runOn(halo, call, operands, { states: statesFor(true, () => "idle") });
     }
     const states = statesFor(
-      start.from === "nothing" && !hasHalo,
+      start?.from === "nothing" && !hasHalo,
       (state) => delivery.states?.[state],
     );
     await this.#runOn(box, call, operands, { ...delivery, states });
@@ -169,14 +170,19 @@ export class KernelRunner {
   async #restart({ box, start }: Call): Promise<void> {
     const { kernel, prefixes } = this.#pipe;
     const lanes = boxWithout(box, kernel.axes);
-    const groups = sizeOf(kernel.carriers.flatMap(({ op }) => op.keys.map(({ count }) => count)));
     this.close();
     this.#carried = kernel.program.states.map((kind, state) =>
       kind === "fold"
         ? undefined
-        : new StateBuffer(kernel.program, state, wholeBox([groups]), lanes, this.#run.workspace),
+        : new StateBuffer(
+            kernel.program,
+            state,
+            wholeBox([kernel.carriedGroups]),
+            lanes,
+            this.#run.workspace,
+          ),
     );
-    if (start.from !== "prefix" || !prefixes) return;
+    if (start?.from !== "prefix" || !prefixes) return;
     const own = this.#carried.filter((state) => state !== undefined);
     await Promise.all(
       own.map((state, index) =>

@@ -1,4 +1,3 @@
-import { sizeOf } from "#kernels";
 import { boxWithout, wholeBox } from "../../expr/boxes.js";
 import type { Sink } from "../../plan/stages.js";
 import { StateBuffer } from "../states.js";
@@ -7,9 +6,9 @@ import { placeAlong, type Receiver, type TaskContext } from "./receiver.js";
 /** A task walks one segment of a scan from no state, and stores the state that it ends with. */
 export function totalsReceiver(sink: Sink & { kind: "totals" }, context: TaskContext): Receiver {
   const { task, cursors, run } = context;
-  const { program, axes, keys } = sink.pipe.kernel;
+  const { program, axes, carriedGroups } = sink.pipe.kernel;
   const runner = cursors.runnerOf(sink.pipe);
-  const groups = wholeBox([sizeOf(keys.map(({ count }) => count))]);
+  const groups = wholeBox([carriedGroups]);
   let buffers: StateBuffer[] = [];
   return (block, box) => {
     const { isFirst, isLast } = placeAlong(context, axes, block);
