@@ -27,8 +27,8 @@ export class CountingStore extends Map {
 /** Writes a lazy array to a counting store, and opens it again. */
 export async function stored(array, options = {}) {
   const store = new CountingStore();
-  await array.toZarr(store, { path: "x", ...options });
-  const x = await open(store, { path: "x" });
+  await array.toZarr(store, { path: "array", ...options });
+  const x = await open(store, { path: "array" });
   store.reads.clear();
   return { x, store };
 }
