@@ -19,7 +19,8 @@ def with_overlap(function, x, depth, **options):
     """Bottleneck on each chunk and its halo, which is often quicker than xarray's own way."""
     axis = x.get_axis_num("time")
     halo = {axis: (depth, 0)}
-    data = x.data.map_overlap(function, depth=halo, boundary="none", axis=axis, **options)
+    like = {"dtype": x.dtype, "meta": x.data._meta}
+    data = x.data.map_overlap(function, depth=halo, boundary="none", axis=axis, **like, **options)
     return x.copy(data=data)
 
 

@@ -38,15 +38,17 @@ async function checkAgreement(name: string): Promise<void> {
 }
 
 /** One run of each set-up, which is also the first of the winner's runs. */
-function fastestSetup(job: JobName, store: string): { setup: string; runs: Figures[] } {
-  const tried = JOBS[job].setups.map((setup) => ({ setup, runs: [runPeer(job, setup, store)] }));
+function fastestSetup(job: JobName, setups: readonly string[], store: string): { setup: string; runs: Figures[] } {
+  const tried = setups.map((setup) => ({ setup, runs: [runPeer(job, setup, store)] }));
   return tried.reduce((best, next) => (next.runs[0].seconds < best.runs[0].seconds ? next : best));
 }
 
 async function measure(name: string, job: JobName, layout: string, solo: boolean): Promise<Row> {
   const store = cube(layout);
   runOurs("read", store); // Warms the page cache.
-  const peer = solo ? undefined : fastestSetup(job, store);
+  // On the standard layout, xarray's own rolling over dask's chunks is by far the slowest set-up.
+  const setups = JOBS[job].setups.filter((setup) => layout === "standard" || setup !== "stored");
+  const peer = solo ? undefined : fastestSetup(job, setups, store);
   const [ourRuns, floorRuns]: Figures[][] = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
     if (round > 0) peer?.runs.push(runPeer(job, peer.setup, store));

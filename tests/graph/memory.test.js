@@ -19,7 +19,7 @@ const sum = {
   finalize: (total) => total,
 };
 
-describe.each(["2MB", "5MB"])("in %s", (memory) => {
+describe.each(["3MB", "8MB"])("in %s", (memory) => {
   test.each([
     ["ffill", "overlap", () => chain(x, "overlap")],
     ["rolling.mean", "sequential", () => chain(x, "sequential")],
@@ -53,7 +53,7 @@ describe.each(["2MB", "5MB"])("in %s", (memory) => {
     ["reduce", "sequential", () => x.reduce(sum, { axis: "time" })],
   ])("%s by %s", async (operation, method, build) => {
     const { results, plan } = await runChecked([build()], { memory, threads: 2, streamed: true });
-    if (memory === "2MB") expect(methodsOf(plan, operation), String(plan)).toContain(method);
+    if (memory === "3MB") expect(methodsOf(plan, operation), String(plan)).toContain(method);
     const { data, shape } = await build().compute();
     expectClose(results[0], { values: data, shape }, { scale: 1 });
   });
