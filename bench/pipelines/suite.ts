@@ -38,7 +38,11 @@ async function checkAgreement(name: string): Promise<void> {
 }
 
 /** One run of each set-up, which is also the first of the winner's runs. */
-function fastestSetup(job: JobName, setups: readonly string[], store: string): { setup: string; runs: Figures[] } {
+function fastestSetup(
+  job: JobName,
+  setups: readonly string[],
+  store: string,
+): { setup: string; runs: Figures[] } {
   const tried = setups.map((setup) => ({ setup, runs: [runPeer(job, setup, store)] }));
   return tried.reduce((best, next) => (next.runs[0].seconds < best.runs[0].seconds ? next : best));
 }

@@ -19,8 +19,8 @@ const sum = {
   finalize: (total) => total,
 };
 
-describe.each(["3MB", "8MB"])("in %s", (memory) => {
-  test.each([
+describe.each([1, 3])("in %i times a tight budget", (factor) => {
+  test.for([
     ["ffill", "overlap", () => chain(x, "overlap")],
     ["rolling.mean", "sequential", () => chain(x, "sequential")],
     ["cumsum", "blelloch", () => x.cumsum({ axis: "time", method: "blelloch" })],
@@ -49,11 +49,13 @@ describe.each(["3MB", "8MB"])("in %s", (memory) => {
       "mapOverlap",
       "overlap",
       () => x.mapOverlap((block) => block, { depth: { time: 2, y: 1 }, boundary: "reflect" }),
+      3e6,
     ],
     ["reduce", "sequential", () => x.reduce(sum, { axis: "time" })],
-  ])("%s by %s", async (operation, method, build) => {
+  ])("%s by %s", async ([operation, method, build, tight = 2e6]) => {
+    const memory = factor * tight;
     const { results, plan } = await runChecked([build()], { memory, threads: 2, streamed: true });
-    if (memory === "3MB") expect(methodsOf(plan, operation), String(plan)).toContain(method);
+    if (factor === 1) expect(methodsOf(plan, operation), String(plan)).toContain(method);
     const { data, shape } = await build().compute();
     expectClose(results[0], { values: data, shape }, { scale: 1 });
   });
