@@ -23,9 +23,6 @@ importers:
       graphology-types:
         specifier: ^0.24.8
         version: 0.24.8
-      zarrita:
-        specifier: ^0.7.7
-        version: 0.7.7
     devDependencies:
       '@biomejs/biome':
         specifier: 2.6.11
@@ -45,6 +42,9 @@ importers:
       vitest:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@7.3.8(@types/node@20.19.43))
+      zarrita:
+        specifier: ^0.7.7
+        version: 0.7.7
 
   packages/graph: {}
 

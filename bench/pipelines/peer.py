@@ -62,8 +62,7 @@ def run(job, setup, store, target, corner=None):
     result = JOBS[job](x, setup == "overlap").rename("result").drop_encoding()
     if job not in WRITING:
         return result.compute()
-    if setup != "columns":
-        result = result.chunk(x.chunksizes)
+    result = result.chunk(x.chunksizes)
     encoding = {"result": {"chunks": stored, "compressors": BLOSC}}
     result.drop_vars("month", errors="ignore").to_zarr(
         target, mode="w", consolidated=False, encoding=encoding, safe_chunks=not corner

@@ -132,6 +132,13 @@ describe("dtypes and holes", () => {
     ).toEqual([0, 1, 0, 1, -1, NaN]);
   });
 
+  test("a check never sees the unfinished values in a halo", async () => {
+    const x = lz.fromArray([1, null, null, 4, 5, null], { chunks: 2 });
+    const filled = x.ffill({ limit: 2, method: "overlap" });
+    expect(await listOf(filled.astype("int8"))).toEqual([1, 1, 1, 4, 5, 5]);
+    expect(await listOf(lz.full(6, 2, { chunks: 2 }).sum({ weights: filled }))).toBe(34);
+  });
+
   test("a running integer sum is exact, even where a segment's own total would not fit", async () => {
     const big = 2n ** 62n;
     const x = lz.fromArray([-big, -big, big, big, big, 1n], { chunks: [[2, 3, 1]] });
@@ -352,7 +359,7 @@ describe("the user's own code", () => {
   });
 
   test("mapBlocks is told where each chunk lies, and its result is converted", async () => {
-    const offsets = x.mapBlocks((block, { offset }) => block.data.map(() => offset[0] + 0.5), {
+    const offsets = x.mapBlocks((block, { offset }) => block.data.map(() => offset[0]), {
       dtype: "int8",
     });
     expect(await listOf(offsets)).toEqual([0, 0, 2, 3, 3]);

@@ -113,7 +113,9 @@ export function clip(x: Labelled, low: unknown, high: unknown): Labelled {
 export function fillNaN(x: Labelled, fill: unknown): Labelled {
   const operands = [x, fillFor(x, fill, "the value for fillNaN")];
   const fillIn = (values: Node, other: Node) =>
-    apply("where", apply("isNaN", values), other, values);
+    isFloat(values.dtype)
+      ? apply("where", apply("isNaN", values), castNode(other, values.dtype), values)
+      : values;
   return combine(operands, fillIn, x.attrs);
 }
 

@@ -13,6 +13,7 @@ import {
   timeScaleOf,
   toView,
 } from "#kernels";
+import { copyAttrs } from "../expr/labels.js";
 
 type LabelList = ArrayInput | readonly string[] | readonly Date[];
 
@@ -35,7 +36,7 @@ export function renamed(
 }
 
 export function checkAttrs(attrs: unknown, what: string): Attrs {
-  if (isRecord(attrs)) return { ...attrs };
+  if (isRecord(attrs)) return copyAttrs(attrs);
   throw invalid(`${what} must be an object, not ${quote(attrs)}`);
 }
 
@@ -61,11 +62,18 @@ export function toCoordinate(name: string, given: unknown): Coordinate {
 
 const sameClock = (a: Attrs, b: Attrs) => a.units === b.units && a.calendar === b.calendar;
 
+/** Times in different units, such as months since two dates, that cannot be converted. */
+const haveUnknownClocks = (a: Attrs, b: Attrs) =>
+  [a, b].every(({ units }) => String(units).includes(" since ")) &&
+  !sameClock(a, b) &&
+  !(timeScaleOf(a) && timeScaleOf(b));
+
 /** Times are equal if they are the same instants, whatever their units. */
 export function sameCoordinate(a: Coordinate, b: Coordinate): boolean {
   if (a === b) return true;
   if (a.data.length !== b.data.length || isStringCoordinate(a) !== isStringCoordinate(b))
     return false;
+  if (haveUnknownClocks(a.attrs, b.attrs)) return false;
   const [ownScale, otherScale] = sameClock(a.attrs, b.attrs)
     ? []
     : [timeScaleOf(a.attrs), timeScaleOf(b.attrs)];
@@ -90,7 +98,11 @@ export function joinCoordinates(name: string, parts: readonly Coordinate[]): Coo
   const scale = timeScaleOf(attrs);
   const numbers = parts.map((part) => {
     const own = timeScaleOf(part.attrs);
-    if (isStringCoordinate(part) || own?.calendar !== scale?.calendar) {
+    if (
+      isStringCoordinate(part) ||
+      own?.calendar !== scale?.calendar ||
+      haveUnknownClocks(part.attrs, attrs)
+    ) {
       throw invalid(
         `the coordinates of ${quote(name)} are of different kinds, and cannot be joined`,
       );

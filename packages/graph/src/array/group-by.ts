@@ -89,7 +89,9 @@ export function groupBy(x: Labelled, by: unknown, options: GroupByOptions): Grou
   const given =
     options.axis === undefined ? undefined : [options.axis].flat().map((axis) => axisIn(x, axis));
   resolveAxes(given, x.dims.length);
-  if (by instanceof Promise) throw invalid("the labels are a promise; await it first");
+  if ([by, options.groups, options.bins].some((given) => given instanceof Promise)) {
+    throw invalid("groupBy was given a promise; await it first");
+  }
   const entries: [string | undefined, unknown][] = isByName(by)
     ? Object.entries(by)
     : [[undefined, by]];
@@ -216,6 +218,13 @@ export function expand(own: Grouping, operand: unknown): Labelled {
     keys.map(({ key }) => key.count),
   );
   const perGroup = toLabelled(operand, "the values for expand");
+  for (const { name, key } of keys) {
+    const length = name === null ? undefined : perGroup.node.shape[perGroup.dims.indexOf(name)];
+    if (length === undefined || length === key.count) continue;
+    throw invalid(
+      `there are ${key.count} groups along ${quote(name)}, but ${length} values to expand`,
+    );
+  }
   const joint = broadcast([
     { node: constantNode(0, "bool", shape), dims: frame.dims, coords: frame.coords, attrs: {} },
     perGroup,

@@ -4,6 +4,7 @@ import {
   allocateView,
   binOf,
   type Coordinate,
+  cloneView,
   contiguousView,
   type Dims,
   factorize,
@@ -86,11 +87,14 @@ function axesFor(
   { dims }: Source,
   given: readonly number[] | undefined,
 ): number[] {
-  const isNamed = dims?.every((name) => name !== null && x.dims.includes(name));
-  const axes =
-    isNamed && dims
-      ? dims.map((name) => axisIn(x, name))
-      : (given ?? axesOf(x.dims.length)).slice(-shape.length);
+  const names = dims?.filter((name) => name !== null) ?? [];
+  const isKnown = names.length === shape.length && names.every((name) => x.dims.includes(name));
+  const isNamed = isKnown || (!given && names.length > 0 && x.dims.some((name) => name !== null));
+  if (isNamed && names.length < shape.length)
+    throw invalid("name all of the labels' axes, or give the option axis");
+  const axes = isNamed
+    ? names.map((name) => axisIn(x, name))
+    : (given ?? axesOf(x.dims.length)).slice(-shape.length);
   if (shape.length > 0 && sameShape(pick(x.node.shape, axes), shape)) return axes;
   const hint = given || isNamed ? "" : "; the option axis says which axes they run along";
   throw invalid(
@@ -99,7 +103,7 @@ function axesFor(
 }
 
 function checkEdges(bins: unknown): Float64Array {
-  const { data, shape } = toView(Array.isArray(bins) || !isRecord(bins) ? bins : bins.data, "bins");
+  const { data, shape } = cloneView(toView(bins, "bins"));
   const edges = Float64Array.from<number | bigint>(data, Number);
   if (
     shape.length === 1 &&

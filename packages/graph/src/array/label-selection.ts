@@ -11,8 +11,8 @@ import {
 } from "#kernels";
 import { coordinateOf } from "../expr/labels.js";
 import { type Range, wholeRange } from "../expr/views.js";
-import { describeAxis, type Labelled, perAxis } from "./labelled.js";
-import { isSlice, rangeOf, type Slice, select } from "./selection.js";
+import { describeAxis, type Labelled } from "./labelled.js";
+import { entriesOf, isSlice, rangeOf, type Slice, select } from "./selection.js";
 
 type Ordered = number | bigint | string;
 
@@ -116,24 +116,26 @@ function findRange(
 ): Range {
   const { length } = coordinate.data;
   const backwards = (step ?? 1) < 0;
+  const fall = () => {
+    const bounds = [start, stop].flatMap((bound) =>
+      bound === null || bound === undefined ? [] : [searchFor(bound, coordinate, where)],
+    );
+    return bounds.length === 2 ? bounds[0].first > bounds[1].last : backwards;
+  };
   /** The position before the first label that `wanted` covers, or after the last. */
   const edge = (wanted: unknown, isEnd: boolean) => {
     if (wanted === null || wanted === undefined) return isEnd ? length : 0;
     const { labels, first, last } = searchFor(wanted, coordinate, where);
-    const direction = directionOf(labels);
+    // One label has no direction of its own, and so takes that of the bounds.
+    const direction = length === 1 && fall() !== backwards ? -1 : directionOf(labels);
     if (direction === 0) {
       const found = findLabel(wanted, coordinate, false, `${where}, whose labels are not sorted,`);
       const range = typeof found === "number" ? { start: found, count: 1 } : found;
       return range.start + (isEnd ? range.count : 0);
     }
-    const comesBefore = (label: Ordered) =>
-      direction > 0
-        ? isEnd
-          ? label <= last
-          : label < first
-        : isEnd
-          ? label >= first
-          : label > last;
+    const isBelow = (label: Ordered) => (isEnd ? label <= last : label < first);
+    const isAbove = (label: Ordered) => (isEnd ? label >= first : label > last);
+    const comesBefore = direction > 0 ? isBelow : isAbove;
     return labels.filter(comesBefore).length;
   };
   const [low, high] = backwards
@@ -146,11 +148,12 @@ function findRange(
 export function byLabel(x: Labelled, selection: unknown, options: { nearest?: boolean }): Labelled {
   checkOptions(options, ["nearest"], "sel");
   const nearest = checkBoolean(options.nearest ?? false, "nearest");
-  const picks = perAxis(selection, x.dims, "the selection").map((entry, axis) => {
+  const picks = entriesOf(selection, x).map((entry, axis) => {
     if (entry === null || entry === undefined) return wholeRange(x.node.shape[axis]);
     const where = describeAxis(x.dims, axis);
     const coordinate = coordinateOf(x, x.dims[axis]);
     if (!coordinate) throw invalid(`${where} has no coordinate to select by; use slice`);
+    if (nearest && isSlice(entry)) throw invalid("nearest is for single labels, not for ranges");
     return isSlice(entry)
       ? findRange(entry, coordinate, where)
       : findLabel(entry, coordinate, nearest, where);

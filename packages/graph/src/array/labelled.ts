@@ -1,4 +1,12 @@
-import { type Axis, type Dims, invalid, type Labels, quote, resolveAxis } from "#kernels";
+import {
+  type Axis,
+  type Dims,
+  invalid,
+  isPlainObject,
+  type Labels,
+  quote,
+  resolveAxis,
+} from "#kernels";
 import { coordinateOf, coordsFor } from "../expr/labels.js";
 import type { Node } from "../expr/operations.js";
 
@@ -67,7 +75,7 @@ export function perAxis(setting: unknown, dims: Dims, what: string): unknown[] {
       `${what} has ${setting.length} entries, but the array has ${dims.length} dimensions`,
     );
   }
-  if (typeof setting !== "object" || setting === null || ArrayBuffer.isView(setting)) {
+  if (!isPlainObject(setting)) {
     throw invalid(
       `${what} must be a list with an entry for each axis, or { name: … }, not ${quote(setting)}`,
     );

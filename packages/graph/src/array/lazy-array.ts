@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import {
   type Attrs,
   type Axis,
@@ -7,9 +8,12 @@ import {
   type DType,
   type FilterStage,
   type NDArray,
+  printable,
 } from "#kernels";
 import type { Source } from "#zarr-io";
 import type { Plan } from "../display/plan.js";
+import { wholeBox } from "../expr/boxes.js";
+import { copyAttrs, labelsWithin } from "../expr/labels.js";
 import type { BlockFn, Reducer, Scanner } from "../expr/operations.js";
 import type { Report } from "../run/execute.js";
 import type { RunOptions } from "../run/options.js";
@@ -72,6 +76,8 @@ const wrap = (labelled: Labelled) => new LazyArray(labelled);
 export class LazyArray extends Elementwise {
   /** @internal */
   readonly [LABELLED]: Labelled;
+  /** A copy, so that nothing the user does to it can change the array. */
+  #coords: Coords | undefined;
 
   /** @internal */
   constructor(labelled: Labelled) {
@@ -101,12 +107,28 @@ export class LazyArray extends Elementwise {
 
   /** The labels along each dimension that has them. */
   get coords(): Coords {
-    return { ...this[LABELLED].coords };
+    const x = this[LABELLED];
+    this.#coords ??= labelsWithin(x, wholeBox(x.node.shape)).coords;
+    return this.#coords;
   }
 
   /** Its metadata. Arithmetic drops it, since units and ranges would no longer hold. */
   get attrs(): Attrs {
-    return { ...this[LABELLED].attrs };
+    return copyAttrs(this[LABELLED].attrs);
+  }
+
+  /** Its dtype and the lengths of its dimensions. */
+  override toString(): string {
+    const { node, dims } = this[LABELLED];
+    const sizes = node.shape.map((length, axis) =>
+      dims[axis] === null ? length : `${dims[axis]}: ${length}`,
+    );
+    return printable(`LazyArray ${node.dtype} (${sizes.join(", ")})`);
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return this.toString();
   }
 
   /** A reduction of your own. */
@@ -181,7 +203,7 @@ export class LazyArray extends Elementwise {
   }
 
   /** Each value's rank from 1, as float64. Ties are averaged, and NaN stays NaN. */
-  rank(options: Pick<AxesOptions, "axis"> & Pick<SampleOptions, "where"> = {}): LazyArray {
+  rank(options: Pick<AxesOptions, "axis"> & SampleOptions = {}): LazyArray {
     return wrap(rank(this[LABELLED], options));
   }
 

@@ -15,9 +15,11 @@ import {
   type Scalar,
   type Settings,
 } from "#kernels";
-import { listRoles, positionsNode } from "../expr/build.js";
+import { axesOf, omit } from "../expr/boxes.js";
+import { apply, listRoles, plainReduction, positionsNode } from "../expr/build.js";
 import { makeNode } from "../expr/node.js";
 import type { Node, Reducer } from "../expr/operations.js";
+import { spreadOver } from "../expr/views.js";
 import { numberCoordinate } from "./coordinates.js";
 import { type Depth, type Grouping, resultFrame, ungrouped } from "./grouping.js";
 import { type Labelled, withNode } from "./labelled.js";
@@ -29,6 +31,7 @@ import {
   rolesOf,
   type SampleOptions,
   settingsOf,
+  weightsFor,
 } from "./samples.js";
 import { insertAxis } from "./shaping.js";
 
@@ -107,7 +110,8 @@ function reduce(
 ): Labelled {
   const { x, axes, method } = grouping;
   const position = REDUCTIONS[name].positional ? positionsNode(x.node.shape, axes) : undefined;
-  const { roles, nodes } = listRoles({ ...rolesOf(x, options, other), position });
+  const weights = options.weights === undefined ? undefined : weightsFor(x, axes, options.weights);
+  const { roles, nodes } = listRoles({ ...rolesOf(x, options, other), weights, position });
   const settings = {
     ...settingsOf(options),
     ...own,
@@ -153,14 +157,16 @@ export function reduceArray(x: Labelled, statistic: Statistic, options: AnyOptio
   return overAxes(x, options, (grouping) => reduce(grouping, statistic, options));
 }
 
-export function rank(
-  x: Labelled,
-  options: Pick<AxesOptions, "axis"> & Pick<SampleOptions, "where">,
-): Labelled {
-  checkOptions(options, ["axis", "where"], "rank");
-  const { roles, nodes } = listRoles(rolesOf(x, options));
+export function rank(x: Labelled, options: Pick<AxesOptions, "axis"> & SampleOptions): Labelled {
+  checkOptions(options, ["axis", "where", "skipNaN"], "rank");
+  const samples = rolesOf(x, options);
+  const { roles, nodes } = listRoles(samples);
   const axes = resolveAxes(options.axis, x.dims.length, x.dims);
-  return withNode(x, makeNode({ kind: "rank", axes, roles, keys: [] }, nodes), false);
+  const ranks = makeNode({ kind: "rank", axes, roles, keys: [] }, nodes);
+  if (settingsOf(options).skipNaN !== false) return withNode(x, ranks, false);
+  const hasNaN = plainReduction("any", { ...samples, x: apply("isNaN", x.node) }, axes);
+  const spread = spreadOver(hasNaN, omit(axesOf(x.dims.length), axes), x.node.shape);
+  return withNode(x, apply("where", apply("not", spread), ranks, Number.NaN), false);
 }
 
 export function checkFunctions(object: unknown, names: readonly string[], caller: string): void {

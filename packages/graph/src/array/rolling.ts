@@ -185,6 +185,7 @@ export class Rolling {
 
   #quantiles(quantiles: number[], isList: boolean, options: AnyOptions): LazyArray {
     checkOptions(options, ["skipNaN", "where", "minCount", "method"], "rolling.quantile");
+    if (quantiles.length === 0) throw invalid("rolling.quantile needs at least one quantile");
     const quantileMethod = checkMethod(options.method);
     const each = quantiles.map((q) =>
       this.#wrap(this.#slide("quantile", options, { quantiles: [q], quantileMethod })),

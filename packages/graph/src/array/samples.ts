@@ -1,6 +1,16 @@
-import { checkBoolean, checkInteger, checkNumber, invalid, type Settings } from "#kernels";
+import {
+  checkBoolean,
+  checkInteger,
+  checkNumber,
+  invalid,
+  type Settings,
+  sameShape,
+  sizeOf,
+} from "#kernels";
+import { pick } from "../expr/boxes.js";
 import type { Roles } from "../expr/build.js";
 import type { Node } from "../expr/operations.js";
+import { spreadOver } from "../expr/views.js";
 import type { Labelled } from "./labelled.js";
 import { alongside, broadcast, type Operand, toLabelled } from "./operands.js";
 
@@ -21,29 +31,27 @@ export interface DdofOption {
   ddof?: number;
 }
 
-function checkedWeights(x: Labelled, given: Operand): Node {
+/** As in `numpy.average`, a plain list of weights runs along the one axis that is reduced. */
+export function weightsFor(x: Labelled, axes: readonly number[], given: Operand): Node {
   const weights = toLabelled(given, "weights");
-  const { op } = weights.node;
-  const isBad =
-    op.kind === "memory"
-      ? !op.view.data.every((weight: number | bigint) => weight >= 0)
-      : op.kind === "constant" && !(Number(op.value) >= 0);
-  if (isBad) throw invalid("a weight is negative or NaN");
-  return alongside(x, weights, "weights");
+  const { op, shape } = weights.node;
+  // Any others are checked as they are read.
+  const known = op.kind === "memory" && op.view.data.length === sizeOf(shape) ? op.view.data : [];
+  for (const weight of op.kind === "constant" ? [Number(op.value)] : known) {
+    if (!(weight >= 0)) throw invalid("a weight is negative or NaN");
+  }
+  const isAlongAxis =
+    axes.length === 1 && weights.dims[0] === null && sameShape(shape, pick(x.node.shape, axes));
+  return isAlongAxis
+    ? spreadOver(weights.node, axes, x.node.shape)
+    : alongside(x, weights, "weights");
 }
 
-export function rolesOf(
-  x: Labelled,
-  { where, weights }: { where?: Operand; weights?: Operand },
-  other?: Node,
-): Roles {
-  return {
-    x: x.node,
-    other,
-    where: where === undefined ? undefined : alongside(x, toLabelled(where, "where"), "where"),
-    weights: weights === undefined ? undefined : checkedWeights(x, weights),
-  };
-}
+export const rolesOf = (x: Labelled, { where }: SampleOptions, other?: Node): Roles => ({
+  x: x.node,
+  other,
+  where: where === undefined ? undefined : alongside(x, toLabelled(where, "where"), "where"),
+});
 
 /** The two series of a covariance, in one shape. */
 export function paired(x: Labelled, operand: unknown): [Labelled, Node] {

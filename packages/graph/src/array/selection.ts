@@ -18,7 +18,7 @@ type Entry<Bound> = Bound | Slice<Bound> | null | undefined;
 
 /** A list with an entry for each axis, or `{ name: entry }`. A single value drops its axis. */
 export type Selection<Bound = number> =
-  readonly Entry<Bound>[] | Readonly<Record<string, Entry<Bound>>>;
+  Slice<Bound> | readonly Entry<Bound>[] | Readonly<Record<string, Entry<Bound>>>;
 
 /** A range for `slice`, which leaves `stop` out, or for `sel`, which includes it. */
 export function slice<Bound extends Label = number>(
@@ -33,6 +33,14 @@ export function slice<Bound extends Label = number>(
 
 export const isSlice = (entry: unknown): entry is Slice<unknown> =>
   isRecord(entry) && "start" in entry && "stop" in entry;
+
+/** A slice by itself is for the first axis. */
+export const entriesOf = (selection: unknown, { dims }: Labelled) =>
+  perAxis(
+    isSlice(selection) && !dims.includes("start") ? [selection] : selection,
+    dims,
+    "the selection",
+  );
 
 /** As in Python. */
 export function rangeOf(given: Slice<unknown>, length: number): Range {
@@ -91,5 +99,5 @@ function pickByIndex(entry: unknown, x: Labelled, axis: number): Range | number 
 export const byIndex = (x: Labelled, selection: unknown) =>
   select(
     x,
-    perAxis(selection, x.dims, "the selection").map((entry, axis) => pickByIndex(entry, x, axis)),
+    entriesOf(selection, x).map((entry, axis) => pickByIndex(entry, x, axis)),
   );

@@ -4,16 +4,19 @@ import {
   checkChoice,
   invalid,
   isStringCoordinate,
+  LazarrError,
   quote,
   requireTimeScale,
   type TimeFields,
   type TimeStep,
 } from "#kernels";
 import { numberCoordinate } from "./coordinates.js";
-import { checkGroupCount } from "./grouping.js";
 
 const FIELDS = ["year", "month", "day", "dayOfYear", "hour", "minute", "second", "season"] as const;
 const SEASONS = ["DJF", "MAM", "JJA", "SON"];
+
+/** Each has a label, which is kept in memory. */
+const MOST_PERIODS = 10_000_000;
 
 const STEPS: Readonly<Record<string, TimeStep>> = {
   s: "second",
@@ -72,7 +75,12 @@ export function periodsOf(coordinate: Coordinate, name: string, period: unknown)
     const isEven = step !== "month" && step !== "year";
     const anchor = scale.startOf(first, isEven ? "day" : step);
     const length = scale.advance(anchor, count, step) - anchor;
-    checkGroupCount(Number((last - first) / length));
+    if ((last - first) / length >= MOST_PERIODS) {
+      throw new LazarrError(
+        "UNSUPPORTED",
+        `the times span more than ${MOST_PERIODS} periods of ${quote(period)}`,
+      );
+    }
     for (
       let start = isEven ? first - ((first - anchor) % length) : anchor;
       start <= last;

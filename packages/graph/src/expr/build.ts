@@ -4,8 +4,10 @@ import {
   copyView,
   type DType,
   type ElementwiseName,
+  type ReductionName,
   type Samples,
   type Scalar,
+  type Settings,
   type Shape,
   type View,
   Workspace,
@@ -91,4 +93,28 @@ export function listRoles(roles: Roles) {
     roles: filled.map(([role]) => role as keyof Samples),
     nodes: filled.map(([, node]) => node),
   };
+}
+
+/** A statistic over some axes, without groups. */
+export function plainReduction(
+  name: ReductionName,
+  samples: Roles,
+  axes: readonly number[],
+  settings: Settings = {},
+): Node {
+  const { roles, nodes } = listRoles(samples);
+  return makeNode(
+    {
+      kind: "reduce",
+      name,
+      settings,
+      method: "auto",
+      roles,
+      axes,
+      keys: [],
+      depth: [],
+      resultAxes: [],
+    },
+    nodes,
+  );
 }

@@ -1,10 +1,12 @@
 // How names and coordinates follow a selection.
 import {
+  type Attrs,
   arrayType,
   type Box,
   type Coordinate,
   type Coords,
   type Dims,
+  isPlainObject,
   isStringCoordinate,
   type Labels,
   NDArray,
@@ -30,10 +32,27 @@ export const coordsFor = (
     }),
   );
 
+function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  return isPlainObject(value) ? copyAttrs(value) : value;
+}
+
+export const copyAttrs = (attrs: Attrs): Attrs =>
+  Object.fromEntries(Object.entries(attrs).map(([key, value]) => [key, copyOf(value)]));
+
+/** Bins keep their edges only while they stay neighbours, in order. */
+function attrsWithin({ attrs, data }: Coordinate, { start, step, count }: Range): Attrs {
+  const { edges, ...others } = attrs;
+  if (!Array.isArray(edges) || edges.length !== data.length + 1) return copyAttrs(attrs);
+  return copyAttrs(
+    step === 1 ? { ...attrs, edges: edges.slice(start, start + count + 1) } : others,
+  );
+}
+
 /** A copy of some of the labels. */
 export function sliceCoordinate(coordinate: Coordinate, { start, step, count }: Range): Coordinate {
   const { dims } = coordinate;
-  const attrs = { ...coordinate.attrs };
+  const attrs = attrsWithin(coordinate, { start, step, count });
   if (isStringCoordinate(coordinate)) {
     return {
       data: Array.from({ length: count }, (_, index) => coordinate.data[start + index * step]),
@@ -58,5 +77,5 @@ export function labelsWithin(labels: Labels, box: Box): Labels {
     if (!coordinate || low < 0 || high > coordinate.data.length) return undefined;
     return sliceCoordinate(coordinate, rangeBetween(low, high));
   });
-  return { dims: [...labels.dims], coords, attrs: { ...labels.attrs } };
+  return { dims: [...labels.dims], coords, attrs: copyAttrs(labels.attrs) };
 }

@@ -1,4 +1,4 @@
-import { type DType, input } from "#kernels";
+import type { DType } from "#kernels";
 import {
   anyChunks,
   commonChunking,
@@ -10,19 +10,12 @@ import {
 import { nameOf } from "./naming.js";
 import { type Chunking, Grain, type Kind, type Node, type Operation } from "./operations.js";
 import { Partition } from "./partition.js";
-import { type Computation, termOf } from "./terms.js";
+import { type Computation, trialTerm } from "./terms.js";
 
 type Rule<K extends Kind> = (op: Operation<K>, inputs: readonly Node[]) => [DType, Chunking];
 
-/** Building the terms also refuses dtypes that the operation cannot take. */
-const dtypeOf = (op: Computation, inputs: readonly Node[]) =>
-  termOf(
-    op,
-    inputs.map(({ dtype }, slot) => input(slot, dtype)),
-  ).dtype;
-
 const sameShaped = (op: Computation, inputs: readonly Node[]): [DType, Chunking] => [
-  dtypeOf(op, inputs),
+  trialTerm(op, inputs).dtype,
   commonChunking(inputs),
 ];
 
@@ -49,7 +42,10 @@ const RULES: { [K in Kind]: Rule<K> } = {
   window: sameShaped,
   filter: sameShaped,
   rank: sameShaped,
-  reduce: (op, inputs) => [dtypeOf(op, inputs), reducedChunking(commonChunking(inputs), op)],
+  reduce: (op, inputs) => [
+    trialTerm(op, inputs).dtype,
+    reducedChunking(commonChunking(inputs), op),
+  ],
   tally: ({ name, cells }, inputs) =>
     name === "rank" ? ["float64", commonChunking(inputs)] : ["uint64", anyChunks([cells])],
   expand: (_, [perGroup, ...codes]) => [perGroup.dtype, commonChunking(codes)],

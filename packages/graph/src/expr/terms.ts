@@ -3,9 +3,11 @@ import {
   binOf,
   cast,
   countDigits,
+  type DType,
   ELEMENTWISE,
   fromOrderBits,
   indexIn,
+  input,
   interpolate,
   movingWindow,
   orderBits,
@@ -52,6 +54,16 @@ function mapTerm(op: Mapper, inputs: readonly Term[]): Term {
 function samplesOf({ roles }: AlongAxes, inputs: readonly Term[]): Samples {
   return { x: inputs[0], ...Object.fromEntries(roles.map((role, index) => [role, inputs[index]])) };
 }
+
+/** The operation on inputs of these dtypes. Building it refuses dtypes that it cannot take. */
+export const trialTerm = (op: Computation, inputs: readonly { dtype: DType }[]) =>
+  termOf(
+    op,
+    inputs.map(({ dtype }, slot) => input(slot, dtype)),
+  );
+
+/** Whether some values make it fail, as NaN does a conversion to an integer. */
+export const mayFail = ({ op, inputs }: Term): boolean => op === "forbid" || inputs.some(mayFail);
 
 export function termOf(op: Computation, inputs: readonly Term[]): Term {
   if (op.kind === "map") return mapTerm(op, inputs);

@@ -1,7 +1,8 @@
 // Gathers a stage's nodes into kernels: each is one native program, with no block in between.
 import { sameShape } from "#kernels";
-import { isCarrier } from "../expr/along.js";
+import { isCarrier, reachOf } from "../expr/along.js";
 import { codesOf, is, type Key, type Node } from "../expr/operations.js";
+import { mayFail, trialTerm } from "../expr/terms.js";
 import { inOrder } from "../expr/traverse.js";
 
 export interface Kernel {
@@ -11,6 +12,8 @@ export interface Kernel {
   readonly members: Node[];
   /** The axes that its members work along. */
   axes: readonly number[] | undefined;
+  /** Whether some values make a member fail. */
+  mayFail: boolean;
   /** The member whose keys label the rows. */
   grouped: (Node & { op: { keys: readonly Key[] } }) | undefined;
 }
@@ -42,6 +45,7 @@ export function accumulateAlike(a: Node<"reduce">, b: Node<"reduce">): boolean {
 
 function add(kernel: Kernel, node: Node): Kernel {
   kernel.members.push(node);
+  kernel.mayFail ||= is(node, "map", "reduce") && mayFail(trialTerm(node.op, node.inputs));
   if ("keys" in node.op) {
     kernel.axes = node.op.axes;
     if (node.op.keys.length > 0) kernel.grouped = node as Kernel["grouped"];
@@ -50,13 +54,15 @@ function add(kernel: Kernel, node: Node): Kernel {
 }
 
 const startKernel = (heads: readonly Node[]) =>
-  heads.reduce(add, { heads, members: [], axes: undefined, grouped: undefined });
+  heads.reduce(add, { heads, members: [], axes: undefined, grouped: undefined, mayFail: false });
 
 function canJoin(kernel: Kernel, node: Node, isolated: ReadonlySet<string>): boolean {
   if (!("keys" in node.op)) return true;
   if (kernel.axes && !sameShape(kernel.axes, node.op.axes)) return false;
   if (kernel.grouped && node.op.keys.length > 0) return false;
   if (!isCarrier(node)) return true;
+  // Within its halo a carrier's results are unfinished, and no check may see those.
+  if (reachOf(node) < Infinity && kernel.mayFail) return false;
   const carriers = [node, ...kernel.members.filter(isCarrier)];
   return carriers.length === 1 || !carriers.some(({ id }) => isolated.has(id));
 }

@@ -3,11 +3,11 @@
 // the value of the wanted rank.
 import { floatFor, itemSize, sizeOf } from "#kernels";
 import { axesOf, omit } from "../expr/boxes.js";
-import { apply, castNode, concatNode, mapNode } from "../expr/build.js";
+import { apply, castNode, concatNode, mapNode, plainReduction } from "../expr/build.js";
 import { makeNode } from "../expr/node.js";
 import { codesOf, type Node } from "../expr/operations.js";
 import { spreadOver } from "../expr/views.js";
-import { groupAxesOf, plainReduction, reducedLike, withHoles } from "./reducing.js";
+import { groupAxesOf, reducedLike, withHoles } from "./reducing.js";
 import type { Budget } from "./stages.js";
 
 /** A table of counts should stay in the second-level cache. */

@@ -1,35 +1,12 @@
 // Reductions that the planner writes itself, in place of one that does not fit in memory.
 import { isFloat, type Settings, type Shape } from "#kernels";
 import { axesOf } from "../expr/boxes.js";
-import { apply, castNode, listRoles, type Roles } from "../expr/build.js";
+import { apply, castNode, listRoles, plainReduction, type Roles } from "../expr/build.js";
 import { makeNode } from "../expr/node.js";
 import { codesOf, type Node } from "../expr/operations.js";
 
 type Reduction = Node & Node<"reduce">;
 type Name = Reduction["op"]["name"];
-
-export function plainReduction(
-  name: Name,
-  samples: Roles,
-  axes: readonly number[],
-  settings: Settings = {},
-): Node {
-  const { roles, nodes } = listRoles(samples);
-  return makeNode(
-    {
-      kind: "reduce",
-      name,
-      settings,
-      method: "auto",
-      roles,
-      axes,
-      keys: [],
-      depth: [],
-      resultAxes: [],
-    },
-    nodes,
-  );
-}
 
 /** Where the groups would lie in a reduction's result if it had no depth. */
 export const groupAxesOf = ({ op }: Reduction) =>

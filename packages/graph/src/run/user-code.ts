@@ -6,9 +6,12 @@ import {
   contiguousView,
   copyView,
   type DType,
+  ELEMENTWISE,
+  forbidding,
   formatShape,
   input,
   invalid,
+  isFloat,
   LazarrError,
   Program,
   type Shape,
@@ -53,15 +56,25 @@ export function returnedView(value: unknown, shape: Shape, dtype: DType): View {
 
 const conversions = new Map<string, Program>();
 
-/** Copies between views of one shape, converting as `astype` does. */
+/** A float may be rounded, and anything is true or false, but an integer must be exact. */
+function conversion(from: DType, to: DType): Program {
+  const value = input(0, from);
+  const result = cast(value, to);
+  if (isFloat(to) || to === "bool") return new Program({ outputs: [result] });
+  const message = `a value does not fit ${to}; ask for another dtype`;
+  return new Program({
+    outputs: [forbidding(ELEMENTWISE.ne(result, value), "INVALID_ARGUMENT", message, result)],
+  });
+}
+
+/** Copies between views of one shape, and refuses a value that the target's dtype cannot hold. */
 export function convertInto(source: View, target: View): void {
   if (source.dtype === target.dtype) {
     copyView(source, target);
     return;
   }
   const name = `${source.dtype} ${target.dtype}`;
-  const program =
-    conversions.get(name) ?? new Program({ outputs: [cast(input(0, source.dtype), target.dtype)] });
+  const program = conversions.get(name) ?? conversion(source.dtype, target.dtype);
   conversions.set(name, program);
   program.run({ shape: target.shape, axes: [], inputs: [source], outputs: [target] });
 }

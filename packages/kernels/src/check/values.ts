@@ -7,6 +7,11 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
   !Array.isArray(value) &&
   !ArrayBuffer.isView(value);
 
+/** An object literal, of any realm: not a Map, a Date or an instance of another class. */
+export const isPlainObject = (value: unknown): value is Record<string, unknown> =>
+  isRecord(value) &&
+  Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype) === null;
+
 /** Refuses an options argument that is no object, or that has a key outside `known`. */
 export function checkOptions<Options extends object>(
   options: Options,

@@ -46,7 +46,9 @@ export function factorize(input: unknown, listed: unknown): Factors {
 
   const numbers = new Map<Label, number>();
   for (const group of groups.values) {
-    const key = keyOf(group);
+    // 0.1 among float32 labels means the float32 that is nearest.
+    const isRounded = all.view?.dtype === "float32" && typeof group === "number";
+    const key = keyOf(isRounded ? Math.fround(group) : group);
     if (key === null || Number.isNaN(key)) throw invalid(`${quote(group)} cannot be a group`);
     if (numbers.has(key)) throw invalid(`the group ${quote(group)} is listed twice`);
     numbers.set(key, numbers.size);

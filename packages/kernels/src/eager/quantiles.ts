@@ -32,9 +32,7 @@ export const checkMethod = (method: unknown = "linear") =>
 export function checkQuantiles(q: unknown, whole = 1): number[] {
   const what = whole === 1 ? "a quantile" : "a percentile";
   const list: Iterable<unknown> = Array.isArray(q) || isTypedArray(q) ? q : [q];
-  const fractions = Array.from(list, (one) => checkNumber(one, what, 0, whole) / whole);
-  // A program needs one, though an empty list then asks it for no result.
-  return fractions.length > 0 ? fractions : [0];
+  return Array.from(list, (one) => checkNumber(one, what, 0, whole) / whole);
 }
 
 function quantileReducer(caller: string, whole: number, skipNaN: boolean): QuantileReducer {

@@ -85,7 +85,12 @@ const quantile = (fixed?: number): Reduction => ({
   holistic: true,
   build: (series) =>
     series.floatState("fold.quantile", [series.floats], {
-      table: Float64Array.from(fixed === undefined ? (series.settings.quantiles ?? []) : [fixed]),
+      // The step needs one quantile, even where an empty list asks it for no result.
+      table: Float64Array.from(
+        fixed === undefined && series.settings.quantiles?.length
+          ? series.settings.quantiles
+          : [fixed ?? 0],
+      ),
       text: series.settings.quantileMethod ?? "linear",
     }),
 });

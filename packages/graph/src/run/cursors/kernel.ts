@@ -2,23 +2,23 @@ import {
   type Binding,
   type Box,
   type CarriedState,
+  permuted,
   type Strided,
   sizeOf,
   subview,
   type View,
+  type Workspace,
   within,
 } from "#kernels";
 import { labelOf } from "../../expr/along.js";
 import {
-  boxWithout,
+  axesOf,
   endOf,
   formatBox,
   interleave,
   omit,
-  pick,
   relativeTo,
   sameBox,
-  wholeBox,
   withRange,
 } from "../../expr/boxes.js";
 import { groupsBetween } from "../../expr/keys.js";
@@ -36,7 +36,7 @@ import {
 } from "../claims.js";
 import type { RunContext } from "../context.js";
 import { labelRows } from "../labels.js";
-import { StateBuffer } from "../states.js";
+import { Carry, type Start } from "./carry.js";
 
 /** Where one run of a kernel puts what it makes. */
 export interface Delivery extends Pick<Binding, "outputs" | "results" | "resultShape"> {
@@ -50,8 +50,26 @@ export interface Invocation {
   run(delivery: Delivery): Promise<void>;
 }
 
-/** How the carriers come by their states at the start of a box; undefined if none is kept. */
-type Start = { from: "last box" | "nothing" } | { from: "prefix"; slot: number } | undefined;
+/** What has been gathered for one run. */
+interface Call {
+  readonly fed: Box;
+  readonly groups: Box;
+  readonly operands: readonly (View | undefined)[];
+  readonly codes: readonly View[];
+}
+
+/** Values by group as a program takes them: with one axis, the first, for all the groups. */
+async function groupsFirst(
+  view: View,
+  groupAxes: readonly number[],
+  workspace: Workspace,
+): Promise<Block> {
+  const source = permuted(view, [...groupAxes, ...omit(axesOf(view.shape.length), groupAxes)]);
+  if (groupAxes.length === 1) return borrowed(source);
+  const target = workspace.allocate(source.dtype, source.shape);
+  await workspace.copy([{ source, target }]);
+  return owned({ ...target, stride: target.stride.slice(groupAxes.length - 1) }, workspace);
+}
 
 /** Runs a kernel over boxes, and carries its scans and windows from each box to the next. */
 export class KernelRunner {
@@ -59,8 +77,7 @@ export class KernelRunner {
   readonly #inputs: readonly (Cursor | undefined)[];
   readonly #codes: readonly Cursor[];
   readonly #run: RunContext;
-  #lastBox: Box | undefined;
-  #carried: (StateBuffer | undefined)[] = [];
+  readonly #carry: Carry;
 
   constructor(
     pipe: KernelPipe,
@@ -72,12 +89,14 @@ export class KernelRunner {
     this.#inputs = inputs;
     this.#codes = codes;
     this.#run = run;
+    this.#carry = new Carry(pipe, run);
   }
 
   /** `ownGroups` are those that the caller accumulates, if its reductions have keys. */
   request(box: Box, ownGroups?: Box): Invocation {
     const { operands, axes, expansion } = this.#pipe.kernel;
-    const { start, fed } = this.#plan(box);
+    const start = this.#carry.startOf(box);
+    const { fed } = start;
     const groups = ownGroups?.shape.length ? ownGroups : this.#groupsIn(fed);
     const groupAxes = expansion?.op.groupAxes ?? [];
     const perGroup = {
@@ -95,38 +114,20 @@ export class KernelRunner {
           Promise.all(inputs.map((claim) => claim?.take())),
           takeAll(codes),
         ]);
-        await this.#execute({ box, fed, start, groups, blocks, codeBlocks }, delivery);
-        releaseAll([...blocks, ...codeBlocks]);
+        const views = blocks.map((block) => block?.view);
+        const slot = operands.findIndex(({ role }) => role === "byGroup");
+        const table =
+          views[slot] && (await groupsFirst(views[slot], groupAxes, this.#run.workspace));
+        if (table) views[slot] = table.view;
+        const call = { fed, groups, operands: views, codes: codeBlocks.map(({ view }) => view) };
+        await this.#execute(box, start, call, delivery);
+        releaseAll([...blocks, ...codeBlocks, table]);
       },
     };
   }
 
   close(): void {
-    for (const state of this.#carried) state?.release();
-    this.#carried = [];
-  }
-
-  /** `fed` is the box with the rows before it that the carriers need to see first. */
-  #plan(box: Box): { start: Start; fed: Box } {
-    const { kernel, carries, prefixes } = this.#pipe;
-    const [axis] = kernel.axes;
-    if (!carries || box.shape[axis] === kernel.carriers[0].shape[axis])
-      return { start: undefined, fed: box };
-    const [last, first] = [this.#lastBox, box.start[axis]];
-    this.#lastBox = box;
-    if (
-      last &&
-      endOf(last, axis) === first &&
-      sameBox(boxWithout(last, [axis]), boxWithout(box, [axis]))
-    ) {
-      return { start: { from: "last box" }, fed: box };
-    }
-    const slot = prefixes?.starts.indexOf(first) ?? -1;
-    if (slot >= 0) return { start: { from: "prefix", slot }, fed: box };
-    return {
-      start: { from: "nothing" },
-      fed: withRange(box, axis, Math.max(0, first - kernel.reach), endOf(box, axis)),
-    };
+    this.#carry.close();
   }
 
   #groupsIn(box: Box): Box {
@@ -142,92 +143,26 @@ export class KernelRunner {
     };
   }
 
-  async #execute(call: Call, delivery: Delivery): Promise<void> {
-    const { box, fed, start } = call;
-    const { kernel } = this.#pipe;
-    if (start && start.from !== "last box") await this.#restart(call);
-    const operands = await this.#operandsOf(call);
-    const statesFor = (fresh: boolean, others: (state: number) => CarriedState | undefined) =>
-      kernel.program.states.map((_, state) => {
-        const carried = start && this.#carried[state];
-        return carried ? { data: carried.data, fresh } : others(state);
-      });
-
-    const [axis] = kernel.axes;
-    const hasHalo = !sameBox(fed, box);
-    if (hasHalo) {
-      const halo = withRange(fed, axis, fed.start[axis], box.start[axis]);
-      await this.#runOn(halo, call, operands, { states: statesFor(true, () => "idle") });
+  /** Runs the halo, if there is one, for its states alone; then the box. */
+  async #execute(box: Box, start: Start, call: Call, delivery: Delivery): Promise<void> {
+    const { program, axes } = this.#pipe.kernel;
+    let carried = await this.#carry.begin(start);
+    if (!sameBox(call.fed, box)) {
+      const [axis] = axes;
+      const halo = withRange(box, axis, call.fed.start[axis], box.start[axis]);
+      await this.#runOn(halo, call, { states: carried.map((state) => state ?? "idle") });
+      carried = carried.map((state) => state && { ...state, fresh: false });
     }
-    const states = statesFor(
-      start?.from === "nothing" && !hasHalo,
-      (state) => delivery.states?.[state],
-    );
-    await this.#runOn(box, call, operands, { ...delivery, states });
-    releaseAll(operands);
+    const states = program.states.map((_, state) => carried[state] ?? delivery.states?.[state]);
+    await this.#runOn(box, call, { ...delivery, states });
   }
 
-  async #restart({ box, start }: Call): Promise<void> {
-    const { kernel, prefixes } = this.#pipe;
-    const lanes = boxWithout(box, kernel.axes);
-    this.close();
-    this.#carried = kernel.program.states.map((kind, state) =>
-      kind === "fold"
-        ? undefined
-        : new StateBuffer(
-            kernel.program,
-            state,
-            wholeBox([kernel.carriedGroups]),
-            lanes,
-            this.#run.workspace,
-          ),
-    );
-    if (start?.from !== "prefix" || !prefixes) return;
-    const own = this.#carried.filter((state) => state !== undefined);
-    await Promise.all(
-      own.map((state, index) =>
-        state.load(this.#run.intermediates.view(prefixes.states[index]), start.slot),
-      ),
-    );
-  }
-
-  /** The blocks as the program takes them: values by group have one axis for all the groups. */
-  #operandsOf({ blocks, groups }: Call): Promise<(Block | undefined)[]> {
-    const { operands, expansion } = this.#pipe.kernel;
-    const { workspace } = this.#run;
-    return Promise.all(
-      blocks.map(async (block, slot) => {
-        if (!block || !expansion || operands[slot].role !== "byGroup")
-          return block && borrowed(block.view);
-        const { groupAxes } = expansion.op;
-        const groupsFirst = (perAxis: readonly number[]) => [
-          ...pick(perAxis, groupAxes),
-          ...omit(perAxis, groupAxes),
-        ];
-        const source = {
-          ...block.view,
-          shape: groupsFirst(block.view.shape),
-          stride: groupsFirst(block.view.stride),
-        };
-        if (groups.shape.length === 1) return borrowed(source);
-        const target = workspace.allocate(source.dtype, source.shape);
-        await workspace.copy([{ source, target }]);
-        return owned({ ...target, stride: target.stride.slice(groupAxes.length - 1) }, workspace);
-      }),
-    );
-  }
-
-  async #runOn(
-    part: Box,
-    { fed, groups, codeBlocks }: Call,
-    blocks: readonly (Block | undefined)[],
-    delivery: Delivery,
-  ) {
+  async #runOn(part: Box, { fed, groups, ...call }: Call, delivery: Delivery): Promise<void> {
     const { program, operands, axes, keys } = this.#pipe.kernel;
     const { workspace } = this.#run;
     const cropped = (view: View) => subview(view, relativeTo(fed, part));
     const inputs = operands.map(({ node, role }, slot): Strided | undefined => {
-      const view = blocks[slot]?.view;
+      const view = call.operands[slot];
       if (view) return role === "byGroup" ? view : cropped(view);
       if (!is(node, "positions")) return undefined;
       const { offset, stride } = node.op;
@@ -236,7 +171,7 @@ export class KernelRunner {
         offset: part.start.reduce((sum, index, axis) => sum + index * stride[axis], offset),
       };
     });
-    const codes = codeBlocks.map(({ view }) => cropped(view));
+    const codes = call.codes.map(cropped);
     const rows =
       keys.length > 0 ? await labelRows(keys, codes, axes, groups, workspace) : undefined;
     try {
@@ -247,15 +182,6 @@ export class KernelRunner {
     }
     rows?.release();
   }
-}
-
-interface Call {
-  readonly box: Box;
-  readonly fed: Box;
-  readonly start: Start;
-  readonly groups: Box;
-  readonly blocks: readonly (Block | undefined)[];
-  readonly codeBlocks: readonly Block[];
 }
 
 export function kernelCursor(

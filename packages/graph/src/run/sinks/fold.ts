@@ -84,10 +84,9 @@ async function runOnNothing(
   try {
     await program.runIn(run.workspace, { ...binding, ...delivery, states });
   } catch (error) {
-    throw within(
-      `${labelOf(fold.reductions[0])}, in the chunk at ${formatBox(lanes)} of its result`,
-      error,
-    );
+    const place =
+      lanes.shape.length > 0 ? `, in the chunk at ${formatBox(lanes)} of its result` : "";
+    throw within(`${labelOf(fold.reductions[0])}${place}`, error);
   }
 }
 
