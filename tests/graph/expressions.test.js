@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { randomSource } from "../support/values.js";
 import { advance, expectModels, randomModel } from "./random-models.js";
-import { stepsFor } from "./random-steps.js";
+import { stepsFor } from "./steps/index.js";
 
 const RUNS = Number(process.env.LAZARR_RUNS ?? 600);
 const SEED = Number(process.env.LAZARR_SEED ?? 20);

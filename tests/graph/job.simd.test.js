@@ -4,7 +4,8 @@ import { test } from "vitest";
 import { REDUCTIONS, reduceByGroup } from "../reference/index.js";
 import { randomSource } from "../support/values.js";
 import { advance, expectModels, randomModel } from "./random-models.js";
-import { fill, rolling, someGroups } from "./random-steps.js";
+import { fill, rolling } from "./steps/along.js";
+import { someGroups } from "./steps/reducing.js";
 
 const scaled = ({ array, values, shape }) => ({
   array: array.sub(2).mul(4),

@@ -2,9 +2,8 @@
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
-import { DAYS, listOf, range } from "./samples.js";
+import { DAYS, invalid, listOf, range } from "./samples.js";
 
-const invalid = (text) => lazarrError("INVALID_ARGUMENT", text);
 const labelsOf = (array) =>
   Object.fromEntries(Object.entries(array.coords).map(([name, { data }]) => [name, [...data]]));
 

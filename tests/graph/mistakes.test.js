@@ -2,9 +2,8 @@
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
-import { DAYS, listOf } from "./samples.js";
+import { DAYS, invalid, listOf } from "./samples.js";
 
-const invalid = (text) => lazarrError("INVALID_ARGUMENT", text);
 const square = lz.fromArray(
   [
     [1, 2],

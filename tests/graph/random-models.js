@@ -3,8 +3,8 @@ import { expect } from "vitest";
 import { sizeOf } from "../reference/index.js";
 import { expectClose } from "../support/compare.js";
 import { DTYPES, isFloat } from "../support/values.js";
-import { randomChunks } from "./random-steps.js";
 import { runChecked } from "./running.js";
+import { randomChunks } from "./steps/tables.js";
 import { stored } from "./stores.js";
 
 const LONGEST_BY_RANK = [0, 600, 70, 18, 9];

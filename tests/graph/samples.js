@@ -1,4 +1,5 @@
 import * as lz from "lazarr";
+import { lazarrError } from "../support/errors.js";
 
 export const DAYS = { units: "days since 2000-01-01", calendar: "proleptic_gregorian" };
 
@@ -28,3 +29,7 @@ export const chain = (x, method = "auto") =>
     .mean();
 
 export const listOf = async (array, options) => (await array.compute(options)).toArray();
+
+export const labelsAlong = (array, name) => [...array.coords[name].data];
+
+export const invalid = (text) => lazarrError("INVALID_ARGUMENT", text);
