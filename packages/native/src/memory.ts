@@ -24,6 +24,8 @@ export interface MemoryFunctions {
   allocate(workspace: WorkspaceHandle, bytes: number): ArrayBuffer;
   /** Detaches the buffer and returns its memory to the pool. */
   release(buffer: ArrayBufferLike): void;
+  /** Leaves the buffer to the garbage collector instead. */
+  disown(buffer: ArrayBufferLike): void;
   setRetained(workspace: WorkspaceHandle, bytes: number): void;
   memoryUse(workspace: WorkspaceHandle): { current: number; peak: number };
   cancelJobs(workspace: WorkspaceHandle): void;

@@ -48,7 +48,7 @@ export class Workspace {
 
   /** Hands the buffer under `data` over to the garbage collector, so that it outlives the run. */
   disown({ buffer }: TypedArray): void {
-    this.#lent.delete(buffer);
+    if (this.#lent.delete(buffer)) addon.disown(buffer);
   }
 
   /** Makes the copies as one job, off the main thread. */

@@ -18,6 +18,9 @@ class Loans : public std::enable_shared_from_this<Loans> {
   // Detaches the ArrayBuffer. Its memory returns to the pool once no job uses it.
   void end(Napi::ArrayBuffer lent);
 
+  // Leaves the ArrayBuffer to the garbage collector, which from now on knows of its size.
+  void disown(Napi::ArrayBuffer lent);
+
   // The buffer that starts at `start`, or null if that is not on loan.
   std::shared_ptr<Buffer> find(const void* start) const;
 
@@ -26,7 +29,11 @@ class Loans : public std::enable_shared_from_this<Loans> {
   struct Loan {
     std::shared_ptr<Loans> loans;
     std::shared_ptr<Buffer> buffer;
+    // A buffer that is released by hand is kept out of V8's count of external memory. Else each
+    // swing of 64 MB would start a full collection, which frees nothing and takes a core.
+    int64_t hidden_bytes = 0;
 
+    void set_hidden(napi_env env, size_t bytes);
     void end();
     ~Loan() { end(); }
   };

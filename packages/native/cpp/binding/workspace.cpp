@@ -47,6 +47,12 @@ Napi::Value release(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+Napi::Value disown(const Napi::CallbackInfo& info) {
+  check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
+  Environment::of(info.Env()).loans->disown(info[0].As<Napi::ArrayBuffer>());
+  return info.Env().Undefined();
+}
+
 Napi::Value set_retained(const Napi::CallbackInfo& info) {
   Workspace::from(info[0]).pool()->set_retained(size_argument(info[1]));
   return info.Env().Undefined();
@@ -106,6 +112,7 @@ void export_workspace(Napi::Object exports) {
   export_function<create_workspace>(exports, "createWorkspace");
   export_function<allocate>(exports, "allocate");
   export_function<release>(exports, "release");
+  export_function<disown>(exports, "disown");
   export_function<set_retained>(exports, "setRetained");
   export_function<memory_use>(exports, "memoryUse");
   export_function<cancel_jobs>(exports, "cancelJobs");
