@@ -1,4 +1,5 @@
 // The checks that need no large store.
+import { setTimeout } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import * as lz from "lazarr";
@@ -12,6 +13,7 @@ const collectGarbage: () => void = runInNewContext("gc");
 
 async function secondsFor(run: () => Promise<unknown>): Promise<number> {
   collectGarbage();
+  await setTimeout(50); // The last run's result is unmapped only once the event loop turns.
   const start = performance.now();
   await run();
   return (performance.now() - start) / 1000;
@@ -72,9 +74,11 @@ export async function longScan(name: "cumsum" | "ffill"): Promise<Measured> {
   const x = lz.fromArray(await noise.where(noise.gt(0.1)).compute(), { chunks: 1e6 });
   const methods = ["auto", "sequential", "blelloch"] as const;
   const runs: number[][] = methods.map(() => []);
-  for (let round = 0; round < 5; round++) {
-    for (const [index, method] of methods.entries())
-      runs[index].push(await secondsFor(() => x[name]({ method }).compute()));
+  for (let round = 0; round < 6; round++) {
+    // In turns of order, since the first run of a round finds the most memory still to be faulted in.
+    for (const index of methods.map((_, place) => (place + round) % methods.length)) {
+      runs[index].push(await secondsFor(() => x[name]({ method: methods[index] }).compute()));
+    }
   }
   const [auto, sequential, blelloch] = runs.map(median);
   const chosen = x[name]()

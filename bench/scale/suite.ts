@@ -5,6 +5,7 @@ import { type JobName, MEMORY } from "../pipelines/jobs.js";
 import { cube, megabytes, OUR_TARGET, remove, repeat, runOurs } from "../pipelines/processes.js";
 import { root } from "../python.js";
 import type { Row, Selection } from "../suite.js";
+import { median } from "../timing.js";
 import { longScan, planning, smallChunks } from "./in-process.js";
 import { longCube } from "./long-cube.js";
 
@@ -27,9 +28,10 @@ async function tenTimesLonger(job: JobName, mostTimes: number): Promise<Measured
 }
 
 function twoThreads(job: JobName): Measured {
-  const [one, two] = [1, 2].map(
-    (threads) => repeat(3, () => runOurs(job, cube(), threads)).seconds,
+  const rounds = Array.from({ length: 5 }, () =>
+    [1, 2].map((threads) => runOurs(job, cube(), threads).seconds),
   );
+  const [one, two] = [0, 1].map((index) => median(rounds.map((round) => round[index])));
   return {
     ours: one / two,
     unit: "× speed",
