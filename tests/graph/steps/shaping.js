@@ -1,4 +1,5 @@
 import * as lz from "lazarr";
+import { mapAlong } from "../../reference/index.js";
 import { range } from "../samples.js";
 import { floats, randomChunks, someAxis, tabulate, valueAt } from "./tables.js";
 
