@@ -48,7 +48,11 @@ const grouped = (title: string, name: "nanmean" | "nanvar"): Kernel => ({
   source: "grouped",
   parameters: { name, groups: GROUPS },
   second: ({ shape, axis }) => labels(shape[axis], GROUPS),
-  bind: (axis, a, by) => () => lz.groupReduce(a, by, name, { axis }).values,
+  bind: (axis, a, by) => {
+    // A few labels may not hold every group, and the peers are told how many there are.
+    const groups = by.data.length < 10 * GROUPS ? [...Array(GROUPS).keys()] : undefined;
+    return () => lz.groupReduce(a, by, name, { axis, groups }).values;
+  },
 });
 
 const KERNELS: readonly Kernel[] = [

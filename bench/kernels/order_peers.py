@@ -52,7 +52,7 @@ def moving_rank(a, window, axis):
 
     def scaled(result):
         others = bn.move_sum(np.isfinite(a).astype(float), window, 1, axis) - 1
-        return (2 * (comparable(result) - 1) - others) / np.maximum(others, 1)
+        return (2 * (comparable(result).reshape(others.shape) - 1) - others) / np.maximum(others, 1)
 
     return {"bottleneck": partial(bn.move_rank, a, window, 1, axis), "polars": (call, scaled)}
 
