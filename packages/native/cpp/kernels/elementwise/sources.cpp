@@ -40,11 +40,7 @@ class Index final : public Step {
   Needs needs() const override { return {.operand = true}; }
 
   void run(Call& call) const override {
-    Section section(*call.operand, call.frame);
-    if (section.repeats_one_row()) {
-      section.height = 1;
-      call.output.pitch = 0;
-    }
+    const Section section = section_to_load(call);
     const Tile tile = call.output;
     const auto down = static_cast<double>(section.down.step());
     const auto across = static_cast<double>(section.across.step());

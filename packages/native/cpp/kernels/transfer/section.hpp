@@ -1,5 +1,6 @@
 #pragma once
 
+#include "program/step.hpp"
 #include "program/tile.hpp"
 
 namespace lazarr::LAZARR_TARGET {
@@ -41,5 +42,16 @@ struct Section {
   size_t height;
   size_t width;
 };
+
+// What a call must read of its operand. Where one row repeats, that row alone is read, and the
+// output's pitch of 0 repeats it.
+inline Section section_to_load(Call& call) {
+  Section section(*call.operand, call.frame);
+  if (section.repeats_one_row()) {
+    section.height = 1;
+    call.output.pitch = 0;
+  }
+  return section;
+}
 
 }  // namespace lazarr::LAZARR_TARGET

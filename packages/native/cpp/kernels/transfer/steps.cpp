@@ -20,11 +20,7 @@ class Load final : public Step {
   Needs needs() const override { return {.operand = true}; }
 
   void run(Call& call) const override {
-    Section section(*call.operand, call.frame);
-    if (section.repeats_one_row()) {
-      section.height = 1;
-      call.output.pitch = 0;
-    }
+    const Section section = section_to_load(call);
     const bool as_it_is =
         std::is_same_v<Wide, T> || (std::is_same_v<T, float> && call.may_be_narrow);
     if (as_it_is && borrow(section, call)) return;
