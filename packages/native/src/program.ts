@@ -26,6 +26,7 @@ export interface ProgramFunctions {
   runAsync(
     workspace: WorkspaceHandle,
     program: ProgramHandle,
+    crew: number,
     layout: Float64Array,
     ...memory: RunArgument[]
   ): Promise<number>;

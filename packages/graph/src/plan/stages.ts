@@ -46,6 +46,8 @@ export interface KernelPipe {
   /** Whether it has carriers whose states it keeps itself, from block to block. */
   readonly carries: boolean;
   prefixes?: Prefixes;
+  /** How many threads may share out the lanes of one block. One unless given. */
+  crew?: number;
 }
 
 export interface SourcePipe {

@@ -22,6 +22,9 @@ import type { KernelPipe, PlanStep } from "./stages.js";
 import { carriedBytes } from "./states.js";
 import type { Wiring } from "./wiring.js";
 
+/** Threads share a block only if it has this many lanes and elements. */
+const LEAST_DIVIDED = { lanes: 256, elements: 1 << 18 };
+
 /** What the sink that accumulates a kernel's states decides. */
 export interface Accumulation {
   /** If its reductions have keys: the most groups that it accumulates at once. */
@@ -79,18 +82,21 @@ function byGroup(
   };
 }
 
-/** Scratch and labels. */
-function workingBytes(kernel: CompiledKernel, box: Shape, sink: Accumulation | undefined): number {
+/** The scratch of each thread that runs a block, and the labels and tables that they share. */
+function workingBytes(kernel: CompiledKernel, box: Shape, sink: Accumulation | undefined) {
   const { program, axes, keys, expansion } = kernel;
   const rows = sizeOf(pick(box, axes));
   const lanes = sizeOf(omit(box, axes));
   const counts = keys.map((key) => (expansion ? mostGroupsIn(key, box[key.axes[0]]) : key.count));
   const groups = sink?.groups ?? sizeOf(counts);
-  let bytes = scratchBound(program, { rows, lanes, groups, resultRows: sink?.resultRows ?? 0 });
-  if (keys.length > 0) bytes += labellingBytes(keys.length, rows);
-  if (expansion && keys.length > 1) bytes += bytesOf([groups, lanes], expansion.dtype);
-  return bytes;
+  const scratch = scratchBound(program, { rows, lanes, groups, resultRows: sink?.resultRows ?? 0 });
+  const labels = keys.length > 0 ? labellingBytes(keys.length, rows) : 0;
+  const table = expansion && keys.length > 1 ? bytesOf([groups, lanes], expansion.dtype) : 0;
+  return { scratch, shared: labels + table };
 }
+
+const isDivisible = ({ axes }: CompiledKernel, box: Shape) =>
+  sizeOf(omit(box, axes)) >= LEAST_DIVIDED.lanes && sizeOf(box) >= LEAST_DIVIDED.elements;
 
 function stepsOf(
   kernel: CompiledKernel,
@@ -141,14 +147,17 @@ export function wireKernel(
     carries: crossing !== undefined,
   };
 
-  wiring.hold(workingBytes(kernel, largestBox(fed), sink));
+  const { scratch, shared } = workingBytes(kernel, largestBox(fed), sink);
+  wiring.hold(scratch + shared);
   if (!sink) wiring.hold(bytesOf(largestBox(access), node.dtype));
   if (pipe.carries && !isWhole(kernel.carriers[0])) {
     // These last as long as the task.
     wiring.holdings.bytes += carriedBytes(kernel, sizeOf(omit(largestBox(access), kernel.axes)));
   }
-  wiring.work +=
+  const work =
     volumeOf(fed, layout) * kernel.members.reduce((sum, member) => sum + elementCost(member), 0);
+  wiring.work += work;
+  if (isDivisible(kernel, largestBox(fed))) wiring.divisible.push({ pipe, scratch, work });
   if (crossing?.method === "blelloch") wiring.prefixed.push({ pipe, starts: crossing.starts });
   wiring.steps.push(() => stepsOf(kernel, crossing, own?.along !== undefined, layout));
   return pipe;

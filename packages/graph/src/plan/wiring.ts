@@ -57,6 +57,8 @@ export class Wiring {
   readonly reads = new Set<number>();
   /** Scans that need stored states, innermost first. */
   readonly prefixed: { pipe: KernelPipe; starts: readonly number[] }[] = [];
+  /** Kernels whose blocks have enough lanes for threads to share, with their scratch and work. */
+  readonly divisible: { pipe: KernelPipe; scratch: number; work: number }[] = [];
   /** Made only for the layout that is chosen. */
   readonly steps: (() => PlanStep[])[] = [];
 

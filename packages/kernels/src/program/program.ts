@@ -80,10 +80,13 @@ export class Program {
     return (input, output) => this.#runs === runs && addon.rerun(this.#handle, input, output);
   }
 
-  /** Runs on the workspace's threads. Whatever it writes to must be the workspace's memory. */
-  async runIn(workspace: Workspace, binding: Binding): Promise<void> {
+  /**
+   * Runs on the workspace's threads. Whatever it writes to must be the workspace's memory. Up to
+   * `crew` of them share out the lanes, each with scratch of its own.
+   */
+  async runIn(workspace: Workspace, binding: Binding, crew = 1): Promise<void> {
     const memory = this.#layOut(binding);
-    await addon.runAsync(workspace.handle, this.#handle, layout, ...memory);
+    await addon.runAsync(workspace.handle, this.#handle, crew, layout, ...memory);
   }
 
   /** Extends the state `into` by all that `later` has seen. */

@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <atomic>
 #include <vector>
 
 #include "binding/errors.hpp"
@@ -78,7 +80,7 @@ Napi::Value rerun(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), suits);
 }
 
-// (workspace, program, layout, labels, ...operands, ...states)
+// (workspace, program, crew, layout, labels, ...operands, ...states)
 Napi::Value run_async(const Napi::CallbackInfo& info) {
   const Workspace& workspace = Workspace::from(info[0]);
   const auto program = Handle<Compiled>::from(info[1]);
@@ -87,13 +89,15 @@ Napi::Value run_async(const Napi::CallbackInfo& info) {
     return pins.emplace_back(written ? workspace.pin_output(array) : workspace.pin_input(array))
         .bytes;
   };
-  Run run(*program, LayoutReader(float64_memory(info[2])), read_arguments(info, 3, *program, pin));
-  return workspace.submit(
-      info.Env(), [program, pins = std::move(pins), run = std::move(run)](const auto& pool) {
-        const Buffer scratch(pool, run.scratch_bytes());
-        run.execute(scratch.bytes());
-        return 0.0;
-      });
+  Run run(*program, LayoutReader(float64_memory(info[3])), read_arguments(info, 4, *program, pin));
+  const size_t crew = std::clamp<size_t>(size_argument(info[2]), 1, run.portions());
+  auto work = [program, pins = std::move(pins), run = std::move(run),
+               taken = std::make_shared<std::atomic<size_t>>(0)](const auto& pool) {
+    const Buffer scratch(pool, run.scratch_bytes());
+    run.execute_portions(scratch.bytes(), *taken);
+    return 0.0;
+  };
+  return workspace.submit(info.Env(), std::move(work), crew);
 }
 
 // (workspace, program, state, groups, lanes, into, later)

@@ -1,6 +1,7 @@
 #include "binding/workspace.hpp"
 
 #include <algorithm>
+#include <mutex>
 #include <utility>
 
 #include "binding/environment.hpp"
@@ -17,15 +18,22 @@ struct PromisedJob final : Job {
   std::shared_ptr<BufferPool> pool;
   std::shared_ptr<std::atomic<bool>> cancelled;
   std::shared_ptr<Completions> completions;
+  std::mutex outcome_mutex;
   std::unique_ptr<Outcome> outcome;
 
   void run() noexcept override {
     try {
       if (*cancelled) fail(Code::kIo, "the run was stopped");
-      outcome->value = work(pool);
+      const double value = work(pool);
+      const std::lock_guard lock(outcome_mutex);
+      outcome->value = value;
     } catch (...) {
-      outcome->error = std::current_exception();
+      const std::lock_guard lock(outcome_mutex);
+      if (!outcome->error) outcome->error = std::current_exception();
     }
+  }
+
+  void finish() noexcept override {
     work = nullptr;  // Unpins its memory before JavaScript hears of the end.
     completions->deliver(std::move(outcome));
   }
@@ -94,7 +102,7 @@ Pinned Workspace::pin_output(Napi::Value array) const {
   return {std::move(owner), memory.bytes};
 }
 
-Napi::Promise Workspace::submit(Napi::Env env, Work work) const {
+Napi::Promise Workspace::submit(Napi::Env env, Work work, size_t crew) const {
   const auto& completions = Environment::of(env).completions;
   auto job = std::make_unique<PromisedJob>();
   job->work = std::move(work);
@@ -104,7 +112,7 @@ Napi::Promise Workspace::submit(Napi::Env env, Work work) const {
   const auto promise = Napi::Promise::Deferred::New(env);
   try {
     job->outcome = std::make_unique<Outcome>(Outcome{promise});
-    ThreadPool::instance().submit(share_, std::move(job));
+    ThreadPool::instance().submit(share_, std::move(job), crew);
     completions->expect(env);
   } catch (...) {
     // Node holds on to a promise until it is settled.

@@ -10,6 +10,8 @@ namespace lazarr {
 namespace {
 
 constexpr size_t kStreamedBytes = 3 << 20;
+// Some tenths of a millisecond of work, which is worth waking a thread for.
+constexpr size_t kPortionCells = 128 << 10;
 
 template <class T>
 std::span<T> elements_of(std::span<std::byte> bytes) {
@@ -143,6 +145,25 @@ size_t Run::most_scratch_bytes(const Program& program, const Extent& extent) {
   return std::max(bytes(false), bytes(true));
 }
 
-void Run::execute(std::span<std::byte> scratch) const { Sweep(*this, scratch).run(); }
+void Run::execute(std::span<std::byte> scratch) const {
+  Sweep(*this, scratch).run(0, extent_.lanes);
+}
+
+size_t Run::portion_lanes() const {
+  const size_t rows = std::max({extent_.rows, extent_.result_rows, size_t{1}});
+  return round_up(ceil_div(kPortionCells, rows), tiling_->strip_lanes);
+}
+
+size_t Run::portions() const {
+  return std::max<size_t>(ceil_div(extent_.lanes, portion_lanes()), 1);
+}
+
+void Run::execute_portions(std::span<std::byte> scratch, std::atomic<size_t>& taken) const {
+  Sweep sweep(*this, scratch);
+  const size_t lanes = portion_lanes();
+  for (size_t first; (first = taken++ * lanes) < extent_.lanes;) {
+    sweep.run(first, std::min(first + lanes, extent_.lanes));
+  }
+}
 
 }  // namespace lazarr

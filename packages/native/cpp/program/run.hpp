@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <optional>
 #include <span>
 #include <vector>
@@ -45,6 +46,11 @@ class Run {
   // `scratch` is aligned for vectors.
   void execute(std::span<std::byte> scratch) const;
 
+  // Threads can share a run by portions, which are whole strips and so change no bit. At least 1.
+  size_t portions() const;
+  // Executes portions until none is left. `taken` counts them for all the threads, from 0.
+  void execute_portions(std::span<std::byte> scratch, std::atomic<size_t>& taken) const;
+
  private:
   friend class Sweep;
 
@@ -61,6 +67,7 @@ class Run {
   std::optional<size_t> find_main_operand(bool written) const;
   void choose_streaming();
   bool has_dense_rows() const;
+  size_t portion_lanes() const;
 
   const Program& program_;
   Extent extent_;

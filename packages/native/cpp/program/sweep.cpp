@@ -75,11 +75,11 @@ Cell* Sweep::register_at(size_t index) const {
   return registers_ + index * (tiling_.register_cells + kRedZone / sizeof(Cell));
 }
 
-void Sweep::run() {
+void Sweep::run(size_t first_lane, size_t end_lane) {
   const Extent& extent = run_.extent_;
   const bool labelled = program_.needs().grouped && !run_.labels_.empty();
-  for (size_t lane = 0; lane < extent.lanes; lane += tiling_.strip_lanes) {
-    start_strip(lane, std::min(tiling_.strip_lanes, extent.lanes - lane));
+  for (size_t lane = first_lane; lane < end_lane; lane += tiling_.strip_lanes) {
+    start_strip(lane, std::min(tiling_.strip_lanes, end_lane - lane));
     run_frames(program_.body(), tiling_.body, extent.rows, labelled);
     run_frames(program_.epilogue(), tiling_.epilogue, extent.result_rows, false);
   }

@@ -14,7 +14,8 @@ class Sweep {
 
   Sweep(const Run& run, std::span<std::byte> scratch);
 
-  void run();
+  // `first_lane` is the start of a strip, and `end_lane` the end of one.
+  void run(size_t first_lane, size_t end_lane);
 
  private:
   Cell* register_at(size_t index) const;

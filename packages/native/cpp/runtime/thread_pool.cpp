@@ -15,12 +15,12 @@ ThreadPool& ThreadPool::instance() {
   return pool;
 }
 
-void ThreadPool::submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job) {
+void ThreadPool::submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job, size_t crew) {
   {
     const std::lock_guard lock(mutex_);
     const size_t wanted = std::max<size_t>(share->concurrency, std::thread::hardware_concurrency());
-    if (threads_ < wanted) add_thread();
-    waiting_.push_back({std::move(share), std::move(job)});
+    for (size_t added = 0; added < crew && threads_ < wanted; ++added) add_thread();
+    waiting_.push_back(std::make_shared<Entry>(Entry{std::move(share), std::move(job), crew}));
   }
   wake_.notify_one();
 }
@@ -36,8 +36,8 @@ void ThreadPool::add_thread() {
 }
 
 void ThreadPool::work() {
-  const auto may_start = [](const Entry& entry) {
-    return entry.share->running < entry.share->concurrency;
+  const auto may_start = [](const std::shared_ptr<Entry>& entry) {
+    return entry->share->running < entry->share->concurrency;
   };
   std::unique_lock lock(mutex_);
   for (;;) {
@@ -46,16 +46,23 @@ void ThreadPool::work() {
       wake_.wait(lock);
       continue;
     }
-    Entry entry = std::move(*next);
-    waiting_.erase(next);
-    ++entry.share->running;
+    const std::shared_ptr<Entry> entry = *next;
+    if (--entry->vacancies == 0) waiting_.erase(next);
+    ++entry->working;
+    ++entry->share->running;
     if (std::ranges::any_of(waiting_, may_start)) wake_.notify_one();
 
     lock.unlock();
-    entry.job->run();
-    entry.job.reset();
+    entry->job->run();
     lock.lock();
-    --entry.share->running;
+    if (std::exchange(entry->vacancies, 0) > 0) waiting_.erase(std::ranges::find(waiting_, entry));
+    if (--entry->working == 0) {
+      lock.unlock();
+      entry->job->finish();
+      entry->job.reset();
+      lock.lock();
+    }
+    --entry->share->running;
   }
 }
 

@@ -11,14 +11,16 @@ namespace lazarr {
 class Job {
  public:
   virtual ~Job() = default;
-  // Called once, on one of the pool's threads.
+  // Called by each thread of its crew that comes before any has returned, and by at least one.
   virtual void run() noexcept = 0;
+  // Called once, after all have returned.
+  virtual void finish() noexcept = 0;
 };
 
 // The process's threads, shared by every run. They start on demand and never hold up an exit.
 class ThreadPool {
  public:
-  // One run's share of the pool: its jobs start in order, at most `concurrency` at a time.
+  // One run's share of the pool: its jobs start in order, on at most `concurrency` threads.
   struct Share {
     size_t concurrency;
     size_t running = 0;
@@ -26,12 +28,16 @@ class ThreadPool {
 
   static ThreadPool& instance();
 
-  void submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job);
+  // Up to `crew` threads run the job together.
+  void submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job, size_t crew);
 
  private:
   struct Entry {
     std::shared_ptr<Share> share;
     std::unique_ptr<Job> job;
+    // How many more threads may join, and how many are at work. It waits while any may.
+    size_t vacancies;
+    size_t working = 0;
   };
 
   ThreadPool() = default;
@@ -40,7 +46,7 @@ class ThreadPool {
 
   std::mutex mutex_;
   std::condition_variable wake_;
-  std::deque<Entry> waiting_;
+  std::deque<std::shared_ptr<Entry>> waiting_;
   size_t threads_ = 0;
 };
 

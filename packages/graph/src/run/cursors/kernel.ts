@@ -176,7 +176,8 @@ export class KernelRunner {
       keys.length > 0 ? await labelRows(keys, codes, axes, groups, workspace) : undefined;
     try {
       const grouping = { labels: rows?.labels, groups: sizeOf(groups.shape) };
-      await program.runIn(workspace, { shape: part.shape, axes, inputs, ...grouping, ...delivery });
+      const binding = { shape: part.shape, axes, inputs, ...grouping, ...delivery };
+      await program.runIn(workspace, binding, this.#pipe.crew);
     } catch (error) {
       throw within(`${operationName(this.#pipe.node)}, in the chunk at ${formatBox(part)}`, error);
     }
