@@ -32,13 +32,26 @@ Prefetcher::Prefetcher(const Operand& operand, size_t element_size, const Frame&
   const ptrdiff_t lowest = operand.offset + operand.rows.offset_of(frame.first_row) +
                            operand.lanes.offset_of(frame.first_lane) +
                            std::min<ptrdiff_t>(reach, 0);
-  const auto start =
-      reinterpret_cast<uintptr_t>(operand.data) + static_cast<size_t>(lowest) * element_size;
-  row_bytes_ = static_cast<size_t>(std::abs(reach) + 1) * element_size;
-  pitch_ = static_cast<uintptr_t>(outer.step) * element_size;
-  rows_left_ = outer.length - 1;
-  next_ = start & ~(kLineBytes - 1);
-  end_ = start + row_bytes_;
+  start(reinterpret_cast<uintptr_t>(operand.data) + static_cast<size_t>(lowest) * element_size,
+        outer.length, static_cast<size_t>(std::abs(reach) + 1) * element_size,
+        static_cast<uintptr_t>(outer.step) * element_size);
+}
+
+Prefetcher::Prefetcher(const States& states, const Frame& frame) {
+  start(reinterpret_cast<uintptr_t>(states.of(0, frame.first_lane)), states.planes,
+        frame.lanes * sizeof(Cell), states.pitch * sizeof(Cell));
+}
+
+void Prefetcher::start(uintptr_t first, size_t rows, size_t row_bytes, uintptr_t pitch) {
+  row_bytes_ = row_bytes;
+  pitch_ = pitch;
+  rows_left_ = rows - 1;
+  next_ = first & ~(kLineBytes - 1);
+  end_ = first + row_bytes;
+}
+
+void Lookahead::spread_over(size_t advances) {
+  period = std::max<size_t>(advances / std::max(input.lines(), other.lines()), 1);
 }
 
 }  // namespace lazarr

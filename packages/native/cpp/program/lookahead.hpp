@@ -16,7 +16,11 @@ class Prefetcher {
       : next_(reinterpret_cast<uintptr_t>(cells.data())), end_(next_ + cells.size_bytes()) {}
   // For the part of `operand` that `frame` covers, or as much of that as is evenly strided.
   Prefetcher(const Operand& operand, size_t element_size, const Frame& frame);
+  // For the first group's states of the frame's lanes.
+  Prefetcher(const States& states, const Frame& frame);
 
+  // About how many lines it had to fetch at first.
+  size_t lines() const { return (rows_left_ + 1) * (row_bytes_ / kLineBytes + 1); }
   bool is_done() const { return next_ >= end_ && rows_left_ == 0; }
 
   [[gnu::always_inline]] void advance() {
@@ -33,6 +37,8 @@ class Prefetcher {
  private:
   static constexpr uintptr_t kLineBytes = 64;
 
+  void start(uintptr_t first, size_t rows, size_t row_bytes, uintptr_t pitch);
+
   uintptr_t next_ = 0;
   uintptr_t end_ = 0;
   uintptr_t pitch_ = 0;
@@ -44,13 +50,22 @@ class Prefetcher {
 // and tiles are too ragged for the CPU to foresee. A kernel therefore copies this, advances it once
 // for each vector that it computes, and puts it back.
 struct Lookahead {
-  // What the next frame will load, and where this one will be stored.
+  // What the next frame will load. A fold, which comes last, may advance it alone.
   Prefetcher input;
-  Prefetcher output;
+  // Where this frame will be stored, or else the states that the next strip carries on from.
+  Prefetcher other;
+  // So many advances fetch one line of each.
+  size_t period = 1;
+  size_t countdown = 1;
+
+  // The CPU drops prefetches that come faster than memory answers them.
+  void spread_over(size_t advances);
 
   [[gnu::always_inline]] void advance() {
+    if (--countdown > 0) return;
+    countdown = period;
     input.advance();
-    output.advance();
+    other.advance();
   }
 };
 

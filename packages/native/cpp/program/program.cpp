@@ -42,14 +42,16 @@ std::vector<Program::Line> Program::compile(const std::vector<Instruction>& inst
       const size_t value = inputs.empty() ? index : inputs[slot < inputs.size() ? slot : 0];
       line.inputs[slot] = lines[value].output;
     }
-    const bool takes_narrow = line.step && line.step->needs().takes_narrow;
-    for (const size_t input : inputs) {
-      lines[input].may_be_narrow &= takes_narrow && input == inputs[0];
-      lines[input].may_be_level &= takes_narrow && input != inputs[0];
+    const Needs needs = line.step ? line.step->needs() : Needs();
+    // An input that the instruction lacks repeats the first.
+    for (size_t slot = 0; slot < kMaxInputs && !inputs.empty(); ++slot) {
+      Forms& forms = lines[inputs[slot < inputs.size() ? slot : 0]].forms;
+      forms.narrow = std::min(forms.narrow, needs.forms[slot].narrow);
+      forms.level &= needs.forms[slot].level;
     }
     if (!in_epilogue) {
       const std::optional<DType> dtype = instructions[index].dtype;
-      only_folds_ &= takes_narrow || instructions[index].op == "index" ||
+      only_folds_ &= needs.folds_in_place || instructions[index].op == "index" ||
                      (index == 0 && (dtype == DType::kFloat64 || dtype == DType::kFloat32));
     }
 
@@ -80,6 +82,7 @@ Program::Line Program::compile_line(const Instruction& instruction, bool in_epil
       !in_epilogue || !(needs.planes > 0 || needs.whole_lanes || needs.lines_only || needs.grouped),
       "this instruction belongs in the body");
   add_needs(needs);
+  steps_looking_ahead_ += needs.looks_ahead && !in_epilogue;
 
   check_argument(line.state == (needs.planes > 0 ? std::optional(states_.size()) : std::nullopt),
                  "the instructions that keep a state must number them in order");

@@ -19,9 +19,8 @@ class Program {
     size_t output = 0;
     std::optional<size_t> operand;
     std::optional<size_t> state;
-    // Whether all that read its value can take it narrow, or level.
-    bool may_be_narrow = true;
-    bool may_be_level = true;
+    // The forms that all the readers of its value can take.
+    Forms forms = kUnread;
   };
   struct OperandUse {
     std::optional<DType> dtype;
@@ -47,6 +46,7 @@ class Program {
   // Whether the body only feeds one float array, and positions, to folds, which can then read it
   // where it is.
   bool only_folds() const { return only_folds_; }
+  size_t steps_looking_ahead() const { return steps_looking_ahead_; }
   // What all the steps need, taken together.
   const Needs& needs() const { return needs_; }
 
@@ -65,6 +65,7 @@ class Program {
   size_t registers_ = 1;
   Needs needs_;
   bool only_folds_ = true;
+  size_t steps_looking_ahead_ = 0;
   std::vector<Line> body_;
   std::vector<Line> epilogue_;
 };

@@ -13,6 +13,18 @@ namespace lazarr {
 
 inline constexpr size_t kMaxInputs = 3;
 
+// The frames in which a value may be narrow.
+enum class Narrow { kNever, kAcross, kAlways };
+
+// The forms of a tile, beside the plain one, that a step can read.
+struct Forms {
+  Narrow narrow = Narrow::kNever;
+  bool level = false;
+};
+
+// For an input that a step does not read.
+inline constexpr Forms kUnread{Narrow::kAlways, true};
+
 // What a step asks of the run that it is part of.
 struct Needs {
   // Whether it is given an operand, and whether it writes to that.
@@ -28,9 +40,12 @@ struct Needs {
   bool lines_only = false;
   // Whether a tile must hold every row, as for a median.
   bool whole_lanes = false;
-  // Whether its first input may be narrow, and its third level. It then reads no other input that
-  // is the same value as either.
-  bool takes_narrow = false;
+  // What it takes for each input.
+  std::array<Forms, kMaxInputs> forms{};
+  // Whether it is a fold that can read a float array where that is.
+  bool folds_in_place = false;
+  // Whether it advances the lookahead once for each vector of a tile.
+  bool looks_ahead = false;
   // The least number of rows worth having in a tile across lanes, and in a line.
   size_t rows_across = 1;
   size_t rows_in_line = 1;

@@ -115,8 +115,8 @@ void Sweep::run_frames(std::span<const Program::Line> lines, const Frame& larges
     for (size_t row = 0; row < rows; row += largest.rows) {
       call.frame = {row, std::min(largest.rows, rows - row), first_lane_ + lane,
                     std::min(largest.lanes, lanes_ - lane), largest.lines};
-      if (&largest == &tiling_.body) look_ahead(call);
       if (labelled) call.labels = checked_labels(call.frame);
+      if (&largest == &tiling_.body) look_ahead(call);
       run_frame(lines, call, row + call.frame.rows == rows);
     }
   }
@@ -129,9 +129,10 @@ void Sweep::run_frame(std::span<const Program::Line> lines, Call& call, bool las
     if (line.operand) {
       call.operand = &run_.operands_[*line.operand];
       if (!call.operand->bound) continue;
-      call.may_be_narrow = line.may_be_narrow;
-      call.may_be_level = line.may_be_level;
     }
+    call.may_be_narrow =
+        line.forms.narrow >= (call.frame.lines ? Narrow::kAlways : Narrow::kAcross);
+    call.may_be_level = line.forms.level;
     if (line.state) {
       const StateMode mode = run_.states_[*line.state].mode;
       if (mode == StateMode::kIdle) continue;
@@ -153,8 +154,12 @@ void Sweep::run_frame(std::span<const Program::Line> lines, Call& call, bool las
 void Sweep::look_ahead(Call& call) const {
   const Extent& extent = run_.extent_;
   if (extent.rows * extent.lanes < kLeastCellsToPrefetch) return;
-  // A plain fold reads a few long runs without a pause, which the CPU follows best by itself.
-  if (program_.only_folds() && !program_.needs().grouped) return;
+  // A fold across lanes reads a few long runs without a pause, which the CPU follows best by
+  // itself.
+  if (program_.only_folds() && (call.labels == nullptr || is_one_run_across(call))) {
+    call.ahead = {};
+    return;
+  }
   const auto prefetcher = [&](std::optional<size_t> index, const Frame& frame) {
     if (!index || frame.lanes == 0 || run_.operands_[*index].streamed) return Prefetcher();
     return Prefetcher(run_.operands_[*index], size_of(*program_.operands()[*index].dtype), frame);
@@ -167,7 +172,29 @@ void Sweep::look_ahead(Call& call) const {
     next.lanes = std::min(tiling_.body.lanes, extent.lanes - next.first_lane);
   }
   next.rows = std::min(tiling_.body.rows, extent.rows - next.first_row);
-  call.ahead = {prefetcher(run_.main_input_, next), prefetcher(run_.main_output_, call.frame)};
+  const Prefetcher output = prefetcher(run_.main_output_, call.frame);
+  const bool ends_strip = next.first_row == 0;
+  const size_t vectors = call.frame.height() * ceil_div(call.frame.width(), kPadding);
+  call.ahead = {prefetcher(run_.main_input_, next),
+                ends_strip && output.is_done() ? carried_states(next) : output};
+  call.ahead.spread_over(vectors * program_.steps_looking_ahead());
+}
+
+bool Sweep::is_one_run_across(const Call& call) const {
+  const Frame& frame = call.frame;
+  return !frame.lines && !run_.has_dense_rows() && call.labels[0] == call.labels[frame.rows / 2];
+}
+
+// Only the largest, which is a window's if there is one. The CPU follows a few planes by itself.
+Prefetcher Sweep::carried_states(const Frame& frame) const {
+  const States* largest = nullptr;
+  for (const auto& [mode, states] : run_.states_) {
+    const bool is_carried = mode == StateMode::kFresh || mode == StateMode::kResume;
+    if (is_carried && states.groups == 1 && (!largest || states.planes > largest->planes)) {
+      largest = &states;
+    }
+  }
+  return largest && frame.lanes > 0 ? Prefetcher(*largest, frame) : Prefetcher();
 }
 
 // Checks a copy, since the labels' own memory could be shared with an output.

@@ -24,6 +24,8 @@ class Sweep {
                   bool labelled);
   void run_frame(std::span<const Program::Line> lines, Call& call, bool last_rows);
   void look_ahead(Call& call) const;
+  bool is_one_run_across(const Call& call) const;
+  Prefetcher carried_states(const Frame& frame) const;
   const int32_t* checked_labels(const Frame& frame);
 
   const Run& run_;

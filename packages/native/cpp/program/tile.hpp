@@ -7,8 +7,9 @@
 
 namespace lazarr {
 
-// Every value is widened to 8 bytes on load: a float64, or the bits of an int64 or uint64. So all
-// vectors have the same number of lanes, and no kernel is written per dtype.
+// A value is widened to 8 bytes on load: a float64, or the bits of an int64 or uint64. So all
+// vectors have the same number of lanes, and no kernel is written per dtype. Only between the
+// commonest steps does a float32 stay as it is.
 using Cell = double;
 
 // The widest vector of any target. Layouts are padded to it on all of them, and no tile's shape
@@ -24,17 +25,27 @@ inline constexpr size_t kFewLanes = 4;
 struct Tile {
   Cell* data;
   size_t pitch;
-  // Whether `data` is in fact a float32 array, which only a step that asks for one is given.
+  // Whether `data` holds float32, which the pitch then counts. Only a step that asks is given such.
   bool narrow = false;
-  // Whether each row holds one value, in its first vector alone. Only positions come so, and only
-  // to a step that takes narrow input.
+  // Whether each row holds one value, in its first vector alone. The same goes for these.
   bool level = false;
 
   Cell* row(size_t index) const { return data + index * pitch; }
+  // `Element` is float if it is narrow.
+  template <class Element>
+  Element* row_of(size_t index) const {
+    return reinterpret_cast<Element*>(data) + index * pitch;
+  }
   Tile from(size_t first_row, size_t first_column) const {
     return {row(first_row) + first_column, pitch};
   }
 };
+
+// Calls visit with a value of the type that the tile holds.
+template <class Visit>
+void visit_element(const Tile& tile, Visit visit) {
+  tile.narrow ? visit(float{}) : visit(Cell{});
+}
 
 // The part of the matrix that the tiles cover. Rows are the positions along the axes being worked
 // on; lanes are the positions along all other axes.

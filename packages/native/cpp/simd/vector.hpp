@@ -155,7 +155,7 @@ LAZARR_INLINE F64 abs(F64 value) {
 // Applies a scalar function lane by lane.
 template <class Function, class V, class... More>
 LAZARR_INLINE V each_lane(Function function, V first, More... more) {
-  V result;
+  V result{};
   for (size_t lane = 0; lane < kWidth; ++lane) result[lane] = function(first[lane], more[lane]...);
   return result;
 }
@@ -187,5 +187,8 @@ LAZARR_INLINE Vector<To> convert(From value) {
 #endif
   return __builtin_convertvector(value, Vector<To>);
 }
+
+// The nearest values that a float32 can hold.
+inline F64 to_float32(F64 value) { return convert<double>(convert<float>(value)); }
 
 }  // namespace lazarr::LAZARR_TARGET

@@ -6,20 +6,6 @@
 
 namespace lazarr::LAZARR_TARGET {
 
-template <class State, class Element, class Access>
-LAZARR_INLINE Sample sample_at(const Inputs& inputs, size_t row, size_t column) {
-  if constexpr (reads_of<State>() == Reads::kAll) {
-    return read_sample<Access>(inputs, row, column);
-  } else {
-    const auto* values = reinterpret_cast<const Element*>(inputs[0].data);
-    Sample sample{Access::read(values + row * inputs[0].pitch + column)};
-    if constexpr (reads_of<State>() == Reads::kValueAndPosition) {
-      sample.position = Access::read(inputs[2].row(row) + (inputs[2].level ? 0 : column));
-    }
-    return sample;
-  }
-}
-
 // Where in the tiles a loop starts, and how far it moves at each of its steps.
 struct Walk {
   size_t row;

@@ -11,14 +11,14 @@ namespace lazarr::LAZARR_TARGET {
 template <class State>
 class Fold final : public Stateful<State> {
  public:
-  explicit Fold(const Instruction& instruction)
-      : Stateful<State>(instruction), takes_narrow_(can_take_narrow(instruction.inputs)) {}
+  using Stateful<State>::Stateful;
 
   Needs needs() const override {
     return {.planes = kPlanes<State>,
             .grouped = this->grouped_,
             .prefers_across = this->grouped_,
-            .takes_narrow = takes_narrow_};
+            .forms = kForms,
+            .folds_in_place = reads_of<State>() != Reads::kAll};
   }
 
   size_t scratch_cells(const Frame& frame, size_t groups) const override {
@@ -52,6 +52,11 @@ class Fold final : public Stateful<State> {
   }
 
  private:
+  static constexpr Forms kPositions =
+      reads_of<State>() == Reads::kValue ? kUnread : Forms{.level = true};
+  static constexpr std::array<Forms, kMaxInputs> kForms =
+      reads_of<State>() == Reads::kAll ? std::array<Forms, kMaxInputs>{}
+                                       : std::array{Forms{Narrow::kAlways}, kUnread, kPositions};
   // Across lanes, the commonest states go this many vectors at a time, which hides the latency of
   // a push.
   static constexpr size_t kAbreast = reads_of<State>() == Reads::kAll ? 1
@@ -71,11 +76,6 @@ class Fold final : public Stateful<State> {
   static bool suits_buckets(size_t rows, size_t groups) {
     return reads_of<State>() == Reads::kValue && groups <= Buckets::kMostGroups &&
            rows >= groups * Buckets::kLeastShare;
-  }
-
-  static bool can_take_narrow(const std::vector<size_t>& inputs) {
-    if (reads_of<State>() != Reads::kValueAndPosition) return reads_of<State>() == Reads::kValue;
-    return inputs.size() == kMaxInputs && inputs.back() != inputs.front();
   }
 
   template <class Element>
@@ -193,8 +193,6 @@ class Fold final : public Stateful<State> {
     };
     for_each_group_run(this->labels_of(call), call.frame.rows, visit);
   }
-
-  bool takes_narrow_;
 };
 
 }  // namespace lazarr::LAZARR_TARGET

@@ -55,7 +55,6 @@ class MergedWindow final : public Window {
       position += 1;
       push(suffix, {load(before[0].row(row)), load(before[1].row(row)), position}, settings);
       if (row < rows) write_state<Across>(suffix_from(row), kWidth, suffix);
-      ahead.input.advance();
     }
 
     State prefix;
@@ -66,7 +65,7 @@ class MergedWindow final : public Window {
       LAZARR_TARGET::merge(whole, prefix, settings);
       const F64 result = whole.result(settings);
       store(output.row(row), kGivesAge ? result - position : result);
-      ahead.output.advance();
+      ahead.advance();
     }
   }
 

@@ -19,7 +19,9 @@ class Scan final : public Stateful<State> {
   Needs needs() const override {
     return {.planes = kPlanes<State>,
             .grouped = this->grouped_,
-            .prefers_across = this->grouped_ || !kScansAlong};
+            .prefers_across = this->grouped_ || !kScansAlong,
+            .forms = {kForms, kForms, kForms},
+            .looks_ahead = true};
   }
 
   size_t scratch_cells(const Frame& frame, size_t) const override {
@@ -37,8 +39,12 @@ class Scan final : public Stateful<State> {
           scan_line(call, lane, first, end, states.of(static_cast<size_t>(group), lane));
         }
       } else {
-        scan_across(call.inputs, call.output, first, end, frame.lanes,
-                    states.of(static_cast<size_t>(group)), states.pitch, totals_only_, call.ahead);
+        using MayBeNarrow = std::conditional_t<kTakesNarrow, float, Cell>;
+        const auto scan =
+            call.inputs[0].narrow ? &Scan::scan_across<MayBeNarrow> : &Scan::scan_across<Cell>;
+        (this->*scan)(call.inputs, call.output, first, end, frame.lanes,
+                      states.of(static_cast<size_t>(group)), states.pitch, totals_only_,
+                      call.ahead);
       }
     };
     for_each_group_run(this->labels_of(call), frame.rows, visit);
@@ -46,6 +52,8 @@ class Scan final : public Stateful<State> {
 
  private:
   static constexpr bool kScansAlong = requires { &State::scan_along; };
+  static constexpr bool kTakesNarrow = reads_of<State>() == Reads::kValue;
+  static constexpr Forms kForms{kTakesNarrow ? Narrow::kAcross : Narrow::kNever};
   static constexpr size_t kSegments = kPadding;
   static constexpr size_t kLeastSegment = 32;
 
@@ -57,6 +65,7 @@ class Scan final : public Stateful<State> {
     }
   }
 
+  template <class Element>
   void scan_across(const Inputs inputs, const Tile output, size_t first, size_t end, size_t lanes,
                    Cell* cells, size_t pitch, bool totals_only, Lookahead& lookahead) const {
     const Settings settings = this->settings_;
@@ -64,7 +73,7 @@ class Scan final : public Stateful<State> {
     for (size_t lane = 0; lane < lanes; lane += kWidth) {
       State state = read_state<State, Across>(cells + lane, pitch);
       for (size_t row = first; row < end; ++row) {
-        push(state, read_sample<Across>(inputs, row, lane), settings);
+        push(state, sample_at<State, Element, Across>(inputs, row, lane), settings);
         if (!totals_only) store(output.row(row) + lane, result_of(state, settings, lanes - lane));
         ahead.advance();
       }
@@ -114,7 +123,7 @@ class Scan final : public Stateful<State> {
 
     Cell cells[kPlanes<State> * kSegments];
     this->reset({cells, 1, kPlanes<State>, kSegments}, kSegments);
-    scan_across(inputs, results, 0, length, kSegments, cells, kSegments, true, call.ahead);
+    scan_across<Cell>(inputs, results, 0, length, kSegments, cells, kSegments, true, call.ahead);
 #pragma GCC unroll 1
     for (size_t segment = 0; segment < kSegments; ++segment) {
       const State total = read_state<State, Single>(cells + segment, kSegments);
@@ -123,7 +132,7 @@ class Scan final : public Stateful<State> {
     }
     if (totals_only_) return state;
 
-    scan_across(inputs, results, 0, length, kSegments, cells, kSegments, false, call.ahead);
+    scan_across<Cell>(inputs, results, 0, length, kSegments, cells, kSegments, false, call.ahead);
     transpose(results.data, kSegments, length, kSegments, call.output.row(line) + first,
               segment_pitch);
     return state;

@@ -105,7 +105,6 @@ class VarianceWindow final : public Window {
         suffix.push(load(tile.row(row)), pivot);
         suffixes[std::min(first + row, spare)] = suffix;
         roots.take_one();
-        ahead.output.advance();
       }
     };
     extend(block.newer, block.older_rows, reach() - block.older_rows);
@@ -116,7 +115,7 @@ class VarianceWindow final : public Window {
     for (size_t row = 0; row < block.rows; ++row) {
       prefix.push(load(block.values.row(row)), pivot);
       store(block.output.row(row), (suffixes[row] + prefix).variance(settings, scale));
-      ahead.input.advance();
+      ahead.advance();
     }
     if (any((suffixes[block.rows - 1].count == 0) & (prefix.count > 0))) [[unlikely]] {
       mend(block.values, block.output, block.rows, suffixes);

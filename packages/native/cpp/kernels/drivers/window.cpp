@@ -33,6 +33,7 @@ Needs Window::needs() const {
       .planes = std::max<size_t>(series_ * reach_, 1),
       .prefers_across = true,
       .lines_only = is_long,
+      .looks_ahead = true,
       .rows_across = round_up(std::min(blocks * block_rows(), kTallEnough), block_rows()),
       .rows_in_line = (is_long ? 1 : 2 * blocks) * block_rows() * std::max(segments(), kPadding)};
 }

@@ -96,7 +96,6 @@ template <class V>
 F64 to_float(V a) {
   return convert<double>(a);
 }
-inline F64 to_float32(F64 a) { return convert<double>(convert<float>(a)); }
 
 // Whatever does not fit gives 0. Programs check for that first.
 inline I64 to_int(F64 a) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <type_traits>
 #include <utility>
 
 #include "program/step.hpp"
@@ -7,21 +8,36 @@
 
 namespace lazarr::LAZARR_TARGET {
 
-// The driver of element-wise steps: applies `function` to a vector of each input, read as `Input`.
-template <class... Input, class Function>
-LAZARR_INLINE void map_tiles(Call& call, Function function) {
+// The driver of element-wise steps. Calls visit(output, inputs...) with the addresses of each
+// kCount elements, whose types are `Output` and `Element`.
+template <size_t kCount, class Output, class... Element, class Visit>
+LAZARR_INLINE void walk_tiles(Call& call, Visit visit) {
   [&]<size_t... kSlot>(std::index_sequence<kSlot...>) {
     if (((call.inputs[kSlot].pitch == 0) && ...)) call.output.pitch = 0;
     const size_t height = call.output.pitch == 0 ? 1 : call.frame.height();
     const size_t width = call.frame.width();
+    // These hold an input that is level at its first vector.
+    const size_t masks[] = {(call.inputs[kSlot].level ? 0 : SIZE_MAX)...};
+    Lookahead ahead = call.ahead;
     for (size_t row = 0; row < height; ++row) {
-      const Cell* const inputs[] = {call.inputs[kSlot].row(row)...};
-      Cell* const output = call.output.row(row);
-      for (size_t at = 0; at < width; at += kWidth) {
-        store(output + at, function(load<Input>(inputs[kSlot] + at)...));
+      const void* const inputs[] = {call.inputs[kSlot].template row_of<Element>(row)...};
+      Output* const output = call.output.row_of<Output>(row);
+      for (size_t at = 0; at < width; at += kCount) {
+        visit(output + at, static_cast<const Element*>(inputs[kSlot]) + (at & masks[kSlot])...);
+        ahead.advance();
       }
     }
-  }(std::index_sequence_for<Input...>());
+    call.ahead = ahead;
+  }(std::index_sequence_for<Element...>());
+}
+
+// Applies `function` to a vector of each input, read as `Input`.
+template <class... Input, class Function>
+LAZARR_INLINE void map_tiles(Call& call, Function function) {
+  walk_tiles<kWidth, Cell, std::conditional_t<true, Cell, Input>...>(
+      call, [&](Cell* output, auto... inputs) __attribute__((always_inline)) {
+        store(output, function(load<Input>(inputs)...));
+      });
 }
 
 // The step for a plain function of vectors.
@@ -29,6 +45,11 @@ template <auto kFunction>
 class Map final : public Step {
  public:
   explicit Map(const Instruction&) {}
+
+  Needs needs() const override {
+    constexpr Forms kLevel{.level = true};
+    return {.forms = {kLevel, kLevel, kLevel}, .looks_ahead = true};
+  }
 
   void run(Call& call) const override { apply(call, kFunction); }
 

@@ -19,11 +19,16 @@ class Constant final : public Step {
   }
 
   void run(Call& call) const override {
-    const I64 bits = splat_int(bits_);
-    Cell* cells = call.output.data;
-    for (size_t at = 0, width = call.frame.width(); at < width; at += kWidth)
-      store(cells + at, bits);
-    call.output.pitch = 0;
+    const auto value = std::bit_cast<double>(bits_);
+    Tile& output = call.output;
+    output = {output.data, 0, call.may_be_narrow && to_float32(splat(value))[0] == value,
+              call.may_be_level};
+    const size_t width = output.level ? kPadding : round_up(call.frame.width(), kPadding);
+    if (output.narrow) {
+      std::fill_n(output.row_of<float>(0), width, static_cast<float>(value));
+    } else {
+      for (size_t at = 0; at < width; at += kWidth) store(output.data + at, splat_int(bits_));
+    }
   }
 
  private:

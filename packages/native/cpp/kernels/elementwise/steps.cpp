@@ -1,4 +1,7 @@
+#include <functional>
+
 #include "kernels/elementwise/arithmetic.hpp"
+#include "kernels/elementwise/float32.hpp"
 #include "kernels/elementwise/map.hpp"
 #include "kernels/elementwise/power.hpp"
 #include "kernels/elementwise/remainder.hpp"
@@ -33,12 +36,16 @@ constexpr auto map = make<Map<kFunction>>;
 // ".int" serves unsigned integers too, unless there is a ".uint".
 constexpr Entry kSteps[] = {
     {"add.float", map<add<F64>>},
+    {"add.float32", make<Float32Map<std::plus<>>>},
     {"add.int", map<add<U64>>},
     {"sub.float", map<subtract<F64>>},
+    {"sub.float32", make<Float32Map<std::minus<>>>},
     {"sub.int", map<subtract<U64>>},
     {"mul.float", map<multiply<F64>>},
+    {"mul.float32", make<Float32Map<std::multiplies<>>>},
     {"mul.int", map<multiply<U64>>},
     {"div.float", map<divide>},
+    {"div.float32", make<Float32Map<std::divides<>>>},
     {"mod.float", map<modulo>},
     {"mod.int", map<modulo_integer<I64>>},
     {"mod.uint", map<modulo_integer<U64>>},

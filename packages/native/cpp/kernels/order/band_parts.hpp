@@ -76,8 +76,8 @@ class Parts {
                   [=](size_t place, V value) { longer[place] = value; });
     }
     for (size_t row = 0; row < rows; row += 2) {
-      ahead.advance();
-      ahead.advance();
+      // For two rows, of two vectors of lanes if those are packed as float32.
+      for (size_t turn = 0; turn < (std::is_same_v<V, F32> ? 4 : 2); ++turn) ahead.advance();
       const std::array<V, kShared> band = extend_prefix(row, block + row - 1);
       const V oldest = *(block + row + 2 - shared_.window);
       const V newest = block[row + 1];

@@ -145,6 +145,8 @@ struct Edge {
 
 // The latest value and the number of gaps since: a fill with a limit needs no second scan.
 struct Fill {
+  static constexpr Reads kReads = Reads::kValue;
+
   F64 value = splat(kNaN);
   F64 gaps{};
 

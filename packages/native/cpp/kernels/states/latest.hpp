@@ -13,6 +13,8 @@ inline constexpr auto kLastChosen = shuffles_of([](LaneBits chosen, size_t lane)
 
 // A fill without a limit, which has no gaps to count.
 struct Latest {
+  static constexpr Reads kReads = Reads::kValue;
+
   F64 value = splat(kNaN);
 
   void push(const Sample& sample) { merge({sample.x}); }

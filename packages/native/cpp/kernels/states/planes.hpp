@@ -90,4 +90,18 @@ LAZARR_INLINE Sample read_sample(const Inputs& inputs, size_t row, size_t column
           Access::read(inputs[2].row(row) + column)};
 }
 
+// `Element` is what the first input holds: Cell, or float if it is narrow.
+template <class State, class Element, class Access>
+LAZARR_INLINE Sample sample_at(const Inputs& inputs, size_t row, size_t column) {
+  if constexpr (reads_of<State>() == Reads::kAll) {
+    return read_sample<Access>(inputs, row, column);
+  } else {
+    Sample sample{Access::read(inputs[0].row_of<Element>(row) + column)};
+    if constexpr (reads_of<State>() == Reads::kValueAndPosition) {
+      sample.position = Access::read(inputs[2].row(row) + (inputs[2].level ? 0 : column));
+    }
+    return sample;
+  }
+}
+
 }  // namespace lazarr::LAZARR_TARGET

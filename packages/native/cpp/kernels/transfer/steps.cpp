@@ -57,7 +57,19 @@ class LoadByGroup final : public Step {
   Needs needs() const override { return {.operand = true, .grouped = true}; }
 
   void run(Call& call) const override {
+    if constexpr (std::is_same_v<T, float>) {
+      call.output.narrow = call.may_be_narrow;
+      if (call.output.narrow) return gather<float>(call);
+    }
+    gather<Wide>(call);
+  }
+
+ private:
+  template <class Element>
+  static void gather(Call& call) {
     const Operand& operand = *call.operand;
+    constexpr auto kNoGroup =
+        std::conditional_t<std::is_same_v<Element, float>, float, double>{kNaN};
     const Frame& frame = call.frame;
     const T* data = reinterpret_cast<const T*>(operand.data) + operand.offset;
     // Neighbours often share a group, as days do a month. Then one row serves for all.
@@ -72,32 +84,33 @@ class LoadByGroup final : public Step {
         frame.first_lane, frame.lanes, [&](ptrdiff_t at, size_t lane, size_t lanes) {
           for (size_t row = 0; row < rows; ++row) {
             const int32_t group = call.labels == nullptr ? 0 : call.labels[row];
-            Cell* cells = call.output.data + row * row_step + lane * lane_step;
+            Element* cells = call.output.row_of<Element>(0) + row * row_step + lane * lane_step;
             if (group < 0) {
-              for (size_t index = 0; index < lanes; ++index) cells[index * lane_step] = kNaN;
+              for (size_t index = 0; index < lanes; ++index)
+                store(cells + index * lane_step, kNoGroup);
               continue;
             }
             const T* values = data + at + group * operand.rows.step();
             if (lane_step == 1 && operand.lanes.step() == 1) {
-              convert_row(values, lanes, reinterpret_cast<Wide*>(cells));
+              convert_row(values, lanes, cells);
               continue;
             }
             for (size_t index = 0; index < lanes; ++index) {
               const T value = values[static_cast<ptrdiff_t>(index) * operand.lanes.step()];
-              store(cells + index * lane_step, static_cast<Wide>(value));
+              store(cells + index * lane_step, static_cast<Element>(value));
             }
           }
         });
-    // What follows is most often element-wise, and would leave the next frame unfetched.
-    Prefetcher ahead = std::exchange(call.ahead.input, {});
-    while (!ahead.is_done()) ahead.advance();
   }
 };
 
 template <class Wide, class T>
 class Store final : public Step {
  public:
-  Needs needs() const override { return {.operand = true, .writes = true}; }
+  Needs needs() const override {
+    const Forms forms{std::is_same_v<T, float> ? Narrow::kAlways : Narrow::kNever};
+    return {.operand = true, .writes = true, .forms = {forms, kUnread, kUnread}};
+  }
 
   size_t scratch_cells(const Frame& frame, size_t) const override {
     if (!std::is_floating_point_v<T>) return 0;
@@ -109,15 +122,44 @@ class Store final : public Step {
     const Section section(*call.operand, call.frame);
     T* data = reinterpret_cast<T*>(call.operand->data);
     const ptrdiff_t onward = static_cast<ptrdiff_t>(call.frame.rows) * call.operand->rows.step();
+    Tile input = call.inputs[0];
+    if constexpr (std::is_same_v<T, float>) {
+      if (input.narrow && section.across.step() == 1) return store_narrow(section, onward, call);
+      if (input.narrow) {
+        const auto pitch = static_cast<ptrdiff_t>(input.pitch);
+        load_rectangle<Cell, float>(
+            {input.row_of<float>(0), pitch, 1, section.height, section.width}, call.output);
+        input = call.output;
+      }
+    }
     section.for_each_rectangle([&](ptrdiff_t at, size_t row, size_t column, size_t rows,
                                    size_t columns) {
-      const Tile from = call.inputs[0].from(row, column);
+      const Tile from = input.from(row, column);
       const Rectangle<T> to{data + at, section.down.step(), section.across.step(), rows, columns};
       if constexpr (std::is_floating_point_v<T>) {
-        if (call.operand->streamed && stream_rectangle(from, to, onward, call.scratch)) return;
+        if (streams(*call.operand) && stream_rectangle(from, to, onward, call.scratch)) return;
       }
       store_rectangle<Wide, T>(from, to);
     });
+  }
+
+ private:
+  static bool streams(const Operand& operand) {
+    return operand.streamed && reinterpret_cast<uintptr_t>(operand.data) % sizeof(T) == 0;
+  }
+
+  static void store_narrow(const Section& section, ptrdiff_t onward, const Call& call) {
+    const Tile input = call.inputs[0];
+    float* const data = reinterpret_cast<float*>(call.operand->data);
+    section.for_each_rectangle(
+        [&](ptrdiff_t at, size_t top, size_t left, size_t rows, size_t columns) {
+          const float* const from = input.row_of<float>(top) + left;
+          const Rectangle<float> to{data + at, section.down.step(), 1, rows, columns};
+          if (streams(*call.operand) && columns >= kLeastRun<float>)
+            return stream_rows(from, input.pitch, to, onward);
+          for (size_t row = 0; row < rows; ++row)
+            convert_row(from + row * input.pitch, columns, to.at(row, 0));
+        });
   }
 };
 

@@ -12,6 +12,9 @@ namespace lazarr::LAZARR_TARGET {
 inline constexpr size_t kLineBytes = 64;
 // Short rows that follow each other in memory are joined in scratch first, up to this many cells.
 inline constexpr size_t kMostStaged = 16 << 10;
+// Shorter runs are not worth it.
+template <class T>
+inline constexpr size_t kLeastRun = 8 * kLineBytes / sizeof(T);
 
 // `to` is aligned to the vector's size.
 template <class V>
@@ -32,20 +35,21 @@ LAZARR_INLINE void stream(void* to, V vector) {
 }
 
 // Only whole cache lines can bypass the cache, so both ends of the row are stored as usual.
-template <class T>
-LAZARR_INLINE void stream_row(const Cell* from, size_t count, T* to) {
+template <class From, class T>
+LAZARR_INLINE void stream_row(const From* from, size_t count, T* to) {
   constexpr size_t kPerLine = kLineBytes / sizeof(T);
   const size_t head = std::min(count, -reinterpret_cast<uintptr_t>(to) % kLineBytes / sizeof(T));
   const size_t end = head + (count - head) / kPerLine * kPerLine;
-  for (size_t at = head; at < end; at += kWidth) stream(to + at, convert<T>(load(from + at)));
+  for (size_t at = head; at < end; at += kWidth)
+    stream(to + at, convert<T>(load<Vector<From>>(from + at)));
   convert_row(from, head, to);
   convert_row(from + end, count - end, to + end);
 }
 
 // The ends of the rows that lie `onward` elements further on are fetched for the next frame, since
 // waiting for them would hold up all the stores behind.
-template <class T>
-void stream_rows(const Tile from, const Rectangle<T> to, ptrdiff_t onward) {
+template <class From, class T>
+void stream_rows(const From* from, size_t pitch, const Rectangle<T> to, ptrdiff_t onward) {
   const auto prefetch_onward = [=](const T* element) {
     const auto distance = static_cast<uintptr_t>(onward) * sizeof(T);
     __builtin_prefetch(
@@ -56,7 +60,7 @@ void stream_rows(const Tile from, const Rectangle<T> to, ptrdiff_t onward) {
     if (reinterpret_cast<uintptr_t>(to.at(row, 0)) % kLineBytes != 0)
       prefetch_onward(to.at(row, 0));
     if (reinterpret_cast<uintptr_t>(end) % kLineBytes != 0) prefetch_onward(end);
-    stream_row(from.row(row), to.width, to.at(row, 0));
+    stream_row(from + row * pitch, to.width, to.at(row, 0));
   }
 }
 
@@ -64,10 +68,8 @@ void stream_rows(const Tile from, const Rectangle<T> to, ptrdiff_t onward) {
 // `scratch` has room for kPadding columns of the tile, and for kMostStaged of its cells.
 template <class T>
 bool stream_rectangle(const Tile from, const Rectangle<T> to, ptrdiff_t onward, Cell* scratch) {
-  constexpr size_t kLeastRun = 8 * kLineBytes / sizeof(T);
-  if (reinterpret_cast<uintptr_t>(to.first) % sizeof(T) != 0) return false;
-  if (to.across == 1 && to.width >= kLeastRun) {
-    stream_rows(from, to, onward);
+  if (to.across == 1 && to.width >= kLeastRun<T>) {
+    stream_rows(from.data, from.pitch, to, onward);
     return true;
   }
   if (to.is_one_run() && to.height * to.width <= kMostStaged) {
@@ -75,7 +77,7 @@ bool stream_rectangle(const Tile from, const Rectangle<T> to, ptrdiff_t onward, 
     stream_row(scratch, to.height * to.width, to.first);
     return true;
   }
-  if (std::abs(to.down) != 1 || to.height < kLeastRun) return false;
+  if (std::abs(to.down) != 1 || to.height < kLeastRun<T>) return false;
 
   const size_t lowest = to.down == 1 ? 0 : to.height - 1;
   const Tile columns{scratch, round_up(to.height, kPadding)};
@@ -83,8 +85,8 @@ bool stream_rectangle(const Tile from, const Rectangle<T> to, ptrdiff_t onward, 
     const size_t count = std::min(kPadding, to.width - column);
     transpose(from.row(lowest) + column, to.down * static_cast<ptrdiff_t>(from.pitch), to.height,
               count, columns.data, static_cast<ptrdiff_t>(columns.pitch));
-    stream_rows(columns, Rectangle<T>{to.at(lowest, column), to.across, 1, count, to.height},
-                onward);
+    stream_rows(columns.data, columns.pitch,
+                Rectangle<T>{to.at(lowest, column), to.across, 1, count, to.height}, onward);
   }
   return true;
 }
