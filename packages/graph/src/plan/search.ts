@@ -48,7 +48,9 @@ function firstSizes(
     .filter((node) => is(node, "window") && node.shape.length === sizes.length);
   for (const window of windows) {
     const [axis] = window.op.axes;
-    while (sizes[axis] <= reachOf(window) && canGrow(axis)) sizes[axis] *= 2;
+    // No longer than it must be, or it would end in a sliver of a second window.
+    const enough = Math.ceil((reachOf(window) + 1) / sizes[axis]) * sizes[axis];
+    while (sizes[axis] < enough && canGrow(axis)) sizes[axis] = Math.min(2 * sizes[axis], enough);
   }
   // Along the reduced axes first: a state is then loaded and stored once for many rows.
   for (const axis of new Set([...demands.reduced, ...axesOf(sizes.length).reverse()])) {
