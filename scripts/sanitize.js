@@ -12,7 +12,7 @@ const BUILD = join(root, "packages/native/build");
 /** The tests that spend their time in native code, and need no Python. */
 const ADDRESS_TESTS = [
   ...["tests/kernels/", "tests/cases/cases", "tests/zarr/boxes", "tests/zarr/damage"],
-  ...["tests/graph/elementwise", "tests/graph/beyond-memory"],
+  ...["tests/graph/elementwise", "tests/graph/beyond-memory", "tests/graph/sharing"],
   ...["tests/native/", "tests/fuzz/codecs", "tests/fuzz/shards", "tests/fuzz/programs"],
 ];
 const MORE_ADDRESS_TESTS = [
@@ -21,7 +21,7 @@ const MORE_ADDRESS_TESTS = [
   "tests/zarr/writing",
   "tests/zarr/codecs",
 ];
-const THREAD_TESTS = ["tests/native/threads", "tests/native/buffers"];
+const THREAD_TESTS = ["tests/native/threads", "tests/native/buffers", "tests/graph/sharing"];
 const MORE_THREAD_TESTS = ["tests/graph/running", "tests/graph/expressions", "tests/zarr/writing"];
 
 /**

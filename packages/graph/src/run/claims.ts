@@ -6,6 +6,8 @@ export interface Block {
   readonly view: View;
   /** Called once, when the view is no longer needed. */
   release(): void;
+  /** Whether the holder may overwrite the view. If so, nobody else is given it from now on. */
+  seize(): boolean;
 }
 
 /** A block that has been asked for. It must be taken, once. */
@@ -21,11 +23,12 @@ export interface Cursor {
   request(box: Box, destination?: View): Claim;
 }
 
-export const borrowed = (view: View): Block => ({ view, release() {} });
+export const borrowed = (view: View): Block => ({ view, release() {}, seize: () => false });
 
 export const owned = (view: View, workspace: Workspace): Block => ({
   view,
   release: () => workspace.release(view.data),
+  seize: () => true,
 });
 
 export const readyClaim = (view: View): Claim => ({
@@ -38,7 +41,7 @@ export const viewing = (claim: Claim, change: (view: View) => View): Claim => ({
   prefetch: () => claim.prefetch(),
   async take() {
     const block = await claim.take();
-    return { view: change(block.view), release: () => block.release() };
+    return { ...block, view: change(block.view) };
   },
 });
 
@@ -75,9 +78,19 @@ export class Piece {
       take: async () => {
         this.#block ??= this.#source.take();
         const block = await this.#block;
-        return { view: block.view, release: () => this.#release(block) };
+        return {
+          view: block.view,
+          release: () => this.#release(block),
+          seize: () => this.#seize(block),
+        };
       },
     };
+  }
+
+  #seize(block: Block): boolean {
+    if (this.#claims > 1 || !block.seize()) return false;
+    this.#peers.delete(this);
+    return true;
   }
 
   #release(block: Block): void {

@@ -75,7 +75,7 @@ export class Cursors {
         return sharing(concatCursor(pipe.node, inputs, run.workspace));
       }
       case "kernel":
-        return sharing(kernelCursor(this.runnerOf(pipe), pipe, run));
+        return sharing(kernelCursor(this.runnerOf(pipe)));
       case "mapBlocks":
         return sharing(mapBlocksCursor(pipe.node, this.of(pipe.input), run));
     }

@@ -2,8 +2,12 @@ import {
   type Binding,
   type Box,
   type CarriedState,
+  type DType,
+  isContiguous,
   permuted,
+  type Shape,
   type Strided,
+  sameShape,
   sizeOf,
   subview,
   type View,
@@ -48,6 +52,8 @@ export interface Delivery extends Pick<Binding, "outputs" | "results" | "resultS
 export interface Invocation {
   prefetch(): void;
   run(delivery: Delivery): Promise<void>;
+  /** Runs it into a block of its own, which may be an input's that is no longer needed. */
+  make(): Promise<Block>;
 }
 
 /** What has been gathered for one run. */
@@ -70,6 +76,13 @@ async function groupsFirst(
   await workspace.copy([{ source, target }]);
   return owned({ ...target, stride: target.stride.slice(groupAxes.length - 1) }, workspace);
 }
+
+/** Whether `view` is as a new array of this dtype and shape would be, with no memory to spare. */
+const isLaidOutAs = (view: View, dtype: DType, shape: Shape) =>
+  view.dtype === dtype &&
+  sameShape(view.shape, shape) &&
+  isContiguous(view) &&
+  view.data.length === sizeOf(shape);
 
 /** Runs a kernel over boxes, and carries its scans and windows from each box to the next. */
 export class KernelRunner {
@@ -95,6 +108,7 @@ export class KernelRunner {
   /** `ownGroups` are those that the caller accumulates, if its reductions have keys. */
   request(box: Box, ownGroups?: Box): Invocation {
     const { operands, axes, expansion } = this.#pipe.kernel;
+    const { workspace } = this.#run;
     const start = this.#carry.startOf(box);
     const { fed } = start;
     const groups = ownGroups?.shape.length ? ownGroups : this.#groupsIn(fed);
@@ -107,21 +121,36 @@ export class KernelRunner {
       this.#inputs[slot]?.request(role === "byGroup" ? perGroup : fed),
     );
     const codes = this.#codes.map((cursor) => cursor.request(fed));
+    const gather = async () => {
+      const [blocks, codeBlocks] = await Promise.all([
+        Promise.all(inputs.map((claim) => claim?.take())),
+        takeAll(codes),
+      ]);
+      const views = blocks.map((block) => block?.view);
+      const slot = operands.findIndex(({ role }) => role === "byGroup");
+      const table = views[slot] && (await groupsFirst(views[slot], groupAxes, workspace));
+      if (table) views[slot] = table.view;
+      const call = { fed, groups, operands: views, codes: codeBlocks.map(({ view }) => view) };
+      const byRow = blocks.filter((_, index) => operands[index].role !== "byGroup");
+      return { call, byRow, held: [...blocks, ...codeBlocks, table] };
+    };
     return {
       prefetch: () => prefetchAll([...inputs, ...codes]),
       run: async (delivery) => {
-        const [blocks, codeBlocks] = await Promise.all([
-          Promise.all(inputs.map((claim) => claim?.take())),
-          takeAll(codes),
-        ]);
-        const views = blocks.map((block) => block?.view);
-        const slot = operands.findIndex(({ role }) => role === "byGroup");
-        const table =
-          views[slot] && (await groupsFirst(views[slot], groupAxes, this.#run.workspace));
-        if (table) views[slot] = table.view;
-        const call = { fed, groups, operands: views, codes: codeBlocks.map(({ view }) => view) };
+        const { call, held } = await gather();
         await this.#execute(box, start, call, delivery);
-        releaseAll([...blocks, ...codeBlocks, table]);
+        releaseAll(held);
+      },
+      make: async () => {
+        const { call, byRow, held } = await gather();
+        const { dtype } = this.#pipe.node;
+        const output =
+          byRow.find(
+            (block) => block && isLaidOutAs(block.view, dtype, box.shape) && block.seize(),
+          ) ?? owned(workspace.allocate(dtype, box.shape), workspace);
+        await this.#execute(box, start, call, { outputs: [output.view] });
+        releaseAll(held.filter((block) => block !== output));
+        return output;
       },
     };
   }
@@ -185,20 +214,16 @@ export class KernelRunner {
   }
 }
 
-export function kernelCursor(
-  runner: KernelRunner,
-  { node }: KernelPipe,
-  { workspace }: RunContext,
-): Cursor {
+export function kernelCursor(runner: KernelRunner): Cursor {
   return {
     request(box, destination): Claim {
       const invocation = runner.request(box);
       return {
         prefetch: invocation.prefetch,
         async take() {
-          const output = destination ?? workspace.allocate(node.dtype, box.shape);
-          await invocation.run({ outputs: [output] });
-          return destination ? borrowed(output) : owned(output, workspace);
+          if (!destination) return invocation.make();
+          await invocation.run({ outputs: [destination] });
+          return borrowed(destination);
         },
       };
     },

@@ -3,7 +3,7 @@ import { operationName } from "../../expr/along.js";
 import { annotationsWithin } from "../../expr/annotations.js";
 import { cellsIn, endOf, relativeTo } from "../../expr/boxes.js";
 import type { Node } from "../../expr/operations.js";
-import type { Cursor } from "../claims.js";
+import { type Cursor, owned } from "../claims.js";
 import type { RunContext } from "../context.js";
 import { convertInto, naming, returnedView } from "../user-code.js";
 
@@ -65,10 +65,7 @@ export function mapBlocksCursor(
             );
           }
           block.release();
-          return {
-            view: subview(output, relativeTo(snapped, box)),
-            release: () => run.workspace.release(output.data),
-          };
+          return owned(subview(output, relativeTo(snapped, box)), run.workspace);
         },
       };
     },

@@ -1,0 +1,92 @@
+// Threads share the lanes of a block, and a kernel takes over an input that nobody else needs.
+import * as lz from "lazarr";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { Workspace } from "#kernels";
+import { lazarrError } from "../support/errors.js";
+import { methodsOf, runChecked } from "./running.js";
+import { stored } from "./stores.js";
+
+const dims = ["time", "place"];
+const along = { axis: "time" };
+const sameBits = ({ data: a }, { data: b }) =>
+  Buffer.from(a.buffer, a.byteOffset, a.byteLength).equals(
+    Buffer.from(b.buffer, b.byteOffset, b.byteLength),
+  );
+
+/** One column of three chunks, with a tenth of the values missing. */
+async function column(dtype) {
+  const noise = lz.random([120, 12_001], { seed: 1, dims, chunks: [40, -1] });
+  return (await stored(noise.where(noise.gt(0.1)).astype(dtype), { codec: "none" })).x;
+}
+
+describe.each(["float32", "float64"])("a single column of %s chunks", (dtype) => {
+  const labels = Array.from({ length: 120 }, (_, time) => Math.floor(time / 7) % 5);
+  const inOrder = { ...along, method: "sequential" };
+  const smooth = (x) => x.ffill(inOrder).rolling(9, { ...inOrder, minCount: 1 });
+
+  test.each([
+    ["a window", (x) => smooth(x).median()],
+    ["groups", (x) => smooth(x).mean().groupBy(labels, along).std()],
+    ["whole lanes", (x) => x.quantile([0.1, 0.5], along)],
+  ])("gives the same bits on many threads, within its memory: %s", async (_, build) => {
+    const result = build(await column(dtype));
+    const run = async (threads) =>
+      (await runChecked([result], { threads, streamed: true })).results[0];
+    expect(sameBits(await run(1), await run(5))).toBe(true);
+  });
+});
+
+test("a wide scan keeps many threads busy without a second pass", async () => {
+  const wide = lz.random([4000, 40_000], { dims, chunks: [40, -1] });
+  const plan = wide.cumsum(along).max(along).explain({ threads: 8, memory: "1GB" });
+  expect(methodsOf(plan, "cumsum")).toEqual(["sequential"]);
+});
+
+test("an error in any thread's lanes fails the run", async () => {
+  for (const place of [0, 6000, 12_000]) {
+    const data = new Float32Array(40 * 12_001).fill(Number.NaN, place, place + 1);
+    const x = lz.fromArray(data, { shape: [40, 12_001], chunks: -1, dims });
+    const running = x.astype("int8").cummax(along).compute({ threads: 4 });
+    await expect(running).rejects.toEqual(lazarrError("OVERFLOW"));
+  }
+});
+
+describe("a kernel's result takes the place of its input", () => {
+  test("so that a block is held once", async () => {
+    const x = await column("float64");
+    const allocate = vi.spyOn(Workspace.prototype, "allocate");
+    onTestFinished(() => allocate.mockRestore());
+    const blocksFor = async (result) => {
+      allocate.mockClear();
+      await runChecked([result], { threads: 1, streamed: true });
+      return allocate.mock.calls.filter(([, shape]) => String(shape) === "40,12001").length;
+    };
+    const totals = x.cumsum({ ...along, method: "sequential" });
+    expect([await blocksFor(totals), await blocksFor(totals.astype("int64"))]).toEqual([3, 6]);
+  });
+
+  test.each([
+    ["another result", (x) => [x.add(1), x, x.mul(2)]],
+    ["another kernel", (x) => [x.cumsum(along).add(x.cumsum({ axis: "place" }))]],
+    ["a view", (x) => [x.neg().add(x.slice({ place: lz.slice(null, null, -1) }))]],
+    [
+      "the next block",
+      (x) => [
+        x
+          .rolling(5, { ...along, method: "overlap" })
+          .max()
+          .sub(x.shift(3, along)),
+      ],
+    ],
+  ])("unless %s reads that too", async (_, build) => {
+    const x = await column("float32");
+    // An array in memory is never written to.
+    const held = lz.fromArray(await x.compute(), { chunks: [40, -1] });
+    const [actual, expected] = await Promise.all(
+      [x, held].map((source) => runChecked(build(source), { threads: 2, streamed: true })),
+    );
+    expect(
+      actual.results.map((result, at) => sameBits(result, expected.results[at])),
+    ).not.toContain(false);
+  });
+});
