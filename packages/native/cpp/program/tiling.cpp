@@ -19,6 +19,10 @@ constexpr size_t kCachedCells = 48 << 10;
 constexpr size_t kLeastLanes = 16;
 // Rows that are far apart in memory are read this many at a time, each as a stream of its own.
 constexpr size_t kStreamedRows = 8;
+// A fold that reads in place loads its states once for a few more. Yet more would evict each other
+// where they are a power of two apart.
+constexpr size_t kFoldedRows = 12;
+constexpr size_t kFoldedLanes = 1024;
 // Tiles that are transposed on load take this many neighbours from each lane.
 constexpr size_t kTransposedRows = 128;
 // Lanes that lie across the rows are gathered several at a time, in a tile of up to this size.
@@ -78,9 +82,11 @@ Tiling::Tiling(const Program& program, const Extent& extent, bool dense_rows) {
     body = frame_of_lines(std::max(cells, gathers ? gathered : 0), std::min(all_rows, rows),
                           strip_lanes);
   } else {
-    const size_t least = round_up(dense_rows ? kTransposedRows : kStreamedRows, needs.rows_across);
+    const bool borrows = program.only_folds() && !dense_rows;
+    const size_t rows = dense_rows ? kTransposedRows : borrows ? kFoldedRows : kStreamedRows;
+    const size_t least = round_up(rows, needs.rows_across);
     const size_t unit = needs.whole_lanes ? all_rows : std::min(all_rows, least);
-    const size_t cells = program.only_folds() && !dense_rows ? kBorrowedCells : kTileCells;
+    const size_t cells = borrows ? kFoldedRows * kFoldedLanes : kTileCells;
     size_t lanes = lanes_that_fit(cells, unit, kLeastLanes);
     const bool scans = !program.states().empty() && program.epilogue().empty();
     if (!dense_rows && !needs.whole_lanes && (scans || needs.prefers_across)) {
