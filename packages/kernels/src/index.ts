@@ -36,6 +36,7 @@ export type { Formula } from "./program/assemble.js";
 export * from "./program/dependency-order.js";
 export * from "./program/program.js";
 export * from "./program/term.js";
+export * from "./runtime/aborts.js";
 export * from "./runtime/system.js";
 export * from "./runtime/tally.js";
 export * from "./runtime/workspace.js";

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Launch, Stage } from "#graph/engine";
-import { LazarrError, quote } from "#kernels";
+import { follow, LazarrError, quote } from "#kernels";
 import type { Link } from "../queue/link.js";
 import type { RunName } from "../queue/messages.js";
 import { LEASE_LIFE, type Posting, Registry } from "../queue/registry.js";
@@ -22,13 +22,15 @@ export class QueuedRun {
   readonly #registry: Registry;
   readonly #dispatcher: Dispatcher;
   readonly #watch: ReturnType<typeof watch>;
+  readonly #unfollow: () => void;
   /** Set while the run is meant to be alive. */
   #posting: Posting | undefined;
 
   constructor(link: Link, queue: string, timeout: number, name: RunName, launch: Launch) {
     const failure = new AbortController();
     const fail = (error: unknown) => failure.abort(error);
-    this.signal = AbortSignal.any([failure.signal, ...(launch.signal ? [launch.signal] : [])]);
+    this.signal = failure.signal;
+    this.#unfollow = follow(launch.signal, failure);
     this.#link = link;
     this.#queue = queue;
     this.#name = name;
@@ -67,6 +69,7 @@ export class QueuedRun {
 
   /** Afterwards no worker writes for the run, and Redis, if it is there, holds nothing of it. */
   async close(): Promise<void> {
+    this.#unfollow();
     this.#watch.stop();
     this.#dispatcher.stop();
     const wasPosted = this.#posting !== undefined;

@@ -1,5 +1,5 @@
 import { EventEmitter, on } from "node:events";
-import { bytesOf, cloneView, NDArray, subview } from "#kernels";
+import { bytesOf, cloneView, follow, NDArray, subview } from "#kernels";
 import { annotationsWithin } from "../expr/annotations.js";
 import { cellsIn, relativeTo } from "../expr/boxes.js";
 import { longestOf } from "../expr/partition.js";
@@ -55,11 +55,9 @@ export function blocksOf(
 
   return (async function* () {
     const leaving = new AbortController();
-    const signal = settings.signal
-      ? AbortSignal.any([settings.signal, leaving.signal])
-      : leaving.signal;
+    const unfollow = follow(settings.signal, leaving);
     const offers = on(channel, "offer");
-    const run = execute(plan, [target], { ...settings, signal });
+    const run = execute(plan, [target], { ...settings, signal: leaving.signal });
     const ended = run.then(
       () => channel.emit("offer"),
       () => channel.emit("offer"),
@@ -72,6 +70,7 @@ export function blocksOf(
       }
       await run;
     } finally {
+      unfollow();
       leaving.abort();
       await ended;
     }

@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import type { Box, View, Workspace } from "#kernels";
+import { type Box, follow, type View, type Workspace } from "#kernels";
 import type { IoContext, SharedTarget } from "#zarr-io";
 import type { Node } from "../expr/operations.js";
 
@@ -74,8 +74,7 @@ export async function inContext(
   };
 
   // Not waiting for tasks after an abort: a store or a function of the user's may never answer.
-  const abort = () => controller.abort(outer?.reason);
-  outer?.addEventListener("abort", abort);
+  const unfollow = follow(outer, controller);
   const aborted = new Promise((_, reject) =>
     signal.addEventListener("abort", () => reject(signal.reason)),
   );
@@ -85,7 +84,7 @@ export async function inContext(
     controller.abort(error);
     throw error;
   } finally {
-    outer?.removeEventListener("abort", abort);
+    unfollow();
     await Promise.allSettled(writes);
   }
 }

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { LazarrError } from "#kernels";
+import { follow, LazarrError } from "#kernels";
 import { Limiter } from "../concurrency.js";
 import { rangeHeader, readAnswer, readPart } from "./http-body.js";
 import { exchangeWith, type HeaderFields } from "./http-exchange.js";
@@ -97,6 +97,7 @@ export class HttpClient {
     const { timeout } = this.#settings;
     const stop = new AbortController();
     const timer = setTimeout(() => stop.abort(), Math.min(timeout, LONGEST_TIMER_MS));
+    const unfollow = follow(signal, stop);
     let finished = false;
     try {
       const answer = await exchangeWith(url, {
@@ -104,7 +105,7 @@ export class HttpClient {
         headers,
         body: request.body,
         followsRedirects: this.#sign === undefined,
-        signal: signal === undefined ? stop.signal : AbortSignal.any([signal, stop.signal]),
+        signal: stop.signal,
         onProgress: () => timer.refresh(),
       });
       const body = await (answer.status === 200 || answer.status === 206
@@ -120,6 +121,7 @@ export class HttpClient {
       return `the connection failed: ${(error as NodeJS.ErrnoException).code ?? "a network error"}`;
     } finally {
       clearTimeout(timer);
+      unfollow();
       if (!finished) stop.abort();
     }
   }
@@ -138,11 +140,13 @@ function reusing(allocate: ReadRequest["allocate"]): ReadRequest["allocate"] {
 async function backOff(attempt: number, retryAfter: string | undefined, signal?: AbortSignal) {
   const own = FIRST_BACKOFF_MS * 2 ** (attempt - 1) * (0.5 + Math.random() / 2);
   const asked = 1000 * Number(retryAfter) || Date.parse(retryAfter ?? "") - Date.now() || 0;
-  // Through `any`, so that many sleepers do not each add a listener to the user's signal.
-  const options = { signal: signal && AbortSignal.any([signal]) };
-  await sleep(Math.min(Math.max(own, asked), LONGEST_BACKOFF_MS), undefined, options).catch(() =>
-    signal?.throwIfAborted(),
-  );
+  const wake = new AbortController();
+  const unfollow = follow(signal, wake);
+  await sleep(Math.min(Math.max(own, asked), LONGEST_BACKOFF_MS), undefined, {
+    signal: wake.signal,
+  })
+    .catch(() => signal?.throwIfAborted())
+    .finally(unfollow);
 }
 
 /** S3's name for an error. The rest of such a body can echo the credentials. */
