@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { crewWithin, flightWithin } from "../../packages/graph/src/plan/flight.js";
+import { flightWithin } from "../../packages/graph/src/plan/flight.js";
 
 const load = { tasks: 4, blocks: 124, perTask: 50, perAhead: 30, isRemote: false };
 
@@ -14,13 +14,4 @@ test.each([
   ["all tasks where each has one block", 250, { isRemote: true, blocks: 4 }, [4, 0]],
 ])("a pass runs %s", (_, room, changes, [concurrency, ahead]) => {
   expect(flightWithin(room, 2, { ...load, ...changes })).toEqual({ concurrency, ahead });
-});
-
-test.each([
-  ["all threads, for nothing, where each has a task", 0, 8, { crew: 8, bytes: 0 }],
-  ["all threads where the idle ones' scratch fits", 60, 2, { crew: 8, bytes: 60 }],
-  ["as many as each task has room for", 59, 2, { crew: 3, bytes: 40 }],
-  ["one thread where there is no room", 19, 2, { crew: 1, bytes: 0 }],
-])("a block is shared by %s", (_, room, concurrency, expected) => {
-  expect(crewWithin(room, 8, concurrency, 10)).toEqual(expected);
 });

@@ -1,5 +1,4 @@
-// How many of a pass's tasks run at once, how many blocks ahead each starts its reads, and how many
-// threads share each block.
+// How many of a pass's tasks run at once, and how many blocks ahead each starts its reads.
 
 /** Requests in flight that hide the latency of an object store. */
 const REMOTE_READS = 32;
@@ -44,15 +43,4 @@ export function flightWithin(room: number, threads: number, load: Load): Flight 
     if (waits(flight) < waits(best)) best = flight;
   }
   return best;
-}
-
-/**
- * The threads that may share a block, and the bytes of `room` that this takes. Each task has
- * scratch for one thread already, so only the threads beyond the tasks need more.
- */
-export function crewWithin(room: number, threads: number, concurrency: number, scratch: number) {
-  const idle = Math.max(0, threads - concurrency);
-  if (idle * scratch <= room) return { crew: threads, bytes: idle * scratch };
-  const helpersEach = Math.max(0, Math.floor(room / scratch / concurrency));
-  return { crew: 1 + helpersEach, bytes: helpersEach * concurrency * scratch };
 }

@@ -8,7 +8,7 @@ import { rootAccess } from "./access.js";
 import { type CompiledKernel, compileKernel } from "./compile.js";
 import { COSTS } from "./costs.js";
 import { needsPrefixes } from "./crossing.js";
-import { crewWithin, flightWithin } from "./flight.js";
+import { flightWithin } from "./flight.js";
 import type { Draft, Goal } from "./goals/goal.js";
 import { prefixBytes } from "./goals/totals.js";
 import { blockCount, type Layout, taskCount } from "./layout.js";
@@ -129,37 +129,26 @@ export function trialsOf(goals: readonly Goal[], context: PassContext) {
       sum(wiring.prefixed.map(({ pipe: { kernel }, starts }) => prefixBytes(kernel, starts)));
 
     const [tasks, blocks] = [taskCount(layout), blockCount(layout)];
-    const room = context.memory - resident;
-    const { concurrency, ahead } = flightWithin(room, context.threads, {
+    const { concurrency, ahead } = flightWithin(context.memory - resident, context.threads, {
       tasks,
       blocks,
       perTask,
       perAhead,
       isRemote: wiring.sources.some(({ pipe }) => isRemote(pipe.node)),
     });
-    const inFlight = concurrency * Math.ceil(perTask + ahead * perAhead);
-    const scratch = sum(wiring.divisible.map((kernel) => kernel.scratch));
-    const { crew, bytes: forCrews } =
-      concurrency > 0
-        ? crewWithin(room - inFlight, context.threads, concurrency, scratch)
-        : { crew: context.threads, bytes: 0 };
-    for (const { pipe } of wiring.divisible) pipe.crew = crew;
 
     const workers = Math.min(context.workers ?? 1, tasks);
     const busy = Math.min(workers * Math.min(context.threads, concurrency || tasks), tasks);
     const passes = 1 + wiring.prefixed.length;
     const work = wiring.work + reading.work;
-    const divided = sum(wiring.divisible.map((kernel) => kernel.work));
-    const allThreads = workers * context.threads;
-    const inKernels = (wiring.work - divided) / busy + divided / Math.min(allThreads, busy * crew);
     const elapsed =
-      ahead > 0 ? Math.max(work / allThreads, inKernels) : inKernels + reading.work / busy;
+      ahead > 0 ? Math.max(work / (workers * context.threads), wiring.work / busy) : work / busy;
     return {
       layout,
       wiring,
       drafts,
       leastMemory: resident + perTask,
-      workingMemory: inFlight + forCrews,
+      workingMemory: concurrency * Math.ceil(perTask + ahead * perAhead),
       concurrency,
       ahead,
       bytesRead: reading.bytesRead,

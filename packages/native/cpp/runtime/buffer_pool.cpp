@@ -36,11 +36,13 @@ size_t BufferPool::peak_bytes_in_use() const {
 
 Pages BufferPool::take(size_t size) {
   const std::lock_guard lock(mutex_);
-  // The newest that fits is the likeliest to be in cache. The slack suits compressed sizes, which
-  // differ a little from chunk to chunk.
-  const auto fitting = std::find_if(idle_.rbegin(), idle_.rend(), [size](const Pages& pages) {
-    return pages.size() >= size && pages.size() - size <= size / 8;
-  });
+  // The slack suits compressed sizes, which differ a little from chunk to chunk. The tightest fit
+  // leaves the larger to those who need them, and the newest is the likeliest to be in cache.
+  auto fitting = idle_.rend();
+  for (auto next = idle_.rbegin(); next != idle_.rend(); ++next) {
+    const bool fits = next->size() >= size && next->size() - size <= size / 8;
+    if (fits && (fitting == idle_.rend() || next->size() < fitting->size())) fitting = next;
+  }
   Pages pages;
   if (fitting != idle_.rend()) {
     pages = std::move(*fitting);
