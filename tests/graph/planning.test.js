@@ -25,6 +25,24 @@ function huge(shape, chunks) {
   return lz.open(new Map([["/.zarray", new TextEncoder().encode(JSON.stringify(metadata))]]));
 }
 
+describe("a single column of chunks, on many threads", () => {
+  const options = { threads: 8, memory: "2GB" };
+
+  test.each([
+    ["in order, if the threads can share its lanes", [40, 100_000], "sequential"],
+    ["in parallel, if they cannot", [4000, 1000], "blelloch"],
+  ])("is scanned %s", async (_, chunks, method) => {
+    const x = await huge([400_000, chunks[1]], chunks);
+    const plan = x.cumsum({ axis: 0 }).max({ axis: 0 }).explain(options);
+    expect(methodsOf(plan, "cumsum")[0]).toBe(method);
+  });
+
+  test("keeps a task for each thread if it is written, since each task encodes alone", async () => {
+    const x = await huge([4000, 100_000], [40, 100_000]);
+    expect(x.ffill({ axis: 0, limit: 2 }).explain(options).tasks).toBeGreaterThanOrEqual(8);
+  });
+});
+
 describe("auto", () => {
   const options = { threads: 16, memory: "4GB" };
   const step = (array, operation) =>

@@ -1,9 +1,10 @@
-// Threads share the lanes of a block, and a kernel takes over an input that nobody else needs.
+// Threads share the chunks and lanes of a block, and a kernel takes over an input that nobody else needs.
+import { setImmediate } from "node:timers/promises";
 import * as lz from "lazarr";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Workspace } from "#kernels";
 import { lazarrError } from "../support/errors.js";
-import { methodsOf, runChecked } from "./running.js";
+import { runChecked } from "./running.js";
 import { stored } from "./stores.js";
 
 const dims = ["time", "place"];
@@ -36,10 +37,18 @@ describe.each(["float32", "float64"])("a single column of %s chunks", (dtype) =>
   });
 });
 
-test("a wide scan keeps many threads busy without a second pass", async () => {
-  const wide = lz.random([4000, 40_000], { dims, chunks: [40, -1] });
-  const plan = wide.cumsum(along).max(along).explain({ threads: 8, memory: "1GB" });
-  expect(methodsOf(plan, "cumsum")).toEqual(["sequential"]);
+test("the chunks of a lone block are read side by side", async () => {
+  const x = lz.random([120, 4001], { seed: 1, dims, chunks: [40, -1] });
+  const { x: source, store } = await stored(x, { codec: "none" });
+  const reading = { now: 0, most: 0 };
+  store.beforeRead = async () => {
+    reading.most = Math.max(reading.most, ++reading.now);
+    await setImmediate();
+    reading.now--;
+  };
+  const { results } = await runChecked([source.median(along)], { threads: 4 });
+  expect([reading.most, store.tally]).toEqual([3, { 1: 3 }]);
+  expect(sameBits(results[0], await x.median(along).compute())).toBe(true);
 });
 
 test("an error in any thread's lanes fails the run", async () => {

@@ -17,6 +17,15 @@ export interface Instruction {
 /** Undefined leaves an operand out. Null stands for an index, which has strides but no memory. */
 export type RunArgument = TypedArray | null | undefined;
 
+/** A figure for any run of a program that has this size. */
+type Measure = (
+  program: ProgramHandle,
+  rows: number,
+  lanes: number,
+  groups: number,
+  resultRows: number,
+) => number;
+
 /** The functions of binding/program.cpp. See cpp/program/run.hpp for `layout` and `memory`. */
 export interface ProgramFunctions {
   compile(text: { body: Instruction[]; epilogue: Instruction[] }): ProgramHandle;
@@ -40,11 +49,6 @@ export interface ProgramFunctions {
     later: TypedArray,
   ): Promise<number>;
   stateLength(program: ProgramHandle, state: number, groups: number, lanes: number): number;
-  scratchBytes(
-    program: ProgramHandle,
-    rows: number,
-    lanes: number,
-    groups: number,
-    resultRows: number,
-  ): number;
+  scratchBytes: Measure;
+  portions: Measure;
 }

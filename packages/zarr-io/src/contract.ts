@@ -70,8 +70,13 @@ export interface StoredArray extends Annotations {
   reference(): ArrayReference;
   /** The most bytes that a `read` of so many chunks holds beside `into`. */
   readOverhead(chunks: number): number;
-  /** Fills `into`, which is workspace memory. When this settles, none of its jobs still runs. */
-  read(box: Box, into: View, io: IoContext): Promise<void>;
+  /** The largest `crew` that a `read` of so many chunks has work for. */
+  readPortions(chunks: number): number;
+  /**
+   * Fills `into`, which is workspace memory. When this settles, none of its jobs still runs. It reads
+   * `crew` times as many chunks at once as it would alone, with as many times the overhead.
+   */
+  read(box: Box, into: View, io: IoContext, crew?: number): Promise<void>;
 }
 
 export interface Hierarchy {

@@ -52,7 +52,7 @@ function tasksThatFit({ plan, parcelBytes }: LoadedPlan, stage: Stage, memory: n
 
 /**
  * Runs ranges of one stage's tasks, within this process's own threads and memory. Those decide only
- * how many tasks run at once: the plan alone decides what each computes.
+ * how much runs at once: the plan alone decides what each task computes.
  */
 export class StageRunner {
   readonly #loaded: LoadedPlan;
@@ -74,7 +74,10 @@ export class StageRunner {
     this.#loaded = loaded;
     this.#stage = stage;
     this.#intermediates = intermediates;
-    this.#workspace = new Workspace({ threads, retain: memory - loaded.parcelBytes });
+    // Threads that share a block each take scratch, which the plan counts for its own threads only.
+    const threadsPerTask = loaded.threads / Math.min(stage.concurrency, loaded.threads);
+    const usable = Math.min(threads, Math.floor(fitting * threadsPerTask));
+    this.#workspace = new Workspace({ threads: usable, retain: memory - loaded.parcelBytes });
     this.#ranges = new Limiter(ranges);
     this.#concurrency = Math.min(
       tasksPerThread(stage, loaded.threads),

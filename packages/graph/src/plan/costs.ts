@@ -12,6 +12,8 @@ export const COSTS = {
   sortedElement: 40,
   /** To schedule a block, on the main thread. */
   block: 30_000,
+  /** For a crew to hear of its next block and come together. */
+  muster: 200_000,
   /** To start one more stage. */
   stage: 1_000_000,
 };

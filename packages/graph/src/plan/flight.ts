@@ -1,7 +1,7 @@
 // How many of a pass's tasks run at once, and how many blocks ahead each starts its reads.
 
 /** Requests in flight that hide the latency of an object store. */
-const REMOTE_READS = 32;
+export const REMOTE_READS = 32;
 
 export interface Load {
   readonly tasks: number;

@@ -4,6 +4,7 @@ import { bytesOf, itemSize, sizeOf } from "#kernels";
 import { is, type Node } from "../expr/operations.js";
 import { longestOf, type Partition } from "../expr/partition.js";
 import { type Access, type AxisAccess, isAligned, largestBox, stretchesOf } from "./access.js";
+import type { Divisible } from "./crews.js";
 import type { Held } from "./holdings.js";
 import type { Layout } from "./layout.js";
 import type { SourcePipe } from "./stages.js";
@@ -100,6 +101,17 @@ function sharesReads(a: SourceRead, b: SourceRead): boolean {
     if (axis === a.pipe.walk) return Math.abs(own.origin - other.origin) <= own.extent;
     return own.origin === other.origin && own.lead === other.lead && own.extent === other.extent;
   });
+}
+
+/** How a box of a stored array can be read by several threads, if it has chunks enough. */
+export function divisionOf({ pipe, access }: SourceRead): Omit<Divisible, "work"> | undefined {
+  const { node } = pipe;
+  if (!is(node, "stored")) return undefined;
+  const chunks = sizeOf(
+    largestBox(access).map((length, axis) => Math.ceil(length / node.chunks[axis].longest)),
+  );
+  const portions = node.op.array.readPortions(chunks);
+  return portions > 1 ? { pipe, portions, bytes: node.op.array.readOverhead(chunks) } : undefined;
 }
 
 function heldBytes({ pipe, access }: SourceRead, layout: Layout, isAlone: boolean): Held {

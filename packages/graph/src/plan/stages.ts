@@ -57,6 +57,8 @@ export interface SourcePipe {
   walk?: number;
   /** Ranges that every read is widened to, so that the source's readers can share it. */
   widened: readonly { axis: number; low: number; high: number }[];
+  /** How many threads may share out the chunks of one read. One unless given. */
+  crew?: number;
 }
 
 /** How a task comes by any box of a node. */

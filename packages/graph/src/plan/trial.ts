@@ -7,12 +7,13 @@ import { fuse, type Kernel } from "../optimize/fuse.js";
 import { rootAccess } from "./access.js";
 import { type CompiledKernel, compileKernel } from "./compile.js";
 import { COSTS } from "./costs.js";
+import { crewKernels, crewReads, type Divisible, timeSaved } from "./crews.js";
 import { needsPrefixes } from "./crossing.js";
 import { flightWithin } from "./flight.js";
 import type { Draft, Goal } from "./goals/goal.js";
 import { prefixBytes } from "./goals/totals.js";
 import { blockCount, type Layout, taskCount } from "./layout.js";
-import { arrangeReads, isRemote, rereadsOf, type SourceRead } from "./sources.js";
+import { arrangeReads, divisionOf, isRemote, rereadsOf, type SourceRead } from "./sources.js";
 import type { Budget, Intermediate } from "./stages.js";
 import { Wiring } from "./wiring.js";
 
@@ -65,7 +66,12 @@ function kernelsFor(goals: readonly Goal[], isolated: ReadonlySet<string>) {
 }
 
 function readingOf({ sources }: Wiring, layout: Layout, context: PassContext) {
-  const reading = { bytesRead: 0, work: 0, regrids: [] as SourceRead[] };
+  const reading = {
+    bytesRead: 0,
+    work: 0,
+    regrids: [] as SourceRead[],
+    divisible: [] as Divisible[],
+  };
   const bySource = new Map<string, SourceRead[]>();
   for (const read of sources)
     bySource.set(read.pipe.node.id, [...(bySource.get(read.pipe.node.id) ?? []), read]);
@@ -77,8 +83,11 @@ function readingOf({ sources }: Wiring, layout: Layout, context: PassContext) {
         : 0;
       if (excess > 1) reading.regrids.push(reads[index]);
       reading.bytesRead += node.op.kind === "stored" ? bytes : 0;
-      reading.work +=
+      const work =
         (bytes / Math.max(excess, 1)) * (isRemote(node) ? COSTS.remoteByte : COSTS.localByte);
+      reading.work += work;
+      const division = divisionOf(reads[index]);
+      if (division) reading.divisible.push({ ...division, work });
     });
   }
   return reading;
@@ -129,26 +138,41 @@ export function trialsOf(goals: readonly Goal[], context: PassContext) {
       sum(wiring.prefixed.map(({ pipe: { kernel }, starts }) => prefixBytes(kernel, starts)));
 
     const [tasks, blocks] = [taskCount(layout), blockCount(layout)];
-    const { concurrency, ahead } = flightWithin(context.memory - resident, context.threads, {
+    const { threads } = context;
+    const room = context.memory - resident;
+    const remote = wiring.sources.some(({ pipe }) => isRemote(pipe.node));
+    const flight = flightWithin(room, threads, {
       tasks,
       blocks,
       perTask,
       perAhead,
-      isRemote: wiring.sources.some(({ pipe }) => isRemote(pipe.node)),
+      isRemote: remote,
     });
+    const { concurrency, ahead } = flight;
+    let workingMemory = concurrency * Math.ceil(perTask + ahead * perAhead);
+    if (concurrency > 0) {
+      workingMemory += crewKernels(wiring.divisible, room - workingMemory, threads, flight);
+      workingMemory += crewReads(reading.divisible, room - workingMemory, threads, flight, remote);
+    }
 
     const workers = Math.min(context.workers ?? 1, tasks);
-    const busy = Math.min(workers * Math.min(context.threads, concurrency || tasks), tasks);
+    const busy = Math.min(workers * Math.min(threads, concurrency || tasks), tasks);
     const passes = 1 + wiring.prefixed.length;
     const work = wiring.work + reading.work;
+    // A task writes for itself, which has no estimate, and is what would then hold it up.
+    const writesOut = drafts.some((draft) => draft.writesOut);
+    const saved = (pipes: readonly Divisible[]) =>
+      writesOut ? 0 : timeSaved(pipes, blocks, busy, workers * threads);
     const elapsed =
-      ahead > 0 ? Math.max(work / (workers * context.threads), wiring.work / busy) : work / busy;
+      ahead > 0
+        ? Math.max(work / (workers * threads), wiring.work / busy - saved(wiring.divisible))
+        : work / busy - saved([...wiring.divisible, ...reading.divisible]);
     return {
       layout,
       wiring,
       drafts,
       leastMemory: resident + perTask,
-      workingMemory: concurrency * Math.ceil(perTask + ahead * perAhead),
+      workingMemory,
       concurrency,
       ahead,
       bytesRead: reading.bytesRead,

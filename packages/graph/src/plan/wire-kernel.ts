@@ -22,8 +22,8 @@ import type { KernelPipe, PlanStep } from "./stages.js";
 import { carriedBytes } from "./states.js";
 import type { Wiring } from "./wiring.js";
 
-/** Threads share a block only if it has this many lanes and elements. */
-const LEAST_DIVIDED = { lanes: 256, elements: 1 << 18 };
+/** Threads share no block with fewer elements. */
+const LEAST_DIVIDED = 1 << 18;
 
 /** What the sink that accumulates a kernel's states decides. */
 export interface Accumulation {
@@ -82,21 +82,19 @@ function byGroup(
   };
 }
 
-/** The scratch of each thread that runs a block, and the labels and tables that they share. */
-function workingBytes(kernel: CompiledKernel, box: Shape, sink: Accumulation | undefined) {
+/** How many threads can share a block, the scratch of each, and the labels and tables of all. */
+function needsOf(kernel: CompiledKernel, box: Shape, sink: Accumulation | undefined) {
   const { program, axes, keys, expansion } = kernel;
   const rows = sizeOf(pick(box, axes));
   const lanes = sizeOf(omit(box, axes));
   const counts = keys.map((key) => (expansion ? mostGroupsIn(key, box[key.axes[0]]) : key.count));
   const groups = sink?.groups ?? sizeOf(counts);
-  const scratch = scratchBound(program, { rows, lanes, groups, resultRows: sink?.resultRows ?? 0 });
+  const extent = { rows, lanes, groups, resultRows: sink?.resultRows ?? 0 };
+  const portions = rows * lanes < LEAST_DIVIDED ? 1 : program.portions(extent);
   const labels = keys.length > 0 ? labellingBytes(keys.length, rows) : 0;
   const table = expansion && keys.length > 1 ? bytesOf([groups, lanes], expansion.dtype) : 0;
-  return { scratch, shared: labels + table };
+  return { portions, scratch: scratchBound(program, extent), shared: labels + table };
 }
-
-const isDivisible = ({ axes }: CompiledKernel, box: Shape) =>
-  sizeOf(omit(box, axes)) >= LEAST_DIVIDED.lanes && sizeOf(box) >= LEAST_DIVIDED.elements;
 
 function stepsOf(
   kernel: CompiledKernel,
@@ -147,7 +145,7 @@ export function wireKernel(
     carries: crossing !== undefined,
   };
 
-  const { scratch, shared } = workingBytes(kernel, largestBox(fed), sink);
+  const { portions, scratch, shared } = needsOf(kernel, largestBox(fed), sink);
   wiring.hold(scratch + shared);
   if (!sink) wiring.hold(bytesOf(largestBox(access), node.dtype));
   if (pipe.carries && !isWhole(kernel.carriers[0])) {
@@ -157,7 +155,7 @@ export function wireKernel(
   const work =
     volumeOf(fed, layout) * kernel.members.reduce((sum, member) => sum + elementCost(member), 0);
   wiring.work += work;
-  if (isDivisible(kernel, largestBox(fed))) wiring.divisible.push({ pipe, scratch, work });
+  if (portions > 1) wiring.divisible.push({ pipe, portions, bytes: scratch, work });
   if (crossing?.method === "blelloch") wiring.prefixed.push({ pipe, starts: crossing.starts });
   wiring.steps.push(() => stepsOf(kernel, crossing, own?.along !== undefined, layout));
   return pipe;

@@ -5,6 +5,7 @@ import type { Carrier } from "../expr/along.js";
 import { is, type Node } from "../expr/operations.js";
 import { type Access, largestBox, throughConcat, throughView } from "./access.js";
 import type { CompiledKernel } from "./compile.js";
+import type { Divisible } from "./crews.js";
 import { Holdings } from "./holdings.js";
 import type { Layout } from "./layout.js";
 import type { SourceRead } from "./sources.js";
@@ -57,8 +58,8 @@ export class Wiring {
   readonly reads = new Set<number>();
   /** Scans that need stored states, innermost first. */
   readonly prefixed: { pipe: KernelPipe; starts: readonly number[] }[] = [];
-  /** Kernels whose blocks have enough lanes for threads to share, with their scratch and work. */
-  readonly divisible: { pipe: KernelPipe; scratch: number; work: number }[] = [];
+  /** Kernels whose blocks have enough lanes for threads to share. */
+  readonly divisible: Divisible[] = [];
   /** Made only for the layout that is chosen. */
   readonly steps: (() => PlanStep[])[] = [];
 

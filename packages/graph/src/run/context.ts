@@ -15,7 +15,7 @@ export interface Target {
 }
 
 export interface Readable {
-  read(box: Box, into: View, io: IoContext): Promise<void>;
+  read(box: Box, into: View, io: IoContext, crew?: number): Promise<void>;
 }
 
 /** The arrays that one stage of a run leaves for another. Each is written in whole cells. */

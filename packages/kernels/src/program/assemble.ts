@@ -1,6 +1,7 @@
 import type { Instruction } from "#native";
 import type { DType } from "../array/dtype.js";
 import { inDependencyOrder } from "./dependency-order.js";
+import { roundingTwins, toStore } from "./rounding.js";
 import { cellKind, type StateKind, type Term, term } from "./term.js";
 
 /** What a program computes. */
@@ -44,29 +45,8 @@ function deepestFirst(roots: readonly Term[], inputsOf: (of: Term) => readonly T
   });
 }
 
-/** The store itself rounds to float32. Arithmetic is faster if it does so anyway. */
-function storeOf(value: Term): Term {
-  const [wide] = value.inputs;
-  const stored =
-    value.op === "toFloat32" && (wide.state || !ROUNDING_TWINS.has(wide.op)) ? wide : value;
-  return term(`store.${cellKind(value.dtype)}`, value.dtype, stored);
-}
-
-/** The common steps' twins that round to float32 as they go. */
-const ROUNDING_TWINS = new Map([
-  ...["add", "sub", "mul", "div"].map((name) => [`${name}.float`, `${name}.float32`] as const),
-  ...["window.sum", "window.mean"].map((op) => [op, `${op}.float32`] as const),
-]);
-
-/** The terms that can run as their rounding twins, since they are read only to be rounded. */
-function roundingEarly(terms: readonly Term[]): Set<Term> {
-  const rounded = terms.flatMap(({ op, inputs }) => (op === "toFloat32" ? inputs : []));
-  const early = new Set(rounded.filter(({ op }) => ROUNDING_TWINS.has(op)));
-  for (const { op, inputs } of terms) {
-    if (op !== "toFloat32") for (const input of inputs) early.delete(input);
-  }
-  return early;
-}
+const storeOf = (value: Term): Term =>
+  term(`store.${cellKind(value.dtype)}`, value.dtype, toStore(value));
 
 /** Lays a formula out as the two lists of instructions that the addon compiles. */
 export function assemble({ outputs = [], results = [] }: Formula): Assembly {
@@ -81,10 +61,11 @@ export function assemble({ outputs = [], results = [] }: Formula): Assembly {
       operand: operands.push(slot) - 1,
       dtype,
     });
-    const rounding = roundingEarly(terms);
+    const twins = roundingTwins(terms);
     for (const next of terms) {
       const { op, settings, table, text, source } = next;
-      if (op === "alias" || rounding.has(next.inputs[0])) {
+      const isRoundedAlready = op === "toFloat32" && twins.has(next.inputs[0]);
+      if (op === "alias" || isRoundedAlready) {
         values.set(next, numberOf(next.inputs[0]));
         continue;
       }
@@ -96,7 +77,7 @@ export function assemble({ outputs = [], results = [] }: Formula): Assembly {
       if (next.state) states.set(next, states.size);
       const byGroup = op.startsWith("loadByGroup");
       instructions.push({
-        op: rounding.has(next) ? (ROUNDING_TWINS.get(op) as string) : op,
+        op: twins.get(next) ?? op,
         inputs: next.inputs.map(numberOf),
         settings,
         table,

@@ -110,6 +110,11 @@ export class Program {
     return addon.scratchBytes(this.#handle, rows, lanes, groups, resultRows);
   }
 
+  /** How many threads can share a run of this size. */
+  portions({ rows, lanes, groups, resultRows }: Extent): number {
+    return addon.portions(this.#handle, rows, lanes, groups, resultRows);
+  }
+
   /** Fills `layout`, and returns the memory that goes with it. */
   #layOut(binding: Binding): RunArgument[] {
     const { shape, axes } = binding;

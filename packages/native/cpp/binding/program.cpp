@@ -93,8 +93,7 @@ Napi::Value run_async(const Napi::CallbackInfo& info) {
   const size_t crew = std::clamp<size_t>(size_argument(info[2]), 1, run.portions());
   auto work = [program, pins = std::move(pins), run = std::move(run),
                taken = std::make_shared<std::atomic<size_t>>(0)](const auto& pool) {
-    const Buffer scratch(pool, run.scratch_bytes());
-    run.execute_portions(scratch.bytes(), *taken);
+    run.execute_portions(pool, *taken);
     return 0.0;
   };
   return workspace.submit(info.Env(), std::move(work), crew);
@@ -124,11 +123,12 @@ Napi::Value state_length(const Napi::CallbackInfo& info) {
 }
 
 // (program, rows, lanes, groups, resultRows)
-Napi::Value scratch_bytes(const Napi::CallbackInfo& info) {
+template <size_t (*kMeasure)(const Program&, const Extent&)>
+Napi::Value measure(const Napi::CallbackInfo& info) {
   const Extent extent{size_argument(info[1]), size_argument(info[2]), size_argument(info[3]),
                       size_argument(info[4])};
-  const size_t bytes = Run::most_scratch_bytes(*Handle<Compiled>::from(info[0]), extent);
-  return Napi::Number::New(info.Env(), static_cast<double>(bytes));
+  const size_t figure = kMeasure(*Handle<Compiled>::from(info[0]), extent);
+  return Napi::Number::New(info.Env(), static_cast<double>(figure));
 }
 
 }  // namespace
@@ -140,7 +140,8 @@ void export_program(Napi::Object exports) {
   export_function<run_async>(exports, "runAsync");
   export_function<merge_async>(exports, "mergeAsync");
   export_function<state_length>(exports, "stateLength");
-  export_function<scratch_bytes>(exports, "scratchBytes");
+  export_function<measure<Run::most_scratch_bytes>>(exports, "scratchBytes");
+  export_function<measure<Run::fewest_portions>>(exports, "portions");
 }
 
 }  // namespace lazarr::binding

@@ -38,16 +38,13 @@ std::vector<Program::Line> Program::compile(const std::vector<Instruction>& inst
     line.output = free_registers.back();
     free_registers.pop_back();
 
-    for (size_t slot = 0; slot < kMaxInputs; ++slot) {
-      const size_t value = inputs.empty() ? index : inputs[slot < inputs.size() ? slot : 0];
-      line.inputs[slot] = lines[value].output;
-    }
     const Needs needs = line.step ? line.step->needs() : Needs();
-    // An input that the instruction lacks repeats the first.
+    line.inputs.fill(line.output);
     for (size_t slot = 0; slot < kMaxInputs && !inputs.empty(); ++slot) {
-      Forms& forms = lines[inputs[slot < inputs.size() ? slot : 0]].forms;
-      forms.narrow = std::min(forms.narrow, needs.forms[slot].narrow);
-      forms.level &= needs.forms[slot].level;
+      Line& source = lines[inputs[slot < inputs.size() ? slot : 0]];
+      line.inputs[slot] = source.output;
+      source.forms.narrow = std::min(source.forms.narrow, needs.forms[slot].narrow);
+      source.forms.level &= needs.forms[slot].level;
     }
     if (!in_epilogue) {
       const std::optional<DType> dtype = instructions[index].dtype;

@@ -10,8 +10,6 @@ namespace lazarr {
 namespace {
 
 constexpr size_t kStreamedBytes = 3 << 20;
-// Some tenths of a millisecond of work, which is worth waking a thread for.
-constexpr size_t kPortionCells = 128 << 10;
 
 template <class T>
 std::span<T> elements_of(std::span<std::byte> bytes) {
@@ -107,7 +105,12 @@ void Run::choose_streaming() {
   if (!main_output_) return;
   Operand& output = operands_[*main_output_];
   const DType dtype = *program_.operands()[*main_output_].dtype;
-  const bool in_place = main_input_ && operands_[*main_input_].data == output.data;
+  bool in_place = false;
+  for (size_t index = 0; index < operands_.size(); ++index) {
+    const Program::OperandUse& use = program_.operands()[index];
+    in_place |=
+        operands_[index].bound && use.dtype && !use.written && operands_[index].data == output.data;
+  }
   output.streamed = !in_place && (dtype == DType::kFloat64 || dtype == DType::kFloat32) &&
                     extent_.rows * extent_.lanes * size_of(dtype) >= kStreamedBytes;
 }
@@ -149,20 +152,23 @@ void Run::execute(std::span<std::byte> scratch) const {
   Sweep(*this, scratch).run(0, extent_.lanes);
 }
 
-size_t Run::portion_lanes() const {
-  const size_t rows = std::max({extent_.rows, extent_.result_rows, size_t{1}});
-  return round_up(ceil_div(kPortionCells, rows), tiling_->strip_lanes);
+size_t Run::fewest_portions(const Program& program, const Extent& extent) {
+  return std::min(Tiling(program, extent, false).portions, Tiling(program, extent, true).portions);
 }
 
-size_t Run::portions() const {
-  return std::max<size_t>(ceil_div(extent_.lanes, portion_lanes()), 1);
-}
-
-void Run::execute_portions(std::span<std::byte> scratch, std::atomic<size_t>& taken) const {
-  Sweep sweep(*this, scratch);
-  const size_t lanes = portion_lanes();
-  for (size_t first; (first = taken++ * lanes) < extent_.lanes;) {
-    sweep.run(first, std::min(first + lanes, extent_.lanes));
+void Run::execute_portions(const std::shared_ptr<BufferPool>& pool,
+                           std::atomic<size_t>& taken) const {
+  size_t portion = taken++;
+  if (portion >= portions()) return;
+  try {
+    const Buffer scratch(pool, scratch_bytes_);
+    Sweep sweep(*this, scratch.bytes());
+    for (const size_t lanes = tiling_->portion_lanes; portion < portions(); portion = taken++) {
+      sweep.run(portion * lanes, std::min((portion + 1) * lanes, extent_.lanes));
+    }
+  } catch (...) {
+    taken = portions();
+    throw;
   }
 }
 

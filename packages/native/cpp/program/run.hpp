@@ -7,6 +7,7 @@
 
 #include "program/program.hpp"
 #include "program/tiling.hpp"
+#include "runtime/buffer_pool.hpp"
 
 namespace lazarr {
 
@@ -46,10 +47,13 @@ class Run {
   // `scratch` is aligned for vectors.
   void execute(std::span<std::byte> scratch) const;
 
-  // Threads can share a run by portions, which are whole strips and so change no bit. At least 1.
-  size_t portions() const;
-  // Executes portions until none is left. `taken` counts them for all the threads, from 0.
-  void execute_portions(std::span<std::byte> scratch, std::atomic<size_t>& taken) const;
+  // How many threads can share it.
+  size_t portions() const { return tiling_->portions; }
+  // The same for any run of this size.
+  static size_t fewest_portions(const Program& program, const Extent& extent);
+  // Executes portions until none is left, or one has failed on any thread. `taken` counts them for
+  // all the threads, from 0.
+  void execute_portions(const std::shared_ptr<BufferPool>& pool, std::atomic<size_t>& taken) const;
 
  private:
   friend class Sweep;
@@ -67,7 +71,6 @@ class Run {
   std::optional<size_t> find_main_operand(bool written) const;
   void choose_streaming();
   bool has_dense_rows() const;
-  size_t portion_lanes() const;
 
   const Program& program_;
   Extent extent_;

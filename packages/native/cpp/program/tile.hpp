@@ -20,8 +20,8 @@ inline constexpr size_t kPadding = 8;
 inline constexpr size_t kFewLanes = 4;
 
 // A piece of one value, small enough to stay in cache. Each row may be read up to the next
-// multiple of kPadding, and an output's written; those cells mean nothing. A pitch of 0 repeats
-// one row.
+// multiple of kPadding, and an output's written; those cells mean nothing, and another
+// thread may be changing an input's. A pitch of 0 repeats one row.
 struct Tile {
   Cell* data;
   size_t pitch;

@@ -30,6 +30,8 @@ constexpr size_t kTransposedRows = 128;
 constexpr size_t kGatheredCells = 512 << 10;
 // Below this length, a line's start and end cost more than transposing it.
 constexpr size_t kLeastLine = 128;
+// Some tenths of a millisecond of work, which is worth waking a thread for.
+constexpr size_t kPortionCells = 128 << 10;
 
 size_t lanes_that_fit(size_t cells, size_t cells_per_lane, size_t least) {
   return std::max(least, cells / std::max<size_t>(cells_per_lane, 1) / kPadding * kPadding);
@@ -99,6 +101,8 @@ Tiling::Tiling(const Program& program, const Extent& extent, bool dense_rows) {
   }
 
   const size_t result_rows = std::max<size_t>(extent.result_rows, 1);
+  portion_lanes = round_up(ceil_div(kPortionCells, std::max(all_rows, result_rows)), strip_lanes);
+  portions = std::max<size_t>(ceil_div(extent.lanes, portion_lanes), 1);
   epilogue = extent.lanes < kFewLanes
                  ? frame_of_lines(kTileCells, std::min(result_rows, kTileCells), strip_lanes)
                  : frame_across(kTileCells, result_rows, 1, strip_lanes);

@@ -20,6 +20,9 @@ struct Tiling {
   Tiling(const Program& program, const Extent& extent, bool dense_rows);
 
   size_t strip_lanes;
+  // Threads share a run by portions. Those are whole strips, and so change no bit.
+  size_t portion_lanes;
+  size_t portions;
   // The largest frames of the body and of the epilogue.
   Frame body;
   Frame epilogue;

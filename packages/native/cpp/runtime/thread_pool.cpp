@@ -55,6 +55,7 @@ void ThreadPool::work() {
     lock.unlock();
     entry->job->run();
     lock.lock();
+    // The first thread to return found no work left, so no other need join.
     if (std::exchange(entry->vacancies, 0) > 0) waiting_.erase(std::ranges::find(waiting_, entry));
     if (--entry->working == 0) {
       lock.unlock();

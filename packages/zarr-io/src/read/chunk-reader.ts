@@ -53,10 +53,13 @@ export class ChunkReader {
     };
   }
 
-  read(box: Box, into: View, io: IoContext): Promise<void> {
-    return inLanes(inBatches(this.#source.pieces(box), this.#batchSize), this.#lanes, (pieces) =>
-      this.#readBatch(pieces, box, into, io),
-    );
+  portions(chunks: number): number {
+    return Math.ceil(chunks / this.#batchSize / this.#lanes);
+  }
+
+  read(box: Box, into: View, io: IoContext, crew = 1): Promise<void> {
+    const batches = inBatches(this.#source.pieces(box), this.#batchSize);
+    return inLanes(batches, crew * this.#lanes, (pieces) => this.#readBatch(pieces, box, into, io));
   }
 
   async #readBatch(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<void> {

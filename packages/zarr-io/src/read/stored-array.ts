@@ -82,8 +82,9 @@ export async function storedArray(
     remote: place.store.remote,
     reference: () => ({ place: referenceTo(place), format: node.format, decode }),
     readOverhead: reader.overhead,
-    read: (box, into, io) =>
-      reader.read(box, into, io).catch((error) => {
+    readPortions: (chunks) => reader.portions(chunks),
+    read: (box, into, io, crew) =>
+      reader.read(box, into, io, crew).catch((error) => {
         io.signal?.throwIfAborted();
         throw within(label, error);
       }),

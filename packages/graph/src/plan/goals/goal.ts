@@ -29,6 +29,8 @@ export interface Draft {
   readonly bytes: number;
   /** What is held for it throughout the stage, beside its result. */
   readonly resident?: number;
+  /** Whether its blocks go to a store or to the caller, rather than to memory. */
+  readonly writesOut?: boolean;
   commit(editor: PlanEditor, concurrency: number): Committed;
 }
 

@@ -35,7 +35,7 @@ export function streamGoal(
         pipe: wiring.pipe(node, access),
         destination: { output: index },
       } as const;
-      return { bytes: overhead, commit: () => ({ sink, steps: [], writes: [] }) };
+      return { bytes: overhead, writesOut: true, commit: () => ({ sink, steps: [], writes: [] }) };
     },
   };
 }
@@ -63,6 +63,7 @@ export function keepGoal(kept: Node, placer: Placer): Goal {
       const chunks = unit ?? wiring.layout.blocks;
       return {
         bytes: place === "scratch" ? scratchOverhead(bytesOf(longestOf(chunks), node.dtype)) : 0,
+        writesOut: place === "scratch",
         commit(editor) {
           const intermediate = editor.replace(kept, chunks, place);
           return {

@@ -11,7 +11,7 @@ import { assembled } from "./assemble.js";
  * two blocks or two readers share is decoded once. `pieces` is shared by the task's readers.
  */
 export function sourceCursor(
-  { node, walk, widened }: SourcePipe,
+  { node, walk, widened, crew }: SourcePipe,
   pieces: Set<Piece>,
   run: RunContext,
 ): Cursor {
@@ -24,7 +24,7 @@ export function sourceCursor(
     let reading: Promise<Block> | undefined;
     const start = async () => {
       const view = workspace.allocate(node.dtype, box.shape);
-      await source.read(box, view, run);
+      await source.read(box, view, run, crew);
       return owned(view, workspace);
     };
     const take = () => {

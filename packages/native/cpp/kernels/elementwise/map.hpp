@@ -31,10 +31,18 @@ LAZARR_INLINE void walk_tiles(Call& call, Visit visit) {
   }(std::index_sequence_for<Element...>());
 }
 
+template <class>
+using CellFor = Cell;
+
+// What a step that calls map_tiles needs.
+inline constexpr Forms kMayBeLevel{.level = true};
+inline constexpr Needs kMapNeeds{.forms = {kMayBeLevel, kMayBeLevel, kMayBeLevel},
+                                 .looks_ahead = true};
+
 // Applies `function` to a vector of each input, read as `Input`.
 template <class... Input, class Function>
 LAZARR_INLINE void map_tiles(Call& call, Function function) {
-  walk_tiles<kWidth, Cell, std::conditional_t<true, Cell, Input>...>(
+  walk_tiles<kWidth, Cell, CellFor<Input>...>(
       call, [&](Cell* output, auto... inputs) __attribute__((always_inline)) {
         store(output, function(load<Input>(inputs)...));
       });
@@ -46,10 +54,7 @@ class Map final : public Step {
  public:
   explicit Map(const Instruction&) {}
 
-  Needs needs() const override {
-    constexpr Forms kLevel{.level = true};
-    return {.forms = {kLevel, kLevel, kLevel}, .looks_ahead = true};
-  }
+  Needs needs() const override { return kMapNeeds; }
 
   void run(Call& call) const override { apply(call, kFunction); }
 

@@ -147,6 +147,8 @@ class Search final : public Step {
     check_argument(!table_.empty(), "a search needs a table");
   }
 
+  Needs needs() const override { return kMapNeeds; }
+
   void run(Call& call) const override {
     map_tiles<Vector<Key>>(call, [this](Vector<Key> value) {
       I64 below{};
@@ -173,6 +175,8 @@ class Pick final : public Step {
   explicit Pick(const Instruction& instruction) : table_(instruction.table) {
     check_argument(!table_.empty(), "picking needs a table");
   }
+
+  Needs needs() const override { return kMapNeeds; }
 
   void run(Call& call) const override {
     const auto pick = [this](uint64_t index) {

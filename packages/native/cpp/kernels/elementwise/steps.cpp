@@ -1,5 +1,3 @@
-#include <functional>
-
 #include "kernels/elementwise/arithmetic.hpp"
 #include "kernels/elementwise/float32.hpp"
 #include "kernels/elementwise/map.hpp"
@@ -19,6 +17,8 @@ class QuantilePosition final : public Step {
   explicit QuantilePosition(const Instruction& instruction)
       : quantile_(instruction.setting("q", kNaN), instruction.text) {}
 
+  Needs needs() const override { return kMapNeeds; }
+
   void run(Call& call) const override {
     const auto position = [this](double count) {
       return quantile_.position(count >= 0 && count <= kMaxSize ? static_cast<size_t>(count) : 0);
@@ -36,16 +36,16 @@ constexpr auto map = make<Map<kFunction>>;
 // ".int" serves unsigned integers too, unless there is a ".uint".
 constexpr Entry kSteps[] = {
     {"add.float", map<add<F64>>},
-    {"add.float32", make<Float32Map<std::plus<>>>},
+    {"add.float32", make<Float32Map<'+'>>},
     {"add.int", map<add<U64>>},
     {"sub.float", map<subtract<F64>>},
-    {"sub.float32", make<Float32Map<std::minus<>>>},
+    {"sub.float32", make<Float32Map<'-'>>},
     {"sub.int", map<subtract<U64>>},
     {"mul.float", map<multiply<F64>>},
-    {"mul.float32", make<Float32Map<std::multiplies<>>>},
+    {"mul.float32", make<Float32Map<'*'>>},
     {"mul.int", map<multiply<U64>>},
     {"div.float", map<divide>},
-    {"div.float32", make<Float32Map<std::divides<>>>},
+    {"div.float32", make<Float32Map<'/'>>},
     {"mod.float", map<modulo>},
     {"mod.int", map<modulo_integer<I64>>},
     {"mod.uint", map<modulo_integer<U64>>},

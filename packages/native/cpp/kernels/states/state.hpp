@@ -16,9 +16,8 @@
 //   overflowed(), for the lanes whose result does not fit;
 //   scan_along(), a scan with the vectors along one lane, for a state that does not round;
 //   kSerial, for a scan that must not be cut into segments;
-//   kReads, which lets folds and scans read float32 arrays where they are, at the cost of more
-//   code; Narrow, the same state on a whole vector of float32, for one that needs no more
-//   precision.
+//   kReads, which lets folds and scans read float32 as it is, at the cost of more code;
+//   Narrow, the same state on a whole vector of float32, for one that needs no more precision.
 
 #include <algorithm>
 #include <array>

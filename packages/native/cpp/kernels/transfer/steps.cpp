@@ -68,6 +68,7 @@ class LoadByGroup final : public Step {
   template <class Element>
   static void gather(Call& call) {
     const Operand& operand = *call.operand;
+    // Integer cells too get the bits of a float64.
     constexpr auto kNoGroup =
         std::conditional_t<std::is_same_v<Element, float>, float, double>{kNaN};
     const Frame& frame = call.frame;
