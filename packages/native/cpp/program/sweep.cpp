@@ -154,8 +154,8 @@ void Sweep::run_frame(std::span<const Program::Line> lines, Call& call, bool las
 void Sweep::look_ahead(Call& call) const {
   const Extent& extent = run_.extent_;
   if (extent.rows * extent.lanes < kLeastCellsToPrefetch) return;
-  // A fold across lanes reads a few long runs without a pause, which the CPU follows best by
-  // itself.
+  // A fold reads a few long runs without a pause, which the CPU follows best by itself. That is
+  // not so where its group keeps changing, or its tiles are transposed.
   if (program_.only_folds() && (call.labels == nullptr || is_one_run_across(call))) {
     call.ahead = {};
     return;

@@ -20,14 +20,14 @@ inline constexpr size_t kPadding = 8;
 inline constexpr size_t kFewLanes = 4;
 
 // A piece of one value, small enough to stay in cache. Each row may be read up to the next
-// multiple of kPadding, and an output's written; those cells mean nothing, and another
-// thread may be changing an input's. A pitch of 0 repeats one row.
+// multiple of kPadding, and an output's written; those cells mean nothing, and another thread may
+// be changing an input's. A pitch of 0 repeats one row.
 struct Tile {
   Cell* data;
   size_t pitch;
-  // Whether `data` holds float32, which the pitch then counts. Only a step that asks is given such.
+  // Whether `data` holds float32, which the pitch then counts. See Forms.
   bool narrow = false;
-  // Whether each row holds one value, in its first vector alone. The same goes for these.
+  // Whether each row holds one value, in its first vector alone. See Forms.
   bool level = false;
 
   Cell* row(size_t index) const { return data + index * pitch; }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <type_traits>
 #include <utility>
 
 #include "program/step.hpp"
@@ -34,8 +33,8 @@ LAZARR_INLINE void walk_tiles(Call& call, Visit visit) {
 template <class>
 using CellFor = Cell;
 
-// What a step that calls map_tiles needs.
 inline constexpr Forms kMayBeLevel{.level = true};
+// What a step that calls map_tiles needs.
 inline constexpr Needs kMapNeeds{.forms = {kMayBeLevel, kMayBeLevel, kMayBeLevel},
                                  .looks_ahead = true};
 
