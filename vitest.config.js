@@ -9,7 +9,10 @@ const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
 // Only the addons of scripts/sanitize.js can be made to fail, and they swell the resident size.
 const unsuited = process.env.LAZARR_ADDON ? "**/soak.test.js" : "**/*.faults.test.js";
-const exclude = ["**/*.simd.test.js", unsuited];
+// The other files share processes, so as to load and compile the library once. These replace a
+// module or measure the heap.
+const isolated = ["tests/graph/depth.test.js", "tests/kernels/aborts.test.js"];
+const exclude = ["**/*.simd.test.js", unsuited, ...isolated];
 
 export default defineConfig({
   resolve: {
@@ -25,16 +28,22 @@ export default defineConfig({
   },
   test: {
     pool: "forks",
+    isolate: false,
     maxWorkers: "100%",
     testTimeout: process.env.LAZARR_FUZZ_RUNS ? 1_800_000 : 180_000,
     hookTimeout: 180_000,
     // A file named *.simd.test.js runs once for each instruction set that this CPU has.
     projects: [
       project("main", { include: ["tests/**/*.test.js"], exclude }),
+      project("main-isolated", { include: isolated, isolate: true }),
       ...addon
         .simdTargets()
         .supported.map((target) =>
-          project(target, { include: ["tests/**/*.simd.test.js"], env: { LAZARR_SIMD: target } }),
+          project(target, {
+            include: ["tests/**/*.simd.test.js"],
+            env: { LAZARR_SIMD: target },
+            setupFiles: ["tests/support/check-target.js"],
+          }),
         ),
     ],
   },

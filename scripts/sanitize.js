@@ -50,7 +50,7 @@ function testWith(addon, simd, tests, variables) {
   // Not by its shell script, since a shell crashes under ThreadSanitizer.
   const vitest = ["node", "node_modules/vitest/vitest.mjs", "run"];
   const settings = environment.map(([name, value]) => `${name}=${value}`);
-  run("env", [...settings, ...vitest, "--project=main", `--project=${simd}`, ...tests]);
+  run("env", [...settings, ...vitest, "--project=main*", `--project=${simd}`, ...tests]);
 }
 
 const { values, positionals } = parseArgs({

@@ -5,7 +5,9 @@ const PER_SAMPLE = ["where", "weights", "other", "positions"];
 
 export const sizeOf = (shape) => shape.reduce((size, length) => size * length, 1);
 
-const range = (length) => Array.from({ length }, (_, index) => index);
+// Array.from is several times slower, and this is called for every window.
+export const range = (length, start = 0) =>
+  new Array(length).fill(start).map((first, index) => first + index);
 
 /** The flat index of each position along `axes`, with all other axes at 0. */
 function offsetsAlong(shape, axes) {
@@ -32,6 +34,7 @@ function lanesOf(shape, axes) {
 export function pickSamples(values, options, indices) {
   const pick = (from) => indices.map((index) => (Array.isArray(from) ? from : from.values)[index]);
   const picked = PER_SAMPLE.filter((key) => options[key]).map((key) => [key, pick(options[key])]);
+  if (picked.length === 0) return [pick(values), options];
   return [pick(values), { ...options, ...Object.fromEntries(picked) }];
 }
 

@@ -1,17 +1,18 @@
 // Each moving window of one lane: (values, options) => a number for each value.
 // The options are window, center, and those of the reductions; minCount defaults to the window.
-import { pickSamples } from "./axes.js";
+import { pickSamples, range } from "./axes.js";
 import { REDUCTIONS } from "./reductions.js";
 
 function moving(statistic) {
   return (values, options) => {
     const { window, center = false, minCount = window } = options;
     const before = center ? Math.floor(window / 2) : window - 1;
+    const own = { ...options, minCount };
     return values.map((_, at) => {
       const start = Math.max(at - before, 0);
       const end = Math.min(at - before + window, values.length);
-      const inside = Array.from({ length: end - start }, (_, index) => start + index);
-      return Number(statistic(...pickSamples(values, { ...options, minCount }, inside)));
+      const inside = range(end - start, start);
+      return Number(statistic(...pickSamples(values, own, inside)));
     });
   };
 }
