@@ -96,7 +96,8 @@ Napi::Value run_async(const Napi::CallbackInfo& info) {
     run.execute_portions(pool, *taken);
     return 0.0;
   };
-  return workspace.submit(info.Env(), std::move(work), crew);
+  // A task's runs wait for each other, while its reads do not. Those can fill the gaps.
+  return workspace.submit(info.Env(), std::move(work), {.crew = crew, .is_urgent = true});
 }
 
 // (workspace, program, state, groups, lanes, into, later)

@@ -102,7 +102,7 @@ Pinned Workspace::pin_output(Napi::Value array) const {
   return {std::move(owner), memory.bytes};
 }
 
-Napi::Promise Workspace::submit(Napi::Env env, Work work, size_t crew) const {
+Napi::Promise Workspace::submit(Napi::Env env, Work work, Staffing staffing) const {
   const auto& completions = Environment::of(env).completions;
   auto job = std::make_unique<PromisedJob>();
   job->work = std::move(work);
@@ -112,7 +112,7 @@ Napi::Promise Workspace::submit(Napi::Env env, Work work, size_t crew) const {
   const auto promise = Napi::Promise::Deferred::New(env);
   try {
     job->outcome = std::make_unique<Outcome>(Outcome{promise});
-    ThreadPool::instance().submit(share_, std::move(job), crew);
+    ThreadPool::instance().submit(share_, std::move(job), staffing);
     completions->expect(env);
   } catch (...) {
     // Node holds on to a promise until it is settled.

@@ -37,8 +37,8 @@ class Workspace {
   // A typed array that is not pooled is refused.
   Pinned pin_output(Napi::Value array) const;
 
-  // Up to `crew` threads call `work` at once, and it must share itself out among those that do.
-  Napi::Promise submit(Napi::Env env, Work work, size_t crew = 1) const;
+  // The threads of a crew call `work` at once, and it must share itself out among those that do.
+  Napi::Promise submit(Napi::Env env, Work work, Staffing staffing = {}) const;
 
   // Jobs that have not started fail instead.
   void cancel() { *cancelled_ = true; }

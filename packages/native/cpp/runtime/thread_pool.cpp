@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <system_error>
-#include <thread>
 #include <utility>
 
 #include "core/error.hpp"
@@ -15,12 +14,18 @@ ThreadPool& ThreadPool::instance() {
   return pool;
 }
 
-void ThreadPool::submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job, size_t crew) {
+void ThreadPool::submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job, Staffing staffing) {
+  const auto [crew, is_urgent] = staffing;
   {
     const std::lock_guard lock(mutex_);
-    const size_t wanted = std::max<size_t>(share->concurrency, std::thread::hardware_concurrency());
+    const size_t wanted = std::max(share->concurrency, cores_);
     for (size_t added = 0; added < crew && threads_ < wanted; ++added) add_thread();
-    waiting_.push_back(std::make_shared<Entry>(Entry{std::move(share), std::move(job), crew}));
+    const auto can_wait = [&](const auto& entry) {
+      return entry->share == share && !entry->is_urgent;
+    };
+    const auto place = is_urgent ? std::ranges::find_if(waiting_, can_wait) : waiting_.end();
+    waiting_.insert(
+        place, std::make_shared<Entry>(Entry{std::move(share), std::move(job), crew, is_urgent}));
   }
   wake_.notify_one();
 }

@@ -5,6 +5,7 @@
 #include <deque>
 #include <memory>
 #include <mutex>
+#include <thread>
 
 namespace lazarr {
 
@@ -17,10 +18,18 @@ class Job {
   virtual void finish() noexcept = 0;
 };
 
+// How a job is to be run.
+struct Staffing {
+  // Up to this many threads run it together.
+  size_t crew = 1;
+  // Whether it goes before the waiting jobs of its share that are not.
+  bool is_urgent = false;
+};
+
 // The process's threads, shared by every run. They start on demand and never hold up an exit.
 class ThreadPool {
  public:
-  // One run's share of the pool: its jobs start in order, on at most `concurrency` threads.
+  // One run's share of the pool: its jobs run on at most `concurrency` threads.
   struct Share {
     size_t concurrency;
     size_t running = 0;
@@ -28,8 +37,7 @@ class ThreadPool {
 
   static ThreadPool& instance();
 
-  // Up to `crew` threads run the job together.
-  void submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job, size_t crew);
+  void submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job, Staffing staffing);
 
  private:
   struct Entry {
@@ -37,6 +45,7 @@ class ThreadPool {
     std::unique_ptr<Job> job;
     // How many more threads may join, and how many are at work. It waits while any may.
     size_t vacancies;
+    bool is_urgent;
     size_t working = 0;
   };
 
@@ -44,6 +53,8 @@ class ThreadPool {
   void add_thread();
   [[noreturn]] void work();
 
+  // Asked once: each time costs the reading of a file.
+  const size_t cores_ = std::thread::hardware_concurrency();
   std::mutex mutex_;
   std::condition_variable wake_;
   std::deque<std::shared_ptr<Entry>> waiting_;
