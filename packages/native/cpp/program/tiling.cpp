@@ -75,6 +75,8 @@ Tiling::Tiling(const Program& program, const Extent& extent, bool dense_rows) {
   strip_lanes = std::min(strip_lanes, lanes_that_fit(kCachedCells, state_cells, kPadding));
 
   if (use_lines(needs, extent, dense_rows)) {
+    // Lines gain nothing from a wide strip, and threads can share only whole strips.
+    strip_lanes = std::min(strip_lanes, lanes_that_fit(kPortionCells, all_rows, kLeastLanes));
     const bool borrows = program.only_folds() && (dense_rows || extent.lanes == 1);
     const size_t cells = borrows ? kBorrowedCells : kTileCells;
     const size_t rows = needs.whole_lanes ? all_rows : rows_that_fit(cells, 1, needs.rows_in_line);

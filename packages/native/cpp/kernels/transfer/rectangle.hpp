@@ -63,6 +63,30 @@ LAZARR_INLINE void reverse_row(const From* from, size_t count, To* to) {
   reverse_at(count - kWidth, kLanes);
 }
 
+// Whether the columns are many, short and far apart. Each is then a miss that the CPU cannot
+// foresee.
+template <class T>
+bool is_scattered(const Rectangle<T> from) {
+  constexpr size_t kFewLines = 256 / sizeof(T);
+  return from.width >= 1024 && from.height <= kFewLines && from.across >= ptrdiff_t{kFewLines};
+}
+
+// Transposes a few columns at a time, while the next few are fetched. `from.down` is 1.
+template <class Wide, class T>
+void gather_columns(const Rectangle<const T> from, Wide* to, ptrdiff_t pitch) {
+  constexpr size_t kAhead = 32;
+  for (size_t first = 0; first < from.width; first += kPadding) {
+    for (size_t later = first + kAhead; later < std::min(first + kAhead + kPadding, from.width);
+         ++later) {
+      for (size_t row = 0; row < from.height; row += 64 / sizeof(T))
+        __builtin_prefetch(from.at(row, later));
+      __builtin_prefetch(from.at(from.height - 1, later));
+    }
+    transpose(from.at(0, first), from.across, std::min(kPadding, from.width - first), from.height,
+              to + first, pitch);
+  }
+}
+
 // `Wide` is what the cells are to hold: double or int64_t.
 template <class Wide, class T>
 void load_rectangle(const Rectangle<const T> from, const Tile to) {
@@ -79,6 +103,8 @@ void load_rectangle(const Rectangle<const T> from, const Tile to) {
     for (size_t row = 0; row < from.height; ++row) {
       reverse_row(from.at(row, from.width - 1), from.width, cells(row));
     }
+  } else if (from.down == 1 && std::is_floating_point_v<T> && is_scattered(from)) {
+    gather_columns(from, cells(0), pitch);
   } else if (from.down == 1) {
     transpose(from.first, from.across, from.width, from.height, cells(0), pitch);
   } else if (from.down == -1) {
