@@ -98,7 +98,10 @@ function stridedView(input: Record<string, unknown>, what: string): View {
 }
 
 const isElement = (value: unknown): value is Element =>
-  value === null || ["number", "bigint", "boolean"].includes(typeof value);
+  value === null ||
+  typeof value === "number" ||
+  typeof value === "bigint" ||
+  typeof value === "boolean";
 
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || dtypeOfData(value) !== undefined;

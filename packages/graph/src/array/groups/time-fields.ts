@@ -21,16 +21,16 @@ export function timesOf(coordinate: Coordinate, name: string) {
   return { scale: requireTimeScale(coordinate.attrs, what), times };
 }
 
-/** A field of each time. One that is missing gives null. */
+/** A field of each time. One that is missing gives NaN, or null among names. */
 export function timeField(
   coordinate: Coordinate,
   name: string,
   given: string,
-): (number | null)[] | (string | null)[] {
+): Float64Array | (string | null)[] {
   const field = checkChoice(given, FIELDS, "time field");
   const { scale, times } = timesOf(coordinate, name);
-  const each = <T>(read: (fields: TimeFields) => T) =>
-    times.map((time) => (time === undefined ? null : read(scale.toFields(time))));
-  if (field === "season") return each(({ month }) => SEASONS[Math.floor((month % 12) / 3)]);
-  return each((fields) => fields[field]);
+  const each = (own: keyof TimeFields) =>
+    times.map((time) => (time === undefined ? Number.NaN : scale.toFields(time)[own]));
+  if (field !== "season") return new Float64Array(each(field));
+  return each("month").map((month) => SEASONS[Math.floor((month % 12) / 3)] ?? null);
 }
