@@ -103,15 +103,19 @@ function sharesReads(a: SourceRead, b: SourceRead): boolean {
   });
 }
 
-/** How a box of a stored array can be read by several threads, if it has chunks enough. */
+/** Each thread that joins in a read from scratch takes two cells, so that one is always waiting. */
+export const CELLS_PER_HELPER = 2;
+
+/** How a box can be read by several threads, if it has chunks enough. */
 export function divisionOf({ pipe, access }: SourceRead): Omit<Divisible, "work"> | undefined {
   const { node } = pipe;
-  if (!is(node, "stored")) return undefined;
   const chunks = sizeOf(
     largestBox(access).map((length, axis) => Math.ceil(length / node.chunks[axis].longest)),
   );
-  const portions = node.op.array.readPortions(chunks);
-  return portions > 1 ? { pipe, portions, bytes: node.op.array.readOverhead(chunks) } : undefined;
+  const [portions, bytes] = is(node, "stored")
+    ? [node.op.array.readPortions(chunks), node.op.array.readOverhead(chunks)]
+    : [Math.ceil(chunks / CELLS_PER_HELPER), CELLS_PER_HELPER * scratchOverhead(chunkBytes(node))];
+  return portions > 1 ? { pipe, portions, bytes } : undefined;
 }
 
 function heldBytes({ pipe, access }: SourceRead, layout: Layout, isAlone: boolean): Held {

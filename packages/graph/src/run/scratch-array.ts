@@ -1,7 +1,8 @@
 import { LazarrError, sameShape, subview, wholeBox } from "#kernels";
-import { noCounts, type Scratch } from "#zarr-io";
+import { inLanes, noCounts, type Scratch } from "#zarr-io";
 import { cellsIn, intersection, relativeTo } from "../expr/boxes.js";
 import { longestOf } from "../expr/partition.js";
+import { CELLS_PER_HELPER } from "../plan/sources.js";
 import type { Intermediate } from "../plan/stages.js";
 import type { Readable, Target } from "./context.js";
 
@@ -31,8 +32,9 @@ export async function scratchArray(
         if (padded) io.workspace.release(padded.data);
       }
     },
-    async read(box, into, { workspace, signal, counts }) {
-      for (const { cell, box: own } of cellsIn(chunks, box)) {
+    async read(box, into, { workspace, signal, counts }, crew = 1) {
+      const lanes = 1 + CELLS_PER_HELPER * (crew - 1);
+      await inLanes(cellsIn(chunks, box), lanes, async ({ cell, box: own }) => {
         const part = intersection(own, box);
         const start = chunkStart(cell).map(
           (first, axis) => first + part.start[axis] - own.start[axis],
@@ -46,7 +48,7 @@ export async function scratchArray(
         }
         counts.chunksRead += found.chunksRead;
         counts.bytesRead += found.bytesRead;
-      }
+      });
     },
   };
 }
