@@ -155,7 +155,10 @@ test("one plan gives the same bits on any number of threads", async () => {
   const { node } = cube([400, 9, 9], [10, 5, 5]).cumsum({ axis: "time", method: "blelloch" }).std()[
     ANNOTATED
   ];
-  const plan = planFor([{ kind: "result", node }], { memory: 1e8, threads: 8 });
+  const plan = planFor(
+    [{ kind: "result", node }],
+    runSettings({ memory: 1e8, threads: 8 }, "a test"),
+  );
   const bits = async (threads) =>
     (await execute(plan, [], runSettings({ threads }, "a test"))).results.get(0).data;
   expect(await bits(1)).toEqual(await bits(7));

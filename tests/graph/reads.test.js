@@ -49,7 +49,7 @@ test("several results share one pass", async () => {
   expect(store.tally).toEqual({ 1: CHUNKS });
 });
 
-test("an anomaly reads each chunk twice", async () => {
+test("an anomaly whose passes have different blocks reads each chunk twice", async () => {
   await anomaly(chain(x)).compute(options);
   expect(store.tally).toEqual({ 2: CHUNKS });
 });

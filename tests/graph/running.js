@@ -16,7 +16,7 @@ export async function runChecked(arrays, { optimized = true, streamed = false, .
   const outputs = arrays.map(({ [ANNOTATED]: array }) =>
     streamed ? inOwnChunks(array) : { kind: "result", node: array.node },
   );
-  const physical = planFor(outputs, settings, optimized);
+  const physical = planFor(outputs, settings, { thoroughly: optimized });
   const views = arrays.map(({ dtype, shape }) => streamed && allocateView(dtype, shape));
   const targets = views.map((view) => ({
     write: async (box, values) => copyView(values, subview(view, box)),

@@ -9,21 +9,24 @@ import { makePlan } from "../plan/planner.js";
 import type { Budget, Output } from "../plan/stages.js";
 import { execute } from "../run/execute.js";
 import type { TracedPlan } from "../run/executor.js";
-import { type RunOptions, runSettings } from "../run/options.js";
+import { type RunOptions, type RunSettings, runSettings } from "../run/options.js";
 import type { Annotated } from "./annotated.js";
 
+/** `given` is the budget to plan for, which for a resumed run is that of the first. */
 export function planFor(
   wanted: readonly Output[],
-  { memory, threads, workers }: Budget,
-  thoroughly = true,
+  settings: RunSettings,
+  { given = settings, thoroughly = true }: { given?: Budget; thoroughly?: boolean } = {},
 ): TracedPlan {
   const nodes = optimize(
     wanted.map(({ node }) => node),
     thoroughly,
   );
   const outputs = wanted.map((output, index) => ({ ...output, node: nodes[index] }));
-  const budget = { memory, threads, workers };
-  return { ...makePlan(outputs, budget), outputs, budget };
+  const budget = { memory: given.memory, threads: given.threads, workers: given.workers };
+  const plan = makePlan(outputs, budget);
+  const refined = settings.executor.refine?.(plan, { ...budget, memory: settings.memory });
+  return { ...(refined ?? plan), outputs, budget };
 }
 
 /** The array's blocks, in its own chunks. */

@@ -59,6 +59,12 @@ export const largestBox = ({ axes }: Access) => axes.map(({ extent }) => extent)
 export const spansAll = ({ along, extent, broken, sparse }: AxisAccess, length: number) =>
   along === undefined && extent === length && !broken && sparse === undefined;
 
+/** Whether each box lies within its block's own range along the stage's `axis`. */
+export const movesWith = (
+  { along, origin, step, lead, broken, sparse }: AxisAccess,
+  axis: number,
+) => along === axis && origin === 0 && step === 1 && lead === 0 && !broken && sparse === undefined;
+
 /** The stretches of the stage's axis within which what one block read is kept for the next. */
 export function stretchesOf({ blocks, tasks, walk }: Layout, along: number) {
   const own = blocks[along];

@@ -13,7 +13,7 @@ export interface Divisible {
   readonly work: number;
 }
 
-const bytesOfEach = (pipes: readonly Divisible[]) =>
+export const bytesOfEach = (pipes: readonly Divisible[]) =>
   pipes.reduce((sum, { bytes }) => sum + bytes, 0);
 
 function assign(pipes: readonly Divisible[], crew: number): void {
@@ -60,6 +60,13 @@ export function crewReads(
   const blocks = concurrency * (1 + ahead);
   const inFlight = Math.max(threads, isRemote ? REMOTE_READS : 0);
   return assignWithin(reads, room, blocks, Math.ceil(inFlight / blocks));
+}
+
+/** The smallest crew of the kernels, or 1 if they are not all of the `work`. */
+export function leastCrew(kernels: readonly Divisible[], work: number): number {
+  const shared = kernels.reduce((sum, kernel) => sum + kernel.work, 0);
+  if (kernels.length === 0 || shared < work) return 1;
+  return kernels.reduce((least, { pipe: { crew = 1 } }) => Math.min(least, crew), Infinity);
 }
 
 /** How much sooner the pipes are done with their blocks than by `busy` threads, one to a block. */

@@ -18,6 +18,11 @@ export interface Flight {
   readonly ahead: number;
 }
 
+export const bytesInFlight = (
+  { perTask, perAhead }: Pick<Load, "perTask" | "perAhead">,
+  { concurrency, ahead }: Flight,
+) => concurrency * Math.ceil(perTask + ahead * perAhead);
+
 export function flightWithin(room: number, threads: number, load: Load): Flight {
   const { tasks, blocks, perTask, perAhead, isRemote } = load;
   // Twice as many tasks as threads keep the cores busy while the main thread deals with a block.

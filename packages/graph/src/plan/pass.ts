@@ -77,7 +77,7 @@ function commit(
   worklist: Worklist,
   prefixesOf: PrefixFinder,
 ): Stage[] {
-  const { layout, wiring, concurrency, ahead, workingMemory, bytesRead } = trial;
+  const { layout, wiring, concurrency, ahead, workingMemory, bytesRead, profile } = trial;
   for (const { pipe, starts } of wiring.prefixed)
     pipe.prefixes = prefixesOf(pipe.kernel.carriers[0], starts)?.prefixes;
   const committed = trial.drafts.map((draft) => draft.commit(worklist, concurrency));
@@ -96,7 +96,7 @@ function commit(
       ...wiring.steps.flatMap((steps) => steps()),
       ...committed.flatMap(({ steps }) => steps),
     ],
-    work: { kind: "pass", layout, ahead, sinks: committed.map(({ sink }) => sink) },
+    work: { kind: "pass", layout, ahead, profile, sinks: committed.map(({ sink }) => sink) },
     tasks: taskCount(layout),
     blocks: blockCount(layout),
     concurrency,

@@ -2,6 +2,21 @@ import { DirectedGraph } from "graphology";
 import { bytesOf } from "#kernels";
 import type { Intermediate, PhysicalPlan, ScheduledStage, Stage } from "./stages.js";
 
+/** The memory that some intermediates take. */
+export const residentBytesOf = (indices: readonly number[], all: readonly Intermediate[]) =>
+  indices
+    .map((index) => all[index])
+    .reduce(
+      (sum, { place, shape, dtype }) => sum + (place === "memory" ? bytesOf(shape, dtype) : 0),
+      0,
+    );
+
+/** The stages that are under way together: the two of a relay, or one alone. */
+export const legsOf = <Kind extends Stage>(ordered: readonly Kind[]): Kind[][] =>
+  ordered.flatMap((stage, position) =>
+    ordered[position - 1]?.relay ? [] : [ordered.slice(position, position + (stage.relay ? 2 : 1))],
+  );
+
 /** Joins stages, which are in a workable order, into a plan, and projects its memory. */
 export function schedule(
   ordered: readonly Stage[],
@@ -12,30 +27,28 @@ export function schedule(
   for (const stage of ordered)
     for (const index of [...stage.writes, ...stage.reads]) lastUse.set(index, stage);
   for (const index of results.values()) lastUse.set(index, undefined);
-  const bytesIn = (indices: readonly number[]) =>
-    indices
-      .map((index) => intermediates[index])
-      .reduce(
-        (sum, { place, shape, dtype }) => sum + (place === "memory" ? bytesOf(shape, dtype) : 0),
-        0,
-      );
+  const freesOf = (stage: Stage) =>
+    [...new Set([...stage.writes, ...stage.reads])].filter((index) => lastUse.get(index) === stage);
 
   const stages = new DirectedGraph<ScheduledStage>();
   const writers = new Map<number, number>();
   let resident = 0;
   let peakMemory = 0;
-  ordered.forEach((stage, position) => {
-    const frees = [...new Set([...stage.writes, ...stage.reads])].filter(
-      (index) => lastUse.get(index) === stage,
+  for (const leg of legsOf(ordered)) {
+    resident += residentBytesOf(
+      leg.flatMap(({ writes }) => writes),
+      intermediates,
     );
-    resident += bytesIn(stage.writes);
-    const own = resident + stage.workingMemory;
-    stages.addNode(position, { ...stage, frees, peakMemory: own });
-    for (const index of stage.reads) stages.mergeEdge(writers.get(index), position);
-    for (const index of stage.writes) writers.set(index, position);
-    peakMemory = Math.max(peakMemory, own);
-    resident -= bytesIn(frees);
-  });
+    for (const stage of leg) {
+      const position = stages.order;
+      const own = resident + stage.workingMemory;
+      stages.addNode(position, { ...stage, frees: freesOf(stage), peakMemory: own });
+      for (const index of stage.reads) stages.mergeEdge(writers.get(index), position);
+      for (const index of stage.writes) writers.set(index, position);
+      peakMemory = Math.max(peakMemory, own);
+    }
+    resident -= residentBytesOf(leg.flatMap(freesOf), intermediates);
+  }
   return { stages, intermediates, results, peakMemory };
 }
 

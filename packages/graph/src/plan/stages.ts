@@ -6,6 +6,7 @@ import type { Node } from "../expr/operations.js";
 import type { Grid, Partition } from "../expr/partition.js";
 import type { CompiledKernel } from "./compile.js";
 import type { Layout } from "./layout.js";
+import type { Profile } from "./profile.js";
 
 /** One operation of a stage, how it is carried out, and why. */
 export interface PlanStep {
@@ -122,15 +123,18 @@ export type Sink =
       readonly result: number | undefined;
     };
 
+/** Reads, computes and hands on each block of a layout. */
+export interface Pass {
+  readonly kind: "pass";
+  readonly layout: Layout;
+  readonly sinks: readonly Sink[];
+  /** How many blocks ahead a task starts its reads. */
+  readonly ahead: number;
+  readonly profile: Profile;
+}
+
 export type Work =
-  /** Reads, computes and hands on each block of a layout. */
-  | {
-      readonly kind: "pass";
-      readonly layout: Layout;
-      readonly sinks: readonly Sink[];
-      /** How many blocks ahead a task starts its reads. */
-      readonly ahead: number;
-    }
+  | Pass
   /** Merges a fold's partial states in a tree, for each cell of groups and lanes. */
   | { readonly kind: "merge"; readonly fold: Fold; readonly cells: Grid; readonly segments: number }
   /** Turns the totals of a scan's segments into the state at the end of each. */
@@ -159,6 +163,27 @@ export type Work =
     }
   | { readonly kind: "userSweep"; readonly node: Node<"userScan"> };
 
+/** The decoded blocks that the first stage of a relay leaves for the second. */
+export interface Keeping {
+  /** The first's pipes whose blocks are kept, and for each the second's pipe that takes them. */
+  readonly givers: readonly Pipe[];
+  readonly takers: readonly Pipe[];
+  /** The most bytes that are kept at once. */
+  readonly capacity: number;
+  /** For each `perTask` bytes that are kept beyond `spare`, the second runs one task fewer. */
+  readonly spare: number;
+  readonly perTask: number;
+}
+
+/** How a pass takes turns with the next stage. In each round, both run their tasks in some columns. */
+export interface Relay {
+  readonly columns: Grid;
+  readonly perRound: number;
+  readonly keeping?: Keeping;
+  /** The intermediates in scratch that hold one round at a time. */
+  readonly emptied: readonly number[];
+}
+
 export interface Stage {
   readonly name: string;
   readonly steps: readonly PlanStep[];
@@ -174,6 +199,8 @@ export interface Stage {
   /** Intermediates. */
   readonly reads: readonly number[];
   readonly writes: readonly number[];
+  /** If it has one, `workingMemory` is that of both stages and what they keep. */
+  readonly relay?: Relay;
 }
 
 export interface ScheduledStage extends Stage {

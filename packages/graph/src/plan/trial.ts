@@ -7,12 +7,20 @@ import { fuse, type Kernel } from "../optimize/fuse.js";
 import { rootAccess } from "./access.js";
 import { type CompiledKernel, compileKernel } from "./compile.js";
 import { COSTS } from "./costs.js";
-import { crewKernels, crewReads, type Divisible, timeSaved } from "./crews.js";
+import {
+  bytesOfEach,
+  crewKernels,
+  crewReads,
+  type Divisible,
+  leastCrew,
+  timeSaved,
+} from "./crews.js";
 import { needsPrefixes } from "./crossing.js";
-import { flightWithin } from "./flight.js";
+import { bytesInFlight, flightWithin } from "./flight.js";
 import type { Draft, Goal } from "./goals/goal.js";
 import { prefixBytes } from "./goals/totals.js";
 import { blockCount, type Layout, taskCount } from "./layout.js";
+import type { Profile, ProfiledSource } from "./profile.js";
 import { arrangeReads, divisionOf, isRemote, rereadsOf, type SourceRead } from "./sources.js";
 import type { Budget, Intermediate } from "./stages.js";
 import { Wiring } from "./wiring.js";
@@ -35,6 +43,7 @@ export interface Trial {
   readonly concurrency: number;
   readonly ahead: number;
   readonly bytesRead: number;
+  readonly profile: Profile;
   /** The sources whose chunks are cut across so often that copying them first is cheaper. */
   readonly regrids: readonly SourceRead[];
   /** Of all threads together, in nanoseconds. */
@@ -69,6 +78,7 @@ function readingOf({ sources }: Wiring, layout: Layout, context: PassContext) {
   const reading = {
     bytesRead: 0,
     work: 0,
+    sources: [] as ProfiledSource[],
     regrids: [] as SourceRead[],
     divisible: [] as Divisible[],
   };
@@ -77,7 +87,9 @@ function readingOf({ sources }: Wiring, layout: Layout, context: PassContext) {
     bySource.set(read.pipe.node.id, [...(bySource.get(read.pipe.node.id) ?? []), read]);
   for (const reads of bySource.values()) {
     arrangeReads(reads, layout).forEach((bytes, index) => {
-      const { node } = reads[index].pipe;
+      const { pipe, access } = reads[index];
+      const { node } = pipe;
+      reading.sources.push({ pipe, access, bytesRead: bytes });
       const excess = context.mayRegrid(node)
         ? rereadsOf(reads[index], layout) / mostRereads(node)
         : 0;
@@ -149,7 +161,7 @@ export function trialsOf(goals: readonly Goal[], context: PassContext) {
       isRemote: remote,
     });
     const { concurrency, ahead } = flight;
-    let workingMemory = concurrency * Math.ceil(perTask + ahead * perAhead);
+    let workingMemory = bytesInFlight({ perTask, perAhead }, flight);
     if (concurrency > 0) {
       workingMemory += crewKernels(wiring.divisible, room - workingMemory, threads, flight);
       workingMemory += crewReads(reading.divisible, room - workingMemory, threads, flight, remote);
@@ -176,6 +188,14 @@ export function trialsOf(goals: readonly Goal[], context: PassContext) {
       concurrency,
       ahead,
       bytesRead: reading.bytesRead,
+      profile: {
+        sources: reading.sources,
+        held: wiring.held,
+        perTask,
+        perAhead,
+        perHelper: bytesOfEach(wiring.divisible),
+        crew: leastCrew(wiring.divisible, wiring.work),
+      },
       regrids: reading.regrids,
       work: passes * work,
       time: passes * (elapsed + (blocks / workers) * COSTS.block + COSTS.stage),

@@ -8,6 +8,7 @@ import type { CompiledKernel } from "./compile.js";
 import type { Divisible } from "./crews.js";
 import { Holdings } from "./holdings.js";
 import type { Layout } from "./layout.js";
+import type { HeldRead } from "./profile.js";
 import type { SourceRead } from "./sources.js";
 import type { Intermediate, KernelPipe, Pipe, PlanStep } from "./stages.js";
 import { wireKernel } from "./wire-kernel.js";
@@ -56,6 +57,7 @@ export class Wiring {
   readonly sources: SourceRead[] = [];
   /** The intermediates that are read. */
   readonly reads = new Set<number>();
+  readonly held: HeldRead[] = [];
   /** Scans that need stored states, innermost first. */
   readonly prefixed: { pipe: KernelPipe; starts: readonly number[] }[] = [];
   /** Kernels whose blocks have enough lanes for threads to share. */
@@ -109,6 +111,7 @@ export class Wiring {
       is(node, "intermediate") && this.around.intermediates[node.op.index].place === "scratch";
     if (!isInScratch && !is(node, "stored")) {
       if (is(node, "constant")) this.hold(8);
+      if (is(node, "intermediate")) this.held.push({ index: node.op.index, access });
       return { kind: "held", node };
     }
     const pipe = { kind: "source", node, widened: [] } as const;

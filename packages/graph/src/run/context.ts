@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { type Box, follow, type View, type Workspace } from "#kernels";
 import type { IoContext, SharedTarget } from "#zarr-io";
 import type { Node } from "../expr/operations.js";
+import type { KeptBlocks } from "./kept-blocks.js";
 
 /** Where finished blocks go. */
 export interface Target {
@@ -37,6 +38,8 @@ export interface RunContext extends IoContext {
   readonly outputs: readonly (Target | undefined)[];
   /** For each of the user's Blelloch scans: a state for each chunk and lane. */
   readonly userTotals: Map<Node["op"], unknown[][]>;
+  /** During a relay. */
+  readonly kept?: KeptBlocks;
   /** Writes to a target. The run does not end while a write is under way. */
   write(target: Target, box: Box, values: View): Promise<void>;
   /** Called once for each block that is done. */

@@ -45,9 +45,11 @@ export interface Executor {
 export interface PlanExecutor extends Executor {
   /** How many processes to plan for, each with the run's `memory` and `threads`. */
   readonly workers: number;
+  /** Adds to a plan what only this executor can carry out. The results keep their bits. */
+  refine?(plan: PhysicalPlan, budget: Budget): PhysicalPlan;
   /**
-   * Runs each stage's tasks, in any order, once all earlier stages have ended. However it ends, no
-   * write is under way afterwards, and the run's scratch is gone.
+   * Runs each stage's tasks, in any order, once what they read has been written. However it ends,
+   * no write is under way afterwards, and the run's scratch is gone.
    */
   run(launch: Launch): Promise<Outcome>;
 }

@@ -56,11 +56,16 @@ export class LocalIntermediates implements Intermediates {
     return this.#spilled.get(index) ?? inMemory(this.view(index));
   }
 
+  /** Removes all that has been written to one in scratch, which can then be written again. */
+  async empty(index: number): Promise<void> {
+    await (await this.#scratch)?.removeArray(`${index}`);
+  }
+
   async free(index: number): Promise<void> {
     const view = this.#views.get(index);
     if (view) this.#workspace.release(view.data);
     this.#views.delete(index);
-    if (this.#spilled.delete(index)) await (await this.#scratch)?.removeArray(`${index}`);
+    if (this.#spilled.delete(index)) await this.empty(index);
   }
 
   async removeScratch(): Promise<void> {

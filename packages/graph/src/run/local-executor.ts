@@ -1,14 +1,17 @@
 import { Workspace } from "#kernels";
-import { stagesOf } from "../plan/schedule.js";
+import { withRelays } from "../plan/relays/index.js";
+import { legsOf, stagesOf } from "../plan/schedule.js";
 import { inContext } from "./context.js";
 import type { PlanExecutor } from "./executor.js";
 import { LocalIntermediates } from "./intermediates.js";
+import { runRelay } from "./relay.js";
 import { runTasks } from "./task-ranges.js";
 
 /** The main thread schedules; decoding, kernels and encoding run on the native threads. */
 export const localExecutor: PlanExecutor = {
   name: "local",
   workers: 1,
+  refine: withRelays,
   async run({ plan, targets: outputs, threads, scratch, signal, counts, begin, advance }) {
     await begin();
     const workspace = new Workspace({ threads, retain: plan.peakMemory });
@@ -17,13 +20,15 @@ export const localExecutor: PlanExecutor = {
     try {
       await inContext(surroundings, async (run) => {
         run.signal.addEventListener("abort", () => workspace.cancel());
-        for (const stage of stagesOf(plan)) {
-          for (const index of stage.writes) {
+        for (const leg of legsOf(stagesOf(plan))) {
+          for (const index of leg.flatMap(({ writes }) => writes)) {
             await intermediates.create(index);
             run.signal.throwIfAborted();
           }
-          await runTasks(stage, 0, stage.tasks, run);
-          for (const index of stage.frees) await intermediates.free(index);
+          const [stage] = leg;
+          if (stage.relay) await runRelay(leg, stage.relay, intermediates, run);
+          else await runTasks(stage, 0, stage.tasks, run);
+          for (const index of leg.flatMap(({ frees }) => frees)) await intermediates.free(index);
         }
       });
       const results = new Map(

@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { cellBox } from "../expr/boxes.js";
 import { blocksOf, taskAt } from "../plan/layout.js";
-import type { Sink, Work } from "../plan/stages.js";
+import type { Pass, Sink } from "../plan/stages.js";
 import type { RunContext } from "./context.js";
 import { Cursors } from "./cursors/index.js";
 import { foldReceiver } from "./sinks/fold.js";
@@ -10,8 +10,6 @@ import { runsReceiver } from "./sinks/runs.js";
 import { storeReceiver, targetOf } from "./sinks/store.js";
 import { totalsReceiver } from "./sinks/totals.js";
 import { userReduceReceiver, userScanReceiver } from "./sinks/user.js";
-
-type Pass = Work & { kind: "pass" };
 
 /** The longest that tasks keep the event loop from its other work, in milliseconds. */
 const LONGEST_TURN = 20;

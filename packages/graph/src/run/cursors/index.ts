@@ -66,7 +66,9 @@ export class Cursors {
       case "source": {
         const pieces = this.#sourcePieces.get(pipe.node.id) ?? new Set();
         this.#sourcePieces.set(pipe.node.id, pieces);
-        return sourceCursor(pipe, pieces, run);
+        const cursor = sourceCursor(pipe, pieces, run);
+        const relayed = run.kept?.around(pipe, cursor);
+        return relayed ? sharing(relayed) : cursor;
       }
       case "view":
         return sharing(viewCursor(pipe.node, pipe.sparse, this.of(pipe.input), run.workspace));

@@ -1,0 +1,116 @@
+// An anomaly goes over its input twice: to fold it, and to use what that gave. In a relay the first
+// pass hands its decoded blocks on to the second.
+import { counted, formatBytes, itemSize } from "#kernels";
+import { is } from "../../expr/operations.js";
+import { isAligned, volumeOf } from "../access.js";
+import { bytesInFlight } from "../flight.js";
+import type { ProfiledSource } from "../profile.js";
+import type { Pass, Stage } from "../stages.js";
+import { columnCount, type Pair, type PassStage, shareOf } from "./columns.js";
+
+/** A round must fill the threads this many times over, since they drain at its end. */
+const LEAST_REFILLS = 4;
+/** Keeping less of the input than this does not pay for the memory and the rounds. */
+const LEAST_SHARE = 1 / 2;
+
+/** The stored arrays of which a pass reads each chunk for one block alone. */
+function blockwiseSources({ layout, profile: { sources } }: Pass): ProfiledSource[] {
+  return sources.filter(
+    ({ pipe: { node }, access }) =>
+      is(node, "stored") &&
+      access.repeats === 1 &&
+      sources.filter((other) => other.pipe.node.id === node.id).length === 1 &&
+      access.axes.every(
+        (own, axis) => !own.broken && !own.sparse && isAligned(own, node.chunks[axis], layout),
+      ),
+  );
+}
+
+/** The sources of which both passes ask for the same boxes. */
+export function commonSources(first: Pass, second: Pass) {
+  const givers = blockwiseSources(first);
+  const common = blockwiseSources(second).flatMap((taker) => {
+    const giver = givers.find(
+      ({ pipe, access }) =>
+        pipe.node.id === taker.pipe.node.id && access.path === taker.access.path,
+    );
+    return giver ? [{ giver, taker }] : [];
+  });
+  const [a, b] = [first.layout.blocks, second.layout.blocks];
+  const isAlike = () =>
+    a.every((own, axis) => own.count === b[axis].count && own.hasEdgesOf(b[axis]));
+  return common.length > 0 && isAlike() ? common : [];
+}
+
+const blocksInFlight = ({ concurrency, work }: PassStage) => concurrency * (1 + work.ahead);
+
+/** The fewest columns that keep the threads of both passes as busy as they would be otherwise. */
+function columnsPerRound({ first, second, columns, threads }: Pair): number {
+  const share = Math.max(
+    Math.min(threads, first.concurrency) / first.work.profile.crew / first.tasks,
+    (LEAST_REFILLS * blocksInFlight(first)) / first.blocks,
+    (LEAST_REFILLS * second.concurrency) / second.tasks,
+  );
+  return Math.ceil(columnCount(columns) * Math.min(share, 1));
+}
+
+/** For rounds of so many tasks. Where fewer run at once, each reads further ahead. */
+function narrowed(stage: PassStage, tasks: number): PassStage {
+  const { profile } = stage.work;
+  // Of five tasks, four at a time would leave the last to run alone.
+  const concurrency = Math.ceil(tasks / Math.ceil(tasks / stage.concurrency));
+  const ahead = Math.floor(blocksInFlight(stage) / concurrency) - 1;
+  const workingMemory =
+    stage.workingMemory -
+    bytesInFlight(profile, { concurrency: stage.concurrency, ahead: stage.work.ahead }) +
+    bytesInFlight(profile, { concurrency, ahead }) +
+    (stage.concurrency - concurrency) * profile.perHelper;
+  return { ...stage, concurrency, workingMemory, work: { ...stage.work, ahead } };
+}
+
+/** The pair as a relay that keeps blocks, if enough of them fit. */
+export function keepingBlocks(pair: Pair): Stage[] | undefined {
+  const { second, columns, room, threads } = pair;
+  if (pair.first.work.sinks.some(({ kind }) => kind !== "fold")) return undefined;
+  const sources = commonSources(pair.first.work, second.work);
+  const perRound = columnsPerRound(pair);
+  const first = narrowed(
+    pair.first,
+    Math.ceil((pair.first.tasks * perRound) / columnCount(columns)),
+  );
+
+  // Tasks of one block each soon use up what was kept, so it is enough to start with a few.
+  const perTask = bytesInFlight(second.work.profile, { concurrency: 1, ahead: second.work.ahead });
+  const waiting = second.tasks === second.blocks ? Math.max(second.concurrency - threads, 0) : 0;
+  const reserved = Math.max(first.workingMemory, second.workingMemory - waiting * perTask);
+  const input = sources.reduce(
+    (sum, { taker: { pipe, access } }) =>
+      sum + volumeOf(access, second.work.layout) * itemSize(pipe.node.dtype),
+    0,
+  );
+  const wanted = Math.ceil(input * shareOf(columns, perRound));
+  const capacity = Math.min(wanted, Math.floor(room - reserved));
+  const workingMemory = Math.max(reserved + capacity, second.workingMemory);
+  if (wanted === 0 || capacity < LEAST_SHARE * wanted || workingMemory > room) return undefined;
+
+  const share = capacity / wanted;
+  const saved = Math.round(share * sources.reduce((sum, { taker }) => sum + taker.bytesRead, 0));
+  const rounds = counted(Math.ceil(columnCount(columns) / perRound), "round");
+  const reason = `up to ${formatBytes(capacity)} of decoded chunks wait for the next stage, in ${rounds}, which saves ${Math.floor(100 * share)}% of its reading`;
+  const keeping = {
+    givers: sources.map(({ giver }) => giver.pipe),
+    takers: sources.map(({ taker }) => taker.pipe),
+    capacity,
+    spare: workingMemory - second.workingMemory,
+    perTask,
+  };
+  return [
+    {
+      ...first,
+      workingMemory,
+      steps: [...first.steps, { operation: "keep", method: "relay", reason }],
+      relay: { columns, perRound, keeping, emptied: [] },
+    },
+    { ...second, workingMemory, bytesRead: second.bytesRead - saved },
+  ];
+}

@@ -1,0 +1,62 @@
+// Runs the two stages of a relay in turns, a few columns at a time.
+import { type Box, positionsIn } from "#kernels";
+import { cellBox, endOf, ravel, unravel } from "../expr/boxes.js";
+import { countsOf } from "../expr/partition.js";
+import type { Layout } from "../plan/layout.js";
+import { columnCount } from "../plan/relays/columns.js";
+import type { Pass, Relay, Stage } from "../plan/stages.js";
+import type { RunContext } from "./context.js";
+import type { LocalIntermediates } from "./intermediates.js";
+import { KeptBlocks } from "./kept-blocks.js";
+import { runTask } from "./tasks.js";
+
+/** The indices of the tasks in a box whose edges are all those of tasks. */
+function* tasksIn({ blocks, tasks }: Layout, box: Box): Generator<number> {
+  const taskAt = (axis: number, edge: number) => {
+    if (edge === blocks[axis].length) return tasks[axis].count;
+    return edge === 0 ? 0 : tasks[axis].cellAt(blocks[axis].cellAt(edge));
+  };
+  const start = box.start.map((edge, axis) => taskAt(axis, edge));
+  const shape = start.map((first, axis) => taskAt(axis, endOf(box, axis)) - first);
+  for (const position of positionsIn({ start, shape })) yield ravel(position, countsOf(tasks));
+}
+
+/** Runs a stage's tasks in some columns. `heldBack` is how many fewer than usual may run now. */
+async function runColumns(
+  { work, concurrency }: Stage,
+  columns: readonly Box[],
+  run: RunContext,
+  heldBack = () => 0,
+): Promise<void> {
+  const running = new Set<Promise<unknown>>();
+  for (const column of columns) {
+    for (const index of tasksIn((work as Pass).layout, column)) {
+      while (running.size >= Math.max(concurrency - heldBack(), 1)) await Promise.race(running);
+      run.signal.throwIfAborted();
+      const task: Promise<unknown> = runTask(work, index, run).then(() => running.delete(task));
+      running.add(task);
+    }
+  }
+  await Promise.all(running);
+  run.signal.throwIfAborted();
+}
+
+export async function runRelay(
+  [first, second]: readonly Stage[],
+  { columns, perRound, keeping, emptied }: Relay,
+  intermediates: LocalIntermediates,
+  surroundings: RunContext,
+): Promise<void> {
+  const kept = keeping && new KeptBlocks(keeping);
+  const run = { ...surroundings, kept };
+  const count = columnCount(columns);
+  for (let start = 0; start < count; start += perRound) {
+    const round = Array.from({ length: Math.min(perRound, count - start) }, (_, index) =>
+      cellBox(columns, unravel(start + index, countsOf(columns))),
+    );
+    await runColumns(first, round, run);
+    await runColumns(second, round, run, () => kept?.displacedTasks ?? 0);
+    kept?.clear();
+    for (const index of emptied) await intermediates.empty(index);
+  }
+}

@@ -1,0 +1,174 @@
+// Two passes that take turns must give what they would one after the other.
+import { readdirSync } from "node:fs";
+import * as lz from "lazarr";
+import { bullmq } from "lazarr/bullmq";
+import { beforeEach, describe, expect, test } from "vitest";
+import { localExecutor } from "../../packages/graph/src/run/local-executor.js";
+import { lazarrError } from "../support/errors.js";
+import { temporaryFolder } from "../support/temporary.js";
+import { runChecked } from "./running.js";
+import { anomaly, cube } from "./samples.js";
+import { stored } from "./stores.js";
+
+const CHUNKS = 12 * 2 * 2;
+const CHUNK_BYTES = 100 * 4 * 4 * 8;
+const { x, store } = await stored(cube([1200, 8, 8], [100, 4, 4]));
+const inOrder = { ...localExecutor, refine: undefined };
+const DIMS = ["time", "y", "x"];
+const time = { axis: "time" };
+
+beforeEach(() => {
+  store.reads.clear();
+  store.beforeRead = () => {};
+});
+
+const relayOf = ({ stages }) =>
+  stages.flatMap(({ steps }) => steps).find(({ method }) => method === "relay");
+
+/** Also checks the memory. The relay goes first, so no buffer can hold the answer already. */
+async function expectSameBits(arrays, options) {
+  const relayed = await runChecked(arrays, options);
+  const { tally } = store;
+  const plain = await runChecked(arrays, { ...options, executor: inOrder });
+  expect(relayOf(plain.plan)).toBeUndefined();
+  for (const [index, { data }] of plain.results.entries()) {
+    const bytesOf = ({ buffer }) => Buffer.from(buffer);
+    expect(bytesOf(relayed.results[index].data).equals(bytesOf(data))).toBe(true);
+  }
+  return { ...relayed, tally };
+}
+
+/** Ways to use values at other places than their own, which a round may not have made yet. */
+const MOVES = {
+  "a trailing window": (values) => values.rolling(2, { axis: "x" }).sum(),
+  "a centred window": (values) => values.rolling(3, { axis: "y", center: true }).max(),
+  "a backward fill": (values) => values.where(values.gt(0.5)).bfill({ axis: "x" }),
+  "a halo": (values) => values.mapOverlap((block) => block, { depth: { y: [0, 2] } }),
+};
+const REARRANGEMENTS = {
+  "a reversal": (values) => values.slice([lz.slice(null, null, -1)]),
+  "a transpose": (values) => values.transpose([1, 0]),
+  "a rotation": (values) =>
+    lz.concat([values.slice([lz.slice(4, 8)]), values.slice([lz.slice(0, 4)])], { axis: 0 }),
+};
+
+/** Other values each time, so that none are left over in a buffer. */
+let seed = 0;
+const noise = async (shape, chunks, dims) =>
+  (await stored(lz.random(shape, { seed: ++seed, chunks, dims }))).x;
+
+describe("keeping blocks", () => {
+  test.each([1, 2, 5])("an anomaly reads each chunk once, with threads: %i", async (threads) => {
+    const { plan, tally } = await expectSameBits([anomaly(x)], { threads });
+    expect(tally).toEqual({ 1: CHUNKS });
+    expect(plan.bytesRead).toBe(CHUNKS * CHUNK_BYTES);
+  });
+
+  test("it holds one column at a time", async () => {
+    const { plan, report } = await runChecked([anomaly(x)], { threads: 1, streamed: true });
+    expect(relayOf(plan).reason).toContain("in 4 rounds");
+    expect(report.peakMemory).toBeLessThan((CHUNKS * CHUNK_BYTES) / 2);
+  });
+
+  test("with less memory, it reads again what does not fit, as the plan says", async () => {
+    const options = { threads: 1, streamed: true };
+    const { plan: ample } = await runChecked([anomaly(x)], options);
+    for (const missing of [1, 3, 5]) {
+      store.reads.clear();
+      const memory = ample.peakMemory - missing * CHUNK_BYTES;
+      const { plan, tally } = await expectSameBits([anomaly(x)], { ...options, memory });
+      expect(tally).toEqual({ 1: CHUNKS - 4 * missing, 2: 4 * missing });
+      expect(plan.bytesRead).toBe((CHUNKS + 4 * missing) * CHUNK_BYTES);
+    }
+  });
+
+  test("where less than half fits, nothing is kept", async () => {
+    const options = { threads: 1, streamed: true };
+    const { plan: ample } = await runChecked([anomaly(x)], options);
+    store.reads.clear();
+    await runChecked([anomaly(x)], { ...options, memory: ample.peakMemory - 7 * CHUNK_BYTES });
+    expect(store.tally).toEqual({ 2: CHUNKS });
+  });
+
+  test.each([
+    ["a standard score", () => [x.sub(x.mean(time)).div(x.std(time))]],
+    ["a fold of the anomaly", () => [anomaly(x).abs().max(time)]],
+    ["a block that is used twice", () => [x.sub(x.mul(x).mean(time)).mul(x.cumsum(time))]],
+    ["a first pass that could write over it", () => [x.sub(x.mul(2).shift(0, time).mean(time))]],
+    ["a climatology beside it", () => [x.groupBy("time.month").mean(), anomaly(x)]],
+  ])("%s reads each chunk once", async (_, build) => {
+    const { tally } = await expectSameBits(build(), { threads: 1, streamed: true });
+    expect(tally).toEqual({ 1: CHUNKS });
+  });
+
+  test.each([
+    ...Object.entries(MOVES).map((entry) => [...entry, DIMS]),
+    ...Object.entries(REARRANGEMENTS).map((entry) => [...entry, undefined]),
+  ])("%s of the mean waits for what it needs", async (_, move, dims) => {
+    const own = await noise([1200, 8, 8], [100, 4, 4], dims);
+    const { plan } = await expectSameBits([own.sub(move(own.mean({ axis: 0 })))], { threads: 1 });
+    expect(relayOf(plan)).toMatchObject({ operation: "keep" });
+  });
+
+  test("a run that fails in a late round can be resumed", async () => {
+    const target = new Map();
+    store.beforeRead = (key) => {
+      if (key.endsWith("/5/1/0")) throw new Error("the disk is gone");
+    };
+    await expect(anomaly(x).toZarr(target, { threads: 1 })).rejects.toThrow(
+      lazarrError("IO", "the disk is gone"),
+    );
+    store.beforeRead = () => {};
+    const report = await anomaly(x).toZarr(target, { threads: 1, mode: "resume" });
+    expect(report.chunksWritten).toBe(CHUNKS / 2);
+    const written = await (await lz.open(target)).compute();
+    expect(written.data).toEqual((await anomaly(x).compute({ threads: 1 })).data);
+  });
+
+  test("a cluster's plan has no relay", () => {
+    const executor = bullmq({ connection: { host: "127.0.0.1", port: 1 }, queue: "unused" });
+    expect(anomaly(x).explain({ executor }).bytesRead).toBe(2 * CHUNKS * CHUNK_BYTES);
+  });
+});
+
+describe("spilling in rounds", async () => {
+  const wide = await noise([120, 64, 64], [8, 32, 32], DIMS);
+  const inLanes = wide.rechunk({ time: -1, y: 4, x: 8 });
+  const options = { threads: 1, memory: "500kB" };
+
+  test("scratch holds one round at a time", async () => {
+    const mostObjects = async (executor) => {
+      const scratch = new Map();
+      let most = 0;
+      const progress = () => {
+        most = Math.max(most, scratch.size);
+      };
+      await wide.median(time).compute({ ...options, scratch, progress, executor });
+      expect(scratch.size).toBe(0);
+      return most;
+    };
+    expect(await mostObjects(localExecutor)).toBe((await mostObjects(inOrder)) / 2);
+  });
+
+  test("so does a folder", async () => {
+    const scratch = temporaryFolder();
+    const { plan } = await expectSameBits([wide.median(time)], { ...options, scratch });
+    expect(relayOf(plan).reason).toContain("in 2 rounds");
+    expect(readdirSync(scratch)).toEqual([]);
+  });
+
+  test.each([
+    ["a rechunk", () => inLanes],
+    ...Object.entries(MOVES).map(([name, move]) => [name, () => move(inLanes).median(time)]),
+  ])("%s takes turns with its copy", async (_, build) => {
+    const own = { ...options, streamed: true, scratch: new Map() };
+    const { plan } = await expectSameBits([build()], own);
+    expect(relayOf(plan)).toMatchObject({ operation: "spill" });
+  });
+
+  test("a copy that a later stage reads too is kept whole", async () => {
+    const deviation = wide.sub(wide.median(time)).abs().median(time);
+    const { plan } = await expectSameBits([deviation], { ...options, scratch: new Map() });
+    expect(plan.stages.filter(({ name }) => name === "rechunk")).toHaveLength(1);
+  });
+});
