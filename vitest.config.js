@@ -36,15 +36,13 @@ export default defineConfig({
     projects: [
       project("main", { include: ["tests/**/*.test.js"], exclude }),
       project("main-isolated", { include: isolated, isolate: true }),
-      ...addon
-        .simdTargets()
-        .supported.map((target) =>
-          project(target, {
-            include: ["tests/**/*.simd.test.js"],
-            env: { LAZARR_SIMD: target },
-            setupFiles: ["tests/support/check-target.js"],
-          }),
-        ),
+      ...addon.simdTargets().supported.map((target) =>
+        project(target, {
+          include: ["tests/**/*.simd.test.js"],
+          env: { LAZARR_SIMD: target },
+          setupFiles: ["tests/support/check-target.js"],
+        }),
+      ),
     ],
   },
 });

@@ -6,6 +6,7 @@ import { beforeEach, describe, expect, test } from "vitest";
 import { localExecutor } from "../../packages/graph/src/run/local-executor.js";
 import { lazarrError } from "../support/errors.js";
 import { temporaryFolder } from "../support/temporary.js";
+import { randomSource } from "../support/values.js";
 import { runChecked } from "./running.js";
 import { anomaly, cube } from "./samples.js";
 import { stored } from "./stores.js";
@@ -171,4 +172,42 @@ describe("spilling in rounds", async () => {
     const { plan } = await expectSameBits([deviation], { ...options, scratch: new Map() });
     expect(plan.stages.filter(({ name }) => name === "rechunk")).toHaveLength(1);
   });
+});
+
+test("random pairs of passes give the same bits in a relay", async () => {
+  const random = randomSource(Number(process.env.LAZARR_SEED ?? 1));
+  const anyAxis = () => ({ axis: random.below(3) });
+  const steps = [
+    (values) => values,
+    (values) => values.mul(values),
+    (values) => values.shift(random.below(3) - 1, anyAxis()),
+    (values) => values.slice([null, lz.slice(null, null, -1)]),
+    (values) => values.transpose([0, 2, 1]),
+    (values) => values.cumsum(anyAxis()),
+    (values) => values.rolling(2, { ...anyAxis(), minCount: 1, center: true }).min(),
+    (values) => values.mapOverlap((block) => block, { depth: { 2: [0, 1] } }),
+    (values) => values.rank(anyAxis()),
+  ];
+  const changed = (values) => (random.chance(0.5) ? values : random.pick(steps)(values));
+  let relays = 0;
+  for (let run = 0; run < Number(process.env.LAZARR_RUNS ?? 40); run++) {
+    const side = 4 + random.below(20);
+    const shape = [20 + random.below(100), side, side];
+    const own = await noise(
+      shape,
+      shape.map((length) => Math.ceil(length / (1 + random.below(6)))),
+    );
+    const statistic = random.pick(["mean", "max", "median"]);
+    const summary = changed(own)[statistic]({ axis: 0, keepDims: true });
+    const result = changed(changed(own).sub(changed(summary)));
+    const arrays = random.pick([[result], [summary, result], [result.sum(anyAxis())], [summary]]);
+    const { plan } = await expectSameBits(arrays, {
+      memory: random.pick([1, 2, 4, 100]) * (1e5 + 2 * shape[0] * side * side),
+      threads: random.pick([1, 1, 2, 3]),
+      streamed: true,
+      scratch: new Map(),
+    }).catch((error) => (error.code === "MEMORY_LIMIT" ? {} : Promise.reject(error)));
+    relays += Number(Boolean(plan && relayOf(plan)));
+  }
+  expect(relays).toBeGreaterThan(5);
 });
