@@ -111,6 +111,19 @@ describe("keeping blocks", () => {
     expect(relayOf(plan)).toMatchObject({ operation: "keep" });
   });
 
+  test("arrays that are joined along time are each read once", async () => {
+    const parts = await Promise.all(
+      [1, 2, 3].map(() => stored(lz.random([400, 8, 8], { seed: ++seed, chunks: [100, 4, 4] }))),
+    );
+    const joined = lz.concat(
+      parts.map((part) => part.x),
+      { axis: 0 },
+    );
+    await runChecked([joined.sub(joined.mean({ axis: 0 }))], { threads: 1 });
+    expect(parts.map((part) => part.store.tally)).toEqual(Array(3).fill({ 1: 16 }));
+    await expectSameBits([joined.sub(joined.mean({ axis: 0 }))], { threads: 1 });
+  });
+
   test("a run that fails in a late round can be resumed", async () => {
     const target = new Map();
     store.beforeRead = (key) => {
@@ -171,6 +184,7 @@ describe("spilling in rounds", async () => {
     const deviation = wide.sub(wide.median(time)).abs().median(time);
     const { plan } = await expectSameBits([deviation], { ...options, scratch: new Map() });
     expect(plan.stages.filter(({ name }) => name === "rechunk")).toHaveLength(1);
+    expect(relayOf(plan)).toBeUndefined();
   });
 });
 

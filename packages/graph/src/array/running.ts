@@ -12,18 +12,18 @@ import type { TracedPlan } from "../run/executor.js";
 import { type RunOptions, type RunSettings, runSettings } from "../run/options.js";
 import type { Annotated } from "./annotated.js";
 
-/** `given` is the budget to plan for, which for a resumed run is that of the first. */
+/** A resumed run plans for the budget of the first, which is then `planned`. */
 export function planFor(
   wanted: readonly Output[],
   settings: RunSettings,
-  { given = settings, thoroughly = true }: { given?: Budget; thoroughly?: boolean } = {},
+  { planned = settings, thoroughly = true }: { planned?: Budget; thoroughly?: boolean } = {},
 ): TracedPlan {
   const nodes = optimize(
     wanted.map(({ node }) => node),
     thoroughly,
   );
   const outputs = wanted.map((output, index) => ({ ...output, node: nodes[index] }));
-  const budget = { memory: given.memory, threads: given.threads, workers: given.workers };
+  const budget = { memory: planned.memory, threads: planned.threads, workers: planned.workers };
   const plan = makePlan(outputs, budget);
   const refined = settings.executor.refine?.(plan, { ...budget, memory: settings.memory });
   return { ...(refined ?? plan), outputs, budget };

@@ -71,7 +71,7 @@ export async function writeZarr(
   );
 
   const outputs = pending.sinks.map((sink, index) => streamedTo(arrays[index].array.node, sink));
-  const plan = planFor(outputs, settings, { given: budgetOf(pending.resumedPlan, settings) });
+  const plan = planFor(outputs, settings, { planned: budgetOf(pending.resumedPlan, settings) });
   if (plan.peakMemory > settings.memory) {
     throw new LazarrError(
       "MEMORY_LIMIT",

@@ -12,7 +12,7 @@ export const residentBytesOf = (indices: readonly number[], all: readonly Interm
     );
 
 /** The stages that are under way together: the two of a relay, or one alone. */
-export const legsOf = <Kind extends Stage>(ordered: readonly Kind[]): Kind[][] =>
+export const phasesOf = <Kind extends Stage>(ordered: readonly Kind[]): Kind[][] =>
   ordered.flatMap((stage, position) =>
     ordered[position - 1]?.relay ? [] : [ordered.slice(position, position + (stage.relay ? 2 : 1))],
   );
@@ -34,12 +34,12 @@ export function schedule(
   const writers = new Map<number, number>();
   let resident = 0;
   let peakMemory = 0;
-  for (const leg of legsOf(ordered)) {
+  for (const phase of phasesOf(ordered)) {
     resident += residentBytesOf(
-      leg.flatMap(({ writes }) => writes),
+      phase.flatMap(({ writes }) => writes),
       intermediates,
     );
-    for (const stage of leg) {
+    for (const stage of phase) {
       const position = stages.order;
       const own = resident + stage.workingMemory;
       stages.addNode(position, { ...stage, frees: freesOf(stage), peakMemory: own });
@@ -47,7 +47,7 @@ export function schedule(
       for (const index of stage.writes) writers.set(index, position);
       peakMemory = Math.max(peakMemory, own);
     }
-    resident -= residentBytesOf(leg.flatMap(freesOf), intermediates);
+    resident -= residentBytesOf(phase.flatMap(freesOf), intermediates);
   }
   return { stages, intermediates, results, peakMemory };
 }

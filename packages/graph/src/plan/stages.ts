@@ -165,9 +165,9 @@ export type Work =
 
 /** The decoded blocks that the first stage of a relay leaves for the second. */
 export interface Keeping {
-  /** The first's pipes whose blocks are kept, and for each the second's pipe that takes them. */
-  readonly givers: readonly Pipe[];
-  readonly takers: readonly Pipe[];
+  /** The first's pipes whose blocks are kept, and the second's that take them. */
+  readonly givers: ReadonlySet<Pipe>;
+  readonly takers: ReadonlySet<Pipe>;
   /** The most bytes that are kept at once. */
   readonly capacity: number;
   /** For each `perTask` bytes that are kept beyond `spare`, the second runs one task fewer. */

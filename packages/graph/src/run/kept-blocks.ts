@@ -2,7 +2,7 @@ import { type Box, bytesOf } from "#kernels";
 import type { Keeping, Pipe } from "../plan/stages.js";
 import type { Block, Cursor } from "./claims.js";
 
-const nameOf = (source: number, { start, shape }: Box) => `${source}:${start}:${shape}`;
+const nameOf = ({ node }: Pipe, { start, shape }: Box) => `${node.id}:${start}:${shape}`;
 
 /** The decoded blocks that the first stage of a relay leaves for the second. */
 export class KeptBlocks {
@@ -23,8 +23,8 @@ export class KeptBlocks {
   /** A cursor that leaves its blocks here, or looks here first, if the pipe is one of the relay's. */
   around(pipe: Pipe, cursor: Cursor): Cursor | undefined {
     const { givers, takers } = this.#keeping;
-    if (givers.includes(pipe)) return this.#giving(givers.indexOf(pipe), cursor);
-    return takers.includes(pipe) ? this.#taking(takers.indexOf(pipe), cursor) : undefined;
+    if (givers.has(pipe)) return this.#giving(pipe, cursor);
+    return takers.has(pipe) ? this.#taking(pipe, cursor) : undefined;
   }
 
   /** Releases those that nobody asked for, as when a resumed run had no need of them. */
@@ -34,24 +34,24 @@ export class KeptBlocks {
     this.#bytes = 0;
   }
 
-  #giving(source: number, cursor: Cursor): Cursor {
+  #giving(pipe: Pipe, cursor: Cursor): Cursor {
     return {
       request: (box) => {
         const { prefetch, take } = cursor.request(box);
         const lend = (block: Block): Block => ({
           view: block.view,
           seize: () => false,
-          release: () => this.#offer(nameOf(source, box), block),
+          release: () => this.#offer(nameOf(pipe, box), block),
         });
         return { prefetch, take: () => take().then(lend) };
       },
     };
   }
 
-  #taking(source: number, cursor: Cursor): Cursor {
+  #taking(pipe: Pipe, cursor: Cursor): Cursor {
     return {
       request: (box) => {
-        const name = nameOf(source, box);
+        const name = nameOf(pipe, box);
         const block = this.#blocks.get(name);
         if (!block) return cursor.request(box);
         this.#blocks.delete(name);

@@ -1,6 +1,6 @@
 import { Workspace } from "#kernels";
 import { withRelays } from "../plan/relays/index.js";
-import { legsOf, stagesOf } from "../plan/schedule.js";
+import { phasesOf, stagesOf } from "../plan/schedule.js";
 import { inContext } from "./context.js";
 import type { PlanExecutor } from "./executor.js";
 import { LocalIntermediates } from "./intermediates.js";
@@ -20,15 +20,15 @@ export const localExecutor: PlanExecutor = {
     try {
       await inContext(surroundings, async (run) => {
         run.signal.addEventListener("abort", () => workspace.cancel());
-        for (const leg of legsOf(stagesOf(plan))) {
-          for (const index of leg.flatMap(({ writes }) => writes)) {
+        for (const phase of phasesOf(stagesOf(plan))) {
+          for (const index of phase.flatMap(({ writes }) => writes)) {
             await intermediates.create(index);
             run.signal.throwIfAborted();
           }
-          const [stage] = leg;
-          if (stage.relay) await runRelay(leg, stage.relay, intermediates, run);
+          const [stage] = phase;
+          if (stage.relay) await runRelay(phase, stage.relay, intermediates, run);
           else await runTasks(stage, 0, stage.tasks, run);
-          for (const index of leg.flatMap(({ frees }) => frees)) await intermediates.free(index);
+          for (const index of phase.flatMap(({ frees }) => frees)) await intermediates.free(index);
         }
       });
       const results = new Map(

@@ -35,6 +35,8 @@ async function runColumns(
       run.signal.throwIfAborted();
       const task: Promise<unknown> = runTask(work, index, run).then(() => running.delete(task));
       running.add(task);
+      // An abort may end the loop before anything waits for it.
+      task.catch(() => {});
     }
   }
   await Promise.all(running);

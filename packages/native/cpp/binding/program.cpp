@@ -96,7 +96,8 @@ Napi::Value run_async(const Napi::CallbackInfo& info) {
     run.execute_portions(pool, *taken);
     return 0.0;
   };
-  // A task's runs wait for each other, while its reads do not. Those can fill the gaps.
+  // A task's next run cannot start before this one ends. Its reads can, so they are left waiting,
+  // to keep the threads busy between runs.
   return workspace.submit(info.Env(), std::move(work), {.crew = crew, .is_urgent = true});
 }
 

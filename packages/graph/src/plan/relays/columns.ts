@@ -28,7 +28,7 @@ function axesIn({ sinks, layout }: Pass, index: number): (number | undefined)[] 
     if (sink.kind === "store" && "intermediate" in sink.destination) {
       if (sink.destination.intermediate === index) return all;
     } else if (sink.kind === "fold" && !sink.partials && sink.results.includes(index)) {
-      const [{ op, shape }] = sink.reductions.slice(sink.results.indexOf(index)) as Reduction[];
+      const { op, shape } = sink.reductions[sink.results.indexOf(index)] as Reduction;
       const [lanes, own] = [omit(all, op.axes), omit(axesOf(shape.length), op.resultAxes)];
       return all.map((axis) => own[lanes.indexOf(axis)]);
     }

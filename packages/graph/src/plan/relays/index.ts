@@ -7,7 +7,7 @@ import { commonSources, keepingBlocks } from "./keep.js";
 import { spillingInRounds } from "./spill.js";
 
 /** Whether it is a pass that hands on nothing but arrays, and goes over each block once. */
-const isPlain = (stage: ScheduledStage): stage is PassStage =>
+const canRelay = (stage: ScheduledStage): stage is PassStage =>
   stage.work.kind === "pass" &&
   stage.work.layout.cohorts === undefined &&
   stage.work.sinks.every(({ kind }) => kind === "store" || kind === "fold");
@@ -22,12 +22,12 @@ function relayFrom(
   { memory, threads }: Budget,
 ): Stage[] | undefined {
   const first = stages[position];
-  if (!isPlain(first) || first.writes.length === 0 || shapeOf(first).includes(0)) return undefined;
+  if (!canRelay(first) || first.writes.length === 0 || shapeOf(first).includes(0)) return undefined;
   const spilled = first.writes.filter((index) => intermediates[index].place === "scratch");
   // Stages that only write outputs can wait, as the one for a climatology can for the anomaly's.
   for (let end = position + 1; end < stages.length; end++) {
     const second = stages[end];
-    if (!isPlain(second)) break;
+    if (!canRelay(second)) break;
     const readsSpill = second.reads.some((index) => spilled.includes(index));
     const isAlike = sameShape(shapeOf(first), shapeOf(second));
     if (isAlike && (readsSpill || commonSources(first.work, second.work).length > 0)) {

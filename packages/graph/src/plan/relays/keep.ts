@@ -13,33 +13,32 @@ const LEAST_REFILLS = 4;
 /** Keeping less of the input than this does not pay for the memory and the rounds. */
 const LEAST_SHARE = 1 / 2;
 
-/** The stored arrays of which a pass reads each chunk for one block alone. */
-function blockwiseSources({ layout, profile: { sources } }: Pass): ProfiledSource[] {
-  return sources.filter(
+/** By their ids, the stored arrays of which a pass reads each chunk for one block alone. */
+function blockwiseSources({ layout, profile }: Pass): Map<string, ProfiledSource> {
+  const readers = new Map<string, number>();
+  for (const { pipe } of profile.sources)
+    readers.set(pipe.node.id, (readers.get(pipe.node.id) ?? 0) + 1);
+  const blockwise = profile.sources.filter(
     ({ pipe: { node }, access }) =>
       is(node, "stored") &&
       access.repeats === 1 &&
-      sources.filter((other) => other.pipe.node.id === node.id).length === 1 &&
+      readers.get(node.id) === 1 &&
       access.axes.every(
         (own, axis) => !own.broken && !own.sparse && isAligned(own, node.chunks[axis], layout),
       ),
   );
+  return new Map(blockwise.map((source) => [source.pipe.node.id, source]));
 }
 
-/** The sources of which both passes ask for the same boxes. */
+/** The sources of which both passes, which have one shape, ask for the same boxes. */
 export function commonSources(first: Pass, second: Pass) {
-  const givers = blockwiseSources(first);
-  const common = blockwiseSources(second).flatMap((taker) => {
-    const giver = givers.find(
-      ({ pipe, access }) =>
-        pipe.node.id === taker.pipe.node.id && access.path === taker.access.path,
-    );
-    return giver ? [{ giver, taker }] : [];
-  });
   const [a, b] = [first.layout.blocks, second.layout.blocks];
-  const isAlike = () =>
-    a.every((own, axis) => own.count === b[axis].count && own.hasEdgesOf(b[axis]));
-  return common.length > 0 && isAlike() ? common : [];
+  if (!a.every((own, axis) => own.count === b[axis].count && own.hasEdgesOf(b[axis]))) return [];
+  const givers = blockwiseSources(first);
+  return [...blockwiseSources(second)].flatMap(([id, taker]) => {
+    const giver = givers.get(id);
+    return giver?.access.path === taker.access.path ? [{ giver, taker }] : [];
+  });
 }
 
 const blocksInFlight = ({ concurrency, work }: PassStage) => concurrency * (1 + work.ahead);
@@ -96,10 +95,10 @@ export function keepingBlocks(pair: Pair): Stage[] | undefined {
   const share = capacity / wanted;
   const saved = Math.round(share * sources.reduce((sum, { taker }) => sum + taker.bytesRead, 0));
   const rounds = counted(Math.ceil(columnCount(columns) / perRound), "round");
-  const reason = `up to ${formatBytes(capacity)} of decoded chunks wait for the next stage, in ${rounds}, which saves ${Math.floor(100 * share)}% of its reading`;
+  const reason = `up to ${formatBytes(capacity)} of decoded chunks wait for the next stage, in ${rounds}, which saves ${Math.floor((100 * saved) / second.bytesRead)}% of its reading`;
   const keeping = {
-    givers: sources.map(({ giver }) => giver.pipe),
-    takers: sources.map(({ taker }) => taker.pipe),
+    givers: new Set(sources.map(({ giver }) => giver.pipe)),
+    takers: new Set(sources.map(({ taker }) => taker.pipe)),
     capacity,
     spare: workingMemory - second.workingMemory,
     perTask,
