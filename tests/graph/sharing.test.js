@@ -2,7 +2,9 @@
 import { setImmediate } from "node:timers/promises";
 import * as lz from "lazarr";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { Workspace } from "#kernels";
+import { Partition, scratchArray } from "#graph/engine";
+import { Workspace, wholeBox } from "#kernels";
+import { createScratch, noCounts } from "#zarr-io";
 import { lazarrError } from "../support/errors.js";
 import { runChecked } from "./running.js";
 import { stored } from "./stores.js";
@@ -49,6 +51,50 @@ test("the chunks of a lone block are read side by side", async () => {
   const { results } = await runChecked([source.median(along)], { threads: 4 });
   expect([reading.most, store.tally]).toEqual([3, { 1: 3 }]);
   expect(sameBits(results[0], await x.median(along).compute())).toBe(true);
+});
+
+test.each(["float32", "float64"])(
+  "threads share long %s lanes that lie across the rows",
+  async (dtype) => {
+    const [rows, lanes] = [7001, 70];
+    // Each lane holds its own number plus 0 to 7000, out of order.
+    const data = Float64Array.from(
+      { length: rows * lanes },
+      (_, at) => ((Math.floor(at / lanes) * 4001) % rows) + (at % lanes),
+    );
+    const x = lz.fromArray(data, { shape: [rows, lanes], chunks: -1, dims }).astype(dtype);
+    const inMemory = lz.fromArray(await x.compute(), { chunks: -1 });
+    const { results } = await runChecked([inMemory.quantile([0, 0.5, 1], { axis: 0 })], {
+      threads: 4,
+    });
+    const expected = [0, 3500, 7000].flatMap((value) =>
+      Array.from({ length: lanes }, (_, lane) => value + lane),
+    );
+    expect([...results[0].data]).toEqual(expected);
+  },
+);
+
+test("a crew reads the cells of scratch side by side", async () => {
+  const x = lz.random([400, 16], { seed: 1 });
+  const scratch = new Map();
+  const reading = { now: 0, most: 0 };
+  scratch.get = async (key) => {
+    reading.most = Math.max(reading.most, ++reading.now);
+    await setImmediate();
+    reading.now--;
+    return Map.prototype.get.call(scratch, key);
+  };
+  const workspace = new Workspace({ threads: 2, retain: 0 });
+  onTestFinished(() => workspace.close());
+  const io = { workspace, counts: noCounts() };
+  const chunks = [Partition.regular(400, 10), Partition.whole(16)];
+  const array = await scratchArray(await createScratch(scratch), "0", { chunks, dtype: "float64" });
+  const values = { ...(await x.compute()), offset: 0 };
+  const into = workspace.allocate("float64", x.shape);
+  await array.write(wholeBox(x.shape), values, io);
+  await array.read(wholeBox(x.shape), into, io, 2);
+  expect(reading.most).toBe(3);
+  expect(sameBits(into, values)).toBe(true);
 });
 
 test("an error in any thread's lanes fails the run", async () => {
