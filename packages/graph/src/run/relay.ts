@@ -12,12 +12,12 @@ import { runTask } from "./tasks.js";
 
 /** The indices of the tasks in a box whose edges are all those of tasks. */
 function* tasksIn({ blocks, tasks }: Layout, box: Box): Generator<number> {
-  const taskAt = (axis: number, edge: number) => {
+  const firstTaskFrom = (axis: number, edge: number) => {
     if (edge === blocks[axis].length) return tasks[axis].count;
     return edge === 0 ? 0 : tasks[axis].cellAt(blocks[axis].cellAt(edge));
   };
-  const start = box.start.map((edge, axis) => taskAt(axis, edge));
-  const shape = start.map((first, axis) => taskAt(axis, endOf(box, axis)) - first);
+  const start = box.start.map((edge, axis) => firstTaskFrom(axis, edge));
+  const shape = start.map((first, axis) => firstTaskFrom(axis, endOf(box, axis)) - first);
   for (const position of positionsIn({ start, shape })) yield ravel(position, countsOf(tasks));
 }
 

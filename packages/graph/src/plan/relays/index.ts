@@ -30,13 +30,14 @@ function relayFrom(
     if (!canRelay(second)) break;
     const readsSpill = second.reads.some((index) => spilled.includes(index));
     const isAlike = sameShape(shapeOf(first), shapeOf(second));
-    if (isAlike && (readsSpill || commonSources(first.work, second.work).length > 0)) {
+    const sources = isAlike ? commonSources(first.work, second.work) : [];
+    if (sources.length > 0 || (isAlike && readsSpill)) {
       const resident = first.peakMemory - first.workingMemory;
       const room = memory - resident - residentBytesOf(second.writes, intermediates);
       const postponed = stages.slice(position + 1, end);
       if (postponed.some(({ workingMemory }) => workingMemory > room)) break;
       const pair = { first, second, columns: columnsOf(first, second), room, threads };
-      const relay = spillingInRounds(pair, intermediates) ?? keepingBlocks(pair);
+      const relay = spillingInRounds(pair, intermediates) ?? keepingBlocks(pair, sources);
       return relay && [...relay, ...postponed];
     }
     if (readsSpill || second.writes.length > 0) break;

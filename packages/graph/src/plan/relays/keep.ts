@@ -30,8 +30,13 @@ function blockwiseSources({ layout, profile }: Pass): Map<string, ProfiledSource
   return new Map(blockwise.map((source) => [source.pipe.node.id, source]));
 }
 
+interface CommonSource {
+  readonly giver: ProfiledSource;
+  readonly taker: ProfiledSource;
+}
+
 /** The sources of which both passes, which have one shape, ask for the same boxes. */
-export function commonSources(first: Pass, second: Pass) {
+export function commonSources(first: Pass, second: Pass): CommonSource[] {
   const [a, b] = [first.layout.blocks, second.layout.blocks];
   if (!a.every((own, axis) => own.count === b[axis].count && own.hasEdgesOf(b[axis]))) return [];
   const givers = blockwiseSources(first);
@@ -68,10 +73,9 @@ function narrowed(stage: PassStage, tasks: number): PassStage {
 }
 
 /** The pair as a relay that keeps blocks, if enough of them fit. */
-export function keepingBlocks(pair: Pair): Stage[] | undefined {
+export function keepingBlocks(pair: Pair, sources: readonly CommonSource[]): Stage[] | undefined {
   const { second, columns, room, threads } = pair;
   if (pair.first.work.sinks.some(({ kind }) => kind !== "fold")) return undefined;
-  const sources = commonSources(pair.first.work, second.work);
   const perRound = columnsPerRound(pair);
   const first = narrowed(
     pair.first,
