@@ -7,7 +7,7 @@ import { localExecutor } from "../../packages/graph/src/run/local-executor.js";
 import { lazarrError } from "../support/errors.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { randomSource } from "../support/values.js";
-import { runChecked } from "./running.js";
+import { runChecked, sameBits } from "./running.js";
 import { anomaly, cube } from "./samples.js";
 import { stored } from "./stores.js";
 
@@ -32,9 +32,8 @@ async function expectSameBits(arrays, options) {
   const { tally } = store;
   const plain = await runChecked(arrays, { ...options, executor: inOrder });
   expect(relayOf(plain.plan)).toBeUndefined();
-  for (const [index, { data }] of plain.results.entries()) {
-    const bytesOf = ({ buffer }) => Buffer.from(buffer);
-    expect(bytesOf(relayed.results[index].data).equals(bytesOf(data))).toBe(true);
+  for (const [index, result] of plain.results.entries()) {
+    expect(sameBits(relayed.results[index], result)).toBe(true);
   }
   return { ...relayed, tally };
 }

@@ -28,6 +28,11 @@ export async function runChecked(arrays, { optimized = true, streamed = false, .
   return { results: views.map((view, index) => view || results.get(index)), plan, report };
 }
 
+export const sameBits = ({ data: a }, { data: b }) =>
+  Buffer.from(a.buffer, a.byteOffset, a.byteLength).equals(
+    Buffer.from(b.buffer, b.byteOffset, b.byteLength),
+  );
+
 /** The methods that a plan uses for an operation. */
 export const methodsOf = (plan, operation) =>
   plan.stages.flatMap(({ steps }) =>

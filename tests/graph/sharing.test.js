@@ -6,15 +6,25 @@ import { Partition, scratchArray } from "#graph/engine";
 import { Workspace, wholeBox } from "#kernels";
 import { createScratch, noCounts } from "#zarr-io";
 import { lazarrError } from "../support/errors.js";
-import { runChecked } from "./running.js";
+import { runChecked, sameBits } from "./running.js";
 import { stored } from "./stores.js";
 
 const dims = ["time", "place"];
 const along = { axis: "time" };
-const sameBits = ({ data: a }, { data: b }) =>
-  Buffer.from(a.buffer, a.byteOffset, a.byteLength).equals(
-    Buffer.from(b.buffer, b.byteOffset, b.byteLength),
-  );
+
+/** Each `pause` stands for a read. `most` is how many were under way at once. */
+function overlappingReads() {
+  let now = 0;
+  const reading = {
+    most: 0,
+    async pause() {
+      reading.most = Math.max(reading.most, ++now);
+      await setImmediate();
+      now--;
+    },
+  };
+  return reading;
+}
 
 /** One column of three chunks, with a tenth of the values missing. */
 async function column(dtype) {
@@ -42,12 +52,8 @@ describe.each(["float32", "float64"])("a single column of %s chunks", (dtype) =>
 test("the chunks of a lone block are read side by side", async () => {
   const x = lz.random([120, 4001], { seed: 1, dims, chunks: [40, -1] });
   const { x: source, store } = await stored(x, { codec: "none" });
-  const reading = { now: 0, most: 0 };
-  store.beforeRead = async () => {
-    reading.most = Math.max(reading.most, ++reading.now);
-    await setImmediate();
-    reading.now--;
-  };
+  const reading = overlappingReads();
+  store.beforeRead = reading.pause;
   const { results } = await runChecked([source.median(along)], { threads: 4 });
   expect([reading.most, store.tally]).toEqual([3, { 1: 3 }]);
   expect(sameBits(results[0], await x.median(along).compute())).toBe(true);
@@ -77,11 +83,9 @@ test.each(["float32", "float64"])(
 test("a crew reads the cells of scratch side by side", async () => {
   const x = lz.random([400, 16], { seed: 1 });
   const scratch = new Map();
-  const reading = { now: 0, most: 0 };
+  const reading = overlappingReads();
   scratch.get = async (key) => {
-    reading.most = Math.max(reading.most, ++reading.now);
-    await setImmediate();
-    reading.now--;
+    await reading.pause();
     return Map.prototype.get.call(scratch, key);
   };
   const workspace = new Workspace({ threads: 2, retain: 0 });
