@@ -15,4 +15,4 @@ export * from "./run/context.js";
 export type * from "./run/executor.js";
 export { MOST_THREADS, runSettings } from "./run/options.js";
 export * from "./run/scratch-array.js";
-export { runTasks } from "./run/task-ranges.js";
+export { runTasks, taskRange } from "./run/task-ranges.js";

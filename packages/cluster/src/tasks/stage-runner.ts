@@ -6,6 +6,7 @@ import {
   runTasks,
   type Stage,
   stagesOf,
+  taskRange,
 } from "#graph/engine";
 import { bytesOf, formatBytes, LazarrError, quote, Workspace } from "#kernels";
 import { type IoCounts, Limiter } from "#zarr-io";
@@ -114,7 +115,10 @@ export class StageRunner {
       inContext(surroundings, async (run) => {
         const began = performance.now();
         const write: RunContext["write"] = (...what) => confirm().then(() => run.write(...what));
-        await runTasks({ work, concurrency: this.#concurrency }, first, end, { ...run, write });
+        await runTasks({ work, concurrency: this.#concurrency }, taskRange(first, end), {
+          ...run,
+          write,
+        });
         tally.seconds = (performance.now() - began) / 1000;
       }),
     );

@@ -5,7 +5,7 @@ import { inContext } from "./context.js";
 import type { PlanExecutor } from "./executor.js";
 import { LocalIntermediates } from "./intermediates.js";
 import { runRelay } from "./relay.js";
-import { runTasks } from "./task-ranges.js";
+import { runTasks, taskRange } from "./task-ranges.js";
 
 /** The main thread schedules; decoding, kernels and encoding run on the native threads. */
 export const localExecutor: PlanExecutor = {
@@ -27,7 +27,7 @@ export const localExecutor: PlanExecutor = {
           }
           const [stage] = phase;
           if (stage.relay) await runRelay(phase, stage.relay, intermediates, run);
-          else await runTasks(stage, 0, stage.tasks, run);
+          else await runTasks(stage, taskRange(0, stage.tasks), run);
           for (const index of phase.flatMap(({ frees }) => frees)) await intermediates.free(index);
         }
       });

@@ -8,7 +8,7 @@ import type { Pass, Relay, Stage } from "../plan/stages.js";
 import type { RunContext } from "./context.js";
 import type { LocalIntermediates } from "./intermediates.js";
 import { KeptBlocks } from "./kept-blocks.js";
-import { runTask } from "./tasks.js";
+import { runTasks } from "./task-ranges.js";
 
 /** The indices of the tasks in a box whose edges are all those of tasks. */
 function* tasksIn({ blocks, tasks }: Layout, box: Box): Generator<number> {
@@ -21,26 +21,8 @@ function* tasksIn({ blocks, tasks }: Layout, box: Box): Generator<number> {
   for (const position of positionsIn({ start, shape })) yield ravel(position, countsOf(tasks));
 }
 
-/** Runs a stage's tasks in some columns. `heldBack` is how many fewer than usual may run now. */
-async function runColumns(
-  { work, concurrency }: Stage,
-  columns: readonly Box[],
-  run: RunContext,
-  heldBack = () => 0,
-): Promise<void> {
-  const running = new Set<Promise<unknown>>();
-  for (const column of columns) {
-    for (const index of tasksIn((work as Pass).layout, column)) {
-      while (running.size >= Math.max(concurrency - heldBack(), 1)) await Promise.race(running);
-      run.signal.throwIfAborted();
-      const task: Promise<unknown> = runTask(work, index, run).then(() => running.delete(task));
-      running.add(task);
-      // An abort may end the loop before anything waits for it.
-      task.catch(() => {});
-    }
-  }
-  await Promise.all(running);
-  run.signal.throwIfAborted();
+function* tasksInColumns({ work }: Stage, columns: readonly Box[]): Generator<number> {
+  for (const column of columns) yield* tasksIn((work as Pass).layout, column);
 }
 
 export async function runRelay(
@@ -56,8 +38,8 @@ export async function runRelay(
     const round = Array.from({ length: Math.min(perRound, count - start) }, (_, index) =>
       cellBox(columns, unravel(start + index, countsOf(columns))),
     );
-    await runColumns(first, round, run);
-    await runColumns(second, round, run, () => kept?.displacedTasks ?? 0);
+    await runTasks(first, tasksInColumns(first, round), run);
+    await runTasks(second, tasksInColumns(second, round), run, () => kept?.displacedTasks ?? 0);
     kept?.clear();
     for (const index of emptied) await intermediates.empty(index);
   }

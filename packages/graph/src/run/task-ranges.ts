@@ -2,17 +2,34 @@ import type { Stage } from "../plan/stages.js";
 import type { RunContext } from "./context.js";
 import { runTask } from "./tasks.js";
 
-/** Runs the tasks numbered from `first` up to `end` in this process, `concurrency` at a time. */
+/** The indices from `first` up to `end`. */
+export function* taskRange(first: number, end: number): Generator<number> {
+  for (let index = first; index < end; index++) yield index;
+}
+
+/** Runs tasks in this process. `heldBack` is how many fewer than `concurrency` may run now. */
 export async function runTasks(
   { work, concurrency }: Pick<Stage, "work" | "concurrency">,
-  first: number,
-  end: number,
+  indices: Iterator<number>,
   run: RunContext,
+  heldBack = () => 0,
 ): Promise<void> {
-  let next = first;
-  const takeTasks = async () => {
-    while (next < end && !run.signal.aborted) await runTask(work, next++, run);
-  };
-  await Promise.all(Array.from({ length: concurrency }, takeTasks));
+  let running = 0;
+  await new Promise<void>((resolve, reject) => {
+    const startMore = () => {
+      while (running < Math.max(concurrency - heldBack(), 1) && !run.signal.aborted) {
+        const { done, value: index } = indices.next();
+        if (done) break;
+        running++;
+        runTask(work, index, run).then(finishOne).catch(reject);
+      }
+      if (running === 0) resolve();
+    };
+    const finishOne = () => {
+      running--;
+      startMore();
+    };
+    startMore();
+  });
   run.signal.throwIfAborted();
 }
