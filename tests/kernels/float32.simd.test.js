@@ -23,6 +23,14 @@ const OPERATORS = {
   div: (a, b) => a / b,
 };
 
+const sumOf = (values) => values.reduce((sum, value) => sum + value, 0);
+/** Of two values at most, so that the order of adding them cannot matter. */
+const OF_PAIRS = {
+  count: (values) => values.length,
+  sum: sumOf,
+  mean: (values) => sumOf(values) / values.length,
+};
+
 const someValue = (random) =>
   Math.fround(random.chance(0.1) ? random.pick(SPECIAL) : 600 * random.next() - 300);
 
@@ -64,12 +72,26 @@ function someSteps(random, [first, second, table], labels, lanes) {
     scan("fill", { x }, { limit: 1 }),
     values.map((value, at) => (Number.isNaN(value) ? (values[at - lanes] ?? NaN) : value)),
   ];
+  const filledOn = ([x, values]) => {
+    const results = [];
+    for (const value of values)
+      results.push(Number.isNaN(value) ? (results[results.length - lanes] ?? NaN) : value);
+    return [scan("fill", { x }, {}), results];
+  };
+  const moved = ([x, values]) => {
+    const name = random.pick(Object.keys(OF_PAIRS));
+    const apply = (value, at) => {
+      const present = [values[at - lanes] ?? NaN, value].filter((own) => !Number.isNaN(own));
+      return Math.fround(OF_PAIRS[name](present));
+    };
+    return [movingWindow(name, { x }, { window: 2, minCount: 0 }), values.map(apply)];
+  };
   const inFloat64 = ([a, values]) => [
     narrowed(ELEMENTWISE.mul(asFloat(a), constant(0.1, "float64")), "float32"),
     values.map((value) => Math.fround(value * 0.1)),
   ];
   for (let count = random.below(5); count >= 0; count--) {
-    const step = random.pick([arithmetic, arithmetic, arithmetic, negated, filled, inFloat64]);
+    const step = random.pick([arithmetic, arithmetic, negated, filled, filledOn, moved, inFloat64]);
     steps.push(step(random.chance(0.7) ? steps.at(-1) : random.pick(steps), random.pick(steps)));
   }
   return steps;
@@ -77,8 +99,8 @@ function someSteps(random, [first, second, table], labels, lanes) {
 
 test("each step rounds as float32 arithmetic does, in any layout", () => {
   const random = randomSource(1);
-  for (let round = 0; round < 400; round++) {
-    const [rows, lanes] = [random.pick([1, 7, 20, 150]), random.pick([1, 3, 8, 13, 41])];
+  for (let round = 0; round < 600; round++) {
+    const [rows, lanes] = [random.pick([1, 7, 20, 150]), random.pick([1, 3, 8, 13, 32, 41])];
     const inputs = [rows, rows, GROUPS].map((height) => someArray(random, height, lanes));
     const run = random.pick([1, 10]);
     const labels = Int32Array.from({ length: rows }, (_, row) => (Math.floor(row / run) % 4) - 1);
@@ -93,6 +115,57 @@ test("each step rounds as float32 arithmetic does, in any layout", () => {
       `round ${round}`,
     ).toEqual(expected);
   }
+});
+
+test.each(["sum", "mean", "min", "max"])(
+  "a fill and a moving %s carry float32 on, whatever layout each stretch has",
+  (name) => {
+    const random = randomSource(2);
+    const settings = { window: 12, minCount: 1 };
+    const programOf = (widen) => {
+      const x = scan("fill", { x: widen(input(0, "float32")) }, { limit: 2 });
+      return new Program({ outputs: [movingWindow(name, { x }, settings)] });
+    };
+    const programs = [(x) => x, (x) => ELEMENTWISE.mul(x, constant(1, "float64"))].map(programOf);
+    for (const lanes of [1, 3, 5, 16, 23, 48, 176]) {
+      const states = programs.map((program) =>
+        program.states.map(
+          (_, state) => new Float64Array(program.stateLength(state, { groups: 1, lanes })),
+        ),
+      );
+      expect(states[0][1].length).toBe((states[1][1].length * 6) / 11);
+      for (const [stretch, rows] of [5, 40, 1, 200, 11, 30].entries()) {
+        const inputs = [someArray(random, rows, lanes)];
+        const [narrow, wide] = [Float32Array, Float64Array].map((Type, which) => {
+          const data = new Type(rows * lanes);
+          programs[which].run({
+            shape: [rows, lanes],
+            axes: [0],
+            inputs,
+            outputs: [{ data, offset: 0, stride: [lanes, 1] }],
+            states: states[which].map((cells) => ({ data: cells, fresh: stretch === 0 })),
+          });
+          return data;
+        });
+        expect(narrow, `${lanes} lanes, stretch ${stretch}`).toEqual(Float32Array.from(wide));
+      }
+    }
+  },
+);
+
+test.each([2 ** 24 - 1, 2 ** 24, 2 ** 24 + 3])("a fill stops at a limit of %i", (limit) => {
+  const [rows, lanes] = [9, 16];
+  const program = new Program({ outputs: [scan("fill", { x: input(0, "float32") }, { limit })] });
+  // As if a 7 had been followed by all but four of the gaps that it may fill.
+  const state = new Float64Array(2 * lanes).fill(7).fill(limit - 4, lanes);
+  const [gaps, output] = [0, 1].map(() => ({
+    data: new Float32Array(rows * lanes).fill(NaN),
+    offset: 0,
+    stride: [lanes, 1],
+  }));
+  const states = [{ data: state, fresh: false }];
+  program.run({ shape: [rows, lanes], axes: [0], inputs: [gaps], outputs: [output], states });
+  expect(output.data).toEqual(gaps.data.slice().fill(7, 0, 4 * lanes));
 });
 
 test("a result that bypasses the cache is whole, from any address", () => {

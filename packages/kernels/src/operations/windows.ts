@@ -8,7 +8,14 @@ export interface WindowRule {
   readonly trailsOnly?: boolean;
 }
 
-const moment = (op: string): WindowRule => ({ build: (series) => series.floatState(op) });
+/** A window's state, which is told if the samples are float32, and may then keep them as such. */
+function stateOf(series: Series, op: string, extra?: Partial<Term>): Term {
+  const value = series.state(op, "float64", [series.floats], extra);
+  const settings = { ...value.settings, float32: Number(series.dtype === "float32") };
+  return narrowed({ ...value, settings }, series.floatDType);
+}
+
+const moment = (op: string): WindowRule => ({ build: (series) => stateOf(series, op) });
 
 const ofPair = (op: string): WindowRule => ({
   build: (series) => series.floatState(op, series.pair),
@@ -23,14 +30,11 @@ const aboutNewest = (op: string): WindowRule => ({
 });
 
 const quantile = (fixed?: number): WindowRule => ({
-  build(series) {
-    const value = series.state("window.quantile", "float64", [series.floats], {
+  build: (series) =>
+    stateOf(series, "window.quantile", {
       table: Float64Array.of(fixed ?? series.settings.quantiles?.[0] ?? Number.NaN),
       text: series.settings.quantileMethod ?? "linear",
-    });
-    const settings = { ...value.settings, float32: Number(series.dtype === "float32") };
-    return narrowed({ ...value, settings }, series.floatDType);
-  },
+    }),
 });
 
 const RULES = {

@@ -12,19 +12,17 @@ template <class State>
 constexpr auto window = make<MergedWindow<State>>;
 
 template <class Order>
-constexpr auto age_of = make<MergedWindow<CountedArgExtremum<Order>, true>>;
+constexpr auto age_of = make<MergedWindow<CountedArgExtremum<Order>, Gives::kAge>>;
 
 template <class State>
-struct Rounded : State {
-  F64 result(const Settings& settings) const { return to_float32(State::result(settings)); }
-};
+constexpr auto rounded = make<MergedWindow<State, Gives::kRounded>>;
 
 constexpr Entry kSteps[] = {
     {"window.count", window<Count>},
     {"window.sum", window<Sum>},
-    {"window.sum.float32", window<Rounded<Sum>>},
+    {"window.sum.float32", rounded<Sum>},
     {"window.mean", window<Mean>},
-    {"window.mean.float32", window<Rounded<Mean>>},
+    {"window.mean.float32", rounded<Mean>},
     {"window.var", make<VarianceWindow<false>>},
     {"window.std", make<VarianceWindow<true>>},
     {"window.cov", window<Covariance>},

@@ -38,8 +38,9 @@ Prefetcher::Prefetcher(const Operand& operand, size_t element_size, const Frame&
 }
 
 Prefetcher::Prefetcher(const States& states, const Frame& frame) {
-  start(reinterpret_cast<uintptr_t>(states.of(0, frame.first_lane)), states.planes,
-        frame.lanes * sizeof(Cell), states.pitch * sizeof(Cell));
+  const size_t element_size = element_bytes(states.narrow);
+  start(reinterpret_cast<uintptr_t>(states.from(frame.first_lane).data), states.planes,
+        frame.lanes * element_size, states.pitch * element_size);
 }
 
 void Prefetcher::start(uintptr_t first, size_t rows, size_t row_bytes, uintptr_t pitch) {

@@ -30,7 +30,8 @@ class Prefetcher {
       end_ += pitch_;
       next_ = (end_ - row_bytes_) & ~(kLineBytes - 1);
     }
-    __builtin_prefetch(reinterpret_cast<const void*>(next_));
+    // Into the L2 cache only, since the L1 has no room for it beside the tiles being worked on.
+    __builtin_prefetch(reinterpret_cast<const void*>(next_), 0, 2);
     next_ += kLineBytes;
   }
 

@@ -83,7 +83,8 @@ Program::Line Program::compile_line(const Instruction& instruction, bool in_epil
 
   check_argument(line.state == (needs.planes > 0 ? std::optional(states_.size()) : std::nullopt),
                  "the instructions that keep a state must number them in order");
-  if (line.state) states_.push_back({line.step.get(), needs.planes, needs.grouped});
+  if (line.state)
+    states_.push_back({line.step.get(), needs.planes, needs.grouped, needs.narrow_planes});
 
   line.operand = instruction.operand;
   check_argument(line.operand == (needs.operand ? std::optional(operands_.size()) : std::nullopt),
@@ -107,14 +108,14 @@ size_t Program::state_cells(size_t state, size_t groups, size_t lanes) const {
   check_argument(state < states_.size(), "the program has no such state");
   const StateUse& use = states_[state];
   const size_t per_lane = checked_product(use.grouped ? groups : 1, use.planes);
-  return checked_product(per_lane, States::pitch_for(lanes));
+  return checked_product(use.narrow ? ceil_div(per_lane, 2) : per_lane, States::pitch_for(lanes));
 }
 
 States Program::view_states(size_t state, std::span<Cell> cells, size_t groups,
                             size_t lanes) const {
   check_argument(cells.size() == state_cells(state, groups, lanes), "a state has the wrong size");
   const StateUse& use = states_[state];
-  return {cells.data(), use.grouped ? groups : 1, use.planes, States::pitch_for(lanes)};
+  return {cells.data(), use.grouped ? groups : 1, use.planes, States::pitch_for(lanes), use.narrow};
 }
 
 }  // namespace lazarr

@@ -33,6 +33,7 @@ class Program {
     const Step* owner;
     size_t planes;
     bool grouped;
+    bool narrow;
   };
 
   // Throws unless the text is a valid program.

@@ -13,8 +13,9 @@ namespace lazarr {
 
 inline constexpr size_t kMaxInputs = 3;
 
-// The frames in which a value may be narrow.
-enum class Narrow { kNever, kAcross, kAlways };
+// The frames in which a value may be narrow. With kRounded that is all of them, and the value need
+// not fit a float32, as its reader would round it anyway.
+enum class Narrow { kNever, kAcross, kAlways, kRounded };
 
 // The forms of a tile, beside the plain one, that a step can read.
 struct Forms {
@@ -23,7 +24,7 @@ struct Forms {
 };
 
 // For an input that a step does not read.
-inline constexpr Forms kUnread{Narrow::kAlways, true};
+inline constexpr Forms kUnread{Narrow::kRounded, true};
 
 // What a step asks of the run that it is part of.
 struct Needs {
@@ -32,6 +33,8 @@ struct Needs {
   bool writes = false;
   // The fields of its state, or 0 if it has none.
   size_t planes = 0;
+  // Whether those hold float32.
+  bool narrow_planes = false;
   // Whether its state or operand has a part for each group. It is then given the rows' labels.
   bool grouped = false;
   // Whether it is slow on lines, as scans and windows are.
@@ -66,8 +69,9 @@ struct Call {
   const int32_t* labels;
   // At least scratch_cells() cells, aligned, which hold nothing from call to call.
   Cell* scratch;
-  // Whether the output may be narrow, or level.
+  // Whether the output may be narrow, even if that rounds it, or level.
   bool may_be_narrow;
+  bool may_be_rounded;
   bool may_be_level;
   Lookahead ahead;
 };

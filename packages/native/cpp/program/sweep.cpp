@@ -100,8 +100,7 @@ void Sweep::start_strip(size_t first_lane, size_t lanes) {
       unpoison(unused, cells * sizeof(Cell));
       unused += round_up(cells, kPadding) + kRedZone / sizeof(Cell);
     } else {
-      states_[state] = whole;
-      states_[state].data += first_lane;
+      states_[state] = whole.from(first_lane);
     }
     if (mode != StateMode::kResume) program_.states()[state].owner->reset(states_[state], lanes);
   }
@@ -132,12 +131,12 @@ void Sweep::run_frame(std::span<const Program::Line> lines, Call& call, bool las
     }
     call.may_be_narrow =
         line.forms.narrow >= (call.frame.lines ? Narrow::kAlways : Narrow::kAcross);
+    call.may_be_rounded = line.forms.narrow == Narrow::kRounded;
     call.may_be_level = line.forms.level;
     if (line.state) {
       const StateMode mode = run_.states_[*line.state].mode;
       if (mode == StateMode::kIdle) continue;
-      call.states = states_[*line.state];
-      call.states.data += call.frame.first_lane - first_lane_;
+      call.states = states_[*line.state].from(call.frame.first_lane - first_lane_);
       call.last = last_rows && mode == StateMode::kLocal;
     }
     for (size_t slot = 0; slot < kMaxInputs; ++slot) call.inputs[slot] = tiles_[line.inputs[slot]];

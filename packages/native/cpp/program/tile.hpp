@@ -19,6 +19,14 @@ inline constexpr size_t kPadding = 8;
 // With fewer lanes than this, vectors run along a lane instead of across lanes.
 inline constexpr size_t kFewLanes = 4;
 
+inline size_t element_bytes(bool narrow) { return narrow ? sizeof(float) : sizeof(Cell); }
+
+// So many elements further on.
+inline Cell* advanced(Cell* data, size_t count, bool narrow) {
+  return reinterpret_cast<Cell*>(reinterpret_cast<std::byte*>(data) +
+                                 count * element_bytes(narrow));
+}
+
 // A piece of one value, small enough to stay in cache. Each row may be read up to the next
 // multiple of kPadding, and an output's written; those cells mean nothing, and another thread may
 // be changing an input's. A pitch of 0 repeats one row.
@@ -37,7 +45,7 @@ struct Tile {
     return reinterpret_cast<Element*>(data) + index * pitch;
   }
   Tile from(size_t first_row, size_t first_column) const {
-    return {row(first_row) + first_column, pitch};
+    return {advanced(data, first_row * pitch + first_column, narrow), pitch, narrow};
   }
 };
 
@@ -67,12 +75,17 @@ struct States {
   size_t groups;
   size_t planes;
   size_t pitch;
+  // Whether `data` holds float32, which the pitch then counts.
+  bool narrow = false;
 
   static size_t pitch_for(size_t lanes) {
     return lanes < kFewLanes ? lanes : round_up(lanes, kPadding);
   }
 
   Cell* of(size_t group, size_t lane = 0) const { return data + group * planes * pitch + lane; }
+  States from(size_t lane) const {
+    return {advanced(data, lane, narrow), groups, planes, pitch, narrow};
+  }
 };
 
 // An array, seen as a matrix of rows × lanes. Offsets and strides count elements.

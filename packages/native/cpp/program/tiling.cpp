@@ -17,6 +17,8 @@ constexpr size_t kWideEnough = 72;
 // A strip's states, and tiles that must hold whole lanes, should fit in the L2 cache.
 constexpr size_t kCachedCells = 48 << 10;
 constexpr size_t kLeastLanes = 16;
+// Steps go two vectors at a time, and one vector holds as many float32.
+constexpr size_t kPair = 2 * kPadding;
 // Rows that are far apart in memory are read this many at a time, each as a stream of its own.
 constexpr size_t kStreamedRows = 8;
 // A fold that reads in place loads its states once for a few more. Yet more would evict each other
@@ -97,8 +99,10 @@ Tiling::Tiling(const Program& program, const Extent& extent, bool dense_rows) {
       lanes = std::max({lanes, std::min(kTallLanes, lanes_that_fit(kTallCells, unit, kLeastLanes)),
                         std::min(kWideEnough, lanes_that_fit(kCachedCells, unit, kLeastLanes))});
     }
-    // An odd number of vectors, for the states' sake: see pitch_of.
-    strip_lanes = std::min(strip_lanes, lanes > kAliasedCells ? lanes | kPadding : lanes);
+    // Whole pairs of vectors, but no multiple of kAliasedCells, for the states' sake: see pitch_of.
+    lanes = round_up(lanes, kPair);
+    if (lanes > kAliasedCells && lanes % kAliasedCells == 0) lanes += kPair;
+    strip_lanes = std::min(strip_lanes, lanes);
     body = frame_across(cells, all_rows, unit, strip_lanes);
   }
 

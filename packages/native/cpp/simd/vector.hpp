@@ -36,6 +36,8 @@
 #endif
 
 #define LAZARR_INLINE [[gnu::always_inline]] inline
+// The same for a lambda.
+#define LAZARR_INLINED __attribute__((always_inline))
 
 namespace lazarr::LAZARR_TARGET {
 

@@ -1,10 +1,30 @@
 #pragma once
 
-// The inner loop of folds. `Element` is what the first input holds: Cell, or float if it is narrow.
+// Loops that work on several neighbouring vectors at a time. That hides the latency of a push, and
+// shares out the cost of the loop itself.
 
 #include "kernels/states/planes.hpp"
 
 namespace lazarr::LAZARR_TARGET {
+
+// Calls visit<kCount>(lane) for each kCount vectors that cover lanes, then visit<1> for the others.
+template <size_t kCount, class Visit>
+LAZARR_INLINE void for_each_abreast(size_t lanes, Visit visit) {
+  size_t lane = 0;
+  if constexpr (kCount > 1) {
+    for (; lane + (kCount - 1) * kWidth < lanes; lane += kCount * kWidth) {
+      visit.template operator()<kCount>(lane);
+    }
+  }
+  for (; lane < lanes; lane += kWidth) visit.template operator()<1>(lane);
+}
+
+// Calls visit(index) for each of kCount vectors, unrolled so that their states stay in registers.
+template <size_t kCount, class Visit>
+LAZARR_INLINE void for_each_vector(Visit visit) {
+#pragma GCC unroll 16
+  for (size_t index = 0; index < kCount; ++index) visit(index);
+}
 
 // Where in the tiles a loop starts, and how far it moves at each of its steps.
 struct Walk {
@@ -15,12 +35,12 @@ struct Walk {
   size_t steps;
 };
 
-// At each step, pushes kCount neighbouring vectors into as many states, which hides the latency of
-// a push.
+// The inner loop of folds: at each step, pushes kCount neighbouring vectors into as many states.
+// `Element` is what the first input holds: Cell, or float if it is narrow.
 template <class Element, class State, size_t kCount>
 LAZARR_INLINE void push_abreast(State (&states)[kCount], const Inputs& inputs, Walk walk,
                                 const Settings& settings, Prefetcher& ahead) {
-  const auto advance = [&]() __attribute__((always_inline)) {
+  const auto advance = [&]() LAZARR_INLINED {
     walk.row += walk.down;
     walk.column += walk.across;
     if (ahead.is_done()) return;

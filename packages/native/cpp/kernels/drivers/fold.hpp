@@ -145,7 +145,7 @@ class Fold final : public Stateful<State> {
       if (group < 0) return;
       Cell* const cells = states.of(static_cast<size_t>(group));
       const bool settles = should_settle(call.frame, first, end);
-      const auto fold_lanes = [&]<size_t kCount>(size_t lane) __attribute__((always_inline)) {
+      const auto fold_lanes = [&]<size_t kCount>(size_t lane) LAZARR_INLINED {
         State state[kCount];
 #pragma GCC unroll 4
         for (size_t index = 0; index < kCount; ++index) {
@@ -158,13 +158,7 @@ class Fold final : public Stateful<State> {
           write_state<Across>(cells + lane + index * kWidth, states.pitch, state[index]);
         }
       };
-      size_t lane = 0;
-      if constexpr (kAbreast > 1) {
-        for (; lane + kAbreast * kWidth <= lanes; lane += kAbreast * kWidth) {
-          fold_lanes.template operator()<kAbreast>(lane);
-        }
-      }
-      for (; lane < lanes; lane += kWidth) fold_lanes.template operator()<1>(lane);
+      for_each_abreast<kAbreast>(lanes, fold_lanes);
     };
     for_each_group_run(this->labels_of(call), call.frame.rows, visit);
     call.ahead.input = ahead;

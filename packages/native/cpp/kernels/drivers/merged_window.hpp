@@ -2,70 +2,127 @@
 
 #include <algorithm>
 
+#include "kernels/drivers/abreast.hpp"
 #include "kernels/drivers/window.hpp"
 #include "kernels/states/planes.hpp"
 
 namespace lazarr::LAZARR_TARGET {
 
+// What a window makes of its state's result.
+enum class Gives {
+  kResult,
+  // The nearest float32.
+  kRounded,
+  // How far back it lies, as it is a position.
+  kAge,
+};
+
 // A window of any mergeable state, by van Herk's method. The rows are cut into blocks of one
 // window's length; each window is then a suffix of one block merged with a prefix of the next.
 // That is two pushes and a merge per value at any length, and nothing is ever subtracted, so a
 // spike or an infinity leaves no trace.
-//
-// With kGivesAge the state's result is a position, and the window's is how far back that lies.
-template <class State, bool kGivesAge = false>
+template <class State, Gives kGives = Gives::kResult>
 class MergedWindow final : public Window {
  public:
   explicit MergedWindow(const Instruction& instruction)
-      : Window(instruction), settings_(instruction) {}
+      : Window(instruction, kTakesNarrow), settings_(instruction) {}
+
+  void run(Call& call) const override {
+    call.output.narrow = call.inputs[0].narrow &&
+                         (kGives == Gives::kRounded ? call.may_be_narrow : call.may_be_rounded);
+    Window::run(call);
+  }
 
  private:
+  static constexpr bool kTakesNarrow = reads_of<State>() == Reads::kValue;
+  static constexpr size_t kAbreast = kPlanes<State> <= 2 ? 2 : 1;
+
+  using MayBeNarrow = std::conditional_t<kTakesNarrow, float, Cell>;
+  using Series = std::array<Tile, kMaxSeries>;
+
   size_t slide_scratch(size_t rows, size_t) const override {
-    return std::min(rows, window()) * kPlanes<State> * kPadding;
+    return std::min(rows, window()) * kAbreast * kPlanes<State> * kPadding;
   }
 
   void slide(const Slide& slide) const override {
+    if (!slide.current[0].narrow) return slide_tiles<Cell, Cell>(slide);
+    slide.output.narrow ? slide_tiles<MayBeNarrow, MayBeNarrow>(slide)
+                        : slide_tiles<MayBeNarrow, Cell>(slide);
+  }
+
+  template <class Element, class Output>
+  [[gnu::noinline]] void slide_tiles(const Slide& slide) const {
     Lookahead ahead = *slide.ahead;
-    for (size_t lane = 0; lane < slide.lanes; lane += kWidth) {
+    for_each_abreast<kAbreast>(slide.lanes, [&]<size_t kCount>(size_t lane) LAZARR_INLINED {
+      const auto part = [=](const Series& series, size_t row) LAZARR_INLINED {
+        return Series{series[0].from(row, lane), series[1].from(row, lane)};
+      };
       for (size_t start = 0; start < slide.rows; start += window()) {
         const size_t rows = std::min(window(), slide.rows - start);
-        const auto before = [&](size_t series) {
-          return start == 0 ? slide.history[series].from(0, lane)
-                            : slide.current[series].from(start - reach(), lane);
-        };
-        slide_block({before(0), before(1)},
-                    {slide.current[0].from(start, lane), slide.current[1].from(start, lane)},
-                    slide.output.from(start, lane), rows, slide.scratch, ahead);
+        const Series before =
+            start == 0 ? part(slide.history, 0) : part(slide.current, start - reach());
+        before[0].narrow ? sum_suffixes<kCount, MayBeNarrow>(before, rows, slide.scratch)
+                         : sum_suffixes<kCount, Cell>(before, rows, slide.scratch);
+        merge_prefixes<kCount, Element, Output>(part(slide.current, start), rows, slide.scratch,
+                                                slide.output.from(start, lane), ahead);
       }
-    }
+    });
     *slide.ahead = ahead;
   }
 
   // Positions fall as the rows go on, so that of equal values the newest wins.
-  LAZARR_INLINE void slide_block(const std::array<Tile, kMaxSeries> before,
-                                 const std::array<Tile, kMaxSeries> block, const Tile output,
-                                 size_t rows, Cell* suffixes, Lookahead& ahead) const {
-    const Settings settings = settings_;
-    const auto suffix_from = [=](size_t row) { return suffixes + row * kPlanes<State> * kWidth; };
+  template <class Element>
+  LAZARR_INLINE static Sample sample_in(const Series& series, size_t row, size_t index,
+                                        F64 position) {
+    const size_t lane = index * kWidth;
+    return {Across::read(series[0].row_of<Element>(row) + lane),
+            Across::read(series[1].row_of<Element>(row) + lane), position};
+  }
 
-    State suffix;
+  // Where the suffix is kept that the window of a block's row starts with.
+  template <size_t kCount>
+  LAZARR_INLINE static Cell* suffix_for(Cell* suffixes, size_t row, size_t index) {
+    return suffixes + (row * kCount + index) * kPlanes<State> * kWidth;
+  }
+
+  template <size_t kCount, class Element>
+  LAZARR_INLINE void sum_suffixes(const Series before, size_t rows, Cell* suffixes) const {
+    const Settings settings = settings_;
+    State states[kCount];
+    const auto keep = [&](size_t row) LAZARR_INLINED {
+      if (row >= rows) return;
+      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
+        write_state<Across>(suffix_for<kCount>(suffixes, row, index), kWidth, states[index]);
+      });
+    };
     F64 position{};
-    if (rows == window()) write_state<Across>(suffix_from(rows - 1), kWidth, suffix);
+    keep(reach());
     for (size_t row = reach(); row-- > 0;) {
       position += 1;
-      push(suffix, {load(before[0].row(row)), load(before[1].row(row)), position}, settings);
-      if (row < rows) write_state<Across>(suffix_from(row), kWidth, suffix);
+      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
+        push(states[index], sample_in<Element>(before, row, index, position), settings);
+      });
+      keep(row);
     }
+  }
 
-    State prefix;
-    position = F64{};
+  template <size_t kCount, class Element, class Output>
+  LAZARR_INLINE void merge_prefixes(const Series block, size_t rows, Cell* suffixes,
+                                    const Tile output, Lookahead& ahead) const {
+    const Settings settings = settings_;
+    State prefixes[kCount];
+    F64 position{};
     for (size_t row = 0; row < rows; ++row, position -= 1) {
-      push(prefix, {load(block[0].row(row)), load(block[1].row(row)), position}, settings);
-      State whole = read_state<State, Across>(suffix_from(row), kWidth);
-      LAZARR_TARGET::merge(whole, prefix, settings);
-      const F64 result = whole.result(settings);
-      store(output.row(row), kGivesAge ? result - position : result);
-      ahead.advance();
+      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
+        push(prefixes[index], sample_in<Element>(block, row, index, position), settings);
+        State whole = read_state<State, Across>(suffix_for<kCount>(suffixes, row, index), kWidth);
+        LAZARR_TARGET::merge(whole, prefixes[index], settings);
+        F64 result = whole.result(settings);
+        if (kGives == Gives::kAge) result -= position;
+        if (kGives == Gives::kRounded && std::is_same_v<Output, Cell>) result = to_float32(result);
+        store(output.row_of<Output>(row) + index * kWidth, convert<Output>(result));
+        ahead.advance();
+      });
     }
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/drivers/abreast.hpp"
 #include "kernels/drivers/stateful.hpp"
 #include "simd/transpose.hpp"
 
@@ -31,6 +32,12 @@ class Scan final : public Stateful<State> {
   void run(Call& call) const override {
     const Frame& frame = call.frame;
     const States& states = call.states;
+    if constexpr (requires { typename State::NarrowScan; }) {
+      call.output.narrow = call.inputs[0].narrow && call.may_be_narrow && !this->grouped_ &&
+                           round_up(frame.lanes, kPadding) % (2 * kWidth) == 0 &&
+                           State::NarrowScan::suits(this->settings_);
+      if (call.output.narrow) return scan_narrow<typename State::NarrowScan>(call);
+    }
     const auto visit = [&](int32_t group, size_t first, size_t end) {
       if (group < 0) {
         give_nan(call, first, end);
@@ -54,6 +61,7 @@ class Scan final : public Stateful<State> {
   static constexpr bool kScansAlong = requires { &State::scan_along; };
   static constexpr bool kTakesNarrow = reads_of<State>() == Reads::kValue;
   static constexpr Forms kForms{kTakesNarrow ? Narrow::kAcross : Narrow::kNever};
+  static constexpr size_t kAbreast = kPlanes<State> <= 2 ? 2 : 1;
   static constexpr size_t kSegments = kPadding;
   static constexpr size_t kLeastSegment = 32;
 
@@ -70,16 +78,54 @@ class Scan final : public Stateful<State> {
                    Cell* cells, size_t pitch, bool totals_only, Lookahead& lookahead) const {
     const Settings settings = this->settings_;
     Lookahead ahead = lookahead;
-    for (size_t lane = 0; lane < lanes; lane += kWidth) {
-      State state = read_state<State, Across>(cells + lane, pitch);
+    for_each_abreast<kAbreast>(lanes, [&]<size_t kCount>(size_t first_lane) LAZARR_INLINED {
+      State states[kCount];
+      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
+        states[index] = read_state<State, Across>(cells + first_lane + index * kWidth, pitch);
+      });
       for (size_t row = first; row < end; ++row) {
-        push(state, sample_at<State, Element, Across>(inputs, row, lane), settings);
-        if (!totals_only) store(output.row(row) + lane, result_of(state, settings, lanes - lane));
+        for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
+          const size_t lane = first_lane + index * kWidth;
+          State& state = states[index];
+          push(state, sample_at<State, Element, Across>(inputs, row, lane), settings);
+          if (!totals_only) store(output.row(row) + lane, result_of(state, settings, lanes - lane));
+          ahead.advance();
+        });
+      }
+      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
+        write_state<Across>(cells + first_lane + index * kWidth, pitch, states[index]);
+      });
+    });
+    lookahead = ahead;
+  }
+
+  template <class NarrowState>
+  void scan_narrow(Call& call) const {
+    using Wide = Vector<Cell, 2 * kWidth>;
+    const Settings settings = this->settings_;
+    const Frame frame = call.frame;
+    const Tile input = call.inputs[0];
+    const Tile output = call.output;
+    const Tile planes{call.states.data, call.states.pitch};
+    Lookahead ahead = call.ahead;
+    for (size_t lane = 0; lane < frame.lanes; lane += 2 * kWidth) {
+      std::array<F32, kPlanes<State>> fields;
+      for (size_t plane = 0; plane < fields.size(); ++plane) {
+        fields[plane] = __builtin_convertvector(load<Wide>(planes.row(plane) + lane), F32);
+      }
+      auto state = std::bit_cast<NarrowState>(fields);
+      for (size_t row = 0; row < frame.rows; ++row) {
+        const F32 values = load<F32>(input.row_of<float>(row) + lane);
+        store(output.row_of<float>(row) + lane, state.next(values, settings));
+        ahead.advance();
         ahead.advance();
       }
-      write_state<Across>(cells + lane, pitch, state);
+      fields = std::bit_cast<decltype(fields)>(state);
+      for (size_t plane = 0; plane < fields.size(); ++plane) {
+        store(planes.row(plane) + lane, __builtin_convertvector(fields[plane], Wide));
+      }
     }
-    lookahead = ahead;
+    call.ahead = ahead;
   }
 
   void scan_line(Call& call, size_t line, size_t first, size_t end, Cell* cells) const {

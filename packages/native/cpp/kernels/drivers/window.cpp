@@ -12,14 +12,22 @@ constexpr size_t kMaxWindow = size_t{1} << 40;
 constexpr size_t kLongestAcross = 4096;
 constexpr size_t kTallEnough = 200;
 
-void copy_row(const Cell* from, size_t lanes, Cell* to) {
-  for (size_t lane = 0; lane < lanes; lane += kWidth) store(to + lane, load(from + lane));
+template <class From, class To>
+void copy_row(const From* from, size_t lanes, To* to) {
+  for (size_t lane = 0; lane < lanes; lane += kWidth) {
+    store(to + lane, convert<To>(load<Vector<From>>(from + lane)));
+  }
 }
+
+Tile history_in(const States& states) { return {states.data, states.pitch, states.narrow}; }
 
 }  // namespace
 
-Window::Window(const Instruction& instruction)
-    : reach_(to_size(instruction.setting("window", 0)) - 1), series_(instruction.inputs.size()) {
+Window::Window(const Instruction& instruction, bool takes_narrow)
+    : reach_(to_size(instruction.setting("window", 0)) - 1),
+      series_(instruction.inputs.size()),
+      takes_narrow_(takes_narrow),
+      keeps_narrow_(takes_narrow && instruction.setting("float32", 0) != 0) {
   check_argument(reach_ < kMaxWindow, "a window must be from 1 to 2^40 long");
   check_argument(series_ >= 1 && series_ <= kMaxSeries, "a window takes one or two inputs");
 }
@@ -29,10 +37,13 @@ Needs Window::needs() const {
   // lanes, long windows would rather have wide tiles.
   const size_t blocks = std::max<size_t>(4, 32 / window());
   const bool is_long = window() > kLongestAcross;
+  const Forms forms{takes_narrow_ ? Narrow::kAcross : Narrow::kNever};
   return {
       .planes = std::max<size_t>(series_ * reach_, 1),
+      .narrow_planes = keeps_narrow_,
       .prefers_across = true,
       .lines_only = is_long,
+      .forms = {forms, forms, forms},
       .looks_ahead = true,
       .rows_across = round_up(std::min(blocks * block_rows(), kTallEnough), block_rows()),
       .rows_in_line = (is_long ? 1 : 2 * blocks) * block_rows() * std::max(segments(), kPadding)};
@@ -49,24 +60,30 @@ size_t Window::scratch_cells(const Frame& frame, size_t) const {
 
 void Window::reset(const States& states, size_t lanes) const {
   const size_t padded = std::min(round_up(lanes, kPadding), states.pitch);
-  for (size_t plane = 0; plane < states.planes; ++plane) {
-    std::fill_n(states.data + plane * states.pitch, padded, kNaN);
-  }
+  const Tile history = history_in(states);
+  visit_element(history, [&]<class Kept>(Kept) {
+    for (size_t plane = 0; plane < states.planes; ++plane) {
+      std::fill_n(history.row_of<Kept>(plane), padded, static_cast<Kept>(kNaN));
+    }
+  });
 }
 
 void Window::run(Call& call) const {
-  if (!call.frame.lines) return run_across(call);
-  const size_t rows = call.frame.rows;
-  const size_t length = segments() > 0 && rows % segments() == 0 ? rows / segments() : 0;
-  for (size_t lane = 0; lane < call.frame.lanes; ++lane) {
-    length > reach_ ? run_segments(call, lane, length) : run_line(call, lane);
-  }
+  visit_element(history_in(call.states), [&]<class Kept>(Kept) {
+    if (!call.frame.lines) return run_across<Kept>(call);
+    const size_t rows = call.frame.rows;
+    const size_t length = segments() > 0 && rows % segments() == 0 ? rows / segments() : 0;
+    for (size_t lane = 0; lane < call.frame.lanes; ++lane) {
+      length > reach_ ? run_segments<Kept>(call, lane, length) : run_line<Kept>(call, lane);
+    }
+  });
 }
 
+template <class Kept>
 void Window::run_across(Call& call) const {
   const size_t rows = call.frame.rows;
   const size_t lanes = call.frame.lanes;
-  const Tile first{call.states.data, call.states.pitch};
+  const Tile first = history_in(call.states);
   const std::array history{first, first.from((series_ - 1) * reach_, 0)};
   slide({history,
          {call.inputs[0], call.inputs[1]},
@@ -78,26 +95,34 @@ void Window::run_across(Call& call) const {
   if (call.last) return;
 
   for (size_t series = 0; series < series_; ++series) {
-    for (size_t row = 0; row < reach_; ++row) {
-      const Cell* kept = row + rows < reach_ ? history[series].row(row + rows)
-                                             : call.inputs[series].row(row + rows - reach_);
-      copy_row(kept, lanes, history[series].row(row));
+    const Tile kept = history[series];
+    const Tile input = call.inputs[series];
+    size_t row = 0;
+    for (; row + rows < reach_; ++row) {
+      copy_row(kept.row_of<Kept>(row + rows), lanes, kept.row_of<Kept>(row));
     }
+    visit_element(input, [&]<class Element>(Element) {
+      for (; row < reach_; ++row) {
+        copy_row(input.row_of<Element>(row + rows - reach_), lanes, kept.row_of<Kept>(row));
+      }
+    });
   }
 }
 
+template <class Kept>
 void Window::run_line(Call& call, size_t lane) const {
   const size_t rows = call.frame.rows;
   const size_t pitch = call.states.pitch;
   const size_t cells = line_cells(rows);
   const std::array inputs{call.scratch, call.scratch + (series_ - 1) * cells};
   for (size_t series = 0; series < series_; ++series) {
-    Cell* const history = call.states.data + series * reach_ * pitch + lane;
+    Kept* const history = history_in(call.states).row_of<Kept>(series * reach_) + lane;
     Cell* const joined = inputs[series];
     for (size_t row = 0; row < reach_; ++row) joined[row] = history[row * pitch];
     std::copy_n(call.inputs[series].row(lane), rows, joined + reach_);
     std::fill(joined + reach_ + rows, joined + cells, kNaN);
-    for (size_t row = 0; row < reach_; ++row) history[row * pitch] = joined[rows + row];
+    for (size_t row = 0; row < reach_; ++row)
+      history[row * pitch] = static_cast<Kept>(joined[rows + row]);
   }
   slide_line({inputs, call.output.row(lane), rows, call.scratch + series_ * cells, &call.ahead});
 }
@@ -118,6 +143,7 @@ Slide Window::segmented(size_t length, Cell* scratch, Lookahead* ahead) const {
 }
 
 // A line that divides evenly needs no copy: each segment's history is the end of the one before.
+template <class Kept>
 void Window::run_segments(Call& call, size_t lane, size_t length) const {
   const Slide cut = segmented(length, call.scratch, &call.ahead);
   const size_t lanes = cut.lanes;
@@ -125,7 +151,7 @@ void Window::run_segments(Call& call, size_t lane, size_t length) const {
   const auto segment_pitch = static_cast<ptrdiff_t>(length);
   const auto tile_pitch = static_cast<ptrdiff_t>(lanes);
   for (size_t series = 0; series < series_; ++series) {
-    Cell* const kept = call.states.data + series * reach_ * pitch + lane;
+    Kept* const kept = history_in(call.states).row_of<Kept>(series * reach_) + lane;
     const Tile current = cut.current[series];
     transpose(call.inputs[series].row(lane), segment_pitch, lanes, length, current.data,
               tile_pitch);
@@ -133,7 +159,8 @@ void Window::run_segments(Call& call, size_t lane, size_t length) const {
     const Cell* const ends = current.row(length - reach_);
     copy_row(ends - 1, reach_ * lanes, history);
     for (size_t row = 0; row < reach_; ++row) {
-      history[row * lanes] = std::exchange(kept[row * pitch], ends[row * lanes + lanes - 1]);
+      history[row * lanes] =
+          std::exchange(kept[row * pitch], static_cast<Kept>(ends[row * lanes + lanes - 1]));
     }
   }
   slide(cut);

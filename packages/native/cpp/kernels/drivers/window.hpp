@@ -34,12 +34,14 @@ struct LineSlide {
 // has no state of its own and no edge to test for.
 class Window : public Step {
  public:
-  explicit Window(const Instruction& instruction);
+  // With `takes_narrow`, slide() may be given narrow tiles. The history is then narrow too, if the
+  // setting "float32" says that the input's values fit.
+  explicit Window(const Instruction& instruction, bool takes_narrow = false);
 
   Needs needs() const override;
   size_t scratch_cells(const Frame& frame, size_t groups) const final;
   void reset(const States& states, size_t lanes) const final;
-  void run(Call& call) const final;
+  void run(Call& call) const override;
 
  protected:
   virtual void slide(const Slide& slide) const = 0;
@@ -57,8 +59,12 @@ class Window : public Step {
   size_t reach() const { return reach_; }
 
  private:
+  // `Kept` is what the history holds: Cell, or float if it is narrow.
+  template <class Kept>
   void run_across(Call& call) const;
+  template <class Kept>
   void run_line(Call& call, size_t lane) const;
+  template <class Kept>
   void run_segments(Call& call, size_t lane, size_t length) const;
   // Where a line's segments go in scratch, as lanes.
   Slide segmented(size_t length, Cell* scratch, Lookahead* ahead) const;
@@ -67,6 +73,8 @@ class Window : public Step {
 
   size_t reach_;
   size_t series_;
+  bool takes_narrow_;
+  bool keeps_narrow_;
 };
 
 }  // namespace lazarr::LAZARR_TARGET

@@ -42,9 +42,8 @@ inline constexpr Needs kMapNeeds{.forms = {kMayBeLevel, kMayBeLevel, kMayBeLevel
 template <class... Input, class Function>
 LAZARR_INLINE void map_tiles(Call& call, Function function) {
   walk_tiles<kWidth, Cell, CellFor<Input>...>(
-      call, [&](Cell* output, auto... inputs) __attribute__((always_inline)) {
-        store(output, function(load<Input>(inputs)...));
-      });
+      call, [&](Cell* output, auto... inputs)
+                LAZARR_INLINED { store(output, function(load<Input>(inputs)...)); });
 }
 
 // The step for a plain function of vectors.

@@ -161,6 +161,20 @@ struct Fill {
     gaps = select(present, later.gaps, gaps + later.gaps);
   }
   F64 result(const Settings& settings) const { return nan_unless(gaps <= settings.limit, value); }
+
+  struct NarrowScan {
+    F32 value;
+    F32 gaps;
+
+    // The count of gaps stops growing there.
+    static bool suits(const Settings& settings) { return settings.limit < 0x1p24; }
+    F32 next(F32 values, const Settings& settings) {
+      const auto missing = values != values;
+      value = missing ? value : values;
+      gaps = missing ? gaps + 1 : F32{};
+      return gaps <= static_cast<float>(settings.limit) ? value : static_cast<float>(kNaN) - F32{};
+    }
+  };
 };
 
 }  // namespace lazarr::LAZARR_TARGET

@@ -21,6 +21,13 @@ struct Latest {
   void merge(const Latest& later) { value = select(is_present(later.value), later.value, value); }
   F64 result(const Settings&) const { return value; }
 
+  struct NarrowScan {
+    F32 value;
+
+    static bool suits(const Settings&) { return true; }
+    F32 next(F32 values, const Settings&) { return value = values == values ? values : value; }
+  };
+
   // Carrying the latest value's address, not the value, keeps one vector from waiting for the last.
   void scan_along(const Cell* values, size_t vectors, Cell* output, Lookahead& shared) {
     const Cell carried = value[0];

@@ -17,7 +17,8 @@
 //   scan_along(), a scan with the vectors along one lane, for a state that does not round;
 //   kSerial, for a scan that must not be cut into segments;
 //   kReads, which lets folds and scans read float32 as it is, at the cost of more code;
-//   Narrow, the same state on a whole vector of float32, for one that needs no more precision.
+//   Narrow, the same state on a whole vector of float32, for folds that need no more precision;
+//   NarrowScan, the same for scans. It has the state's planes, and next() gives the result so far.
 
 #include <algorithm>
 #include <array>

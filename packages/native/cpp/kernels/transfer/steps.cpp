@@ -109,7 +109,7 @@ template <class Wide, class T>
 class Store final : public Step {
  public:
   Needs needs() const override {
-    const Forms forms{std::is_same_v<T, float> ? Narrow::kAlways : Narrow::kNever};
+    const Forms forms{std::is_same_v<T, float> ? Narrow::kRounded : Narrow::kNever};
     return {.operand = true, .writes = true, .forms = {forms, kUnread, kUnread}};
   }
 
