@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <vector>
 
 #include "binding/errors.hpp"
@@ -40,8 +41,19 @@ Napi::Value copy_async(const Napi::CallbackInfo& info) {
   });
 }
 
+// Fresh pages are zero, and the heap grows at its end. Recycled ones gain nothing from advice, and
+// the call can wait long for a lock that the garbage collector's threads hold.
+bool seems_recycled(std::span<const std::byte> memory) {
+  constexpr size_t kFromEnd = 8 << 10;
+  constexpr size_t kProbed = 64;
+  const auto is_set = [](std::byte byte) { return byte != std::byte{}; };
+  return memory.size() >= kFromEnd &&
+         std::ranges::any_of(memory.last(kFromEnd).first(kProbed), is_set);
+}
+
 Napi::Value advise(const Napi::CallbackInfo& info) {
-  advise_huge_pages(typed_memory(info[0]).bytes);
+  const auto memory = typed_memory(info[0]).bytes;
+  if (!seems_recycled(memory)) advise_huge_pages(memory);
   return info.Env().Undefined();
 }
 
