@@ -52,10 +52,15 @@ const REARRANGEMENTS = {
     lz.concat([values.slice([lz.slice(4, 8)]), values.slice([lz.slice(0, 4)])], { axis: 0 }),
 };
 
+async function reopened(array, target) {
+  await array.toZarr(target, { path: "array" });
+  return lz.open(target, { path: "array" });
+}
+
 /** Other values each time, so that none are left over in a buffer. */
 let seed = 0;
-const noise = async (shape, chunks, dims) =>
-  (await stored(lz.random(shape, { seed: ++seed, chunks, dims }))).x;
+const noise = (shape, chunks, dims, target = new Map()) =>
+  reopened(lz.random(shape, { seed: ++seed, chunks, dims }), target);
 
 describe("keeping blocks", () => {
   test.each([1, 2, 5])("an anomaly reads each chunk once, with threads: %i", async (threads) => {
@@ -144,6 +149,52 @@ describe("keeping blocks", () => {
   });
 });
 
+describe("keeping blocks from a folder, in whatever the pool can spare", () => {
+  const BLOCK_BYTES = 50 * 32 * 16 * 8;
+  const COLUMN_BYTES = 24 * BLOCK_BYTES;
+  let local;
+  let extremes;
+
+  beforeEach(async () => {
+    local = await reopened(cube([1200, 32, 32], [50, 32, 16]), temporaryFolder());
+    extremes = anomaly(local).abs().max(time);
+  });
+
+  test.each([1, 2])("it reads less than it might, with threads: %i", async (threads) => {
+    const { plan: ample, report: whole } = await runChecked([extremes], { threads });
+    expect(whole.chunksRead).toBe(48);
+    const memory = ample.peakMemory - 6 * BLOCK_BYTES;
+    const { plan, report } = await expectSameBits([extremes], { threads, memory });
+    expect(relayOf(plan).reason).toContain("saves at least");
+    expect(report.chunksRead * BLOCK_BYTES).toBeLessThan(plan.bytesRead);
+  });
+
+  test("blocks give way to the tasks, and are read again", async () => {
+    // Both columns make one round here.
+    const options = { threads: 1, memory: 2 * COLUMN_BYTES - 12 * BLOCK_BYTES };
+    const { plan, report } = await expectSameBits([extremes], options);
+    expect(relayOf(plan)).toMatchObject({ operation: "keep" });
+    expect(report.chunksRead).toBeGreaterThanOrEqual(48 + 12);
+    expect(report.chunksRead * BLOCK_BYTES).toBeLessThanOrEqual(plan.bytesRead);
+  });
+
+  test("room is set aside for a store that takes memory of its own", async () => {
+    const options = { threads: 1, memory: COLUMN_BYTES };
+    const targets = [temporaryFolder(), new Map()];
+    const [toFolder, toMap] = [
+      await anomaly(local).toZarr(targets[0], options),
+      await anomaly(local).toZarr(targets[1], options),
+    ];
+    expect(toFolder.peakMemory).toBeLessThanOrEqual(options.memory);
+    expect(toMap.peakMemory).toBeLessThanOrEqual(options.memory - 2 * BLOCK_BYTES);
+    expect(toFolder.chunksRead).toBeLessThan(toMap.chunksRead);
+    const expected = await anomaly(local).compute({ threads: 1, executor: inOrder });
+    for (const target of targets) {
+      expect(sameBits(await (await lz.open(target)).compute(), expected)).toBe(true);
+    }
+  });
+});
+
 describe("spilling in rounds", async () => {
   const wide = await noise([120, 64, 64], [8, 32, 32], DIMS);
   const inLanes = wide.rechunk({ time: -1, y: 4, x: 8 });
@@ -209,6 +260,8 @@ test("random pairs of passes give the same bits in a relay", async () => {
     const own = await noise(
       shape,
       shape.map((length) => Math.ceil(length / (1 + random.below(6)))),
+      undefined,
+      run % 2 === 0 ? new Map() : temporaryFolder(),
     );
     const statistic = random.pick(["mean", "max", "median"]);
     const summary = changed(own)[statistic]({ axis: 0, keepDims: true });
@@ -217,7 +270,7 @@ test("random pairs of passes give the same bits in a relay", async () => {
     const { plan } = await expectSameBits(arrays, {
       memory: random.pick([1, 2, 4, 100]) * (1e5 + 2 * shape[0] * side * side),
       threads: random.pick([1, 1, 2, 3]),
-      streamed: true,
+      streamed: run % 4 < 3,
       scratch: new Map(),
     }).catch((error) => (error.code === "MEMORY_LIMIT" ? {} : Promise.reject(error)));
     relays += Number(Boolean(plan && relayOf(plan)));

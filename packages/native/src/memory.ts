@@ -24,6 +24,9 @@ export interface MemoryFunctions {
   allocate(workspace: WorkspaceHandle, bytes: number): ArrayBuffer;
   /** Detaches the buffer and returns its memory to the pool. */
   release(buffer: ArrayBufferLike): void;
+  /** The same, but the pool keeps the contents while it has room. It gives up high tickets first. */
+  park(buffer: ArrayBufferLike, ticket: number): void;
+  unpark(workspace: WorkspaceHandle, ticket: number): ArrayBuffer | undefined;
   /** Leaves the buffer to the garbage collector instead. */
   disown(buffer: ArrayBufferLike): void;
   setRetained(workspace: WorkspaceHandle, bytes: number): void;

@@ -70,6 +70,8 @@ export interface StoredArray extends Annotations {
   reference(): ArrayReference;
   /** The most bytes that a `read` of so many chunks holds beside `into`. */
   readOverhead(chunks: number): number;
+  /** Whether those all come from the workspace. */
+  readonly readsInPool: boolean;
   /** The largest `crew` that a `read` of so many chunks has work for. */
   readPortions(chunks: number): number;
   /**
@@ -123,6 +125,8 @@ export interface ArraySink {
   readonly writeShape: Shape;
   /** The most bytes that one `write` holds beside `block`. */
   readonly writeOverhead: number;
+  /** Whether those all come from the workspace. */
+  readonly writesInPool: boolean;
   /** Whether an earlier run finished every stored object in the box. */
   isWritten(box: Box): boolean;
   /** `box` covers whole stored objects, clipped at the array's edge. */

@@ -25,4 +25,6 @@ export interface Profile {
   readonly perHelper: number;
   /** How many threads one task can keep busy in all of its computing. */
   readonly crew: number;
+  /** For a pass that only stores and folds: whether it may hold memory that is not the workspace's. */
+  readonly leavesPool: boolean;
 }

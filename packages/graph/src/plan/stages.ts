@@ -227,6 +227,8 @@ export type Output =
       readonly unit: readonly Partition[];
       /** What the receiver holds for each block that it is working on. */
       readonly overhead: number;
+      /** Whether that all comes from the workspace. */
+      readonly isPooled?: boolean;
     };
 
 export interface Budget {

@@ -53,6 +53,8 @@ export class Wiring {
   defied = 0;
   wantsIsolation = false;
   hasCarriers = false;
+  /** Whether a pipe may hold memory that is not the workspace's. */
+  leavesPool = false;
   readonly cuts: Cut[] = [];
   readonly sources: SourceRead[] = [];
   /** The intermediates that are read. */
@@ -114,6 +116,7 @@ export class Wiring {
       if (is(node, "intermediate")) this.held.push({ index: node.op.index, access });
       return { kind: "held", node };
     }
+    this.leavesPool ||= !(is(node, "stored") && node.op.array.readsInPool);
     const pipe = { kind: "source", node, widened: [] } as const;
     this.sources.push({ pipe, access, through, holdings: this.#current });
     return pipe;

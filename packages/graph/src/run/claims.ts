@@ -36,6 +36,16 @@ export const readyClaim = (view: View): Claim => ({
   take: async () => borrowed(view),
 });
 
+/** A claim that is not made until it is first prefetched or taken. */
+export function putOff(make: () => Claim): Claim {
+  let claim: Claim | undefined;
+  const made = () => {
+    claim ??= make();
+    return claim;
+  };
+  return { prefetch: () => made().prefetch(), take: () => made().take() };
+}
+
 /** The same claim, on another view of its block. */
 export const viewing = (claim: Claim, change: (view: View) => View): Claim => ({
   prefetch: () => claim.prefetch(),

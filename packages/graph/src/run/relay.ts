@@ -31,7 +31,7 @@ export async function runRelay(
   intermediates: LocalIntermediates,
   surroundings: RunContext,
 ): Promise<void> {
-  const kept = keeping && new KeptBlocks(keeping);
+  const kept = keeping && new KeptBlocks(keeping, surroundings.workspace);
   const run = { ...surroundings, kept };
   const count = columnCount(columns);
   for (let start = 0; start < count; start += perRound) {

@@ -15,6 +15,7 @@ export class Workspace {
   readonly handle: WorkspaceHandle;
   readonly #lent = new Set<ArrayBufferLike>();
   #closed = false;
+  #tickets = 0;
 
   /** `retain` is how many bytes the pool may hold before it frees idle buffers. */
   constructor({ threads, retain }: { threads: number; retain: number }) {
@@ -44,6 +45,20 @@ export class Workspace {
   /** Returns the whole buffer under `data` to the pool. Other memory is left alone. */
   release({ buffer }: TypedArray): void {
     if (this.#lent.delete(buffer)) addon.release(buffer);
+  }
+
+  /**
+   * Releases the buffer under `view`, but has the pool keep its contents until it needs the room,
+   * the latest first. The function that this returns gives them back once, if they are still there.
+   */
+  park({ data: { buffer, byteOffset, length }, ...layout }: View): () => View | undefined {
+    const ticket = this.#tickets++;
+    if (this.#lent.delete(buffer)) addon.park(buffer, ticket);
+    return () => {
+      const kept = addon.unpark(this.handle, ticket);
+      if (kept) this.#lent.add(kept);
+      return kept && { ...layout, data: new (arrayType(layout.dtype))(kept, byteOffset, length) };
+    };
   }
 
   /** Hands the buffer under `data` over to the garbage collector, so that it outlives the run. */

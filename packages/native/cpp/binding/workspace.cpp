@@ -55,6 +55,23 @@ Napi::Value release(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+// (buffer, ticket)
+Napi::Value park(const Napi::CallbackInfo& info) {
+  check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
+  const auto& loans = Environment::of(info.Env()).loans;
+  const Ticket ticket{size_argument(info[1])};
+  if (const auto buffer = loans->find(info[0].As<Napi::ArrayBuffer>().Data())) buffer->park(ticket);
+  return release(info);
+}
+
+// (workspace, ticket)
+Napi::Value unpark(const Napi::CallbackInfo& info) {
+  const Ticket ticket{size_argument(info[1])};
+  auto buffer = std::make_shared<Buffer>(Workspace::from(info[0]).pool(), ticket);
+  if (buffer->bytes().empty()) return info.Env().Undefined();
+  return Environment::of(info.Env()).loans->lend(info.Env(), std::move(buffer));
+}
+
 Napi::Value disown(const Napi::CallbackInfo& info) {
   check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
   Environment::of(info.Env()).loans->disown(info[0].As<Napi::ArrayBuffer>());
@@ -125,6 +142,8 @@ void export_workspace(Napi::Object exports) {
   export_function<create_workspace>(exports, "createWorkspace");
   export_function<allocate>(exports, "allocate");
   export_function<release>(exports, "release");
+  export_function<park>(exports, "park");
+  export_function<unpark>(exports, "unpark");
   export_function<disown>(exports, "disown");
   export_function<set_retained>(exports, "setRetained");
   export_function<memory_use>(exports, "memoryUse");

@@ -42,6 +42,8 @@ export class ChunkWriter {
   readonly objectShape: Shape;
   /** The most bytes that one write holds beside its block. */
   readonly overhead: number;
+  /** Whether those all come from the workspace. */
+  readonly isPooled: boolean;
   readonly #place: Place<WritableStore>;
   readonly #keys: KeyEncoding;
   readonly #format: ChunkFormat;
@@ -118,6 +120,7 @@ export class ChunkWriter {
     );
     this.#lanes = clamp(IN_FLIGHT_BYTES / perBatch, lanes);
     this.overhead = this.#lanes * perBatch;
+    this.isPooled = copies === 1;
   }
 
   /** Skips the objects whose keys `isWritten` accepts. */

@@ -31,6 +31,8 @@ export interface Draft {
   readonly resident?: number;
   /** Whether its blocks go to a store or to the caller, rather than to memory. */
   readonly writesOut?: boolean;
+  /** Whether it may hold memory that is not the workspace's. */
+  readonly leavesPool?: boolean;
   commit(editor: PlanEditor, concurrency: number): Committed;
 }
 

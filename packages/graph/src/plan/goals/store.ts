@@ -20,7 +20,7 @@ function demandsOf(node: Node, unit: Grid | undefined): Demands {
 /** Hands the blocks of an output to whoever asked for them. */
 export function streamGoal(
   index: number,
-  { node, unit, overhead }: Output & { kind: "stream" },
+  { node, unit, overhead, isPooled }: Output & { kind: "stream" },
 ): Goal {
   return {
     name: "output",
@@ -35,7 +35,12 @@ export function streamGoal(
         pipe: wiring.pipe(node, access),
         destination: { output: index },
       } as const;
-      return { bytes: overhead, writesOut: true, commit: () => ({ sink, steps: [], writes: [] }) };
+      return {
+        bytes: overhead,
+        writesOut: true,
+        leavesPool: !isPooled,
+        commit: () => ({ sink, steps: [], writes: [] }),
+      };
     },
   };
 }
@@ -64,6 +69,7 @@ export function keepGoal(kept: Node, placer: Placer): Goal {
       return {
         bytes: place === "scratch" ? scratchOverhead(bytesOf(longestOf(chunks), node.dtype)) : 0,
         writesOut: place === "scratch",
+        leavesPool: place === "scratch",
         commit(editor) {
           const intermediate = editor.replace(kept, chunks, place);
           return {

@@ -72,6 +72,14 @@ function narrowed(stage: PassStage, tasks: number): PassStage {
   return { ...stage, concurrency, workingMemory, work: { ...stage.work, ahead } };
 }
 
+/** The bytes that a pass must have beside the kept blocks, and what each further task takes. */
+function startOf({ work, tasks, blocks, concurrency, workingMemory }: PassStage, threads: number) {
+  const perTask = bytesInFlight(work.profile, { concurrency: 1, ahead: work.ahead });
+  // Tasks of one block each soon use up what was kept, so it is enough to start with a few.
+  const waiting = tasks === blocks && work.profile.leavesPool ? concurrency - threads : 0;
+  return { bytes: workingMemory - Math.max(waiting, 0) * perTask, perTask };
+}
+
 /** The pair as a relay that keeps blocks, if enough of them fit. */
 export function keepingBlocks(pair: Pair, sources: readonly CommonSource[]): Stage[] | undefined {
   const { second, columns, room, threads } = pair;
@@ -81,31 +89,37 @@ export function keepingBlocks(pair: Pair, sources: readonly CommonSource[]): Sta
     pair.first,
     Math.ceil((pair.first.tasks * perRound) / columnCount(columns)),
   );
-
-  // Tasks of one block each soon use up what was kept, so it is enough to start with a few.
-  const perTask = bytesInFlight(second.work.profile, { concurrency: 1, ahead: second.work.ahead });
-  const waiting = second.tasks === second.blocks ? Math.max(second.concurrency - threads, 0) : 0;
-  const reserved = Math.max(first.workingMemory, second.workingMemory - waiting * perTask);
   const input = sources.reduce(
     (sum, { taker: { pipe, access } }) =>
       sum + volumeOf(access, second.work.layout) * itemSize(pipe.node.dtype),
     0,
   );
   const wanted = Math.ceil(input * shareOf(columns, perRound));
-  const capacity = Math.min(wanted, Math.floor(room - reserved));
-  const workingMemory = Math.max(reserved + capacity, second.workingMemory);
-  if (wanted === 0 || capacity < LEAST_SHARE * wanted || workingMemory > room) return undefined;
 
-  const share = capacity / wanted;
-  const saved = Math.round(share * sources.reduce((sum, { taker }) => sum + taker.bytesRead, 0));
+  // A pass seldom takes all that it might. The pool gives up kept blocks if it does, so room need
+  // be set aside only for a pass that takes memory from elsewhere too.
+  const start = startOf(second, threads);
+  const setAside = Math.max(
+    first.work.profile.leavesPool ? first.workingMemory : 0,
+    second.work.profile.leavesPool ? start.bytes : 0,
+  );
+  const capacity = Math.min(wanted, Math.floor(room - setAside));
+  const busiest = Math.max(first.workingMemory, start.bytes);
+  const certain = Math.min(wanted, Math.floor(room - busiest));
+  const workingMemory = Math.max(busiest + certain, second.workingMemory);
+  if (certain <= 0 || capacity < LEAST_SHARE * wanted || workingMemory > room) return undefined;
+
+  const read = sources.reduce((sum, { taker }) => sum + taker.bytesRead, 0);
+  const saved = Math.round((certain / wanted) * read);
   const rounds = counted(Math.ceil(columnCount(columns) / perRound), "round");
-  const reason = `up to ${formatBytes(capacity)} of decoded chunks wait for the next stage, in ${rounds}, which saves ${Math.floor((100 * saved) / second.bytesRead)}% of its reading`;
+  const saving = `${certain < capacity ? "at least " : ""}${Math.floor((100 * saved) / second.bytesRead)}%`;
+  const reason = `up to ${formatBytes(capacity)} of decoded chunks wait for the next stage, in ${rounds}, which saves ${saving} of its reading`;
   const keeping = {
     givers: new Set(sources.map(({ giver }) => giver.pipe)),
     takers: new Set(sources.map(({ taker }) => taker.pipe)),
     capacity,
-    spare: workingMemory - second.workingMemory,
-    perTask,
+    spare: second.work.profile.leavesPool ? workingMemory - second.workingMemory : capacity,
+    perTask: start.perTask,
   };
   return [
     {
