@@ -74,9 +74,10 @@ export async function longScan(name: "cumsum" | "ffill"): Promise<Measured> {
   const x = lz.fromArray(await noise.where(noise.gt(0.1)).compute(), { chunks: 1e6 });
   const methods = ["auto", "sequential", "blelloch"] as const;
   const runs: number[][] = methods.map(() => []);
-  for (let round = 0; round < 6; round++) {
-    // In turns of order, since the first run of a round finds the most memory still to be faulted in.
-    for (const index of methods.map((_, place) => (place + round) % methods.length)) {
+  for (let round = 0; round < 12; round++) {
+    // In each order equally often, since a run's page faults depend on what the last one left.
+    const order = methods.map((_, place) => (place + round) % methods.length);
+    for (const index of round % 2 === 0 ? order : order.toReversed()) {
       runs[index].push(await secondsFor(() => x[name]({ method: methods[index] }).compute()));
     }
   }
