@@ -70,7 +70,7 @@ export interface StoredArray extends Annotations {
   reference(): ArrayReference;
   /** The most bytes that a `read` of so many chunks holds beside `into`. */
   readOverhead(chunks: number): number;
-  /** Whether those all come from the workspace. */
+  /** Whether those come from the workspace, but for a small index. */
   readonly readsInPool: boolean;
   /** The largest `crew` that a `read` of so many chunks has work for. */
   readPortions(chunks: number): number;

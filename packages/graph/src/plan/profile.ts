@@ -26,5 +26,5 @@ export interface Profile {
   /** How many threads one task can keep busy in all of its computing. */
   readonly crew: number;
   /** For a pass that only stores and folds: whether it may hold memory that is not the workspace's. */
-  readonly leavesPool: boolean;
+  readonly holdsUnpooled: boolean;
 }

@@ -1,4 +1,5 @@
 // Partial states pass between stages as ordinary arrays: [slot, ...groups, plane, ...lanes].
+// These are the states of folds and scans. A window's may be float32, and is never saved.
 import { type Grid, Partition } from "../expr/partition.js";
 import type { CompiledKernel } from "./compile.js";
 

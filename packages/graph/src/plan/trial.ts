@@ -195,7 +195,7 @@ export function trialsOf(goals: readonly Goal[], context: PassContext) {
         perAhead,
         perHelper: bytesOfEach(wiring.divisible),
         crew: leastCrew(wiring.divisible, wiring.work),
-        leavesPool: wiring.leavesPool || drafts.some((draft) => draft.leavesPool),
+        holdsUnpooled: wiring.holdsUnpooled || drafts.some((draft) => draft.holdsUnpooled),
       },
       regrids: reading.regrids,
       work: passes * work,

@@ -52,7 +52,7 @@ export function wireMapBlocks(wiring: Wiring, node: Node & Node<"mapBlocks">, ou
       bytesOf(given, input.dtype) +
       RETURNED_BYTES * sizeOf(given),
   );
-  wiring.leavesPool = true;
+  wiring.holdsUnpooled = true;
   wiring.work += volumeOf(snapped, layout) * COSTS.userElement;
   const pipe = { kind: "mapBlocks", node, input: wiring.pipe(input, fed) } as const;
   const operation = operationName(node);

@@ -54,7 +54,7 @@ export class Wiring {
   wantsIsolation = false;
   hasCarriers = false;
   /** Whether a pipe may hold memory that is not the workspace's. */
-  leavesPool = false;
+  holdsUnpooled = false;
   readonly cuts: Cut[] = [];
   readonly sources: SourceRead[] = [];
   /** The intermediates that are read. */
@@ -116,7 +116,7 @@ export class Wiring {
       if (is(node, "intermediate")) this.held.push({ index: node.op.index, access });
       return { kind: "held", node };
     }
-    this.leavesPool ||= !(is(node, "stored") && node.op.array.readsInPool);
+    this.holdsUnpooled ||= !(is(node, "stored") && node.op.array.readsInPool);
     const pipe = { kind: "source", node, widened: [] } as const;
     this.sources.push({ pipe, access, through, holdings: this.#current });
     return pipe;

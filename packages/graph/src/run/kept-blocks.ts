@@ -6,7 +6,7 @@ const nameOf = ({ node }: Pipe, { start, shape }: Box) => `${node.id}:${start}:$
 
 /**
  * The decoded blocks that the first stage of a relay leaves for the second. They are parked in the
- * pool, which gives up those that are needed last if a task needs the room.
+ * pool, which gives up the latest if a task needs the room.
  */
 export class KeptBlocks {
   readonly #keeping: Keeping;

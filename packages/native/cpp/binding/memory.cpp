@@ -47,13 +47,12 @@ bool seems_recycled(std::span<const std::byte> memory) {
   constexpr size_t kFromEnd = 8 << 10;
   constexpr size_t kProbed = 64;
   const auto is_set = [](std::byte byte) { return byte != std::byte{}; };
-  return memory.size() >= kFromEnd &&
-         std::ranges::any_of(memory.last(kFromEnd).first(kProbed), is_set);
+  return std::ranges::any_of(memory.last(kFromEnd).first(kProbed), is_set);
 }
 
 Napi::Value advise(const Napi::CallbackInfo& info) {
   const auto memory = typed_memory(info[0]).bytes;
-  if (!seems_recycled(memory)) advise_huge_pages(memory);
+  if (memory.size() >= kHugePage && !seems_recycled(memory)) advise_huge_pages(memory);
   return info.Env().Undefined();
 }
 

@@ -15,7 +15,7 @@ template <class Order>
 constexpr auto age_of = make<MergedWindow<CountedArgExtremum<Order>, Gives::kAge>>;
 
 template <class State>
-constexpr auto rounded = make<MergedWindow<State, Gives::kRounded>>;
+constexpr auto rounded = make<MergedWindow<State, Gives::kFloat32>>;
 
 constexpr Entry kSteps[] = {
     {"window.count", window<Count>},

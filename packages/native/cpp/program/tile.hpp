@@ -82,6 +82,7 @@ struct States {
     return lanes < kFewLanes ? lanes : round_up(lanes, kPadding);
   }
 
+  // Not for narrow states.
   Cell* of(size_t group, size_t lane = 0) const { return data + group * planes * pitch + lane; }
   States from(size_t lane) const {
     return {advanced(data, lane, narrow), groups, planes, pitch, narrow};

@@ -99,7 +99,7 @@ Tiling::Tiling(const Program& program, const Extent& extent, bool dense_rows) {
       lanes = std::max({lanes, std::min(kTallLanes, lanes_that_fit(kTallCells, unit, kLeastLanes)),
                         std::min(kWideEnough, lanes_that_fit(kCachedCells, unit, kLeastLanes))});
     }
-    // Whole pairs of vectors, but no multiple of kAliasedCells, for the states' sake: see pitch_of.
+    // Whole pairs of vectors. A wide strip's states would alias as rows do: see pitch_of.
     lanes = round_up(lanes, kPair);
     if (lanes > kAliasedCells && lanes % kAliasedCells == 0) lanes += kPair;
     strip_lanes = std::min(strip_lanes, lanes);

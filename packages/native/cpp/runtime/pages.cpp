@@ -13,7 +13,6 @@ namespace lazarr {
 namespace {
 
 constexpr size_t kAlignment = 64;
-constexpr size_t kHugePage = 2 << 20;
 
 size_t page_size() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
 

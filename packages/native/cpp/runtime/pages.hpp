@@ -6,6 +6,8 @@
 
 namespace lazarr {
 
+inline constexpr size_t kHugePage = 2 << 20;
+
 // Uninitialised memory, aligned for any vector. Large sizes come straight from the kernel, so
 // that freeing them lowers the resident size at once.
 class Pages {

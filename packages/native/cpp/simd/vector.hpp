@@ -37,7 +37,7 @@
 
 #define LAZARR_INLINE [[gnu::always_inline]] inline
 // The same for a lambda.
-#define LAZARR_INLINED __attribute__((always_inline))
+#define LAZARR_LAMBDA_INLINE __attribute__((always_inline))
 
 namespace lazarr::LAZARR_TARGET {
 

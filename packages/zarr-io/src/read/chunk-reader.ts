@@ -14,12 +14,15 @@ const BATCH_CHUNKS = 64;
 const BATCH_BYTES = 2 << 20;
 /** For a store that is neither remote nor on disk, of which a whole batch is held for no gain. */
 const HELD_BATCH_BYTES = 512 << 10;
+const SMALL_INDEX_BYTES = 128 << 10;
 
 /** Reads boxes of one array of numbers. */
 export class ChunkReader {
   readonly chunkShape: Shape;
   /** The most bytes that a read of so many chunks holds beside its target. */
   readonly overhead: (chunks: number) => number;
+  /** Whether those come from the workspace, but for a small index. */
+  readonly isPooled: boolean;
   readonly #source: ChunkSource;
   readonly #decoder: DecoderHandle;
   readonly #folder: string | undefined;
@@ -35,6 +38,7 @@ export class ChunkReader {
 
     const chunks = Math.max(sizeOf(gridOf(metadata.shape, decoder.shape)), 1);
     const indexBytes = 2 * (shard?.indexSize ?? 0);
+    this.isPooled = this.#folder !== undefined && indexBytes <= SMALL_INDEX_BYTES;
     const batchBytes = store.remote || store.folder ? BATCH_BYTES : HELD_BATCH_BYTES;
     const fitting = Math.floor(batchBytes / (decoder.encodedLimit + indexBytes));
     this.#batchSize = Math.min(Math.max(fitting, 1), BATCH_CHUNKS, chunks);

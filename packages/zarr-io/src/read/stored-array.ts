@@ -82,7 +82,7 @@ export async function storedArray(
     remote: place.store.remote,
     reference: () => ({ place: referenceTo(place), format: node.format, decode }),
     readOverhead: reader.overhead,
-    readsInPool: place.store.folder !== undefined,
+    readsInPool: reader.isPooled,
     readPortions: (chunks) => reader.portions(chunks),
     read: (box, into, io, crew) =>
       reader.read(box, into, io, crew).catch((error) => {

@@ -120,7 +120,7 @@ export class ChunkWriter {
     );
     this.#lanes = clamp(IN_FLIGHT_BYTES / perBatch, lanes);
     this.overhead = this.#lanes * perBatch;
-    this.isPooled = copies === 1;
+    this.isPooled = this.#folder !== undefined;
   }
 
   /** Skips the objects whose keys `isWritten` accepts. */

@@ -190,7 +190,7 @@ export function draftFold(folding: Folding, wiring: Wiring, access: Access): Dra
   return {
     bytes: memory.pass,
     resident: memory.partials,
-    leavesPool: finishingBytes(folding) > 0,
+    holdsUnpooled: finishingBytes(folding) > 0,
     commit(editor, concurrency) {
       const fold = addFold(editor, folding);
       const merge = mergeStage(fold, folding, memory.merge, concurrency);

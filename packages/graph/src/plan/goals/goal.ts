@@ -32,7 +32,7 @@ export interface Draft {
   /** Whether its blocks go to a store or to the caller, rather than to memory. */
   readonly writesOut?: boolean;
   /** Whether it may hold memory that is not the workspace's. */
-  readonly leavesPool?: boolean;
+  readonly holdsUnpooled?: boolean;
   commit(editor: PlanEditor, concurrency: number): Committed;
 }
 

@@ -38,7 +38,7 @@ export function streamGoal(
       return {
         bytes: overhead,
         writesOut: true,
-        leavesPool: !isPooled,
+        holdsUnpooled: !isPooled,
         commit: () => ({ sink, steps: [], writes: [] }),
       };
     },
@@ -69,7 +69,7 @@ export function keepGoal(kept: Node, placer: Placer): Goal {
       return {
         bytes: place === "scratch" ? scratchOverhead(bytesOf(longestOf(chunks), node.dtype)) : 0,
         writesOut: place === "scratch",
-        leavesPool: place === "scratch",
+        holdsUnpooled: place === "scratch",
         commit(editor) {
           const intermediate = editor.replace(kept, chunks, place);
           return {

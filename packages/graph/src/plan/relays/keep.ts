@@ -76,7 +76,7 @@ function narrowed(stage: PassStage, tasks: number): PassStage {
 function startOf({ work, tasks, blocks, concurrency, workingMemory }: PassStage, threads: number) {
   const perTask = bytesInFlight(work.profile, { concurrency: 1, ahead: work.ahead });
   // Tasks of one block each soon use up what was kept, so it is enough to start with a few.
-  const waiting = tasks === blocks && work.profile.leavesPool ? concurrency - threads : 0;
+  const waiting = tasks === blocks && work.profile.holdsUnpooled ? concurrency - threads : 0;
   return { bytes: workingMemory - Math.max(waiting, 0) * perTask, perTask };
 }
 
@@ -100,14 +100,15 @@ export function keepingBlocks(pair: Pair, sources: readonly CommonSource[]): Sta
   // be set aside only for a pass that takes memory from elsewhere too.
   const start = startOf(second, threads);
   const setAside = Math.max(
-    first.work.profile.leavesPool ? first.workingMemory : 0,
-    second.work.profile.leavesPool ? start.bytes : 0,
+    first.work.profile.holdsUnpooled ? first.workingMemory : 0,
+    second.work.profile.holdsUnpooled ? start.bytes : 0,
   );
   const capacity = Math.min(wanted, Math.floor(room - setAside));
   const busiest = Math.max(first.workingMemory, start.bytes);
   const certain = Math.min(wanted, Math.floor(room - busiest));
   const workingMemory = Math.max(busiest + certain, second.workingMemory);
-  if (certain <= 0 || capacity < LEAST_SHARE * wanted || workingMemory > room) return undefined;
+  const likely = (certain + capacity) / 2;
+  if (certain <= 0 || likely < LEAST_SHARE * wanted || workingMemory > room) return undefined;
 
   const read = sources.reduce((sum, { taker }) => sum + taker.bytesRead, 0);
   const saved = Math.round((certain / wanted) * read);
@@ -118,7 +119,7 @@ export function keepingBlocks(pair: Pair, sources: readonly CommonSource[]): Sta
     givers: new Set(sources.map(({ giver }) => giver.pipe)),
     takers: new Set(sources.map(({ taker }) => taker.pipe)),
     capacity,
-    spare: second.work.profile.leavesPool ? workingMemory - second.workingMemory : capacity,
+    spare: second.work.profile.holdsUnpooled ? workingMemory - second.workingMemory : capacity,
     perTask: start.perTask,
   };
   return [

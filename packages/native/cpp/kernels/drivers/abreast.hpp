@@ -7,6 +7,10 @@
 
 namespace lazarr::LAZARR_TARGET {
 
+// How many vectors scans and windows take at a time. Larger states gain nothing from two.
+template <class State>
+inline constexpr size_t kPaired = kPlanes<State> <= 2 ? 2 : 1;
+
 // Calls visit<kCount>(lane) for each kCount vectors that cover lanes, then visit<1> for the others.
 template <size_t kCount, class Visit>
 LAZARR_INLINE void for_each_abreast(size_t lanes, Visit visit) {
@@ -40,7 +44,7 @@ struct Walk {
 template <class Element, class State, size_t kCount>
 LAZARR_INLINE void push_abreast(State (&states)[kCount], const Inputs& inputs, Walk walk,
                                 const Settings& settings, Prefetcher& ahead) {
-  const auto advance = [&]() LAZARR_INLINED {
+  const auto advance = [&]() LAZARR_LAMBDA_INLINE {
     walk.row += walk.down;
     walk.column += walk.across;
     if (ahead.is_done()) return;

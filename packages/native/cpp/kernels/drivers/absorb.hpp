@@ -23,7 +23,7 @@ LAZARR_INLINE State total_of(const Stretch stretch, const Settings settings) {
   constexpr size_t kFewestVectors = kPadding / kWidth;
   const auto& [inputs, line, first, end] = stretch;
   State partials[kVectors];
-  const auto merge_down = [&](size_t from, size_t to) LAZARR_INLINED {
+  const auto merge_down = [&](size_t from, size_t to) LAZARR_LAMBDA_INLINE {
 #pragma GCC unroll 4
     for (size_t half = from / 2; half >= to; half /= 2) {
 #pragma GCC unroll 8
@@ -45,7 +45,7 @@ LAZARR_INLINE State total_of(const Stretch stretch, const Settings settings) {
     }
   }
   merge_down(kFewestVectors, 1);
-  return combine_lanes(partials[0], [&](State earlier, const State& later) LAZARR_INLINED {
+  return combine_lanes(partials[0], [&](State earlier, const State& later) LAZARR_LAMBDA_INLINE {
     merge(earlier, later, settings);
     return earlier;
   });
@@ -57,7 +57,7 @@ LAZARR_INLINE F64 least_position_of(double value, const Stretch stretch, Prefetc
   constexpr size_t kBatch = 8 * kWidth;
   Prefetcher ahead = shared;
   F64 least = splat(kInfinity);
-  const auto sample = [&](size_t at) LAZARR_INLINED {
+  const auto sample = [&](size_t at) LAZARR_LAMBDA_INLINE {
     return sample_at<State, Element, Across>(stretch.inputs, stretch.line, at);
   };
   for (size_t first = stretch.first; first < stretch.end; first += kBatch) {

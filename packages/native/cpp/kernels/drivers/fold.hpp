@@ -145,7 +145,7 @@ class Fold final : public Stateful<State> {
       if (group < 0) return;
       Cell* const cells = states.of(static_cast<size_t>(group));
       const bool settles = should_settle(call.frame, first, end);
-      const auto fold_lanes = [&]<size_t kCount>(size_t lane) LAZARR_INLINED {
+      const auto fold_lanes = [&]<size_t kCount>(size_t lane) LAZARR_LAMBDA_INLINE {
         State state[kCount];
 #pragma GCC unroll 4
         for (size_t index = 0; index < kCount; ++index) {

@@ -12,7 +12,7 @@ namespace lazarr::LAZARR_TARGET {
 enum class Gives {
   kResult,
   // The nearest float32.
-  kRounded,
+  kFloat32,
   // How far back it lies, as it is a position.
   kAge,
 };
@@ -25,48 +25,47 @@ template <class State, Gives kGives = Gives::kResult>
 class MergedWindow final : public Window {
  public:
   explicit MergedWindow(const Instruction& instruction)
-      : Window(instruction, kTakesNarrow), settings_(instruction) {}
+      : Window(instruction, kTakesNarrow<State>), settings_(instruction) {}
 
   void run(Call& call) const override {
+    // Any other result would lose digits, which only a reader that rounds can do without.
     call.output.narrow = call.inputs[0].narrow &&
-                         (kGives == Gives::kRounded ? call.may_be_narrow : call.may_be_rounded);
+                         (kGives == Gives::kFloat32 ? call.may_be_narrow : call.may_be_rounded);
     Window::run(call);
   }
 
  private:
-  static constexpr bool kTakesNarrow = reads_of<State>() == Reads::kValue;
-  static constexpr size_t kAbreast = kPlanes<State> <= 2 ? 2 : 1;
-
-  using MayBeNarrow = std::conditional_t<kTakesNarrow, float, Cell>;
   using Series = std::array<Tile, kMaxSeries>;
 
   size_t slide_scratch(size_t rows, size_t) const override {
-    return std::min(rows, window()) * kAbreast * kPlanes<State> * kPadding;
+    return std::min(rows, window()) * kPaired<State> * kPlanes<State> * kPadding;
   }
 
   void slide(const Slide& slide) const override {
     if (!slide.current[0].narrow) return slide_tiles<Cell, Cell>(slide);
-    slide.output.narrow ? slide_tiles<MayBeNarrow, MayBeNarrow>(slide)
-                        : slide_tiles<MayBeNarrow, Cell>(slide);
+    slide.output.narrow ? slide_tiles<MayBeNarrow<State>, MayBeNarrow<State>>(slide)
+                        : slide_tiles<MayBeNarrow<State>, Cell>(slide);
   }
 
   template <class Element, class Output>
   [[gnu::noinline]] void slide_tiles(const Slide& slide) const {
     Lookahead ahead = *slide.ahead;
-    for_each_abreast<kAbreast>(slide.lanes, [&]<size_t kCount>(size_t lane) LAZARR_INLINED {
-      const auto part = [=](const Series& series, size_t row) LAZARR_INLINED {
-        return Series{series[0].from(row, lane), series[1].from(row, lane)};
-      };
-      for (size_t start = 0; start < slide.rows; start += window()) {
-        const size_t rows = std::min(window(), slide.rows - start);
-        const Series before =
-            start == 0 ? part(slide.history, 0) : part(slide.current, start - reach());
-        before[0].narrow ? sum_suffixes<kCount, MayBeNarrow>(before, rows, slide.scratch)
-                         : sum_suffixes<kCount, Cell>(before, rows, slide.scratch);
-        merge_prefixes<kCount, Element, Output>(part(slide.current, start), rows, slide.scratch,
-                                                slide.output.from(start, lane), ahead);
-      }
-    });
+    for_each_abreast<kPaired<State>>(
+        slide.lanes, [&]<size_t kCount>(size_t lane) LAZARR_LAMBDA_INLINE {
+          const auto part = [=](const Series& series, size_t row) LAZARR_LAMBDA_INLINE {
+            return Series{series[0].from(row, lane), series[1].from(row, lane)};
+          };
+          for (size_t start = 0; start < slide.rows; start += window()) {
+            const size_t rows = std::min(window(), slide.rows - start);
+            const Series before =
+                start == 0 ? part(slide.history, 0) : part(slide.current, start - reach());
+            before[0].narrow
+                ? keep_suffixes<kCount, MayBeNarrow<State>>(before, rows, slide.scratch)
+                : keep_suffixes<kCount, Cell>(before, rows, slide.scratch);
+            merge_prefixes<kCount, Element, Output>(part(slide.current, start), rows, slide.scratch,
+                                                    slide.output.from(start, lane), ahead);
+          }
+        });
     *slide.ahead = ahead;
   }
 
@@ -86,12 +85,12 @@ class MergedWindow final : public Window {
   }
 
   template <size_t kCount, class Element>
-  LAZARR_INLINE void sum_suffixes(const Series before, size_t rows, Cell* suffixes) const {
+  LAZARR_INLINE void keep_suffixes(const Series before, size_t rows, Cell* suffixes) const {
     const Settings settings = settings_;
     State states[kCount];
-    const auto keep = [&](size_t row) LAZARR_INLINED {
+    const auto keep = [&](size_t row) LAZARR_LAMBDA_INLINE {
       if (row >= rows) return;
-      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
+      for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
         write_state<Across>(suffix_for<kCount>(suffixes, row, index), kWidth, states[index]);
       });
     };
@@ -99,7 +98,7 @@ class MergedWindow final : public Window {
     keep(reach());
     for (size_t row = reach(); row-- > 0;) {
       position += 1;
-      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
+      for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
         push(states[index], sample_in<Element>(before, row, index, position), settings);
       });
       keep(row);
@@ -113,13 +112,13 @@ class MergedWindow final : public Window {
     State prefixes[kCount];
     F64 position{};
     for (size_t row = 0; row < rows; ++row, position -= 1) {
-      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
+      for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
         push(prefixes[index], sample_in<Element>(block, row, index, position), settings);
         State whole = read_state<State, Across>(suffix_for<kCount>(suffixes, row, index), kWidth);
         LAZARR_TARGET::merge(whole, prefixes[index], settings);
         F64 result = whole.result(settings);
         if (kGives == Gives::kAge) result -= position;
-        if (kGives == Gives::kRounded && std::is_same_v<Output, Cell>) result = to_float32(result);
+        if (kGives == Gives::kFloat32 && std::is_same_v<Output, Cell>) result = to_float32(result);
         store(output.row_of<Output>(row) + index * kWidth, convert<Output>(result));
         ahead.advance();
       });

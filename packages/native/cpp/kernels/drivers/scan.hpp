@@ -46,9 +46,8 @@ class Scan final : public Stateful<State> {
           scan_line(call, lane, first, end, states.of(static_cast<size_t>(group), lane));
         }
       } else {
-        using MayBeNarrow = std::conditional_t<kTakesNarrow, float, Cell>;
-        const auto scan =
-            call.inputs[0].narrow ? &Scan::scan_across<MayBeNarrow> : &Scan::scan_across<Cell>;
+        const auto scan = call.inputs[0].narrow ? &Scan::scan_across<MayBeNarrow<State>>
+                                                : &Scan::scan_across<Cell>;
         (this->*scan)(call.inputs, call.output, first, end, frame.lanes,
                       states.of(static_cast<size_t>(group)), states.pitch, totals_only_,
                       call.ahead);
@@ -59,9 +58,7 @@ class Scan final : public Stateful<State> {
 
  private:
   static constexpr bool kScansAlong = requires { &State::scan_along; };
-  static constexpr bool kTakesNarrow = reads_of<State>() == Reads::kValue;
-  static constexpr Forms kForms{kTakesNarrow ? Narrow::kAcross : Narrow::kNever};
-  static constexpr size_t kAbreast = kPlanes<State> <= 2 ? 2 : 1;
+  static constexpr Forms kForms{kTakesNarrow<State> ? Narrow::kAcross : Narrow::kNever};
   static constexpr size_t kSegments = kPadding;
   static constexpr size_t kLeastSegment = 32;
 
@@ -78,24 +75,26 @@ class Scan final : public Stateful<State> {
                    Cell* cells, size_t pitch, bool totals_only, Lookahead& lookahead) const {
     const Settings settings = this->settings_;
     Lookahead ahead = lookahead;
-    for_each_abreast<kAbreast>(lanes, [&]<size_t kCount>(size_t first_lane) LAZARR_INLINED {
-      State states[kCount];
-      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
-        states[index] = read_state<State, Across>(cells + first_lane + index * kWidth, pitch);
-      });
-      for (size_t row = first; row < end; ++row) {
-        for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
-          const size_t lane = first_lane + index * kWidth;
-          State& state = states[index];
-          push(state, sample_at<State, Element, Across>(inputs, row, lane), settings);
-          if (!totals_only) store(output.row(row) + lane, result_of(state, settings, lanes - lane));
-          ahead.advance();
+    for_each_abreast<kPaired<State>>(
+        lanes, [&]<size_t kCount>(size_t first_lane) LAZARR_LAMBDA_INLINE {
+          State states[kCount];
+          for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
+            states[index] = read_state<State, Across>(cells + first_lane + index * kWidth, pitch);
+          });
+          for (size_t row = first; row < end; ++row) {
+            for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
+              const size_t lane = first_lane + index * kWidth;
+              State& state = states[index];
+              push(state, sample_at<State, Element, Across>(inputs, row, lane), settings);
+              if (!totals_only)
+                store(output.row(row) + lane, result_of(state, settings, lanes - lane));
+              ahead.advance();
+            });
+          }
+          for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
+            write_state<Across>(cells + first_lane + index * kWidth, pitch, states[index]);
+          });
         });
-      }
-      for_each_vector<kCount>([&](size_t index) LAZARR_INLINED {
-        write_state<Across>(cells + first_lane + index * kWidth, pitch, states[index]);
-      });
-    });
     lookahead = ahead;
   }
 

@@ -43,7 +43,7 @@ template <class... Input, class Function>
 LAZARR_INLINE void map_tiles(Call& call, Function function) {
   walk_tiles<kWidth, Cell, CellFor<Input>...>(
       call, [&](Cell* output, auto... inputs)
-                LAZARR_INLINED { store(output, function(load<Input>(inputs)...)); });
+                LAZARR_LAMBDA_INLINE { store(output, function(load<Input>(inputs)...)); });
 }
 
 // The step for a plain function of vectors.

@@ -125,7 +125,7 @@ class Parts {
     const V* partners = suffix + shared_.lowest - shared_.first(size) - 1;
     if (size > 0) {
       prefix[size - 2] = prefix[size - 1] = kFence - V{};
-      insert_pair(prefix, size, pair, [&](size_t place, V value) LAZARR_INLINED {
+      insert_pair(prefix, size, pair, [&](size_t place, V value) LAZARR_LAMBDA_INLINE {
         prefix[place] = value;
 #pragma GCC unroll 4
         for (size_t index = 0; index < kCrossings; ++index) {

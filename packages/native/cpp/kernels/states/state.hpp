@@ -16,7 +16,7 @@
 //   overflowed(), for the lanes whose result does not fit;
 //   scan_along(), a scan with the vectors along one lane, for a state that does not round;
 //   kSerial, for a scan that must not be cut into segments;
-//   kReads, which lets folds and scans read float32 as it is, at the cost of more code;
+//   kReads, which lets the drivers read float32 as it is, at the cost of more code;
 //   Narrow, the same state on a whole vector of float32, for folds that need no more precision;
 //   NarrowScan, the same for scans. It has the state's planes, and next() gives the result so far.
 
@@ -55,6 +55,12 @@ constexpr Reads reads_of() {
   if constexpr (requires { State::kReads; }) return State::kReads;
   return Reads::kAll;
 }
+
+// Whether scans and windows can give it a narrow tile, and what their input may then hold.
+template <class State>
+inline constexpr bool kTakesNarrow = reads_of<State>() == Reads::kValue;
+template <class State>
+using MayBeNarrow = std::conditional_t<kTakesNarrow<State>, float, Cell>;
 
 struct Settings {
   explicit Settings(const Instruction& instruction)
