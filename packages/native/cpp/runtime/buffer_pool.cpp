@@ -17,7 +17,7 @@ Buffer::Buffer(std::shared_ptr<BufferPool> pool, Ticket ticket) : pool_(std::mov
   auto parked = pool_->unpark(ticket);
   pages_ = std::move(parked.pages);
   size_ = parked.size;
-  unpoison(pages_.data(), size_);
+  unpoison_unchanged(pages_.data(), size_);
 }
 
 Buffer::~Buffer() {
