@@ -9,7 +9,7 @@ import { temporaryFolder } from "../support/temporary.js";
 import { randomSource } from "../support/values.js";
 import { runChecked, sameBits } from "./running.js";
 import { anomaly, cube } from "./samples.js";
-import { stored } from "./stores.js";
+import { reopened, stored } from "./stores.js";
 
 const CHUNKS = 12 * 2 * 2;
 const CHUNK_BYTES = 100 * 4 * 4 * 8;
@@ -51,11 +51,6 @@ const REARRANGEMENTS = {
   "a rotation": (values) =>
     lz.concat([values.slice([lz.slice(4, 8)]), values.slice([lz.slice(0, 4)])], { axis: 0 }),
 };
-
-async function reopened(array, target) {
-  await array.toZarr(target, { path: "array" });
-  return lz.open(target, { path: "array" });
-}
 
 /** Other values each time, so that none are left over in a buffer. */
 let seed = 0;

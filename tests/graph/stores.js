@@ -24,11 +24,16 @@ export class CountingStore extends Map {
   }
 }
 
+/** Writes a lazy array to a store or a folder, and opens it again. */
+export async function reopened(array, target, options = {}) {
+  await array.toZarr(target, { path: "array", ...options });
+  return open(target, { path: "array" });
+}
+
 /** Writes a lazy array to a counting store, and opens it again. */
 export async function stored(array, options = {}) {
   const store = new CountingStore();
-  await array.toZarr(store, { path: "array", ...options });
-  const x = await open(store, { path: "array" });
+  const x = await reopened(array, store, options);
   store.reads.clear();
   return { x, store };
 }
