@@ -1,6 +1,7 @@
 // The kinds of labels, and the groups that they make.
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
+import { requireTimeScale } from "#kernels";
 import { DAYS, invalid, labelsAlong, listOf, range } from "./samples.js";
 
 const days = lz.arange(400, {
@@ -158,3 +159,22 @@ test("a statistic of groups may name their axes, and no others", async () => {
     expect(() => groups[name]({ axis: ["y", "x"] })).toThrow(invalid('runs over dimension "y"'));
   }
 });
+
+test.each(["standard", "360_day", "noleap"])(
+  "years and months of the %s calendar are right at their edges, in any order",
+  async (calendar) => {
+    const attrs = { units: "hours since 1581-12-01", calendar };
+    const hours = range(900, 12).flatMap((hour) => [hour - 1 / 3600, hour]);
+    const data = [...hours, ...hours.toReversed(), ...range(97, 1).map((at) => (at * 4001) % 9999)];
+    const coords = { time: { data, attrs } };
+    const x = lz.fromArray(new Float64Array(data.length), { dims: ["time"], coords });
+    const scale = requireTimeScale(attrs, "time");
+    for (const field of ["year", "month"]) {
+      const groups = x.groupBy(`time.${field}`);
+      const labels = lz.fromArray(groups.count().coords[field]);
+      expect(await listOf(groups.expand(labels))).toEqual(
+        data.map((time) => scale.toFields(time)[field]),
+      );
+    }
+  },
+);
