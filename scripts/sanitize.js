@@ -21,8 +21,16 @@ const MORE_ADDRESS_TESTS = [
   "tests/zarr/writing",
   "tests/zarr/codecs",
 ];
-const THREAD_TESTS = ["tests/native/threads", "tests/native/buffers", "tests/graph/sharing"];
-const MORE_THREAD_TESTS = ["tests/graph/running", "tests/graph/expressions", "tests/zarr/writing"];
+const THREAD_TESTS = [
+  ...["tests/native/threads", "tests/native/buffers", "tests/native/convoy"],
+  "tests/graph/sharing",
+];
+const MORE_THREAD_TESTS = [
+  "tests/graph/convoys",
+  "tests/graph/running",
+  "tests/graph/expressions",
+  "tests/zarr/writing",
+];
 
 /**
  * Node is not instrumented, so a sanitizer's library must be loaded before it starts.

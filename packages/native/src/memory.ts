@@ -32,6 +32,9 @@ export interface MemoryFunctions {
   setRetained(workspace: WorkspaceHandle, bytes: number): void;
   memoryUse(workspace: WorkspaceHandle): { current: number; peak: number };
   cancelJobs(workspace: WorkspaceHandle): void;
+  /** The jobs that are submitted until `endConvoy` then run in order, up to the first failure. */
+  beginConvoy(workspace: WorkspaceHandle): void;
+  endConvoy(workspace: WorkspaceHandle): void;
 
   /** `layout`: element size, rank, shape, then the offset and strides of the source and target. */
   copy(layout: Float64Array, source: TypedArray, target: TypedArray): void;

@@ -1,5 +1,15 @@
 // What the engine sees of Zarr: arrays that fill boxes, and sinks that take them.
-import type { Annotations, Attrs, Box, DType, LazarrError, Shape, View, Workspace } from "#kernels";
+import type {
+  Annotations,
+  Attrs,
+  Box,
+  DType,
+  JobQueue,
+  LazarrError,
+  Shape,
+  View,
+  Workspace,
+} from "#kernels";
 import type { CodecOption, Encoding, StorageOptions, WriteMode, ZarrFormat } from "./options.js";
 import type { PlaceReference } from "./stores/reference.js";
 
@@ -16,6 +26,11 @@ export interface IoCounts {
 
 export interface IoContext {
   readonly workspace: Workspace;
+  /**
+   * Takes the jobs on files, in the workspace's place. Only for an array that `readsInPool`, or a
+   * sink that `writesInPool`. Their reads and writes then settle as the queue's jobs do.
+   */
+  readonly queue?: JobQueue;
   readonly signal?: AbortSignal;
   readonly counts: IoCounts;
 }

@@ -114,10 +114,11 @@ export class StageRunner {
     await this.#ranges.run(() =>
       inContext(surroundings, async (run) => {
         const began = performance.now();
-        const write: RunContext["write"] = (...what) => confirm().then(() => run.write(...what));
+        // No convoys here: a write that waited in one could outlast what was confirmed.
+        const writing: RunContext["writing"] = (start) => confirm().then(() => run.writing(start));
         await runTasks({ work, concurrency: this.#concurrency }, taskRange(first, end), {
           ...run,
-          write,
+          writing,
         });
         tally.seconds = (performance.now() - began) / 1000;
       }),

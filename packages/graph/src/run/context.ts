@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { type Box, follow, type View, type Workspace } from "#kernels";
+import { type Box, follow, type JobQueue, type View, type Workspace } from "#kernels";
 import type { IoContext, SharedTarget } from "#zarr-io";
 import type { Node } from "../expr/operations.js";
 import type { KeptBlocks } from "./kept-blocks.js";
@@ -8,6 +8,8 @@ import type { KeptBlocks } from "./kept-blocks.js";
 export interface Target {
   /** How other processes can write to it, if they can. */
   readonly shared?: SharedTarget;
+  /** Whether it writes by jobs alone, which may wait in the context's queue. */
+  readonly writesInPool?: boolean;
   /** The place for a box's values, if they can be written there directly. */
   viewOf?(box: Box): View;
   /** Whether an earlier run has written the box. */
@@ -31,6 +33,8 @@ export interface Intermediates {
 /** What the tasks of one run share. */
 export interface RunContext extends IoContext {
   readonly workspace: Workspace;
+  /** The workspace itself, or one task's convoy. */
+  readonly queue: JobQueue;
   /** Aborts when the user's signal does, and at the first error. */
   readonly signal: AbortSignal;
   readonly intermediates: Intermediates;
@@ -40,11 +44,14 @@ export interface RunContext extends IoContext {
   readonly userTotals: Map<Node["op"], unknown[][]>;
   /** During a relay. */
   readonly kept?: KeptBlocks;
-  /** Writes to a target. The run does not end while a write is under way. */
-  write(target: Target, box: Box, values: View): Promise<void>;
+  /** Starts work that may write, unless the run was aborted. The run does not end before it does. */
+  writing(start: () => Promise<void>): Promise<void>;
   /** Called once for each block that is done. */
   advance(): void;
 }
+
+export const writeTo = (target: Target, box: Box, values: View, run: RunContext) =>
+  run.writing(() => target.write(box, values, run));
 
 type Surroundings = IoContext & Pick<RunContext, "intermediates" | "outputs" | "advance">;
 
@@ -60,14 +67,15 @@ export async function inContext(
   const writes = new Set<Promise<void>>();
   const run: RunContext = {
     workspace,
+    queue: workspace,
     signal,
     counts,
     intermediates,
     outputs,
     userTotals: new Map(),
-    write(target, box, values) {
+    writing(start) {
       signal.throwIfAborted();
-      const writing = target.write(box, values, run).finally(() => writes.delete(writing));
+      const writing = start().finally(() => writes.delete(writing));
       writes.add(writing);
       return writing;
     },

@@ -1,12 +1,14 @@
-import { type Box, subview, type View, type Workspace } from "#kernels";
+import { type Box, copyIn, subview, type View, type Workspace } from "#kernels";
 import { createScratch, type Scratch, type Source } from "#zarr-io";
 import type { Intermediate } from "../plan/stages.js";
 import type { Intermediates, Readable, Target } from "./context.js";
 import { type ScratchArray, scratchArray } from "./scratch-array.js";
 
 const inMemory = (view: View): Target => ({
+  writesInPool: true,
   viewOf: (box) => subview(view, box),
-  write: (box, source, { workspace }) => workspace.copy([{ source, target: subview(view, box) }]),
+  write: (box, source, { workspace, queue = workspace }) =>
+    copyIn(queue, [{ source, target: subview(view, box) }]),
 });
 
 /** The intermediates of a run in one process: in memory or in scratch, as the plan has them. */

@@ -2,6 +2,7 @@ import { Workspace } from "#kernels";
 import { withRelays } from "../plan/relays/index.js";
 import { phasesOf, stagesOf } from "../plan/schedule.js";
 import { inContext } from "./context.js";
+import { suitsConvoys } from "./convoys.js";
 import type { PlanExecutor } from "./executor.js";
 import { LocalIntermediates } from "./intermediates.js";
 import { runRelay } from "./relay.js";
@@ -26,8 +27,12 @@ export const localExecutor: PlanExecutor = {
             run.signal.throwIfAborted();
           }
           const [stage] = phase;
-          if (stage.relay) await runRelay(phase, stage.relay, intermediates, run);
-          else await runTasks(stage, taskRange(0, stage.tasks), run);
+          if (stage.relay) {
+            await runRelay(phase, stage.relay, intermediates, run);
+          } else {
+            const inConvoys = suitsConvoys(stage.work, run);
+            await runTasks(stage, taskRange(0, stage.tasks), run, { inConvoys });
+          }
           for (const index of phase.flatMap(({ frees }) => frees)) await intermediates.free(index);
         }
       });

@@ -1,9 +1,11 @@
 import { setImmediate } from "node:timers/promises";
+import { sizeOf } from "#kernels";
 import { cellBox } from "../expr/boxes.js";
 import { blocksOf, taskAt } from "../plan/layout.js";
 import type { Pass, Sink } from "../plan/stages.js";
 import type { RunContext } from "./context.js";
 import { Cursors } from "./cursors/index.js";
+import { Pace } from "./pace.js";
 import { foldReceiver } from "./sinks/fold.js";
 import type { Action, Receiver, TaskContext } from "./sinks/receiver.js";
 import { runsReceiver } from "./sinks/runs.js";
@@ -43,27 +45,35 @@ function isDone({ sinks }: Pass, { layout, task, run }: TaskContext): boolean {
   return true;
 }
 
-export async function runPassTask(pass: Pass, index: number, run: RunContext): Promise<void> {
+export async function runPassTask(
+  pass: Pass,
+  index: number,
+  shared: RunContext,
+  wantsConvoy: () => boolean,
+): Promise<void> {
   const { layout, sinks, ahead } = pass;
-  const context = { layout, task: taskAt(layout, index), cursors: new Cursors(run), run };
+  const task = taskAt(layout, index);
+  const pace = new Pace(sizeOf(task.blocks.shape), shared, wantsConvoy);
+  const { run } = pace;
+  const context = { layout, task, cursors: new Cursors(run), run };
   const receivers = isDone(pass, context) ? [] : sinks.map((sink) => receiverFor(sink, context));
-  const blocks = blocksOf(layout, context.task);
+  const blocks = blocksOf(layout, task);
 
   // The next block is always asked for before this one ends, so that what they share is kept.
-  const queue: Action[][] = [];
+  const asked: Action[][] = [];
   for (;;) {
-    while (queue.length <= Math.max(ahead, 1)) {
+    while (asked.length <= Math.max(ahead, 1)) {
       const { done, value: block } = blocks.next();
       if (done) break;
       const box = cellBox(layout.blocks, block);
-      queue.push(receivers.flatMap((receiver) => receiver(block, box) ?? []));
+      asked.push(receivers.flatMap((receiver) => receiver(block, box) ?? []));
     }
     run.signal.throwIfAborted();
-    if (ahead > 0) for (const action of queue.flat()) action.prefetch();
-    const actions = queue.shift();
+    if (ahead > 0 && !pace.isInConvoy) for (const action of asked.flat()) action.prefetch();
+    const actions = asked.shift();
     if (!actions) break;
     await Promise.all(actions.map((action) => action.run()));
-    run.advance();
+    await pace.endBlock();
     if (performance.now() - turnStart > LONGEST_TURN) {
       await setImmediate();
       turnStart = performance.now();

@@ -33,13 +33,14 @@ export async function runRelay(
 ): Promise<void> {
   const kept = keeping && new KeptBlocks(keeping, surroundings.workspace);
   const run = { ...surroundings, kept };
+  const heldBack = () => kept?.displacedTasks ?? 0;
   const count = columnCount(columns);
   for (let start = 0; start < count; start += perRound) {
     const round = Array.from({ length: Math.min(perRound, count - start) }, (_, index) =>
       cellBox(columns, unravel(start + index, countsOf(columns))),
     );
     await runTasks(first, tasksInColumns(first, round), run);
-    await runTasks(second, tasksInColumns(second, round), run, () => kept?.displacedTasks ?? 0);
+    await runTasks(second, tasksInColumns(second, round), run, { heldBack });
     kept?.clear();
     for (const index of emptied) await intermediates.empty(index);
   }

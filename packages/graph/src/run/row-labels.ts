@@ -1,4 +1,4 @@
-import { type Box, isContiguous, sameShape, sizeOf, type View, type Workspace } from "#kernels";
+import { type Box, isContiguous, type JobQueue, sameShape, sizeOf, type View } from "#kernels";
 import { pick } from "../expr/boxes.js";
 import type { Key } from "../expr/operations.js";
 import { labellingProgram } from "../plan/labelling.js";
@@ -17,7 +17,7 @@ export async function labelRows(
   codes: readonly View[],
   axes: readonly number[],
   groups: Box,
-  workspace: Workspace,
+  queue: JobQueue,
 ): Promise<RowLabels> {
   const rows = codes.map((view) => ({
     ...view,
@@ -28,17 +28,15 @@ export async function labelRows(
   if (sameShape(groups.shape, [keys[0].count]) && isContiguous(rows[0])) {
     return { labels: data.subarray(offset, offset + sizeOf(shape)) as Int32Array, release() {} };
   }
-  const ranges = workspace.allocate("int32", [keys.length, 2]);
-  (ranges.data as Int32Array).set(keys.flatMap((_, key) => [groups.start[key], groups.shape[key]]));
-  const scalar = (at: number) => ({ data: ranges.data, offset: at, stride: shape.map(() => 0) });
+  const ranges = Int32Array.from(keys.flatMap((_, key) => [groups.start[key], groups.shape[key]]));
+  const scalar = (at: number) => ({ data: ranges, offset: at, stride: shape.map(() => 0) });
   const inputs = rows.flatMap((view, key) => [view, scalar(2 * key), scalar(2 * key + 1)]);
-  const output = workspace.allocate("int32", shape);
-  await labellingProgram(keys.length).runIn(workspace, {
+  const output = await queue.reserve("int32", shape);
+  await labellingProgram(keys.length).runIn(queue, {
     shape,
     axes: [],
     inputs,
     outputs: [output],
   });
-  workspace.release(ranges.data);
-  return { labels: output.data as Int32Array, release: () => workspace.release(output.data) };
+  return { labels: output.data as Int32Array, release: () => queue.release(output.data) };
 }

@@ -1,4 +1,4 @@
-import { LazarrError, sameShape, subview, wholeBox } from "#kernels";
+import { copyIn, LazarrError, sameShape, subview, wholeBox } from "#kernels";
 import { inLanes, noCounts, type Scratch } from "#zarr-io";
 import { cellsIn, intersection, relativeTo } from "../expr/boxes.js";
 import { longestOf } from "../expr/partition.js";
@@ -27,7 +27,9 @@ export async function scratchArray(
           ? undefined
           : io.workspace.allocate(dtype, chunkShape);
         if (padded)
-          await io.workspace.copy([{ source: part, target: subview(padded, wholeBox(own.shape)) }]);
+          await copyIn(io.workspace, [
+            { source: part, target: subview(padded, wholeBox(own.shape)) },
+          ]);
         await sink.write({ start: chunkStart(cell), shape: chunkShape }, padded ?? part, io);
         if (padded) io.workspace.release(padded.data);
       }

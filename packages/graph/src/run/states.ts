@@ -1,16 +1,24 @@
 import {
   type Box,
   contiguousStrides,
+  copyIn,
+  type JobQueue,
   type Program,
   type Shape,
   sizeOf,
   type View,
-  type Workspace,
 } from "#kernels";
 import { joinBoxes } from "../expr/boxes.js";
-import type { RunContext } from "./context.js";
+import { type RunContext, writeTo } from "./context.js";
 
 /** One of a program's states, for a box of groups and a box of lanes. */
+interface StatePlace {
+  readonly program: Program;
+  readonly state: number;
+  readonly groups: Box;
+  readonly lanes: Box;
+}
+
 export class StateBuffer {
   /** Laid out as one slot of the arrays that states are stored in. */
   readonly #view: View;
@@ -18,27 +26,33 @@ export class StateBuffer {
   readonly #lanes: Box;
   readonly #program: Program;
   readonly #state: number;
-  readonly #workspace: Workspace;
+  readonly #queue: JobQueue;
 
-  constructor(program: Program, state: number, groups: Box, lanes: Box, workspace: Workspace) {
+  private constructor(view: View, { program, state, groups, lanes }: StatePlace, queue: JobQueue) {
+    this.#view = view;
+    this.#groups = groups;
+    this.#lanes = lanes;
+    this.#program = program;
+    this.#state = state;
+    this.#queue = queue;
+  }
+
+  static async reserve(place: StatePlace, queue: JobQueue): Promise<StateBuffer> {
+    const { program, state, groups, lanes } = place;
     const lengthFor = (groupShape: Shape, laneShape: Shape) =>
       program.stateLength(state, { groups: sizeOf(groupShape), lanes: sizeOf(laneShape) });
     const planes = lengthFor([], []);
     const pitch = lengthFor([], lanes.shape) / planes;
     const outer = [1, ...groups.shape, planes];
-    this.#view = {
-      ...workspace.allocate("float64", [lengthFor(groups.shape, lanes.shape)]),
+    const view = {
+      ...(await queue.reserve("float64", [lengthFor(groups.shape, lanes.shape)])),
       shape: [...outer, ...lanes.shape],
       stride: [
         ...contiguousStrides(outer).map((stride) => stride * pitch),
         ...contiguousStrides(lanes.shape),
       ],
     };
-    this.#groups = groups;
-    this.#lanes = lanes;
-    this.#program = program;
-    this.#state = state;
-    this.#workspace = workspace;
+    return new StateBuffer(view, place, queue);
   }
 
   get data() {
@@ -47,25 +61,25 @@ export class StateBuffer {
 
   async load(intermediate: number, slot: number, run: RunContext): Promise<void> {
     const source = await run.intermediates.held(intermediate, this.#placeAt(slot), run);
-    await this.#workspace.copy([{ source, target: this.#view }]);
+    await copyIn(this.#queue, [{ source, target: this.#view }]);
   }
 
   save(intermediate: number, slot: number, run: RunContext): Promise<void> {
-    return run.write(run.intermediates.target(intermediate), this.#placeAt(slot), this.#view);
+    return writeTo(run.intermediates.target(intermediate), this.#placeAt(slot), this.#view, run);
   }
 
   copyFrom(other: StateBuffer): Promise<void> {
-    return this.#workspace.copy([{ source: other.#view, target: this.#view }]);
+    return copyIn(this.#queue, [{ source: other.#view, target: this.#view }]);
   }
 
   /** Extends this state by all that `later` has seen. */
-  merge(later: StateBuffer): Promise<void> {
+  merge(later: StateBuffer): Promise<unknown> {
     const size = { groups: sizeOf(this.#groups.shape), lanes: sizeOf(this.#lanes.shape) };
-    return this.#program.mergeIn(this.#workspace, this.#state, size, this.data, later.data);
+    return this.#program.mergeIn(this.#queue, this.#state, size, this.data, later.data);
   }
 
   release(): void {
-    this.#workspace.release(this.data);
+    this.#queue.release(this.data);
   }
 
   #placeAt(slot: number): Box {

@@ -7,22 +7,35 @@ export function* taskRange(first: number, end: number): Generator<number> {
   for (let index = first; index < end; index++) yield index;
 }
 
-/** Runs tasks in this process. `heldBack` is how many fewer than `concurrency` may run now. */
+interface Scheduling {
+  /** How many fewer than `concurrency` may run now. */
+  heldBack?(): number;
+  /** Whether the stage's jobs may wait in convoys. */
+  readonly inConvoys?: boolean;
+}
+
+/** Runs tasks in this process. */
 export async function runTasks(
   { work, concurrency }: Pick<Stage, "work" | "concurrency">,
   indices: Iterator<number>,
   run: RunContext,
-  heldBack = () => 0,
+  { heldBack = () => 0, inConvoys = false }: Scheduling = {},
 ): Promise<void> {
   let running = 0;
+  // A convoy keeps to one thread. With threads to spare, a task does better to read ahead.
+  const wantsConvoy = () => inConvoys && running >= run.workspace.threads;
   await new Promise<void>((resolve, reject) => {
     const startMore = () => {
+      const starting: number[] = [];
       while (running < Math.max(concurrency - heldBack(), 1) && !run.signal.aborted) {
         const { done, value: index } = indices.next();
         if (done) break;
         running++;
-        runTask(work, index, run).then(finishOne).catch(reject);
+        starting.push(index);
       }
+      // Only now, so that the first knows how many run beside it.
+      for (const index of starting)
+        runTask(work, index, run, wantsConvoy).then(finishOne).catch(reject);
       if (running === 0) resolve();
     };
     const finishOne = () => {

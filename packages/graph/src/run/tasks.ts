@@ -26,7 +26,7 @@ async function merge(
     lanes: { start: start.slice(keys), shape: shape.slice(keys) },
   };
   const load = async (segment: number) => {
-    const buffers = accumulatorsFor(fold, cell, run);
+    const buffers = await accumulatorsFor(fold, cell, run);
     await Promise.all(
       buffers.map((buffer, state) => buffer?.load(fold.partials?.[state] as number, segment, run)),
     );
@@ -49,16 +49,13 @@ async function sweep(
 ) {
   for (const [state, stored] of totals.entries()) {
     const allocate = () =>
-      new StateBuffer(
-        kernel.program,
-        state,
-        wholeBox([groups]),
-        boxAt(lanes, index),
-        run.workspace,
+      StateBuffer.reserve(
+        { program: kernel.program, state, groups: wholeBox([groups]), lanes: boxAt(lanes, index) },
+        run.queue,
       );
-    const items = Array.from({ length: segments }, allocate);
+    const items = await Promise.all(Array.from({ length: segments }, allocate));
     await Promise.all(items.map((item, slot) => item.load(stored, slot, run)));
-    let spare = allocate();
+    let spare = await allocate();
     for (const { left, right } of sweepRounds(items.length).flat()) {
       await spare.copyFrom(items[left]);
       await spare.merge(items[right]);
@@ -83,8 +80,13 @@ async function userSweep({ node }: Work & { kind: "userSweep" }, run: RunContext
 }
 
 /** Running a task again does no harm: it writes the same values to the same places. */
-export async function runTask(work: Work, index: number, run: RunContext): Promise<void> {
-  if (work.kind === "pass") return runPassTask(work, index, run);
+export async function runTask(
+  work: Work,
+  index: number,
+  run: RunContext,
+  wantsConvoy: () => boolean,
+): Promise<void> {
+  if (work.kind === "pass") return runPassTask(work, index, run, wantsConvoy);
   if (work.kind === "merge") await merge(work, index, run);
   else if (work.kind === "sweep") await sweep(work, index, run);
   else if (work.kind === "mergeRuns") await mergeAllRuns(work, run);

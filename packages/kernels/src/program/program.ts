@@ -1,6 +1,6 @@
 import { addon, type ProgramHandle, type RunArgument, type TypedArray } from "#native";
 import type { Shape } from "../array/view.js";
-import type { Workspace } from "../runtime/workspace.js";
+import type { Job, JobQueue } from "../runtime/jobs.js";
 import { assemble, type Formula, type OperandSlot } from "./assemble.js";
 import type { StateKind } from "./term.js";
 
@@ -81,23 +81,33 @@ export class Program {
   }
 
   /**
-   * Runs on the workspace's threads. Whatever it writes to must be the workspace's memory. Up to
+   * Runs on a workspace's threads. Whatever it writes to must be the workspace's memory. Up to
    * `crew` of them share out the lanes, each with scratch of its own.
    */
-  async runIn(workspace: Workspace, binding: Binding, crew = 1): Promise<void> {
-    const memory = this.#layOut(binding);
-    await addon.runAsync(workspace.handle, this.#handle, crew, layout, ...memory);
+  runIn(
+    queue: JobQueue,
+    binding: Binding,
+    { crew = 1, place }: { crew?: number } & Pick<Job, "place"> = {},
+  ): Promise<unknown> {
+    const start: Job["start"] = (workspace) => {
+      const memory = this.#layOut(binding);
+      return addon.runAsync(workspace, this.#handle, crew, layout, ...memory);
+    };
+    return queue.run({ start, place });
   }
 
   /** Extends the state `into` by all that `later` has seen. */
-  async mergeIn(
-    workspace: Workspace,
+  mergeIn(
+    queue: JobQueue,
     state: number,
     { groups, lanes }: Pick<Extent, "groups" | "lanes">,
     into: TypedArray,
     later: TypedArray,
-  ): Promise<void> {
-    await addon.mergeAsync(workspace.handle, this.#handle, state, groups, lanes, into, later);
+  ): Promise<unknown> {
+    return queue.run({
+      start: (workspace) =>
+        addon.mergeAsync(workspace, this.#handle, state, groups, lanes, into, later),
+    });
   }
 
   /** The length of the `Float64Array` that carries a state. Each group's part is contiguous. */

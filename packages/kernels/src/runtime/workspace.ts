@@ -1,18 +1,15 @@
 import { addon, LazarrError, type TypedArray, type WorkspaceHandle } from "#native";
 import { arrayType, type DType } from "../array/dtype.js";
-import { bytesOf, contiguousView, copyLayout, type Shape, type View } from "../array/view.js";
-
-export interface Copy {
-  readonly source: View;
-  readonly target: View;
-}
+import { bytesOf, contiguousView, type Shape, type View } from "../array/view.js";
+import { type Job, type JobQueue, launch } from "./jobs.js";
 
 /**
  * One run's memory and threads. Native jobs write only to memory from here. It is counted, and is
  * released by hand: waiting for the garbage collector would break the budget.
  */
-export class Workspace {
+export class Workspace implements JobQueue {
   readonly handle: WorkspaceHandle;
+  readonly threads: number;
   readonly #lent = new Set<ArrayBufferLike>();
   #closed = false;
   #tickets = 0;
@@ -20,6 +17,7 @@ export class Workspace {
   /** `retain` is how many bytes the pool may hold before it frees idle buffers. */
   constructor({ threads, retain }: { threads: number; retain: number }) {
     this.handle = addon.createWorkspace(threads);
+    this.threads = threads;
     addon.setRetained(this.handle, retain);
   }
 
@@ -40,6 +38,10 @@ export class Workspace {
   allocate(dtype: DType, shape: Shape): View {
     const { buffer } = this.allocateBytes(bytesOf(shape, dtype));
     return contiguousView(new (arrayType(dtype))(buffer), dtype, shape);
+  }
+
+  async reserve(dtype: DType, shape: Shape): Promise<View> {
+    return this.allocate(dtype, shape);
   }
 
   /** Returns the whole buffer under `data` to the pool. Other memory is left alone. */
@@ -66,14 +68,9 @@ export class Workspace {
     if (this.#lent.delete(buffer)) addon.disown(buffer);
   }
 
-  /** Makes the copies as one job, off the main thread. */
-  async copy(copies: readonly Copy[]): Promise<void> {
-    const pieces = copies.flatMap(({ source, target }) => [
-      copyLayout(source, target),
-      source.data,
-      target.data,
-    ]);
-    await addon.copyAsync(this.handle, pieces);
+  /** Settles when the job has ended. */
+  async run(job: Job): Promise<void> {
+    await launch(job, this.handle);
   }
 
   /** Makes jobs that have not started, and all later ones, fail. */

@@ -14,7 +14,10 @@ struct Outcome {
   double value = 0;
   std::exception_ptr error = nullptr;
 
-  // On the JavaScript thread.
+  // On the JavaScript thread.  // One that is delivered with it, so that the JavaScript thread
+  // wakes once for both.
+  std::unique_ptr<Outcome> later = nullptr;
+
   void settle(napi_env env) const noexcept;
 };
 

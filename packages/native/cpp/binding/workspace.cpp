@@ -9,9 +9,6 @@
 #include "binding/exports.hpp"
 
 namespace lazarr::binding {
-namespace {
-
-constexpr size_t kMaxThreads = 1024;
 
 struct PromisedJob final : Job {
   Workspace::Work work;
@@ -36,6 +33,33 @@ struct PromisedJob final : Job {
   void finish() noexcept override {
     work = nullptr;  // Unpins its memory before JavaScript hears of the end.
     completions->deliver(std::move(outcome));
+  }
+};
+
+namespace {
+
+constexpr size_t kMaxThreads = 1024;
+
+struct ConvoyJob final : Job {
+  std::shared_ptr<std::vector<std::unique_ptr<PromisedJob>>> jobs;
+  std::exception_ptr failure;
+
+  void run() noexcept override {
+    for (const auto& job : *jobs) {
+      if (failure) {
+        job->outcome->error = failure;
+      } else {
+        job->run();
+        failure = job->outcome->error;
+      }
+    }
+  }
+
+  void finish() noexcept override {
+    for (; jobs->size() > 1; jobs->pop_back()) {
+      jobs->end()[-2]->outcome->later = std::move(jobs->back()->outcome);
+    }
+    if (!jobs->empty()) jobs->front()->finish();
   }
 };
 
@@ -96,6 +120,16 @@ Napi::Value cancel_jobs(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+Napi::Value begin_convoy(const Napi::CallbackInfo& info) {
+  Workspace::from(info[0]).begin_convoy();
+  return info.Env().Undefined();
+}
+
+Napi::Value end_convoy(const Napi::CallbackInfo& info) {
+  Workspace::from(info[0]).end_convoy();
+  return info.Env().Undefined();
+}
+
 }  // namespace
 
 Workspace::Workspace(size_t threads)
@@ -129,13 +163,36 @@ Napi::Promise Workspace::submit(Napi::Env env, Work work, Staffing staffing) con
   const auto promise = Napi::Promise::Deferred::New(env);
   try {
     job->outcome = std::make_unique<Outcome>(Outcome{promise});
-    ThreadPool::instance().submit(share_, std::move(job), staffing);
+    if (convoy_) {
+      convoy_->push_back(std::move(job));
+    } else {
+      ThreadPool::instance().submit(share_, std::move(job), staffing);
+    }
     completions->expect(env);
   } catch (...) {
     // Node holds on to a promise until it is settled.
-    Outcome{promise, 0, std::current_exception()}.settle(env);
+    Outcome{promise}.settle(env);
+    throw;
   }
   return promise.Promise();
+}
+
+void Workspace::begin_convoy() {
+  check_argument(!convoy_, "a convoy of jobs has begun already");
+  convoy_ = std::make_shared<Convoy>();
+}
+
+void Workspace::end_convoy() {
+  check_argument(convoy_ != nullptr, "no convoy of jobs has begun");
+  ConvoyJob convoy;
+  convoy.jobs = std::move(convoy_);
+  try {
+    ThreadPool::instance().submit(share_, std::make_unique<ConvoyJob>(convoy), {});
+  } catch (...) {
+    convoy.failure = std::current_exception();
+    convoy.run();
+    convoy.finish();
+  }
 }
 
 void export_workspace(Napi::Object exports) {
@@ -148,6 +205,8 @@ void export_workspace(Napi::Object exports) {
   export_function<set_retained>(exports, "setRetained");
   export_function<memory_use>(exports, "memoryUse");
   export_function<cancel_jobs>(exports, "cancelJobs");
+  export_function<begin_convoy>(exports, "beginConvoy");
+  export_function<end_convoy>(exports, "endConvoy");
 }
 
 }  // namespace lazarr::binding

@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "binding/arguments.hpp"
 #include "runtime/buffer_pool.hpp"
@@ -18,6 +19,8 @@ struct Pinned {
   std::shared_ptr<Buffer> owner;
   std::span<std::byte> bytes;
 };
+
+struct PromisedJob;
 
 // One run's counted memory and share of the threads.
 class Workspace {
@@ -40,10 +43,18 @@ class Workspace {
   // The threads of a crew call `work` at once, and it must share itself out among those that do.
   Napi::Promise submit(Napi::Env env, Work work, Staffing staffing = {}) const;
 
+  // The jobs that are submitted between these two calls run on one thread, in order, and are all
+  // settled at the end. Those that follow a failure fail too.
+  void begin_convoy();
+  void end_convoy();
+
   // Jobs that have not started fail instead.
   void cancel() { *cancelled_ = true; }
 
  private:
+  using Convoy = std::vector<std::unique_ptr<PromisedJob>>;
+
+  std::shared_ptr<Convoy> convoy_;
   std::shared_ptr<BufferPool> pool_ = std::make_shared<BufferPool>();
   std::shared_ptr<ThreadPool::Share> share_;
   std::shared_ptr<std::atomic<bool>> cancelled_ = std::make_shared<std::atomic<bool>>(false);

@@ -4,8 +4,10 @@ import { addon, type DecoderHandle } from "#native";
 import { type DecodePlan, decodedBytes } from "../codecs/decode-plan.js";
 import { inLanes } from "../concurrency.js";
 import type { IoContext } from "../contract.js";
+import { at } from "../errors.js";
 import { gridOf, inBatches, jobOf, type Piece } from "../grid.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
+import { labelOf } from "../stores/paths.js";
 import type { Place } from "../stores/store.js";
 import { ChunkSource } from "./chunk-source.js";
 
@@ -23,6 +25,7 @@ export class ChunkReader {
   readonly overhead: (chunks: number) => number;
   /** Whether those come from the workspace, but for a small index. */
   readonly isPooled: boolean;
+  readonly #label: string;
   readonly #source: ChunkSource;
   readonly #decoder: DecoderHandle;
   readonly #folder: string | undefined;
@@ -32,6 +35,7 @@ export class ChunkReader {
   constructor({ store, path }: Place, metadata: ArrayMetadata, plan: DecodePlan) {
     const { decoder, temporaries, shard } = plan;
     this.chunkShape = decoder.shape;
+    this.#label = labelOf({ store, path });
     this.#source = new ChunkSource({ store, path }, metadata, plan);
     this.#decoder = addon.createDecoder(decoder);
     this.#folder = store.folder && join(store.folder, path);
@@ -61,25 +65,40 @@ export class ChunkReader {
     return Math.ceil(chunks / this.#batchSize / this.#lanes);
   }
 
-  read(box: Box, into: View, io: IoContext, crew = 1): Promise<void> {
+  async read(box: Box, into: View, io: IoContext, crew = 1): Promise<void> {
     const batches = inBatches(this.#source.pieces(box), this.#batchSize);
-    return inLanes(batches, crew * this.#lanes, (pieces) => this.#readBatch(pieces, box, into, io));
+    try {
+      await inLanes(batches, crew * this.#lanes, (pieces) =>
+        this.#readBatch(pieces, box, into, io),
+      );
+    } catch (error) {
+      io.signal?.throwIfAborted();
+      throw error;
+    }
   }
 
   async #readBatch(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<void> {
-    const { workspace, signal, counts } = io;
+    const { workspace, queue = workspace, signal, counts } = io;
     signal?.throwIfAborted();
-    await this.#source.locate(pieces, io);
     const held: Uint8Array[] = [];
     const allocate = (length: number) => held[held.push(workspace.allocateBytes(length)) - 1];
     try {
-      const place = this.#folder ?? (await this.#source.fetch(pieces, io, allocate));
-      const job = jobOf(pieces, this.chunkShape, box, into);
-      const bytes = await (typeof place === "string"
-        ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, place)
-        : addon.decodeBytes(workspace.handle, this.#decoder, ...job, place));
-      counts.chunksRead += pieces.length;
-      counts.bytesRead += bytes;
+      const origin = await at(this.#label, async () => {
+        await this.#source.locate(pieces, io);
+        return this.#folder ?? this.#source.fetch(pieces, io, allocate);
+      });
+      const job = () => jobOf(pieces, this.chunkShape, box, into);
+      await queue.run({
+        place: () => this.#label,
+        start: (handle) =>
+          typeof origin === "string"
+            ? addon.decodeFiles(handle, this.#decoder, ...job(), origin)
+            : addon.decodeBytes(handle, this.#decoder, ...job(), origin),
+        finish(bytes) {
+          counts.chunksRead += pieces.length;
+          counts.bytesRead += bytes;
+        },
+      });
     } finally {
       for (const bytes of held) workspace.release(bytes);
     }

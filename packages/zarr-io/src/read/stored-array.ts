@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
-import { constantView, LazarrError, quote, within } from "#kernels";
+import { constantView, LazarrError, quote } from "#kernels";
 import type { StepAction } from "#native";
 import { interpret } from "../cf/decoding.js";
 import { daysIn, monthsPerCount } from "../cf/numpy-time.js";
@@ -66,11 +66,10 @@ export async function storedArray(
   const elements = elementsOf(type, metadata.fill as Scalar, decode);
   const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
   const reader = new ChunkReader(place, await withKeysOnDisk(place, metadata), plan);
-  const label = labelOf(place);
   const location = await place.store.locationOf(place.path);
   return {
     ...interpret(node, metadata, type, decode),
-    label,
+    label: labelOf(place),
     location,
     identity: hashOf([location, node, decode, await modifiedAt(place, node)]),
     shape,
@@ -84,11 +83,7 @@ export async function storedArray(
     readOverhead: reader.overhead,
     readsInPool: reader.isPooled,
     readPortions: (chunks) => reader.portions(chunks),
-    read: (box, into, io, crew) =>
-      reader.read(box, into, io, crew).catch((error) => {
-        io.signal?.throwIfAborted();
-        throw within(label, error);
-      }),
+    read: (box, into, io, crew) => reader.read(box, into, io, crew),
   };
 }
 

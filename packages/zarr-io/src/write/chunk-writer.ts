@@ -14,6 +14,7 @@ import { addon, type EncoderHandle } from "#native";
 import { bloscScratch, compressedLimit } from "../codecs/byte-codecs.js";
 import { inLanes } from "../concurrency.js";
 import type { IoContext } from "../contract.js";
+import { at } from "../errors.js";
 import { type Cell, cellsOf, gridOf, inBatches, jobOf, type Piece, piecesOf } from "../grid.js";
 import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
 import type { Place, WritableStore } from "../stores/store.js";
@@ -44,6 +45,7 @@ export class ChunkWriter {
   readonly overhead: number;
   /** Whether those all come from the workspace. */
   readonly isPooled: boolean;
+  readonly #label: string;
   readonly #place: Place<WritableStore>;
   readonly #keys: KeyEncoding;
   readonly #format: ChunkFormat;
@@ -63,6 +65,7 @@ export class ChunkWriter {
   readonly #behind: WriteBehind | undefined;
 
   constructor(
+    label: string,
     place: Place<WritableStore>,
     keys: KeyEncoding,
     shape: Shape,
@@ -74,6 +77,7 @@ export class ChunkWriter {
     const compressor = compression?.name === "gzip" ? undefined : compression;
     const chunkBytes = bytesOf(chunks, storedDType(format));
     this.objectShape = shards ?? chunks;
+    this.#label = label;
     this.#place = place;
     this.#keys = keys;
     this.#format = format;
@@ -128,10 +132,20 @@ export class ChunkWriter {
     const batches = inBatches(this.#objects(box, isWritten), this.#objectsPerBatch);
     return inLanes(batches, this.#lanes, async (objects) => {
       io.signal?.throwIfAborted();
-      const bytes = await this.#writeObjects(objects, box, block, io);
-      io.counts.chunksWritten += objects.length;
-      io.counts.bytesWritten += bytes;
-      await this.#behind?.follow(objects, bytes, io);
+      const finish = (bytes: number) => {
+        io.counts.chunksWritten += objects.length;
+        io.counts.bytesWritten += bytes;
+        return this.#behind && at(this.#label, () => this.#behind?.follow(objects, bytes, io));
+      };
+      const folder = this.#folder;
+      if (folder === undefined)
+        return finish(await at(this.#label, () => this.#deliver(objects, box, block, io)));
+      const job = () => jobOf(objects, this.#format.chunks, box, block);
+      return (io.queue ?? io.workspace).run({
+        place: () => this.#label,
+        start: (workspace) => addon.encodeFiles(workspace, this.#encoder, ...job(), folder),
+        finish,
+      });
     });
   }
 
@@ -147,12 +161,8 @@ export class ChunkWriter {
   }
 
   /** Takes some chunks or one shard, and returns the bytes written. */
-  #writeObjects(objects: Piece[], box: Box, block: View, io: IoContext): Promise<number> {
+  #deliver(objects: Piece[], box: Box, block: View, io: IoContext): Promise<number> {
     const { chunks, shards } = this.#format;
-    if (this.#folder !== undefined) {
-      const job = jobOf(objects, chunks, box, block);
-      return addon.encodeFiles(io.workspace.handle, this.#encoder, ...job, this.#folder);
-    }
     const [{ key, cell }] = objects;
     const pieces = () => (shards ? piecesOf(key, cell, chunks, this.#counts) : objects);
     const delivery: Delivery = {

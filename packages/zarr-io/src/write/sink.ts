@@ -1,4 +1,4 @@
-import { bytesOf, type Shape, within } from "#kernels";
+import { bytesOf, type Shape } from "#kernels";
 import type { ArraySink } from "../contract.js";
 import { cellsOf } from "../grid.js";
 import type { KeyEncoding } from "../metadata/chunk-keys.js";
@@ -19,12 +19,12 @@ export interface ChunkTarget {
 }
 
 export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): ArraySink {
-  const { chunkPlace, keys, isScratch } = target;
+  const { label, chunkPlace, keys, isScratch } = target;
   const bytes = bytesOf(shape, storedDType(format));
   const behind = isScratch ? undefined : writeBehindFor(chunkPlace, bytes);
-  const writer = new ChunkWriter(chunkPlace, keys, shape, format, behind);
+  const writer = new ChunkWriter(label, chunkPlace, keys, shape, format, behind);
   return {
-    label: target.label,
+    label,
     dtype: format.dtype,
     writeShape: writer.objectShape,
     writeOverhead: writer.overhead,
@@ -40,7 +40,7 @@ export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): 
         .write(box, block, io, (key) => target.hasChunk(key))
         .catch((error) => {
           io.signal?.throwIfAborted();
-          throw within(target.label, error);
+          throw error;
         }),
   };
 }

@@ -46,14 +46,16 @@ export class Carry {
   async begin({ from, fed }: Start): Promise<(Exclude<CarriedState, "idle"> | undefined)[]> {
     if (from === undefined) return [];
     const { kernel, prefixes } = this.#pipe;
-    const { workspace } = this.#run;
+    const { program } = kernel;
     if (from !== "last box") {
       this.close();
       const [groups, lanes] = [wholeBox([kernel.carriedGroups]), boxWithout(fed, kernel.axes)];
-      this.#states = kernel.program.states.map((kind, state) =>
-        kind === "fold"
-          ? undefined
-          : new StateBuffer(kernel.program, state, groups, lanes, workspace),
+      this.#states = await Promise.all(
+        program.states.map((kind, state) =>
+          kind === "fold"
+            ? undefined
+            : StateBuffer.reserve({ program, state, groups, lanes }, this.#run.queue),
+        ),
       );
     }
     if (typeof from === "object" && prefixes) {

@@ -71,10 +71,10 @@ export class Cursors {
         return relayed ? sharing(relayed) : cursor;
       }
       case "view":
-        return sharing(viewCursor(pipe.node, pipe.sparse, this.of(pipe.input), run.workspace));
+        return sharing(viewCursor(pipe.node, pipe.sparse, this.of(pipe.input), run.queue));
       case "concat": {
         const inputs = pipe.inputs.map((input) => input && this.of(input));
-        return sharing(concatCursor(pipe.node, inputs, run.workspace));
+        return sharing(concatCursor(pipe.node, inputs, run.queue));
       }
       case "kernel":
         return sharing(kernelCursor(this.runnerOf(pipe)));

@@ -2,8 +2,10 @@ import {
   type Binding,
   type Box,
   type CarriedState,
+  copyIn,
   type DType,
   isContiguous,
+  type JobQueue,
   permuted,
   type Shape,
   type Strided,
@@ -11,8 +13,6 @@ import {
   sizeOf,
   subview,
   type View,
-  type Workspace,
-  within,
 } from "#kernels";
 import { operationName } from "../../expr/along.js";
 import {
@@ -68,13 +68,13 @@ interface Call {
 async function groupsFirst(
   view: View,
   groupAxes: readonly number[],
-  workspace: Workspace,
+  queue: JobQueue,
 ): Promise<Block> {
   const source = permuted(view, [...groupAxes, ...omit(axesOf(view.shape.length), groupAxes)]);
   if (groupAxes.length === 1) return borrowed(source);
-  const target = workspace.allocate(source.dtype, source.shape);
-  await workspace.copy([{ source, target }]);
-  return owned({ ...target, stride: target.stride.slice(groupAxes.length - 1) }, workspace);
+  const target = await queue.reserve(source.dtype, source.shape);
+  await copyIn(queue, [{ source, target }]);
+  return owned({ ...target, stride: target.stride.slice(groupAxes.length - 1) }, queue);
 }
 
 /** Whether `view` is as a new array of this dtype and shape would be, with no memory to spare. */
@@ -108,7 +108,7 @@ export class KernelRunner {
   /** `ownGroups` are those that the caller accumulates, if its reductions have keys. */
   request(box: Box, ownGroups?: Box): Invocation {
     const { operands, axes, expansion } = this.#pipe.kernel;
-    const { workspace } = this.#run;
+    const { queue } = this.#run;
     const start = this.#carry.startOf(box);
     const { fed } = start;
     const groups = ownGroups?.shape.length ? ownGroups : this.#groupsIn(fed);
@@ -128,7 +128,7 @@ export class KernelRunner {
       ]);
       const views = blocks.map((block) => block?.view);
       const slot = operands.findIndex(({ role }) => role === "byGroup");
-      const table = views[slot] && (await groupsFirst(views[slot], groupAxes, workspace));
+      const table = views[slot] && (await groupsFirst(views[slot], groupAxes, queue));
       if (table) views[slot] = table.view;
       const call = { fed, groups, operands: views, codes: codeBlocks.map(({ view }) => view) };
       const byRow = blocks.filter((_, index) => operands[index].role !== "byGroup");
@@ -147,7 +147,7 @@ export class KernelRunner {
         const output =
           byRow.find(
             (block) => block && isLaidOutAs(block.view, dtype, box.shape) && block.seize(),
-          ) ?? owned(workspace.allocate(dtype, box.shape), workspace);
+          ) ?? owned(await queue.reserve(dtype, box.shape), queue);
         await this.#execute(box, start, call, { outputs: [output.view] });
         releaseAll(held.filter((block) => block !== output));
         return output;
@@ -188,7 +188,7 @@ export class KernelRunner {
 
   async #runOn(part: Box, { fed, groups, ...call }: Call, delivery: Delivery): Promise<void> {
     const { program, operands, axes, keys } = this.#pipe.kernel;
-    const { workspace } = this.#run;
+    const { queue } = this.#run;
     const cropped = (view: View) => subview(view, relativeTo(fed, part));
     const inputs = operands.map(({ node, role }, slot): Strided | undefined => {
       const view = call.operands[slot];
@@ -201,15 +201,11 @@ export class KernelRunner {
       };
     });
     const codes = call.codes.map(cropped);
-    const rows =
-      keys.length > 0 ? await labelRows(keys, codes, axes, groups, workspace) : undefined;
-    try {
-      const grouping = { labels: rows?.labels, groups: sizeOf(groups.shape) };
-      const binding = { shape: part.shape, axes, inputs, ...grouping, ...delivery };
-      await program.runIn(workspace, binding, this.#pipe.crew);
-    } catch (error) {
-      throw within(`${operationName(this.#pipe.node)}, in the chunk at ${formatBox(part)}`, error);
-    }
+    const rows = keys.length > 0 ? await labelRows(keys, codes, axes, groups, queue) : undefined;
+    const grouping = { labels: rows?.labels, groups: sizeOf(groups.shape) };
+    const binding = { shape: part.shape, axes, inputs, ...grouping, ...delivery };
+    const place = () => `${operationName(this.#pipe.node)}, in the chunk at ${formatBox(part)}`;
+    await program.runIn(queue, binding, { crew: this.#pipe.crew, place });
     rows?.release();
   }
 }

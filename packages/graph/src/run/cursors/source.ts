@@ -15,7 +15,7 @@ export function sourceCursor(
   pieces: Set<Piece>,
   run: RunContext,
 ): Cursor {
-  const { workspace } = run;
+  const { queue } = run;
   const source: Readable = is(node, "stored")
     ? node.op.array
     : run.intermediates.reader(is(node, "intermediate") ? node.op.index : -1);
@@ -23,9 +23,9 @@ export function sourceCursor(
   function read(box: Box): Piece {
     let reading: Promise<Block> | undefined;
     const start = async () => {
-      const view = workspace.allocate(node.dtype, box.shape);
+      const view = await queue.reserve(node.dtype, box.shape);
       await source.read(box, view, run, crew);
-      return owned(view, workspace);
+      return owned(view, queue);
     };
     const take = () => {
       reading ??= start();
@@ -72,7 +72,7 @@ export function sourceCursor(
         const wanted = intersection(range, box);
         return { claim: partOf(piece, wanted), place: relativeTo(box, wanted) };
       });
-      const claim = assembled(parts, node.dtype, box.shape, workspace);
+      const claim = assembled(parts, node.dtype, box.shape, queue);
       return { take: claim.take, prefetch: () => parts.at(-1)?.claim.prefetch() };
     },
   };

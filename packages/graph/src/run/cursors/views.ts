@@ -1,4 +1,4 @@
-import { type Box, positionsIn, type View, type Workspace, wholeBox } from "#kernels";
+import { type Box, type JobQueue, positionsIn, type View, wholeBox } from "#kernels";
 import { endOf, interleave, omit, pick, relativeTo, withRange } from "../../expr/boxes.js";
 import type { Mapping, Node } from "../../expr/operations.js";
 import { cropMapping, lastOf, mapStrides, rangesOf } from "../../expr/views.js";
@@ -22,7 +22,7 @@ export function viewCursor(
   node: Node<"view">,
   sparse: readonly number[],
   input: Cursor,
-  workspace: Workspace,
+  queue: JobQueue,
 ): Cursor {
   return {
     request(box) {
@@ -37,7 +37,7 @@ export function viewCursor(
         const start = place.start.map((steps, axis) => box.start[axis] + steps);
         return { claim: requestThrough(node.op, { start, shape }, input), place };
       });
-      return assembled(parts, node.dtype, box.shape, workspace);
+      return assembled(parts, node.dtype, box.shape, queue);
     },
   };
 }
@@ -45,7 +45,7 @@ export function viewCursor(
 export function concatCursor(
   node: Node<"concat">,
   inputs: readonly (Cursor | undefined)[],
-  workspace: Workspace,
+  queue: JobQueue,
 ): Cursor {
   const { axis } = node.op;
   return {
@@ -63,7 +63,7 @@ export function concatCursor(
         }
         offset += shape[axis];
       }
-      return assembled(parts, node.dtype, box.shape, workspace);
+      return assembled(parts, node.dtype, box.shape, queue);
     },
   };
 }

@@ -1,4 +1,4 @@
-import { type Box, type CarriedState, permuted, sizeOf, within } from "#kernels";
+import { type Box, type CarriedState, permuted, sizeOf } from "#kernels";
 import { operationName } from "../../expr/along.js";
 import {
   axesOf,
@@ -34,8 +34,12 @@ export const accumulatorsFor = (
   { groups, lanes }: Cell,
   run: RunContext,
 ) =>
-  program.states.map((kind, state) =>
-    kind === "fold" ? new StateBuffer(program, state, groups, lanes, run.workspace) : undefined,
+  Promise.all(
+    program.states.map((kind, state) =>
+      kind === "fold"
+        ? StateBuffer.reserve({ program, state, groups, lanes }, run.queue)
+        : undefined,
+    ),
   );
 
 const bind = (accumulators: Accumulators | undefined, fresh: boolean) =>
@@ -81,13 +85,9 @@ async function runOnNothing(
     inputs: [],
     groups: sizeOf(groups.shape),
   };
-  try {
-    await program.runIn(run.workspace, { ...binding, ...delivery, states });
-  } catch (error) {
-    const place =
-      lanes.shape.length > 0 ? `, in the chunk at ${formatBox(lanes)} of its result` : "";
-    throw within(`${operationName(fold.reductions[0])}${place}`, error);
-  }
+  const chunk = lanes.shape.length > 0 ? `, in the chunk at ${formatBox(lanes)} of its result` : "";
+  const place = () => `${operationName(fold.reductions[0])}${chunk}`;
+  await program.runIn(run.queue, { ...binding, ...delivery, states }, { place });
 }
 
 export const finishMerged = (fold: Fold, cell: Cell, accumulators: Accumulators, run: RunContext) =>
@@ -142,7 +142,7 @@ export function foldReceiver(sink: Sink & { kind: "fold" }, context: TaskContext
         const isFresh = !open.has(name);
         const isWholeCell = isFresh && isLast && !sink.partials;
         const accumulators =
-          open.get(name) ?? (isWholeCell ? undefined : accumulatorsFor(sink, cell, run));
+          open.get(name) ?? (isWholeCell ? undefined : await accumulatorsFor(sink, cell, run));
         const states = bind(accumulators, isFresh);
         if (isLast && !sink.partials)
           await finish(sink, cell, run, (delivery) => deliver({ ...delivery, states }));

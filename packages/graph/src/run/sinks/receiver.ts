@@ -1,7 +1,7 @@
 import type { Box, DType, View } from "#kernels";
 import { pick } from "../../expr/boxes.js";
 import type { Layout, Task } from "../../plan/layout.js";
-import type { RunContext, Target } from "../context.js";
+import { type RunContext, type Target, writeTo } from "../context.js";
 import type { Cursors } from "../cursors/index.js";
 
 /** What a sink will do with one block. Actions are run in the order that they were made. */
@@ -48,13 +48,13 @@ export async function fillTargets(
   run: RunContext,
   fill: (views: View[]) => Promise<void>,
 ): Promise<void> {
-  const views = places.map(
-    ({ target, dtype }) => target.viewOf?.(box) ?? run.workspace.allocate(dtype, box.shape),
+  const views = await Promise.all(
+    places.map(({ target, dtype }) => target.viewOf?.(box) ?? run.queue.reserve(dtype, box.shape)),
   );
   await fill(views);
   for (const [index, { target }] of places.entries()) {
     if (target.viewOf) continue;
-    await run.write(target, box, views[index]);
-    run.workspace.release(views[index].data);
+    await writeTo(target, box, views[index], run);
+    run.queue.release(views[index].data);
   }
 }

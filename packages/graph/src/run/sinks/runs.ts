@@ -2,6 +2,7 @@
 import {
   type Box,
   contiguousView,
+  copyIn,
   makeRun,
   mergeRuns,
   sizeOf,
@@ -14,7 +15,7 @@ import { countsOf } from "../../expr/partition.js";
 import { RANK_SPREADER } from "../../plan/rank-spreader.js";
 import type { Runs, Sink, Work } from "../../plan/stages.js";
 import { prefetchAll, releaseAll, takeAll } from "../claims.js";
-import type { RunContext } from "../context.js";
+import { type RunContext, writeTo } from "../context.js";
 import { fillTargets, type Receiver, type TaskContext } from "./receiver.js";
 
 /** The key of 0, which a cell without values keeps. */
@@ -50,7 +51,8 @@ export function runsReceiver(
       async run() {
         const blocks = await takeAll(claims);
         const flat = blocks.map(({ view }) => workspace.allocate(view.dtype, box.shape));
-        await workspace.copy(
+        await copyIn(
+          workspace,
           blocks.map(({ view }, index) => ({ source: view, target: flat[index] })),
         );
         releaseAll(blocks);
@@ -69,13 +71,14 @@ export function runsReceiver(
         await fillTargets([place], { start: [index], shape: [1] }, run, async ([view]) => {
           view.data[view.offset] = length;
         });
-        await run.write(
+        await writeTo(
           intermediates.target(runs.tallies),
           stretch(index, 0, inPages(length), 3),
           tallies,
+          run,
         );
         if (runs.entries !== undefined)
-          await run.write(intermediates.target(runs.entries), box, entries);
+          await writeTo(intermediates.target(runs.entries), box, entries, run);
         release(run, ...flat, tallies, entries);
       },
     };
@@ -115,10 +118,11 @@ async function mergeInto(best: BigUint64Array, { runs, ranks }: Merger, run: Run
       const first = firsts[index];
       if (cursors[3 * index] < cursors[3 * index + 1] || first >= lengths[index]) continue;
       if (ranks !== undefined && first >= 0) {
-        await run.write(
+        await writeTo(
           intermediates.target(ranks),
           stretch(index, first, page),
           subview(pageRanks, stretch(index, 0, page)),
+          run,
         );
       }
       firsts[index] += page;
@@ -173,6 +177,6 @@ export async function spreadRanks(
     labels: entries.data as Int32Array,
     groups,
   });
-  await run.write(intermediates.target(result), box, output);
+  await writeTo(intermediates.target(result), box, output, run);
   release(run, entries, table, output);
 }

@@ -1,6 +1,6 @@
 import { sizeOf } from "#kernels";
 import type { Sink } from "../../plan/stages.js";
-import type { RunContext, Target } from "../context.js";
+import { type RunContext, type Target, writeTo } from "../context.js";
 import type { Receiver, TaskContext } from "./receiver.js";
 
 type Store = Sink & { kind: "store" };
@@ -23,7 +23,7 @@ export function storeReceiver(sink: Store, { cursors, run }: TaskContext): Recei
         const block = await claim.take();
         // A block that was written before is still computed, for the state that it passes on.
         if (block.view !== destination && !target.isWritten?.(box))
-          await run.write(target, box, block.view);
+          await writeTo(target, box, block.view, run);
         block.release();
       },
     };

@@ -19,8 +19,10 @@ export function totalsReceiver(sink: Sink & { kind: "totals" }, context: TaskCon
       async run() {
         if (isFirst) {
           const lanes = boxWithout(box, axes);
-          buffers = program.states.map(
-            (_, state) => new StateBuffer(program, state, groups, lanes, run.workspace),
+          buffers = await Promise.all(
+            program.states.map((_, state) =>
+              StateBuffer.reserve({ program, state, groups, lanes }, run.queue),
+            ),
           );
         }
         await invocation.run({ states: buffers.map(({ data }) => ({ data, fresh: isFirst })) });
