@@ -39,7 +39,7 @@ test.for([
   const { results, convoys } = await counting(() => runChecked([build(x)], options));
   expect(convoys).toBeGreaterThan(0);
   // With that, the plan is the same, but no stage that reads the array has convoys.
-  vi.spyOn(x[ANNOTATED].node.op.array, "readsInPool", "get").mockReturnValue(false);
+  vi.spyOn(x[ANNOTATED].node.op.array, "readsByJobs", "get").mockReturnValue(false);
   const alone = await counting(() => runChecked([build(x)], options));
   expect(alone.convoys).toBeLessThan(convoys);
   expect(sameBits(results[0], alone.results[0])).toBe(true);

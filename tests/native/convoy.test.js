@@ -1,6 +1,6 @@
 // A convoy's jobs wait, then run in order, and share buffers without taking more memory.
 import { expect, onTestFinished, test } from "vitest";
-import { Convoy, constantView, copyIn, LazarrError, subview, Workspace } from "#kernels";
+import { ConvoyQueue, constantView, copyIn, LazarrError, subview, Workspace } from "#kernels";
 import { lazarrError } from "../support/errors.js";
 
 const LENGTH = 1 << 15;
@@ -11,7 +11,7 @@ function setUp(rows) {
   onTestFinished(() => workspace.close());
   const results = workspace.allocate("int32", [rows, 1]);
   results.data.fill(-1);
-  const convoy = new Convoy(workspace, (run) => run());
+  const convoy = new ConvoyQueue(workspace, (run) => run());
 
   /** Has `row` reach its result by way of a buffer that is reserved and released. */
   async function pass(row, length = LENGTH) {
@@ -21,24 +21,24 @@ function setUp(rows) {
     await copyIn(convoy, [{ source: rowOf(buffer, length - 1), target: rowOf(results, row) }]);
     convoy.release(buffer.data);
   }
-  const buffersAtMost = () => Math.floor(workspace.memoryUse.peak / (4 * LENGTH));
+  const buffersAtMost = () => (workspace.memoryUse.peak - results.data.byteLength) / (4 * LENGTH);
   return { workspace, convoy, results: results.data, pass, buffersAtMost };
 }
 
-test("nothing runs before a flush, and one buffer serves every job", async () => {
+test("nothing runs before it is sent, and one buffer serves every job", async () => {
   const { convoy, results, pass, buffersAtMost } = setUp(20);
   for (let row = 0; row < 20; row++) await pass(row);
   expect([...new Set(results)]).toEqual([-1]);
-  await convoy.flush();
+  await convoy.close();
   expect([...results]).toEqual([...results.keys()]);
   expect(buffersAtMost()).toBe(1);
 });
 
-test("flushes that are not awaited keep their order", async () => {
+test("convoys that are not awaited keep their order", async () => {
   const { convoy, results, pass, buffersAtMost } = setUp(200);
   for (let row = 0; row < 200; row++) {
     await pass(row);
-    if (row % 70 < 10) void convoy.flush();
+    if (row % 70 < 10) void convoy.send();
   }
   await convoy.close();
   expect([...results]).toEqual([...results.keys()]);
@@ -53,7 +53,7 @@ test("buffers that do not fit go before another is taken, in parts side by side 
   await Promise.all([part(0), part(1)]);
   await convoy.close();
   expect([...results]).toEqual([...results.keys()]);
-  expect(buffersAtMost()).toBe(2);
+  expect(buffersAtMost()).toBeCloseTo(2);
   expect(workspace.memoryUse.current).toBe(results.byteLength);
 });
 
@@ -75,9 +75,9 @@ test("no job runs after one that cannot start, which the error names", async () 
   await convoy.run({ start, place: () => "the second" });
   await pass(1);
   const failure = lazarrError("MEMORY_LIMIT", /^the second: no room$/);
-  await expect(convoy.flush()).rejects.toEqual(failure);
+  await expect(convoy.close()).rejects.toEqual(failure);
   await pass(2);
-  await expect(convoy.flush()).rejects.toEqual(failure);
+  await expect(convoy.close()).rejects.toEqual(failure);
   expect([...results]).toEqual([0, -1, -1]);
 });
 
@@ -85,6 +85,6 @@ test("no job runs once the workspace is cancelled", async () => {
   const { workspace, convoy, results, pass } = setUp(1);
   await pass(0);
   workspace.cancel();
-  await expect(convoy.flush()).rejects.toEqual(lazarrError("IO", "the run was stopped"));
+  await expect(convoy.close()).rejects.toEqual(lazarrError("IO", "the run was stopped"));
   expect([...results]).toEqual([-1]);
 });

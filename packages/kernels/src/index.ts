@@ -37,7 +37,7 @@ export * from "./program/dependency-order.js";
 export * from "./program/program.js";
 export * from "./program/term.js";
 export * from "./runtime/aborts.js";
-export * from "./runtime/convoy.js";
+export * from "./runtime/convoy-queue.js";
 export * from "./runtime/jobs.js";
 export * from "./runtime/system.js";
 export * from "./runtime/tally.js";

@@ -27,8 +27,8 @@ export interface IoCounts {
 export interface IoContext {
   readonly workspace: Workspace;
   /**
-   * Takes the jobs on files, in the workspace's place. Only for an array that `readsInPool`, or a
-   * sink that `writesInPool`. Their reads and writes then settle as the queue's jobs do.
+   * Takes the jobs on files, in the workspace's place. Only for an array that `readsByJobs`, or a
+   * sink that `writesByJobs`. Their reads and writes then settle as the queue's jobs do.
    */
   readonly queue?: JobQueue;
   readonly signal?: AbortSignal;
@@ -87,6 +87,8 @@ export interface StoredArray extends Annotations {
   readOverhead(chunks: number): number;
   /** Whether those come from the workspace, but for a small index. */
   readonly readsInPool: boolean;
+  /** Whether only jobs touch what is read, so that they may wait in the context's queue. */
+  readonly readsByJobs: boolean;
   /** The largest `crew` that a `read` of so many chunks has work for. */
   readPortions(chunks: number): number;
   /**
@@ -142,6 +144,8 @@ export interface ArraySink {
   readonly writeOverhead: number;
   /** Whether those all come from the workspace. */
   readonly writesInPool: boolean;
+  /** Whether only jobs touch what is written, and they may wait in the context's queue. */
+  readonly writesByJobs: boolean;
   /** Whether an earlier run finished every stored object in the box. */
   isWritten(box: Box): boolean;
   /** `box` covers whole stored objects, clipped at the array's edge. */

@@ -7,6 +7,13 @@ export const alreadyExists = (message: string) => new LazarrError("ALREADY_EXIST
 export const hasCode = (error: unknown, code: ErrorCode): error is LazarrError =>
   error instanceof LazarrError && error.code === code;
 
+/** Work that fails because of an abort rejects with the abort's own reason. */
+export const abortFirst = ({ signal }: { signal?: AbortSignal }, work: Promise<void>) =>
+  work.catch((error) => {
+    signal?.throwIfAborted();
+    throw error;
+  });
+
 /** Runs `work`, and puts `place` before the message of a `LazarrError` that it throws. */
 export async function at<T>(place: string, work: () => T | Promise<T>): Promise<T> {
   try {

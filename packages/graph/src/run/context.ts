@@ -9,7 +9,7 @@ export interface Target {
   /** How other processes can write to it, if they can. */
   readonly shared?: SharedTarget;
   /** Whether it writes by jobs alone, which may wait in the context's queue. */
-  readonly writesInPool?: boolean;
+  readonly writesByJobs?: boolean;
   /** The place for a box's values, if they can be written there directly. */
   viewOf?(box: Box): View;
   /** Whether an earlier run has written the box. */

@@ -19,7 +19,7 @@ function inputsOf(pipe: Pipe): readonly (Pipe | undefined)[] | undefined {
     case "held":
       return [];
     case "source":
-      return is(pipe.node, "stored") && pipe.node.op.array.readsInPool ? [] : undefined;
+      return is(pipe.node, "stored") && pipe.node.op.array.readsByJobs ? [] : undefined;
     case "kernel":
       return [...pipe.inputs, ...pipe.codes];
     case "view":
@@ -39,7 +39,7 @@ export function suitsConvoys(work: Work, run: RunContext): boolean {
   if (work.kind !== "pass") return false;
   const pipes = new Set<Pipe | undefined>();
   for (const sink of work.sinks) {
-    if (!targetsOf(sink, run)?.every((target) => target.writesInPool)) return false;
+    if (!targetsOf(sink, run)?.every((target) => target.writesByJobs)) return false;
     if ("pipe" in sink) pipes.add(sink.pipe);
   }
   for (const pipe of pipes) {

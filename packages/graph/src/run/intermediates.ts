@@ -5,7 +5,7 @@ import type { Intermediates, Readable, Target } from "./context.js";
 import { type ScratchArray, scratchArray } from "./scratch-array.js";
 
 const inMemory = (view: View): Target => ({
-  writesInPool: true,
+  writesByJobs: true,
   viewOf: (box) => subview(view, box),
   write: (box, source, { workspace, queue = workspace }) =>
     copyIn(queue, [{ source, target: subview(view, box) }]),

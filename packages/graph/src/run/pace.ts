@@ -1,49 +1,44 @@
-import { Convoy } from "#kernels";
+import { ConvoyQueue } from "#kernels";
 import type { RunContext } from "./context.js";
 
 /** Long beside a wake-up; short for a progress bar, and for another run that waits for a thread. */
 const CONVOY_MILLISECONDS = 200;
+/** Blocks that took no time, such as absent chunks, say nothing of the next. */
+const MOST_BLOCKS = 32;
+const BLOCKS_AT_FIRST = 8;
 
-/** Sends off the jobs of one task, some blocks at a time for as long as it is to use a convoy. */
+/** Sends off the jobs of one task, some blocks at a time for as long as it is to use convoys. */
 export class Pace {
   /** For the task to use. */
   readonly run: RunContext;
-  readonly #convoy: Convoy | undefined;
-  readonly #wantsConvoy: () => boolean;
+  readonly #queue: ConvoyQueue | undefined;
+  readonly #wantsConvoys: () => boolean;
   #blocksLeft: number;
   #blocksWaiting = 0;
-  #blocksAtOnce = 1;
-  #underWay: Promise<void> | undefined;
+  #blocksAtOnce = BLOCKS_AT_FIRST;
   #lastArrival = performance.now();
 
-  constructor(blocks: number, run: RunContext, wantsConvoy: () => boolean) {
-    this.#convoy = wantsConvoy() ? new Convoy(run.workspace, run.writing) : undefined;
-    this.run = { ...run, queue: this.#convoy ?? run.queue };
-    this.#wantsConvoy = wantsConvoy;
+  constructor(blocks: number, run: RunContext, wantsConvoys: () => boolean) {
+    this.#queue = wantsConvoys() ? new ConvoyQueue(run.workspace, run.writing) : undefined;
+    this.run = { ...run, queue: this.#queue ?? run.queue };
+    this.#wantsConvoys = wantsConvoys;
     this.#blocksLeft = blocks;
   }
 
-  get isInConvoy(): boolean {
-    return this.#convoy?.isOpen ?? false;
+  get usesConvoys(): boolean {
+    return this.#queue?.isOpen ?? false;
   }
 
   /** Called when the queue has taken all the jobs of a block. */
   async endBlock(): Promise<void> {
-    const convoy = this.#convoy;
-    if (!convoy?.isOpen) return this.run.advance();
+    const queue = this.#queue;
+    if (!queue?.isOpen) return this.run.advance();
     const blocks = ++this.#blocksWaiting;
     // Convoys get shorter towards the end, so that the threads finish together.
-    if (blocks < Math.min(this.#blocksAtOnce, --this.#blocksLeft)) return;
+    if (blocks < Math.min(this.#blocksAtOnce, --this.#blocksLeft, MOST_BLOCKS)) return;
     this.#blocksWaiting = 0;
-
-    const earlier = this.#underWay;
-    this.#underWay = convoy.flush().then(() => this.#arrive(blocks));
-    // The next blocks are queued while these run, and a failure is reported after that.
-    this.#underWay.catch(() => {});
-    await earlier;
-    if (this.#blocksLeft > 0 && this.#wantsConvoy()) return;
-    await this.#underWay;
-    await convoy.close();
+    await queue.send(() => this.#arrive(blocks));
+    if (this.#blocksLeft === 0 || !this.#wantsConvoys()) await queue.close();
   }
 
   #arrive(blocks: number): void {

@@ -49,11 +49,11 @@ export async function runPassTask(
   pass: Pass,
   index: number,
   shared: RunContext,
-  wantsConvoy: () => boolean,
+  wantsConvoys: () => boolean,
 ): Promise<void> {
   const { layout, sinks, ahead } = pass;
   const task = taskAt(layout, index);
-  const pace = new Pace(sizeOf(task.blocks.shape), shared, wantsConvoy);
+  const pace = new Pace(sizeOf(task.blocks.shape), shared, wantsConvoys);
   const { run } = pace;
   const context = { layout, task, cursors: new Cursors(run), run };
   const receivers = isDone(pass, context) ? [] : sinks.map((sink) => receiverFor(sink, context));
@@ -69,7 +69,7 @@ export async function runPassTask(
       asked.push(receivers.flatMap((receiver) => receiver(block, box) ?? []));
     }
     run.signal.throwIfAborted();
-    if (ahead > 0 && !pace.isInConvoy) for (const action of asked.flat()) action.prefetch();
+    if (ahead > 0 && !pace.usesConvoys) for (const action of asked.flat()) action.prefetch();
     const actions = asked.shift();
     if (!actions) break;
     await Promise.all(actions.map((action) => action.run()));

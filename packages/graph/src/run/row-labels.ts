@@ -1,4 +1,12 @@
-import { type Box, isContiguous, type JobQueue, sameShape, sizeOf, type View } from "#kernels";
+import {
+  type Box,
+  constantView,
+  isContiguous,
+  type JobQueue,
+  sameShape,
+  sizeOf,
+  type View,
+} from "#kernels";
 import { pick } from "../expr/boxes.js";
 import type { Key } from "../expr/operations.js";
 import { labellingProgram } from "../plan/labelling.js";
@@ -28,9 +36,12 @@ export async function labelRows(
   if (sameShape(groups.shape, [keys[0].count]) && isContiguous(rows[0])) {
     return { labels: data.subarray(offset, offset + sizeOf(shape)) as Int32Array, release() {} };
   }
-  const ranges = Int32Array.from(keys.flatMap((_, key) => [groups.start[key], groups.shape[key]]));
-  const scalar = (at: number) => ({ data: ranges, offset: at, stride: shape.map(() => 0) });
-  const inputs = rows.flatMap((view, key) => [view, scalar(2 * key), scalar(2 * key + 1)]);
+  const scalar = (value: number) => constantView(value, "int32", shape);
+  const inputs = rows.flatMap((view, key) => [
+    view,
+    scalar(groups.start[key]),
+    scalar(groups.shape[key]),
+  ]);
   const output = await queue.reserve("int32", shape);
   await labellingProgram(keys.length).runIn(queue, {
     shape,

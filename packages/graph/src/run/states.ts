@@ -22,18 +22,12 @@ interface StatePlace {
 export class StateBuffer {
   /** Laid out as one slot of the arrays that states are stored in. */
   readonly #view: View;
-  readonly #groups: Box;
-  readonly #lanes: Box;
-  readonly #program: Program;
-  readonly #state: number;
+  readonly #place: StatePlace;
   readonly #queue: JobQueue;
 
-  private constructor(view: View, { program, state, groups, lanes }: StatePlace, queue: JobQueue) {
+  private constructor(view: View, place: StatePlace, queue: JobQueue) {
     this.#view = view;
-    this.#groups = groups;
-    this.#lanes = lanes;
-    this.#program = program;
-    this.#state = state;
+    this.#place = place;
     this.#queue = queue;
   }
 
@@ -60,12 +54,12 @@ export class StateBuffer {
   }
 
   async load(intermediate: number, slot: number, run: RunContext): Promise<void> {
-    const source = await run.intermediates.held(intermediate, this.#placeAt(slot), run);
+    const source = await run.intermediates.held(intermediate, this.#boxAt(slot), run);
     await copyIn(this.#queue, [{ source, target: this.#view }]);
   }
 
   save(intermediate: number, slot: number, run: RunContext): Promise<void> {
-    return writeTo(run.intermediates.target(intermediate), this.#placeAt(slot), this.#view, run);
+    return writeTo(run.intermediates.target(intermediate), this.#boxAt(slot), this.#view, run);
   }
 
   copyFrom(other: StateBuffer): Promise<void> {
@@ -74,16 +68,18 @@ export class StateBuffer {
 
   /** Extends this state by all that `later` has seen. */
   merge(later: StateBuffer): Promise<unknown> {
-    const size = { groups: sizeOf(this.#groups.shape), lanes: sizeOf(this.#lanes.shape) };
-    return this.#program.mergeIn(this.#queue, this.#state, size, this.data, later.data);
+    const { program, state, groups, lanes } = this.#place;
+    const size = { groups: sizeOf(groups.shape), lanes: sizeOf(lanes.shape) };
+    return program.mergeIn(this.#queue, state, size, this.data, later.data);
   }
 
   release(): void {
     this.#queue.release(this.data);
   }
 
-  #placeAt(slot: number): Box {
-    const planes = { start: [0], shape: [this.#view.shape[1 + this.#groups.shape.length]] };
-    return joinBoxes({ start: [slot], shape: [1] }, this.#groups, planes, this.#lanes);
+  #boxAt(slot: number): Box {
+    const { groups, lanes } = this.#place;
+    const planes = { start: [0], shape: [this.#view.shape[1 + groups.shape.length]] };
+    return joinBoxes({ start: [slot], shape: [1] }, groups, planes, lanes);
   }
 }

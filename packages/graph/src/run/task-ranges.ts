@@ -23,7 +23,7 @@ export async function runTasks(
 ): Promise<void> {
   let running = 0;
   // A convoy keeps to one thread. With threads to spare, a task does better to read ahead.
-  const wantsConvoy = () => inConvoys && running >= run.workspace.threads;
+  const wantsConvoys = () => inConvoys && running >= run.workspace.threads;
   await new Promise<void>((resolve, reject) => {
     const startMore = () => {
       const starting: number[] = [];
@@ -35,7 +35,7 @@ export async function runTasks(
       }
       // Only now, so that the first knows how many run beside it.
       for (const index of starting)
-        runTask(work, index, run, wantsConvoy).then(finishOne).catch(reject);
+        runTask(work, index, run, wantsConvoys).then(finishOne).catch(reject);
       if (running === 0) resolve();
     };
     const finishOne = () => {

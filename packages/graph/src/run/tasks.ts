@@ -84,9 +84,9 @@ export async function runTask(
   work: Work,
   index: number,
   run: RunContext,
-  wantsConvoy: () => boolean,
+  wantsConvoys: () => boolean,
 ): Promise<void> {
-  if (work.kind === "pass") return runPassTask(work, index, run, wantsConvoy);
+  if (work.kind === "pass") return runPassTask(work, index, run, wantsConvoys);
   if (work.kind === "merge") await merge(work, index, run);
   else if (work.kind === "sweep") await sweep(work, index, run);
   else if (work.kind === "mergeRuns") await mergeAllRuns(work, run);

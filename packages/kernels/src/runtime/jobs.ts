@@ -5,7 +5,7 @@ import { within } from "../check/errors.js";
 
 /** Work for the native threads. */
 export interface Job {
-  /** Submits it, or throws. What it reads must be left as it is until then. */
+  /** Submits it, or throws. That may be long after the job was queued. */
   start(workspace: WorkspaceHandle): Promise<number>;
   /** Takes the number that it returned. */
   finish?(result: number): unknown;
@@ -17,8 +17,9 @@ export interface Job {
 export interface JobQueue {
   /** An uninitialised, C-contiguous array, for this queue's jobs to write and read. */
   reserve(dtype: DType, shape: Shape): Promise<View>;
+  /** Called once, with an array that was reserved here. */
   release(data: TypedArray): void;
-  /** Settles when a job that needs this one's results may follow. */
+  /** Settles when a job that needs this one's results may be queued. It need not have run by then. */
   run(job: Job): Promise<unknown>;
 }
 

@@ -1,6 +1,7 @@
 #include "binding/workspace.hpp"
 
 #include <algorithm>
+#include <array>
 #include <mutex>
 #include <utility>
 
@@ -41,7 +42,7 @@ namespace {
 constexpr size_t kMaxThreads = 1024;
 
 struct ConvoyJob final : Job {
-  std::shared_ptr<std::vector<std::unique_ptr<PromisedJob>>> jobs;
+  std::shared_ptr<Convoy> jobs;
   std::exception_ptr failure;
 
   void run() noexcept override {
@@ -55,6 +56,7 @@ struct ConvoyJob final : Job {
     }
   }
 
+  // The first delivers the outcomes of all.
   void finish() noexcept override {
     for (; jobs->size() > 1; jobs->pop_back()) {
       jobs->end()[-2]->outcome->later = std::move(jobs->back()->outcome);
@@ -141,6 +143,14 @@ Pinned Workspace::pin_input(Napi::Value array) const {
   const TypedMemory memory = typed_memory(array);
   auto owner = Environment::of(array.Env()).loans->find(memory.buffer_start);
   if (owner || memory.bytes.empty()) return {std::move(owner), memory.bytes};
+  // A plan counts a constant once, though each job of a convoy holds a copy.
+  using Few = std::array<double, 8>;
+  if (memory.bytes.size() <= sizeof(Few)) {
+    const auto few = std::make_shared<Few>();
+    const auto bytes = std::as_writable_bytes(std::span(*few)).first(memory.bytes.size());
+    std::ranges::copy(memory.bytes, bytes.begin());
+    return {few, bytes};
+  }
   owner = std::make_shared<Buffer>(pool_, memory.bytes.size());
   std::ranges::copy(memory.bytes, owner->bytes().begin());
   return {owner, owner->bytes()};

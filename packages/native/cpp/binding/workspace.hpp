@@ -16,11 +16,12 @@ namespace lazarr::binding {
 
 // Memory that stays valid for as long as a job holds this.
 struct Pinned {
-  std::shared_ptr<Buffer> owner;
+  std::shared_ptr<void> owner;
   std::span<std::byte> bytes;
 };
 
 struct PromisedJob;
+using Convoy = std::vector<std::unique_ptr<PromisedJob>>;
 
 // One run's counted memory and share of the threads.
 class Workspace {
@@ -35,7 +36,7 @@ class Workspace {
 
   const std::shared_ptr<BufferPool>& pool() const { return pool_; }
 
-  // A typed array that is not pooled is copied into the pool.
+  // A typed array that is not pooled is copied: into the pool, unless it is only a few numbers.
   Pinned pin_input(Napi::Value array) const;
   // A typed array that is not pooled is refused.
   Pinned pin_output(Napi::Value array) const;
@@ -52,8 +53,6 @@ class Workspace {
   void cancel() { *cancelled_ = true; }
 
  private:
-  using Convoy = std::vector<std::unique_ptr<PromisedJob>>;
-
   std::shared_ptr<Convoy> convoy_;
   std::shared_ptr<BufferPool> pool_ = std::make_shared<BufferPool>();
   std::shared_ptr<ThreadPool::Share> share_;

@@ -65,16 +65,9 @@ export class ChunkReader {
     return Math.ceil(chunks / this.#batchSize / this.#lanes);
   }
 
-  async read(box: Box, into: View, io: IoContext, crew = 1): Promise<void> {
+  read(box: Box, into: View, io: IoContext, crew = 1): Promise<void> {
     const batches = inBatches(this.#source.pieces(box), this.#batchSize);
-    try {
-      await inLanes(batches, crew * this.#lanes, (pieces) =>
-        this.#readBatch(pieces, box, into, io),
-      );
-    } catch (error) {
-      io.signal?.throwIfAborted();
-      throw error;
-    }
+    return inLanes(batches, crew * this.#lanes, (pieces) => this.#readBatch(pieces, box, into, io));
   }
 
   async #readBatch(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<void> {

@@ -7,7 +7,7 @@ import { interpret } from "../cf/decoding.js";
 import { daysIn, monthsPerCount } from "../cf/numpy-time.js";
 import { type Elements, planDecoding } from "../codecs/decode-plan.js";
 import type { ArrayReference, StoredArray } from "../contract.js";
-import { at, unsupported } from "../errors.js";
+import { abortFirst, at, unsupported } from "../errors.js";
 import { type ArrayMetadata, parseArrayMetadata } from "../metadata/array-metadata.js";
 import { dtypeOf, isText, NOT_A_TIME, type NumberType } from "../metadata/data-type.js";
 import { documentName, readNode, type ZarrNode } from "../metadata/documents.js";
@@ -82,8 +82,9 @@ export async function storedArray(
     reference: () => ({ place: referenceTo(place), format: node.format, decode }),
     readOverhead: reader.overhead,
     readsInPool: reader.isPooled,
+    readsByJobs: place.store.folder !== undefined,
     readPortions: (chunks) => reader.portions(chunks),
-    read: (box, into, io, crew) => reader.read(box, into, io, crew),
+    read: (box, into, io, crew) => abortFirst(io, reader.read(box, into, io, crew)),
   };
 }
 

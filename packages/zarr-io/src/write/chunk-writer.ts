@@ -45,6 +45,8 @@ export class ChunkWriter {
   readonly overhead: number;
   /** Whether those all come from the workspace. */
   readonly isPooled: boolean;
+  /** Whether its jobs may wait in a queue. Write-behind must follow each file as it is written. */
+  readonly takesQueue: boolean;
   readonly #label: string;
   readonly #place: Place<WritableStore>;
   readonly #keys: KeyEncoding;
@@ -125,6 +127,7 @@ export class ChunkWriter {
     this.#lanes = clamp(IN_FLIGHT_BYTES / perBatch, lanes);
     this.overhead = this.#lanes * perBatch;
     this.isPooled = this.#folder !== undefined;
+    this.takesQueue = this.#folder !== undefined && behind === undefined;
   }
 
   /** Skips the objects whose keys `isWritten` accepts. */
@@ -135,7 +138,7 @@ export class ChunkWriter {
       const finish = (bytes: number) => {
         io.counts.chunksWritten += objects.length;
         io.counts.bytesWritten += bytes;
-        return this.#behind && at(this.#label, () => this.#behind?.follow(objects, bytes, io));
+        return at(this.#label, () => this.#behind?.follow(objects, bytes, io));
       };
       const folder = this.#folder;
       if (folder === undefined)

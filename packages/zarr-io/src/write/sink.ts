@@ -1,5 +1,6 @@
 import { bytesOf, type Shape } from "#kernels";
 import type { ArraySink } from "../contract.js";
+import { abortFirst } from "../errors.js";
 import { cellsOf } from "../grid.js";
 import type { KeyEncoding } from "../metadata/chunk-keys.js";
 import type { Place, WritableStore } from "../stores/store.js";
@@ -29,6 +30,7 @@ export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): 
     writeShape: writer.objectShape,
     writeOverhead: writer.overhead,
     writesInPool: writer.isPooled,
+    writesByJobs: writer.takesQueue,
     isWritten(box) {
       for (const cell of cellsOf(box, writer.objectShape)) {
         if (!target.hasChunk(writer.keyOf(cell))) return false;
@@ -36,11 +38,9 @@ export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): 
       return true;
     },
     write: (box, block, io) =>
-      writer
-        .write(box, block, io, (key) => target.hasChunk(key))
-        .catch((error) => {
-          io.signal?.throwIfAborted();
-          throw error;
-        }),
+      abortFirst(
+        io,
+        writer.write(box, block, io, (key) => target.hasChunk(key)),
+      ),
   };
 }
