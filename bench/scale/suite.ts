@@ -37,12 +37,12 @@ async function tenTimesLonger(job: JobName, mostTimes: number): Promise<Measured
 }
 
 /** Two processes that share nothing but the machine show what it allows at best. */
-async function twoThreads(job: JobName): Promise<Measured> {
+async function twoThreads(job: JobName, store: string, count: number): Promise<Measured> {
   warm(cube());
   const rounds: number[][] = [];
-  while (rounds.length < 5) {
-    const together = [1, 2].map((threads) => runOurs(job, cube(), threads).seconds);
-    rounds.push([...together, await runTwoApart(job, cube())]);
+  while (rounds.length < count) {
+    const together = [1, 2].map((threads) => runOurs(job, store, threads).seconds);
+    rounds.push([...together, await runTwoApart(job, store)]);
   }
   const [one, two, apart] = [0, 1, 2].map((index) => median(rounds.map((round) => round[index])));
   const bound = `two processes of one thread reach ${((2 * one) / apart).toFixed(2)}×`;
@@ -88,8 +88,9 @@ const CHECKS: Record<string, () => Measured | Promise<Measured>> = {
   "longer/chain": () => tenTimesLonger("chain", 11),
   "longer/anomaly": () => tenTimesLonger("anomaly", 11),
   "longer/quantile": () => tenTimesLonger("quantile", 25),
-  "threads/chain": () => twoThreads("chain"),
-  "threads/moveMedian": () => twoThreads("moveMedian"),
+  "threads/chain": () => twoThreads("chain", cube(), 21),
+  "threads/longer/chain": async () => twoThreads("chain", await longCube(), 3),
+  "threads/moveMedian": () => twoThreads("moveMedian", cube(), 9),
   smallChunks,
   "scan/cumsum": () => longScan("cumsum"),
   "scan/ffill": () => longScan("ffill"),
