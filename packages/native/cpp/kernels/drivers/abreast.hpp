@@ -56,24 +56,21 @@ LAZARR_INLINE void push_abreast(State (&states)[kCount], const Inputs& inputs, W
     const auto* values = reinterpret_cast<const float*>(inputs[0].data);
     typename State::Narrow pairs[kCount / 2];
     for (size_t step = 0; step < walk.steps; ++step, advance()) {
-#pragma GCC unroll 8
-      for (size_t pair = 0; pair < kCount / 2; ++pair) {
+      for_each_vector<kCount / 2>([&](size_t pair) LAZARR_LAMBDA_INLINE {
         pairs[pair].push(
             load<F32>(values + walk.row * inputs[0].pitch + walk.column + 2 * pair * kWidth));
-      }
+      });
     }
-#pragma GCC unroll 8
-    for (size_t pair = 0; pair < kCount / 2; ++pair) {
+    for_each_vector<kCount / 2>([&](size_t pair) LAZARR_LAMBDA_INLINE {
       states[2 * pair].merge(pairs[pair].template widened<0>());
       states[2 * pair + 1].merge(pairs[pair].template widened<1>());
-    }
+    });
   } else {
     for (size_t step = 0; step < walk.steps; ++step, advance()) {
-#pragma GCC unroll 16
-      for (size_t index = 0; index < kCount; ++index) {
+      for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
         const size_t column = walk.column + index * kWidth;
         push(states[index], sample_at<State, Element, Across>(inputs, walk.row, column), settings);
-      }
+      });
     }
   }
 }

@@ -147,16 +147,14 @@ class Fold final : public Stateful<State> {
       const bool settles = should_settle(call.frame, first, end);
       const auto fold_lanes = [&]<size_t kCount>(size_t lane) LAZARR_LAMBDA_INLINE {
         State state[kCount];
-#pragma GCC unroll 4
-        for (size_t index = 0; index < kCount; ++index) {
+        for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
           state[index] = read_state<State, Across>(cells + lane + index * kWidth, states.pitch);
-        }
+        });
         push_abreast<Element>(state, inputs, {first, lane, 1, 0, end - first}, settings, ahead);
-#pragma GCC unroll 4
-        for (size_t index = 0; index < kCount; ++index) {
+        for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
           if (settles) settle(state[index]);
           write_state<Across>(cells + lane + index * kWidth, states.pitch, state[index]);
-        }
+        });
       };
       for_each_abreast<kAbreast>(lanes, fold_lanes);
     };
