@@ -33,7 +33,7 @@ export interface Intermediates {
 /** What the tasks of one run share. */
 export interface RunContext extends IoContext {
   readonly workspace: Workspace;
-  /** The workspace itself, or one task's convoy. */
+  /** The workspace itself, or the queue of one task's convoys. */
   readonly queue: JobQueue;
   /** Aborts when the user's signal does, and at the first error. */
   readonly signal: AbortSignal;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <mutex>
 #include <utility>
 
 #include "binding/environment.hpp"
@@ -10,60 +9,9 @@
 #include "binding/exports.hpp"
 
 namespace lazarr::binding {
-
-struct PromisedJob final : Job {
-  Workspace::Work work;
-  std::shared_ptr<BufferPool> pool;
-  std::shared_ptr<std::atomic<bool>> cancelled;
-  std::shared_ptr<Completions> completions;
-  std::mutex outcome_mutex;
-  std::unique_ptr<Outcome> outcome;
-
-  void run() noexcept override {
-    try {
-      if (*cancelled) fail(Code::kIo, "the run was stopped");
-      const double value = work(pool);
-      const std::lock_guard lock(outcome_mutex);
-      outcome->value = value;
-    } catch (...) {
-      const std::lock_guard lock(outcome_mutex);
-      if (!outcome->error) outcome->error = std::current_exception();
-    }
-  }
-
-  void finish() noexcept override {
-    work = nullptr;  // Unpins its memory before JavaScript hears of the end.
-    completions->deliver(std::move(outcome));
-  }
-};
-
 namespace {
 
 constexpr size_t kMaxThreads = 1024;
-
-struct ConvoyJob final : Job {
-  std::shared_ptr<Convoy> jobs;
-  std::exception_ptr failure;
-
-  void run() noexcept override {
-    for (const auto& job : *jobs) {
-      if (failure) {
-        job->outcome->error = failure;
-      } else {
-        job->run();
-        failure = job->outcome->error;
-      }
-    }
-  }
-
-  // The first delivers the outcomes of all.
-  void finish() noexcept override {
-    for (; jobs->size() > 1; jobs->pop_back()) {
-      jobs->end()[-2]->outcome->later = std::move(jobs->back()->outcome);
-    }
-    if (!jobs->empty()) jobs->front()->finish();
-  }
-};
 
 Napi::Value create_workspace(const Napi::CallbackInfo& info) {
   return Handle<Workspace>::make(info.Env(), std::make_shared<Workspace>(size_argument(info[0])));

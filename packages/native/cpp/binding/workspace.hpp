@@ -3,12 +3,11 @@
 #include <napi.h>
 
 #include <atomic>
-#include <functional>
 #include <memory>
 #include <span>
-#include <vector>
 
 #include "binding/arguments.hpp"
+#include "binding/jobs.hpp"
 #include "runtime/buffer_pool.hpp"
 #include "runtime/thread_pool.hpp"
 
@@ -20,16 +19,9 @@ struct Pinned {
   std::span<std::byte> bytes;
 };
 
-struct PromisedJob;
-using Convoy = std::vector<std::unique_ptr<PromisedJob>>;
-
 // One run's counted memory and share of the threads.
 class Workspace {
  public:
-  // Runs on one of the pool's threads, so it must not touch JavaScript. It may take scratch from
-  // the given pool. What it returns or throws settles the promise.
-  using Work = std::function<double(const std::shared_ptr<BufferPool>&)>;
-
   explicit Workspace(size_t threads);
 
   static Workspace& from(Napi::Value handle) { return *Handle<Workspace>::from(handle); }
@@ -44,8 +36,7 @@ class Workspace {
   // The threads of a crew call `work` at once, and it must share itself out among those that do.
   Napi::Promise submit(Napi::Env env, Work work, Staffing staffing = {}) const;
 
-  // The jobs that are submitted between these two calls run on one thread, in order, and are all
-  // settled at the end. Those that follow a failure fail too.
+  // The jobs that are submitted between these two calls go to the threads as one ConvoyJob.
   void begin_convoy();
   void end_convoy();
 

@@ -46,7 +46,7 @@ export class ChunkWriter {
   /** Whether those all come from the workspace. */
   readonly isPooled: boolean;
   /** Whether its jobs may wait in a queue. Write-behind must follow each file as it is written. */
-  readonly takesQueue: boolean;
+  readonly writesByJobs: boolean;
   readonly #label: string;
   readonly #place: Place<WritableStore>;
   readonly #keys: KeyEncoding;
@@ -127,7 +127,7 @@ export class ChunkWriter {
     this.#lanes = clamp(IN_FLIGHT_BYTES / perBatch, lanes);
     this.overhead = this.#lanes * perBatch;
     this.isPooled = this.#folder !== undefined;
-    this.takesQueue = this.#folder !== undefined && behind === undefined;
+    this.writesByJobs = this.#folder !== undefined && behind === undefined;
   }
 
   /** Skips the objects whose keys `isWritten` accepts. */

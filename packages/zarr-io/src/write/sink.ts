@@ -30,7 +30,7 @@ export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): 
     writeShape: writer.objectShape,
     writeOverhead: writer.overhead,
     writesInPool: writer.isPooled,
-    writesByJobs: writer.takesQueue,
+    writesByJobs: writer.writesByJobs,
     isWritten(box) {
       for (const cell of cellsOf(box, writer.objectShape)) {
         if (!target.hasChunk(writer.keyOf(cell))) return false;
