@@ -48,6 +48,19 @@ LAZARR_INLINE Vector<T> load_halves(const T* lower, const T* upper) {
   }(std::make_index_sequence<kWidth>());
 }
 
+// Transposes the kRows vectors that read(index) gives, and stores them as rows of `to`.
+template <size_t kRows, class To, class Read>
+LAZARR_INLINE void move_piece(To* to, ptrdiff_t pitch, Read read) {
+  std::array<decltype(read(0)), kRows> piece;
+#pragma GCC unroll 4
+  for (size_t index = 0; index < kRows; ++index) piece[index] = read(index);
+  transpose_square(piece);
+#pragma GCC unroll 4
+  for (size_t index = 0; index < kRows; ++index) {
+    store(to + static_cast<ptrdiff_t>(index) * pitch, convert<To>(piece[index]));
+  }
+}
+
 // Calls visit(at) for pieces of kLength that cover `count`, which is at least that. The last steps
 // back over its neighbour, so that none is partial.
 template <size_t kLength, class Visit>
@@ -69,21 +82,31 @@ void transpose(const From* from, ptrdiff_t from_pitch, size_t rows, size_t colum
     return to + static_cast<ptrdiff_t>(column) * to_pitch + row;
   };
 
+  if constexpr (kWidth == 4) {
+    // Here whole squares beat halves, and two of them fill the cache lines that they write.
+    if (rows >= 2 * kWidth && columns >= kWidth) {
+      for_each_piece<2 * kWidth>(rows, [=](size_t top) {
+        for_each_piece<kWidth>(columns, [=](size_t column) {
+#pragma GCC unroll 2
+          for (size_t row = top; row != top + 2 * kWidth; row += kWidth) {
+            move_piece<kWidth>(target(row, column), to_pitch, [=](size_t index) {
+              return convert<Wide>(load<Vector<From>>(source(row + index, column)));
+            });
+          }
+        });
+      });
+      return;
+    }
+  }
+
   if (rows >= kWidth && columns >= kHalf) {
     // Loading by halves does a third of the shuffling for nothing.
     for_each_piece<kWidth>(rows, [=](size_t row) {
       for_each_piece<kHalf>(columns, [=](size_t column) {
-        std::array<Vector<Wide>, kHalf> piece;
-#pragma GCC unroll 4
-        for (size_t index = 0; index < kHalf; ++index) {
-          piece[index] = convert<Wide>(
+        move_piece<kHalf>(target(row, column), to_pitch, [=](size_t index) {
+          return convert<Wide>(
               load_halves(source(row + index, column), source(row + kHalf + index, column)));
-        }
-        transpose_square(piece);
-#pragma GCC unroll 4
-        for (size_t index = 0; index < kHalf; ++index) {
-          store(target(row, column + index), convert<To>(piece[index]));
-        }
+        });
       });
     });
     return;
