@@ -111,13 +111,19 @@ test.each(GROUP_SCANS)("the grouped %s matches its reference", (caller, name, fi
   );
 });
 
-test.each([3, 64, 65])("a long line of %i scattered groups, one of them common", (count) => {
-  const shape = [20_011];
+test.each([
+  [3, [20_011], 0],
+  [64, [20_011], 0],
+  [65, [20_011], 0],
+  [12, [1009, 21], 0],
+  [12, [21, 1009], 1],
+])("%i scattered groups, one of them common, in shape %j along %i", (count, shape, axis) => {
   const random = randomSource(count);
-  const codes = Array.from({ length: shape[0] }, (_, at) =>
+  const codes = Array.from({ length: shape[axis] }, (_, at) =>
     at % 9000 > 8000 || random.chance(0.5) ? 1 : random.below(count + 1) - 1,
   );
   const groups = Array.from({ length: count }, (_, code) => 10 * code - 5);
+  const labels = labelsFor(codes, [codes.length]);
   for (const [seed, name] of ["count", "mean", "var", "max"].entries()) {
     const table = makeTable({
       shape,
@@ -126,11 +132,9 @@ test.each([3, 64, 65])("a long line of %i scattered groups, one of them common",
       infinities: false,
     });
     expectResult(
-      () =>
-        lz.groupReduce(table.input, labelsFor(codes, shape), floxName(name, true), { groups })
-          .values,
+      () => lz.groupReduce(table.input, labels, floxName(name, true), { axis, groups }).values,
       expectation(REDUCTIONS, name, resultDType(name, table.dtype), (reduction) =>
-        reduceByGroup(table, [0], codes, count, reduction, {}),
+        reduceByGroup(table, [axis], codes, count, reduction, {}),
       ),
     );
   }

@@ -80,8 +80,8 @@ class Fold final : public Stateful<State> {
 
   template <class Element>
   void fold(Call& call) const {
-    if (!call.frame.lines) return fold_across<Element>(call);
     const bool scattered = is_scattered(this->labels_of(call), call.frame.rows);
+    if (!call.frame.lines) return scattered ? fold_rows<Element>(call) : fold_across<Element>(call);
     const bool deals = suits_buckets(call.frame.rows, call.states.groups);
     for (size_t lane = 0; lane < call.frame.lanes; ++lane) {
       if (!scattered) {
@@ -132,6 +132,34 @@ class Fold final : public Stateful<State> {
       if (should_settle(frame, row, row + 1)) settle(state);
       write_state<Single>(cells, states.pitch, state);
     }
+  }
+
+  // Across lanes, a row at a time. With no run to push, each state is best put straight back.
+  template <class Element>
+  void fold_rows(Call& call) const {
+    const Inputs inputs = call.inputs;
+    const States states = call.states;
+    const Frame frame = call.frame;
+    const Settings settings = this->settings_;
+    const int32_t* const labels = call.labels;
+    Prefetcher ahead = call.ahead.input;
+    for (size_t row = 0; row < frame.rows; ++row) {
+      if (labels[row] < 0) continue;
+      Cell* const cells = states.of(static_cast<size_t>(labels[row]));
+      const bool settles = should_settle(frame, row, row + 1);
+      const auto fold_lanes = [&]<size_t kCount>(size_t first) LAZARR_LAMBDA_INLINE {
+        for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
+          const size_t lane = first + index * kWidth;
+          State state = read_state<State, Across>(cells + lane, states.pitch);
+          push(state, sample_at<State, Element, Across>(inputs, row, lane), settings);
+          if (settles) settle(state);
+          write_state<Across>(cells + lane, states.pitch, state);
+        });
+        ahead.advance();
+      };
+      for_each_abreast<kPadding / kWidth>(frame.lanes, fold_lanes);
+    }
+    call.ahead.input = ahead;
   }
 
   template <class Element>
