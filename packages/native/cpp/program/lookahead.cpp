@@ -51,8 +51,9 @@ void Prefetcher::start(uintptr_t first, size_t rows, size_t row_bytes, uintptr_t
   end_ = first + row_bytes;
 }
 
-void Lookahead::spread_over(size_t advances) {
-  period = std::max<size_t>(advances / std::max(input.lines(), other.lines()), 1);
+void Lookahead::spread_over(size_t cells) {
+  const size_t per_line = cells / std::max(input.lines(), other.lines());
+  period = static_cast<ptrdiff_t>(std::max(per_line / kPadding * kPadding, kPadding));
 }
 
 }  // namespace lazarr

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -48,22 +49,25 @@ class Prefetcher {
 };
 
 // Loads, arithmetic and stores take turns on a tile, so memory would idle during the arithmetic,
-// and tiles are too ragged for the CPU to foresee. A kernel therefore copies this, advances it once
-// for each vector that it computes, and puts it back.
+// and tiles are too ragged for the CPU to foresee. A kernel therefore copies this, advances it by
+// the cells that it computes, and puts it back.
 struct Lookahead {
   // What the next frame will load. A fold, which comes last, may advance it alone.
   Prefetcher input;
   // Where this frame will be stored, or else the states that the next strip carries on from.
   Prefetcher other;
-  // So many advances fetch one line of each.
-  size_t period = 1;
-  size_t countdown = 1;
+  // So many cells fetch one line of each. A multiple of kPadding.
+  ptrdiff_t period = kPadding;
+  ptrdiff_t countdown = kPadding;
 
   // The CPU drops prefetches that come faster than memory answers them.
-  void spread_over(size_t advances);
+  void spread_over(size_t cells);
 
+  template <size_t kCells>
   [[gnu::always_inline]] void advance() {
-    if (--countdown > 0) return;
+    if constexpr (kCells > kPadding) advance<kCells - kPadding>();
+    countdown -= static_cast<ptrdiff_t>(std::min(kCells, kPadding));
+    if (countdown > 0) return;
     countdown = period;
     input.advance();
     other.advance();

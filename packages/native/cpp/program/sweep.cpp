@@ -173,10 +173,10 @@ void Sweep::look_ahead(Call& call) const {
   next.rows = std::min(tiling_.body.rows, extent.rows - next.first_row);
   const Prefetcher output = prefetcher(run_.main_output_, call.frame);
   const bool ends_strip = next.first_row == 0;
-  const size_t vectors = call.frame.height() * ceil_div(call.frame.width(), kPadding);
+  const size_t cells = call.frame.height() * round_up(call.frame.width(), kPadding);
   call.ahead = {prefetcher(run_.main_input_, next),
                 ends_strip && output.is_done() ? carried_states(next) : output};
-  call.ahead.spread_over(vectors * program_.steps_looking_ahead());
+  call.ahead.spread_over(cells * program_.steps_looking_ahead());
 }
 
 bool Sweep::is_one_run_across(const Call& call) const {

@@ -120,8 +120,8 @@ class MergedWindow final : public Window {
         if (kGives == Gives::kAge) result -= position;
         if (kGives == Gives::kFloat32 && std::is_same_v<Output, Cell>) result = to_float32(result);
         store(output.row_of<Output>(row) + index * kWidth, convert<Output>(result));
-        ahead.advance();
       });
+      ahead.advance<kCount * kWidth>();
     }
   }
 

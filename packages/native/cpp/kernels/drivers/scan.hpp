@@ -88,8 +88,8 @@ class Scan final : public Stateful<State> {
               push(state, sample_at<State, Element, Across>(inputs, row, lane), settings);
               if (!totals_only)
                 store(output.row(row) + lane, result_of(state, settings, lanes - lane));
-              ahead.advance();
             });
+            ahead.advance<kCount * kWidth>();
           }
           for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
             write_state<Across>(cells + first_lane + index * kWidth, pitch, states[index]);
@@ -116,8 +116,7 @@ class Scan final : public Stateful<State> {
       for (size_t row = 0; row < frame.rows; ++row) {
         const F32 values = load<F32>(input.row_of<float>(row) + lane);
         store(output.row_of<float>(row) + lane, state.next(values, settings));
-        ahead.advance();
-        ahead.advance();
+        ahead.advance<2 * kWidth>();
       }
       fields = std::bit_cast<decltype(fields)>(state);
       for (size_t plane = 0; plane < fields.size(); ++plane) {

@@ -115,7 +115,7 @@ class VarianceWindow final : public Window {
     for (size_t row = 0; row < block.rows; ++row) {
       prefix.push(load(block.values.row(row)), pivot);
       store(block.output.row(row), (suffixes[row] + prefix).variance(settings, scale));
-      ahead.advance();
+      ahead.advance<kWidth>();
     }
     if (any((suffixes[block.rows - 1].count == 0) & (prefix.count > 0))) [[unlikely]] {
       mend(block.values, block.output, block.rows, suffixes);

@@ -23,7 +23,7 @@ LAZARR_INLINE void walk_tiles(Call& call, Visit visit) {
       Output* const output = call.output.row_of<Output>(row);
       for (size_t at = 0; at < width; at += kCount) {
         visit(output + at, static_cast<const Element*>(inputs[kSlot]) + (at & masks[kSlot])...);
-        ahead.advance();
+        ahead.advance<kCount>();
       }
     }
     call.ahead = ahead;

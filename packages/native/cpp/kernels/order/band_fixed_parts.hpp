@@ -13,7 +13,7 @@ struct FixedParts {
 
   // Does all the windows that end in a block.
   LAZARR_INLINE void slide(const F64* block, size_t rows, F64* found, Lookahead& ahead) const {
-    for (size_t row = 0; row < rows; ++row) ahead.advance();
+    for (size_t row = 0; row < rows; ++row) ahead.advance<kWidth>();
     Part prefix{};
     with_suffix<0>(Part(), block, prefix, found);
   }

@@ -76,8 +76,7 @@ class Parts {
                   [=](size_t place, V value) { longer[place] = value; });
     }
     for (size_t row = 0; row < rows; row += 2) {
-      // For two rows, of two vectors of lanes if those are packed as float32.
-      for (size_t turn = 0; turn < (std::is_same_v<V, F32> ? 4 : 2); ++turn) ahead.advance();
+      ahead.advance<2 * sizeof(V) / sizeof(V{}[0])>();
       const std::array<V, kShared> band = extend_prefix(row, block + row - 1);
       const V oldest = *(block + row + 2 - shared_.window);
       const V newest = block[row + 1];

@@ -53,7 +53,7 @@ inline void transpose_tile(const Tile from, size_t height, size_t width, const T
 // rows seldom start where a cache line does.
 inline void advance_by_line(Lookahead& shared, size_t rows) {
   Lookahead ahead = shared;
-  for (size_t row = 0; row < rows; row += kPadding - 2) ahead.advance();
+  for (size_t row = 0; row < rows; row += kPadding - 2) ahead.advance<kPadding>();
   shared = ahead;
 }
 

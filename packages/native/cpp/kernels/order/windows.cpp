@@ -76,7 +76,7 @@ class MovingRank final : public OrderWindow<T> {
         counts = tally(is_present(load(history[1].row(row))), counts);
       }
       for (size_t row = 0, rows = slide.rows; row < rows; ++row) {
-        ahead.advance();
+        ahead.advance<kWidth>();
         const V newest = load<V>(current[0].row(row));
         const I64 doubled = score(history, std::min(row, reach), reach, newest) +
                             score(current, std::max(row, reach) - reach, row, newest);

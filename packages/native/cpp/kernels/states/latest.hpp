@@ -40,7 +40,7 @@ struct Latest {
       store(output + at, select(is_present(filled), filled, splat(*latest)));
       const Cell* const last_present = values + at + (std::bit_width(present | 1) - 1);
       latest = present != 0 ? last_present : latest;
-      ahead.advance();
+      ahead.advance<kWidth>();
     }
     shared = ahead;
     value = splat(*latest);
