@@ -28,22 +28,21 @@ struct Latest {
     F32 next(F32 values, const Settings&) { return value = values == values ? values : value; }
   };
 
-  // Carrying the latest value's address, not the value, keeps one vector from waiting for the last.
+  // A vector is filled apart from the carry, so that it waits on the last for one select alone.
   void scan_along(const Cell* values, size_t vectors, Cell* output, Lookahead& shared) {
-    const Cell carried = value[0];
-    const Cell* latest = &carried;
     Lookahead ahead = shared;
+    F64 carry = value;
+#pragma GCC unroll 2
     for (size_t at = 0; at < vectors * kWidth; at += kWidth) {
       const F64 own = load(values + at);
-      const LaneBits present = present_bits(own);
-      const F64 filled = shuffled(own, kLastChosen[present]);
-      store(output + at, select(is_present(filled), filled, splat(*latest)));
-      const Cell* const last_present = values + at + (std::bit_width(present | 1) - 1);
-      latest = present != 0 ? last_present : latest;
+      const F64 filled = shuffled(own, kLastChosen[present_bits(own)]);
+      store(output + at, select(is_present(filled), filled, carry));
+      const F64 last = splat(filled[kWidth - 1]);
+      carry = select(is_present(last), last, carry);
       ahead.advance<kWidth>();
     }
     shared = ahead;
-    value = splat(*latest);
+    value = carry;
   }
 };
 
