@@ -59,6 +59,7 @@ class MergedWindow final : public Window {
             const size_t rows = std::min(window(), slide.rows - start);
             const Series before =
                 start == 0 ? part(slide.history, 0) : part(slide.current, start - reach());
+            fetch(slide.current[0].from(start, lane + kCount * kWidth - 1), rows);
             before[0].narrow
                 ? keep_suffixes<kCount, MayBeNarrow<State>>(before, rows, slide.scratch)
                 : keep_suffixes<kCount, Cell>(before, rows, slide.scratch);
@@ -67,6 +68,13 @@ class MergedWindow final : public Window {
           }
         });
     *slide.ahead = ahead;
+  }
+
+  // Rows that lie far apart are still in their array, and so no nearer than the L2 cache.
+  LAZARR_INLINE static void fetch(const Tile block, size_t rows) {
+    constexpr size_t kFarApart = 128;
+    if (block.pitch < kFarApart) return;
+    for (size_t row = 0; row < rows; ++row) __builtin_prefetch(block.from(row, 0).data);
   }
 
   // Positions fall as the rows go on, so that of equal values the newest wins.

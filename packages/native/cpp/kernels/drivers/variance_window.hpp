@@ -103,7 +103,10 @@ class VarianceWindow final : public Window {
     const auto extend = [&](const Tile tile, size_t first, size_t rows) {
       for (size_t row = rows; row-- > 0;) {
         suffix.push(load(tile.row(row)), pivot);
-        suffixes[std::min(first + row, spare)] = suffix;
+        const size_t place = std::min(first + row, spare);
+        suffixes[place] = suffix;
+        // Values that are still in their array are no nearer than the L2 cache.
+        __builtin_prefetch(block.values.row(place));
         roots.take_one();
       }
     };
@@ -112,11 +115,18 @@ class VarianceWindow final : public Window {
     while (roots.left > 0) roots.take_one();
 
     Deviations prefix;
-    for (size_t row = 0; row < block.rows; ++row) {
+    const auto next_variance = [&](size_t row) LAZARR_LAMBDA_INLINE {
       prefix.push(load(block.values.row(row)), pivot);
-      store(block.output.row(row), (suffixes[row] + prefix).variance(settings, scale));
       ahead.advance<kWidth>();
+      return (suffixes[row] + prefix).variance(settings, scale);
+    };
+    // Each division comes a row late, so that it does not clog the CPU while it waits.
+    Fraction variance = next_variance(0);
+    for (size_t row = 1; row < block.rows; ++row) {
+      store(block.output.row(row - 1), variance.value());
+      variance = next_variance(row);
     }
+    store(block.output.row(block.rows - 1), variance.value());
     if (any((suffixes[block.rows - 1].count == 0) & (prefix.count > 0))) [[unlikely]] {
       mend(block.values, block.output, block.rows, suffixes);
     }

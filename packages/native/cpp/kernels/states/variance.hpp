@@ -4,6 +4,14 @@
 
 namespace lazarr::LAZARR_TARGET {
 
+// A division that is yet to be done.
+struct Fraction {
+  F64 numerator;
+  F64 denominator;
+
+  F64 value() const { return numerator / denominator; }
+};
+
 // Sums of deviations from a pivot, which is one of the values or their mean. So nothing large
 // cancels, a constant run gives exactly 0, and, unlike in Welford's method, a push does not divide.
 struct Deviations {
@@ -26,12 +34,12 @@ struct Deviations {
 
   // (n·squares − sum²) / (n·(n − ddof)), which divides once. Both sides are multiplied by `scale`,
   // from scale_for(n or more), so that no product overflows unless the squares have.
-  F64 variance(const Settings& settings, F64 scale) const {
+  Fraction variance(const Settings& settings, F64 scale) const {
     const F64 share = count * scale;
     const F64 explained = lesser(sum * scale * sum, splat(std::numeric_limits<double>::max()));
     const F64 spread = greater(F64{}, share * squares - explained);
-    return nan_unless((count >= settings.least_for_spread) & (abs(sum) < kInfinity),
-                      spread / (share * (count - settings.ddof)));
+    const Mask exists = (count >= settings.least_for_spread) & (abs(sum) < kInfinity);
+    return {spread, nan_unless(exists, share * (count - settings.ddof))};
   }
 
   // A power of two just below 1 / count.
@@ -74,7 +82,7 @@ struct Variance {
   }
 
   F64 result(const Settings& settings) const {
-    return sums.variance(settings, Deviations::scale_for(sums.count));
+    return sums.variance(settings, Deviations::scale_for(sums.count)).value();
   }
 };
 
