@@ -99,7 +99,8 @@ class VarianceWindow final : public Window {
 
     // The suffixes that no window of the block starts with all go to one spare place.
     const size_t spare = block.rows;
-    Deviations suffix = suffixes[std::min(reach(), spare)] = {};
+    Deviations suffix;
+    suffixes[std::min(reach(), spare)] = suffix;
     const auto extend = [&](const Tile tile, size_t first, size_t rows) {
       for (size_t row = rows; row-- > 0;) {
         suffix.push(load(tile.row(row)), pivot);
