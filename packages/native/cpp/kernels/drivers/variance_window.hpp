@@ -94,7 +94,6 @@ class VarianceWindow final : public Window {
   LAZARR_INLINE void slide_block(const Block& block, Deviations* suffixes, PendingRoots& roots,
                                  Lookahead& ahead) const {
     const Settings settings = settings_;
-    const F64 scale = Deviations::scale_for(splat(static_cast<double>(window())));
     const F64 pivot = latest_before(block);
 
     // The suffixes that no window of the block starts with all go to one spare place.
@@ -119,7 +118,7 @@ class VarianceWindow final : public Window {
     const auto next_variance = [&](size_t row) LAZARR_LAMBDA_INLINE {
       prefix.push(load(block.values.row(row)), pivot);
       ahead.advance<kWidth>();
-      return (suffixes[row] + prefix).variance(settings, scale);
+      return (suffixes[row] + prefix).small_variance(settings);
     };
     // Each division comes a row late, so that it does not clog the CPU while it waits.
     Fraction variance = next_variance(0);
@@ -128,8 +127,24 @@ class VarianceWindow final : public Window {
       variance = next_variance(row);
     }
     store(block.output.row(block.rows - 1), variance.value());
+    const F64 bound = (suffix.squares + prefix.squares) * static_cast<double>(2 * window());
+    if (const Mask is_vast = is_present(pivot) & ~(bound < kInfinity); any(is_vast)) [[unlikely]] {
+      redo_vast(block, suffixes, pivot, is_vast);
+    }
     if (any((suffixes[block.rows - 1].count == 0) & (prefix.count > 0))) [[unlikely]] {
       mend(block.values, block.output, block.rows, suffixes);
+    }
+  }
+
+  // For the lanes with an infinity, or with squares that may have overflowed.
+  [[gnu::noinline]] void redo_vast(const Block block, const Deviations* suffixes, F64 pivot,
+                                   Mask is_vast) const {
+    const Settings settings = settings_;
+    Deviations prefix;
+    for (size_t row = 0; row < block.rows; ++row) {
+      prefix.push(load(block.values.row(row)), pivot);
+      Cell* const cells = block.output.row(row);
+      store(cells, select(is_vast, (suffixes[row] + prefix).variance(settings), load(cells)));
     }
   }
 

@@ -32,14 +32,20 @@ struct Deviations {
     return {count + other.count, sum + other.sum, squares + other.squares};
   }
 
-  // (n·squares − sum²) / (n·(n − ddof)), which divides once. Both sides are multiplied by `scale`,
-  // from scale_for(n or more), so that no product overflows unless the squares have.
-  Fraction variance(const Settings& settings, F64 scale) const {
+  // (n·squares − sum²) / (n·(n − ddof)), which divides once. n·squares must be finite.
+  Fraction small_variance(const Settings& settings) const {
+    return {greater(F64{}, count * squares - sum * sum),
+            nan_unless(count >= settings.least_for_spread, count * (count - settings.ddof))};
+  }
+
+  // The same with both sides scaled down, so that no product overflows unless the squares have.
+  F64 variance(const Settings& settings) const {
+    const F64 scale = scale_for(count);
     const F64 share = count * scale;
     const F64 explained = lesser(sum * scale * sum, splat(std::numeric_limits<double>::max()));
     const F64 spread = greater(F64{}, share * squares - explained);
-    const Mask exists = (count >= settings.least_for_spread) & (abs(sum) < kInfinity);
-    return {spread, nan_unless(exists, share * (count - settings.ddof))};
+    return nan_unless((count >= settings.least_for_spread) & (abs(sum) < kInfinity),
+                      spread / (share * (count - settings.ddof)));
   }
 
   // A power of two just below 1 / count.
@@ -81,9 +87,7 @@ struct Variance {
     pivot = mean;
   }
 
-  F64 result(const Settings& settings) const {
-    return sums.variance(settings, Deviations::scale_for(sums.count)).value();
-  }
+  F64 result(const Settings& settings) const { return sums.variance(settings); }
 };
 
 // The standard deviation of any state whose result is a variance.
