@@ -13,6 +13,25 @@ test("a variance is right wherever its squares are", () => {
   expect(lz.nanvar([1, 2, 3], { ddof: 2.5 })).toBe(4);
 });
 
+test("a moving variance is right where the count times its squares overflows", () => {
+  const sizes = [1, 2 ** 508, 3, 2 ** -500, 2 ** 508];
+  const rows = Array.from({ length: 200 }, (_, at) => sizes.map((size) => (-1) ** at * size));
+  const full = (move) => move(rows, 30, { axis: 0 }).toArray().slice(29);
+  expect(full(lz.moveVar)).toEqual(Array(171).fill(sizes.map((size) => size * size)));
+  expect(full(lz.moveStd)).toEqual(Array(171).fill(sizes));
+});
+
+test.each([
+  ["moveArgmax", -Infinity],
+  ["moveArgmin", Infinity],
+])("%s finds the newest %d among NaN", (name, worst) => {
+  const lane = Array.from({ length: 90 }, (_, at) => (at % 11 < 2 ? worst : Number.NaN));
+  const ages = lane.map((_, at) => Math.max((at % 11) - 1, 0));
+  expect(lz[name](lane, 7, { minCount: 1 }).toArray()).toEqual(
+    ages.map((age) => (age < 7 ? age : Number.NaN)),
+  );
+});
+
 test.each([[[1, Infinity]], [[Infinity, 1]], [[1, 2, -Infinity]]])("%j has no variance", (a) => {
   expect(lz.nanvar(a)).toBeNaN();
   expect(lz.moveCov(a, a, 3, { minCount: 1 }).data.at(-1)).toBeNaN();

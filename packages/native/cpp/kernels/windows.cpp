@@ -12,7 +12,7 @@ template <class State>
 constexpr auto window = make<MergedWindow<State>>;
 
 template <class Order>
-constexpr auto age_of = make<MergedWindow<CountedArgExtremum<Order>, Gives::kAge>>;
+constexpr auto age_of = make<MergedWindow<NewestExtremum<Order>, Gives::kAge>>;
 
 template <class State>
 constexpr auto rounded = make<MergedWindow<State, Gives::kFloat32>>;

@@ -77,7 +77,7 @@ class MergedWindow final : public Window {
     for (size_t row = 0; row < rows; ++row) __builtin_prefetch(block.from(row, 0).data);
   }
 
-  // Positions fall as the rows go on, so that of equal values the newest wins.
+  // Positions count back from the block's first row.
   template <class Element>
   LAZARR_INLINE static Sample sample_in(const Series& series, size_t row, size_t index,
                                         F64 position) {
@@ -107,7 +107,7 @@ class MergedWindow final : public Window {
     for (size_t row = reach(); row-- > 0;) {
       position += 1;
       for_each_vector<kCount>([&](size_t index) LAZARR_LAMBDA_INLINE {
-        push(states[index], sample_in<Element>(before, row, index, position), settings);
+        push_earlier(states[index], sample_in<Element>(before, row, index, position), settings);
       });
       keep(row);
     }

@@ -108,22 +108,43 @@ struct ArgExtremum {
   F64 result(const Settings&) const { return select(position < kInfinity, position, splat(-1)); }
 };
 
-// The same, or NaN if there are too few values.
+// The same for windows, where the newest of equals wins and too few values give NaN. It is told
+// the order of its samples, and so need not compare their positions.
 template <class Order>
-struct CountedArgExtremum {
-  ArgExtremum<Order> where;
+struct NewestExtremum {
+  using Key = typename Order::Vector;
+
+  Key value = Order::worst();
+  // Anything while the count is 0.
+  F64 position{};
   F64 count{};
 
   void push(const Sample& sample) {
-    where.push(sample);
-    count = count_where(sample.has<typename Order::Vector>(), count);
+    take(sample, sample.has<Key>() & ~Order::beats(value, sample.key<Key>()));
   }
-  void merge(const CountedArgExtremum& other) {
-    where.merge(other.where);
-    count += other.count;
+  void push_earlier(const Sample& sample) {
+    take(sample, Order::beats(candidate(sample), value) | (count == 0));
+  }
+  void merge(const NewestExtremum& later) {
+    const Mask stays = Order::beats(value, later.value) | (later.count == 0);
+    position = select(stays, position, later.position);
+    value = Order::best(later.value, value);
+    count += later.count;
   }
   F64 result(const Settings& settings) const {
-    return nan_unless(count >= settings.least_for_pick, where.position);
+    return nan_unless(count >= settings.least_for_pick, position);
+  }
+
+ private:
+  // NaN beats nothing as it is.
+  static Key candidate(const Sample& sample) {
+    if constexpr (std::is_same_v<Key, F64>) return sample.key<Key>();
+    return select(sample.has<Key>(), sample.key<Key>(), Order::worst());
+  }
+  void take(const Sample& sample, Mask wins) {
+    position = select(wins, sample.position, position);
+    value = Order::best(candidate(sample), value);
+    count = count_where(sample.has<Key>(), count);
   }
 };
 

@@ -12,6 +12,7 @@
 // positions. These are optional:
 //
 //   push(sample, settings) and merge(later, settings), in place of the shorter forms;
+//   push_earlier(sample), which windows call for a value from before all the others;
 //   settle(), which folds call now and then to stop rounding errors from growing;
 //   overflowed(), for the lanes whose result does not fit;
 //   scan_along(), a scan with the vectors along one lane, for a state that does not round;
@@ -100,6 +101,15 @@ LAZARR_INLINE void push(State& state, const Sample& sample, const Settings& sett
     state.push(sample, settings);
   } else {
     state.push(sample);
+  }
+}
+
+template <class State>
+LAZARR_INLINE void push_earlier(State& state, const Sample& sample, const Settings& settings) {
+  if constexpr (requires { state.push_earlier(sample); }) {
+    state.push_earlier(sample);
+  } else {
+    push(state, sample, settings);
   }
 }
 
