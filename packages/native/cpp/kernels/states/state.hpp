@@ -8,8 +8,8 @@
 //   result(settings) is the statistic.
 //
 // That is all the drivers need to run it as a fold, a scan or a window, in groups and across
-// chunks. Folds and windows push in any order; a state that minds order is for scans only, or keeps
-// positions. These are optional:
+// chunks. Folds push in any order, so a state that minds order keeps positions, or is not for them.
+// Windows push in order, but backwards too unless there is a push_earlier(). These are optional:
 //
 //   push(sample, settings) and merge(later, settings), in place of the shorter forms;
 //   push_earlier(sample), which windows call for a value from before all the others;
