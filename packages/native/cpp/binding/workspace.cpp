@@ -1,8 +1,8 @@
 #include "binding/workspace.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
+#include <vector>
 
 #include "binding/environment.hpp"
 #include "binding/errors.hpp"
@@ -92,12 +92,11 @@ Pinned Workspace::pin_input(Napi::Value array) const {
   auto owner = Environment::of(array.Env()).loans->find(memory.buffer_start);
   if (owner || memory.bytes.empty()) return {std::move(owner), memory.bytes};
   // A plan counts a constant once, though each job of a convoy holds a copy.
-  using Few = std::array<double, 8>;
-  if (memory.bytes.size() <= sizeof(Few)) {
-    const auto few = std::make_shared<Few>();
-    const auto bytes = std::as_writable_bytes(std::span(*few)).first(memory.bytes.size());
-    std::ranges::copy(memory.bytes, bytes.begin());
-    return {few, bytes};
+  constexpr size_t kFewBytes = 64;
+  if (memory.bytes.size() <= kFewBytes) {
+    const auto few =
+        std::make_shared<std::vector<std::byte>>(memory.bytes.begin(), memory.bytes.end());
+    return {few, *few};
   }
   owner = std::make_shared<Buffer>(pool_, memory.bytes.size());
   std::ranges::copy(memory.bytes, owner->bytes().begin());
