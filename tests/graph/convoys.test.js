@@ -96,3 +96,15 @@ test("after an abort, no more chunks appear", async () => {
   expect(files()).toEqual(before);
   expect(before).not.toContain("c/10");
 });
+
+test("an abort does not wait for a convoy that writes to no store", async () => {
+  const x = await onDisk();
+  const controller = new AbortController();
+  const heldBack = vi.spyOn(addon, "endConvoy").mockImplementation(() => controller.abort("no"));
+  const options = { threads: 1, signal: controller.signal };
+  await expect(x.ffill(time).compute(options)).rejects.toBe("no");
+  expect(heldBack).toHaveBeenCalledOnce();
+  const [[workspace]] = heldBack.mock.calls;
+  heldBack.mockRestore();
+  addon.endConvoy(workspace);
+});

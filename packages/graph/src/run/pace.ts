@@ -1,4 +1,5 @@
 import { ConvoyQueue } from "#kernels";
+import type { Pass } from "../plan/stages.js";
 import type { RunContext } from "./context.js";
 
 /** Long beside a wake-up; short for a progress bar, and for another run that waits for a thread. */
@@ -6,6 +7,17 @@ const CONVOY_MILLISECONDS = 200;
 /** Blocks that took no time, such as absent chunks, say nothing of the next. */
 const MOST_BLOCKS = 32;
 const BLOCKS_AT_FIRST = 8;
+
+/** No convoy leaves after an abort, and the run waits only for those that write to a store. */
+function escortFor({ sinks }: Pass, run: RunContext): RunContext["writing"] {
+  if (sinks.some((sink) => sink.kind === "store" && "output" in sink.destination)) {
+    return run.writing;
+  }
+  return (start) => {
+    run.signal.throwIfAborted();
+    return start();
+  };
+}
 
 /** Sends off the jobs of one task, some blocks at a time for as long as it is to use convoys. */
 export class Pace {
@@ -18,8 +30,8 @@ export class Pace {
   #blocksAtOnce = BLOCKS_AT_FIRST;
   #lastArrival = performance.now();
 
-  constructor(blocks: number, run: RunContext, wantsConvoys: () => boolean) {
-    this.#queue = wantsConvoys() ? new ConvoyQueue(run.workspace, run.writing) : undefined;
+  constructor(pass: Pass, blocks: number, run: RunContext, wantsConvoys: () => boolean) {
+    this.#queue = wantsConvoys() ? new ConvoyQueue(run.workspace, escortFor(pass, run)) : undefined;
     this.run = { ...run, queue: this.#queue ?? run.queue };
     this.#wantsConvoys = wantsConvoys;
     this.#blocksLeft = blocks;

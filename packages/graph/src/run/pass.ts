@@ -53,7 +53,7 @@ export async function runPassTask(
 ): Promise<void> {
   const { layout, sinks, ahead } = pass;
   const task = taskAt(layout, index);
-  const pace = new Pace(sizeOf(task.blocks.shape), shared, wantsConvoys);
+  const pace = new Pace(pass, sizeOf(task.blocks.shape), shared, wantsConvoys);
   const { run } = pace;
   const context = { layout, task, cursors: new Cursors(run), run };
   const receivers = isDone(pass, context) ? [] : sinks.map((sink) => receiverFor(sink, context));
