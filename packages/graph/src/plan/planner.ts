@@ -11,7 +11,14 @@ import { byCohorts } from "./cohorts.js";
 import { Layers } from "./layers.js";
 import { type Outcome, planPass } from "./pass.js";
 import { schedule } from "./schedule.js";
-import type { Budget, Intermediate, Output, PhysicalPlan, Stage } from "./stages.js";
+import {
+  type Budget,
+  type Intermediate,
+  type Output,
+  outputsOf,
+  type PhysicalPlan,
+  type Stage,
+} from "./stages.js";
 import { nextTeam, readyWork } from "./teams.js";
 import { nodesOf } from "./trial.js";
 import { Worklist } from "./worklist.js";
@@ -61,13 +68,6 @@ function advance(worklist: Worklist, budget: Budget, { share, mayCopy }: Policy)
   return replacement ? { kind: "change", changes: [{ original, replacement }] } : alone;
 }
 
-const outputsOf = ({ work }: Stage) =>
-  work.kind === "pass"
-    ? work.sinks.flatMap((sink) =>
-        sink.kind === "store" && "output" in sink.destination ? [sink.destination.output] : [],
-      )
-    : [];
-
 function attempt(
   outputs: readonly Output[],
   budget: Budget,
@@ -100,7 +100,7 @@ function drain(worklist: Worklist, budget: Budget, policy: Policy, stages: Stage
       worklist.change(outcome.changes);
     } else {
       stages.push(...outcome.stages);
-      worklist.complete(outcome.stages.flatMap(outputsOf));
+      worklist.complete(outcome.stages.flatMap(({ work }) => outputsOf(work)));
     }
   }
   return undefined;

@@ -237,3 +237,11 @@ export interface Budget {
   /** How many processes share the tasks, each with that memory and those threads. 1 by default. */
   readonly workers?: number;
 }
+
+/** The indices of the outputs that it writes to their stores. */
+export const outputsOf = (work: Work): number[] =>
+  work.kind === "pass"
+    ? work.sinks.flatMap((sink) =>
+        sink.kind === "store" && "output" in sink.destination ? [sink.destination.output] : [],
+      )
+    : [];

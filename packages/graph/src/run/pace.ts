@@ -1,5 +1,5 @@
 import { ConvoyQueue } from "#kernels";
-import type { Pass } from "../plan/stages.js";
+import { outputsOf, type Pass } from "../plan/stages.js";
 import type { RunContext } from "./context.js";
 
 /** Long beside a wake-up; short for a progress bar, and for another run that waits for a thread. */
@@ -9,10 +9,8 @@ const MOST_BLOCKS = 32;
 const BLOCKS_AT_FIRST = 8;
 
 /** No convoy leaves after an abort, and the run waits only for those that write to a store. */
-function escortFor({ sinks }: Pass, run: RunContext): RunContext["writing"] {
-  if (sinks.some((sink) => sink.kind === "store" && "output" in sink.destination)) {
-    return run.writing;
-  }
+function escortFor(pass: Pass, run: RunContext): RunContext["writing"] {
+  if (outputsOf(pass).length > 0) return run.writing;
   return (start) => {
     run.signal.throwIfAborted();
     return start();
