@@ -98,6 +98,7 @@ class VarianceWindow final : public Window {
 
     // The suffixes that no window of the block starts with all go to one spare place.
     const size_t spare = block.rows;
+    // Assigning {} would compile to a string instruction, which is slow to start.
     Deviations suffix;
     suffixes[std::min(reach(), spare)] = suffix;
     const auto extend = [&](const Tile tile, size_t first, size_t rows) {

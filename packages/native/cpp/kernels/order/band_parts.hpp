@@ -76,6 +76,7 @@ class Parts {
                   [=](size_t place, V value) { longer[place] = value; });
     }
     for (size_t row = 0; row < rows; row += 2) {
+      // Two rows, which hold twice the lanes if those are packed as float32.
       ahead.advance<2 * sizeof(V) / sizeof(V{}[0])>();
       const std::array<V, kShared> band = extend_prefix(row, block + row - 1);
       const V oldest = *(block + row + 2 - shared_.window);
