@@ -14,6 +14,7 @@ const ADDRESS_TESTS = [
   ...["tests/kernels/", "tests/cases/cases", "tests/zarr/boxes", "tests/zarr/damage"],
   ...["tests/graph/elementwise", "tests/graph/beyond-memory", "tests/graph/sharing"],
   ...["tests/native/", "tests/fuzz/codecs", "tests/fuzz/shards", "tests/fuzz/programs"],
+  "tests/zarr/uncached",
 ];
 const MORE_ADDRESS_TESTS = [
   "tests/graph/",
@@ -23,7 +24,7 @@ const MORE_ADDRESS_TESTS = [
 ];
 const THREAD_TESTS = [
   ...["tests/native/threads", "tests/native/buffers", "tests/native/convoy"],
-  "tests/graph/sharing",
+  ...["tests/graph/sharing", "tests/zarr/uncached"],
 ];
 const MORE_THREAD_TESTS = [
   "tests/graph/convoys",

@@ -59,6 +59,8 @@ export interface EncoderDescription extends ChunkLayout {
   readonly packing?: { from: string; to: string; scale: number; offset: number; fill?: number };
   readonly compressor?: CompressorDescription;
   readonly encodedLimit: number;
+  /** `encodeFiles` keeps files of at least so many bytes out of the system's cache. */
+  readonly uncachedFrom?: number;
 }
 
 /**

@@ -142,9 +142,10 @@ export interface ArraySink {
   readonly writeShape: Shape;
   /** The most bytes that one `write` holds beside `block`. */
   readonly writeOverhead: number;
-  /** Whether those all come from the workspace. */
-  readonly writesInPool: boolean;
-  /** Whether only jobs touch what is written, and they may wait in the context's queue. */
+  /**
+   * Whether only jobs touch what is written. They take those bytes from the workspace, and may wait
+   * in the context's queue.
+   */
   readonly writesByJobs: boolean;
   /** Whether an earlier run finished every stored object in the box. */
   isWritten(box: Box): boolean;

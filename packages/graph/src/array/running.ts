@@ -43,7 +43,7 @@ export const streamedTo = (node: Node, sink: ArraySink): Output & { kind: "strea
   node,
   unit: node.shape.map((length, axis) => Partition.regular(length, sink.writeShape[axis])),
   overhead: sink.writeOverhead,
-  isPooled: sink.writesInPool,
+  isPooled: sink.writesByJobs,
 });
 
 export const explain = (x: Annotated, options: RunOptions) =>

@@ -5,11 +5,13 @@
 namespace lazarr::codecs {
 
 Encoder::Encoder(ChunkLayout layout, std::optional<Packing> packing,
-                 std::optional<Compressor> compressor, size_t encoded_limit)
+                 std::optional<Compressor> compressor, size_t encoded_limit,
+                 std::optional<size_t> uncached_from)
     : layout_(std::move(layout)),
       packing_(std::move(packing)),
       compressor_(std::move(compressor)),
-      encoded_limit_(encoded_limit) {
+      encoded_limit_(encoded_limit),
+      uncached_from_(uncached_from) {
   check_argument(!packing_ || packing_->packed_size() == layout_.item_size,
                  "the packed type is not the chunk's");
 }
@@ -22,13 +24,17 @@ size_t Encoder::store(const Supply& supply, const std::string& path, const Pool&
   const Dense chunk = stored_elements(supply, pool);
   size_t size = chunk.bytes.size();
   File::replace(path, [&](const File& file) {
-    if (!compressor_) return file.write(0, chunk.bytes);
+    const auto write = [&](Bytes encoded) {
+      if (uncached_from_ && encoded.size() >= *uncached_from_) return file.write_uncached(encoded);
+      file.write(0, encoded);
+    };
+    if (!compressor_) return write(chunk.bytes);
     const Buffer room(pool, encoded_limit_);
-    if (compressor_->to_file) {
+    if (compressor_->to_file && !uncached_from_) {
       size = compressor_->to_file(chunk.bytes, room.bytes(), pool, file);
     } else {
       size = compress(chunk.bytes, room.bytes(), pool);
-      file.write(0, room.bytes().first(size));
+      write(room.bytes().first(size));
     }
   });
   return size;

@@ -26,9 +26,10 @@ class Encoder {
     std::function<size_t(Bytes input, MutableBytes room, const Pool&, const File&)> to_file;
   };
 
-  // No encoded chunk is longer than `encoded_limit`.
+  // No encoded chunk is longer than `encoded_limit`. Files of at least `uncached_from` bytes stay
+  // out of the system's cache.
   Encoder(ChunkLayout layout, std::optional<Packing> packing, std::optional<Compressor> compressor,
-          size_t encoded_limit);
+          size_t encoded_limit, std::optional<size_t> uncached_from);
 
   const ChunkLayout& layout() const { return layout_; }
 
@@ -52,6 +53,7 @@ class Encoder {
   std::optional<Packing> packing_;
   std::optional<Compressor> compressor_;
   size_t encoded_limit_;
+  std::optional<size_t> uncached_from_;
 };
 
 }  // namespace lazarr::codecs

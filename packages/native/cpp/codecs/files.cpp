@@ -12,6 +12,8 @@
 #include <system_error>
 #include <utility>
 
+#include "runtime/thread_pool.hpp"
+
 namespace lazarr::codecs {
 namespace {
 
@@ -112,5 +114,45 @@ void File::write(size_t offset, Bytes contents) const {
     contents = contents.subspan(static_cast<size_t>(count));
   }
 }
+
+#ifdef __linux__
+
+void File::write_uncached(Bytes contents) const {
+  constexpr size_t kPage = 4096;
+  const ThreadPool::Pause pause;
+  const Bytes pages = contents.first(contents.size() / kPage * kPage);
+  const size_t done = write_directly(pages);
+  write(done, contents.subspan(done));
+  if (done == pages.size()) return;
+
+  // Only pages that are on the disk can be dropped. A system without this call keeps them.
+  const bool failed =
+      ::sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER) != 0;
+  if (failed && (errno == EIO || errno == ENOSPC || errno == EDQUOT)) fail_to("write");
+  ::posix_fadvise(descriptor_, 0, 0, POSIX_FADV_DONTNEED);
+}
+
+size_t File::write_directly(Bytes pages) const {
+  if (::fcntl(descriptor_, F_SETFL, O_DIRECT) != 0) return 0;
+  size_t done = 0;
+  while (done < pages.size()) {
+    const ssize_t count =
+        ::pwrite(descriptor_, &pages[done], std::min(pages.size() - done, kLargestTransfer),
+                 static_cast<off_t>(done));
+    if (count < 0 && errno == EINTR) continue;
+    // Each file system has its own rules for the alignment of the address and of the length.
+    if (count < 0 && errno == EINVAL) break;
+    if (count < 0) fail_to("write");
+    done += static_cast<size_t>(count);
+  }
+  if (::fcntl(descriptor_, F_SETFL, 0) != 0) fail_to("write");
+  return done;
+}
+
+#else
+
+void File::write_uncached(Bytes contents) const { write(0, contents); }
+
+#endif
 
 }  // namespace lazarr::codecs

@@ -29,9 +29,15 @@ class File {
   size_t size() const { return size_; }
   void read(size_t offset, MutableBytes into) const;
   void write(size_t offset, Bytes contents) const;
+  // Writes all of a new file, and leaves at most its last page in the system's cache. That takes
+  // as long as the disk does, so another job has the core meanwhile. Only Linux has the means.
+  void write_uncached(Bytes contents) const;
 
  private:
   explicit File(int descriptor) : descriptor_(descriptor) {}
+
+  // From memory to the disk, with no copy. Returns how many bytes the file system took that way.
+  size_t write_directly(Bytes pages) const;
 
   int descriptor_;
   size_t size_ = 0;

@@ -1,12 +1,22 @@
 #include "runtime/thread_pool.hpp"
 
 #include <algorithm>
+#include <new>
 #include <system_error>
 #include <utility>
 
 #include "core/error.hpp"
 
 namespace lazarr {
+namespace {
+
+// So many large writes keep any disk busy, and each thread has contexts outside the budget.
+constexpr size_t kMostStandIns = 8;
+
+// Of the job that this thread runs.
+thread_local ThreadPool::Share* current_share = nullptr;
+
+}  // namespace
 
 ThreadPool& ThreadPool::instance() {
   // Never destroyed: its threads may still be at work while the process exits.
@@ -18,8 +28,7 @@ void ThreadPool::submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job, 
   const auto [crew, is_urgent] = staffing;
   {
     const std::lock_guard lock(mutex_);
-    const size_t wanted = std::max(share->concurrency, cores_);
-    for (size_t added = 0; added < crew && threads_ < wanted; ++added) add_thread();
+    for (size_t member = 0; member < crew; ++member) add_thread_for(*share);
     const auto can_wait = [&](const auto& entry) {
       return entry->share == share && !entry->is_urgent;
     };
@@ -30,7 +39,34 @@ void ThreadPool::submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job, 
   wake_.notify_one();
 }
 
-void ThreadPool::add_thread() {
+ThreadPool::Pause::Pause() : share_(current_share) {
+  if (!share_) return;
+  ThreadPool& pool = instance();
+  const std::lock_guard lock(pool.mutex_);
+  ++pool.paused_;
+  --share_->running;
+  try {
+    pool.add_thread_for(*share_);
+  } catch (const std::bad_alloc&) {
+    // Then the core stays idle.
+  }
+  pool.resume_.notify_all();
+  pool.wake_.notify_one();
+}
+
+ThreadPool::Pause::~Pause() {
+  if (!share_) return;
+  ThreadPool& pool = instance();
+  std::unique_lock lock(pool.mutex_);
+  ++share_->returning;
+  pool.resume_.wait(lock, [&] { return share_->running < share_->concurrency; });
+  --share_->returning;
+  ++share_->running;
+  --pool.paused_;
+}
+
+void ThreadPool::add_thread_for(const Share& share) {
+  if (threads_ >= std::max(share.concurrency, cores_) + std::min(paused_, kMostStandIns)) return;
   try {
     std::thread([this] { work(); }).detach();
     ++threads_;
@@ -42,7 +78,7 @@ void ThreadPool::add_thread() {
 
 void ThreadPool::work() {
   const auto may_start = [](const std::shared_ptr<Entry>& entry) {
-    return entry->share->running < entry->share->concurrency;
+    return entry->share->running + entry->share->returning < entry->share->concurrency;
   };
   std::unique_lock lock(mutex_);
   for (;;) {
@@ -58,7 +94,9 @@ void ThreadPool::work() {
     if (std::ranges::any_of(waiting_, may_start)) wake_.notify_one();
 
     lock.unlock();
+    current_share = entry->share.get();
     entry->job->run();
+    current_share = nullptr;
     lock.lock();
     // The first thread to return found no work left, so no other need join.
     if (std::exchange(entry->vacancies, 0) > 0) waiting_.erase(std::ranges::find(waiting_, entry));
@@ -69,6 +107,7 @@ void ThreadPool::work() {
       lock.lock();
     }
     --entry->share->running;
+    if (entry->share->returning > 0) resume_.notify_all();
   }
 }
 

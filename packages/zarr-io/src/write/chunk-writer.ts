@@ -20,7 +20,7 @@ import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { type ChunkFormat, fillOf, storedDType } from "./array-spec.js";
 import { type Delivery, type Encoded, setWhole, streamShard } from "./delivery.js";
-import type { WriteBehind } from "./write-behind.js";
+import { LEAST_UNCACHED_BYTES, WriteBehind } from "./write-behind.js";
 
 /** Small chunks go to one native job together, up to these bounds. */
 const BATCH_CHUNKS = 64;
@@ -43,9 +43,7 @@ export class ChunkWriter {
   readonly objectShape: Shape;
   /** The most bytes that one write holds beside its block. */
   readonly overhead: number;
-  /** Whether those all come from the workspace. */
-  readonly isPooled: boolean;
-  /** Whether its jobs may wait in a queue. Write-behind must follow each file as it is written. */
+  /** Whether native jobs do all the work. They take those bytes from the workspace. */
   readonly writesByJobs: boolean;
   readonly #label: string;
   readonly #place: Place<WritableStore>;
@@ -72,7 +70,7 @@ export class ChunkWriter {
     keys: KeyEncoding,
     shape: Shape,
     format: ChunkFormat,
-    behind?: WriteBehind,
+    { isUncached }: { isUncached: boolean },
   ) {
     const { dtype, chunks, shards, packing, compression } = format;
     const { store, path } = place;
@@ -83,7 +81,6 @@ export class ChunkWriter {
     this.#place = place;
     this.#keys = keys;
     this.#format = format;
-    this.#behind = behind;
     this.#counts = gridOf(this.objectShape, chunks);
     this.#encodedLimit = compressor ? compressedLimit(compressor.name, chunkBytes) : chunkBytes;
     this.#encoder = addon.createEncoder({
@@ -99,10 +96,13 @@ export class ChunkWriter {
       },
       compressor,
       encodedLimit: this.#encodedLimit,
+      uncachedFrom: isUncached ? LEAST_UNCACHED_BYTES : undefined,
     });
 
     const isNative = shards === undefined && compressor === compression;
-    this.#folder = isNative && store.folder ? join(store.folder, path) : undefined;
+    const folder = store.folder ? join(store.folder, path) : undefined;
+    this.#folder = isNative ? folder : undefined;
+    this.#behind = isUncached && folder && !isNative ? new WriteBehind(folder) : undefined;
     this.#streams = shards !== undefined && store.setFrom !== undefined;
     const batchBytes = this.#folder || this.#streams ? DISK_BATCH_BYTES : BATCH_BYTES;
     this.#batchSize = clamp(batchBytes / chunkBytes, BATCH_CHUNKS);
@@ -126,8 +126,7 @@ export class ChunkWriter {
     );
     this.#lanes = clamp(IN_FLIGHT_BYTES / perBatch, lanes);
     this.overhead = this.#lanes * perBatch;
-    this.isPooled = this.#folder !== undefined;
-    this.writesByJobs = this.#folder !== undefined && behind === undefined;
+    this.writesByJobs = this.#folder !== undefined;
   }
 
   /** Skips the objects whose keys `isWritten` accepts. */
@@ -138,11 +137,15 @@ export class ChunkWriter {
       const finish = (bytes: number) => {
         io.counts.chunksWritten += objects.length;
         io.counts.bytesWritten += bytes;
-        return at(this.#label, () => this.#behind?.follow(objects, bytes, io));
       };
       const folder = this.#folder;
-      if (folder === undefined)
-        return finish(await at(this.#label, () => this.#deliver(objects, box, block, io)));
+      if (folder === undefined) {
+        return at(this.#label, async () => {
+          const bytes = await this.#deliver(objects, box, block, io);
+          finish(bytes);
+          await this.#behind?.follow(objects, bytes, io);
+        });
+      }
       const job = () => jobOf(objects, this.#format.chunks, box, block);
       return (io.queue ?? io.workspace).run({
         place: () => this.#label,

@@ -6,7 +6,7 @@ import type { KeyEncoding } from "../metadata/chunk-keys.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { type ChunkFormat, storedDType } from "./array-spec.js";
 import { ChunkWriter } from "./chunk-writer.js";
-import { writeBehindFor } from "./write-behind.js";
+import { outgrowsCache } from "./write-behind.js";
 
 /** Where the chunks of an array go. */
 export interface ChunkTarget {
@@ -21,15 +21,13 @@ export interface ChunkTarget {
 
 export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): ArraySink {
   const { label, chunkPlace, keys, isScratch } = target;
-  const bytes = bytesOf(shape, storedDType(format));
-  const behind = isScratch ? undefined : writeBehindFor(chunkPlace, bytes);
-  const writer = new ChunkWriter(label, chunkPlace, keys, shape, format, behind);
+  const isUncached = !isScratch && outgrowsCache(bytesOf(shape, storedDType(format)));
+  const writer = new ChunkWriter(label, chunkPlace, keys, shape, format, { isUncached });
   return {
     label,
     dtype: format.dtype,
     writeShape: writer.objectShape,
     writeOverhead: writer.overhead,
-    writesInPool: writer.isPooled,
     writesByJobs: writer.writesByJobs,
     isWritten(box) {
       for (const cell of cellsOf(box, writer.objectShape)) {

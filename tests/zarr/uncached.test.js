@@ -1,0 +1,158 @@
+// An array far larger than the system's cache is kept out of it.
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, statfsSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import * as lz from "lazarr";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Workspace } from "#kernels";
+import { addon } from "#native";
+import { root } from "../../scripts/shell.js";
+import { describeIf } from "../support/requirements.js";
+import { temporaryFolder } from "../support/temporary.js";
+import { loadStore } from "./support/stores.js";
+
+const MEBIBYTE = 2 ** 20;
+
+function pretendMemory(bytes) {
+  vi.spyOn(process, "constrainedMemory").mockReturnValue(bytes);
+  onTestFinished(() => vi.restoreAllMocks());
+}
+
+/** The names of the files in each piece of advice. */
+function watchAdvice() {
+  const { mock } = vi.spyOn(addon, "evictFiles");
+  return () => mock.calls.flatMap(([, paths]) => paths.map((path) => basename(path)));
+}
+
+/** Noise hardly compresses, so its files are over a mebibyte. None is a whole number of pages. */
+const CHUNK = 200_001;
+const noise = (chunks = CHUNK) => lz.random(12 * CHUNK, { seed: 1, chunks });
+const WRITE = { chunks: CHUNK, memory: "256MB" };
+
+/** The share of the chunks' bytes that comes from the disk when they are read. */
+function shareFromDisk(folder) {
+  const fetched = () => Number(/^read_bytes: (\d+)/m.exec(readFileSync("/proc/self/io"))[1]);
+  const paths = readdirSync(join(folder, "c")).map((name) => join(folder, "c", name));
+  const before = fetched();
+  const total = paths.reduce((sum, path) => sum + readFileSync(path).length, 0);
+  return (fetched() - before) / total;
+}
+
+const CASES = [
+  ["blosc", CHUNK],
+  ["zstd", CHUNK],
+  ["none", CHUNK],
+  // The later chunks of a block start within a page, which direct I/O refuses.
+  ["none", 3 * CHUNK],
+];
+
+test.each(CASES)("the files are the same with %s, from blocks of %i", async (codec, block) => {
+  const [cached, uncached] = [temporaryFolder(), temporaryFolder()];
+  await noise(block).toZarr(cached, { ...WRITE, codec });
+  pretendMemory(40e6);
+  await noise(block).toZarr(uncached, { ...WRITE, codec, threads: 3 });
+  const chunksOf = (folder) =>
+    Array.from({ length: 12 }, (_, index) => readFileSync(join(folder, "c", String(index))));
+  expect(Buffer.concat(chunksOf(uncached)).equals(Buffer.concat(chunksOf(cached)))).toBe(true);
+  expect([...loadStore(uncached).keys()]).toEqual([...loadStore(cached).keys()]);
+});
+
+test("the tasks of a scan take turns on one thread", async () => {
+  pretendMemory(40e6);
+  const folder = temporaryFolder();
+  const ones = lz.full([10, 3 * CHUNK], 1, { chunks: [1, CHUNK] });
+  await ones.cumsum({ axis: 0 }).toZarr(folder, { codec: "none", memory: "256MB", threads: 1 });
+  const stored = await lz.open(folder);
+  const extremes = await lz.compute([stored.min({ axis: 1 }), stored.max({ axis: 1 })], {
+    memory: "256MB",
+  });
+  for (const { data } of extremes) expect([...data]).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
+});
+
+test("a disk that takes no more is a clear error, and leaves no part of a file", async () => {
+  const folder = temporaryFolder();
+  const script = `
+    import * as lz from "lazarr";
+    process.constrainedMemory = () => 40e6;
+    await lz.random(4e6, { chunks: 5e5 }).toZarr(process.argv[1], { memory: "256MB" })
+      .catch(({ code, message }) => console.log(code, message));`;
+  const limited = ["-c", 'ulimit -f 2001 && exec "$@"', "sh", process.execPath];
+  const args = [...limited, "--input-type=module", "-e", script, folder];
+  const env = { PATH: process.env.PATH };
+  expect(String(execFileSync("sh", args, { cwd: root, env }))).toMatch(
+    /^IO .*chunk c\/\d: cannot write it: .*too large/i,
+  );
+  expect(readdirSync(join(folder, "c"))).toEqual([]);
+});
+
+/** Others have no disk, or a cache of their own. */
+const FILE_SYSTEMS = { ext4: 0xef53, xfs: 0x58465342, overlay: 0x794c7630 };
+const hasDisk = Object.values(FILE_SYSTEMS).includes(statfsSync(tmpdir()).type);
+
+describeIf(hasDisk, "a temporary folder on ext4 or XFS", "the page cache", () => {
+  test.each(CASES)("keeps no files with %s, from blocks of %i", async (codec, block) => {
+    pretendMemory(40e6);
+    const folder = temporaryFolder();
+    await noise(block).toZarr(folder, { ...WRITE, codec });
+    expect(shareFromDisk(folder)).toBeGreaterThan(0.9);
+  });
+
+  test.each([
+    ["arrays that fit", 400e6, CHUNK],
+    ["small files", 40e6, 100_000],
+  ])("keeps %s", async (_, memory, chunks) => {
+    pretendMemory(memory);
+    const folder = temporaryFolder();
+    await noise().toZarr(folder, { ...WRITE, chunks });
+    expect(shareFromDisk(folder)).toBeLessThan(0.1);
+  });
+
+  test.each([
+    [MEBIBYTE, true],
+    [undefined, false],
+  ])("with uncachedFrom %s, whether a later job passes a write is %s", async (from, passes) => {
+    const workspace = new Workspace({ threads: 1, retain: 0 });
+    onTestFinished(() => workspace.close());
+    const [folder, length] = [temporaryFolder(), 8 * MEBIBYTE];
+    const block = workspace.allocateBytes(length).fill(1);
+    const layout = { shape: [length], strides: [1], fill: Uint8Array.of(0) };
+    const encoder = addon.createEncoder({ ...layout, encodedLimit: length, uncachedFrom: from });
+    const whole = Float64Array.of(1, 0, 0, -1, 0, length);
+    const first = [];
+    // The write may be over before another thread has started, so one try could miss it.
+    while (first.length < 10 && !first.includes("later")) {
+      const jobs = [
+        addon
+          .encodeFiles(workspace.handle, encoder, ["0"], whole, block, folder)
+          .then(() => "write"),
+        addon.evictFiles(workspace.handle, []).then(() => "later"),
+      ];
+      first.push(await Promise.race(jobs));
+      await Promise.all(jobs);
+    }
+    expect(first.includes("later")).toBe(passes);
+  });
+});
+
+const counting = (length) => lz.arange(length, { dtype: "float64", chunks: MEBIBYTE });
+const SHARDS = { codec: "none", chunks: 2 ** 14, shards: MEBIBYTE, threads: 1 };
+
+test("each shard is sent to the disk, and later dropped", async () => {
+  pretendMemory(400e6);
+  const advised = watchAdvice();
+  const [folder, x] = [temporaryFolder(), counting(20 * MEBIBYTE)];
+  await x.toZarr(folder, SHARDS);
+  const times = (name) => advised().filter((other) => other === name).length;
+  expect([times("0"), times("10"), times("19")]).toEqual([2, 1, 1]);
+  expect((await (await lz.open(folder)).ne(x).sum().compute()).item()).toBe(0);
+});
+
+test("shards that may stay in the cache, and small ones, are left alone", async () => {
+  pretendMemory(400e6);
+  const advised = watchAdvice();
+  await counting(2 * MEBIBYTE).toZarr(temporaryFolder(), SHARDS);
+  const zeros = lz.full(16 * MEBIBYTE, 0, { chunks: MEBIBYTE });
+  await zeros.toZarr(temporaryFolder(), { ...SHARDS, codec: "zstd" });
+  expect(advised()).toEqual([]);
+});
