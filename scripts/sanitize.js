@@ -24,7 +24,7 @@ const MORE_ADDRESS_TESTS = [
 ];
 const THREAD_TESTS = [
   ...["tests/native/threads", "tests/native/buffers", "tests/native/convoy"],
-  ...["tests/graph/sharing", "tests/zarr/uncached"],
+  ...["tests/native/pause", "tests/graph/sharing", "tests/zarr/uncached"],
 ];
 const MORE_THREAD_TESTS = [
   "tests/graph/convoys",

@@ -1,14 +1,12 @@
 // An array far larger than the system's cache is kept out of it.
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, statfsSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import * as lz from "lazarr";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Workspace } from "#kernels";
 import { addon } from "#native";
 import { root } from "../../scripts/shell.js";
-import { describeIf } from "../support/requirements.js";
+import { describeWithDisk } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { loadStore } from "./support/stores.js";
 
@@ -86,11 +84,7 @@ test("a disk that takes no more is a clear error, and leaves no part of a file",
   expect(readdirSync(join(folder, "c"))).toEqual([]);
 });
 
-/** Others have no disk, or a cache of their own. */
-const FILE_SYSTEMS = { ext4: 0xef53, xfs: 0x58465342, overlay: 0x794c7630 };
-const hasDisk = Object.values(FILE_SYSTEMS).includes(statfsSync(tmpdir()).type);
-
-describeIf(hasDisk, "a temporary folder on ext4 or XFS", "the page cache", () => {
+describeWithDisk("the page cache", () => {
   test.each(CASES)("keeps no files with %s, from blocks of %i", async (codec, block) => {
     pretendMemory(40e6);
     const folder = temporaryFolder();
@@ -106,32 +100,6 @@ describeIf(hasDisk, "a temporary folder on ext4 or XFS", "the page cache", () =>
     const folder = temporaryFolder();
     await noise().toZarr(folder, { ...WRITE, chunks });
     expect(shareFromDisk(folder)).toBeLessThan(0.1);
-  });
-
-  test.each([
-    [MEBIBYTE, true],
-    [undefined, false],
-  ])("with uncachedFrom %s, whether a later job passes a write is %s", async (from, passes) => {
-    const workspace = new Workspace({ threads: 1, retain: 0 });
-    onTestFinished(() => workspace.close());
-    const [folder, length] = [temporaryFolder(), 8 * MEBIBYTE];
-    const block = workspace.allocateBytes(length).fill(1);
-    const layout = { shape: [length], strides: [1], fill: Uint8Array.of(0) };
-    const encoder = addon.createEncoder({ ...layout, encodedLimit: length, uncachedFrom: from });
-    const whole = Float64Array.of(1, 0, 0, -1, 0, length);
-    const first = [];
-    // The write may be over before another thread has started, so one try could miss it.
-    while (first.length < 10 && !first.includes("later")) {
-      const jobs = [
-        addon
-          .encodeFiles(workspace.handle, encoder, ["0"], whole, block, folder)
-          .then(() => "write"),
-        addon.evictFiles(workspace.handle, []).then(() => "later"),
-      ];
-      first.push(await Promise.race(jobs));
-      await Promise.all(jobs);
-    }
-    expect(first.includes("later")).toBe(passes);
   });
 });
 

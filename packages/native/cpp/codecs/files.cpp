@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -92,6 +93,25 @@ File::~File() {
 }
 
 void File::read(size_t offset, MutableBytes into) const {
+  const std::optional<size_t> cached = read_cached(offset, into);
+  if (!cached) return read_all(offset, into);
+  if (*cached == into.size()) return;
+  const ThreadPool::Pause pause;
+  read_all(offset + *cached, into.subspan(*cached));
+}
+
+std::optional<size_t> File::read_cached([[maybe_unused]] size_t offset,
+                                        [[maybe_unused]] MutableBytes into) const {
+#ifdef RWF_NOWAIT
+  const iovec part{into.data(), into.size()};
+  const ssize_t count = ::preadv2(descriptor_, &part, 1, static_cast<off_t>(offset), RWF_NOWAIT);
+  if (count >= 0) return static_cast<size_t>(count);
+  if (errno == EAGAIN) return 0;
+#endif
+  return std::nullopt;
+}
+
+void File::read_all(size_t offset, MutableBytes into) const {
   while (!into.empty()) {
     const ssize_t count = ::pread(descriptor_, into.data(), std::min(into.size(), kLargestTransfer),
                                   static_cast<off_t>(offset));

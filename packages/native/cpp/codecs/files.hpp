@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "codecs/bytes.hpp"
@@ -27,6 +28,7 @@ class File {
   ~File();
 
   size_t size() const { return size_; }
+  // Another job has the core while this waits for the disk.
   void read(size_t offset, MutableBytes into) const;
   void write(size_t offset, Bytes contents) const;
   // Writes all of a new file, and leaves at most its last page in the system's cache. That takes
@@ -36,6 +38,10 @@ class File {
  private:
   explicit File(int descriptor) : descriptor_(descriptor) {}
 
+  // Reads until a byte is not in the system's cache, and returns how many were. Nothing if the
+  // file system cannot tell, or on an error, which `read_all` will meet again.
+  std::optional<size_t> read_cached(size_t offset, MutableBytes into) const;
+  void read_all(size_t offset, MutableBytes into) const;
   // From memory to the disk, with no copy. Returns how many bytes the file system took that way.
   size_t write_directly(Bytes pages) const;
 
