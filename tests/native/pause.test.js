@@ -1,10 +1,11 @@
 // A job that waits for the disk leaves its core to the next.
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { Workspace } from "#kernels";
 import { addon } from "#native";
-import { describeWithDisk } from "../support/requirements.js";
+import { describeWithDisk, dirtiedDuring, fetchedDuring } from "../support/disk.js";
 import { temporaryFolder } from "../support/temporary.js";
 
 const LENGTH = 8 << 20;
@@ -17,26 +18,41 @@ function setUp({ isUncached }) {
   onTestFinished(() => workspace.close());
   const { handle } = workspace;
   const folder = temporaryFolder();
-  const encoder = addon.createEncoder({ ...CHUNK, uncachedFrom: isUncached ? 0 : undefined });
+  const encoder = addon.createEncoder(CHUNK);
+  const compressor = { name: "zstd", level: 9, checksum: false };
+  const slowEncoder = addon.createEncoder({ ...CHUNK, compressor });
+  const uncachedFrom = isUncached ? 0 : undefined;
   const decoder = addon.createDecoder({ ...CHUNK, steps: [] });
   const [block, copy] = [0, 1].map(() => workspace.allocateBytes(LENGTH));
   const words = new Uint32Array(block.buffer);
   for (let index = 0; index < words.length; index++) words[index] = index;
   return {
     folder,
-    write: (key = "0") => addon.encodeFiles(handle, encoder, [key], WHOLE, block, folder),
+    write: (key = "0") =>
+      addon.encodeFiles(handle, encoder, [key], WHOLE, block, folder, uncachedFrom),
     read: (key = "0") => addon.decodeFiles(handle, decoder, [key], WHOLE, copy.fill(0), folder),
+    compute: () => addon.encodeBytes(handle, slowEncoder, ["0"], WHOLE, block, copy),
+    idle: () => addon.evictFiles(handle, []),
     isCopied: () => Buffer.compare(block, copy) === 0,
-    /** Submits a job with nothing to do, and tells whether it ends first. */
-    async isPassed(job) {
-      const jobs = [job.then(() => false), addon.evictFiles(handle, []).then(() => true)];
-      const [first] = await Promise.all([Promise.race(jobs), ...jobs]);
-      return first;
-    },
   };
 }
 
-/** The disk may be done before another thread has started, so one try could miss it. */
+/** The jobs' indices, in the order in which they end. */
+async function orderOf(...jobs) {
+  const order = [];
+  await Promise.all(jobs.map((job, index) => job.then(() => order.push(index))));
+  return order.join();
+}
+
+/** How many bytes come from the disk when one byte of a file is read. */
+function fetchedFor(path, position) {
+  const file = openSync(path);
+  const fetched = fetchedDuring(() => readSync(file, new Uint8Array(1), 0, 1, position));
+  closeSync(file);
+  return fetched;
+}
+
+/** A quick disk or another process can spoil one try. */
 async function happens(attempt) {
   for (let tries = 0; tries < 25; tries++) if (await attempt()) return true;
   return false;
@@ -44,29 +60,43 @@ async function happens(attempt) {
 
 describeWithDisk("with one thread", () => {
   test.each([true, false])("a write is passed only if it is uncached: %s", async (isUncached) => {
-    const { write, isPassed } = setUp({ isUncached });
-    expect(await happens(() => isPassed(write()))).toBe(isUncached);
+    const { write, idle } = setUp({ isUncached });
+    expect(await happens(async () => (await orderOf(write(), idle())) === "1,0")).toBe(isUncached);
   });
 
   test.each([true, false])("a read is passed only if it is uncached: %s", async (isUncached) => {
-    const { write, read, isPassed, isCopied } = setUp({ isUncached });
-    expect(await happens(() => write().then(() => isPassed(read())))).toBe(isUncached);
+    const { write, read, idle, isCopied } = setUp({ isUncached });
+    const isPassed = async () => (await orderOf(read(), idle())) === "1,0";
+    expect(await happens(() => write().then(isPassed))).toBe(isUncached);
     expect(isCopied()).toBe(true);
+  });
+
+  test("a write waits for the job that took its core, and goes before the next", async () => {
+    const { write, compute, idle } = setUp({ isUncached: true });
+    expect(await happens(async () => (await orderOf(write(), compute(), idle())) === "1,0,2")).toBe(
+      true,
+    );
+  });
+
+  test("an uncached write makes no copy in the cache", async () => {
+    const { write } = setUp({ isUncached: true });
+    expect(await happens(async () => (await dirtiedDuring(write)) < LENGTH / 4096 / 4)).toBe(true);
   });
 
   test("a read goes on from where the cache ends", async () => {
     const { folder, write, read, isCopied } = setUp({ isUncached: true });
     await write();
-    const file = openSync(join(folder, "0"));
-    readSync(file, new Uint8Array(1));
-    closeSync(file);
+    expect(fetchedFor(join(folder, "0"), 0)).toBeGreaterThan(0);
     expect([await read(), isCopied()]).toEqual([LENGTH, true]);
   });
 
-  test("more jobs wait at once than there are threads to stand in, and all end", async () => {
+  test("more jobs wait than there are threads to stand in, and those threads end", async () => {
     const { write, read, isCopied } = setUp({ isUncached: true });
-    const keys = Array.from({ length: 12 }, (_, index) => String(index));
+    const threads = () => readdirSync("/proc/self/task").length;
+    const keys = Array.from({ length: availableParallelism() + 10 }, (_, index) => String(index));
     expect(await Promise.all(keys.map(write))).toEqual(keys.map(() => LENGTH));
+    const most = threads();
+    await expect.poll(threads, { timeout: 10_000 }).toBeLessThan(most);
     for (const key of keys) expect([await read(key), isCopied()]).toEqual([LENGTH, true]);
   });
 });

@@ -1,6 +1,5 @@
 // Suites that need more than Node say so when they skip. Under .ci/run they fail instead.
-import { existsSync, statfsSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "vitest";
 import { root } from "../../scripts/shell.js";
@@ -30,17 +29,6 @@ export const describeWithPython = (name, body, environment = "peers") =>
   describeIf(
     existsSync(join(pythonPath(environment), "../../installed.txt")),
     `Python packages; run \`node scripts/python.js ${environment}\``,
-    name,
-    body,
-  );
-
-/** Others have no disk, or a cache of their own. */
-const FILE_SYSTEMS = { ext4: 0xef53, xfs: 0x58465342 };
-
-export const describeWithDisk = (name, body) =>
-  describeIf(
-    Object.values(FILE_SYSTEMS).includes(statfsSync(tmpdir()).type),
-    "a temporary folder on ext4 or XFS",
     name,
     body,
   );

@@ -1,12 +1,12 @@
 // An array far larger than the system's cache is kept out of it.
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import * as lz from "lazarr";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { addon } from "#native";
 import { root } from "../../scripts/shell.js";
-import { describeWithDisk } from "../support/requirements.js";
+import { describeWithDisk, fetchedDuring } from "../support/disk.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { loadStore } from "./support/stores.js";
 
@@ -30,11 +30,9 @@ const WRITE = { chunks: CHUNK, memory: "256MB" };
 
 /** The share of the chunks' bytes that comes from the disk when they are read. */
 function shareFromDisk(folder) {
-  const fetched = () => Number(/^read_bytes: (\d+)/m.exec(readFileSync("/proc/self/io"))[1]);
   const paths = readdirSync(join(folder, "c")).map((name) => join(folder, "c", name));
-  const before = fetched();
-  const total = paths.reduce((sum, path) => sum + readFileSync(path).length, 0);
-  return (fetched() - before) / total;
+  const total = paths.reduce((sum, path) => sum + statSync(path).size, 0);
+  return fetchedDuring(() => paths.map((path) => readFileSync(path))) / total;
 }
 
 const CASES = [
@@ -56,7 +54,7 @@ test.each(CASES)("the files are the same with %s, from blocks of %i", async (cod
   expect([...loadStore(uncached).keys()]).toEqual([...loadStore(cached).keys()]);
 });
 
-test("the tasks of a scan take turns on one thread", async () => {
+test("a scan whose tasks share one thread is right", async () => {
   pretendMemory(40e6);
   const folder = temporaryFolder();
   const ones = lz.full([10, 3 * CHUNK], 1, { chunks: [1, CHUNK] });
@@ -106,11 +104,14 @@ describeWithDisk("the page cache", () => {
 const counting = (length) => lz.arange(length, { dtype: "float64", chunks: MEBIBYTE });
 const SHARDS = { codec: "none", chunks: 2 ** 14, shards: MEBIBYTE, threads: 1 };
 
-test("each shard is sent to the disk, and later dropped", async () => {
+test.each([
+  ["shard", (x) => x, SHARDS],
+  ["file of a lone task", (x) => x.ffill({ method: "sequential" }), { codec: "none", threads: 2 }],
+])("each %s is sent to the disk, and later dropped", async (_, step, options) => {
   pretendMemory(400e6);
   const advised = watchAdvice();
   const [folder, x] = [temporaryFolder(), counting(20 * MEBIBYTE)];
-  await x.toZarr(folder, SHARDS);
+  await step(x).toZarr(folder, options);
   const times = (name) => advised().filter((other) => other === name).length;
   expect([times("0"), times("10"), times("19")]).toEqual([2, 1, 1]);
   expect((await (await lz.open(folder)).ne(x).sum().compute()).item()).toBe(0);

@@ -59,8 +59,6 @@ export interface EncoderDescription extends ChunkLayout {
   readonly packing?: { from: string; to: string; scale: number; offset: number; fill?: number };
   readonly compressor?: CompressorDescription;
   readonly encodedLimit: number;
-  /** `encodeFiles` keeps files of at least so many bytes out of the system's cache. */
-  readonly uncachedFrom?: number;
 }
 
 /**
@@ -68,13 +66,14 @@ export interface EncoderDescription extends ChunkLayout {
  * the block's strides, then for each key: the offset in the block; the offset in the stored object
  * (-1 for an absent chunk) and the length there (-1 for all); the start and shape within the chunk.
  */
-type ChunkJob<Codec, Place> = (
+type ChunkJob<Codec, Place, Rest extends unknown[] = []> = (
   workspace: WorkspaceHandle,
   codec: Codec,
   keys: readonly string[],
   layout: Float64Array,
   block: TypedArray,
   place: Place,
+  ...rest: Rest
 ) => Promise<number>;
 
 /** The functions of binding/codecs.cpp. */
@@ -92,8 +91,11 @@ export interface CodecFunctions {
     input: Uint8Array,
     output: Uint8Array,
   ): Promise<number>;
-  /** Atomically writes the files that the keys name in a directory. */
-  encodeFiles: ChunkJob<EncoderHandle, string>;
+  /**
+   * Atomically writes the files that the keys name in a directory. It waits for those of at least
+   * `uncachedFrom` bytes to reach the disk, and keeps them out of the system's cache.
+   */
+  encodeFiles: ChunkJob<EncoderHandle, string, [uncachedFrom?: number]>;
   /** Writes each chunk's encoded length as a float64, then the chunks one after another. */
   encodeBytes: ChunkJob<EncoderHandle, Uint8Array>;
   /** Advises the system to start writing the files to disk, and to drop what it has written. */

@@ -31,6 +31,8 @@ export interface IoContext {
    * sink that `writesByJobs`. Their reads and writes then settle as the queue's jobs do.
    */
   readonly queue?: JobQueue;
+  /** Whether no other task runs beside this one. */
+  readonly isOnlyTask?: boolean;
   readonly signal?: AbortSignal;
   readonly counts: IoCounts;
 }

@@ -18,9 +18,10 @@ interface Scheduling {
 export async function runTasks(
   { work, concurrency }: Pick<Stage, "work" | "concurrency">,
   indices: Iterator<number>,
-  run: RunContext,
+  shared: RunContext,
   { heldBack = () => 0, inConvoys = false }: Scheduling = {},
 ): Promise<void> {
+  const run = { ...shared, isOnlyTask: concurrency === 1 };
   let running = 0;
   // A convoy keeps to one thread. With threads to spare, a task does better to read ahead.
   const wantsConvoys = () => inConvoys && running >= run.workspace.threads;

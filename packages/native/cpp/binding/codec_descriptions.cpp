@@ -116,8 +116,7 @@ std::shared_ptr<Encoder> read_encoder(Napi::Value description) {
       fields.has("packing") ? std::optional(read_packing(Fields(fields["packing"]))) : std::nullopt,
       fields.has("compressor") ? std::optional(read_compressor(Fields(fields["compressor"])))
                                : std::nullopt,
-      fields.size("encodedLimit"),
-      fields.has("uncachedFrom") ? std::optional(fields.size("uncachedFrom")) : std::nullopt);
+      fields.size("encodedLimit"));
 }
 
 }  // namespace lazarr::binding

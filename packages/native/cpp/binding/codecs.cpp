@@ -1,3 +1,4 @@
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -144,19 +145,21 @@ Napi::Value decode_unsized(const Napi::CallbackInfo& info) {
                           });
 }
 
-// (workspace, encoder, keys, layout, block, directory)
+// (workspace, encoder, keys, layout, block, directory, uncached_from?)
 Napi::Value encode_files(const Napi::CallbackInfo& info) {
   const Workspace& workspace = Workspace::from(info[0]);
   const auto encoder = Handle<Encoder>::from(info[1]);
   Batch batch(encoder->layout(), info[2], info[3]);
-  return workspace.submit(info.Env(),
-                          [encoder, batch = std::move(batch), block = workspace.pin_input(info[4]),
-                           directory = string_argument(info[5])](const Pool& pool) {
-                            return batch.sum_over([&](const Batch::Chunk& chunk, size_t) {
-                              return encoder->store({chunk.shape, block.bytes, chunk.in_block},
-                                                    directory + "/" + chunk.key, pool);
-                            });
-                          });
+  const auto uncached_from =
+      info[6].IsUndefined() ? std::nullopt : std::optional(size_argument(info[6]));
+  return workspace.submit(info.Env(), [encoder, uncached_from, batch = std::move(batch),
+                                       block = workspace.pin_input(info[4]),
+                                       directory = string_argument(info[5])](const Pool& pool) {
+    return batch.sum_over([&](const Batch::Chunk& chunk, size_t) {
+      return encoder->store({chunk.shape, block.bytes, chunk.in_block}, directory + "/" + chunk.key,
+                            uncached_from, pool);
+    });
+  });
 }
 
 // (workspace, encoder, keys, layout, block, output)

@@ -5,13 +5,11 @@
 namespace lazarr::codecs {
 
 Encoder::Encoder(ChunkLayout layout, std::optional<Packing> packing,
-                 std::optional<Compressor> compressor, size_t encoded_limit,
-                 std::optional<size_t> uncached_from)
+                 std::optional<Compressor> compressor, size_t encoded_limit)
     : layout_(std::move(layout)),
       packing_(std::move(packing)),
       compressor_(std::move(compressor)),
-      encoded_limit_(encoded_limit),
-      uncached_from_(uncached_from) {
+      encoded_limit_(encoded_limit) {
   check_argument(!packing_ || packing_->packed_size() == layout_.item_size,
                  "the packed type is not the chunk's");
 }
@@ -20,17 +18,18 @@ size_t Encoder::encode(const Supply& supply, MutableBytes output, const Pool& po
   return compress(stored_elements(supply, pool).bytes, output, pool);
 }
 
-size_t Encoder::store(const Supply& supply, const std::string& path, const Pool& pool) const {
+size_t Encoder::store(const Supply& supply, const std::string& path,
+                      std::optional<size_t> uncached_from, const Pool& pool) const {
   const Dense chunk = stored_elements(supply, pool);
   size_t size = chunk.bytes.size();
   File::replace(path, [&](const File& file) {
     const auto write = [&](Bytes encoded) {
-      if (uncached_from_ && encoded.size() >= *uncached_from_) return file.write_uncached(encoded);
+      if (uncached_from && encoded.size() >= *uncached_from) return file.write_uncached(encoded);
       file.write(0, encoded);
     };
     if (!compressor_) return write(chunk.bytes);
     const Buffer room(pool, encoded_limit_);
-    if (compressor_->to_file && !uncached_from_) {
+    if (compressor_->to_file && !uncached_from) {
       size = compressor_->to_file(chunk.bytes, room.bytes(), pool, file);
     } else {
       size = compress(chunk.bytes, room.bytes(), pool);

@@ -26,16 +26,17 @@ class Encoder {
     std::function<size_t(Bytes input, MutableBytes room, const Pool&, const File&)> to_file;
   };
 
-  // No encoded chunk is longer than `encoded_limit`. Files of at least `uncached_from` bytes stay
-  // out of the system's cache.
+  // No encoded chunk is longer than `encoded_limit`.
   Encoder(ChunkLayout layout, std::optional<Packing> packing, std::optional<Compressor> compressor,
-          size_t encoded_limit, std::optional<size_t> uncached_from);
+          size_t encoded_limit);
 
   const ChunkLayout& layout() const { return layout_; }
 
   // Both return the encoded size.
   size_t encode(const Supply& supply, MutableBytes output, const Pool& pool) const;
-  size_t store(const Supply& supply, const std::string& path, const Pool& pool) const;
+  // A file of at least `uncached_from` bytes stays out of the system's cache.
+  size_t store(const Supply& supply, const std::string& path, std::optional<size_t> uncached_from,
+               const Pool& pool) const;
 
  private:
   // Elements in C order, and the buffer that they are in if that is not the source.
@@ -53,7 +54,6 @@ class Encoder {
   std::optional<Packing> packing_;
   std::optional<Compressor> compressor_;
   size_t encoded_limit_;
-  std::optional<size_t> uncached_from_;
 };
 
 }  // namespace lazarr::codecs

@@ -142,14 +142,21 @@ void File::write_uncached(Bytes contents) const {
   const ThreadPool::Pause pause;
   const Bytes pages = contents.first(contents.size() / kPage * kPage);
   const size_t done = write_directly(pages);
-  write(done, contents.subspan(done));
-  if (done == pages.size()) return;
-
-  // Only pages that are on the disk can be dropped. A system without this call keeps them.
-  const bool failed =
-      ::sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER) != 0;
-  if (failed && (errno == EIO || errno == ENOSPC || errno == EDQUOT)) fail_to("write");
+  write(done, pages.subspan(done));
+  // Only pages that are on the disk can be dropped.
+  if (done < pages.size()) wait_for_disk();
+  // Even after direct I/O, since some file systems accept that and cache the pages all the same.
   ::posix_fadvise(descriptor_, 0, 0, POSIX_FADV_DONTNEED);
+  write(pages.size(), contents.subspan(pages.size()));
+}
+
+// This takes any error of the writing for itself, so that `close` would not report it.
+void File::wait_for_disk() const {
+  constexpr unsigned kWriteAndWait = SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER;
+  while (::sync_file_range(descriptor_, 0, 0, kWriteAndWait) != 0) {
+    if (errno == ENOSYS || errno == EOPNOTSUPP || errno == EINVAL || errno == EPERM) return;
+    if (errno != EINTR) fail_to("write");
+  }
 }
 
 size_t File::write_directly(Bytes pages) const {
@@ -161,7 +168,7 @@ size_t File::write_directly(Bytes pages) const {
                  static_cast<off_t>(done));
     if (count < 0 && errno == EINTR) continue;
     // Each file system has its own rules for the alignment of the address and of the length.
-    if (count < 0 && errno == EINVAL) break;
+    if (count < 0 && (errno == EINVAL || errno == EOPNOTSUPP)) break;
     if (count < 0) fail_to("write");
     done += static_cast<size_t>(count);
   }

@@ -28,11 +28,11 @@ class File {
   ~File();
 
   size_t size() const { return size_; }
-  // Another job has the core while this waits for the disk.
+  // Where the file system tells of a miss in its cache, another job has the core during the wait.
   void read(size_t offset, MutableBytes into) const;
   void write(size_t offset, Bytes contents) const;
-  // Writes all of a new file, and leaves at most its last page in the system's cache. That takes
-  // as long as the disk does, so another job has the core meanwhile. Only Linux has the means.
+  // Writes all of a new file, and on Linux tries to keep its pages out of the system's cache. That
+  // takes as long as the disk does, so another job has the core meanwhile.
   void write_uncached(Bytes contents) const;
 
  private:
@@ -44,6 +44,7 @@ class File {
   void read_all(size_t offset, MutableBytes into) const;
   // From memory to the disk, with no copy. Returns how many bytes the file system took that way.
   size_t write_directly(Bytes pages) const;
+  void wait_for_disk() const;
 
   int descriptor_;
   size_t size_ = 0;

@@ -42,7 +42,8 @@ Pages::Pages(size_t bytes) {
   check_argument(bytes <= kMaxSize, "a size is too large");
   const size_t aligned = round_up(bytes == 0 ? 1 : bytes, kAlignment);
   const size_t size = aligned >= kMappedFrom ? round_up(bytes, page_size()) : aligned;
-  void* memory = is_mapped(size) ? map_aligned(size) : std::aligned_alloc(kAlignment, size);
+  const size_t alignment = size >= kMappedFrom ? page_size() : kAlignment;
+  void* memory = is_mapped(size) ? map_aligned(size) : std::aligned_alloc(alignment, size);
   if (memory == nullptr) {
     fail(Code::kMemoryLimit, "the system could not allocate " + std::to_string(bytes) + " bytes");
   }

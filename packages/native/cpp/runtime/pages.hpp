@@ -9,7 +9,7 @@ namespace lazarr {
 inline constexpr size_t kHugePage = 2 << 20;
 
 // Uninitialised memory, aligned for any vector. Large sizes come straight from the kernel, so
-// that freeing them lowers the resident size at once.
+// that freeing them lowers the resident size at once, and start on a page, as direct I/O needs.
 class Pages {
  public:
   static constexpr size_t kMappedFrom = 64 << 10;

@@ -1,6 +1,7 @@
 #include "runtime/thread_pool.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <new>
 #include <system_error>
 #include <utility>
@@ -12,6 +13,7 @@ namespace {
 
 // So many large writes keep any disk busy, and each thread has contexts outside the budget.
 constexpr size_t kMostStandIns = 8;
+constexpr std::chrono::seconds kStandInsLinger{1};
 
 // Of the job that this thread runs.
 thread_local ThreadPool::Share* current_share = nullptr;
@@ -66,14 +68,28 @@ ThreadPool::Pause::~Pause() {
 }
 
 void ThreadPool::add_thread_for(const Share& share) {
-  if (threads_ >= std::max(share.concurrency, cores_) + std::min(paused_, kMostStandIns)) return;
+  const size_t regulars = std::max(share.concurrency, cores_);
+  if (threads_ >= regulars + std::min(paused_, kMostStandIns)) return;
   try {
     std::thread([this] { work(); }).detach();
-    ++threads_;
+    if (++threads_ > regulars) ++stand_ins_;
   } catch (const std::system_error&) {
     // A container may limit the number of threads. Any one of them can do all the work.
     if (threads_ == 0) fail(Code::kMemoryLimit, "the system could not start a thread");
   }
+}
+
+bool ThreadPool::wait_for_work(std::unique_lock<std::mutex>& lock) {
+  if (stand_ins_ == 0) {
+    wake_.wait(lock);
+    return true;
+  }
+  const bool timed_out = wake_.wait_for(lock, kStandInsLinger) == std::cv_status::timeout;
+  // A notice may come just as the time runs out, so a thread stays while any job waits.
+  if (!timed_out || !waiting_.empty() || stand_ins_ <= paused_) return true;
+  --stand_ins_;
+  --threads_;
+  return false;
 }
 
 void ThreadPool::work() {
@@ -84,7 +100,7 @@ void ThreadPool::work() {
   for (;;) {
     const auto next = std::ranges::find_if(waiting_, may_start);
     if (next == waiting_.end()) {
-      wake_.wait(lock);
+      if (!wait_for_work(lock)) return;
       continue;
     }
     const std::shared_ptr<Entry> entry = *next;

@@ -67,7 +67,9 @@ class ThreadPool {
   ThreadPool() = default;
   // Adds one, unless there are enough for the share.
   void add_thread_for(const Share& share);
-  [[noreturn]] void work();
+  // Whether the calling thread should go on. If not, it no longer counts as one of the pool's.
+  bool wait_for_work(std::unique_lock<std::mutex>& lock);
+  void work();
 
   // Asked once: each time costs the reading of a file.
   const size_t cores_ = std::thread::hardware_concurrency();
@@ -76,6 +78,8 @@ class ThreadPool {
   std::condition_variable resume_;
   std::deque<std::shared_ptr<Entry>> waiting_;
   size_t threads_ = 0;
+  // How many of those were added only because others were paused.
+  size_t stand_ins_ = 0;
   size_t paused_ = 0;
 };
 

@@ -96,13 +96,12 @@ export class ChunkWriter {
       },
       compressor,
       encodedLimit: this.#encodedLimit,
-      uncachedFrom: isUncached ? LEAST_UNCACHED_BYTES : undefined,
     });
 
     const isNative = shards === undefined && compressor === compression;
     const folder = store.folder ? join(store.folder, path) : undefined;
     this.#folder = isNative ? folder : undefined;
-    this.#behind = isUncached && folder && !isNative ? new WriteBehind(folder) : undefined;
+    this.#behind = isUncached && folder ? new WriteBehind(folder) : undefined;
     this.#streams = shards !== undefined && store.setFrom !== undefined;
     const batchBytes = this.#folder || this.#streams ? DISK_BATCH_BYTES : BATCH_BYTES;
     this.#batchSize = clamp(batchBytes / chunkBytes, BATCH_CHUNKS);
@@ -132,24 +131,24 @@ export class ChunkWriter {
   /** Skips the objects whose keys `isWritten` accepts. */
   write(box: Box, block: View, io: IoContext, isWritten: (key: string) => boolean): Promise<void> {
     const batches = inBatches(this.#objects(box, isWritten), this.#objectsPerBatch);
+    const folder = this.#folder;
+    // Direct I/O is cheaper, but it waits for the disk, and a lone task has no other to fill in.
+    const isDirect = this.#behind !== undefined && folder !== undefined && !io.isOnlyTask;
+    const behind = isDirect ? undefined : this.#behind;
+    const uncachedFrom = isDirect ? LEAST_UNCACHED_BYTES : undefined;
     return inLanes(batches, this.#lanes, async (objects) => {
       io.signal?.throwIfAborted();
       const finish = (bytes: number) => {
         io.counts.chunksWritten += objects.length;
         io.counts.bytesWritten += bytes;
+        return at(this.#label, () => behind?.follow(objects, bytes, io));
       };
-      const folder = this.#folder;
-      if (folder === undefined) {
-        return at(this.#label, async () => {
-          const bytes = await this.#deliver(objects, box, block, io);
-          finish(bytes);
-          await this.#behind?.follow(objects, bytes, io);
-        });
-      }
+      if (folder === undefined)
+        return finish(await at(this.#label, () => this.#deliver(objects, box, block, io)));
       const job = () => jobOf(objects, this.#format.chunks, box, block);
       return (io.queue ?? io.workspace).run({
         place: () => this.#label,
-        start: (workspace) => addon.encodeFiles(workspace, this.#encoder, ...job(), folder),
+        start: (handle) => addon.encodeFiles(handle, this.#encoder, ...job(), folder, uncachedFrom),
         finish,
       });
     });

@@ -15,7 +15,7 @@ export const LEAST_UNCACHED_BYTES = 1 << 20;
  */
 export const outgrowsCache = (arrayBytes: number) => arrayBytes > systemMemory() / 4;
 
-/** Drops from the cache the files that Node wrote. Those that a native job writes never enter it. */
+/** Drops files from the system's cache some time after they were written through it. */
 export class WriteBehind {
   readonly #folder: string;
   readonly #recent: { paths: string[]; bytes: number }[] = [];
