@@ -3,7 +3,9 @@ import { inspect } from "node:util";
 import { gzipSync } from "node:zlib";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
+import { openArray } from "#zarr-io";
 import { lazarrError } from "../support/errors.js";
+import { wholeBox, withIo } from "./support/boxes.js";
 import { answer, serve, serveStore } from "./support/server.js";
 import { format3, GROUP, labelled, ramp, read, storeOf } from "./support/stores.js";
 
@@ -138,6 +140,41 @@ test("requests overlap, but no more of them than is allowed", async () => {
   });
   expect(await read(`${url}/a`, { storage: { concurrency: 5 } })).toEqual(ramp(160));
   expect(most).toBe(5);
+});
+
+const unstated = (response, bytes) => response.writeHead(200).end(bytes);
+const stated = (response, bytes) =>
+  response.writeHead(200, { "content-length": bytes.length }).end(bytes);
+const cutShort = (response, bytes) => halfBody(response, bytes, () => response.destroy());
+
+test.each([
+  ["a stated length", [stated]],
+  ["no stated length", [unstated]],
+  [
+    "gzip",
+    [(response, bytes) => response.setHeader("content-encoding", "gzip").end(gzipSync(bytes))],
+  ],
+  ["retries of other lengths", [(r, bytes) => cutShort(r, bytes.subarray(8)), cutShort, unstated]],
+])("a chunk that comes with %s is held once", async (_, answers) => {
+  const shape = [512, 512];
+  const store = await sample({ codec: "none" }, labelled({ shape, chunks: shape }));
+  const chunk = store.get("/a/c/0/0");
+  const pending = [...answers];
+  const { url } = await serve((request, response) =>
+    request.url === "/a/c/0/0"
+      ? pending.shift()(response, chunk)
+      : answer(store, request, response),
+  );
+  const array = await openArray(`${url}/a`);
+  await withIo(async (io) => {
+    const block = io.workspace.allocate(array.dtype, shape);
+    await array.read(wholeBox(shape), block, io);
+    expect([...block.data]).toEqual(ramp(512 * 512));
+    const { current, peak } = io.workspace.memoryUse;
+    expect(peak - current).toBe(chunk.length);
+  });
+  expect(array.readOverhead(1)).toBe(2 * chunk.length); // As it came, and decoded.
+  expect(pending).toEqual([]);
 });
 
 test("shards are read by ranges, with neighbours in one request", async () => {

@@ -52,10 +52,12 @@ export class ChunkReader {
 
     const isRaw = decoder.steps.length === 0;
     const decoding = temporaries + decodedBytes(decoder);
+    // Bytes from a network are held twice on the way, if they come in a shared range or a copy.
+    const isHeldTwice = store.remote && (shard !== undefined || !store.readsInPlace);
     this.overhead = (count) => {
       const batch = Math.min(this.#batchSize, count);
-      // A job on files holds one chunk at a time. Bytes from a network are held twice on the way.
-      const copies = this.#folder ? Number(!isRaw) : batch * (store.remote ? 2 : 1);
+      // A job on files holds one chunk at a time.
+      const copies = this.#folder ? Number(!isRaw) : batch * (isHeldTwice ? 2 : 1);
       const lanes = count > batch ? this.#lanes : 1;
       return lanes * (copies * decoder.encodedLimit + decoding + batch * indexBytes);
     };

@@ -1,6 +1,14 @@
 import { LazarrError } from "#kernels";
 import type { Answer } from "./http-exchange.js";
-import { type ByteRange, boundsOf, checkSize, joinBytes, type ReadRequest } from "./store.js";
+import {
+  type ByteRange,
+  boundsOf,
+  checkSize,
+  joinBytes,
+  lengthOf,
+  type ReadRequest,
+  type SizeLimit,
+} from "./store.js";
 
 export const rangeHeader = (range: ByteRange) =>
   "suffixLength" in range
@@ -36,9 +44,14 @@ export async function readPart(
 }
 
 /** Copies each part away as it comes, so that it is garbage while that is still cheap. */
-async function readInto(bytes: Uint8Array, body: Answer["body"]): Promise<Uint8Array> {
+async function readInto(
+  bytes: Uint8Array,
+  body: Answer["body"],
+  limit?: SizeLimit,
+): Promise<Uint8Array> {
   let size = 0;
   await body((part) => {
+    checkSize(size + part.length, limit);
     bytes.set(part, size);
     size += part.length;
   });
@@ -59,6 +72,7 @@ export async function readAnswer(answer: Answer, request: ReadRequest): Promise<
     checkSize(answer.length, limit);
     return readInto(allocate(answer.length), body);
   }
+  if (request.allocate && limit) return readInto(allocate(limit.bytes), body, limit);
 
   const parts: Uint8Array[] = [];
   let size = 0;
@@ -73,7 +87,7 @@ export async function readAnswer(answer: Answer, request: ReadRequest): Promise<
 /** Bytes from the wrong place could decode to wrong numbers, so the server's word is checked. */
 function checkedPartLength(header: string | undefined, range: ByteRange | undefined): number {
   if (range !== undefined) {
-    const length = "suffixLength" in range ? range.suffixLength : range.length;
+    const length = lengthOf(range);
     if (header === undefined) return length;
     const [, first, last, size] = /^bytes (\d+)-(\d+)\/(\d+|\*)$/i.exec(header.trim()) ?? [];
     const [start, end] = boundsOf(range, size === "*" ? Number(last) + 1 : Number(size));

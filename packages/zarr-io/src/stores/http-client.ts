@@ -5,7 +5,7 @@ import { Limiter } from "../concurrency.js";
 import { rangeHeader, readAnswer, readPart } from "./http-body.js";
 import { exchangeWith, type HeaderFields } from "./http-exchange.js";
 import type { StorageSettings } from "./settings.js";
-import { Forbidden, type ReadRequest } from "./store.js";
+import { Forbidden, lengthOf, type ReadRequest } from "./store.js";
 
 export interface HttpRequest extends ReadRequest {
   readonly method?: "GET" | "HEAD" | "PUT" | "DELETE";
@@ -52,7 +52,7 @@ export class HttpClient {
   send(request: HttpRequest): Promise<Reply> {
     // A request keeps its slot while it backs off, which eases the load on a struggling server.
     return this.#limiter.run(async () => {
-      const retried = { ...request, allocate: reusing(request.allocate) };
+      const retried = { ...request, allocate: oneBuffer(request) };
       for (let attempt = 1; ; attempt++) {
         request.signal?.throwIfAborted();
         const outcome = await this.#attempt(retried);
@@ -127,13 +127,14 @@ export class HttpClient {
   }
 }
 
-/** Lets a retry have the memory of the attempt before it. */
-function reusing(allocate: ReadRequest["allocate"]): ReadRequest["allocate"] {
-  if (allocate === undefined) return undefined;
-  let last: Uint8Array | undefined;
+/** Gives all attempts the same memory, with room for the longest answer that is allowed. */
+function oneBuffer({ allocate, range, limit }: ReadRequest): ReadRequest["allocate"] {
+  const longest = range === undefined ? limit?.bytes : lengthOf(range);
+  if (allocate === undefined || longest === undefined) return allocate;
+  let room: Uint8Array | undefined;
   return (length) => {
-    if (last?.length !== length) last = allocate(length);
-    return last;
+    room ??= allocate(longest);
+    return room.subarray(0, length);
   };
 }
 

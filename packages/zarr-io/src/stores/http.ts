@@ -26,6 +26,7 @@ export function httpStore(url: URL, root: string, settings: StorageSettings): St
   const urlOf = (key: string) => labelOf(key) + url.search;
   return {
     remote: true,
+    readsInPlace: true,
     labelOf,
     locationOf: async (path) => labelOf(path),
     referenceTo(path) {

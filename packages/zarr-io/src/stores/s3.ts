@@ -22,6 +22,7 @@ const textsOf = (xml: string, tag: string) =>
 
 export class S3Store implements WritableStore, Listing, Editing {
   readonly remote = true;
+  readonly readsInPlace = true;
   readonly listing = this;
   readonly editing = this;
   readonly #access: S3Access;

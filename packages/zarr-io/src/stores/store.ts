@@ -40,6 +40,8 @@ export interface Editing {
  */
 export interface Store {
   readonly remote: boolean;
+  /** Whether `get` holds a whole object nowhere but in the one buffer that it allocates. */
+  readonly readsInPlace?: boolean;
   /** The folder of a store on disk, whose files native jobs read and write themselves. */
   readonly folder?: string;
   readonly listing?: Listing;
@@ -75,6 +77,9 @@ export class Forbidden extends LazarrError {}
 export function checkSize(size: number, limit: SizeLimit | undefined): void {
   if (limit !== undefined && size > limit.bytes) throw limit.exceeded();
 }
+
+export const lengthOf = (range: ByteRange) =>
+  "suffixLength" in range ? range.suffixLength : range.length;
 
 /** Where a range starts and ends in an object of `size` bytes. */
 export function boundsOf(range: ByteRange | undefined, size: number): [number, number] {
