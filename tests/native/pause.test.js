@@ -1,6 +1,6 @@
 // A job that waits for the disk leaves its core to the next.
 import { closeSync, openSync, readdirSync, readSync } from "node:fs";
-import { availableParallelism } from "node:os";
+import { cpus } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { Workspace } from "#kernels";
@@ -11,10 +11,18 @@ import { temporaryFolder } from "../support/temporary.js";
 const LENGTH = 8 << 20;
 const CHUNK = { shape: [LENGTH], strides: [1], fill: Uint8Array.of(0), encodedLimit: LENGTH };
 const WHOLE = Float64Array.of(1, 0, 0, -1, 0, LENGTH);
+const MOST_STAND_INS = 8;
+const PATIENTLY = { timeout: 60_000, interval: 100 };
 
-/** Jobs on uncompressed chunks, which have one thread between them. */
-function setUp({ isUncached }) {
-  const workspace = new Workspace({ threads: 1, retain: 0 });
+// The pool keeps the threads of the widest run so far, so this file has a process to itself.
+const allThreads = () => readdirSync("/proc/self/task").length;
+let threadsOfNode;
+const poolThreads = () => allThreads() - threadsOfNode;
+
+/** Jobs on uncompressed chunks. */
+function setUp({ isUncached, threads = 1 }) {
+  threadsOfNode ??= allThreads();
+  const workspace = new Workspace({ threads, retain: 0 });
   onTestFinished(() => workspace.close());
   const { handle } = workspace;
   const folder = temporaryFolder();
@@ -80,7 +88,8 @@ describeWithDisk("with one thread", () => {
 
   test("an uncached write makes no copy in the cache", async () => {
     const { write } = setUp({ isUncached: true });
-    expect(await happens(async () => (await dirtiedDuring(write)) < LENGTH / 4096 / 4)).toBe(true);
+    // Other processes can only add to the count, so one quiet moment settles it.
+    await expect.poll(() => dirtiedDuring(write), PATIENTLY).toBeLessThan(LENGTH / 4096 / 4);
   });
 
   test("a read goes on from where the cache ends", async () => {
@@ -89,14 +98,17 @@ describeWithDisk("with one thread", () => {
     expect(fetchedFor(join(folder, "0"), 0)).toBeGreaterThan(0);
     expect([await read(), isCopied()]).toEqual([LENGTH, true]);
   });
+});
 
+describeWithDisk("with a thread for each core", () => {
   test("more jobs wait than there are threads to stand in, and those threads end", async () => {
-    const { write, read, isCopied } = setUp({ isUncached: true });
-    const threads = () => readdirSync("/proc/self/task").length;
-    const keys = Array.from({ length: availableParallelism() + 10 }, (_, index) => String(index));
-    expect(await Promise.all(keys.map(write))).toEqual(keys.map(() => LENGTH));
-    const most = threads();
-    await expect.poll(threads, { timeout: 10_000 }).toBeLessThan(most);
+    const threads = cpus().length;
+    const { write, read, isCopied } = setUp({ isUncached: true, threads });
+    const keys = Array.from({ length: threads + 2 * MOST_STAND_INS }, (_, index) => String(index));
+    const counts = await Promise.all(keys.map((key) => write(key).then(poolThreads)));
+    expect(Math.max(...counts)).toBeGreaterThan(threads);
+    expect(Math.max(...counts)).toBeLessThanOrEqual(threads + MOST_STAND_INS);
+    await expect.poll(poolThreads, PATIENTLY).toBe(threads);
     for (const key of keys) expect([await read(key), isCopied()]).toEqual([LENGTH, true]);
   });
 });
