@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { getEventListeners } from "node:events";
 import { mkdirSync, readdirSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
+import { getHeapStatistics } from "node:v8";
 import * as lz from "lazarr";
 import { collectGarbage } from "../../support/garbage.js";
 
@@ -50,12 +51,24 @@ const KINDS = [
   async (run) => gives((await lz.open("ramp.zarr")).slice([run % 20_000]), run % 20_000),
 ];
 
+/** The resident bytes outside V8's heap. */
+async function nativeBytes() {
+  const samples = [];
+  // V8 gives freed pages back on another thread, some time after a collection.
+  while (samples.length < 5) {
+    await setTimeout(50);
+    // Not `heapTotal`, which counts up to 16 MB of young space that has yet to be touched.
+    samples.push(process.memoryUsage.rss() - getHeapStatistics().total_physical_size);
+  }
+  return Math.min(...samples);
+}
+
 async function holdings() {
   await setTimeout(50); // The jobs of an aborted run end on their own.
   await collectGarbage();
-  const { rss, heapTotal, heapUsed, external } = process.memoryUsage();
+  const { heapUsed, external } = process.memoryUsage();
   return {
-    bytes: { heap: heapUsed, external, native: rss - heapTotal },
+    bytes: { heap: heapUsed, external, native: await nativeBytes() },
     handles: {
       files: readdirSync("/dev/fd").length,
       resources: process.getActiveResourcesInfo(),
