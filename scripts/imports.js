@@ -14,7 +14,7 @@ const LAYERS = [
     "packages/native",
   ],
   ["driver", "worker", "queue", "tasks", "plans"].map((layer) => `packages/cluster/src/${layer}`),
-  ["array", "display", "run", "plan", "optimize", "expr"].map(
+  ["api", "display", "run", "plan", "optimize", "expr"].map(
     (layer) => `packages/graph/src/${layer}`,
   ),
   ["binding", "codecs", "kernels", "program", "runtime", "simd", "core"].map(

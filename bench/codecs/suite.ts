@@ -48,7 +48,7 @@ async function measure(codec: CodecOption, direction: string, folder: string, so
   fillWithWeather(block);
   writeFileSync(join(folder, "values"), block.data);
 
-  const labels = { dims: [null], coords: {}, attrs: {}, fingerprint: "", reads: [] };
+  const labels = { dims: [null], attrs: {}, fingerprint: "", reads: [] };
   const array = { ...labels, dtype: block.dtype, shape: BOX.shape, chunks: BOX.shape };
   const prepare = (name: string) => prepareWrite([array], join(folder, name), { format: 2, codec });
   const finished = await prepare("ours");

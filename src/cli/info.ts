@@ -18,10 +18,10 @@ import {
 import {
   formatJson,
   type Hierarchy,
+  type LabelledArray,
   openArray,
   openHierarchy,
   probe,
-  type StoredArray,
   type ZarrFormat,
 } from "#zarr-io";
 
@@ -29,11 +29,19 @@ const mapValues = <From, To>(record: Readonly<Record<string, From>>, map: (value
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]));
 
 /** As `open` gives it. */
-const dtypeOf = ({ decoding, dtype }: StoredArray) => decoding?.dtype ?? dtype;
+const dtypeOf = ({ decoding, dtype }: LabelledArray) => decoding?.dtype ?? dtype;
 
-const sizeText = (array: StoredArray) => formatBytes(bytesOf(array.shape, dtypeOf(array)));
+const sizeText = (array: LabelledArray) => formatBytes(bytesOf(array.shape, dtypeOf(array)));
 
-function arrayLines(array: StoredArray): string[] {
+/** The labels of its dimensions. */
+const dimensionCoords = ({ dims, coordinates }: LabelledArray): Record<string, Coordinate> =>
+  Object.fromEntries(
+    coordinates.flatMap(({ name, values }) =>
+      dims.includes(name) && "data" in values ? [[name, values]] : [],
+    ),
+  );
+
+function arrayLines(array: LabelledArray): string[] {
   const { dims, shape, chunkShape, storage } = array;
   const count = sizeOf(shape.map((length, axis) => Math.ceil(length / chunkShape[axis])));
   const rows = [
@@ -47,7 +55,7 @@ function arrayLines(array: StoredArray): string[] {
     printable(`Array ${dtypeOf(array)} ${formatSizes(dims, shape)}, ${sizeText(array)}`),
     ...sectionLines([
       { title: "Storage", rows },
-      coordinateSection(array),
+      coordinateSection({ coords: dimensionCoords(array) }),
       attributeSection(array.attrs),
     ]),
   ];
@@ -55,7 +63,9 @@ function arrayLines(array: StoredArray): string[] {
 
 /** Of all of a group's arrays. */
 const coordsOf = ({ arrays }: Hierarchy): Record<string, Coordinate> =>
-  Object.fromEntries(Object.values(arrays).flatMap(({ coords }) => Object.entries(coords)));
+  Object.fromEntries(
+    Object.values(arrays).flatMap((array) => Object.entries(dimensionCoords(array))),
+  );
 
 function groupLines(group: Hierarchy, format: ZarrFormat): string[] {
   const coords = coordsOf(group);
@@ -88,7 +98,7 @@ function coordinateRecord(coordinate: Coordinate) {
   return { dtype, length: data.length, first: labelAt(0), last: labelAt(data.length - 1), attrs };
 }
 
-const arrayRecord = (array: StoredArray) => ({
+const arrayRecord = (array: LabelledArray) => ({
   kind: "array",
   format: array.storage.format,
   dtype: dtypeOf(array),
@@ -99,7 +109,7 @@ const arrayRecord = (array: StoredArray) => ({
   chunks: array.chunkShape,
   shards: array.storage.shards ?? null,
   codecs: array.storage.codecs,
-  coords: mapValues(array.coords, coordinateRecord),
+  coords: mapValues(dimensionCoords(array), coordinateRecord),
   attrs: array.attrs,
 });
 

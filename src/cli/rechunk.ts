@@ -1,8 +1,9 @@
 // `lazarr rechunk`: copies an array, or a group with all that it holds, into other chunks.
-import { open, type ToZarrOptions } from "#graph";
+import type { Report, ToZarrOptions } from "#graph";
+import { copyArray } from "#graph/engine";
 import { counted, formatBytes, invalid, LazarrError, printable, quote, suggest } from "#kernels";
-import { joinPath, probe, type StoredArray, writeGroup } from "#zarr-io";
-import { AS_STORED, contentsOf } from "./contents.js";
+import { type CopySource, joinPath, probe, writeGroup } from "#zarr-io";
+import { contentsOf } from "./contents.js";
 import { complain, interruptionSignal } from "./failure.js";
 
 interface Options extends Pick<ToZarrOptions, "memory" | "threads" | "scratch"> {
@@ -14,12 +15,12 @@ interface Options extends Pick<ToZarrOptions, "memory" | "threads" | "scratch"> 
 }
 
 /** The keys of `--chunks` that mean something for this array. */
-const axisKeysOf = ({ dims }: StoredArray) => [
+const axisKeysOf = ({ dims }: CopySource) => [
   ...dims.flatMap((name) => name ?? []),
   ...dims.map((_, axis) => String(axis)),
 ];
 
-function checkChunks({ chunks }: Options, arrays: readonly StoredArray[]): void {
+function checkChunks({ chunks }: Options, arrays: readonly CopySource[]): void {
   const known = new Set(arrays.flatMap(axisKeysOf));
   const stranger = Object.keys(chunks).find((key) => !known.has(key));
   if (stranger === undefined) return;
@@ -31,6 +32,9 @@ function splitTarget(target: string): [root: string, path: string] {
   const [, root = target, path = ""] = /^(.*\.zarr)\/+(.*?)\/*$/s.exec(target) ?? [];
   return [root, target.startsWith("file:/") ? decodeURIComponent(path) : path];
 }
+
+const summary = ({ chunksWritten, bytesWritten, seconds }: Report) =>
+  `${counted(chunksWritten, "chunk")}, ${formatBytes(bytesWritten)}, in ${seconds.toFixed(1)} s`;
 
 export async function rechunk(from: string, to: string, options: Options): Promise<void> {
   const { chunks, resume, overwrite, progress, ...budget } = options;
@@ -50,18 +54,17 @@ export async function rechunk(from: string, to: string, options: Options): Promi
     await writeGroup(root, attrs, { path: joinPath(base, path), format });
   }
   for (const [path, stored] of arrays) {
-    const array = await open(from, { path: path || undefined, ...AS_STORED });
     const own = Object.entries(chunks).filter(([key]) => axisKeysOf(stored).includes(key));
-    const { chunksWritten, bytesWritten, seconds } = await array.toZarr(root, {
+    const report = await copyArray(stored, root, {
       ...writing,
       path: joinPath(base, path),
       chunks: Object.fromEntries(own),
+      isWithinGroup: kind === "group",
     });
-    const written = `${counted(chunksWritten, "chunk")}, ${formatBytes(bytesWritten)}`;
-    console.log("%s", printable(`${stored.label}: wrote ${written}, in ${seconds.toFixed(1)} s`));
+    console.log("%s", printable(`${stored.label}: wrote ${report ? summary(report) : "its text"}`));
   }
 
-  if (kind === "array" && base === "" && Object.keys(arrays.get("")?.coords ?? {}).length > 0) {
+  if (kind === "array" && base === "" && arrays.get("")?.coordinates.length) {
     complain(
       "an array at a store's root has no coordinates. To keep them, copy to STORE.zarr/NAME",
     );

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import * as lz from "lazarr";
 import { afterEach, expect, test, vi } from "vitest";
 import { addon } from "#native";
-import { ANNOTATED } from "../../packages/graph/src/array/annotated.js";
+import { LABELLED } from "../../packages/graph/src/api/labelled.js";
 import { lazarrError } from "../support/errors.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { runChecked, sameBits } from "./running.js";
@@ -39,7 +39,7 @@ test.for([
   const { results, convoys } = await counting(() => runChecked([build(x)], options));
   expect(convoys).toBeGreaterThan(0);
   // With that, the plan is the same, but no stage that reads the array has convoys.
-  vi.spyOn(x[ANNOTATED].node.op.array, "readsByJobs", "get").mockReturnValue(false);
+  vi.spyOn(x[LABELLED].node.op.array, "readsByJobs", "get").mockReturnValue(false);
   const alone = await counting(() => runChecked([build(x)], options));
   expect(alone.convoys).toBeLessThan(convoys);
   expect(sameBits(results[0], alone.results[0])).toBe(true);

@@ -1,7 +1,7 @@
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
-import { ANNOTATED } from "../../packages/graph/src/array/annotated.js";
-import { planFor } from "../../packages/graph/src/array/running.js";
+import { LABELLED } from "../../packages/graph/src/api/labelled.js";
+import { planFor } from "../../packages/graph/src/api/output/planning.js";
 import { Partition } from "../../packages/graph/src/expr/partition.js";
 import { execute } from "../../packages/graph/src/run/execute.js";
 import { runSettings } from "../../packages/graph/src/run/options.js";
@@ -153,7 +153,7 @@ test("a partition's slices keep each position in its own cell", () => {
 
 test("one plan gives the same bits on any number of threads", async () => {
   const { node } = cube([400, 9, 9], [10, 5, 5]).cumsum({ axis: "time", method: "blelloch" }).std()[
-    ANNOTATED
+    LABELLED
   ];
   const plan = planFor(
     [{ kind: "result", node }],

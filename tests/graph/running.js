@@ -1,8 +1,8 @@
 // Runs lazy arrays through the planner and the executor directly, to see what users cannot.
 import { expect } from "vitest";
 import { allocateView, copyView, subview } from "#kernels";
-import { ANNOTATED } from "../../packages/graph/src/array/annotated.js";
-import { inOwnChunks, planFor } from "../../packages/graph/src/array/running.js";
+import { LABELLED } from "../../packages/graph/src/api/labelled.js";
+import { inOwnChunks, planFor } from "../../packages/graph/src/api/output/planning.js";
 import { Plan } from "../../packages/graph/src/display/plan.js";
 import { execute } from "../../packages/graph/src/run/execute.js";
 import { runSettings } from "../../packages/graph/src/run/options.js";
@@ -13,7 +13,7 @@ import { runSettings } from "../../packages/graph/src/run/options.js";
  */
 export async function runChecked(arrays, { optimized = true, streamed = false, ...options } = {}) {
   const settings = runSettings(options, "a test");
-  const outputs = arrays.map(({ [ANNOTATED]: array }) =>
+  const outputs = arrays.map(({ [LABELLED]: array }) =>
     streamed ? inOwnChunks(array) : { kind: "result", node: array.node },
   );
   const physical = planFor(outputs, settings, { thoroughly: optimized });

@@ -144,8 +144,8 @@ describe("rechunk", () => {
     const out = target();
     const { status, stderr } = lazarr("rechunk", from, out, "--chunks", "1");
     expect(status).toBe(1);
-    expect(stderr).toMatch(/^lazarr: left out 2 arrays: .*months.*complex.*\n$/);
-    expect(Object.keys(infoOf(out).arrays)).toEqual(["good"]);
+    expect(stderr).toMatch(/^lazarr: left out 1 array: .*complex.*\n$/);
+    expect(Object.keys(infoOf(out).arrays)).toEqual(["good", "months"]);
   });
 
   test("stops at SIGINT, and resumes", async () => {

@@ -12,12 +12,12 @@ import { readersProject } from "../docs/pages.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { runCommand } from "./command.js";
 import { newFolder, removeFolder, unpack } from "./folders.js";
-import { recorded, VERSIONS } from "./releases.js";
+import { expectedResults, recorded, VERSIONS } from "./releases.js";
 import { resultOf, roundedTo } from "./results.js";
 
 describe.each(VERSIONS)("a program for release %s", async (version) => {
   const { programOf } = await import(`./${version}/program.js`);
-  const results = recorded(version, "results.json").program;
+  const results = (await expectedResults(version)).program;
   let inputs;
   let program;
 

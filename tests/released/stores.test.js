@@ -15,7 +15,7 @@ import {
   unpack,
   untouchedChunks,
 } from "./folders.js";
-import { recorded, VERSIONS } from "./releases.js";
+import { expectedResults, recorded, VERSIONS } from "./releases.js";
 import { resultOf, roundedTo } from "./results.js";
 
 const STAGING = ".lazarr-staging/";
@@ -44,7 +44,7 @@ function expectChunksKept(target, files) {
 describe.each(VERSIONS)("the stores of release %s", async (version) => {
   const { writesOf } = await import(`./${version}/writes.js`);
   const stores = recorded(version, "stores.json");
-  const results = recorded(version, "results.json").stores;
+  const results = (await expectedResults(version)).stores;
   let inputs;
   let writes;
   let unpin;

@@ -23,6 +23,14 @@ test.each([
   ["days since 2000-01-01 12:00 0130", "standard", 0, "2000-01-01T10:30:00"],
   ["days since 1950-01-01 00:00:00.000000", "noleap", 0.9999999, "1950-01-02T00:00:00"],
   ["days since 1850-01-01", "noleap", 54750 + 1 / 24, "2000-01-01T01:00:00"],
+  ["days since 2000/01/02", "standard", 0, "2000-01-02T00:00:00"],
+  ["hours since 01-Feb-2000 06:00", "standard", 1, "2000-02-01T07:00:00"],
+  ["minutes since 2000-01-01_06:00:00", "standard", 1, "2000-01-01T06:01:00"],
+  ["seconds since 2000-01-01 00:00:00 +0000 UTC", "standard", 1, "2000-01-01T00:00:01"],
+  ["seconds since 2000-01-01 00:00:00 +0100 CET", "standard", 0, "1999-12-31T23:00:00"],
+  ["days since 2000-02-28", "no_leap", 1, "2000-03-01T00:00:00"],
+  ["days since 2000-02-28", "365_days", 1, "2000-03-01T00:00:00"],
+  ["days since 2000-02-28", "360-days", 2, "2000-02-30T00:00:00"],
   ["ns since 1970-01-01", "standard", 1700000000123456789n, "2023-11-14T22:13:20.123456789"],
 ])("%s (%s) at %s is %s", (units, calendar, value, text) => {
   expect(scale(units, calendar).toText(value)).toBe(text);
@@ -78,10 +86,12 @@ test("what is not a time says why", () => {
   expect(timeScaleOf({ units: "K" })).toBeUndefined();
   const refuses = (run, text) => expect(run).toThrow(lazarrError("INVALID_ARGUMENT", text));
   refuses(() => scale("months since 2000-01-01"), "not a fixed length");
-  refuses(() => scale("days since 2000-01-01", "no_leap"), 'Did you mean "noleap"');
+  refuses(() => scale("days since 2000-01-01", "noleep"), 'Did you mean "noleap"');
   refuses(() => scale("days since 2000-01-01", { toString: 1 }), "is unknown");
   refuses(() => scale("days since 2000-01-01 00:00+00:60"), "not a date");
   refuses(() => scale("days since 2000-01-01 00:00+24"), "not a date");
+  refuses(() => scale("days since 01-01-2000"), "ambiguous");
+  refuses(() => scale("days since 1/2/2000 00:00"), "ambiguous");
   refuses(() => scale("days since 1582-10-10"), "not a date of the standard calendar");
   refuses(() => scale("days since 2000-01-01", "noleap").spanOf("2000-02-29"), "noleap");
   refuses(() => scale("days since 2000-01-01").toFields(9.97e36), "not a time");

@@ -1,5 +1,6 @@
-// What an executor outside this package needs of it. None of this is public.
-export { streamedTo } from "./array/running.js";
+// What the cluster and the command line need of it. None of this is public.
+export { copyArray } from "./api/output/copy.js";
+export { streamedTo } from "./api/output/planning.js";
 export { operationName } from "./expr/along.js";
 export { cellBox, cellsIn, interleave, omit, ravel } from "./expr/boxes.js";
 export { codesIn, knownCodes } from "./expr/keys.js";

@@ -1,8 +1,9 @@
 // What the engine sees of Zarr: arrays that fill boxes, and sinks that take them.
 import type {
-  Annotations,
   Attrs,
   Box,
+  Coordinate,
+  Dims,
   DType,
   JobQueue,
   LazarrError,
@@ -10,8 +11,10 @@ import type {
   View,
   Workspace,
 } from "#kernels";
+import type { ZarrNode } from "./metadata/documents.js";
 import type { CodecOption, Encoding, StorageOptions, WriteMode, ZarrFormat } from "./options.js";
 import type { PlaceReference } from "./stores/reference.js";
+import type { Place } from "./stores/store.js";
 
 export interface IoCounts {
   /** Absent chunks count too; each inner chunk of a shard is one. */
@@ -66,8 +69,10 @@ export interface ArrayReference {
   readonly decode: boolean;
 }
 
-/** Its `attrs` may hold bigints and NaN, which `JSON.stringify` cannot. */
-export interface StoredArray extends Annotations {
+export interface StoredArray {
+  readonly dims: Dims;
+  /** They may hold bigints and NaN, which `JSON.stringify` cannot. */
+  readonly attrs: Attrs;
   /** For messages and plans. Never holds credentials. */
   readonly label: string;
   /** Equal for two opens of the same unchanged array, in any process. */
@@ -100,25 +105,115 @@ export interface StoredArray extends Annotations {
   read(box: Box, into: View, io: IoContext, crew?: number): Promise<void>;
 }
 
+/** Where an array is and how it is stored, for a copy that is to be stored in the same way. */
+export interface Original {
+  readonly place: Place;
+  readonly node: ZarrNode;
+}
+
+/** The edges of a coordinate's cells. They have its dimensions and one more. */
+export interface StoredBounds {
+  readonly name: string;
+  readonly values: StoredArray;
+  readonly original: Original;
+}
+
+/** A variable that labels an array: along a dimension, along several, or as a scalar. */
+export interface StoredCoordinate {
+  readonly name: string;
+  /** In memory if it has at most one dimension. Arrays of one group share the same object. */
+  readonly values: Coordinate | StoredArray;
+  readonly bounds: StoredBounds | undefined;
+  /** False for a grid mapping, or text, that no `coordinates` attribute names. */
+  readonly isListed: boolean;
+  /** The name or path by which the array's attributes refer to it. */
+  readonly reference?: string;
+  readonly original: Original;
+}
+
+export interface LabelledArray extends StoredArray {
+  readonly coordinates: readonly StoredCoordinate[];
+}
+
 export interface Hierarchy {
   readonly attrs: Attrs;
-  readonly arrays: Record<string, StoredArray>;
+  readonly arrays: Record<string, LabelledArray>;
   readonly groups: string[];
   readonly skipped: Record<string, LazarrError>;
 }
 
-export interface ArrayToWrite extends Annotations {
+export interface StoredDataset {
+  readonly label: string;
+  readonly attrs: Attrs;
+  readonly variables: ReadonlyMap<string, LabelledArray>;
+  /** The group's own, whether or not a variable has them. */
+  readonly coordinates: readonly StoredCoordinate[];
+  readonly groups: readonly string[];
+  readonly skipped: ReadonlyMap<string, LazarrError>;
+}
+
+/** An array of numbers or of text, opened without decoding in order to be copied. */
+export interface CopySource
+  extends Pick<StoredArray, "label" | "identity" | "location" | "dims" | "shape" | "attrs"> {
+  readonly chunkShape: Shape;
+  readonly coordinates: readonly StoredCoordinate[];
+  /** Undefined for text. */
+  readonly numbers: StoredArray | undefined;
+  readonly original: Original;
+}
+
+/** Values that the engine computes when a write asks for them. */
+export interface ComputedValues {
+  readonly dims: Dims;
+  readonly attrs: Attrs;
+  readonly shape: Shape;
+  readonly dtype: DType;
+  readonly chunks: Shape;
+  write(sink: ArraySink): Promise<void>;
+  /** `stored` has the same shape. */
+  equals(stored: StoredArray): Promise<boolean>;
+}
+
+export interface CoordinateToWrite {
+  readonly name: string;
+  readonly values: Coordinate | ComputedValues;
+  /** Whether a clash with the group's refuses the write, rather than leaving this out. */
+  readonly isRequired: boolean;
+  /** For bounds: the name of their coordinate, which comes earlier in the list. */
+  readonly boundsOf?: string;
+  readonly original?: Original;
+}
+
+/** What goes into the group beside the arrays of a write. */
+export interface WriteLabels {
+  readonly coordinates: readonly CoordinateToWrite[];
+  /** Set if the group as a whole is what is being written. */
+  readonly dataset?: { readonly attrs: Attrs };
+  /** Keeps attributes that name absent variables, for a caller that will write those too. */
+  readonly keepsReferences?: boolean;
+}
+
+export interface ArrayToWrite {
   /** Its name in the target group. Without one, the target is the array itself. */
   readonly name?: string;
   readonly shape: Shape;
-  readonly dtype: DType;
+  /** An array of strings takes its values from `original`, and nothing is to be given to its sink. */
+  readonly dtype: DType | "string";
+  readonly dims: Dims;
+  /** A variable that they name is taken out of them, unless the group has it in the end. */
+  readonly attrs: Attrs;
   /** The stored chunks; the inner ones if there are shards. */
   readonly chunks: Shape;
   readonly shards?: Shape;
+  /** In place of that of the write. */
+  readonly encoding?: Encoding;
   /** Names the expression, so that only the same one can resume. */
   readonly fingerprint: string;
   /** What the expression reads, which must not be overwritten. */
-  readonly reads: readonly StoredArray[];
+  readonly reads: readonly Pick<StoredArray, "location">[];
+  /** For a comparison with an auxiliary coordinate whose name it takes. */
+  readonly values?: ComputedValues;
+  readonly original?: Original;
 }
 
 export interface WriteOptions {

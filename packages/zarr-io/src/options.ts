@@ -52,7 +52,7 @@ export interface StorageOptions {
   anonymous?: boolean;
 }
 
-/** The options of `open` and `openGroup`. */
+/** How to open an array, a group or a dataset. */
 export interface OpenOptions {
   /** The array or group within the source. */
   path?: string;

@@ -4,7 +4,7 @@ import {
   attributeSection,
   bundleOf,
   bytesOf,
-  coordinateSection,
+  coordinateSections,
   formatBytes,
   formatChunks,
   formatShape,
@@ -37,19 +37,23 @@ function chunkSection({ chunks, dtype }: Node): Section {
   return { title: "Chunks", rows: chunks.length > 0 ? rows : [] };
 }
 
-export const arrayHeadline = ({ node, dims }: Shown) =>
+export const arrayHeadline = ({ node, dims }: Pick<Shown, "node" | "dims">) =>
   printable(`LazyArray ${node.dtype} ${formatSizes(dims, node.shape)}`);
 
 export const arrayText = (x: Shown) =>
   [
     arrayHeadline(x),
     `${sizeText(x.node)} in ${chunksText(x.node)}`,
-    ...sectionLines([coordinateSection(x), attributeSection(x.attrs, 6, 70)]),
+    ...sectionLines([...coordinateSections(x), attributeSection(x.attrs, 6, 70)]),
   ].join("\n");
 
 export function arrayBundle(x: Shown): MediaBundle {
   const { node, dims } = x;
-  const sections = [chunkSection(node), coordinateSection(x), attributeSection(x.attrs, 200, 2000)];
+  const sections = [
+    chunkSection(node),
+    ...coordinateSections(x),
+    attributeSection(x.attrs, 200, 2000),
+  ];
   return bundleOf(arrayText(x), {
     kind: "LazyArray",
     tag: node.dtype,

@@ -22,12 +22,22 @@ import { viewOf } from "./views.js";
 /** Lends memory that jobs can read in place, and that the garbage collector frees. */
 const constants = new Workspace({ threads: 1, retain: 0 });
 
-/** A copy of `source`. */
-export function memoryNode(source: View, chunking: Chunking = anyChunks(source.shape)): Node {
-  const view = constants.allocate(source.dtype, source.shape);
+/** Uninitialised memory for `ownedMemoryNode`. */
+export function allocateConstant(dtype: DType, shape: Shape): View {
+  const view = constants.allocate(dtype, shape);
   constants.disown(view.data);
+  return view;
+}
+
+/** `view` is from `allocateConstant`, and nothing may change it from now on. */
+export const ownedMemoryNode = (view: View, chunking: Chunking = anyChunks(view.shape)): Node =>
+  makeNode({ kind: "memory", view, ...chunking });
+
+/** A copy of `source`. */
+export function memoryNode(source: View, chunking?: Chunking): Node {
+  const view = allocateConstant(source.dtype, source.shape);
   copyView(source, view);
-  return makeNode({ kind: "memory", view, ...chunking });
+  return ownedMemoryNode(view, chunking);
 }
 
 export const constantNode = (value: Scalar, dtype: DType, shape: Shape) =>

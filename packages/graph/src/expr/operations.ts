@@ -2,6 +2,7 @@
 import type {
   Annotations,
   ArrayInput,
+  Box,
   DType,
   ElementwiseName,
   FilterStage,
@@ -147,8 +148,8 @@ export interface Operations {
     halo: readonly (readonly [number, number])[];
     /** How far the input was padded before and after, to make up the halo at the ends. */
     padding: readonly (readonly [number, number])[];
-    /** Of the result, for the blocks that `fn` is given. The key is part of the node's hash. */
-    labels: Annotations;
+    /** Gives those of a block for `fn`. The key is part of the node's hash. */
+    labels: (box: Box) => Annotations;
   };
   userReduce: Reducing & {
     reducer: Reducer<unknown>;

@@ -18,6 +18,15 @@ const ARRAY_TYPES = {
 /** The type of an array's elements. */
 export type DType = keyof typeof ARRAY_TYPES;
 
+type DTypesOf<Query> = Query extends "bigint"
+  ? "int64" | "uint64"
+  : Query extends "number"
+    ? Exclude<DType, "int64" | "uint64">
+    : Query & DType;
+
+/** The typed array that holds a dtype, or any "number" or "bigint". */
+export type DataOf<Query> = (typeof ARRAY_TYPES)[DTypesOf<Query>]["prototype"];
+
 export const DTYPES = Object.keys(ARRAY_TYPES) as DType[];
 
 interface ArrayType {
@@ -66,6 +75,15 @@ export function fits(value: number | bigint, dtype: DType): boolean {
   if (typeof value === "number" && !Number.isInteger(value)) return false;
   const [least, greatest] = integerRange(dtype);
   return value >= least && value <= greatest;
+}
+
+/**
+ * A number as it is compared with values of `dtype`. Beside float32 it is rounded to that, as in
+ * NumPy 2, unless this would make it infinite or zero.
+ */
+export function asComparedWith(value: number, dtype: DType): number {
+  const rounded = dtype === "float32" ? Math.fround(value) : value;
+  return rounded === 0 || !Number.isFinite(rounded) ? value : rounded;
 }
 
 /** NumPy's common dtype of two arrays. */

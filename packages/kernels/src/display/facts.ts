@@ -1,10 +1,12 @@
 // What is said of an array, alike in a terminal and in a notebook. Nothing here is escaped yet.
 import { inspect } from "node:util";
 import { LazarrError } from "#native";
+import type { Attrs } from "../array/attrs.js";
 import type { DType } from "../array/dtype.js";
-import type { Annotations, Attrs, Coordinate, Dims } from "../array/ndarray.js";
+import type { Annotations, Coordinate, Dims, Lazy } from "../array/ndarray.js";
 import { bytesOf, formatShape, type Shape } from "../array/view.js";
-import { timeScaleOf } from "../time/units.js";
+import { NOT_A_TIME } from "../time/scale.js";
+import { timeScaleOf, timeUnitsOf } from "../time/units.js";
 import { counted, excerpt, formatBytes, formatValue, shortened } from "./words.js";
 
 /** A table with a title. Its first column names the rows. */
@@ -27,10 +29,13 @@ export function formatChunks(count: number, longest: Shape, dtype: DType): strin
 }
 
 /** A time as an ISO string; undefined for any other label, and for a fill value among times. */
-export function timeAt({ data, attrs }: Coordinate, index: number): string | undefined {
-  const label = data[index];
+export function timeAt(coordinate: Coordinate, index: number): string | undefined {
+  const label = coordinate.data[index];
+  const units = timeUnitsOf(coordinate);
+  if (typeof label === "string" || units === undefined) return undefined;
+  if (label === NOT_A_TIME) return "NaT";
   try {
-    return typeof label === "string" ? undefined : timeScaleOf(attrs)?.toText(label);
+    return units.kind === "date" ? units.toText(label) : undefined;
   } catch (error) {
     if (error instanceof LazarrError) return undefined;
     throw error;
@@ -62,6 +67,21 @@ export const coordinateSection = ({ coords }: Pick<Annotations, "coords">): Sect
   title: "Coordinates",
   rows: Object.entries(coords).map(([name, coordinate]) => coordinateRow(name, coordinate)),
 });
+
+function auxiliaryRow(name: string, coordinate: Coordinate | Lazy): string[] {
+  const dims = `(${coordinate.dims.join(", ")})`;
+  if (!("data" in coordinate)) return [name, dims, coordinate.dtype, "not yet read", ""];
+  return coordinateRow(name, coordinate).toSpliced(1, 0, dims);
+}
+
+/** Of the dimensions, and then the others. */
+export const coordinateSections = (labels: Pick<Annotations, "coords" | "auxCoords">) => [
+  coordinateSection(labels),
+  {
+    title: "Other coordinates",
+    rows: Object.entries(labels.auxCoords).map(([name, own]) => auxiliaryRow(name, own)),
+  },
+];
 
 /** The first `most` attributes, each cut to `longest` characters. */
 export function attributeSection(attrs: Attrs, most = Infinity, longest = Infinity): Section {

@@ -2,7 +2,7 @@
 import { printable } from "#native";
 import type { NDArray } from "../array/ndarray.js";
 import { bundleOf, type MediaBundle, sectionMarkup } from "./card.js";
-import { attributeSection, coordinateSection, formatLabel, formatSizes } from "./facts.js";
+import { attributeSection, coordinateSections, formatLabel, formatSizes } from "./facts.js";
 import { markup } from "./markup.js";
 import { alignedLines } from "./text.js";
 import { columnFormat, counted, excerpt, formatValue } from "./words.js";
@@ -73,7 +73,7 @@ export function resultBundle(array: NDArray): MediaBundle {
     );
     return markup`<tr>${cells}</tr>`;
   });
-  const sections = [coordinateSection(array), attributeSection(array.attrs, 200, 2000)];
+  const sections = [...coordinateSections(array), attributeSection(array.attrs, 200, 2000)];
   return bundleOf(resultText(array), {
     kind: "NDArray",
     tag: array.dtype,

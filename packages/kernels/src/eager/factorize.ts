@@ -1,6 +1,6 @@
 import type { TypedArray } from "#native";
 import { cloneView } from "../array/allocate.js";
-import { arrayType, isBigInt } from "../array/dtype.js";
+import { arrayType, asComparedWith, isBigInt } from "../array/dtype.js";
 import { type ArrayInput, toView } from "../array/input.js";
 import { type Coordinate, NDArray, type StringCoordinate } from "../array/ndarray.js";
 import { formatShape, isContiguous, type Shape, sizeOf, type View } from "../array/view.js";
@@ -47,8 +47,8 @@ export function factorize(input: unknown, listed: unknown): Factors {
   const numbers = new Map<Label, number>();
   for (const group of groups.values) {
     // 0.1 among float32 labels means the float32 that is nearest.
-    const isRounded = all.view?.dtype === "float32" && typeof group === "number";
-    const key = keyOf(isRounded ? Math.fround(group) : group);
+    const dtype = all.view?.dtype;
+    const key = keyOf(dtype && typeof group === "number" ? asComparedWith(group, dtype) : group);
     if (key === null || Number.isNaN(key)) throw invalid(`${quote(group)} cannot be a group`);
     if (numbers.has(key)) throw invalid(`the group ${quote(group)} is listed twice`);
     numbers.set(key, numbers.size);

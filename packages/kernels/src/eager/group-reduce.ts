@@ -138,7 +138,7 @@ export function groupReduce(
   const type = {
     dtype,
     shape,
-    annotations: kept && { dims, coords: { ...kept.coords, group: groups } },
+    annotations: kept && { ...kept, coords: { ...kept.coords, group: groups } },
   };
   const values = produce(
     type,

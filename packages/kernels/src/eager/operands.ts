@@ -4,23 +4,25 @@ import { broadcastView, formatShape, type Shape, sameShape, type View } from "..
 import { resolveAxis } from "../check/axes.js";
 import { invalid } from "../check/errors.js";
 
+type Labels = Omit<Annotations, "attrs">;
+
 /** An input's dimension names and coordinates, if it has any. Its attributes may not hold after. */
-export function annotationsOf(input: unknown): Pick<Annotations, "dims" | "coords"> | undefined {
+export function annotationsOf(input: unknown): Labels | undefined {
   if (!(input instanceof NDArray) || input.dims.every((name) => name === null)) return undefined;
-  return { dims: input.dims, coords: input.coords };
+  return { dims: input.dims, coords: input.coords, auxCoords: input.auxCoords };
 }
 
 /** The annotations of a result with these `dims`. It keeps the coordinates of all but `changed` axes. */
-export function annotationsAfter(
-  { dims: before, coords }: Pick<Annotations, "dims" | "coords">,
-  changed: readonly number[],
-  dims: Dims,
-): Pick<Annotations, "dims" | "coords"> {
-  const lost = changed.map((axis) => before[axis]);
-  const kept = Object.entries(coords).filter(
-    ([, coordinate]) => !coordinate.dims.some((name) => lost.includes(name)),
-  );
-  return { dims, coords: Object.fromEntries(kept) };
+export function annotationsAfter(before: Labels, changed: readonly number[], dims: Dims): Labels {
+  const lost = changed.map((axis) => before.dims[axis]);
+  const kept = <Own extends { readonly dims: Dims }>(named: Readonly<Record<string, Own>>) =>
+    Object.entries(named).filter(([, own]) => !own.dims.some((name) => lost.includes(name)));
+  const auxiliary = kept(before.auxCoords).filter(([name]) => !dims.includes(name));
+  return {
+    dims,
+    coords: Object.fromEntries(kept(before.coords)),
+    auxCoords: Object.fromEntries(auxiliary),
+  };
 }
 
 /** The one axis that a function works along: the last by default. */

@@ -5,7 +5,7 @@ import type { NDArray } from "../array/ndarray.js";
 import { invalid, quote } from "../check/errors.js";
 import { checkOptions } from "../check/values.js";
 import { choose, isMissing } from "../operations/convert.js";
-import { ELEMENTWISE } from "../operations/elementwise.js";
+import { ELEMENTWISE, matchingDType } from "../operations/elementwise.js";
 import { constant, input, type Scalar } from "../program/term.js";
 import { KernelCache } from "./cache.js";
 import { annotationsOf } from "./operands.js";
@@ -40,7 +40,7 @@ export function replace(
     const value = input(0, dtype);
     const isOld = Number.isNaN(old)
       ? isMissing(value)
-      : ELEMENTWISE.eq(value, constant(old, dtype));
+      : ELEMENTWISE.eq(value, constant(old, matchingDType(old, dtype)));
     return choose(isOld, constant(replacement, dtype), value);
   });
   // Each element is read before it is written, so the array itself needs no guarding.

@@ -1,6 +1,14 @@
 import { type DType, floatFor, isBigInt, isFloat, isSigned, promote } from "../array/dtype.js";
 import { invalid } from "../check/errors.js";
-import { cellKind, constant, forbidding, numberKind, type Term, term } from "../program/term.js";
+import {
+  cellKind,
+  constant,
+  forbidding,
+  numberKind,
+  type Scalar,
+  type Term,
+  term,
+} from "../program/term.js";
 import { and, asFloat, cast, choose, isMissing, isTrue, narrowed, not, or } from "./convert.js";
 
 type Rule = (...operands: Term[]) => Term;
@@ -125,5 +133,11 @@ export type ElementwiseName = keyof typeof RULES;
 
 /** Each element-wise operation, as terms. A rule also settles the dtype, by NumPy 2's rules. */
 export const ELEMENTWISE: Readonly<Record<ElementwiseName, Rule>> = RULES;
+
+/** The dtype of a value to look for among values of `dtype`. One too small for float32 is not 0. */
+export const matchingDType = (value: Scalar, dtype: DType): DType =>
+  dtype === "float32" && Number(value) !== 0 && Math.fround(Number(value)) === 0
+    ? "float64"
+    : dtype;
 
 export const isComparison = (name: ElementwiseName) => name in COMPARISONS;

@@ -10,6 +10,7 @@ import {
   term,
 } from "../program/term.js";
 import { asFloat, choose, orderKey } from "./convert.js";
+import { matchingDType } from "./elementwise.js";
 
 /** The entry at each index; the last one for an index that is out of range. */
 const entryAt = (entries: readonly Scalar[], dtype: DType, index: Term): Term => ({
@@ -35,8 +36,10 @@ export function indexIn(groups: TypedArray, labels: Term): Term {
       : asFloat(labels);
   const keyOf = (group: number | bigint) =>
     labels.dtype === "uint64" ? BigInt(group) - 2n ** 63n : group;
+  const canMatch = (group: number | bigint) =>
+    fits(group, labels.dtype) && matchingDType(group, labels.dtype) === labels.dtype;
   const entries = [...groups]
-    .flatMap((group, index) => (fits(group, labels.dtype) ? [{ key: keyOf(group), index }] : []))
+    .flatMap((group, index) => (canMatch(group) ? [{ key: keyOf(group), index }] : []))
     .sort((a, b) => (a.key < b.key ? -1 : 1));
   if (entries.length === 0) return constant(-1, "int32");
   const keys = entries.map((entry) => entry.key);

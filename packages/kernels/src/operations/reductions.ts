@@ -36,10 +36,16 @@ export function exactState(series: Series, op: string): Term {
   return series.state(`${op}.${kind}`, dtype, [series.samples.x, series.selected]);
 }
 
+/** A weight from this to 0 counts as 0, since the cosine of a float32 pole is -4.4e-8. */
+export const LEAST_WEIGHT = -1e-6;
+
 function weighted(series: Series, op: string, weights: Term): Term {
-  const floats = asFloat(weights);
-  const isBad = or(isMissing(floats), isLess(floats, 0));
-  const checked = forbidding(isBad, "INVALID_ARGUMENT", "a weight is negative or NaN", floats);
+  const { where } = series.samples;
+  const zero = constant(0, "float64");
+  const floats = where ? choose(where, asFloat(weights), zero) : asFloat(weights);
+  const isBad = or(isMissing(floats), isLess(floats, LEAST_WEIGHT));
+  const clipped = term("maximum.float", "float64", floats, zero);
+  const checked = forbidding(isBad, "INVALID_ARGUMENT", "a weight is negative or NaN", clipped);
   return series.floatState(`${op}.weighted`, [series.floats, checked]);
 }
 

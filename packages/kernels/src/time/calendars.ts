@@ -44,16 +44,17 @@ const julian = withUsualMonths("julian", (year) => 365 * year + Math.ceil(year /
 const noLeap = withUsualMonths("noleap", (year) => 365 * (year - 1970));
 const allLeap = withUsualMonths("all_leap", (year) => 366 * (year - 1970));
 
-const REFORM = gregorian.dayNumber({ year: 1582, month: 10, day: 15 });
+/** The number of the first Gregorian day of the standard calendar. */
+export const GREGORIAN_REFORM = gregorian.dayNumber({ year: 1582, month: 10, day: 15 });
 
 /** Julian up to 1582-10-04, and Gregorian from the next day, 1582-10-15. */
 const standard: Calendar = {
   name: "standard",
   dayNumber(date) {
     const number = gregorian.dayNumber(date);
-    return number >= REFORM ? number : julian.dayNumber(date);
+    return number >= GREGORIAN_REFORM ? number : julian.dayNumber(date);
   },
-  dateOf: (number) => (number >= REFORM ? gregorian : julian).dateOf(number),
+  dateOf: (number) => (number >= GREGORIAN_REFORM ? gregorian : julian).dateOf(number),
 };
 
 const thirtyDayMonths: Calendar = {
@@ -78,6 +79,13 @@ export const CALENDARS: ReadonlyMap<string, Calendar> = new Map([
   ["366_day", allLeap],
   ["360_day", thirtyDayMonths],
 ]);
+
+const squeezed = (name: string) => name.toLowerCase().replace(/[\s_-]|(?<=day)s/g, "");
+
+const BY_SQUEEZED_NAME = new Map([...CALENDARS].map(([name, own]) => [squeezed(name), own]));
+
+/** Also by the spellings that files have, such as "no_leap" and "365_days". */
+export const calendarNamed = (name: string) => BY_SQUEEZED_NAME.get(squeezed(name));
 
 export function hasDate(calendar: Calendar, date: CalendarDate): boolean {
   if (date.month < 1 || date.month > 12) return false;

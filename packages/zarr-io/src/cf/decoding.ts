@@ -1,13 +1,26 @@
 // The CF conventions for missing and packed values, as xarray reads them.
 import { Buffer } from "node:buffer";
-import { type Attrs, type DType, isFloat, isSigned, isUnsigned, itemSize } from "#kernels";
+import {
+  type Attrs,
+  type DType,
+  isFloat,
+  isSigned,
+  isUnsigned,
+  itemSize,
+  mergeAttrs,
+  NOT_A_TIME,
+  removalOf,
+  reviseAttrs,
+  timeUnitsOf,
+} from "#kernels";
 import type { Decoding } from "../contract.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
-import { dtypeOf, NOT_A_TIME, type NumberType } from "../metadata/data-type.js";
+import { dtypeOf, type NumberType } from "../metadata/data-type.js";
 import type { ZarrNode } from "../metadata/documents.js";
 import { badField } from "../metadata/fields.js";
 import { asElement, type Scalar, toScalar } from "../metadata/fill-value.js";
 import { timeUnits } from "./numpy-time.js";
+import { unpackedRange } from "./valid-range.js";
 
 export const PACKING_ATTRIBUTES = [
   "_FillValue",
@@ -18,7 +31,7 @@ export const PACKING_ATTRIBUTES = [
 ];
 
 const without = (attrs: Attrs, hidden: (name: string) => boolean): Attrs =>
-  Object.fromEntries(Object.entries(attrs).filter(([name]) => !hidden(name)));
+  mergeAttrs(attrs, removalOf(Object.keys(attrs).filter(hidden)));
 
 /** The attributes that are the user's, and not a writer's bookkeeping. */
 export const visibleAttributes = ({ attributes }: ZarrNode) =>
@@ -33,10 +46,12 @@ function storedAttributes(node: ZarrNode, metadata: ArrayMetadata, type: NumberT
   const attrs = visibleAttributes(node);
   const isXarrays = node.format === 2 && "_ARRAY_DIMENSIONS" in node.attributes;
   if (isXarrays && (node.document.fill_value ?? null) !== null && type.name !== "bool") {
-    return { ...attrs, _FillValue: metadata.fill };
+    return mergeAttrs(attrs, { _FillValue: metadata.fill });
   }
   if (typeof attrs._FillValue === "string" && /^[\w+/]{11}=$/.test(attrs._FillValue)) {
-    return { ...attrs, _FillValue: Buffer.from(attrs._FillValue, "base64").readDoubleLE() };
+    return mergeAttrs(attrs, {
+      _FillValue: Buffer.from(attrs._FillValue, "base64").readDoubleLE(),
+    });
   }
   return attrs;
 }
@@ -102,12 +117,16 @@ export function interpret(
   if (type.time !== undefined) {
     const { attrs, scale } = timeUnits(type.time);
     const own = visibleAttributes(node);
+    // Without the attribute `dtype`, xarray would take the durations of a copy for plain numbers.
+    const units = timeUnitsOf({ attrs, dtype: "int64" });
+    const marker = units?.kind === "duration" ? { dtype: units.toAttrs().dtype } : {};
+    const withUnits = reviseAttrs(mergeAttrs(own, attrs), marker);
     if (!decode) {
       const countsUnits = scale === undefined && !["Y", "M"].includes(type.time.unit);
-      return { attrs: countsUnits ? { ...own, ...attrs } : own, decoding: undefined };
+      return { attrs: countsUnits ? withUnits : own, decoding: undefined };
     }
     const decoding = { missing: [NOT_A_TIME], scale, dtype: "float64" } as const;
-    return { attrs: { ...own, ...attrs }, decoding };
+    return { attrs: withUnits, decoding };
   }
 
   const attrs = storedAttributes(node, metadata, type);
@@ -115,5 +134,6 @@ export function interpret(
   const decoding = decodingOf(attrs, type);
   const isSpent = (name: string) =>
     PACKING_ATTRIBUTES.includes(name) || (name === "dtype" && decoding?.dtype === "bool");
-  return { attrs: without(attrs, isSpent), decoding };
+  const range = decoding ? unpackedRange(attrs, dtypeOf(type), decoding) : {};
+  return { attrs: reviseAttrs(without(attrs, isSpent), range), decoding };
 }

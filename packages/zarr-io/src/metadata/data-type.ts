@@ -30,8 +30,6 @@ export interface TextType {
 
 export type DataType = NumberType | TextType;
 
-export const NOT_A_TIME = -(2n ** 63n);
-
 export const isText = (type: DataType): type is TextType =>
   type.name === "utf32" || type.name === "bytes" || type.name === "string";
 

@@ -54,6 +54,12 @@ export async function writeNode(place: Place<WritableStore>, node: ZarrNode): Pr
   await writeDocument(place, documentName(node), node.document);
 }
 
+/** The same node with other attributes. */
+export function withAttributes(node: ZarrNode, attributes: JsonObject): ZarrNode {
+  const document = node.format === 3 ? { ...node.document, attributes } : node.document;
+  return { ...node, document, attributes };
+}
+
 export function nodeOfFormat3(document: JsonObject): ZarrNode {
   return {
     format: 3,

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
-import { fits, integerRange, isBigInt } from "#kernels";
-import { type DataType, isText, NOT_A_TIME, type NumberName } from "./data-type.js";
+import { fits, integerRange, isBigInt, NOT_A_TIME } from "#kernels";
+import { type DataType, isText, type NumberName } from "./data-type.js";
 import { badField } from "./fields.js";
 
 export type Scalar = number | bigint;
@@ -32,6 +32,17 @@ function halfOfBits(bits: number): number {
   const fraction = (bits & 1023) / 1024;
   const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
   return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction === 0 ? Infinity : NaN);
+}
+
+/** The bits of a value that a float16 holds exactly. */
+export function halfBits(value: number): number {
+  if (Number.isNaN(value)) return 0x7e00;
+  const sign = value < 0 || Object.is(value, -0) ? 0x8000 : 0;
+  const size = Math.abs(value);
+  if (size === Infinity) return sign | 0x7c00;
+  const exponent = Math.max(Math.floor(Math.log2(size)), -14);
+  // The leading bit of a normal number carries into the field of the exponent.
+  return sign | (((exponent + 14) << 10) + size * 2 ** (10 - exponent));
 }
 
 /** `value` as an element of the type: floats round, and an integer must fit. */

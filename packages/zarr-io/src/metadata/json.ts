@@ -1,7 +1,7 @@
 // JSON as Python writes it: with NaN and Infinity, and with integers of any size.
 import { Buffer } from "node:buffer";
 import { types } from "node:util";
-import { invalid, isTypedArray, quote } from "#kernels";
+import { invalid, isMarkedFloat, isPlainObject, isTypedArray, markFloats, quote } from "#kernels";
 import { corrupt, unsupported } from "../errors.js";
 import { LIMITS } from "../limits.js";
 
@@ -18,6 +18,19 @@ export class Numeral {
   static float(value: number): Numeral {
     return new Numeral(numberText(value).replace(/^-?\d+$/, "$&.0"));
   }
+}
+
+/** A copy in which the whole numbers that were read as floats are `Numeral`s, and so stay floats. */
+export function spelt<Holder extends object>(holder: Holder, depth = 0): Holder {
+  // `formatJson` refuses what is nested this deeply.
+  if (depth > LIMITS.jsonDepth) return holder;
+  const entries = Object.entries(holder).map(([key, value]) => {
+    if (typeof value === "number" && isMarkedFloat(holder, key)) return [key, Numeral.float(value)];
+    return [key, Array.isArray(value) || isPlainObject(value) ? spelt(value, depth + 1) : value];
+  });
+  return Array.isArray(holder)
+    ? Object.assign([], Object.fromEntries(entries))
+    : Object.fromEntries(entries);
 }
 
 /** Takes UTF-8, and the UTF-16 that some Windows tools save. */
@@ -46,6 +59,8 @@ function toNumber(text: string): number | bigint {
 /** With `verbatim`, numbers come as `Numeral`s, so that the document can be written back. */
 export function parseJson(text: string, verbatim = false): unknown {
   let at = 0;
+  /** Whether the last value was a whole number spelt as a float. */
+  let wasWholeFloat = false;
 
   function fail(expected: string): never {
     const line = text.slice(0, at).split("\n").length;
@@ -83,17 +98,23 @@ export function parseJson(text: string, verbatim = false): unknown {
     return fail("a well-formed string");
   }
 
-  function list<T>(close: string, item: () => T): T[] {
-    const items: T[] = [];
-    if (accept(close)) return items;
-    do items.push(item());
-    while (accept(","));
-    return accept(close) ? items : fail(`"," or "${close}"`);
+  /** The members of an object, or the items of a list by index, and which are whole floats. */
+  function members(close: "]" | "}", depth: number) {
+    const entries: [string, unknown][] = [];
+    const floats: string[] = [];
+    if (accept(close)) return { entries, floats };
+    do {
+      const key = close === "]" ? String(entries.length) : name();
+      entries.push([key, value(depth + 1)]);
+      if (wasWholeFloat) floats.push(key);
+      wasWholeFloat = false;
+    } while (accept(","));
+    return accept(close) ? { entries, floats } : fail(`"," or "${close}"`);
   }
 
-  function member(depth: number): [string, unknown] {
-    const name = accept('"') ? string() : fail("a name in double quotes");
-    return accept(":") ? [name, value(depth)] : fail('":"');
+  function name(): string {
+    const text = accept('"') ? string() : fail("a name in double quotes");
+    return accept(":") ? text : fail('":"');
   }
 
   function value(depth: number): unknown {
@@ -101,11 +122,22 @@ export function parseJson(text: string, verbatim = false): unknown {
       throw unsupported(`it is nested deeper than the limit of ${LIMITS.jsonDepth} levels`);
     }
     if (accept('"')) return string();
-    if (accept("[")) return list("]", () => value(depth + 1));
-    if (accept("{")) return Object.fromEntries(list("}", () => member(depth + 1)));
+    if (accept("[")) {
+      const { entries, floats } = members("]", depth);
+      return markFloats(
+        entries.map(([, item]) => item),
+        floats,
+      );
+    }
+    if (accept("{")) {
+      const { entries, floats } = members("}", depth);
+      return markFloats(Object.fromEntries(entries), floats);
+    }
     const number = match(NUMBER);
-    if (number !== undefined) return verbatim ? new Numeral(number) : toNumber(number);
-    return JSON.parse(match(WORD) ?? fail("a value"));
+    if (number === undefined) return JSON.parse(match(WORD) ?? fail("a value"));
+    if (verbatim) return new Numeral(number);
+    wasWholeFloat = Number.isInteger(Number(number)) && /[.e]/i.test(number);
+    return toNumber(number);
   }
 
   const result = value(0);

@@ -5,10 +5,17 @@ import { readDocument, writeDocument } from "./documents.js";
 import { badField, choiceField, integerField, listField, textField } from "./fields.js";
 
 /** In the array's own folder, where other readers do not look. */
-const RECORD_NAME = ".lazarr";
+export const RECORD_NAME = ".lazarr";
 const VERSION = 1;
 
 const STATES = ["writing", "staging", "replacing", "done"] as const;
+
+/**
+ * Marks an auxiliary coordinate or bounds, which an overwrite deletes once nothing names it.
+ * - `yielding`: it only came along with an array, and gives up its name to any later write.
+ * - `member`: it was written as a part of a dataset.
+ */
+export type Auxiliary = "yielding" | "member";
 
 /** How far the writing of an array has come. */
 export interface WriteRecord {
@@ -25,6 +32,7 @@ export interface WriteRecord {
   readonly chunkKeys: readonly KeyEncoding[];
   /** The engine's plan, as JSON text. */
   readonly plan?: string;
+  readonly auxiliary?: Auxiliary;
 }
 
 function jsonText(value: unknown): string {
@@ -49,6 +57,11 @@ export async function readRecord(place: Place): Promise<WriteRecord | undefined>
       fingerprint: textField(document.fingerprint, "the fingerprint"),
       chunkKeys: listField(document.chunkKeys, "chunkKeys").map(keyEncodingField),
       plan: document.plan === undefined ? undefined : jsonText(document.plan),
+      auxiliary: choiceField(document.auxiliary, "auxiliary", [
+        undefined,
+        "yielding",
+        "member",
+      ] as const),
     };
   });
 }

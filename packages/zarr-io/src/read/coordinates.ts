@@ -1,12 +1,16 @@
 import {
+  type Attrs,
   allocateData,
   arrayType,
   type Coordinate,
   type DType,
   isBigInt,
+  itemSize,
   NDArray,
+  NOT_A_TIME,
   sizeOf,
   type TypedArray,
+  timeUnitsOf,
   wholeBox,
 } from "#kernels";
 import { visibleAttributes } from "../cf/decoding.js";
@@ -21,20 +25,42 @@ import { asSideWork } from "../side-work.js";
 import { labelOf } from "../stores/paths.js";
 import type { Place } from "../stores/store.js";
 import { storedArray } from "./stored-array.js";
-import { readTexts } from "./text.js";
+import { readItems } from "./text.js";
 
-function decodeValues(stored: TypedArray, dtype: DType, decoding: Decoding): [TypedArray, DType] {
-  const { unsigned, missing, scale, offset } = decoding;
-  const values = unsigned === undefined ? stored : new (arrayType(unsigned))(stored.buffer);
+type Decoded = [data: TypedArray, dtype: DType];
+
+/** Nanoseconds since 1970 do not survive as floats, so 64-bit labels stay as they are if they can. */
+function asIntegers(values: TypedArray, dtype: DType, attrs: Attrs, { missing }: Decoding) {
   const isMissing = (value: number | bigint) => missing.includes(value);
-  if (decoding.dtype === unsigned) return [values, unsigned];
-  // Nanoseconds since 1970 do not survive as floats, so 64-bit labels stay as they are if they can.
-  const scales = scale !== undefined || offset !== undefined;
-  if (isBigInt(dtype) && !scales && !values.some(isMissing)) return [values, unsigned ?? dtype];
+  if (missing.length === 0 || !values.some(isMissing)) return values;
+  const isRounded = (value: number | bigint) =>
+    !isMissing(value) && !Number.isSafeInteger(Number(value));
+  if (
+    !(values instanceof BigInt64Array && timeUnitsOf({ attrs, dtype }) && values.some(isRounded))
+  ) {
+    return undefined;
+  }
+  return values.map((value) => (isMissing(value) ? NOT_A_TIME : value));
+}
 
-  const decoded = allocateData(decoding.dtype, values.length);
+function decodeValues(stored: TypedArray, array: StoredArray, decoding: Decoding): Decoded {
+  const { unsigned, missing, scale, offset } = decoding;
+  const dtype = unsigned ?? array.dtype;
+  const values = new (arrayType(dtype))(stored.buffer, stored.byteOffset, stored.length);
+  if (decoding.dtype === unsigned) return [values, unsigned];
+  const scales = scale !== undefined || offset !== undefined;
+  const integers = isBigInt(dtype) && !scales && asIntegers(values, dtype, array.attrs, decoding);
+  if (integers) return [integers, dtype];
+
+  const isNotATime = dtype === "int64" && timeUnitsOf({ attrs: array.attrs, dtype }) !== undefined;
+  const markers = isNotATime ? [...missing, NOT_A_TIME] : missing;
+  // Each value is read before it is written, so labels of one width are decoded where they are.
+  const decoded =
+    itemSize(decoding.dtype) === itemSize(dtype)
+      ? new (arrayType(decoding.dtype))(stored.buffer, stored.byteOffset, stored.length)
+      : allocateData(decoding.dtype, values.length);
   for (let index = 0; index < values.length; index++) {
-    const value = isMissing(values[index]) ? NaN : Number(values[index]);
+    const value = markers.includes(values[index]) ? NaN : Number(values[index]);
     decoded[index] = scales ? value * (scale ?? 1) + (offset ?? 0) : value;
   }
   return [decoded, decoding.dtype];
@@ -44,14 +70,14 @@ async function readNumbers(array: StoredArray, io: IoContext): Promise<NDArray> 
   const { shape, dims, attrs, decoding } = array;
   const block = io.workspace.allocate(array.dtype, shape);
   await array.read(wholeBox(shape), block, io);
-  const stored = block.data.slice();
+  io.workspace.disown(block.data);
   const [data, dtype] = decoding
-    ? decodeValues(stored, array.dtype, decoding)
-    : [stored, array.dtype];
+    ? decodeValues(block.data, array, decoding)
+    : [block.data, array.dtype];
   return new NDArray(data, dtype, shape, { dims, attrs });
 }
 
-/** Loads the whole of a one-dimensional array. */
+/** Loads the whole of an array that has at most one dimension. */
 export async function readCoordinate(
   place: Place,
   node: ZarrNode,
@@ -60,13 +86,15 @@ export async function readCoordinate(
   const label = labelOf(place);
   const metadata = await at(label, () => {
     const parsed = parseArrayMetadata(node);
-    checkLimit(parsed.shape[0], LIMITS.coordinateLength, "labels");
+    checkLimit(sizeOf(parsed.shape), LIMITS.coordinateLength, "labels");
     checkLimit(sizeOf(gridOf(parsed.shape, parsed.objectShape)), LIMITS.coordinateChunks, "chunks");
     return parsed;
   });
-  const { type, dims } = metadata;
+  const { type, dims, shape } = metadata;
   if (isText(type)) {
-    const data = await at(label, () => asSideWork((io) => readTexts(place, metadata, type, io)));
+    const data = await at(label, () =>
+      asSideWork((io) => readItems(place, metadata, wholeBox(shape), "text", io)),
+    );
     return { data, dims, attrs: visibleAttributes(node) };
   }
   const array = await at(label, () => storedArray(place, node, decode));

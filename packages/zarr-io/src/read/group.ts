@@ -1,47 +1,18 @@
-import type { Coordinate } from "#kernels";
-import type { StoredArray } from "../contract.js";
+// Opens the arrays of a group with their coordinates, each of which is read once.
+import { type Coordinate, type Dims, LazarrError, labelsAlong, sameShape, warn } from "#kernels";
+import { BOUNDS_ATTRIBUTES, gridMappingsIn, referencesIn } from "../cf/references.js";
+import type { LabelledArray, StoredArray, StoredBounds, StoredCoordinate } from "../contract.js";
 import { at, hasCode } from "../errors.js";
 import { dimsOf } from "../metadata/array-metadata.js";
-import { Consolidated } from "../metadata/consolidated.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";
+import { shapeField } from "../metadata/fields.js";
+import { omeAxes } from "../metadata/ome.js";
 import type { ZarrFormat } from "../options.js";
-import { childOf, isPlainName, joinPath, labelOf, lineageOf, relativeTo } from "../stores/paths.js";
+import { childOf, isPlainName, labelOf } from "../stores/paths.js";
 import type { Place } from "../stores/store.js";
 import { readCoordinate } from "./coordinates.js";
+import { type Members, storedMembers } from "./members.js";
 import { storedArray } from "./stored-array.js";
-
-/** A way to learn a group's members. */
-export interface Members {
-  /** Undefined where they cannot be listed. Some of the names may turn out to be no node. */
-  readonly names: () => Promise<string[] | undefined>;
-  readonly node: (name: string) => Promise<ZarrNode | undefined>;
-}
-
-/** Asks the store about each member. */
-export const storedMembers = (group: Place, format: ZarrFormat): Members => ({
-  names: async () => group.store.listing?.children(group.path),
-  node: (name) => readNode(childOf(group, name), { format }),
-});
-
-/** From the consolidated metadata of the group or its nearest ancestor, if any has it. */
-export async function consolidatedMembers(
-  { store, path }: Place,
-  group: ZarrNode,
-): Promise<Members | undefined> {
-  for (const ancestor of lineageOf(path).reverse()) {
-    const place = { store, path: ancestor };
-    const node = ancestor === path ? group : await readNode(place, { format: group.format });
-    if (node?.kind !== "group") return undefined;
-    const copy = await Consolidated.read(place, node);
-    const own = relativeTo(ancestor, path);
-    if (copy === undefined || (own !== "" && copy.get(own) === undefined)) continue;
-    return {
-      names: async () => copy.children(own),
-      node: async (name) => copy.get(joinPath(own, name)),
-    };
-  }
-  return undefined;
-}
 
 /** Whether `node`, which is called `name`, labels the dimension of that name. */
 export function isCoordinateOf(name: string, node: ZarrNode | undefined): node is ZarrNode {
@@ -50,50 +21,248 @@ export function isCoordinateOf(name: string, node: ZarrNode | undefined): node i
   return dims.length === 1 && dims[0] === name;
 }
 
-/** Opens the arrays of one group, and loads each of their coordinates once. */
+const shapeOf = (node: ZarrNode) => shapeField(node.document.shape, "shape");
+
+/** Names and lengths of axes. */
+interface Axes {
+  readonly dims: Dims;
+  readonly shape: readonly number[];
+}
+
+const axesOf = (node: ZarrNode): Axes => ({ dims: dimsOf(node), shape: shapeOf(node) });
+
+/** Whether each axis of `inner` is one of `outer`'s, by name and length. */
+const liesAlong = (inner: Axes, outer: Axes) =>
+  inner.dims.every(
+    (name, axis) => name !== null && outer.shape[outer.dims.indexOf(name)] === inner.shape[axis],
+  );
+
+/** What is known of the groups at and above an array. */
+export interface GroupOptions {
+  readonly format: ZarrFormat;
+  readonly decode: boolean;
+  /** The places above the group, from the nearest up. They need not be groups. */
+  readonly above: readonly (() => Place)[];
+  readonly members?: Members;
+  /** The group's own metadata, if it has been read. */
+  readonly node?: ZarrNode;
+}
+
+/** An array of some group. */
+interface Found {
+  readonly group: GroupReader;
+  readonly name: string;
+  readonly node: ZarrNode;
+}
+
 export class GroupReader {
   readonly #place: Place;
+  readonly #options: GroupOptions;
   readonly #members: Members;
-  readonly #decode: boolean;
-  readonly #coordinates = new Map<string, Promise<Coordinate | undefined>>();
+  readonly #cache = new Map<string, Promise<unknown>>();
 
-  constructor(place: Place, members: Members, decode: boolean) {
+  constructor(place: Place, options: GroupOptions) {
     this.#place = place;
-    this.#members = members;
-    this.#decode = decode;
+    this.#options = options;
+    this.#members = options.members ?? storedMembers(place, options.format);
   }
 
-  async array(name: string, node: ZarrNode): Promise<StoredArray> {
-    const place = childOf(this.#place, name);
-    const array = await at(labelOf(place), () => storedArray(place, node, this.#decode));
-    const entries = await Promise.all(
-      array.dims.map(async (dim, axis) => {
-        const coordinate = dim === null ? undefined : await this.#coordinate(dim);
-        return coordinate?.data.length === array.shape[axis] ? [[dim, coordinate] as const] : [];
-      }),
+  /** The member `name` with its coordinates. `given` names the axes that have no names. */
+  async array(name: string, node: ZarrNode, given?: Dims): Promise<LabelledArray> {
+    const array = await this.#stored(name, node);
+    const named = given ?? (await this.#omeAxes(name, array));
+    const dims = array.dims.map((own, axis) => own ?? named?.[axis] ?? null);
+    const axes = { dims, shape: array.shape };
+
+    const listed = referencesIn(array.attrs, ["coordinates"]);
+    const mappings = gridMappingsIn(array.attrs.grid_mapping);
+    const found = await Promise.all([
+      ...dims.map((dim, axis) =>
+        dim === null ? undefined : this.#ofDimension(dim, array.shape[axis], given !== undefined),
+      ),
+      ...[...new Set([...listed, ...mappings])]
+        .filter((reference) => !dims.includes(reference))
+        .map((reference) =>
+          this.auxiliary(reference, axes, listed.includes(reference), mappings.includes(reference)),
+        ),
+    ]);
+    const coordinates = found.filter(
+      (own, at): own is StoredCoordinate =>
+        own !== undefined && (at < dims.length || !dims.includes(own.name)),
     );
-    return { ...array, coords: Object.fromEntries(entries.flat()) };
+    return { ...array, dims, coordinates };
   }
 
-  #coordinate(name: string): Promise<Coordinate | undefined> {
-    const coordinate = this.#coordinates.get(name) ?? this.#load(name);
-    this.#coordinates.set(name, coordinate);
-    return coordinate;
+  /** The group's own coordinate of a dimension, or undefined if it is of a kind that we cannot read. */
+  ownCoordinate(name: string, node: ZarrNode): Promise<StoredCoordinate | undefined> {
+    return this.#once(`dimension ${name}`, async () => {
+      try {
+        const values = labelsAlong(await this.#loaded(name, node), [name]);
+        return await this.#coordinate(name, node, values);
+      } catch (error) {
+        // A coordinate that we cannot read does not keep the user from the values.
+        if (hasCode(error, "UNSUPPORTED")) return undefined;
+        throw error;
+      }
+    });
   }
 
-  async #load(name: string): Promise<Coordinate | undefined> {
-    if (!isPlainName(name)) return undefined;
-    const place = childOf(this.#place, name);
-    try {
-      const node = await at(labelOf(place), async () => {
-        const found = await this.#members.node(name);
-        return isCoordinateOf(name, found) ? found : undefined;
+  /** The variable that an attribute names, if it is there and lies along `axes`, where given. */
+  auxiliary(reference: string, axes: Axes | undefined, isListed: boolean, isMapping = false) {
+    return this.#orWarn(reference, async (): Promise<StoredCoordinate | undefined> => {
+      const found = await this.#find(reference);
+      if (found === undefined) return undefined;
+      const { group, name, node } = found;
+      const own = axesOf(node);
+      const fits = liesAlong(own, axes ?? own);
+      // NCZarr stores a scalar with the shape (1), and some writers do so for a grid mapping.
+      const isScalar = !fits && sameShape(own.shape, [1]) && (isMapping || own.dims[0] === null);
+      if (!fits && !isScalar) return undefined;
+      const coordinate = await group.#once(`auxiliary ${isScalar} ${name}`, async () => {
+        const values = await group.#values(name, node);
+        const labels = isScalar && "data" in values ? labelsAlong(values, []) : values;
+        return group.#coordinate(name, node, labels);
       });
-      return node && (await readCoordinate(place, node, this.#decode));
-    } catch (error) {
-      // A coordinate that we cannot read does not keep the user from the values.
-      if (hasCode(error, "UNSUPPORTED")) return undefined;
+      return { ...coordinate, isListed, reference };
+    });
+  }
+
+  async #ofDimension(dim: string, length: number, mayLackName: boolean) {
+    const isWanted = (node: ZarrNode) =>
+      isCoordinateOf(dim, node) ||
+      (mayLackName && dimsOf(node).join("/") === "" && shapeOf(node).length === 1);
+    const found = isPlainName(dim) ? await this.#nearest(dim, isWanted) : undefined;
+    if (found === undefined) return undefined;
+    const coordinate = await found.group.ownCoordinate(dim, found.node);
+    if (!coordinate || !("data" in coordinate.values)) return undefined;
+    return coordinate.values.data.length === length ? coordinate : undefined;
+  }
+
+  async #coordinate(
+    name: string,
+    node: ZarrNode,
+    values: Coordinate | StoredArray,
+  ): Promise<StoredCoordinate> {
+    const original = { place: childOf(this.#place, name), node };
+    return { name, values, original, isListed: true, bounds: await this.#bounds(node, values) };
+  }
+
+  async #bounds(node: ZarrNode, { attrs }: Coordinate | StoredArray) {
+    const [reference] = referencesIn(attrs, BOUNDS_ATTRIBUTES);
+    if (reference === undefined) return undefined;
+    return this.#orWarn(reference, async (): Promise<StoredBounds | undefined> => {
+      const found = await this.#find(reference);
+      if (found === undefined) return undefined;
+      const [own, cells] = [axesOf(node), axesOf(found.node)];
+      const fits = liesAlong(own, cells) && cells.dims.length === own.dims.length + 1;
+      if (!fits || cells.dims.includes(null)) return undefined;
+      const { group, name } = found;
+      const original = { place: childOf(group.#place, name), node: found.node };
+      return { name, values: await group.#stored(name, found.node), original };
+    });
+  }
+
+  /** Those of at most one dimension are read now, unless they are too long for that. */
+  async #values(name: string, node: ZarrNode): Promise<Coordinate | StoredArray> {
+    if (shapeOf(node).length > 1) return this.#stored(name, node);
+    return this.#loaded(name, node).catch((error) => {
+      if (hasCode(error, "UNSUPPORTED")) return this.#stored(name, node);
       throw error;
+    });
+  }
+
+  #loaded(name: string, node: ZarrNode): Promise<Coordinate> {
+    const place = childOf(this.#place, name);
+    return this.#once(`labels ${name}`, () => readCoordinate(place, node, this.#options.decode));
+  }
+
+  #stored(name: string, node: ZarrNode): Promise<StoredArray> {
+    const place = childOf(this.#place, name);
+    return this.#once(`array ${name}`, () =>
+      at(labelOf(place), () => storedArray(place, node, this.#options.decode)),
+    );
+  }
+
+  /** CF looks for a bare name in the group and then above it. A path starts here, or at the root. */
+  async #find(reference: string): Promise<Found | undefined> {
+    const segments = reference.split("/");
+    const name = segments.pop() as string;
+    if (!isPlainName(name)) return undefined;
+    if (segments.length === 0) return this.#nearest(name, () => true);
+    let group: GroupReader | undefined = segments[0] === "" ? await this.#root() : this;
+    for (const segment of segments.filter((own) => own !== "" && own !== ".")) {
+      group = group && (await (segment === ".." ? group.#parent() : group.#child(segment)));
     }
+    const node = group && (await group.#member(name));
+    return group && node?.kind === "array" ? { group, name, node } : undefined;
+  }
+
+  async #nearest(name: string, isWanted: (node: ZarrNode) => boolean): Promise<Found | undefined> {
+    const node = await this.#member(name);
+    const label = labelOf(childOf(this.#place, name));
+    if (node?.kind === "array" && (await at(label, () => isWanted(node)))) {
+      return { group: this, name, node };
+    }
+    const parent = await this.#parent();
+    return parent ? parent.#nearest(name, isWanted) : undefined;
+  }
+
+  #member(name: string): Promise<ZarrNode | undefined> {
+    return this.#once(`node ${name}`, () =>
+      at(labelOf(childOf(this.#place, name)), () => this.#members.node(name)),
+    );
+  }
+
+  /** The user named no group above their array, so one that cannot be read counts as none. */
+  #own(): Promise<ZarrNode | undefined> {
+    const { node, format } = this.#options;
+    return this.#once("group", async () => {
+      const found = node ?? (await readNode(this.#place, { format }).catch(() => undefined));
+      return found?.kind === "group" ? found : undefined;
+    });
+  }
+
+  #parent(): Promise<GroupReader | undefined> {
+    const { format, decode, above } = this.#options;
+    return this.#once("parent", async () => {
+      if (above.length === 0 || (await this.#own()) === undefined) return undefined;
+      const parent = new GroupReader(above[0](), { format, decode, above: above.slice(1) });
+      return (await parent.#own()) && parent;
+    });
+  }
+
+  async #root(): Promise<GroupReader> {
+    const parent = await this.#parent();
+    return parent ? parent.#root() : this;
+  }
+
+  #child(name: string): Promise<GroupReader | undefined> {
+    const { format, decode, above } = this.#options;
+    const options = { format, decode, above: [() => this.#place, ...above] };
+    return this.#once(`child ${name}`, async () =>
+      isPlainName(name) ? new GroupReader(childOf(this.#place, name), options) : undefined,
+    );
+  }
+
+  async #omeAxes(name: string, { dims }: StoredArray): Promise<Dims | undefined> {
+    if (dims.length < 2 || dims.some((dim) => dim !== null)) return undefined;
+    return omeAxes((await this.#own())?.attributes ?? {}, name, dims.length);
+  }
+
+  /** A variable that only describes an array does not keep the user from that array's values. */
+  async #orWarn<T>(reference: string, load: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await load();
+    } catch (error) {
+      if (!(error instanceof LazarrError)) throw error;
+      const message = `left out a coordinate that cannot be read. ${error.message}`;
+      await this.#once(`warning ${reference}`, async () => warn("LAZARR_UNREADABLE", message));
+      return undefined;
+    }
+  }
+
+  #once<T>(key: string, make: () => Promise<T>): Promise<T> {
+    if (!this.#cache.has(key)) this.#cache.set(key, make());
+    return this.#cache.get(key) as Promise<T>;
   }
 }

@@ -1,16 +1,26 @@
-import { checkBoolean, checkOptions, invalid, LazarrError, quote, suggest, within } from "#kernels";
+import {
+  checkBoolean,
+  checkOptions,
+  type Dims,
+  invalid,
+  LazarrError,
+  quote,
+  suggest,
+  within,
+} from "#kernels";
 import { visibleAttributes } from "../cf/decoding.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
-import type { Hierarchy, StoredArray } from "../contract.js";
+import type { Hierarchy, LabelledArray } from "../contract.js";
 import { at, corrupt, unsupported } from "../errors.js";
 import { checkUnderstood } from "../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";
 import { readRecord } from "../metadata/write-record.js";
 import type { OpenOptions, Source, ZarrFormat } from "../options.js";
-import { childOf, isPlainName, labelOf, nameOf, parentOf } from "../stores/paths.js";
-import { resolveSource } from "../stores/resolve.js";
+import { childOf, isPlainName, labelOf, lineageOf, nameOf, parentOf } from "../stores/paths.js";
+import { resolveSource, type SourcePlace } from "../stores/resolve.js";
 import type { Place } from "../stores/store.js";
-import { consolidatedMembers, GroupReader, type Members, storedMembers } from "./group.js";
+import { GroupReader } from "./group.js";
+import { consolidatedMembers, type Members, storedMembers } from "./members.js";
 import { storedArray } from "./stored-array.js";
 
 export function checkFormat(format: unknown): ZarrFormat | undefined {
@@ -28,7 +38,18 @@ async function unfinished(place: Place): Promise<LazarrError | undefined> {
   return new LazarrError("NOT_FOUND", advice);
 }
 
+/** Files of other formats, which users try to open by their name or by a path into them. */
+const OTHER_FORMAT = /\.(nc4?|cdf|h5|hdf5?|he5|grib2?|grb2?|tiff?)(?=\/|$)/i;
+
 async function notFound(place: Place, format: ZarrFormat | undefined): Promise<LazarrError> {
+  const [, extension] = OTHER_FORMAT.exec(labelOf(place)) ?? [];
+  if (extension !== undefined) {
+    const kind = /^(nc|cdf)/i.test(extension) ? "NetCDF" : `a .${extension} file`;
+    return new LazarrError(
+      "NOT_FOUND",
+      `there is no Zarr array or group here, and lazarr does not read ${kind}. Convert it first, as with xarray's open_dataset(file).to_zarr(store)`,
+    );
+  }
   let message = `there is no Zarr array or group${format ? ` of format ${format}` : ""} here`;
   const parent = { store: place.store, path: parentOf(place.path) };
   const group = place.path === "" ? undefined : await ifPossible(readNode(parent, { format }));
@@ -41,7 +62,7 @@ async function notFound(place: Place, format: ZarrFormat | undefined): Promise<L
   return (await unfinished(place)) ?? new LazarrError("NOT_FOUND", message);
 }
 
-async function findNode(source: Source, options: OpenOptions, caller: string) {
+export async function findNode(source: Source, options: OpenOptions, caller: string) {
   checkOptions(options, ["path", "decode", "format", "storage"], caller);
   const decode = checkBoolean(options.decode ?? true, "decode");
   const format = checkFormat(options.format);
@@ -100,42 +121,87 @@ async function notAnArray(place: Place, group: ZarrNode): Promise<LazarrError> {
     const shown = names.length > 100 ? [...names.slice(0, 100), "…"] : names;
     return names.length === 0 ? "" : ` Its ${kind}s: ${shown.join(", ")}.`;
   });
-  const advice = "Open one of its arrays, or use openGroup.";
+  const advice = "Open one of its arrays, or use openGroup or openDataset.";
   return invalid(`${labelOf(place)} is a group, not an array. ${advice}${lists.join("")}`);
 }
 
-/** Reads the array's metadata and its dimensions' coordinates, but none of its chunks. */
-export async function openArray(source: Source, options: OpenOptions = {}): Promise<StoredArray> {
-  const { place, node, decode } = await findNode(source, options, "open");
-  if (node.kind === "group") throw await notAnArray(place, node);
-  if (place.path === "") return at(labelOf(place), () => storedArray(place, node, decode));
-  const parent = { store: place.store, path: parentOf(place.path) };
-  const group = new GroupReader(parent, storedMembers(parent, node.format), decode);
-  return group.array(nameOf(place.path), node);
+type FoundNode = Awaited<ReturnType<typeof findNode>>;
+
+/** The places above `place`, from the nearest up. */
+const placesAbove = ({ store, path, outside = [] }: SourcePlace) => [
+  ...lineageOf(path)
+    .slice(0, -1)
+    .reverse()
+    .map((ancestor) => () => ({ store, path: ancestor })),
+  ...outside,
+];
+
+/** The reader of the group that an array is in. An array at a store's root is in none. */
+export function readerAround({ place, node, decode }: FoundNode): GroupReader | undefined {
+  if (place.path === "") return undefined;
+  const [parent, ...above] = placesAbove(place);
+  return new GroupReader(parent(), { format: node.format, decode, above });
 }
 
-export async function openHierarchy(source: Source, options: OpenOptions = {}): Promise<Hierarchy> {
-  const { place, node, decode } = await findNode(source, options, "openGroup");
+/**
+ * Reads the array's metadata and its coordinates of at most one dimension, but none of its chunks.
+ * `dims` names the axes that have no names in the store.
+ */
+export async function openArray(
+  source: Source,
+  options: OpenOptions = {},
+  dims?: Dims,
+): Promise<LabelledArray> {
+  const found = await findNode(source, options, "open");
+  const { place, node, decode } = found;
+  if (node.kind === "group") throw await notAnArray(place, node);
+  const group = readerAround(found);
+  if (group) return group.array(nameOf(place.path), node, dims);
+  return { ...(await at(labelOf(place), () => storedArray(place, node, decode))), coordinates: [] };
+}
+
+/** A group, with the metadata of its members and a reader for them. */
+export async function readGroup(source: Source, options: OpenOptions, caller: string) {
+  const { place, node, decode } = await findNode(source, options, caller);
   if (node.kind === "array") throw invalid(`${labelOf(place)} is an array, not a group. Use open`);
-  const [members, nodes] = await at(labelOf(place), async () => {
+  const [listed, nodes] = await at(labelOf(place), async () => {
     checkUnderstood(node);
     const found = await membersOf(place, node);
     return [found, await nodesOf(place, node, found)] as const;
   });
+  const known = new Map(nodes);
+  const members: Members = {
+    names: listed.names,
+    node: async (name) => {
+      const member = known.get(name);
+      return member instanceof LazarrError ? listed.node(name) : member;
+    },
+  };
+  const above = placesAbove(place);
+  const reader = new GroupReader(place, { format: node.format, decode, above, members, node });
+  return { place, node, nodes, reader };
+}
 
-  const group = new GroupReader(place, members, decode);
-  const opened = new Map<string, StoredArray | LazarrError>();
+export const openHierarchy = async (source: Source, options: OpenOptions = {}) =>
+  hierarchyOf(await readGroup(source, options, "openGroup"));
+
+export async function hierarchyOf({
+  node,
+  nodes,
+  reader,
+}: Awaited<ReturnType<typeof readGroup>>): Promise<Hierarchy> {
+  const opened = new Map<string, LabelledArray | LazarrError>();
   await inLanes(nodes, STORE_LANES, async ([name, member]) => {
     try {
       if (member instanceof LazarrError) throw member;
-      if (member.kind === "array") opened.set(name, await group.array(name, member));
+      if (member.kind === "array") opened.set(name, await reader.array(name, member));
     } catch (error) {
       if (!(error instanceof LazarrError)) throw error;
       opened.set(name, error);
     }
   });
 
-  const arrays: [string, StoredArray][] = [];
+  const arrays: [string, LabelledArray][] = [];
   const skipped: [string, LazarrError][] = [];
   for (const [name] of nodes) {
     const outcome = opened.get(name);

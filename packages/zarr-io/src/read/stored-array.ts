@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
-import { constantView, LazarrError, quote } from "#kernels";
+import { constantView, LazarrError, NOT_A_TIME, quote } from "#kernels";
 import type { StepAction } from "#native";
 import { interpret } from "../cf/decoding.js";
 import { daysIn, monthsPerCount } from "../cf/numpy-time.js";
@@ -9,9 +9,9 @@ import { type Elements, planDecoding } from "../codecs/decode-plan.js";
 import type { ArrayReference, StoredArray } from "../contract.js";
 import { abortFirst, at, unsupported } from "../errors.js";
 import { type ArrayMetadata, parseArrayMetadata } from "../metadata/array-metadata.js";
-import { dtypeOf, isText, NOT_A_TIME, type NumberType } from "../metadata/data-type.js";
+import { dtypeOf, isText, type NumberType } from "../metadata/data-type.js";
 import { documentName, readNode, type ZarrNode } from "../metadata/documents.js";
-import type { Scalar } from "../metadata/fill-value.js";
+import { halfBits, type Scalar } from "../metadata/fill-value.js";
 import { formatJson } from "../metadata/json.js";
 import { storageOf } from "../metadata/storage.js";
 import { labelOf, referenceTo } from "../stores/paths.js";
@@ -42,6 +42,12 @@ async function modifiedAt({ store, path }: Place, node: ZarrNode): Promise<numbe
   return status?.mtimeMs;
 }
 
+/** Where an array is, and what tells it from any other. `reading` says how its values are taken. */
+export async function identityOf(place: Place, node: ZarrNode, reading: boolean | "bits") {
+  const location = await place.store.locationOf(place.path);
+  return { location, identity: hashOf([location, node, reading, await modifiedAt(place, node)]) };
+}
+
 /** Native jobs try one key for each chunk, so on disk a listing settles which it is. */
 async function withKeysOnDisk({ store, path }: Place, metadata: ArrayMetadata) {
   const { legacyKeys } = metadata;
@@ -56,6 +62,7 @@ export async function storedArray(
   place: Place,
   node: ZarrNode,
   decode: boolean,
+  { keepsFloat16 = false } = {},
 ): Promise<StoredArray> {
   const metadata = parseArrayMetadata(node);
   const { type, shape, dims } = metadata;
@@ -63,21 +70,21 @@ export async function storedArray(
     const name = quote(node.document.dtype ?? node.document.data_type);
     throw unsupported(`its data type ${name} is a string type, which serves only for coordinates`);
   }
-  const elements = elementsOf(type, metadata.fill as Scalar, decode);
+  const asBits = keepsFloat16 && type.name === "float16";
+  const elements = asBits
+    ? { stored: type, fill: Uint16Array.of(halfBits(Number(metadata.fill))) }
+    : elementsOf(type, metadata.fill as Scalar, decode);
   const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
   const reader = new ChunkReader(place, await withKeysOnDisk(place, metadata), plan);
-  const location = await place.store.locationOf(place.path);
   return {
     ...interpret(node, metadata, type, decode),
     label: labelOf(place),
-    location,
-    identity: hashOf([location, node, decode, await modifiedAt(place, node)]),
+    ...(await identityOf(place, node, asBits ? "bits" : decode)),
     shape,
-    dtype: dtypeOf(type),
+    dtype: asBits ? "uint16" : dtypeOf(type),
     chunkShape: reader.chunkShape,
     storage: storageOf(node.format, metadata),
     dims,
-    coords: {},
     remote: place.store.remote,
     reference: () => ({ place: referenceTo(place), format: node.format, decode }),
     readOverhead: reader.overhead,

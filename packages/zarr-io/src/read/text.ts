@@ -1,6 +1,6 @@
-// One-dimensional arrays of text, which serve as coordinates.
+// Arrays of text, which serve as coordinates and can be copied.
 import { Buffer } from "node:buffer";
-import { quote, wholeBox } from "#kernels";
+import { type Box, contiguousStrides, positionsIn, quote, sizeOf } from "#kernels";
 import { addon } from "#native";
 import { planDecoding } from "../codecs/decode-plan.js";
 import { STORE_LANES } from "../concurrency.js";
@@ -31,68 +31,92 @@ function textOfUtf32(bytes: Buffer): string {
   return text;
 }
 
-function fixedLengthTexts(bytes: Buffer, { name, size }: TextType): string[] {
-  return Array.from({ length: Math.floor(bytes.length / size) }, (_, index) => {
-    const item = bytes.subarray(index * size, (index + 1) * size);
-    const unit = name === "utf32" ? 4 : 1;
-    const used = item.subarray(0, Math.ceil((item.findLastIndex(Boolean) + 1) / unit) * unit);
-    return name === "utf32" ? textOfUtf32(used) : textOfBytes(used);
-  });
+function textOfItem(item: Buffer, { name, size }: TextType): string {
+  if (size === 0) return textOfBytes(item);
+  const unit = name === "utf32" ? 4 : 1;
+  const used = item.subarray(0, Math.ceil((item.findLastIndex(Boolean) + 1) / unit) * unit);
+  return name === "utf32" ? textOfUtf32(used) : textOfBytes(used);
 }
 
+/** The bytes that stand for `text` in an array of this type, without their padding. */
+const itemOfText = (text: string, { name }: TextType) =>
+  name === "utf32"
+    ? Buffer.from(Uint32Array.from(text, (point) => point.codePointAt(0) as number).buffer)
+    : Buffer.from(text);
+
 /** A count, then the length and bytes of each item. */
-function variableLengthTexts(bytes: Buffer): string[] {
+function* variableLengthItems(bytes: Buffer): Generator<Buffer> {
   let offset = 0;
   const take = (length: number) => {
     if (offset + length > bytes.length) throw corrupt("it is truncated");
     offset += length;
     return bytes.subarray(offset - length, offset);
   };
-  const texts: string[] = [];
-  for (let count = take(4).readUInt32LE(); count > 0; count--) {
-    texts.push(textOfBytes(take(take(4).readUInt32LE())));
+  for (let count = take(4).readUInt32LE(); count > 0; count--) yield take(take(4).readUInt32LE());
+}
+
+function* itemsOf(bytes: Buffer, { size }: TextType, serialiser: string): Generator<Buffer> {
+  if (serialiser === "bytes") {
+    for (let end = size; end <= bytes.length; end += size) yield bytes.subarray(end - size, end);
+  } else if (serialiser === "json2") {
+    // numcodecs ends the list with the dtype and the shape.
+    const items = listField(parseJson(decodeText(bytes)), "its content").slice(0, -2);
+    for (const item of items.flat(LIMITS.dimensions)) {
+      yield Buffer.from(typeof item === "object" && item !== null ? quote(item) : String(item));
+    }
+  } else {
+    yield* variableLengthItems(bytes);
   }
-  return texts;
 }
 
-function textsOf(bytes: Buffer, type: TextType, serialiser: string): string[] {
-  if (serialiser === "bytes") return fixedLengthTexts(bytes, type);
-  if (serialiser !== "json2") return variableLengthTexts(bytes);
-  // numcodecs ends the list with the dtype and the shape.
-  return listField(parseJson(decodeText(bytes)), "its content")
-    .slice(0, -2)
-    .map((item) => (typeof item === "object" && item !== null ? quote(item) : String(item)));
-}
-
-export async function readTexts(
+/**
+ * The items within a box of an array of text, in C order. In the form "bytes" they are as stored,
+ * with one character for each byte.
+ */
+export async function readItems(
   place: Place,
   metadata: ArrayMetadata,
-  type: TextType,
+  box: Box,
+  form: "text" | "bytes",
   io: IoContext,
 ): Promise<string[]> {
+  const type = metadata.type as TextType;
+  const convert = (item: Buffer) =>
+    form === "text" ? textOfItem(item, type) : item.toString("latin1");
   const elements = { stored: type, fill: new Uint8Array(1) };
   const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
-  const [chunkLength] = plan.decoder.shape;
+  const { shape: chunkShape, strides } = plan.decoder;
+  const chunkLength = sizeOf(chunkShape);
   const source = new ChunkSource(place, metadata, plan);
-  const texts = new Array<string>(metadata.shape[0]).fill(metadata.fill as string);
+  const fill = convert(itemOfText(metadata.fill as string, type));
+  const items = new Array<string>(sizeOf(box.shape)).fill(fill);
+  const steps = contiguousStrides(box.shape);
   // Only the pages that are written to take memory.
   const room = io.workspace.allocateBytes(type.size * chunkLength || LIMITS.textChunkBytes);
 
-  for (const pieces of inBatches(source.pieces(wholeBox(metadata.shape)), STORE_LANES)) {
+  for (const pieces of inBatches(source.pieces(box), STORE_LANES)) {
     await source.locate(pieces, io);
     for (const [index, bytes] of (await source.fetch(pieces, io)).entries()) {
       if (bytes === undefined) continue;
       const { key, cell } = pieces[index];
       await at(`chunk ${key}`, async () => {
         const size = await addon.decodeUnsized(io.workspace.handle, plan.decoder, bytes, room);
-        const chunk = textsOf(Buffer.from(room.buffer, 0, size), type, plan.serialiser.name);
+        const decoded = Buffer.from(room.buffer, 0, size);
+        const chunk = Array.from(itemsOf(decoded, type, plan.serialiser.name), convert);
         if (chunk.length !== chunkLength) {
           throw corrupt(`it holds ${chunk.length} strings, but should hold ${chunkLength}`);
         }
-        for (let item = 0; item < cell.shape[0]; item++) texts[cell.start[0] + item] = chunk[item];
+        for (const position of positionsIn(cell)) {
+          let [from, to] = [0, 0];
+          position.forEach((at, axis) => {
+            from += (at % chunkShape[axis]) * strides[axis];
+            to += (at - box.start[axis]) * steps[axis];
+          });
+          items[to] = chunk[from];
+        }
       });
     }
   }
   io.workspace.release(room);
-  return texts;
+  return items;
 }

@@ -5,6 +5,10 @@ import type { Place, Store } from "./store.js";
 /** Whether `name` is one segment of a path, and so cannot lead out of its group. */
 export const isPlainName = (name: string) => !/^\.{0,2}$|[/\0]|\p{Cs}/u.test(name);
 
+/** Whether a new array or group may have this name, which must not be that of a metadata file. */
+export const isMemberName = (name: string) =>
+  isPlainName(name) && !/^(zarr\.json$|\.z|\.lazarr)/.test(name);
+
 /** Drops needless slashes and dots, and refuses a path that would leave the store. */
 export function cleanPath(path: unknown): string {
   const segments = checkString(path, "path").split("/");

@@ -6,7 +6,7 @@ import type { Source, StorageOptions, ZarrStore } from "../options.js";
 import { DirectoryStore } from "./directory.js";
 import { folderOf, foreignStore } from "./foreign.js";
 import { httpStore } from "./http.js";
-import { cleanPath, decodeComponent, joinPath, labelOf } from "./paths.js";
+import { cleanPath, decodeComponent, joinPath, labelOf, nameOf } from "./paths.js";
 import type { PlaceReference } from "./reference.js";
 import { S3Store } from "./s3.js";
 import { S3Access } from "./s3-access.js";
@@ -97,7 +97,12 @@ const placeAt = (address: Address, depth: number, path: string): Place => ({
   path: cleanPath(joinPath(...address.segments.slice(depth), path)),
 });
 
-export async function resolveSource(source: Source, options: PlaceOptions): Promise<Place> {
+/** A place, and the folders above its store's root that may still be groups, from the nearest up. */
+export interface SourcePlace extends Place {
+  readonly outside?: readonly (() => Place)[];
+}
+
+export async function resolveSource(source: Source, options: PlaceOptions): Promise<SourcePlace> {
   const parsed = parse(source, options);
   if ("store" in parsed) return parsed;
   const { segments, path } = parsed;
@@ -112,9 +117,16 @@ export async function resolveSource(source: Source, options: PlaceOptions): Prom
     });
     if (place !== undefined) return place;
   }
-  // Where nothing marks the root, the parent may still be a group with the array's coordinates.
-  const unmarked = path === "" ? Math.max(segments.length - 1, 0) : segments.length;
-  return placeAt(parsed, zarrDepth(parsed) || unmarked, path);
+  if (path !== "" || zarrDepth(parsed) > 0) {
+    return placeAt(parsed, zarrDepth(parsed) || segments.length, path);
+  }
+  // Where nothing marks the root, the folders above may be groups with the array's coordinates.
+  const depth = Math.max(segments.length - 1, 0);
+  const outside = Array.from({ length: depth }, (_, up) => () => ({
+    store: parsed.storeAt(depth - 1 - up),
+    path: "",
+  }));
+  return { ...placeAt(parsed, depth, path), outside };
 }
 
 export async function resolveReference({ root, zip, path, storage }: PlaceReference) {
@@ -145,6 +157,10 @@ export function resolveTarget(target: Source, options: PlaceOptions): Place<Writ
   }
   return writable(place);
 }
+
+/** The name that an array written to `target` has in its group, or "" at a store's root. */
+export const targetName = (target: Source, options: PlaceOptions) =>
+  nameOf(resolveTarget(target, options).path);
 
 export function writable(place: Place): Place<WritableStore> {
   if (place.store.set !== undefined) return place as Place<WritableStore>;

@@ -8,24 +8,28 @@ import {
   invalid,
   isFloat,
   itemSize,
+  mergeAttrs,
   type Shape,
   sizeOf,
 } from "#kernels";
-import { floatAsBase64 } from "../cf/decoding.js";
+import { floatAsBase64, visibleAttributes } from "../cf/decoding.js";
 import { checkEncoding, type Packing } from "../cf/packing.js";
+import { packedRange } from "../cf/valid-range.js";
 import {
   type Compression,
   checkCodec,
   format2Compressor,
   format3Codec,
 } from "../codecs/compression.js";
-import type { ArrayToWrite, WriteOptions } from "../contract.js";
+import type { ArrayToWrite, Original, WriteOptions } from "../contract.js";
 import { gridOf } from "../grid.js";
 import { checkLimit, LIMITS } from "../limits.js";
+import { parseArrayMetadata } from "../metadata/array-metadata.js";
 import { numpyName } from "../metadata/data-type.js";
-import type { ZarrNode } from "../metadata/documents.js";
+import { withAttributes, type ZarrNode } from "../metadata/documents.js";
 import { asElement, type Scalar, toScalar } from "../metadata/fill-value.js";
-import { type JsonObject, Numeral } from "../metadata/json.js";
+import { type JsonObject, Numeral, spelt } from "../metadata/json.js";
+import { storageOf } from "../metadata/storage.js";
 import type { ZarrFormat } from "../options.js";
 
 /** What the writer of chunks needs to know. */
@@ -45,7 +49,15 @@ export interface ArraySpec extends ChunkFormat {
   readonly shape: Shape;
   readonly dims: Dims;
   readonly attrs: Attrs;
+  /** Whether the elements are strings, whatever `dtype` says. */
+  readonly isText: boolean;
+  /** An array of the same format, whose type, fill value and attributes this one takes. */
+  readonly original?: Original;
 }
+
+/** The type of the original, which may be one that no dtype stands for. */
+export const storedTypeOf = ({ original }: Pick<ArraySpec, "original">) =>
+  original && parseArrayMetadata(original.node).type;
 
 export const storedDType = ({ dtype, packing }: ChunkFormat) => packing?.dtype ?? dtype;
 
@@ -63,11 +75,18 @@ function checkShards(shards: Shape, chunks: Shape, format: ZarrFormat, dtype: DT
 }
 
 export function specOf(
-  array: Pick<ArrayToWrite, "shape" | "dtype" | "dims" | "attrs" | "chunks" | "shards">,
+  array: Pick<
+    ArrayToWrite,
+    "shape" | "dtype" | "dims" | "attrs" | "chunks" | "shards" | "original"
+  >,
   format: ZarrFormat,
   { codec = "zstd", encoding }: WriteOptions,
 ): ArraySpec {
-  const { shape, dtype, dims, attrs, shards } = array;
+  const { shape, dims, attrs, shards } = array;
+  const original = array.original?.node.format === format ? array.original : undefined;
+  const isText = array.dtype === "string";
+  const isHalf = storedTypeOf({ original })?.name === "float16";
+  const dtype = array.dtype === "string" ? "uint8" : isHalf ? "uint16" : array.dtype;
   const packing = encoding === undefined ? undefined : checkEncoding(encoding, dtype, attrs);
   const stored = packing?.dtype ?? dtype;
   const chunks = array.chunks.map((length) => Math.max(length, 1));
@@ -75,9 +94,11 @@ export function specOf(
   if (shards !== undefined) checkShards(shards, chunks, format, stored);
 
   const marker = packing === undefined ? toScalar(attrs._FillValue) : packing.fill;
-  const missing = marker === undefined || stored === "bool" ? undefined : asElement(marker, stored);
+  const isUnmarked = marker === undefined || stored === "bool" || isText || isHalf;
+  const missing = isUnmarked ? undefined : asElement(marker, stored);
   const compression = checkCodec(codec, itemSize(stored));
-  return { format, shape, dtype, dims, attrs, chunks, shards, packing, compression, missing };
+  const chunkFormat = { dtype, chunks, shards, packing, compression, missing };
+  return { ...chunkFormat, format, shape, dims, attrs, isText, original };
 }
 
 function fillValueField(value: Scalar, dtype: DType): unknown {
@@ -110,8 +131,8 @@ function attributesOf(spec: ArraySpec): JsonObject {
 
 const LITTLE_ENDIAN = { name: "bytes", configuration: { endian: "little" } };
 
-function format3Document(spec: ArraySpec, text: boolean, attributes: JsonObject): JsonObject {
-  const { shape, chunks, shards, compression, dims } = spec;
+function format3Document(spec: ArraySpec, attributes: JsonObject): JsonObject {
+  const { shape, chunks, shards, compression, dims, isText: text } = spec;
   const serialiser = text ? { name: "vlen-utf8", configuration: {} } : LITTLE_ENDIAN;
   const codecs = compression ? [serialiser, format3Codec(compression)] : [serialiser];
   const sharding = {
@@ -134,7 +155,8 @@ function format3Document(spec: ArraySpec, text: boolean, attributes: JsonObject)
   };
 }
 
-function format2Document(spec: ArraySpec, text: boolean): JsonObject {
+function format2Document(spec: ArraySpec): JsonObject {
+  const { isText: text } = spec;
   const dtype = storedDType(spec);
   // xarray would take a fill_value of 0 for a mask.
   const hasFill = !text && (spec.missing !== undefined || isFloat(dtype));
@@ -151,16 +173,51 @@ function format2Document(spec: ArraySpec, text: boolean): JsonObject {
   };
 }
 
-/** With `text`, the elements are strings, whatever the dtype of the spec. */
-export function arrayNode(spec: ArraySpec, text = false): ZarrNode {
+/** The metadata that the fingerprint of a write covers. It must stay the same in every release. */
+export function arrayNode(spec: ArraySpec): ZarrNode {
   const { format } = spec;
   const attributes = attributesOf(spec);
-  const document =
-    format === 3 ? format3Document(spec, text, attributes) : format2Document(spec, text);
+  const document = format === 3 ? format3Document(spec, attributes) : format2Document(spec);
   return { format, kind: "array", document, attributes };
 }
 
-export function groupNode(format: ZarrFormat, attributes: Attrs): ZarrNode {
+/** `node` with the type, the fill value and the attributes of `original`, as they are spelt there. */
+function likeOriginal(node: ZarrNode, original: ZarrNode): ZarrNode {
+  const { data_type, dtype, fill_value = null, dimension_names } = spelt(original.document);
+  const metadata = parseArrayMetadata(original);
+  const attributes = spelt(visibleAttributes(original));
+  const holdsBytes = storageOf(original.format, metadata).codecs.includes("vlen-bytes");
+  const vlen = holdsBytes ? "vlen-bytes" : "vlen-utf8";
+  const isVariable = metadata.type.name === "string";
+  if (node.format === 3) {
+    const serialiser = isVariable ? { name: vlen, configuration: {} } : LITTLE_ENDIAN;
+    const own = [serialiser, ...(node.document.codecs as unknown[]).slice(1)];
+    const document = { ...node.document, data_type, fill_value, dimension_names, codecs: own };
+    return withAttributes({ ...node, document }, attributes);
+  }
+  const { _ARRAY_DIMENSIONS: given } = original.attributes;
+  const named =
+    given ?? (metadata.dims.some(Boolean) ? node.attributes._ARRAY_DIMENSIONS : undefined);
+  const document = {
+    ...node.document,
+    dtype: String(dtype).replace(/^>/, "<"),
+    // Beside _ARRAY_DIMENSIONS the fill value is a mask, so it is not kept where those are new.
+    fill_value: named === given ? fill_value : node.document.fill_value,
+    filters: isVariable ? [{ id: vlen }] : null,
+  };
+  return { ...node, document, attributes: { ...attributes, _ARRAY_DIMENSIONS: named } };
+}
+
+/** The metadata that is stored, before the names of absent variables are taken out of it. */
+export function publishedNode(spec: ArraySpec): ZarrNode {
+  const { attrs, packing, original } = spec;
+  if (original) return likeOriginal(arrayNode(spec), original.node);
+  const stated = packing ? mergeAttrs(attrs, packedRange(attrs, packing)) : attrs;
+  return arrayNode({ ...spec, attrs: spelt(stated) });
+}
+
+export function groupNode(format: ZarrFormat, attrs: Attrs): ZarrNode {
+  const attributes = spelt(attrs);
   const document =
     format === 3 ? { zarr_format: 3, node_type: "group", attributes } : { zarr_format: 2 };
   return { format, kind: "group", document, attributes };

@@ -1,7 +1,9 @@
+import { mergeAttrs } from "#kernels";
+import { renamedReferences } from "../cf/references.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
 import { at } from "../errors.js";
 import { isChunkKey, type KeyEncoding, keyEncodingOf } from "../metadata/chunk-keys.js";
-import { writeNode } from "../metadata/documents.js";
+import { withAttributes, writeNode } from "../metadata/documents.js";
 import { type WriteRecord, writeRecord } from "../metadata/write-record.js";
 import type { WriteMode } from "../options.js";
 import { isTemporary } from "../stores/directory.js";
@@ -28,12 +30,15 @@ export class ArrayWrite implements ChunkTarget {
   readonly label: string;
   readonly place: Place<WritableStore>;
   readonly keys: KeyEncoding;
+  /** Whether it takes the place of an auxiliary coordinate that yields. */
+  readonly displaces: boolean;
   readonly #plan: ArrayPlan;
   readonly #kind: Start["kind"];
   #record: WriteRecord;
   #finishedChunks = new Set<string>();
 
-  private constructor(plan: ArrayPlan, { record, kind }: Start) {
+  private constructor(plan: ArrayPlan, { record, kind, displaces = false }: Start) {
+    this.displaces = displaces;
     this.label = labelOf(plan.place);
     this.place = plan.place;
     this.keys = keyEncodingOf(plan.node);
@@ -68,6 +73,10 @@ export class ArrayWrite implements ChunkTarget {
 
   get isResumed(): boolean {
     return this.#kind === "resumed";
+  }
+
+  get isDone(): boolean {
+    return this.#record.state === "done";
   }
 
   get resumedPlan(): unknown {
@@ -126,18 +135,23 @@ export class ArrayWrite implements ChunkTarget {
     });
   }
 
-  /** From here on the array opens. */
-  async publish(): Promise<void> {
-    if (this.#record.state === "done") return;
-    await at(this.label, () => writeNode(this.place, this.#plan.node));
+  /** From here on the array opens. Its attributes name only the variables that are present. */
+  async publish(isPresent: (name: string) => boolean): Promise<void> {
+    if (this.isDone) return;
+    const { node } = this.#plan;
+    const changes = renamedReferences(node.attributes, (name) =>
+      isPresent(name) ? name : undefined,
+    );
+    const published = withAttributes(node, mergeAttrs(node.attributes, changes));
+    await at(this.label, () => writeNode(this.place, published));
   }
 
   /** The record stays, so that resuming a write that had just finished finds nothing to do. */
   async finish(): Promise<void> {
-    const { state, fingerprint } = this.#record;
-    if (state === "done" || this.#kind === "unrecorded") return;
+    const { fingerprint, auxiliary } = this.#record;
+    if (this.isDone || (this.#kind === "unrecorded" && auxiliary === undefined)) return;
     await at(this.label, () =>
-      this.#advance({ state: "done", fingerprint, chunkKeys: [this.keys] }),
+      this.#advance({ state: "done", fingerprint, chunkKeys: [this.keys], auxiliary }),
     );
   }
 

@@ -16,7 +16,6 @@ import { inLanes } from "../concurrency.js";
 import type { IoContext } from "../contract.js";
 import { at } from "../errors.js";
 import { type Cell, cellsOf, gridOf, inBatches, jobOf, type Piece, piecesOf } from "../grid.js";
-import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { type ChunkFormat, fillOf, storedDType } from "./array-spec.js";
 import { type Delivery, type Encoded, setWhole, streamShard } from "./delivery.js";
@@ -47,7 +46,7 @@ export class ChunkWriter {
   readonly writesByJobs: boolean;
   readonly #label: string;
   readonly #place: Place<WritableStore>;
-  readonly #keys: KeyEncoding;
+  readonly #keyOf: (index: readonly number[]) => string;
   readonly #format: ChunkFormat;
   readonly #encoder: EncoderHandle;
   readonly #encodedLimit: number;
@@ -67,7 +66,7 @@ export class ChunkWriter {
   constructor(
     label: string,
     place: Place<WritableStore>,
-    keys: KeyEncoding,
+    keyOf: (index: readonly number[]) => string,
     shape: Shape,
     format: ChunkFormat,
     { isUncached }: { isUncached: boolean },
@@ -79,7 +78,7 @@ export class ChunkWriter {
     this.objectShape = shards ?? chunks;
     this.#label = label;
     this.#place = place;
-    this.#keys = keys;
+    this.#keyOf = keyOf;
     this.#format = format;
     this.#counts = gridOf(this.objectShape, chunks);
     this.#encodedLimit = compressor ? compressedLimit(compressor.name, chunkBytes) : chunkBytes;
@@ -155,7 +154,7 @@ export class ChunkWriter {
   }
 
   keyOf(cell: Cell): string {
-    return chunkKey(this.#keys, cell.index);
+    return this.#keyOf(cell.index);
   }
 
   *#objects(box: Box, isWritten: (key: string) => boolean): Generator<Piece> {

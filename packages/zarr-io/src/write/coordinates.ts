@@ -1,83 +1,65 @@
-// The coordinates that go beside the arrays of a write.
-import { Buffer } from "node:buffer";
+// Stores one coordinate beside the arrays of a write, or finds that it is there already.
+import { isDeepStrictEqual } from "node:util";
 import {
+  areInterchangeable,
   type Coordinate,
   contiguousView,
-  invalid,
   isStringCoordinate,
-  quote,
-  sameLabels,
-  timeScaleOf,
+  type Shape,
+  sameShape,
   type View,
   wholeBox,
 } from "#kernels";
-import type { ArrayToWrite } from "../contract.js";
-import { alreadyExists, at, hasCode } from "../errors.js";
+import { visibleAttributes } from "../cf/decoding.js";
+import { isGridMapping } from "../cf/references.js";
+import { forOtherReaders } from "../cf/time-labels.js";
+import type { CoordinateToWrite } from "../contract.js";
+import { at, hasCode } from "../errors.js";
 import { gridOf } from "../grid.js";
 import { dimsOf } from "../metadata/array-metadata.js";
-import { readNode, type ZarrNode } from "../metadata/documents.js";
-import { formatJson } from "../metadata/json.js";
-import { readRecord } from "../metadata/write-record.js";
+import type { ZarrNode } from "../metadata/documents.js";
+import { shapeField } from "../metadata/fields.js";
+import { halfBits } from "../metadata/fill-value.js";
+import type { Auxiliary } from "../metadata/write-record.js";
 import type { CodecOption, ZarrFormat } from "../options.js";
 import { readCoordinate } from "../read/coordinates.js";
-import { isCoordinateOf } from "../read/group.js";
+import { storedArray } from "../read/stored-array.js";
 import { asSideWork } from "../side-work.js";
-import { childOf, labelOf } from "../stores/paths.js";
+import { labelOf } from "../stores/paths.js";
 import type { Place, WritableStore } from "../stores/store.js";
-import { arrayNode, specOf } from "./array-spec.js";
+import { type ArraySpec, publishedNode, specOf, storedTypeOf } from "./array-spec.js";
 import { ArrayWrite } from "./array-write.js";
-import { readMembers } from "./groups.js";
 import { sinkOf } from "./sink.js";
+import { copyTexts, writeTexts } from "./text.js";
 
 const LABELS_PER_CHUNK = 1 << 20;
 
-/** Whether one may be stored for the other: stricter about units than arithmetic is. */
-function areInterchangeable(a: Coordinate, b: Coordinate): boolean {
-  const [scaleA, scaleB] = [timeScaleOf(a.attrs), timeScaleOf(b.attrs)];
-  const sameZero = scaleA?.toInstant(0) === scaleB?.toInstant(0);
-  const sameUnits = sameZero && scaleA?.toInstant(1) === scaleB?.toInstant(1);
-  const calendars = [scaleA, scaleB].map((scale) => scale?.calendar);
-  if (calendars[0] !== calendars[1]) return false;
-  const [unitsA, unitsB] = [a.attrs.units ?? b.attrs.units, b.attrs.units ?? a.attrs.units];
-  if (scaleA === undefined && formatJson([unitsA].flat()) !== formatJson([unitsB].flat()))
-    return false;
-  if (sameUnits) return sameLabels(a, b);
-  return sameLabels(a, b, (x, y) => scaleA?.toInstant(x) === scaleB?.toInstant(y));
-}
+type Values = CoordinateToWrite["values"];
 
-/** The coordinates of the arrays' dimensions, but for those that are among the arrays. */
-export function collectCoordinates(arrays: ReadonlyMap<string, ArrayToWrite>) {
-  const coordinates = new Map<string, Coordinate>();
-  for (const { dims, coords } of arrays.values()) {
-    for (const [name, coordinate] of Object.entries(coords)) {
-      if (!dims.includes(name)) continue;
-      if (!areInterchangeable(coordinates.get(name) ?? coordinate, coordinate)) {
-        throw invalid(`the arrays have different coordinates for the dimension ${quote(name)}`);
-      }
-      coordinates.set(name, coordinate);
-    }
-  }
-  for (const [name, { dims }] of arrays) {
-    if (coordinates.delete(name) && (dims.length !== 1 || dims[0] !== name)) {
-      throw invalid(`the array ${quote(name)} would take the place of the coordinate of that name`);
-    }
-  }
-  return coordinates;
-}
+const shapeOf = (values: Values): Shape =>
+  "data" in values ? values.dims.map(() => values.data.length) : values.shape;
 
-export interface CoordinateTarget {
-  readonly group: Place<WritableStore>;
-  readonly format: ZarrFormat;
-  /** The arrays of this write, which do not count as users of an old coordinate. */
-  readonly names: readonly string[];
-  readonly mayReplace: boolean;
-}
-
-async function isStored(place: Place, node: ZarrNode, coordinate: Coordinate): Promise<boolean> {
+/** Whether the array at `place` has these dimensions and values. */
+export async function isStored(place: Place, node: ZarrNode, values: Values): Promise<boolean> {
+  if (node.kind !== "array") return false;
+  const isAlike = await at(labelOf(place), () => {
+    const shape = shapeField(node.document.shape, "shape");
+    return isDeepStrictEqual(dimsOf(node), values.dims) && sameShape(shape, shapeOf(values));
+  });
+  if (!isAlike) return false;
   try {
-    // The labels at hand are packed themselves if their array was opened without decoding.
+    // The values at hand are packed themselves if their array was opened without decoding.
     for (const decode of [true, false]) {
-      if (areInterchangeable(await readCoordinate(place, node, decode), coordinate)) return true;
+      if ("data" in values) {
+        const stored = await readCoordinate(place, node, decode);
+        const isSame =
+          isGridMapping(values.attrs) || isGridMapping(visibleAttributes(node))
+            ? isDeepStrictEqual({ ...stored.attrs }, { ...values.attrs })
+            : areInterchangeable(stored, values);
+        if (isSame) return true;
+      } else if (await values.equals(await storedArray(place, node, decode))) {
+        return true;
+      }
     }
   } catch (error) {
     if (!hasCode(error, "UNSUPPORTED")) throw error;
@@ -85,38 +67,11 @@ async function isStored(place: Place, node: ZarrNode, coordinate: Coordinate): P
   return false;
 }
 
-/** Whether the coordinate must be written. Throws if what is there cannot give way to it. */
-async function isNeeded(name: string, coordinate: Coordinate, target: CoordinateTarget) {
-  const { group, format, names, mayReplace } = target;
-  const place = childOf(group, name);
-  const refuse = (reason: string) => alreadyExists(`${labelOf(place)}: ${reason}`);
-  const node = await at(labelOf(place), () => readNode(place));
-  if (node === undefined) return true;
-  if (!(await at(labelOf(place), () => isCoordinateOf(name, node)))) {
-    throw refuse(`the coordinate ${quote(name)} belongs here, but this is something else`);
-  }
-  if (await isStored(place, node, coordinate)) {
-    // A killed run may have replaced it, but not tidied up.
-    return (await at(labelOf(place), () => readRecord(place)))?.state === "replacing";
-  }
-
-  for (const [sibling, member] of await readMembers(group, format, [])) {
-    const isOther = sibling !== name && !names.includes(sibling) && member?.kind === "array";
-    if (isOther && dimsOf(member).includes(name)) {
-      throw refuse(`this coordinate has other values, and the array ${quote(sibling)} uses it`);
-    }
-  }
-  if (mayReplace) return true;
-  throw refuse('this coordinate has other values. To replace it, pass mode: "overwrite"');
-}
-
-/** A count, then the length and the UTF-8 bytes of each string. */
-function serialise(texts: readonly string[]): View {
-  const length = (count: number) => new Uint8Array(Uint32Array.of(count).buffer);
-  const items = texts.map((text) => Buffer.from(text));
-  const parts = [length(texts.length), ...items.flatMap((item) => [length(item.length), item])];
-  const bytes = Buffer.concat(parts);
-  return contiguousView(bytes, "uint8", [bytes.length]);
+function blockOf(labels: Coordinate, spec: ArraySpec): View {
+  const data = labels.data as View["data"];
+  const isHalf = storedTypeOf(spec)?.name === "float16";
+  const stored = isHalf ? Uint16Array.from(data as Float32Array, halfBits) : data;
+  return contiguousView(stored, spec.dtype, spec.shape);
 }
 
 export interface CoordinateWrite {
@@ -125,43 +80,41 @@ export interface CoordinateWrite {
   stage(): Promise<void>;
 }
 
-async function prepare(
+export interface CoordinateFormat {
+  readonly format: ZarrFormat;
+  readonly codec: CodecOption | undefined;
+  readonly auxiliary: Auxiliary | undefined;
+}
+
+/** Changes nothing in the store. */
+export async function prepareCoordinate(
   place: Place<WritableStore>,
-  coordinate: Coordinate,
-  format: ZarrFormat,
-  codec: CodecOption | undefined,
+  { values: given, original }: CoordinateToWrite,
+  { format, codec, auxiliary }: CoordinateFormat,
 ): Promise<CoordinateWrite> {
-  const { dims, attrs } = coordinate;
-  const shape = [coordinate.data.length];
-  const isText = isStringCoordinate(coordinate);
-  const block = isText
-    ? serialise(coordinate.data)
-    : contiguousView(coordinate.data, coordinate.dtype, shape);
-  const chunks = isText ? shape : [Math.min(shape[0], LABELS_PER_CHUNK)];
-  const spec = specOf({ shape, dtype: block.dtype, dims, attrs, chunks }, format, { codec });
-  const grid = gridOf(shape, spec.chunks);
+  const values = "data" in given && original === undefined ? forOtherReaders(given) : given;
+  const { dims, attrs } = values;
+  const shape = shapeOf(values);
+  const chunks =
+    "data" in values ? shape.map((length) => Math.min(length, LABELS_PER_CHUNK)) : values.chunks;
+  const dtype = "dtype" in values ? values.dtype : "string";
+  const spec = specOf({ shape, dtype, dims, attrs, chunks, original }, format, { codec });
+  const plan = { place, node: publishedNode(spec), grid: gridOf(shape, spec.chunks), auxiliary };
   // "overwrite" also clears away a coordinate that a killed run left unfinished.
-  const plan = { place, node: arrayNode(spec, isText), grid };
   const write = await ArrayWrite.prepare(plan, "overwrite");
   const stage = async () => {
     await write.begin();
-    if (shape[0] === 0) return;
-    const sink = sinkOf(write, block.shape, isText ? { ...spec, chunks: block.shape } : spec);
-    await asSideWork((io) => sink.write(wholeBox(block.shape), block, io));
+    if (shape.includes(0)) return;
+    if (!("data" in values)) {
+      await values.write(sinkOf(write, shape, spec));
+    } else if (isStringCoordinate(values)) {
+      await (spec.original
+        ? copyTexts(write, spec, spec.original)
+        : writeTexts(write, spec, values.data));
+    } else {
+      const sink = sinkOf(write, shape, spec);
+      await asSideWork((io) => sink.write(wholeBox(shape), blockOf(values, spec), io));
+    }
   };
   return { write, stage };
-}
-
-/** The writes for those coordinates that the group lacks. Changes nothing. */
-export async function prepareCoordinates(
-  coordinates: ReadonlyMap<string, Coordinate>,
-  target: CoordinateTarget,
-  codec: CodecOption | undefined,
-): Promise<CoordinateWrite[]> {
-  const writes: CoordinateWrite[] = [];
-  for (const [name, coordinate] of coordinates) {
-    if (!(await isNeeded(name, coordinate, target))) continue;
-    writes.push(await prepare(childOf(target.group, name), coordinate, target.format, codec));
-  }
-  return writes;
 }

@@ -92,7 +92,8 @@ async function refreshOnce(holder: Place<WritableStore>, refresh: Refresh): Prom
   const copy = node && (await Consolidated.read(holder, node, true));
   if (copy === undefined) return false;
 
-  let changed = false;
+  // Only format 2 keeps a copy of the holder's own attributes.
+  let changed = format === 2 && copy.set("", node);
   const own = relativeTo(holder.path, group.path);
   for (const path of lineageOf(own).slice(1)) {
     changed = copy.set(path, await readNode(childOf(holder, path), options)) || changed;

@@ -1,5 +1,6 @@
 // What is at a target already, and what that allows.
-import { quote, type Shape } from "#kernels";
+import { mergeAttrs, quote, removalOf, type Shape } from "#kernels";
+import { REFERENCE_ATTRIBUTES } from "../cf/references.js";
 import { alreadyExists, unsupported } from "../errors.js";
 import {
   isChunkKey,
@@ -7,9 +8,9 @@ import {
   keyEncodingOf,
   legacyKeyEncodingOf,
 } from "../metadata/chunk-keys.js";
-import { documentName, readNode, type ZarrNode } from "../metadata/documents.js";
+import { documentName, readNode, withAttributes, type ZarrNode } from "../metadata/documents.js";
 import { formatJson } from "../metadata/json.js";
-import { readRecord, type WriteRecord } from "../metadata/write-record.js";
+import { type Auxiliary, readRecord, type WriteRecord } from "../metadata/write-record.js";
 import type { WriteMode } from "../options.js";
 import { hashOf } from "../read/stored-array.js";
 import { isTemporary } from "../stores/directory.js";
@@ -17,7 +18,11 @@ import type { Place, WritableStore } from "../stores/store.js";
 
 export interface ArrayPlan {
   readonly place: Place<WritableStore>;
+  /** The metadata to publish. */
   readonly node: ZarrNode;
+  /** The metadata that a new record's fingerprint covers, then what that of an earlier release may. */
+  readonly recorded?: readonly ZarrNode[];
+  readonly auxiliary?: Auxiliary;
   /** How many chunks or shards there are along each axis. */
   readonly grid: Shape;
   /** Names the values. A coordinate has no such name, since it is never resumed. */
@@ -31,6 +36,8 @@ export interface Start {
    * that add different arrays to one group may all write it at once.
    */
   readonly kind: "new" | "resumed" | "unrecorded";
+  /** Whether it takes the place of an auxiliary coordinate that yields. */
+  readonly displaces?: boolean;
 }
 
 const OVERWRITE = 'mode: "overwrite"';
@@ -38,7 +45,11 @@ const OVERWRITE = 'mode: "overwrite"';
 /** Files that a file manager leaves, or a write that was killed before its record was there. */
 const isLitter = (name: string) => isTemporary(name) || name === ".DS_Store";
 
-const sameNode = (a: ZarrNode, b: ZarrNode) => formatJson(a) === formatJson(b);
+/** Which variables an array names depends on the rest of its group, and so may change. */
+const ownMetadata = (node: ZarrNode) =>
+  formatJson(withAttributes(node, mergeAttrs(node.attributes, removalOf(REFERENCE_ATTRIBUTES))));
+
+const sameNode = (a: ZarrNode, b: ZarrNode) => ownMetadata(a) === ownMetadata(b);
 
 const distinct = (encodings: KeyEncoding[]) => [
   ...new Map(encodings.map((encoding) => [JSON.stringify(encoding), encoding])).values(),
@@ -69,8 +80,9 @@ function checkAbilities({ store }: Place, deletes: boolean): void {
 
 /** Decides how the writing of an array starts, or refuses it. Changes nothing. */
 export async function inspectTarget(plan: ArrayPlan, mode: WriteMode): Promise<Start> {
-  const { place, node, source } = plan;
-  const fingerprint = hashOf([source, node]);
+  const { place, node, source, auxiliary, recorded = [node] } = plan;
+  const fingerprints = recorded.map((own) => hashOf([source, own]));
+  const [fingerprint] = fingerprints;
   const [old, earlier] = await Promise.all([
     readNode(place, { verbatim: true }),
     readRecord(place),
@@ -80,16 +92,21 @@ export async function inspectTarget(plan: ArrayPlan, mode: WriteMode): Promise<S
   if (old === undefined && earlier === undefined) {
     await checkEmpty(plan);
     const kind = source === undefined ? "unrecorded" : "new";
-    return { record: { state: "writing", fingerprint, chunkKeys: [keys] }, kind };
+    return { record: { state: "writing", fingerprint, chunkKeys: [keys], auxiliary }, kind };
   }
 
   const isUnfinished = earlier !== undefined && earlier.state !== "done";
-  if (mode === "overwrite") {
+  const displaces = source !== undefined && earlier?.auxiliary === "yielding";
+  if (mode === "overwrite" || displaces) {
     checkAbilities(place, true);
     const oldKeys =
       old === undefined ? [] : [keyEncodingOf(old), legacyKeyEncodingOf(old) ?? keyEncodingOf(old)];
     const chunkKeys = distinct([...(earlier?.chunkKeys ?? []), ...oldKeys, keys]);
-    return { record: { state: "staging", fingerprint, chunkKeys }, kind: "new" };
+    return {
+      record: { state: "staging", fingerprint, chunkKeys, auxiliary },
+      kind: "new",
+      displaces,
+    };
   }
   if (mode === "create") {
     throw alreadyExists(
@@ -101,8 +118,10 @@ export async function inspectTarget(plan: ArrayPlan, mode: WriteMode): Promise<S
 
   // Another program may have put its own array there since the record was written.
   const replacesOld = earlier?.state === "staging" || earlier?.state === "replacing";
-  const isOurs = replacesOld || (old === undefined ? isUnfinished : sameNode(old, node));
-  if (earlier?.fingerprint !== fingerprint || !isOurs) {
+  const isOurs =
+    replacesOld ||
+    (old === undefined ? isUnfinished : [node, ...recorded].some((own) => sameNode(old, own)));
+  if (earlier === undefined || !fingerprints.includes(earlier.fingerprint) || !isOurs) {
     const what = isUnfinished ? "the unfinished array" : "the array";
     throw alreadyExists(
       `cannot resume: ${what} there comes from a different expression, input or encoding. ` +

@@ -2,7 +2,7 @@ import { bytesOf, type Shape } from "#kernels";
 import type { ArraySink } from "../contract.js";
 import { abortFirst } from "../errors.js";
 import { cellsOf } from "../grid.js";
-import type { KeyEncoding } from "../metadata/chunk-keys.js";
+import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { type ChunkFormat, storedDType } from "./array-spec.js";
 import { ChunkWriter } from "./chunk-writer.js";
@@ -22,7 +22,8 @@ export interface ChunkTarget {
 export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): ArraySink {
   const { label, chunkPlace, keys, isScratch } = target;
   const isUncached = !isScratch && outgrowsCache(bytesOf(shape, storedDType(format)));
-  const writer = new ChunkWriter(label, chunkPlace, keys, shape, format, { isUncached });
+  const keyOf = (index: readonly number[]) => chunkKey(keys, index);
+  const writer = new ChunkWriter(label, chunkPlace, keyOf, shape, format, { isUncached });
   return {
     label,
     dtype: format.dtype,

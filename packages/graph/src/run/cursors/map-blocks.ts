@@ -1,6 +1,5 @@
 import { type Box, cloneView, NDArray, subview, type View } from "#kernels";
 import { operationName } from "../../expr/along.js";
-import { annotationsWithin } from "../../expr/annotations.js";
 import { cellsIn, endOf, relativeTo } from "../../expr/boxes.js";
 import type { Node } from "../../expr/operations.js";
 import { type Cursor, owned } from "../claims.js";
@@ -32,7 +31,7 @@ export function mapBlocksCursor(
   async function mapChunk(chunk: Box, held: Box, values: View, target: View): Promise<void> {
     const given = withHalo(chunk);
     const copy = cloneView(subview(values, relativeTo(held, given)));
-    const block = new NDArray(copy.data, copy.dtype, copy.shape, annotationsWithin(labels, given));
+    const block = new NDArray(copy.data, copy.dtype, copy.shape, labels(given));
     const result = returnedView(
       await fn(block, { offset: given.start.slice() }),
       given.shape,

@@ -1,0 +1,57 @@
+// Which attributes still hold after an operation.
+import {
+  type Attrs,
+  copyAttrs,
+  type DType,
+  DurationScale,
+  invalid,
+  isRecord,
+  quote,
+  removalOf,
+  reviseAttrs,
+  timeUnitsOf,
+  UNIT_NAMES,
+} from "#kernels";
+import { BOUNDS_ATTRIBUTES, VALID_RANGE_ATTRIBUTES } from "#zarr-io";
+
+/**
+ * How an operation's values relate to its input's.
+ * - `same`: they are the same values, arranged or stored in another way.
+ * - `within`: each is one of the input's, or lies between two of them, as a mean does.
+ * - `units`: they are in the same units, but may lie outside the valid range.
+ * - `difference`: as `units`, except that dates give durations.
+ * - `total`: as `units`, except that dates give plain numbers.
+ * - `other`: they are another quantity.
+ */
+export type Meaning = "same" | "within" | "units" | "difference" | "total" | "other";
+
+const NO_ACTUAL_RANGE = removalOf(["actual_range"]);
+const NO_RANGES = { ...NO_ACTUAL_RANGE, ...removalOf(VALID_RANGE_ATTRIBUTES) };
+const NO_DATES = removalOf(["units", "calendar", "standard_name", "axis", ...BOUNDS_ATTRIBUTES]);
+
+/** The attributes of durations in this unit. */
+export const durationAttrs = (unit: bigint) => new DurationScale(unit).toAttrs();
+
+export function attrsAfter(meaning: Meaning, attrs: Attrs, dtype: DType): Attrs {
+  if (meaning === "same") return attrs;
+  if (meaning === "other") return {};
+  if (meaning === "within") return reviseAttrs(attrs, NO_ACTUAL_RANGE);
+  const units = meaning === "units" ? undefined : timeUnitsOf({ attrs, dtype });
+  if (units?.kind !== "date") return reviseAttrs(attrs, NO_RANGES);
+  if (meaning === "total") return reviseAttrs(attrs, { ...NO_RANGES, ...NO_DATES });
+  // A week, or a month of the 360-day calendar, keeps its own name.
+  const duration = UNIT_NAMES.has(units.unit)
+    ? durationAttrs(units.unit)
+    : { units: String(attrs.units).trim().split(/\s/)[0] };
+  return reviseAttrs(attrs, { ...NO_RANGES, ...NO_DATES, ...duration });
+}
+
+/** The attributes of labels that were made anew from a coordinate's, and so have no bounds. */
+export const remadeAttrs = (attrs: Attrs) =>
+  reviseAttrs(attrs, { ...NO_RANGES, ...removalOf(BOUNDS_ATTRIBUTES) });
+
+/** A copy of what the user gave. */
+export function checkAttrs(attrs: unknown, what: string): Attrs {
+  if (isRecord(attrs)) return copyAttrs(attrs);
+  throw invalid(`${what} must be an object, not ${quote(attrs)}`);
+}

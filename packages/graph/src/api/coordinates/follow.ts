@@ -1,0 +1,63 @@
+// What happens to coordinates when an operation selects from their dimensions, or remakes those.
+import { type Attrs, type Coordinate, type Dims, mergeAttrs } from "#kernels";
+import { attrsAfter } from "./attributes.js";
+import { type Coord, type CoordMap, isLazy } from "./model.js";
+import { type Rescaling, rescaled } from "./raster.js";
+import { shared } from "./sharing.js";
+import { loadedIfKnown, type Pick, pickLabels, pickLazy, withAttrs } from "./values.js";
+
+type Picks = ReadonlyMap<string | null, Pick>;
+
+/** Bins keep their `edges` only while they stay neighbours, in order. */
+function edgesWithin({ attrs, data }: Coordinate, pick: Pick): Attrs {
+  const { edges } = attrs;
+  if (!Array.isArray(edges) || edges.length !== data.length + 1) return {};
+  const { start, step, count } =
+    typeof pick === "number" ? { start: pick, step: 1, count: 1 } : pick;
+  return { edges: step === 1 ? edges.slice(start, start + count + 1) : undefined };
+}
+
+/** A stride keeps the centres of the cells that it takes. */
+const rescalingOf = (pick: Pick): Rescaling | undefined =>
+  typeof pick === "number"
+    ? undefined
+    : { first: pick.start + 0.5 - pick.step / 2, step: pick.step };
+
+function selectCoord(coord: Coord, picks: Picks): Coord {
+  const { values, bounds } = coord;
+  const own = new Map([...picks].filter(([name]) => values.dims.includes(name)));
+  if (own.size === 0) {
+    return rescaled(coord, new Map([...picks].map(([name, pick]) => [name, rescalingOf(pick)])));
+  }
+  return shared(["select", coord, JSON.stringify([...own])], () => {
+    const [pick] = own.values();
+    const attrs = attrsAfter("within", values.attrs, "float64");
+    return {
+      ...coord,
+      values: isLazy(values)
+        ? loadedIfKnown(pickLazy({ ...values, attrs }, own))
+        : withAttrs(pickLabels(values, pick), mergeAttrs(attrs, edgesWithin(values, pick))),
+      bounds: bounds && { ...bounds, values: pickLazy(bounds.values, own) },
+    };
+  });
+}
+
+/** `picks` leaves out the dimensions that are taken whole. A dropped dimension's label becomes a scalar. */
+export const selectCoords = (coords: CoordMap, picks: Picks): CoordMap =>
+  picks.size === 0
+    ? coords
+    : new Map([...coords].map(([name, coord]) => [name, selectCoord(coord, picks)]));
+
+/**
+ * The coordinates that hold once the positions along `dims` have been reduced or replaced.
+ * `rescalings` has those that became regular blocks of the old ones.
+ */
+export function coordsWithout(
+  coords: CoordMap,
+  dims: Dims,
+  rescalings: ReadonlyMap<string | null, Rescaling | undefined> = new Map(),
+): Map<string, Coord> {
+  const changes = new Map(dims.map((name) => [name, rescalings.get(name)]));
+  const kept = [...coords].filter(([, { values }]) => !values.dims.some((dim) => changes.has(dim)));
+  return new Map(kept.map(([name, coord]) => [name, rescaled(coord, changes)]));
+}

@@ -1,0 +1,215 @@
+// The coordinates of several operands together. Those of a dimension must agree. Any other is
+// dropped where the operands disagree on it.
+import { isDeepStrictEqual } from "node:util";
+import {
+  areInterchangeable,
+  type Coordinate,
+  type Dims,
+  firstDifference,
+  formatLabel,
+  haveUnknownEpochs,
+  invalid,
+  isStringCoordinate,
+  type LazarrError,
+  mergeAttrs,
+  quote,
+  removalOf,
+  sameShape,
+  shareInstants,
+  timeUnitsOf,
+} from "#kernels";
+import { BOUNDS_ATTRIBUTES, gridMappingsIn, isGridMapping } from "#zarr-io";
+import type { Node } from "../../expr/operations.js";
+import { arranged } from "../../expr/views.js";
+import { canEvaluate, evaluate } from "../evaluate.js";
+import { inUnits } from "../time/conversion.js";
+import {
+  type Coord,
+  type CoordMap,
+  isLazy,
+  type Labels,
+  type LazyValues,
+  labelsDimension,
+  shapeOf,
+  type Values,
+} from "./model.js";
+import { withoutTransform } from "./raster.js";
+import { shared } from "./sharing.js";
+import { asLazy, labelsOfView, withAttrs } from "./values.js";
+
+export const differenceOf = (a: Coordinate, b: Coordinate) =>
+  a === b ? -1 : shared(["difference", a, b], () => firstDifference(a, b));
+
+/** A label in full, since two that differ must not look alike. */
+export function labelText(labels: Coordinate, at: number): string {
+  const label = labels.data[at];
+  if (isStringCoordinate(labels)) return quote(label);
+  const units = timeUnitsOf(labels);
+  if (units === undefined) return String(label);
+  return units.kind === "date" ? formatLabel(labels, at) : `${label} ${labels.attrs.units}`;
+}
+
+function describeDifference(a: Coordinate, b: Coordinate, at: number): string {
+  if (haveUnknownEpochs(a, b)) {
+    return `their units are ${quote(a.attrs.units)} and ${quote(b.attrs.units)}, which cannot be converted`;
+  }
+  const lengths = [a, b].map(({ data }) => data.length);
+  if (lengths.includes(at)) return `one has ${lengths[0]} labels and another ${lengths[1]}`;
+  const [own, other] = [a, b].map((labels) => timeUnitsOf(labels)?.calendar);
+  const calendars = own && other && own !== other ? `, in the calendars ${own} and ${other}` : "";
+  const dtypes = [a, b].map((labels) => (isStringCoordinate(labels) ? "text" : labels.dtype));
+  const types = dtypes[0] !== dtypes[1] && !own ? ` (${dtypes.join(" and ")})` : "";
+  return `the first labels that differ, at position ${at}, are ${labelText(a, at)} and ${labelText(b, at)}${calendars}${types}`;
+}
+
+export function differentLabels(
+  what: string,
+  name: string,
+  a: Coordinate,
+  b: Coordinate,
+): LazarrError {
+  return invalid(
+    `${what} have different coordinates along ${quote(name)}: ${describeDifference(a, b, differenceOf(a, b))}. ` +
+      "Nothing is joined on labels: select the same from each with sel, or relabel one with assignCoords",
+  );
+}
+
+/** The nodes of `other` in the axes and the units of `first`, unless they cannot be the same. */
+function comparableNodes(first: LazyValues, other: LazyValues): Node[] | undefined {
+  const order = first.dims.map((name) => other.dims.indexOf(name));
+  if (other.dims.length !== order.length || order.includes(-1)) return undefined;
+  const nodes = other.nodes.map((node) => arranged(node, order));
+  if (!sameShape(nodes[0].shape, shapeOf(first))) return undefined;
+  const [to, from] = [first, other].map(({ attrs, nodes: [{ dtype }] }) =>
+    timeUnitsOf({ attrs, dtype }),
+  );
+  if (to && from)
+    return shareInstants(to, from) ? nodes.map((node) => inUnits(node, from, to)) : undefined;
+  const units = [first.attrs.units ?? other.attrs.units, other.attrs.units ?? first.attrs.units];
+  return isDeepStrictEqual(units[0], units[1]) ? nodes : undefined;
+}
+
+function agreedLazy(first: LazyValues, other: LazyValues): LazyValues | undefined {
+  if (first === other) return first;
+  const others = comparableNodes(first, other);
+  if (others === undefined) return undefined;
+  const [own] = first.nodes;
+  const known = new Set(first.nodes.map(({ id }) => id));
+  const unread: Node[] = [];
+  const labelsOf = (node: Node) => labelsOfView(evaluate(node), first.dims, first.attrs);
+  for (const node of others.filter(({ id }) => !known.has(id))) {
+    if (!canEvaluate(own) || !canEvaluate(node)) unread.push(node);
+    else if (firstDifference(labelsOf(own), labelsOf(node)) >= 0) return undefined;
+  }
+  return unread.length === 0 ? first : { ...first, nodes: [...first.nodes, ...unread] };
+}
+
+function agreedValues(first: Values, other: Values): Values | undefined {
+  if (first === other) return first;
+  if (!isLazy(first) && !isLazy(other)) {
+    return isDeepStrictEqual(first.dims, other.dims) && areInterchangeable(first, other)
+      ? first
+      : undefined;
+  }
+  const [own, theirs] = [asLazy(first), asLazy(other)];
+  return own && theirs && agreedLazy(own, theirs);
+}
+
+export const withoutBounds = (coord: Coord): Coord => ({
+  ...coord,
+  values: withAttrs(coord.values, mergeAttrs(coord.values.attrs, removalOf(BOUNDS_ATTRIBUTES))),
+  bounds: undefined,
+});
+
+/** Of two coordinates whose values agree. */
+function withAgreedBounds(first: Coord, other: Coord): Coord {
+  if (other.bounds === undefined || other.bounds === first.bounds) return first;
+  if (first.bounds === undefined) {
+    const names = BOUNDS_ATTRIBUTES.map((key) => [key, other.values.attrs[key]]);
+    const attrs = mergeAttrs(first.values.attrs, Object.fromEntries(names));
+    return { ...first, values: withAttrs(first.values, attrs), bounds: other.bounds };
+  }
+  // The dimension of the edges is the bounds' own, so its name does not matter.
+  const { dims } = first.bounds.values;
+  const edges = dims.find((name) => !first.values.dims.includes(name)) ?? null;
+  const theirs = other.bounds.values.dims.map((name) =>
+    first.values.dims.includes(name) ? name : edges,
+  );
+  const values = agreedLazy(first.bounds.values, { ...other.bounds.values, dims: theirs });
+  if (values === undefined) return withoutBounds(first);
+  return values === first.bounds.values ? first : { ...first, bounds: { ...first.bounds, values } };
+}
+
+/** A grid mapping's value means nothing. Two agree unless they give one attribute different values. */
+function agreedMapping(first: Coord, other: Coord): Coord | undefined {
+  const [own, theirs] = [first.values.attrs, other.values.attrs];
+  const differs = (key: string) => !isDeepStrictEqual(own[key], theirs[key]);
+  const common = Object.keys(own).filter((key) => key in theirs && key !== "GeoTransform");
+  if (common.length === 0 || common.some(differs)) return undefined;
+  return differs("GeoTransform") ? withoutTransform(first) : first;
+}
+
+/** The coordinate that both stand for, or undefined if they disagree. */
+export function agreedCoord(first: Coord, other: Coord): Coord | undefined {
+  if (first === other) return first;
+  return shared(["agreed", first, other], () => {
+    const own = first.isUnlisted && !other.isUnlisted ? { ...first, isUnlisted: false } : first;
+    if (isGridMapping(own.values.attrs) || isGridMapping(other.values.attrs)) {
+      return agreedMapping(own, other);
+    }
+    const values = agreedValues(own.values, other.values);
+    return values && withAgreedBounds(values === own.values ? own : { ...own, values }, other);
+  });
+}
+
+export const agreedAmong = ([first, ...others]: readonly Coord[]) =>
+  others.reduce<Coord | undefined>((agreed, other) => agreed && agreedCoord(agreed, other), first);
+
+function ofDimension(name: string, candidates: readonly Coord[], what: string): Coord | undefined {
+  const own = candidates.filter((coord) => labelsDimension(name, coord));
+  const [first, ...others] = own.filter(({ isImplied }) => !isImplied);
+  if (first === undefined) return agreedAmong(own);
+  return others.reduce((agreed, other) => {
+    const [a, b] = [agreed.values, other.values] as Coordinate[];
+    if (differenceOf(a, b) >= 0) throw differentLabels(what, name, a, b);
+    return shared(["bounds", agreed, other], () => withAgreedBounds(agreed, other));
+  }, first);
+}
+
+/** The distinct coordinates of each name. */
+export function coordsByName(operands: readonly Pick<Labels, "coords">[]): Map<string, Coord[]> {
+  const sets = new Map<string, Set<Coord>>();
+  for (const coords of new Set(operands.map((operand) => operand.coords))) {
+    for (const [name, coord] of coords) sets.set(name, (sets.get(name) ?? new Set()).add(coord));
+  }
+  return new Map([...sets].map(([name, set]) => [name, [...set]]));
+}
+
+/** For a result with the dimensions `dims`. `what` names the operands in an error. */
+export function mergeCoords(
+  operands: readonly Pick<Labels, "coords">[],
+  dims: Dims,
+  what = "the operands",
+): Map<string, Coord> {
+  const merged = new Map<string, Coord>();
+  const isDimension = new Set(dims);
+  for (const [name, candidates] of coordsByName(operands)) {
+    const coord = isDimension.has(name)
+      ? ofDimension(name, candidates, what)
+      : agreedAmong(candidates);
+    if (coord) merged.set(name, coord);
+  }
+  return merged;
+}
+
+/** That of the first operand to have one, unless the operands have different ones. */
+export function commonGridMapping(
+  operands: readonly Labels[],
+  coords: CoordMap,
+): string | undefined {
+  const texts = [...new Set(operands.flatMap(({ gridMapping }) => gridMapping ?? []))];
+  const [first, ...others] = texts.map((text) => coords.get(gridMappingsIn(text)[0]));
+  return first && others.every((other) => other && agreedCoord(first, other))
+    ? texts[0]
+    : undefined;
+}

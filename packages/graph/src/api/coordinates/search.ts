@@ -1,0 +1,297 @@
+// Finds the positions of a label, or of a range of labels. It keeps no list beside the labels.
+import { types } from "node:util";
+import {
+  asComparedWith,
+  type Coordinate,
+  checkInteger,
+  invalid,
+  isMissingTime,
+  isStringCoordinate,
+  NANOSECONDS,
+  parseDuration,
+  quote,
+  requireTimeScale,
+  timeUnitsOf,
+  warnOnce,
+} from "#kernels";
+import type { Range } from "../../expr/views.js";
+import { labelText } from "./merge.js";
+
+type Ordered = number | bigint | string;
+
+/** One position, which drops its axis, or stretches of positions in the order wanted. */
+export type Found = number | Range[];
+
+/** Labels in terms that compare with a wanted one. A date covers a span of them. */
+interface Search {
+  /** Undefined for a missing label. */
+  at(index: number): Ordered | undefined;
+  readonly first: Ordered;
+  readonly last: Ordered;
+  readonly isByTime: boolean;
+}
+
+/** The labels as they are stored, with undefined for a missing one. */
+function rawReader(labels: Coordinate): Search["at"] {
+  const { data } = labels;
+  const isMissing = timeUnitsOf(labels) ? isMissingTime : Number.isNaN;
+  return (index) => (isMissing(data[index] as number) ? undefined : data[index]);
+}
+
+function warnIfYear(wanted: unknown, labels: Coordinate, where: string): void {
+  const looksLikeYear =
+    Number.isInteger(wanted) && Number(wanted) >= 1000 && Number(wanted) <= 3000;
+  if (!looksLikeYear || timeUnitsOf(labels)?.kind !== "date") return;
+  warnOnce(
+    "LAZARR_NUMBER_AS_DATE",
+    `${wanted} on ${where} counts ${labels.attrs.units}. For the year, write it as text: "${wanted}"`,
+  );
+}
+
+function searchFor(wanted: unknown, labels: Coordinate, where: string): Search {
+  const isText = isStringCoordinate(labels);
+  const raw = rawReader(labels);
+  if (!isText && (typeof wanted === "string" || types.isDate(wanted))) {
+    const units = timeUnitsOf(labels) ?? requireTimeScale(labels.attrs, where);
+    if (
+      units.kind === "date" &&
+      typeof wanted === "string" &&
+      parseDuration(wanted) !== undefined
+    ) {
+      throw invalid(`${where} holds dates, so it cannot select the duration ${quote(wanted)}`);
+    }
+    const { start, stop } = units.spanOf(wanted);
+    const at = (index: number) =>
+      raw(index) === undefined ? undefined : units.toInstant(labels.data[index]);
+    return { at, first: start, last: stop - 1n, isByTime: true };
+  }
+  const isNumber =
+    typeof wanted === "bigint" || (typeof wanted === "number" && !Number.isNaN(wanted));
+  if (isText ? typeof wanted !== "string" : !isNumber) {
+    throw invalid(
+      `${where} has ${isText ? "strings" : "numbers"} as labels, so it cannot select ${quote(wanted)}`,
+    );
+  }
+  warnIfYear(wanted, labels, where);
+  const label =
+    !isText && labels.dtype === "float32"
+      ? asComparedWith(Number(wanted), "float32")
+      : (wanted as Ordered);
+  return { at: raw, first: label, last: label, isByTime: false };
+}
+
+/** `direction` is that of the labels that are not missing, and 0 if they are not sorted. */
+interface Order {
+  readonly direction: 1 | -1 | 0;
+  readonly present: number;
+}
+
+const orders = new WeakMap<object, Order>();
+
+export function orderOf(labels: Coordinate): Order {
+  const known = orders.get(labels);
+  if (known) return known;
+  const at = rawReader(labels);
+  let [rises, falls, present] = [false, false, 0];
+  let previous: Ordered | undefined;
+  for (let index = 0; index < labels.data.length; index++) {
+    const label = at(index);
+    if (label === undefined) continue;
+    rises ||= previous !== undefined && label > previous;
+    falls ||= previous !== undefined && label < previous;
+    previous = label;
+    present++;
+  }
+  const order: Order = { direction: falls ? (rises ? 0 : -1) : 1, present };
+  orders.set(labels, order);
+  return order;
+}
+
+/** How many of the first `length` positions pass a test that all pass up to some position. */
+function countPassing(length: number, passes: (index: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passes(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function runsWhere(low: number, high: number, isWanted: (index: number) => boolean): Range[] {
+  const runs: { start: number; step: 1; count: number }[] = [];
+  for (let index = low; index < high; index++) {
+    if (!isWanted(index)) continue;
+    const last = runs.at(-1);
+    if (last && last.start + last.count === index) last.count++;
+    else runs.push({ start: index, step: 1, count: 1 });
+  }
+  return runs;
+}
+
+/** The positions of the labels from `first` to `last`, either of which may be open. */
+function between(labels: Coordinate, at: Search["at"], first?: Ordered, last?: Ordered): Range[] {
+  const { length } = labels.data;
+  const { direction, present } = orderOf(labels);
+  const isBelow = (index: number) => first !== undefined && (at(index) as Ordered) < first;
+  const isAbove = (index: number) => last !== undefined && (at(index) as Ordered) > last;
+  if (direction === 0 || present < length) {
+    return runsWhere(
+      0,
+      length,
+      (index) => at(index) !== undefined && !isBelow(index) && !isAbove(index),
+    );
+  }
+  const [isBefore, isAfter] = direction > 0 ? [isBelow, isAbove] : [isAbove, isBelow];
+  const start = countPassing(length, isBefore);
+  const count = countPassing(length, (index) => !isAfter(index)) - start;
+  return count > 0 ? [{ start, step: 1, count }] : [];
+}
+
+function nearestTo(labels: Coordinate, { at, first }: Search, where: string): number {
+  if (typeof first === "string")
+    throw invalid(`${where} has strings as labels, of which none is nearest`);
+  const { length } = labels.data;
+  const { direction, present } = orderOf(labels);
+  let [low, high] = [0, length];
+  if (direction !== 0 && present === length) {
+    const comesBefore = (index: number) =>
+      direction > 0 ? (at(index) as number) < first : (at(index) as number) > first;
+    const next = countPassing(length, comesBefore);
+    [low, high] = [Math.max(next - 1, 0), Math.min(next + 1, length)];
+    while (low > 0 && at(low - 1) === at(low)) low--;
+  }
+  let [nearest, least] = [-1, Infinity];
+  for (let index = low; index < high; index++) {
+    const label = at(index);
+    if (label === undefined) continue;
+    const exact = typeof label === "bigint" && typeof first === "bigint";
+    const distance = Math.abs(exact ? Number(label - first) : Number(label) - Number(first));
+    // Of two that are as near, the greater, as in xarray.
+    if (distance < least || (distance === least && label > (at(nearest) as Ordered)))
+      [nearest, least] = [index, distance];
+  }
+  return nearest;
+}
+
+/** A date that is less exact than the labels, such as a month among days, keeps its axis. */
+function isPeriod({ at, first, last }: Search, length: number): boolean {
+  if (typeof first !== "bigint" || typeof last !== "bigint" || last === first) return false;
+  const { day, second } = NANOSECONDS;
+  const span = last - first + 1n;
+  if (span >= 28n * day || span <= second) return span > second;
+  for (let index = 0; index < length; index++) {
+    const label = at(index);
+    if (typeof label === "bigint" && (label - first) % (span < day ? span : day) !== 0n)
+      return true;
+  }
+  return false;
+}
+
+export function findLabel(
+  wanted: unknown,
+  labels: Coordinate,
+  nearest: boolean,
+  where: string,
+): Found {
+  const search = searchFor(wanted, labels, where);
+  const { at, first, last } = search;
+  const index = nearest ? nearestTo(labels, search, where) : -1;
+  if (index >= 0) return index;
+  const runs = nearest ? [] : between(labels, at, first, last);
+  if (runs.length === 0) {
+    const advice = nearest || typeof first === "string" ? "" : "; try { nearest: true }";
+    throw invalid(`${where} has no label ${quote(wanted)}${advice}`);
+  }
+  const isSingle = runs.length === 1 && runs[0].count === 1;
+  return isSingle && !isPeriod(search, labels.data.length) ? runs[0].start : runs;
+}
+
+/** On labels that are not sorted, a range runs from where its one end is to where its other is. */
+function betweenPositions(
+  labels: Coordinate,
+  ends: readonly (Search | undefined)[],
+  given: readonly unknown[],
+  where: string,
+): Range[] {
+  const { length } = labels.data;
+  const refuse = (reason: string) =>
+    invalid(
+      `${where}, whose labels are not sorted, ${reason}. Select by index with slice, or mask with where and x.coord(name)`,
+    );
+  const [low, high] = ends.map((end, side) => {
+    if (end === undefined) return side * length;
+    const runs = between(labels, end.at, end.first, end.last);
+    if (runs.length === 1) return runs[0].start + side * runs[0].count;
+    const problem = runs.length === 0 ? "no label" : "in several places the label";
+    throw refuse(`has ${problem} ${quote(given[side])}, so a range cannot end there`);
+  });
+  const [from, to] = ends;
+  const at = rawReader(labels);
+  const runs = runsWhere(low, high, (index) => at(index) !== undefined);
+  if (!from || !to || from.first > to.last || typeof from.first === "string") return runs;
+  if (runs.length === 0)
+    throw refuse(`has ${labelText(labels, low)} after ${labelText(labels, high - 1)}`);
+  if (JSON.stringify(runs) !== JSON.stringify(between(labels, from.at, from.first, to.last))) {
+    warnOnce(
+      "LAZARR_UNSORTED_RANGE",
+      `the labels of ${where} are not sorted, so a range takes the positions between its ends, and not the labels between them`,
+    );
+  }
+  return runs;
+}
+
+/** Every `step`th of the positions, and from the last backwards if that is negative. */
+function strided(runs: readonly Range[], step: number): Range[] {
+  const stride = Math.abs(step);
+  let skip = 0;
+  return (step > 0 ? runs : runs.toReversed()).flatMap(({ start, count }) => {
+    const taken = Math.max(Math.ceil((count - skip) / stride), 0);
+    const first = step > 0 ? start + skip : start + count - 1 - skip;
+    skip += taken * stride - count;
+    return taken > 0 ? [{ start: first, step, count: taken }] : [];
+  });
+}
+
+function inRange(labels: Coordinate, given: readonly unknown[], where: string): Range[] {
+  const ends = given.map((end) =>
+    end === null || end === undefined ? undefined : searchFor(end, labels, where),
+  );
+  const [from, to] = ends;
+  const { direction: own, present } = orderOf(labels);
+  const [any] = ends.filter((end) => end !== undefined);
+  if (any === undefined) return [{ start: 0, step: 1, count: labels.data.length }];
+  if (from && to && from.isByTime !== to.isByTime) {
+    const [head, tail] = [
+      inRange(labels, [given[0], null], where),
+      inRange(labels, [null, given[1]], where),
+    ];
+    const holds = (runs: Range[], index: number) =>
+      runs.some(({ start, count }) => index >= start && index < start + count);
+    return runsWhere(0, labels.data.length, (index) => holds(head, index) && holds(tail, index));
+  }
+  const falls = from !== undefined && to !== undefined && from.first > to.last;
+  // One label has no direction of its own, and so takes that of the bounds.
+  const direction = present === 1 && falls ? -1 : own;
+  const areDatesAsText =
+    any.isByTime &&
+    given.every((end) => !types.isDate(end)) &&
+    timeUnitsOf(labels)?.kind === "date";
+  if (direction === 0 && (falls || !areDatesAsText))
+    return betweenPositions(labels, ends, given, where);
+  return direction < 0
+    ? between(labels, any.at, to?.first, from?.last)
+    : between(labels, any.at, from?.first, to?.last);
+}
+
+/** A range includes both of its ends, and follows the direction of the labels. */
+export function findRange(
+  { start, stop, step }: { start: unknown; stop: unknown; step?: unknown },
+  labels: Coordinate,
+  where: string,
+): Range[] {
+  const stride = checkInteger(step ?? 1, "a slice's step");
+  if (stride === 0) throw invalid("a slice's step must not be 0");
+  const runs = strided(inRange(labels, stride < 0 ? [stop, start] : [start, stop], where), stride);
+  return runs.length > 0 ? runs : [{ start: 0, step: stride, count: 0 }];
+}

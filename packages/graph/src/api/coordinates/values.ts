@@ -1,0 +1,100 @@
+// The values of one coordinate, whether they are in memory or lazy.
+import {
+  type Attrs,
+  arrayType,
+  type Coordinate,
+  cloneView,
+  contiguousView,
+  type Dims,
+  isContiguous,
+  isStringCoordinate,
+  labelsAlong,
+  NDArray,
+  sizeOf,
+  type View,
+} from "#kernels";
+import { axesOf } from "../../expr/boxes.js";
+import { memoryNode } from "../../expr/build.js";
+import type { Node } from "../../expr/operations.js";
+import { arranged, type Range, sliced, wholeRange } from "../../expr/views.js";
+import { canEvaluate, evaluate } from "../evaluate.js";
+import { isLazy, type LazyValues, type Values } from "./model.js";
+import { shared } from "./sharing.js";
+
+/** What a selection takes of an axis: a range, or one index, which drops the axis. */
+export type Pick = Range | number;
+
+export const numberCoordinate = (name: string, values: ArrayLike<number>, attrs: Attrs = {}) =>
+  new NDArray(Float64Array.from(values), "float64", [values.length], { dims: [name], attrs });
+
+export const viewOfLabels = ({ data, dtype, shape }: NDArray) => contiguousView(data, dtype, shape);
+
+export function labelsOfView(view: View, dims: Dims, attrs: Attrs): NDArray {
+  const isWhole = isContiguous(view) && view.data.length === sizeOf(view.shape);
+  const { data, dtype, shape } = isWhole ? view : cloneView(view);
+  return new NDArray(data, dtype, shape, { dims, attrs });
+}
+
+export const withDims = <Own extends Values>(values: Own, dims: Dims, attrs = values.attrs) =>
+  (isLazy(values) ? { ...values, dims, attrs } : labelsAlong(values, dims, attrs)) as Own;
+
+export const withAttrs = <Own extends Values>(values: Own, attrs: Attrs) =>
+  attrs === values.attrs ? values : withDims(values, values.dims, attrs);
+
+/** Numbers as an expression. Text has none. */
+export function asLazy(values: Values): LazyValues | undefined {
+  if (isLazy(values)) return values;
+  if (isStringCoordinate(values)) return undefined;
+  const node = shared(["lazy", values.data], () => memoryNode(viewOfLabels(values)));
+  return {
+    nodes: [arranged(node, axesOf(values.dims.length))],
+    dims: values.dims,
+    attrs: values.attrs,
+  };
+}
+
+/** In memory, if they have at most one dimension and nothing has to be read for them. */
+export function loadedIfKnown(values: LazyValues): Values {
+  const { nodes, dims, attrs } = values;
+  const isKnown = dims.length <= 1 && nodes.length === 1 && canEvaluate(nodes[0]);
+  return isKnown ? labelsOfView(evaluate(nodes[0]), dims, attrs) : values;
+}
+
+/** Applies a pick to each axis of a node. */
+export function picked(node: Node, picks: readonly Pick[]): Node {
+  const ranges = picks.map((own) =>
+    typeof own === "number" ? { start: own, step: 1, count: 1 } : own,
+  );
+  const kept = axesOf(picks.length).filter((axis) => typeof picks[axis] !== "number");
+  return arranged(sliced(node, ranges), kept);
+}
+
+export function pickLazy(
+  { nodes, dims, attrs }: LazyValues,
+  picks: ReadonlyMap<string | null, Pick>,
+) {
+  const own = dims.map((name, axis) => picks.get(name) ?? wholeRange(nodes[0].shape[axis]));
+  const kept = dims.filter((_, axis) => typeof own[axis] !== "number");
+  return { nodes: nodes.map((node) => picked(node, own)), dims: kept, attrs };
+}
+
+/** Neighbouring labels share the memory of `labels`. */
+export function pickLabels(labels: Coordinate, pick: Pick): Coordinate {
+  const isIndex = typeof pick === "number";
+  const { start, step, count } = isIndex ? { start: pick, step: 1, count: 1 } : pick;
+  const { attrs } = labels;
+  const dims = isIndex ? [] : labels.dims;
+  if (isStringCoordinate(labels)) {
+    return {
+      data: Array.from({ length: count }, (_, at) => labels.data[start + at * step]),
+      dims,
+      attrs,
+    };
+  }
+  const sharesMemory = step === 1 && !isIndex;
+  const data = sharesMemory
+    ? labels.data.subarray(start, start + count)
+    : new (arrayType(labels.dtype))(count);
+  for (let at = 0; !sharesMemory && at < count; at++) data[at] = labels.data[start + at * step];
+  return new NDArray(data, labels.dtype, isIndex ? [] : [count], { dims, attrs });
+}

@@ -1,0 +1,127 @@
+// Labels in the form that users see. What they are handed is a copy, and theirs to keep.
+import {
+  type Annotations,
+  type AuxCoords,
+  type Box,
+  type Coordinate,
+  type Coords,
+  copyAttrs,
+  isStringCoordinate,
+  type Lazy,
+  NDArray,
+  sameBits,
+} from "#kernels";
+import { apply } from "../../expr/build.js";
+import type { Node } from "../../expr/operations.js";
+import { rangeBetween } from "../../expr/views.js";
+import type { Labelled } from "../labelled.js";
+import { withNaN } from "../time/missing.js";
+import { attrsAfter } from "./attributes.js";
+import { coordsWithout, selectCoords } from "./follow.js";
+import {
+  type Coord,
+  coordsWithin,
+  filterCoords,
+  isLazy,
+  type Labels,
+  type LazyValues,
+  labelsDimension,
+} from "./model.js";
+import { shared } from "./sharing.js";
+
+export type Wrap = (labelled: Labelled) => Lazy;
+
+/** What each copy was made from, so that its bounds can come back with it. */
+const sources = new WeakMap<object, Coord>();
+
+export function copyOfLabels(labels: Coordinate): Coordinate {
+  const [dims, attrs] = [[...labels.dims], copyAttrs(labels.attrs)];
+  if (isStringCoordinate(labels)) return { data: [...labels.data], dims, attrs };
+  return new NDArray(labels.data.slice(), labels.dtype, labels.shape, { dims, attrs });
+}
+
+/** The coordinate that `given` is a copy of, if its labels are still the same. */
+export function sourceOf(given: unknown): Coord | undefined {
+  const coord = sources.get(given as object);
+  if (coord === undefined || isLazy(coord.values)) return coord;
+  const copy = given as Coordinate;
+  return sameBits(copy, coord.values) && copy.attrs.units === coord.values.attrs.units
+    ? coord
+    : undefined;
+}
+
+/** Where the operands that had the coordinate turn out to disagree, it is missing. */
+function agreedNode({ nodes: [first, ...others], attrs }: LazyValues): Node {
+  if (others.length === 0) return first;
+  const agree = others.map((node) => apply("eq", first, node)).reduce((a, b) => apply("and", a, b));
+  return apply("where", agree, withNaN({ node: first, attrs }), Number.NaN);
+}
+
+/** A coordinate's values as an array, which has those of `labels` that lie along its dimensions. */
+export function asArray(values: LazyValues, labels: Labels): Labelled {
+  const own = filterCoords(
+    labels.coords,
+    ({ isUnlisted, values: { dims } }) => !isUnlisted || dims.length > 0,
+  );
+  const { dims, attrs } = values;
+  return { node: agreedNode(values), dims, coords: coordsWithin(own, dims), attrs };
+}
+
+function handedOut<Copy extends object>(coord: Coord, make: () => Copy): Copy {
+  const copy = shared(["copy", coord], make);
+  sources.set(copy, coord);
+  return copy;
+}
+
+/** In the order of the dimensions. */
+export function coordsOf({ dims, coords }: Labels, copy = copyOfLabels): Coords {
+  const entries = dims.flatMap((name) => {
+    const coord = name === null ? undefined : coords.get(name);
+    return coord ? [[name, handedOut(coord, () => copy(coord.values as Coordinate))]] : [];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Without `wrap`, the lazy ones are left out. */
+export function auxCoordsOf(
+  labels: Labels,
+  wrap: Wrap | undefined,
+  copy = copyOfLabels,
+): AuxCoords {
+  const entries = [...labels.coords].flatMap(([name, coord]): [string, Coordinate | Lazy][] => {
+    const { values } = coord;
+    if (labelsDimension(name, coord)) return [];
+    if (!isLazy(values)) return [[name, handedOut(coord, () => copy(values))]];
+    return wrap ? [[name, handedOut(coord, () => wrap(asArray(values, labels)))]] : [];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Those of a block. A halo past the ends of an axis has no labels along it. */
+export function annotationsWithin(x: Labelled, { start, shape }: Box, wrap?: Wrap): Annotations {
+  const outside = x.dims.filter(
+    (_, axis) => start[axis] < 0 || start[axis] + shape[axis] > x.node.shape[axis],
+  );
+  const picks = x.dims.flatMap((name, axis) =>
+    shape[axis] === x.node.shape[axis]
+      ? []
+      : [[name, rangeBetween(start[axis], start[axis] + shape[axis])] as const],
+  );
+  const usable = filterCoords(x.coords, ({ values }) => wrap !== undefined || !isLazy(values));
+  const coords = selectCoords(coordsWithout(usable, outside), new Map(picks));
+  const attrs = picks.length > 0 ? attrsAfter("within", x.attrs, x.node.dtype) : x.attrs;
+  return annotationsOf({ ...x, coords, attrs }, wrap);
+}
+
+export function annotationsOf(
+  x: Omit<Labelled, "node">,
+  wrap?: Wrap,
+  copy = copyOfLabels,
+): Annotations {
+  return {
+    dims: [...x.dims],
+    coords: coordsOf(x, copy),
+    auxCoords: auxCoordsOf(x, wrap, copy),
+    attrs: copyAttrs(x.attrs),
+  };
+}

@@ -1,0 +1,258 @@
+import { inspect } from "node:util";
+import {
+  type Attrs,
+  type Coords,
+  checkString,
+  type InspectOptions,
+  invalid,
+  isPlainObject,
+  JUPYTER_DISPLAY,
+  type MediaBundle,
+  mergeAttrs,
+  NDArray,
+  quote,
+  type AuxCoords as ResultAuxCoords,
+  wantsOneLine,
+} from "#kernels";
+import type { Source } from "#zarr-io";
+import { datasetBundle, datasetHeadline, datasetText } from "../../display/dataset.js";
+import type { Plan } from "../../display/plan.js";
+import type { Report } from "../../run/execute.js";
+import type { RunOptions } from "../../run/options.js";
+import { checkAttrs } from "../coordinates/attributes.js";
+import { checkNames, dropping, renaming } from "../coordinates/edit.js";
+import { coordinateArray } from "../coordinates/lookup.js";
+import { sharingLabels } from "../coordinates/sharing.js";
+import { annotationsOf, auxCoordsOf, coordsOf } from "../coordinates/view.js";
+import { Watch } from "../coordinates/watch.js";
+import { type Labelled, requireLazy, VARIABLES, type Variables } from "../labelled.js";
+import { type AuxCoords, type LazyArray, wrap } from "../lazy-array.js";
+import { Methods } from "../methods/methods.js";
+import type { Subject } from "../methods/subject.js";
+import { computeValues, resultOf, withLoadedCoords } from "../output/compute.js";
+import { explain } from "../output/planning.js";
+import { type DatasetToZarrOptions, writeDataset } from "../output/to-zarr.js";
+import { fromInput } from "../sources/create.js";
+import { datasetSubject } from "./subject.js";
+import { assemble, gather, noSuchVariable } from "./variables.js";
+
+/** The values and labels of a dataset, in memory. */
+export interface DatasetResult {
+  /** By name, each with its own labels. They share their coordinates with each other. */
+  vars: Record<string, NDArray>;
+  /** The labels along each dimension that has them. */
+  coords: Coords;
+  /** The scalar and auxiliary coordinates. Those of several dimensions are lazy. */
+  auxCoords: ResultAuxCoords;
+  /** The dataset's own metadata. */
+  attrs: Attrs;
+}
+
+const toVariable = (given: unknown, name: string): Labelled =>
+  given instanceof NDArray
+    ? fromInput(given, {})
+    : requireLazy(given, `the variable ${quote(name)}`);
+
+export function checkVariables(given: unknown, caller: string): Map<string, Labelled> {
+  if (!isPlainObject(given))
+    throw invalid(`${caller} takes its variables as { name: array }, not ${quote(given)}`);
+  return new Map(Object.entries(given).map(([name, array]) => [name, toVariable(array, name)]));
+}
+
+const checkList = (given: unknown, caller: string) =>
+  [given].flat().map((name) => checkString(name, `each name for ${caller}`));
+
+export const wrapDataset = (variables: Variables) => new Dataset(variables);
+
+/** Lazy arrays by name that share their dimensions and coordinates. It is immutable, as they are. */
+export class Dataset extends Methods<Dataset> {
+  readonly #variables: Variables;
+  readonly #watch = new Watch();
+  #vars: Readonly<Record<string, LazyArray>> | undefined;
+  #coords: Coords | undefined;
+  #auxCoords: AuxCoords | undefined;
+
+  /** @internal */
+  constructor(variables: Variables) {
+    super();
+    this.#variables = variables;
+  }
+
+  /** @internal */
+  get [VARIABLES](): Variables {
+    this.#watch.check();
+    return this.#variables;
+  }
+
+  /** The data variables by name, without coordinates, bounds and grid mappings. To change them, use `assign`. */
+  get vars(): Readonly<Record<string, LazyArray>> {
+    this.#vars ??= Object.freeze(
+      Object.fromEntries([...this.#variables.vars].map(([name, x]) => [name, wrap(x)])),
+    );
+    return this.#vars;
+  }
+
+  /** The length of each dimension. */
+  get sizes(): Record<string, number> {
+    const { dims, node } = this.#variables.frame;
+    return Object.fromEntries(dims.map((name, axis) => [name, node.shape[axis]]));
+  }
+
+  /** The labels along each dimension that has them. To change them, use `assignCoords`. */
+  get coords(): Coords {
+    this.#coords ??= this.#watch.coords("coords", coordsOf(this.#variables.frame));
+    this.#watch.check();
+    return this.#coords;
+  }
+
+  /** The scalar and auxiliary coordinates. Those of several dimensions are lazy. */
+  get auxCoords(): AuxCoords {
+    this.#auxCoords ??= this.#watch.coords(
+      "auxCoords",
+      auxCoordsOf(this.#variables.frame, wrap) as AuxCoords,
+    );
+    this.#watch.check();
+    return this.#auxCoords;
+  }
+
+  /** Its own metadata, which lasts through every operation. To change it, use `assignAttrs`. */
+  get attrs(): Attrs {
+    return this.#watch.attrs(this.#variables.attrs);
+  }
+
+  /** A variable, or failing that what `coord` gives. */
+  get(name: string): LazyArray {
+    const { vars, frame } = this[VARIABLES];
+    if (vars.has(checkString(name, "a variable's name"))) return this.vars[name];
+    const isLabel = [...frame.coords].some(
+      ([own, { bounds }]) => own === name || bounds?.name === name || name.startsWith(`${own}.`),
+    );
+    if (isLabel) return this.coord(name);
+    throw noSuchVariable(this.#variables, name);
+  }
+
+  /** A numeric coordinate, its bounds, or a field such as "time.month", as an array with labels of its own. */
+  coord(name: string): LazyArray {
+    return wrap(coordinateArray(this[VARIABLES].frame, name));
+  }
+
+  /** Only these variables, in this order, and the coordinates that they have. */
+  pick(names: string | readonly string[]): Dataset {
+    const { vars, attrs } = this[VARIABLES];
+    const picked = checkList(names, "pick").map((name) => {
+      const x = vars.get(name);
+      if (x) return [name, x] as const;
+      throw noSuchVariable(
+        { ...this.#variables, frame: { ...this.#variables.frame, coords: new Map() } },
+        name,
+      );
+    });
+    return new Dataset(gather(new Map(picked), attrs));
+  }
+
+  /** Without these variables or coordinates. The other coordinates stay. */
+  drop(names: string | readonly string[]): Dataset {
+    const { vars, frame, attrs } = this[VARIABLES];
+    const gone = new Set(checkList(names, "drop"));
+    const labels = new Set([...frame.coords].flatMap(([name, { bounds }]) => [name, bounds?.name]));
+    const stranger = [...gone].find((name) => !vars.has(name) && !labels.has(name));
+    if (stranger !== undefined) throw noSuchVariable(this.#variables, stranger);
+    const { coords } = dropping(
+      frame,
+      [...gone].filter((name) => !vars.has(name)),
+    );
+    return new Dataset(
+      assemble(new Map([...vars].filter(([name]) => !gone.has(name))), coords, attrs),
+    );
+  }
+
+  /** With new or replaced variables. Their coordinates must agree with the dataset's. */
+  assign(variables: Readonly<Record<string, LazyArray | NDArray>>): Dataset {
+    const { vars, frame, attrs } = this[VARIABLES];
+    return new Dataset(
+      gather(new Map([...vars, ...checkVariables(variables, "assign")]), attrs, [frame]),
+    );
+  }
+
+  /** A dataset of what `fn` makes of each variable. */
+  map(fn: (x: LazyArray, name: string) => LazyArray): Dataset {
+    if (typeof fn !== "function")
+      throw invalid(`map takes a function of a variable, not ${quote(fn)}`);
+    const { vars, attrs } = this[VARIABLES];
+    const mapped = [...vars.keys()].map(
+      (name) => [name, toVariable(fn(this.vars[name], name), name)] as const,
+    );
+    return new Dataset(gather(new Map(mapped), attrs));
+  }
+
+  /** With these attributes merged into the dataset's own. `undefined` removes one. */
+  assignAttrs(attrs: Attrs): Dataset {
+    const own = this[VARIABLES];
+    return new Dataset({ ...own, attrs: mergeAttrs(own.attrs, checkAttrs(attrs, "attrs")) });
+  }
+
+  /** With other names for variables, dimensions and coordinates. */
+  rename(names: Readonly<Record<string, string>>): Dataset {
+    return this.subject.edit((x, variables) =>
+      renaming(x, checkNames(names, "rename of a dataset"), variables),
+    );
+  }
+
+  /** Runs all of its variables together, and gives their values. */
+  async compute(options: RunOptions = {}): Promise<DatasetResult> {
+    const { vars, frame, attrs } = this[VARIABLES];
+    const views = await computeValues([...vars.values()], options);
+    const [whole, ...arrays] = await withLoadedCoords(
+      [{ ...frame, attrs }, ...vars.values()],
+      options,
+    );
+    return sharingLabels(() => {
+      const { dims: _, ...labels } = annotationsOf(whole, wrap);
+      const results = [...vars.keys()].map((name, index) => [
+        name,
+        resultOf(views[index], arrays[index], wrap),
+      ]);
+      return { vars: Object.fromEntries(results), ...labels };
+    });
+  }
+
+  /** Runs all of its variables together into a Zarr group, with the coordinates and attributes. */
+  toZarr(target: Source, options: DatasetToZarrOptions = {}): Promise<Report> {
+    return writeDataset(this[VARIABLES], target, options);
+  }
+
+  /** How its variables would run together, as for `toZarr`. It reads no chunk. */
+  explain(options: RunOptions = {}): Plan {
+    return explain([...this[VARIABLES].vars.values()], options);
+  }
+
+  /** The lengths of its dimensions, and how many variables it has. */
+  override toString(): string {
+    const { frame, vars } = this.#variables;
+    return datasetHeadline(frame.dims, frame.node.shape, vars.size);
+  }
+
+  /** @internal */
+  [inspect.custom](depthLeft: number | null, options: InspectOptions): string {
+    return wantsOneLine(depthLeft, options, 1) ? this.toString() : datasetText(this.#shown());
+  }
+
+  /** @internal */
+  [JUPYTER_DISPLAY](): MediaBundle {
+    return datasetBundle(this.#shown());
+  }
+
+  /** @internal */
+  protected get subject(): Subject<Dataset> {
+    return datasetSubject(this[VARIABLES], wrapDataset);
+  }
+
+  #shown() {
+    const { frame, vars, attrs } = this.#variables;
+    return {
+      ...annotationsOf({ ...frame, attrs }, wrap, (labels) => labels),
+      shape: frame.node.shape,
+      vars,
+    };
+  }
+}

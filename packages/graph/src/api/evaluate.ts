@@ -1,0 +1,91 @@
+// Computes an expression at once, on the calling thread, where all of its inputs are in memory.
+// Labels use this, so that they take the same native steps as the values of an array.
+import {
+  allocateView,
+  constant,
+  constantView,
+  copyView,
+  input,
+  Program,
+  position,
+  type Strided,
+  sizeOf,
+  subview,
+  type Term,
+  type View,
+} from "#kernels";
+import { anyChunks } from "../expr/chunking.js";
+import { makeNode } from "../expr/node.js";
+import { is, type Node } from "../expr/operations.js";
+import { termOf } from "../expr/terms.js";
+import { foldUp, inOrder } from "../expr/traverse.js";
+import { mapStrides } from "../expr/views.js";
+
+/** As many labels as a stored coordinate may have. */
+const MOST_ELEMENTS = 2 ** 26;
+
+/** A node over memory that is not copied, and so serves only for `evaluate`. */
+export const borrowedNode = (view: View) =>
+  makeNode({ kind: "memory", view, ...anyChunks(view.shape) });
+
+export const canEvaluate = (root: Node) =>
+  inOrder([root]).every(
+    (node) =>
+      is(node, "memory", "constant") ||
+      (is(node, "positions", "map", "view", "concat", "rechunk") &&
+        sizeOf(node.shape) <= MOST_ELEMENTS),
+  );
+
+/** Runs the element-wise steps that end in `root` as one program. */
+function computeInto(root: Node, output: View, viewOf: (node: Node) => View): View {
+  const inputs: Strided[] = [];
+  const termFor = (node: Node, operands: Term[]): Term => {
+    const { op, dtype } = node;
+    if (op.kind === "map") return termOf(op, operands);
+    if (op.kind === "constant") return constant(op.value, dtype);
+    if (op.kind === "positions") return position(inputs.push(op) - 1);
+    return input(inputs.push(viewOf(node)) - 1, dtype);
+  };
+  const result = foldUp([root], termFor, (node) => (is(node, "map") ? node.inputs : []))(root);
+  const program = new Program({ outputs: [result] });
+  if (sizeOf(root.shape) > 0)
+    program.run({ shape: root.shape, axes: [], inputs, outputs: [output] });
+  return output;
+}
+
+function joinInto(axis: number, parts: readonly View[], output: View): View {
+  let origin = 0;
+  for (const part of parts) {
+    const start = part.shape.map(() => 0).with(axis, origin);
+    copyView(part, subview(output, { start, shape: part.shape }));
+    origin += part.shape[axis];
+  }
+  return output;
+}
+
+/**
+ * The values of a node that `canEvaluate`. They may share memory with its inputs. `allocate` gives
+ * the memory of those that have to be computed.
+ */
+export function evaluate(root: Node, allocate = allocateView): View {
+  const nodes = inOrder([root]);
+  const moved = nodes.flatMap((node) => (is(node, "map") ? [] : node.inputs));
+  const needed = new Set([root, ...moved].map(({ id }) => id));
+  const views = new Map<string, View>();
+  const viewOf = (node: Node) => views.get(node.id) as View;
+  const make = (node: Node): View | undefined => {
+    const { op, dtype, shape, inputs } = node;
+    if (op.kind === "memory") return op.view;
+    if (op.kind === "constant") return constantView(op.value, dtype, shape);
+    if (op.kind === "rechunk") return viewOf(inputs[0]);
+    if (op.kind === "view")
+      return { ...viewOf(inputs[0]), ...mapStrides(viewOf(inputs[0]), op), shape };
+    if (op.kind === "concat") return joinInto(op.axis, inputs.map(viewOf), allocate(dtype, shape));
+    return needed.has(node.id) ? computeInto(node, allocate(dtype, shape), viewOf) : undefined;
+  };
+  for (const node of nodes) {
+    const view = make(node);
+    if (view) views.set(node.id, view);
+  }
+  return viewOf(root);
+}

@@ -1,0 +1,197 @@
+// The functions of `lazarr` that make, join and run lazy arrays and datasets.
+import {
+  type ArrayInput,
+  type Attrs,
+  checkOptions,
+  invalid,
+  isRecord,
+  type NDArray,
+  quote,
+  type Scalar,
+  type Shape,
+} from "#kernels";
+import type { Source } from "#zarr-io";
+import type { Report } from "../run/execute.js";
+import type { RunOptions } from "../run/options.js";
+import type { AxisOption } from "./axes.js";
+import { checkAttrs } from "./coordinates/attributes.js";
+import { concatDatasets, mergeDatasets, stackDatasets } from "./dataset/combine.js";
+import { checkVariables, Dataset, wrapDataset } from "./dataset/dataset.js";
+import { datasetSubject } from "./dataset/subject.js";
+import { gather } from "./dataset/variables.js";
+import { chooseBetween } from "./elementwise/masking.js";
+import {
+  datasetOperand,
+  type Labelled,
+  lazyOperand,
+  requireLazy,
+  type Variables,
+} from "./labelled.js";
+import { LazyArray, type Operand, wrap } from "./lazy-array.js";
+import { toLabelled } from "./operands.js";
+import { computeAll } from "./output/compute.js";
+import { type ToZarrOptions, writeArrays } from "./output/to-zarr.js";
+import { concatenate, type StackOptions, stackUp } from "./shape/joining.js";
+import {
+  type CreateOptions,
+  constantArray,
+  countingArray,
+  type FromArrayOptions,
+  fromInput,
+} from "./sources/create.js";
+import { type RandomOptions, uniformRandom } from "./sources/random.js";
+
+/** A lazy array of a copy of `input`. A list of `Date`s, with null for a missing one, gives dates. */
+export function fromArray(
+  input: ArrayInput | readonly (Date | null)[],
+  options: FromArrayOptions = {},
+): LazyArray {
+  return new LazyArray(fromInput(input, options));
+}
+
+/** One value everywhere. It takes no memory. */
+export function full(shape: Shape | number, value: Scalar, options: CreateOptions = {}): LazyArray {
+  return new LazyArray(constantArray(shape, value, options));
+}
+
+/** 0, 1, … up to `length` - 1; float64 by default. */
+export function arange(length: number, options: CreateOptions = {}): LazyArray {
+  return new LazyArray(countingArray(length, options));
+}
+
+/** Uniform on [0, 1). A value depends only on the seed and its position. */
+export function random(shape: Shape | number, options: RandomOptions = {}): LazyArray {
+  return new LazyArray(uniformRandom(shape, options));
+}
+
+/** `a` where `condition` holds, and `b` elsewhere. */
+export function where(condition: Operand, a: Operand, b: Operand): LazyArray;
+/** The same for each variable that the datasets among them have in common. */
+export function where(
+  condition: Dataset | Operand,
+  a: Dataset | Operand,
+  b: Dataset | Operand,
+): Dataset;
+export function where(condition: unknown, a: unknown, b: unknown): LazyArray | Dataset {
+  const operands = [condition, a, b];
+  const variables = datasetOperand(a) ?? datasetOperand(b) ?? datasetOperand(condition);
+  if (variables === undefined) return new LazyArray(chooseBetween(condition, a, b));
+  return datasetSubject(variables, wrapDataset)
+    .values()
+    .map(
+      (_, own) => chooseBetween(own.operand(condition), own.operand(a), own.operand(b)),
+      operands,
+    );
+}
+
+function checkList(given: unknown, caller: string, what: string): unknown[] {
+  if (Array.isArray(given) && given.length > 0) return Array.from(given);
+  throw invalid(`${caller} needs a list of at least one ${what}, not ${quote(given)}`);
+}
+
+function checkDatasets(given: unknown, caller: string): Variables[] {
+  return checkList(given, caller, "dataset").map((each) => {
+    const variables = datasetOperand(each);
+    if (variables) return variables;
+    const hint =
+      each instanceof Promise
+        ? "await it first"
+        : "make one of an array with lz.dataset({ name: x })";
+    throw invalid(`each item for ${caller} must be a dataset, not ${quote(each)}; ${hint}`);
+  });
+}
+
+function joined(
+  given: unknown,
+  caller: string,
+  ofArrays: (arrays: Labelled[]) => Labelled,
+  ofDatasets: (datasets: Variables[]) => Variables,
+) {
+  const list = checkList(given, caller, "array");
+  if (list.some(datasetOperand)) return new Dataset(ofDatasets(checkDatasets(list, caller)));
+  return new LazyArray(
+    ofArrays(list.map((array) => toLabelled(array, `each array for ${caller}`))),
+  );
+}
+
+/** Joins arrays along an axis that they have, the first by default, or along a scalar coordinate. */
+export function concat(
+  arrays: readonly (LazyArray | ArrayInput)[],
+  options?: AxisOption,
+): LazyArray;
+/** Joins the variables that have the axis. The others are those of the first dataset. */
+export function concat(datasets: readonly Dataset[], options?: AxisOption): Dataset;
+export function concat(given: unknown, options: AxisOption = {}): LazyArray | Dataset {
+  checkOptions(options, ["axis"], "concat");
+  return joined(
+    given,
+    "concat",
+    (arrays) => concatenate(arrays, options),
+    (datasets) => concatDatasets(datasets, options),
+  );
+}
+
+/** Joins arrays of one shape along a new first dimension. */
+export function stack(
+  arrays: readonly (LazyArray | ArrayInput)[],
+  options?: StackOptions,
+): LazyArray;
+/** Joins each variable along a new first dimension, which needs a name. */
+export function stack(datasets: readonly Dataset[], options: StackOptions): Dataset;
+export function stack(given: unknown, options: StackOptions = {}): LazyArray | Dataset {
+  checkOptions(options, ["name", "labels"], "stack");
+  return joined(
+    given,
+    "stack",
+    (arrays) => stackUp(arrays, options),
+    (datasets) => stackDatasets(datasets, options),
+  );
+}
+
+/** A dataset of these variables, whose coordinates must agree. */
+export function dataset(
+  variables: Readonly<Record<string, LazyArray | NDArray>>,
+  options: { attrs?: Attrs } = {},
+): Dataset {
+  checkOptions(options, ["attrs"], "dataset");
+  return new Dataset(
+    gather(checkVariables(variables, "dataset"), checkAttrs(options.attrs ?? {}, "attrs")),
+  );
+}
+
+/** The variables of all the datasets, whose coordinates must agree. */
+export function merge(datasets: readonly Dataset[]): Dataset {
+  return new Dataset(mergeDatasets(checkDatasets(datasets, "merge")));
+}
+
+/** Runs several expressions together, so that they share their reads and common steps. */
+export async function compute<const Arrays extends readonly LazyArray[]>(
+  arrays: Arrays,
+  options: RunOptions = {},
+): Promise<{ -readonly [Index in keyof Arrays]: NDArray }> {
+  if (!Array.isArray(arrays))
+    throw invalid(`compute takes a list of lazy arrays, not ${quote(arrays)}`);
+  const results = await computeAll(
+    Array.from(arrays, (array) => requireLazy(array, "each array to compute")),
+    options,
+    wrap,
+  );
+  return results as { -readonly [Index in keyof Arrays]: NDArray };
+}
+
+/** Writes several arrays into one group, by name, in one pass. */
+export async function toZarr(
+  arrays: Readonly<Record<string, LazyArray>>,
+  target: Source,
+  options: ToZarrOptions = {},
+): Promise<Report> {
+  if (datasetOperand(arrays))
+    throw invalid("a dataset is written by its own method: dataset.toZarr(target)");
+  if (!isRecord(arrays) || lazyOperand(arrays))
+    throw invalid("toZarr takes its arrays as { name: array }");
+  const named = Object.entries(arrays).map(([name, array]) => ({
+    name,
+    array: requireLazy(array, quote(name)),
+  }));
+  return writeArrays(named, target, options);
+}

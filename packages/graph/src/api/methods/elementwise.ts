@@ -1,0 +1,237 @@
+import type { DType, ElementwiseName, Scalar } from "#kernels";
+import type { AxisOption } from "../axes.js";
+import { dateField } from "../coordinates/lookup.js";
+import { astype, binary, unary } from "../elementwise/arithmetic.js";
+import { clip, fillNaN, keepWhere, replace } from "../elementwise/masking.js";
+import type { Labelled } from "../labelled.js";
+import type { Operand, TimeOperand } from "../operands.js";
+import type { AxesOptions } from "../statistics/reductions.js";
+import type { TimeField } from "../time/fields.js";
+import { Statistics } from "./statistics.js";
+import type { Subject } from "./subject.js";
+
+/** What an element-wise method takes. A dataset also takes another, whose variables go by name. */
+type Other<Self> = Self | Operand | TimeOperand;
+
+/** The element-wise methods of arrays and datasets. Operands broadcast, and dtypes follow NumPy 2. */
+export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, AxisOption> {
+  /** @internal */
+  protected abstract get subject(): Subject<Self>;
+
+  /** The sum. Integers wrap. */
+  add(other: Other<Self>): Self {
+    return this.#binary("add", other);
+  }
+
+  /** The difference. */
+  sub(other: Other<Self>): Self {
+    return this.#binary("sub", other);
+  }
+
+  /** The product. */
+  mul(other: Other<Self>): Self {
+    return this.#binary("mul", other);
+  }
+
+  /** The quotient, as floats. */
+  div(other: Other<Self>): Self {
+    return this.#binary("div", other);
+  }
+
+  /** The remainder, with the sign of `other`. */
+  mod(other: Other<Self>): Self {
+    return this.#binary("mod", other);
+  }
+
+  /** This to the power of `other`. */
+  pow(other: Other<Self>): Self {
+    return this.#binary("pow", other);
+  }
+
+  /** The lesser of the two; NaN if either is. */
+  minimum(other: Other<Self>): Self {
+    return this.#binary("minimum", other);
+  }
+
+  /** The greater of the two; NaN if either is. */
+  maximum(other: Other<Self>): Self {
+    return this.#binary("maximum", other);
+  }
+
+  /** Whether equal. A number beside float32 is first rounded to that, as in NumPy 2. */
+  eq(other: Other<Self>): Self {
+    return this.#binary("eq", other);
+  }
+
+  /** Whether unequal. */
+  ne(other: Other<Self>): Self {
+    return this.#binary("ne", other);
+  }
+
+  /** Whether less. */
+  lt(other: Other<Self>): Self {
+    return this.#binary("lt", other);
+  }
+
+  /** Whether less or equal. */
+  le(other: Other<Self>): Self {
+    return this.#binary("le", other);
+  }
+
+  /** Whether greater. */
+  gt(other: Other<Self>): Self {
+    return this.#binary("gt", other);
+  }
+
+  /** Whether greater or equal. */
+  ge(other: Other<Self>): Self {
+    return this.#binary("ge", other);
+  }
+
+  /** Whether both are true. Anything but zero is true. */
+  and(other: Other<Self>): Self {
+    return this.#binary("and", other);
+  }
+
+  /** Whether either is true. */
+  or(other: Other<Self>): Self {
+    return this.#binary("or", other);
+  }
+
+  /** Whether exactly one is true. */
+  xor(other: Other<Self>): Self {
+    return this.#binary("xor", other);
+  }
+
+  /** Whether zero or false. */
+  not(): Self {
+    return this.#unary("not");
+  }
+
+  /** The negative. */
+  neg(): Self {
+    return this.#unary("neg");
+  }
+
+  /** The absolute value. */
+  abs(): Self {
+    return this.#unary("abs");
+  }
+
+  /** -1, 0 or 1. */
+  sign(): Self {
+    return this.#unary("sign");
+  }
+
+  /** The square root. */
+  sqrt(): Self {
+    return this.#unary("sqrt");
+  }
+
+  /** e to the power of this. */
+  exp(): Self {
+    return this.#unary("exp");
+  }
+
+  /** The natural logarithm. */
+  log(): Self {
+    return this.#unary("log");
+  }
+
+  /** The logarithm to base 10. */
+  log10(): Self {
+    return this.#unary("log10");
+  }
+
+  /** The sine, of radians. */
+  sin(): Self {
+    return this.#unary("sin");
+  }
+
+  /** The cosine, of radians. */
+  cos(): Self {
+    return this.#unary("cos");
+  }
+
+  /** The tangent, of radians. */
+  tan(): Self {
+    return this.#unary("tan");
+  }
+
+  /** The angle of the point whose y is this and whose x is `other`. */
+  atan2(other: Other<Self>): Self {
+    return this.#binary("atan2", other);
+  }
+
+  /** The square root of the sum of the two squares. */
+  hypot(other: Other<Self>): Self {
+    return this.#binary("hypot", other);
+  }
+
+  /** Rounded down. */
+  floor(): Self {
+    return this.#unary("floor");
+  }
+
+  /** Rounded up. */
+  ceil(): Self {
+    return this.#unary("ceil");
+  }
+
+  /** Rounded to the nearest whole number; halves to even. */
+  round(): Self {
+    return this.#unary("round");
+  }
+
+  /** Whether missing. */
+  isNaN(): Self {
+    return this.#unary("isNaN");
+  }
+
+  /** Whether neither NaN nor infinite. */
+  isFinite(): Self {
+    return this.#unary("isFinite");
+  }
+
+  /** Limited to a range, either end of which may be null. */
+  clip(low: Other<Self> | null, high: Other<Self> | null = null): Self {
+    return this.#map(clip, low, high);
+  }
+
+  /** With `value` in place of NaN. */
+  fillNaN(value: Other<Self>): Self {
+    return this.#map(fillNaN, value);
+  }
+
+  /** With `replacement` in place of `old`. Either may be NaN. */
+  replace(old: Scalar, replacement: Scalar): Self {
+    return this.#map(replace, old, replacement);
+  }
+
+  /** Converted. Floats are truncated, and one that an integer cannot hold is an error. */
+  astype(dtype: DType): Self {
+    return this.#map(astype, dtype);
+  }
+
+  /** These values where `condition` holds, and `other` (by default NaN) elsewhere. */
+  where(condition: Self | Operand, other?: Other<Self>): Self {
+    return this.#map(keepWhere, condition, other);
+  }
+
+  /** A field of the dates that it holds, as float64: in UTC, or on the clocks of a zone such as "Europe/Oslo". */
+  dt(field: TimeField, options: { timeZone?: string } = {}): Self {
+    return this.#map((x) => dateField(x, field, options));
+  }
+
+  #map(step: (x: Labelled, ...operands: unknown[]) => Labelled, ...operands: unknown[]): Self {
+    return this.subject.values().map((x, own) => step(x, ...operands.map(own.operand)), operands);
+  }
+
+  #unary(name: ElementwiseName): Self {
+    return this.#map((x) => unary(name, x));
+  }
+
+  #binary(name: ElementwiseName, other: unknown): Self {
+    return this.#map((x, own) => binary(name, x, own), other);
+  }
+}

@@ -1,0 +1,103 @@
+import { inspect } from "node:util";
+import {
+  type Axis,
+  checkOptions,
+  formatSizes,
+  invalid,
+  printable,
+  resolveAxes,
+  sameShape,
+} from "#kernels";
+import type { Reducer } from "../../expr/operations.js";
+import { describeAxis } from "../axes.js";
+import { expand } from "../groups/expand.js";
+import type { Operand } from "../operands.js";
+import type { Grouping } from "../statistics/grouping.js";
+import type { Scan } from "../statistics/meanings.js";
+import {
+  type AnyOptions,
+  reduceGroups,
+  reductionOptionNames,
+  type Statistic,
+} from "../statistics/reductions.js";
+import {
+  type FillOptions,
+  type ScanOptions,
+  scanGroups,
+  scanOptionNames,
+} from "../statistics/scans.js";
+import { reduceByUser } from "../statistics/user-defined.js";
+import { Statistics } from "./statistics.js";
+import type { Targets } from "./subject.js";
+
+export interface GroupedAxes {
+  /** The axes that the groups lie over. It goes without saying, and can name no others. */
+  axis?: Axis | readonly Axis[];
+}
+
+/**
+ * An array split into groups. A statistic has a dimension for each key in place of the grouped axes.
+ * A scan runs through each group by itself, in C order if the groups lie over several axes, and a
+ * fill's `limit` counts members of the group.
+ */
+export class Groups<Result> extends Statistics<Result, GroupedAxes, GroupedAxes> {
+  readonly #targets: Targets<Result, Grouping>;
+  readonly #headline: string;
+
+  /** @internal */
+  constructor(targets: Targets<Result, Grouping>, headline: string) {
+    super();
+    this.#targets = targets;
+    this.#headline = headline;
+  }
+
+  /** Maps a value for each group back onto the original axes, by label. What is in no group gets NaN. */
+  expand(perGroup: Result | Operand): Result {
+    return this.#targets.map(
+      (grouping, own) => expand(grouping, own.operand(perGroup)),
+      [perGroup],
+    );
+  }
+
+  /** A reduction of your own. */
+  reduce<State>(reducer: Reducer<State>, options: GroupedAxes = {}): Result {
+    this.#check(options, [], "reduce");
+    return this.#targets.map((grouping) => reduceByUser(grouping, reducer));
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    const { keys } = this.#targets.state;
+    const sizes = formatSizes(
+      keys.map(({ name }) => name),
+      keys.map(({ key }) => key.count),
+    );
+    return `Groups ${printable(sizes)} of ${this.#headline}`;
+  }
+
+  /** @internal */
+  protected reduceBy(statistic: Statistic, options: AnyOptions): Result {
+    this.#check(options, reductionOptionNames(statistic.name), statistic.caller ?? statistic.name);
+    return this.#targets.map((grouping, own) =>
+      reduceGroups(grouping, statistic, own.options(options)),
+    );
+  }
+
+  /** @internal */
+  protected scanBy(scan: Scan, options: ScanOptions & FillOptions & GroupedAxes): Result {
+    this.#check(options, scanOptionNames(scan), scan);
+    return this.#targets.map((grouping, own) => scanGroups(grouping, scan, own.options(options)));
+  }
+
+  #check<Options extends GroupedAxes>(
+    options: Options,
+    known: readonly (keyof Options & string)[],
+    caller: string,
+  ): void {
+    checkOptions(options, ["axis", ...known], caller);
+    const { x, axes } = this.#targets.state;
+    if (sameShape(resolveAxes(options.axis ?? axes, x.dims.length, x.dims), axes)) return;
+    const own = axes.map((axis) => describeAxis(x.dims, axis)).join(" and ");
+    throw invalid(`${caller} of groups runs over ${own}, which the option axis of groupBy chooses`);
+  }
+}

@@ -1,0 +1,257 @@
+import { type Axis, checkOptions, type FilterStage } from "#kernels";
+import type { BlockFn, Reducer, Scanner } from "../../expr/operations.js";
+import { type AxisOption, oneAxis } from "../axes.js";
+import { type Chunks, rechunk } from "../chunks.js";
+import { assigning, dropping, swapping } from "../coordinates/edit.js";
+import type { AuxiliaryInput, CoordinateInput } from "../coordinates/input.js";
+import { coarsen } from "../groups/coarsen.js";
+import {
+  type GroupByOptions,
+  type GroupOptions,
+  groupBy,
+  groupedDims,
+} from "../groups/group-by.js";
+import type { GroupKey } from "../groups/keys.js";
+import { resample, resampledAxis } from "../groups/resample.js";
+import type { Labelled } from "../labelled.js";
+import type { Operand } from "../operands.js";
+import { byLabel } from "../shape/label-selection.js";
+import { byIndex, type Label, type Selection } from "../shape/selection.js";
+import {
+  diff,
+  expandDims,
+  type ShiftOptions,
+  shift,
+  squeeze,
+  transpose,
+} from "../shape/shaping.js";
+import { type Grouping, ungrouped } from "../statistics/grouping.js";
+import {
+  type MapBlocksOptions,
+  type MapOverlapOptions,
+  mapBlocks,
+  mapOverlap,
+} from "../statistics/map-blocks.js";
+import type { Scan } from "../statistics/meanings.js";
+import { rank } from "../statistics/rank.js";
+import {
+  type AnyOptions,
+  type AxesOptions,
+  overAxes,
+  reduceArray,
+  type Statistic,
+  type StatisticOptions,
+} from "../statistics/reductions.js";
+import { type DdofOption, paired, type SampleOptions } from "../statistics/samples.js";
+import {
+  type FillOptions,
+  type MethodOption,
+  quantileFilter,
+  type ScanOptions,
+  scanGroups,
+  scanOptionNames,
+} from "../statistics/scans.js";
+import { reduceByUser, scanByUser } from "../statistics/user-defined.js";
+import { Elementwise } from "./elementwise.js";
+import { Ewm, type EwmOptions } from "./ewm.js";
+import { Groups } from "./groups.js";
+import { Rolling, type RollingOptions } from "./rolling.js";
+import { namedIn, type Own, type Reach, statedAxes, statedAxis } from "./subject.js";
+
+/** A function of one label that gives its new value. The type of its parameter is yours to state. */
+type LabelFunction =
+  { map(label: number | bigint | string): Label | null }["map"] | ((label: number) => Label | null);
+
+/**
+ * The methods that arrays and datasets share. On a dataset each applies to the variables that have
+ * its axes, which must be given by name, and the other variables pass through.
+ */
+export abstract class Methods<Self> extends Elementwise<Self> {
+  /** With new or replaced coordinates. A dimension's may be a function of each label that is not missing. */
+  assignCoords(
+    coords: Readonly<Record<string, CoordinateInput | AuxiliaryInput | LabelFunction>>,
+  ): Self {
+    return this.subject.edit((x) => assigning(x, coords));
+  }
+
+  /** Without these coordinates, or bounds. */
+  dropCoords(names: string | readonly string[]): Self {
+    return this.subject.edit((x) => dropping(x, names));
+  }
+
+  /** Makes a coordinate along a dimension that dimension's name and labels. Its old labels become auxiliary. */
+  swapDims(names: Readonly<Record<string, string>>): Self {
+    return this.subject.edit((x) => swapping(x, names));
+  }
+
+  /** Selects by index. */
+  slice(selection: Selection): Self {
+    return this.subject
+      .over(namedIn(selection))
+      .map((x, own) => byIndex(x, own.entries(selection)));
+  }
+
+  /** Selects by coordinate. A range includes both ends, and "2013-06" is the whole month. */
+  sel(selection: Selection<Label>, options: { nearest?: boolean } = {}): Self {
+    return this.subject
+      .over(namedIn(selection))
+      .map((x, own) => byLabel(x, own.entries(selection), options));
+  }
+
+  /** With its axes in this order; reversed by default. */
+  transpose(order?: readonly Axis[]): Self {
+    return this.subject
+      .over(statedAxes({ axis: order }))
+      .map((x, own) => transpose(x, own.entries(order)));
+  }
+
+  /** With a new dimension of length 1; the first by default. A scalar coordinate of that name labels it. */
+  expandDims(name: string | null, options: { axis?: number } = {}): Self {
+    return this.subject.over(() => undefined).map((x) => expandDims(x, name, options));
+  }
+
+  /** Without its dimensions of length 1. Their labels become scalar coordinates. */
+  squeeze(options: Pick<AxesOptions, "axis"> = {}): Self {
+    return this.#over(options, squeeze);
+  }
+
+  /** The values moved `steps` positions on. The coordinates stay. */
+  shift(steps: number, options: ShiftOptions = {}): Self {
+    return this.#along(options, (x, own) => shift(x, steps, own));
+  }
+
+  /** Each value less the one before it. Dates give durations. */
+  diff(options: AxisOption = {}): Self {
+    return this.#along(options, diff);
+  }
+
+  /** In other chunks, as `toZarr`, `blocks` and your own functions will see it. */
+  rechunk(chunks: Chunks): Self {
+    return this.subject.over(namedIn(chunks)).map((x, own) => rechunk(x, own.entries(chunks)));
+  }
+
+  /** Applies `fn` to each chunk. */
+  mapBlocks(fn: BlockFn, options: MapBlocksOptions = {}): Self {
+    return this.subject.values().map((x) => mapBlocks(x, fn, options));
+  }
+
+  /** Applies `fn` to each chunk with a halo, and trims the result. */
+  mapOverlap(fn: BlockFn, options: MapOverlapOptions): Self {
+    checkOptions(options, ["depth", "boundary", "dtype"], "mapOverlap");
+    return this.subject
+      .over(namedIn(options.depth))
+      .map((x, own) => mapOverlap(x, fn, { ...options, depth: own.entries(options.depth) }));
+  }
+
+  /** A reduction of your own. */
+  reduce<State>(reducer: Reducer<State>, options: AxesOptions = {}): Self {
+    checkOptions(options, ["axis", "keepDims"], "reduce");
+    return this.#over(options, (x, own) =>
+      overAxes(x, own, (grouping) => reduceByUser(grouping, reducer)),
+    );
+  }
+
+  /** A scan of your own. */
+  scan<State>(scanner: Scanner<State>, options: AxisOption & MethodOption = {}): Self {
+    return this.#along(options, (x, own) => scanByUser(x, scanner, own));
+  }
+
+  /** The covariance with `other`, over the positions where both are valid. */
+  cov(other: Self | Operand, options: StatisticOptions & DdofOption & AxesOptions = {}): Self {
+    return this.#ofPair("cov", other, options);
+  }
+
+  /** The correlation with `other`, over the positions where both are valid. */
+  corr(other: Self | Operand, options: StatisticOptions & DdofOption & AxesOptions = {}): Self {
+    return this.#ofPair("corr", other, options);
+  }
+
+  /** Each value's rank from 1, as float64. Ties are averaged, and NaN stays NaN. */
+  rank(options: Pick<AxesOptions, "axis"> & SampleOptions = {}): Self {
+    return this.#over(options, rank);
+  }
+
+  /** A moving window of `window` values. */
+  rolling(window: number, options: RollingOptions = {}): Rolling<Self> {
+    return new Rolling(this.subject, window, options);
+  }
+
+  /** Exponentially falling weights. */
+  ewm(options: EwmOptions): Ewm<Self> {
+    return new Ewm(this.subject, options);
+  }
+
+  /** Groups by one key, or by several as `{ name: key }`. */
+  groupBy(
+    by: GroupKey | Readonly<Record<string, GroupKey>>,
+    options: GroupByOptions = {},
+  ): Groups<Self> {
+    const reach: Reach = (x) => {
+      const names = groupedDims(x, by, Object(options));
+      // Labels that name no axis go by position, which a dataset refuses.
+      return names.length > 0 ? names : x.dims.length === 1 ? x.dims : [0];
+    };
+    return this.#groups(reach, (x, own) => groupBy(x, by, own.options(options)));
+  }
+
+  /** Groups by period of time, such as "6h", "1D", "1M" or "1Y". Empty periods are kept. */
+  resample(period: string, options: AxisOption & GroupOptions = {}): Groups<Self> {
+    let stated = options;
+    const reach: Reach = (x) => {
+      stated = { ...options, axis: options?.axis ?? x.dims[resampledAxis(x, {})] ?? undefined };
+      return [stated.axis];
+    };
+    return this.#groups(reach, (x) => resample(x, period, stated));
+  }
+
+  /** Groups into blocks of these lengths. A short last block is kept. */
+  coarsen(lengths: Readonly<Record<string, number>>, options: GroupOptions = {}): Groups<Self> {
+    return this.#groups(namedIn(lengths), (x, own) => coarsen(x, own.entries(lengths), options));
+  }
+
+  /** Runs a cascade of `lowPass` and `highPass` stages along an axis. */
+  quantileFilter(stages: readonly FilterStage[], options: AxisOption = {}): Self {
+    return this.#along(options, (x, own) => quantileFilter(x, stages, own));
+  }
+
+  /** @internal */
+  protected reduceBy(statistic: Statistic, options: AnyOptions): Self {
+    return this.#over(options, (x, own) => reduceArray(x, statistic, own));
+  }
+
+  /** @internal */
+  protected scanBy(scan: Scan, options: ScanOptions & FillOptions & AxisOption): Self {
+    checkOptions(options, ["axis", ...scanOptionNames(scan)], scan);
+    return this.#along(options, (x, own) =>
+      scanGroups(ungrouped(x, [oneAxis(x, own.axis, scan)]), scan, own),
+    );
+  }
+
+  #over<Options extends object>(
+    options: Options,
+    step: (x: Labelled, options: Options) => Labelled,
+  ): Self {
+    return this.subject.over(statedAxes(options)).map((x, own) => step(x, own.options(options)));
+  }
+
+  #along<Options extends object>(
+    options: Options,
+    step: (x: Labelled, options: Options) => Labelled,
+  ): Self {
+    return this.subject.over(statedAxis(options)).map((x, own) => step(x, own.options(options)));
+  }
+
+  #groups(reach: Reach, make: (x: Labelled, own: Own) => Grouping): Groups<Self> {
+    return new Groups(this.subject.over(reach).prepare(make), String(this));
+  }
+
+  #ofPair(name: "cov" | "corr", operand: unknown, options: AnyOptions): Self {
+    return this.subject.over(statedAxes(options)).map(
+      (given, own) => {
+        const [x, other] = paired(given, own.operand(operand));
+        return reduceArray(x, { name, other }, own.options(options));
+      },
+      [operand],
+    );
+  }
+}

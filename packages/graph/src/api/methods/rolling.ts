@@ -1,0 +1,199 @@
+import {
+  checkBoolean,
+  checkInteger,
+  checkMethod,
+  checkOptions,
+  checkQuantiles,
+  invalid,
+  type NumberList,
+  type QuantileMethod,
+  type Settings,
+  type WindowName,
+} from "#kernels";
+import type { Node } from "../../expr/operations.js";
+import { type AxisOption, oneAxis } from "../axes.js";
+import { numberCoordinate } from "../coordinates/values.js";
+import { type Labelled, withNode } from "../labelled.js";
+import type { Operand } from "../operands.js";
+import { stackUp } from "../shape/joining.js";
+import { MEANINGS } from "../statistics/meanings.js";
+import {
+  type CountOption,
+  type DdofOption,
+  partnerOf,
+  rolesOf,
+  type SampleOptions,
+  settingsOf,
+  withGapsAsNaN,
+} from "../statistics/samples.js";
+import { checkCrossing, type MethodOption } from "../statistics/scans.js";
+import { type Window, windowOver } from "../statistics/windows.js";
+import { type Subject, statedAxis, type Targets } from "./subject.js";
+
+/** The options of `rolling`. */
+export interface RollingOptions extends AxisOption, MethodOption {
+  /** With fewer valid values in a window, its result is NaN. The window's length by default. */
+  minCount?: number;
+  /** Covers `[i - floor(w / 2), i + ceil(w / 2) - 1]` rather than the `w` values up to `i`. */
+  center?: boolean;
+}
+
+export interface WindowOptions extends SampleOptions, CountOption {}
+
+export interface WindowQuantileOptions extends WindowOptions {
+  /** "linear" by default. */
+  method?: QuantileMethod;
+}
+
+type AnyOptions = WindowQuantileOptions & DdofOption;
+
+interface Windowed {
+  readonly x: Labelled;
+  readonly window: Window;
+}
+
+/** A moving window. Every result is floating-point, and depends only on the values inside it. */
+export class Rolling<Result> {
+  readonly #targets: Targets<Result, Windowed>;
+  readonly #minCount: number;
+
+  /** @internal */
+  constructor(subject: Subject<Result>, length: number, options: RollingOptions) {
+    checkOptions(options, ["axis", "minCount", "center", "method"], "rolling");
+    this.#targets = subject.over(statedAxis(options)).prepare((x) => ({
+      x,
+      window: {
+        length: checkInteger(length, "the window", 1),
+        axis: oneAxis(x, options.axis, "rolling"),
+        center: checkBoolean(options.center ?? false, "center"),
+        method: checkCrossing(options.method),
+      },
+    }));
+    this.#minCount = this.#checkMinCount(options.minCount ?? length);
+  }
+
+  /** The number of valid values, whatever `minCount` is. */
+  count(options: WindowOptions = {}): Result {
+    return this.#take("count", options);
+  }
+
+  /** The sum. */
+  sum(options: WindowOptions = {}): Result {
+    return this.#take("sum", options);
+  }
+
+  /** The mean. */
+  mean(options: WindowOptions = {}): Result {
+    return this.#take("mean", options);
+  }
+
+  /** The variance: exactly 0 for a constant run. */
+  var(options: WindowOptions & DdofOption = {}): Result {
+    return this.#take("var", options, ["ddof"]);
+  }
+
+  /** The standard deviation. */
+  std(options: WindowOptions & DdofOption = {}): Result {
+    return this.#take("std", options, ["ddof"]);
+  }
+
+  /** The least value. */
+  min(options: WindowOptions = {}): Result {
+    return this.#take("min", options);
+  }
+
+  /** The greatest value. */
+  max(options: WindowOptions = {}): Result {
+    return this.#take("max", options);
+  }
+
+  /** How far back the least value lies. The newest wins ties. */
+  argmin(options: WindowOptions = {}): Result {
+    return this.#take("argmin", options);
+  }
+
+  /** How far back the greatest value lies. The newest wins ties. */
+  argmax(options: WindowOptions = {}): Result {
+    return this.#take("argmax", options);
+  }
+
+  /** The newest value's rank in its window, scaled to run from -1 to 1. */
+  rank(options: WindowOptions = {}): Result {
+    return this.#take("rank", options);
+  }
+
+  /** The median. */
+  median(options: WindowOptions = {}): Result {
+    return this.#take("median", options);
+  }
+
+  /** The exact quantile, for `q` from 0 to 1. A list adds a leading dimension `quantile`. */
+  quantile(q: number | NumberList, options: WindowQuantileOptions = {}): Result {
+    return this.#quantiles(checkQuantiles(q), typeof q !== "number", options);
+  }
+
+  /** As `quantile`, for `p` from 0 to 100. */
+  percentile(p: number | NumberList, options: WindowQuantileOptions = {}): Result {
+    return this.#quantiles(checkQuantiles(p, 100), typeof p !== "number", options);
+  }
+
+  /** The covariance with `other`, over the positions where both are valid. */
+  cov(other: Result | Operand, options: WindowOptions & DdofOption = {}): Result {
+    return this.#take("cov", options, ["ddof"], other);
+  }
+
+  /** The correlation with `other`, over the positions where both are valid. */
+  corr(other: Result | Operand, options: WindowOptions & DdofOption = {}): Result {
+    return this.#take("corr", options, ["ddof"], other);
+  }
+
+  #checkMinCount(minCount: unknown): number {
+    const checked = checkInteger(minCount, "minCount", 0);
+    const { length } = this.#targets.state.window;
+    if (checked <= length) return checked;
+    throw invalid(`minCount is ${checked}, but the window holds only ${length} values`);
+  }
+
+  #take(
+    name: WindowName,
+    options: AnyOptions,
+    more: readonly "ddof"[] = [],
+    other?: unknown,
+  ): Result {
+    checkOptions(options, ["skipNaN", "where", "minCount", ...more], `rolling.${name}`);
+    return this.#targets.map(
+      (windowed, own) => {
+        const partner =
+          name === "cov" || name === "corr" ? partnerOf(windowed.x, own.operand(other)) : undefined;
+        return this.#slide(windowed, name, own.options(options), {}, partner);
+      },
+      [other],
+    );
+  }
+
+  #quantiles(quantiles: number[], isList: boolean, options: AnyOptions): Result {
+    checkOptions(options, ["skipNaN", "where", "minCount", "method"], "rolling.quantile");
+    if (quantiles.length === 0) throw invalid("rolling.quantile needs at least one quantile");
+    const quantileMethod = checkMethod(options.method);
+    const labels = numberCoordinate("quantile", quantiles);
+    return this.#targets.map((windowed, own) => {
+      const each = quantiles.map((q) =>
+        this.#slide(windowed, "quantile", own.options(options), { quantiles: [q], quantileMethod }),
+      );
+      return isList ? stackUp(each, { name: "quantile", labels }) : each[0];
+    });
+  }
+
+  #slide(
+    { x, window }: Windowed,
+    name: WindowName,
+    options: AnyOptions,
+    own: Settings,
+    other?: Node,
+  ): Labelled {
+    const minCount = this.#checkMinCount(options.minCount ?? this.#minCount);
+    const settings = { ...settingsOf({ ...options, minCount }), ...own };
+    const node = windowOver(rolesOf(withGapsAsNaN(x), options, other), window, name, settings);
+    return withNode(x, node, MEANINGS[name]);
+  }
+}

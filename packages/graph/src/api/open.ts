@@ -1,0 +1,63 @@
+// The functions of `lazarr` that open what is stored.
+import { type Attrs, checkOptions, type Dims, invalid, type LazarrError, quote } from "#kernels";
+import { type OpenOptions, openArray, openHierarchy, type Source } from "#zarr-io";
+import { nameAxes } from "./coordinates/edit.js";
+import { sharingLabels } from "./coordinates/sharing.js";
+import { Dataset } from "./dataset/dataset.js";
+import { type OpenManyOptions, openOne, openSeveral } from "./dataset/open.js";
+import { LazyArray } from "./lazy-array.js";
+import { labelledOf } from "./sources/stored.js";
+
+/** What a Zarr group holds. */
+export interface Group {
+  /** The group's own metadata. */
+  attrs: Attrs;
+  /** By name, coordinates included. */
+  arrays: Record<string, LazyArray>;
+  /** The names of its child groups. */
+  groups: string[];
+  /** Why each array that is not in `arrays` could not be opened. */
+  skipped: Record<string, LazarrError>;
+}
+
+/** The options of `open`. */
+export interface OpenArrayOptions extends OpenOptions {
+  /** A name for each axis, in place of any that the store has. */
+  dims?: Dims;
+}
+
+/** Opens a Zarr array. It reads only metadata, and the coordinates of at most one dimension. */
+export async function open(source: Source, options: OpenArrayOptions = {}): Promise<LazyArray> {
+  checkOptions(options, ["path", "decode", "format", "storage", "dims"], "open");
+  const { dims, ...opening } = options;
+  if (
+    dims !== undefined &&
+    !(Array.isArray(dims) && dims.every((name) => name === null || typeof name === "string"))
+  ) {
+    throw invalid(`dims must be a list of names, not ${quote(dims)}`);
+  }
+  const x = labelledOf(await openArray(source, opening, dims));
+  return new LazyArray(dims === undefined ? x : nameAxes(x, dims));
+}
+
+/** Opens every array of a Zarr group. */
+export async function openGroup(source: Source, options: OpenOptions = {}): Promise<Group> {
+  const { arrays, ...rest } = await openHierarchy(source, options);
+  const entries = sharingLabels(() =>
+    Object.entries(arrays).map(([name, array]) => [name, new LazyArray(labelledOf(array))]),
+  );
+  return { ...rest, arrays: Object.fromEntries(entries) };
+}
+
+/** Opens a Zarr group as a dataset, with its coordinates told apart from its data variables. */
+export async function openDataset(source: Source, options: OpenOptions = {}): Promise<Dataset> {
+  return new Dataset(await openOne(source, options));
+}
+
+/** Opens many groups as one dataset, joined in the order of their labels. */
+export async function openMany(
+  sources: readonly Source[],
+  options: OpenManyOptions = {},
+): Promise<Dataset> {
+  return new Dataset(await openSeveral(sources, options));
+}

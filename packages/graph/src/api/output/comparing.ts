@@ -1,0 +1,135 @@
+// Reads the lazy coordinates that a result or a write needs to know, in small runs of their own.
+import { bytesOf, firstDifference, LazarrError, shareInstants, type View } from "#kernels";
+import { inLanes } from "#zarr-io";
+import { axesOf } from "../../expr/boxes.js";
+import { apply, plainReduction } from "../../expr/build.js";
+import type { Node } from "../../expr/operations.js";
+import { execute } from "../../run/execute.js";
+import { localExecutor } from "../../run/local-executor.js";
+import type { RunSettings } from "../../run/options.js";
+import { withoutBounds } from "../coordinates/merge.js";
+import { type Coord, type CoordMap, isLazy, type LazyValues } from "../coordinates/model.js";
+import { labelsOfView } from "../coordinates/values.js";
+import { inUnits } from "../time/conversion.js";
+import { type Quantity, unitsOf, withNaN } from "../time/missing.js";
+import { planFor } from "./planning.js";
+
+/** A coordinate up to this size is held in memory while others are compared with it. */
+const MOST_HELD_BYTES = 64e6;
+const COMPARED_AT_ONCE = 4;
+
+/** Within the same budget, but in this process and without a progress bar. */
+export const asSideRun = (settings: RunSettings): RunSettings => ({
+  ...settings,
+  executor: localExecutor,
+  workers: localExecutor.workers,
+  progress: false,
+});
+
+async function valuesOf(node: Node, given: RunSettings): Promise<View> {
+  const settings = asSideRun(given);
+  const { results } = await execute(planFor([{ kind: "result", node }], settings), [], settings);
+  return results.get(0) as View;
+}
+
+async function areEqual(a: Node, b: Node, settings: RunSettings): Promise<boolean> {
+  if (a.id === b.id) return true;
+  const differs = apply(
+    "and",
+    apply("ne", a, b),
+    apply("not", apply("and", apply("isNaN", a), apply("isNaN", b))),
+  );
+  return (
+    (await valuesOf(plainReduction("any", { x: differs }, axesOf(a.shape.length)), settings))
+      .data[0] === 0
+  );
+}
+
+/** Whether two arrays of one shape hold the same values, or the same times. */
+export async function sameValues(
+  a: Quantity,
+  b: Quantity,
+  settings: RunSettings,
+): Promise<boolean> {
+  const [own, other] = [unitsOf(a), unitsOf(b)];
+  if (own && other && !shareInstants(own, other)) return false;
+  const theirs = { ...b, node: own && other ? inUnits(b.node, other, own) : b.node };
+  if (a.node.dtype === theirs.node.dtype) return areEqual(a.node, theirs.node, settings);
+  return areEqual(withNaN(a), withNaN(theirs), settings);
+}
+
+/** The values, unless the operands that had them turn out to disagree. Each is read once if it is small. */
+async function verified(
+  values: LazyValues,
+  settings: RunSettings,
+): Promise<LazyValues | undefined> {
+  const {
+    nodes: [first, ...others],
+    dims,
+    attrs,
+  } = values;
+  if (others.length === 0) return values;
+  const isSmall =
+    bytesOf(first.shape, "float64") <=
+    Math.min(MOST_HELD_BYTES, settings.memory / (4 * COMPARED_AT_ONCE));
+  const load = async (node: Node) =>
+    labelsOfView(
+      await valuesOf(node, { ...settings, memory: Math.floor(settings.memory / COMPARED_AT_ONCE) }),
+      dims,
+      attrs,
+    );
+  const held = isSmall ? await load(first) : undefined;
+  let agree = true;
+  await inLanes(others, held ? COMPARED_AT_ONCE : 1, async (node) => {
+    if (!agree) return;
+    const isSame = held
+      ? firstDifference(held, await load(node)) < 0
+      : await sameValues({ node: first, attrs }, { node, attrs }, settings);
+    agree &&= isSame;
+  });
+  return agree ? { ...values, nodes: [first] } : undefined;
+}
+
+/** The values of the array matter more than a coordinate that the budget has no room to read. */
+async function unlessTooLarge<Result>(work: Promise<Result>, fallback: Result): Promise<Result> {
+  try {
+    return await work;
+  } catch (error) {
+    if (error instanceof LazarrError && error.code === "MEMORY_LIMIT") return fallback;
+    throw error;
+  }
+}
+
+/** Without the coordinates and bounds on which the operands that had them disagree. */
+export async function verifiedCoords(coords: CoordMap, settings: RunSettings): Promise<CoordMap> {
+  const kept = new Map<string, Coord>();
+  for (const [name, coord] of coords) {
+    const { bounds } = coord;
+    const values = isLazy(coord.values)
+      ? await unlessTooLarge(verified(coord.values, settings), undefined)
+      : coord.values;
+    const edges = bounds && (await unlessTooLarge(verified(bounds.values, settings), undefined));
+    if (values === undefined) continue;
+    if (values === coord.values && edges === bounds?.values) kept.set(name, coord);
+    else if (bounds && !edges) kept.set(name, withoutBounds({ ...coord, values }));
+    else
+      kept.set(name, { ...coord, values, bounds: bounds && edges && { ...bounds, values: edges } });
+  }
+  return kept;
+}
+
+/** Reads a lazy coordinate of at most one dimension into memory. Undefined if it is disputed. */
+export async function loadedCoord(coord: Coord, settings: RunSettings): Promise<Coord | undefined> {
+  const { values } = coord;
+  if (!isLazy(values) || values.dims.length > 1) return coord;
+  const load = async () => {
+    const agreed = await verified(values, settings);
+    return (
+      agreed && {
+        ...coord,
+        values: labelsOfView(await valuesOf(agreed.nodes[0], settings), values.dims, values.attrs),
+      }
+    );
+  };
+  return unlessTooLarge<Coord | undefined>(load(), coord);
+}

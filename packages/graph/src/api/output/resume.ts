@@ -1,0 +1,48 @@
+// What lets one run finish another's write: the same values, made by the same plan.
+import { checkString, isRecord, LazarrError, warn, wholeBox } from "#kernels";
+import type { PendingWrite } from "#zarr-io";
+import { fingerprintOf } from "../../expr/naming.js";
+import { is, type Node } from "../../expr/operations.js";
+import { inOrder } from "../../expr/traverse.js";
+import type { Budget } from "../../plan/stages.js";
+
+const PLAN_VERSION = 1;
+
+/** What a resumed run needs to make the same plan: the planner's other inputs are the expression's. */
+export const planRecord = (budget: Budget) => ({ version: PLAN_VERSION, ...budget });
+
+export function budgetOf(resumed: unknown, given: Budget): Budget {
+  if (resumed === undefined) return given;
+  if (isRecord(resumed) && resumed.version === PLAN_VERSION) {
+    const numbers = [resumed.memory, resumed.threads, resumed.workers ?? 1];
+    const [memory, threads, workers] = numbers.map((own) => (typeof own === "number" ? own : 0));
+    const isCount = (count: number) => Number.isSafeInteger(count) && count > 0;
+    if (memory > 0 && isCount(threads) && isCount(workers)) return { memory, threads, workers };
+    const message = 'the plan of the unfinished run is damaged; use mode "overwrite"';
+    throw new LazarrError("CORRUPT_DATA", message);
+  }
+  throw new LazarrError(
+    "UNSUPPORTED",
+    'the unfinished run was planned by another version of lazarr; use mode "overwrite"',
+  );
+}
+
+export const resumeFingerprint = (node: Node, key: unknown) =>
+  fingerprintOf(node) + (key === undefined ? "" : `:${checkString(key, "resumeKey")}`);
+
+const callsUser = (root: Node) =>
+  inOrder([root]).some((node) => is(node, "mapBlocks", "userReduce", "userScan"));
+
+/** A function with the same text may give other values, so keeping its chunks is never silent. */
+export function warnIfUnverified(arrays: readonly { node: Node }[], pending: PendingWrite): void {
+  for (const [index, { node }] of arrays.entries()) {
+    const sink = pending.sinks[index];
+    const isWhole = () => !node.shape.includes(0) && sink.isWritten(wholeBox(node.shape));
+    if (!callsUser(node) || (pending.resumedPlan === undefined && !isWhole())) continue;
+    const message =
+      `${sink.label}: keeping chunks that your function made in an earlier run. They are right ` +
+      "only if the variables that it uses are unchanged, which lazarr cannot see. To have that " +
+      "checked, give their values as resumeKey from the first run on";
+    warn("LAZARR_UNVERIFIED_RESUME", message);
+  }
+}

@@ -1,0 +1,138 @@
+// Several arrays as one.
+
+import { isDeepStrictEqual } from "node:util";
+import {
+  checkString,
+  formatShape,
+  invalid,
+  promote,
+  quote,
+  removalOf,
+  reviseAttrs,
+  sameShape,
+} from "#kernels";
+import { VALID_RANGE_ATTRIBUTES } from "#zarr-io";
+import { omit } from "../../expr/boxes.js";
+import { castNode, concatNode } from "../../expr/build.js";
+import { type AxisOption, axisIn } from "../axes.js";
+import { attrsAfter } from "../coordinates/attributes.js";
+import { assigning } from "../coordinates/edit.js";
+import type { CoordinateInput } from "../coordinates/input.js";
+import { joinCoords, warnOfMixedUnits } from "../coordinates/join.js";
+import { commonGridMapping } from "../coordinates/merge.js";
+import { filterCoords } from "../coordinates/model.js";
+import { shared } from "../coordinates/sharing.js";
+import { type Labelled, withLabels } from "../labelled.js";
+import { inCommonUnits } from "../time/conversion.js";
+import { unitsOf } from "../time/missing.js";
+import { insertAxis, transpose } from "./shaping.js";
+
+/** The options of `stack`. */
+export interface StackOptions {
+  /** Of the new dimension. */
+  name?: string;
+  /** Its coordinate, with a label for each array. By default their scalar coordinates of that name. */
+  labels?: CoordinateInput;
+}
+
+/** The arrays with their axes in one order: by name, if all have the same names. */
+function linedUp([first, ...others]: readonly Labelled[]): Labelled[] {
+  const hasSameNames = ({ dims }: Labelled) =>
+    dims.length === first.dims.length &&
+    dims.every((name) => name !== null && first.dims.includes(name));
+  return [
+    first,
+    ...others.map((array) => (hasSameNames(array) ? transpose(array, first.dims) : array)),
+  ];
+}
+
+/** Those of the first array, less a range that not all of them state. */
+function joinedAttrs(arrays: readonly Labelled[]) {
+  const [{ attrs, node }] = arrays;
+  const isShared = (name: string) =>
+    arrays.every((array) => isDeepStrictEqual(array.attrs[name], attrs[name]));
+  const unshared = VALID_RANGE_ATTRIBUTES.filter((name) => !isShared(name));
+  return reviseAttrs(attrsAfter("within", attrs, node.dtype), removalOf(unshared));
+}
+
+/** With `isNew`, the axis has just been added to each array. */
+export function joinAlong(
+  arrays: readonly Labelled[],
+  axis: number,
+  caller: string,
+  isNew = false,
+): Labelled {
+  const [first] = arrays;
+  const misfit = arrays.find(
+    ({ node }) =>
+      node.shape.length !== first.dims.length ||
+      !sameShape(omit(node.shape, [axis]), omit(first.node.shape, [axis])),
+  );
+  if (misfit)
+    throw invalid(
+      `${caller} cannot join shapes ${formatShape(first.node.shape)} and ${formatShape(misfit.node.shape)} along axis ${axis}`,
+    );
+  const dims = first.dims.map((_, each) => {
+    const names = [...new Set(arrays.flatMap((array) => array.dims[each] ?? []))];
+    if (names.length > 1)
+      throw invalid(`${caller} cannot join the dimensions ${names.map(quote).join(" and ")}`);
+    return names[0] ?? null;
+  });
+  const coords = joinCoords(arrays, dims, dims[axis], isNew);
+
+  if (!arrays.every(unitsOf)) warnOfMixedUnits("values", arrays);
+  const { nodes, changes } = inCommonUnits(arrays, "exact", `the arrays for ${caller}`);
+  const dtype = nodes.map((node) => node.dtype).reduce(promote);
+  const node = concatNode(
+    nodes.map((own) => castNode(own, dtype)),
+    axis,
+  );
+  const attrs = reviseAttrs(joinedAttrs(arrays), changes);
+  return withLabels(
+    { ...first, attrs, gridMapping: commonGridMapping(arrays, coords) },
+    node,
+    dims,
+    coords,
+  );
+}
+
+/** Whether `name` is a scalar coordinate, which a join along that name makes a dimension. */
+export const isScalarOf = ({ coords }: Labelled, name: unknown): name is string =>
+  typeof name === "string" && coords.get(name)?.values.dims.length === 0;
+
+export function concatenate(given: readonly Labelled[], options: AxisOption): Labelled {
+  const { axis = 0 } = options;
+  if (given.every((array) => isScalarOf(array, axis)))
+    return stackUp(given, { name: axis as string });
+  const place = Math.max(
+    given.find(({ dims }) => dims.includes(axis as string))?.dims.indexOf(axis as string) ?? 0,
+    0,
+  );
+  const arrays = linedUp(
+    given.map((array) => (isScalarOf(array, axis) ? insertAxis(array, axis, place) : array)),
+  );
+  return joinAlong(arrays, axisIn(arrays[0], axis), "concat");
+}
+
+export function stackUp(given: readonly Labelled[], options: StackOptions): Labelled {
+  const { labels } = options;
+  const name = options.name === undefined ? null : checkString(options.name, "name");
+  if (labels !== undefined && name === null)
+    throw invalid("stack needs the option name for its labels");
+  const parts = linedUp(given).map((array) => {
+    const own =
+      labels === undefined
+        ? array
+        : { ...array, coords: filterCoords(array.coords, (_, key) => key !== name) };
+    return insertAxis(own, name, 0);
+  });
+  const stacked = joinAlong(parts, 0, "stack", true);
+  if (name === null || labels === undefined) return stacked;
+  const coord = shared(["labels", labels], () =>
+    assigning(stacked, { [name]: labels }).coords.get(name),
+  );
+  return {
+    ...stacked,
+    coords: new Map([...stacked.coords, ...(coord ? [[name, coord] as const] : [])]),
+  };
+}

@@ -1,0 +1,112 @@
+// Element-wise operations in which an operand holds dates or durations.
+import {
+  type Attrs,
+  type ElementwiseName,
+  invalid,
+  isComparison,
+  isFloat,
+  NANOSECONDS,
+  NOT_A_TIME,
+  reviseAttrs,
+  type TimeUnits,
+} from "#kernels";
+import { apply, mapNode } from "../../expr/build.js";
+import type { Node } from "../../expr/operations.js";
+import { durationAttrs } from "../coordinates/attributes.js";
+import { attrsStating, convertTogether, inUnits } from "./conversion.js";
+import { hasNotATime, isNotATime, type Quantity, requiringInt64, unitsOf } from "./missing.js";
+
+type Kind = TimeUnits["kind"] | "number";
+
+/** What an operation gives, by the kinds of its operands. All that is not listed gives plain numbers. */
+const RESULTS: Readonly<Record<string, Kind>> = {
+  "add date duration": "date",
+  "add duration date": "date",
+  "sub date duration": "date",
+  "sub date date": "duration",
+  ...Object.fromEntries(
+    ["add", "sub", "mod", "minimum", "maximum"].map((name) => [
+      `${name} duration duration`,
+      "duration",
+    ]),
+  ),
+  ...Object.fromEntries(["minimum", "maximum"].map((name) => [`${name} date date`, "date"])),
+};
+
+/**
+ * These leave a duration one if the other operand has no units. That is only for values that are
+ * marked as durations: `x.div(86400)` on other values in seconds is how users convert them.
+ */
+const SCALINGS = [
+  "add",
+  "sub",
+  "mul",
+  "div",
+  "mod",
+  "minimum",
+  "maximum",
+  "neg",
+  "abs",
+  "floor",
+  "ceil",
+  "round",
+];
+
+const isMarked = ({ attrs }: Quantity) => String(attrs.dtype).startsWith("timedelta64");
+
+function resultKind(name: ElementwiseName, operands: readonly Quantity[]): Kind {
+  const kinds = operands.map((operand) => unitsOf(operand)?.kind ?? "number");
+  const listed = RESULTS[[name, ...kinds].join(" ")];
+  if (listed) return listed;
+  const mustBeAlike = isComparison(name) || ["sub", "minimum", "maximum"].includes(name);
+  if (mustBeAlike && kinds.includes("date") && kinds.includes("duration")) {
+    throw invalid(`${name} is not defined for a ${kinds[0]} and a ${kinds[1]}`);
+  }
+  const own = kinds.indexOf("duration");
+  const isScaled =
+    SCALINGS.includes(name) &&
+    (own === 0 || (own === 1 && name !== "div" && name !== "mod")) &&
+    operands.every((operand, at) =>
+      at === own ? isMarked(operand) : operand.attrs.units === undefined,
+    );
+  return isScaled ? "duration" : "number";
+}
+
+/** Makes the result missing wherever an int64 operand is. */
+function withMissing(name: ElementwiseName, value: Node, times: readonly Node[], kind: Kind): Node {
+  if (times.length === 0 || ["and", "or", "xor", "not"].includes(name)) return value;
+  const isMissing = times.map(isNotATime).reduce((a, b) => apply("or", a, b));
+  if (name === "ne" || name === "isNaN") return apply("or", value, isMissing);
+  if (value.dtype === "bool") return apply("and", value, apply("not", isMissing));
+  if (isFloat(value.dtype)) return apply("where", isMissing, Number.NaN, value);
+  if (kind !== "number") return apply("where", isMissing, NOT_A_TIME, value);
+  // Plain integers have no way to say that one is missing, so that is an error.
+  return requiringInt64(value, apply("where", isMissing, Number.NaN, 0));
+}
+
+/** The time between dates is in the unit of the first, even if the second is finer. */
+function between(difference: Node, scale: TimeUnits, first: Quantity): Quantity {
+  const { unit } = unitsOf(first) as TimeUnits;
+  // A month of the 360-day calendar is no unit of durations, so that becomes days.
+  const wanted = unit > 7n * NANOSECONDS.day ? NANOSECONDS.day : unit;
+  const node = inUnits(difference, scale, { unit: wanted, epoch: scale.epoch });
+  return { node, attrs: reviseAttrs({}, durationAttrs(wanted)) };
+}
+
+function attrsOf(kind: Kind, scale: TimeUnits, operands: readonly Quantity[]): Attrs {
+  const alike = operands.filter((operand) => unitsOf(operand)?.kind === kind);
+  if (alike.length === 0) return {};
+  return reviseAttrs({}, attrsStating(scale, alike.find(isMarked) ?? alike[0]));
+}
+
+/** The operands have one shape, and at least one of them holds times. */
+export function timeArithmetic(name: ElementwiseName, operands: readonly Quantity[]): Quantity {
+  const kind = resultKind(name, operands);
+  const policy = isComparison(name) ? "exact" : "first unit";
+  const { nodes, scale } = convertTogether(operands, policy, `the operands of ${name}`);
+  const times = nodes.filter((node, at) => hasNotATime({ node, attrs: operands[at].attrs }));
+  const node = withMissing(name, mapNode({ name }, ...nodes), times, kind);
+  const isBetweenDates = kind === "duration" && unitsOf(operands[0])?.kind === "date";
+  if (isBetweenDates) return between(node, scale as TimeUnits, operands[0]);
+  return { node, attrs: attrsOf(kind, scale as TimeUnits, operands) };
+}

@@ -1,0 +1,82 @@
+// The CF attributes whose values name other variables.
+import type { Attrs } from "#kernels";
+
+/** These list names. */
+const LISTS = ["coordinates", "bounds", "climatology", "ancillary_variables"] as const;
+/** These pair a key with a name, as in "area: areacella". */
+const PAIRS = ["cell_measures", "formula_terms"] as const;
+
+export const REFERENCE_ATTRIBUTES = [...LISTS, ...PAIRS, "grid_mapping"] as const;
+export type ReferenceAttribute = (typeof REFERENCE_ATTRIBUTES)[number];
+
+/** The attributes by which a coordinate names its bounds. */
+export const BOUNDS_ATTRIBUTES = ["bounds", "climatology"] as const;
+
+/** Gives a variable's new name, or undefined to take it out. */
+type Renaming = (name: string, attribute: ReferenceAttribute) => string | undefined;
+
+/** A name or a path. An attribute with other words in it is free text, and is left alone. */
+const NAME = /^(?![-+]?[\d.]+$)[^\s(),]+$/;
+
+function wordsOf(value: unknown): string[] | undefined {
+  const words = typeof value === "string" ? value.replaceAll(":", ": ").trim().split(/\s+/) : [];
+  return words.length > 0 && words.every((word) => NAME.test(word)) ? words : undefined;
+}
+
+/** Splits "a: b c d: e" before each key. The words before the first key have none. */
+function clausesOf(words: readonly string[]): { key?: string; names: string[] }[] {
+  const clauses: { key?: string; names: string[] }[] = [{ names: [] }];
+  for (const word of words) {
+    if (word.endsWith(":")) clauses.push({ key: word.slice(0, -1), names: [] });
+    else clauses[clauses.length - 1].names.push(word);
+  }
+  return clauses;
+}
+
+function renamedWords(words: string[], attribute: ReferenceAttribute, rename: Renaming): string[] {
+  return clausesOf(words).flatMap(({ key, names }) => {
+    const kept = names.flatMap((name) => rename(name, attribute) ?? []);
+    if (key === undefined) return kept;
+    // In the long form of grid_mapping, "crs: x y", the key is itself a variable.
+    const newKey = attribute === "grid_mapping" ? rename(key, attribute) : key;
+    if (newKey === undefined) return [];
+    if (kept.length > 0) return [`${newKey}:`, ...kept];
+    return attribute === "grid_mapping" && words.filter((word) => word.endsWith(":")).length === 1
+      ? [newKey]
+      : [];
+  });
+}
+
+/** The changes to `attrs` that rename the variables which it names. An emptied attribute is removed. */
+export function renamedReferences(attrs: Attrs, rename: Renaming): Attrs {
+  const changes: Record<string, string | undefined> = {};
+  for (const attribute of REFERENCE_ATTRIBUTES) {
+    const words = wordsOf(attrs[attribute]);
+    if (words === undefined) continue;
+    const text = renamedWords(words, attribute, rename).join(" ");
+    if (text !== words.join(" ")) changes[attribute] = text || undefined;
+  }
+  return changes;
+}
+
+/** The variables that these attributes name; by default any of them. */
+export function referencesIn(
+  attrs: Attrs,
+  attributes: readonly ReferenceAttribute[] = REFERENCE_ATTRIBUTES,
+): string[] {
+  const names = new Set<string>();
+  renamedReferences(attrs, (name, attribute) => {
+    if (attributes.includes(attribute)) names.add(name);
+    return name;
+  });
+  return [...names];
+}
+
+/** The variables that a `grid_mapping` attribute gives as mappings, rather than as their axes. */
+export function gridMappingsIn(text: unknown): string[] {
+  return clausesOf(wordsOf(text) ?? []).flatMap(({ key, names }) => key ?? names);
+}
+
+/** Whether these are the attributes of a coordinate reference system, which are all its meaning. */
+export const isGridMapping = (attrs: Attrs) =>
+  ["grid_mapping_name", "crs_wkt", "spatial_ref"].some((name) => name in attrs);

@@ -1,0 +1,73 @@
+// Opens a group as a dataset: tells its coordinates from its data variables, as xarray does.
+import { LazarrError, mergeAttrs } from "#kernels";
+import { visibleAttributes } from "../cf/decoding.js";
+import { referencesIn } from "../cf/references.js";
+import { inLanes, STORE_LANES } from "../concurrency.js";
+import type { LabelledArray, StoredCoordinate, StoredDataset } from "../contract.js";
+import { hasCode } from "../errors.js";
+import { parseArrayMetadata } from "../metadata/array-metadata.js";
+import { isText } from "../metadata/data-type.js";
+import type { ZarrNode } from "../metadata/documents.js";
+import type { OpenOptions, Source } from "../options.js";
+import { labelOf } from "../stores/paths.js";
+import { isCoordinateOf } from "./group.js";
+import { hierarchyOf, readGroup } from "./open.js";
+
+/** Text cannot be an array's values, so a list of it is kept among the coordinates. */
+function isListOfText(node: ZarrNode): boolean {
+  try {
+    const { type, shape } = parseArrayMetadata(node);
+    return isText(type) && shape.length <= 1;
+  } catch (error) {
+    if (error instanceof LazarrError) return false;
+    throw error;
+  }
+}
+
+export async function openVariables(
+  source: Source,
+  options: OpenOptions,
+  caller: string,
+): Promise<StoredDataset> {
+  const group = await readGroup(source, options, caller);
+  const { reader, node, place, nodes } = group;
+  const { arrays, groups, skipped } = await hierarchyOf(group);
+  const members = nodes.flatMap(([name, own]) =>
+    "kind" in own && own.kind === "array" ? [{ name, node: own }] : [],
+  );
+  const holders = [node, ...members.map((member) => member.node)];
+  const listed = new Set(holders.flatMap((own) => referencesIn(own.attributes, ["coordinates"])));
+
+  // The coordinates of each array are loaded already. These are the ones that no array may have.
+  const own = new Map<string, StoredCoordinate | undefined>();
+  await inLanes(members, STORE_LANES, async ({ name, node: member }) => {
+    if (Object.hasOwn(skipped, name) && !isListOfText(member)) return;
+    if (isCoordinateOf(name, member)) own.set(name, await reader.ownCoordinate(name, member));
+    else if (listed.has(name) || isListOfText(member)) {
+      own.set(name, await reader.auxiliary(name, undefined, listed.has(name)));
+    }
+  });
+  const coordinates = members.flatMap(({ name }) => own.get(name) ?? []);
+  const all = [...coordinates, ...Object.values(arrays).flatMap((array) => array.coordinates)];
+  const described = new Set(
+    all
+      .flatMap((coordinate) => [coordinate, coordinate.bounds])
+      .flatMap((each) => (each ? labelOf(each.original.place) : [])),
+  );
+  const isData = ([, array]: [string, LabelledArray]) => !described.has(array.label);
+  const unreadable = Object.entries(skipped).filter(([name]) => own.get(name) === undefined);
+  // Without a variable that only failed to arrive, the dataset would seem whole.
+  const failure = unreadable.find(([, error]) => hasCode(error, "IO"));
+  if (failure) throw failure[1];
+
+  const attrs = visibleAttributes(node);
+  const listsCoordinates = referencesIn(attrs, ["coordinates"]).some((name) => own.get(name));
+  return {
+    label: labelOf(place),
+    attrs: listsCoordinates ? mergeAttrs(attrs, { coordinates: undefined }) : attrs,
+    variables: new Map(Object.entries(arrays).filter(isData)),
+    coordinates,
+    groups,
+    skipped: new Map(unreadable),
+  };
+}

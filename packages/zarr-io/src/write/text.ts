@@ -1,0 +1,84 @@
+// Writes arrays of text, a chunk at a time.
+import { Buffer } from "node:buffer";
+import { contiguousView, positionsIn, type Shape, sizeOf, wholeBox } from "#kernels";
+import type { Original } from "../contract.js";
+import { at } from "../errors.js";
+import { type Cell, cellsOf } from "../grid.js";
+import { parseArrayMetadata } from "../metadata/array-metadata.js";
+import { chunkKey } from "../metadata/chunk-keys.js";
+import type { TextType } from "../metadata/data-type.js";
+import { readItems } from "../read/text.js";
+import { asSideWork } from "../side-work.js";
+import { labelOf } from "../stores/paths.js";
+import type { ArraySpec } from "./array-spec.js";
+import { ChunkWriter } from "./chunk-writer.js";
+import type { ChunkTarget } from "./sink.js";
+
+/** Each item's bytes, as one character a byte, which takes far less memory than a `Buffer` each. */
+type Items = readonly string[];
+
+/** Items of `size` bytes in turn. With a size of 0: a count, then each item's length and bytes. */
+function serialise(items: Items, size: number): Buffer {
+  const lengths = items.reduce((sum, item) => sum + 4 + item.length, 4);
+  const bytes = Buffer.alloc(size > 0 ? size * items.length : lengths);
+  let offset = size > 0 ? 0 : bytes.writeUInt32LE(items.length);
+  for (const item of items) {
+    if (size === 0) offset = bytes.writeUInt32LE(item.length, offset);
+    bytes.write(item, offset, "latin1");
+    offset += size || item.length;
+  }
+  return bytes;
+}
+
+/** The items of a whole chunk, which may reach past the array, from those of the part within it. */
+function padded(items: Items, own: Shape, chunk: Shape): Items {
+  if (items.length === sizeOf(chunk)) return items;
+  let next = 0;
+  return Array.from(positionsIn(wholeBox(chunk)), (position) =>
+    position.every((index, axis) => index < own[axis]) ? items[next++] : "",
+  );
+}
+
+async function writeItems(
+  target: ChunkTarget,
+  { shape, chunks, compression }: ArraySpec,
+  size: number,
+  itemsIn: (cell: Cell) => Items | Promise<Items>,
+): Promise<void> {
+  for (const cell of cellsOf(wholeBox(shape), chunks)) {
+    const key = chunkKey(target.keys, cell.index);
+    if (target.hasChunk(key)) continue;
+    const bytes = serialise(padded(await itemsIn(cell), cell.shape, chunks), size);
+    const block = contiguousView(bytes, "uint8", [bytes.length]);
+    const format = { dtype: block.dtype, chunks: block.shape, compression };
+    const options = { isUncached: false };
+    const writer = new ChunkWriter(
+      target.label,
+      target.chunkPlace,
+      () => key,
+      block.shape,
+      format,
+      options,
+    );
+    await asSideWork((io) => writer.write(wholeBox(block.shape), block, io, () => false));
+  }
+}
+
+/** Writes a list of labels, or a single one, as UTF-8. */
+export const writeTexts = (target: ChunkTarget, spec: ArraySpec, texts: readonly string[]) =>
+  writeItems(target, spec, 0, ({ start: [first = 0], shape: [count = 1] }) =>
+    texts.slice(first, first + count).map((text) => Buffer.from(text).toString("latin1")),
+  );
+
+/** Copies an array of text. It stays of its own type if `spec` keeps that, and else becomes UTF-8. */
+export function copyTexts(target: ChunkTarget, spec: ArraySpec, { place, node }: Original) {
+  const metadata = parseArrayMetadata(node);
+  const type = metadata.type as TextType;
+  const isAsStored = spec.original !== undefined;
+  return writeItems(target, spec, isAsStored ? type.size : 0, async (cell) => {
+    const items = await at(labelOf(place), () =>
+      asSideWork((io) => readItems(place, metadata, cell, isAsStored ? "bytes" : "text", io)),
+    );
+    return isAsStored ? items : items.map((text) => Buffer.from(text).toString("latin1"));
+  });
+}
