@@ -10,7 +10,8 @@ import { KernelCache } from "./cache.js";
 
 /** Labels that are whole numbers close together, and so index a table: far faster than a map. */
 export interface DenseLabels {
-  readonly distinct: (number | bigint)[];
+  /** In ascending order, and of the labels' dtype. */
+  readonly distinct: TypedArray;
   /** From a code for each distinct label to one for each label, perhaps in their own memory. */
   spread(codes: Int32Array): Int32Array;
 }
@@ -56,20 +57,21 @@ function slotsOf({ data, dtype }: View, least: number): Int32Array {
 }
 
 /** In ascending order. Where there are few, all of them turn up long before the end. */
-function usedSlots(slots: Int32Array, count: number): number[] {
+function usedSlots(slots: Int32Array, count: number): Int32Array {
   const isUsed = new Uint8Array(count);
-  for (let at = 0, unseen = count; at < slots.length && unseen > 0; at++) {
+  let unseen = count;
+  for (let at = 0; at < slots.length && unseen > 0; at++) {
     const slot = slots[at];
     if (slot < 0 || isUsed[slot] === 1) continue;
     isUsed[slot] = 1;
     unseen--;
   }
-  const used: number[] = [];
-  for (let slot = 0; slot < count; slot++) if (isUsed[slot] === 1) used.push(slot);
+  const used = new Int32Array(count - unseen);
+  for (let slot = 0, next = 0; slot < count; slot++) if (isUsed[slot] === 1) used[next++] = slot;
   return used;
 }
 
-function translated(slots: Int32Array, used: readonly number[], codes: Int32Array): Int32Array {
+function translated(slots: Int32Array, used: Int32Array, codes: Int32Array): Int32Array {
   if (used.every((slot, index) => codes[index] === slot)) return slots;
   const table = new Int32Array(used[used.length - 1] + 2).fill(-1);
   for (let index = 0; index < used.length; index++) table[used[index] + 1] = codes[index];
@@ -88,8 +90,11 @@ export function denseLabels(labels: View): DenseLabels | undefined {
 
   const slots = slotsOf(labels, least);
   const used = usedSlots(slots, greatest - least + 1);
+  const distinct = allocateData(labels.dtype, used.length);
+  const convert = isBigInt(labels.dtype) ? BigInt : Number;
+  for (let index = 0; index < used.length; index++) distinct[index] = convert(least + used[index]);
   return {
-    distinct: used.map((slot) => (isBigInt(labels.dtype) ? BigInt : Number)(least + slot)),
+    distinct,
     spread: (codes) => translated(slots, used, codes),
   };
 }

@@ -6,7 +6,7 @@ import { type Coordinate, NDArray, type StringCoordinate } from "../array/ndarra
 import { formatShape, isContiguous, type Shape, sizeOf, type View } from "../array/view.js";
 import { invalid, quote } from "../check/errors.js";
 import { isRecord } from "../check/values.js";
-import { denseLabels } from "./dense-labels.js";
+import { type DenseLabels, denseLabels } from "./dense-labels.js";
 
 /** Numbers or strings. NaN, and null among strings, belong to no group. */
 export type LabelInput = ArrayInput | readonly (string | null)[] | StringCoordinate;
@@ -34,6 +34,8 @@ const GROUP_DIMS = Object.freeze(["group"]);
 export function factorize(input: unknown, listed: unknown): Factors {
   const all = readLabels(input, "the labels");
   const dense = all.view && denseLabels(all.view);
+  const many = listed === undefined && all.view && ofManyGroups(all.view, dense);
+  if (many) return many;
   const labels = dense ? { ...all, values: dense.distinct } : all;
   const groups = listed === undefined ? distinct(labels) : readLabels(listed, "groups");
   if (groups.shape.length !== 1) {
@@ -58,6 +60,60 @@ export function factorize(input: unknown, listed: unknown): Factors {
     shape: labels.shape,
     codes: dense?.spread(codes) ?? codes,
     groups: coordinateOf(groups),
+  };
+}
+
+/** A map of more groups than this would take many times the memory of their labels. */
+const MOST_MAPPED_GROUPS = 1 << 16;
+
+function hasManyGroups(labels: TypedArray): boolean {
+  const seen = new Set<Label>();
+  for (let at = 0; at < labels.length && seen.size <= MOST_MAPPED_GROUPS; at++)
+    seen.add(labels[at]);
+  return seen.size > MOST_MAPPED_GROUPS;
+}
+
+/** The distinct labels in ascending order, and each label's place among them by bisection. */
+function bySorting(labels: TypedArray): { codes: Int32Array; groups: TypedArray } {
+  const sorted = labels.slice().sort();
+  let count = 0;
+  for (const label of sorted) {
+    if (!Number.isNaN(label) && (count === 0 || label > sorted[count - 1])) sorted[count++] = label;
+  }
+  const codes = new Int32Array(labels.length);
+  for (let at = 0; at < labels.length; at++) {
+    let low = 0;
+    for (let high = count - 1; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (sorted[middle] < labels[at]) low = middle + 1;
+      else high = middle;
+    }
+    codes[at] = Number.isNaN(labels[at]) ? -1 : low;
+  }
+  return { codes, groups: count === sorted.length ? sorted : sorted.slice(0, count) };
+}
+
+function ofManyGroups(
+  { data, dtype, shape }: View,
+  dense: DenseLabels | undefined,
+): Factors | undefined {
+  if (
+    dense
+      ? dense.distinct.length <= MOST_MAPPED_GROUPS
+      : data.length <= MOST_MAPPED_GROUPS || !hasManyGroups(data)
+  ) {
+    return undefined;
+  }
+  const { codes, groups } = dense
+    ? {
+        codes: dense.spread(new Int32Array(dense.distinct.length).map((_, code) => code)),
+        groups: dense.distinct,
+      }
+    : bySorting(data);
+  return {
+    shape,
+    codes,
+    groups: new NDArray(groups, dtype, [groups.length], { dims: GROUP_DIMS }),
   };
 }
 

@@ -21,6 +21,8 @@ import {
 import { isGridMapping } from "#zarr-io";
 import { omit } from "../../expr/boxes.js";
 import { castNode, concatNode, constantNode } from "../../expr/build.js";
+import type { Node } from "../../expr/operations.js";
+import { inOrder } from "../../expr/traverse.js";
 import { arranged } from "../../expr/views.js";
 import { inCommonUnits } from "../time/conversion.js";
 import { exactLabels } from "../time/exact-labels.js";
@@ -268,8 +270,19 @@ export function joinCoords(
   return joined;
 }
 
-/** Scalars that have not been read are joined, since that is right whether or not they differ. */
+const sourcesOf = (node: Node) =>
+  inOrder([node])
+    .flatMap((each) => (each.inputs.length === 0 ? each.id : []))
+    .join();
+
+/**
+ * Values that have not been read may be joined whether or not they differ. That is done for scalars,
+ * and for different parts of one stored coordinate. Those of different stores are likely one grid.
+ */
 function differs(coords: readonly Coord[]): boolean {
   const values = agreedAmong(coords)?.values;
-  return !values || (isLazy(values) && values.dims.length === 0 && values.nodes.length > 1);
+  if (values === undefined || !isLazy(values) || values.nodes.length === 1) return !values;
+  return (
+    values.dims.length === 0 || new Set(values.nodes.map(sourcesOf)).size < values.nodes.length
+  );
 }

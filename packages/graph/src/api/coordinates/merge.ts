@@ -35,7 +35,7 @@ import {
 } from "./model.js";
 import { withoutTransform } from "./raster.js";
 import { shared } from "./sharing.js";
-import { asLazy, labelsOfView, withAttrs } from "./values.js";
+import { asLazy, labelsOfView, pickLabels, withAttrs } from "./values.js";
 
 export const differenceOf = (a: Coordinate, b: Coordinate) =>
   a === b ? -1 : shared(["difference", a, b], () => firstDifference(a, b));
@@ -104,13 +104,22 @@ function agreedLazy(first: LazyValues, other: LazyValues): LazyValues | undefine
   return unread.length === 0 ? first : { ...first, nodes: [...first.nodes, ...unread] };
 }
 
+/** As in xarray, a scalar agrees with a list of labels that all equal it. */
+function agreedInMemory(first: Coordinate, other: Coordinate): Coordinate | undefined {
+  if (isDeepStrictEqual(first.dims, other.dims))
+    return areInterchangeable(first, other) ? first : undefined;
+  const [scalar, list] = first.dims.length === 0 ? [first, other] : [other, first];
+  if (scalar.dims.length > 0 || list.data.length === 0) return undefined;
+  const part = (start: number, count: number) => pickLabels(list, { start, step: 1, count });
+  const rest = list.data.length - 1;
+  return areInterchangeable(scalar, part(0, 1)) && firstDifference(part(0, rest), part(1, rest)) < 0
+    ? list
+    : undefined;
+}
+
 function agreedValues(first: Values, other: Values): Values | undefined {
   if (first === other) return first;
-  if (!isLazy(first) && !isLazy(other)) {
-    return isDeepStrictEqual(first.dims, other.dims) && areInterchangeable(first, other)
-      ? first
-      : undefined;
-  }
+  if (!isLazy(first) && !isLazy(other)) return agreedInMemory(first, other);
   const [own, theirs] = [asLazy(first), asLazy(other)];
   return own && theirs && agreedLazy(own, theirs);
 }
@@ -158,6 +167,8 @@ export function agreedCoord(first: Coord, other: Coord): Coord | undefined {
       return agreedMapping(own, other);
     }
     const values = agreedValues(own.values, other.values);
+    if (values && own.values.dims.length !== other.values.dims.length)
+      return values === own.values ? own : other;
     return values && withAgreedBounds(values === own.values ? own : { ...own, values }, other);
   });
 }

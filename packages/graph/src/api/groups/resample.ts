@@ -29,8 +29,9 @@ import type { Grouping } from "../statistics/grouping.js";
 import { exactLabels } from "../time/exact-labels.js";
 import { monthNumber } from "../time/fields.js";
 import { floorDiv, splitSeconds } from "../time/seconds.js";
+import { type Coded, knownCodes } from "./codes.js";
 import { type GroupOptions, makeGrouping } from "./group-by.js";
-import { type Coded, knownCodes, namedKey } from "./keys.js";
+import { namedKey } from "./keys.js";
 
 /** Each has a label, which is kept in memory. */
 const MOST_PERIODS = 10_000_000;

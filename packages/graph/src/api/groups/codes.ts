@@ -1,0 +1,162 @@
+// Numbers the groups that labels make, and gives each label the number of its group as a code.
+import {
+  asComparedWith,
+  type Coordinate,
+  cloneView,
+  contiguousView,
+  type DType,
+  factorize,
+  invalid,
+  isStringCoordinate,
+  NDArray,
+  NOT_A_TIME,
+  quote,
+  timeUnitsOf,
+  toView,
+} from "#kernels";
+import {
+  allocateConstant,
+  apply,
+  castNode,
+  mapNode,
+  memoryNode,
+  ownedMemoryNode,
+} from "../../expr/build.js";
+import { runsOf } from "../../expr/keys.js";
+import type { Node } from "../../expr/operations.js";
+import type { Partition } from "../../expr/partition.js";
+import type { Coord } from "../coordinates/model.js";
+import { numberCoordinate, pickLabels } from "../coordinates/values.js";
+import { borrowedNode, evaluate } from "../evaluate.js";
+import { withNaN } from "../time/missing.js";
+
+export interface CodeOptions {
+  readonly groups: unknown;
+  readonly bins: unknown;
+  readonly closed: "left" | "right";
+}
+
+/** Labels in one of three forms. */
+export type LabelSource =
+  | { readonly form: "list"; readonly labels: unknown }
+  | { readonly form: "lazy"; readonly node: Node }
+  | {
+      /** A field of dates in memory. It takes few whole values, each of which `labelOf` may name. */
+      readonly form: "field";
+      readonly node: Node;
+      readonly labelOf?: (value: number) => string;
+    };
+
+function checkEdges(bins: unknown): Float64Array {
+  const { data, shape } = cloneView(toView(bins, "bins"));
+  const edges = Float64Array.from<number | bigint>(data, Number);
+  if (
+    shape.length === 1 &&
+    edges.length >= 2 &&
+    edges.every((edge, at) => at === 0 || edges[at - 1] < edge)
+  )
+    return edges;
+  throw invalid(`bins must be two or more edges in rising order, not ${quote(bins)}`);
+}
+
+/** Codes in the labels' own shape, and the groups that they number. */
+export interface Coded {
+  readonly codes: Node;
+  readonly groups: Coord;
+  /** If the codes are known, and never fall. */
+  readonly runs?: Partition;
+  /** Whether every label is known to belong to a group. */
+  readonly isComplete: boolean;
+}
+
+export const countOf = ({ values }: Coord) => (values as Coordinate).data.length;
+
+/** `codes` is all of an int32 array in memory. */
+export function knownCodes(codes: Node, groups: Coord): Coded {
+  const data = evaluate(codes).data as Int32Array;
+  const runs = codes.shape.length === 1 ? runsOf(data, countOf(groups)) : undefined;
+  return { codes, groups, runs, isComplete: !data.includes(-1) };
+}
+
+/** The edges as they are compared with labels of `dtype`. */
+function edgesFor(edges: Float64Array, dtype: DType): Float64Array {
+  const own = edges.map((edge) => asComparedWith(edge, dtype));
+  const at = own.findIndex((edge, index) => edge === own[index - 1]);
+  if (at < 0) return own;
+  throw invalid(
+    `the edges ${edges[at - 1]} and ${edges[at]} are one number in float32, which the labels are`,
+  );
+}
+
+const nodeOfList = (labels: unknown) =>
+  withNaN({
+    node: borrowedNode(toView(labels, "labels for bins")),
+    attrs: labels instanceof NDArray ? labels.attrs : {},
+  });
+
+function binned(source: LabelSource, { bins, closed }: CodeOptions): Coded {
+  const given = checkEdges(bins);
+  const middles = given.subarray(1).map((edge, bin) => given[bin] / 2 + edge / 2);
+  const groups = { values: numberCoordinate("group", middles, { edges: [...given], closed }) };
+  if (source.form === "field" && source.labelOf) throw invalid("labels for bins must be numbers");
+  const values = source.form === "list" ? nodeOfList(source.labels) : source.node;
+  const codes = mapNode({ name: "bin", edges: edgesFor(given, values.dtype), closed }, values);
+  if (source.form === "lazy") return { codes, groups, isComplete: false };
+  return knownCodes(ownedMemoryNode(evaluate(codes, allocateConstant)), groups);
+}
+
+function factorized(labels: unknown, listed: unknown): Coded {
+  let { codes, shape, groups } = factorize(labels, listed);
+  const isTime = labels instanceof NDArray && timeUnitsOf(labels) !== undefined;
+  if (isTime && listed === undefined && groups.data[0] === NOT_A_TIME) {
+    codes = codes.map((code) => code - 1);
+    groups = pickLabels(groups, { start: 1, step: 1, count: groups.data.length - 1 });
+  }
+  return knownCodes(memoryNode(contiguousView(codes, "int32", shape)), { values: groups });
+}
+
+/** Stands for a missing date among the values of a field. */
+const NO_FIELD = -(2 ** 31);
+
+/** The field's values become the codes where they lie, so that nothing else is as long as the labels. */
+function ofField(
+  node: Node,
+  labelOf: ((value: number) => string) | undefined,
+  listed: unknown,
+): Coded {
+  const view = evaluate(
+    castNode(apply("where", apply("isNaN", node), NO_FIELD, node), "int32"),
+    allocateConstant,
+  );
+  const data = view.data as Int32Array;
+  const seen = new Set<number>();
+  for (let at = 0; at < data.length; at++) if (data[at] !== data[at - 1]) seen.add(data[at]);
+  seen.delete(NO_FIELD);
+  const { codes, groups } = factorize(
+    labelOf ? [...seen].map(labelOf) : Float64Array.from(seen),
+    listed,
+  );
+  const codeOf = new Map([...seen].map((value, index) => [value, codes[index]]));
+  for (let at = 0, value = NO_FIELD, code = -1; at < data.length; at++) {
+    if (data[at] !== value) [value, code] = [data[at], codeOf.get(data[at]) ?? -1];
+    data[at] = code;
+  }
+  return knownCodes(ownedMemoryNode(view), { values: groups });
+}
+
+export function coded(source: LabelSource, options: CodeOptions): Coded {
+  if (options.bins !== undefined && options.groups !== undefined)
+    throw invalid("give groups or bins for a key, not both");
+  if (options.bins !== undefined) return binned(source, options);
+  if (source.form === "list") return factorized(source.labels, options.groups);
+  if (source.form === "field") return ofField(source.node, source.labelOf, options.groups);
+  if (options.groups === undefined) {
+    throw invalid(
+      "lazy labels need the option groups or bins; await labels.unique() finds the groups",
+    );
+  }
+  const { groups } = factorize([], options.groups);
+  if (isStringCoordinate(groups)) throw invalid("lazy labels are numbers, so groups must be too");
+  const codes = mapNode({ name: "lookUp", table: groups.data }, source.node);
+  return { codes, groups: { values: groups }, isComplete: false };
+}
