@@ -67,6 +67,16 @@ const coordsOf = ({ arrays }: Hierarchy): Record<string, Coordinate> =>
     Object.values(arrays).flatMap((array) => Object.entries(dimensionCoords(array))),
   );
 
+/** The auxiliary coordinates of text, which are read although they are no arrays of their own. */
+const textsOf = ({ arrays }: Hierarchy): Record<string, Coordinate> =>
+  Object.fromEntries(
+    Object.values(arrays).flatMap(({ coordinates }) =>
+      coordinates.flatMap(({ name, values }) =>
+        "data" in values && isStringCoordinate(values) ? [[name, values]] : [],
+      ),
+    ),
+  );
+
 function groupLines(group: Hierarchy, format: ZarrFormat): string[] {
   const coords = coordsOf(group);
   const others = <Member>(members: Record<string, Member>) =>
@@ -78,12 +88,15 @@ function groupLines(group: Hierarchy, format: ZarrFormat): string[] {
     sizeText(array),
     `chunks of ${formatShape(array.chunkShape)}`,
   ]);
-  const unreadable = others(group.skipped).map(([name, { message }]) => [name, message]);
+  const texts = textsOf(group);
+  const unreadable = others(group.skipped)
+    .filter(([name]) => !Object.hasOwn(texts, name))
+    .map(([name, { message }]) => [name, message]);
   return [
     `Group, Zarr ${format}`,
     ...sectionLines([
       { title: "Arrays", rows: arrays },
-      coordinateSection({ coords }),
+      coordinateSection({ coords: { ...coords, ...texts } }),
       { title: "Groups", rows: group.groups.map((name) => [name]) },
       { title: "Unreadable", rows: unreadable },
       attributeSection(group.attrs),

@@ -1,3 +1,4 @@
+export { PACKING_ATTRIBUTES } from "./cf/decoding.js";
 export * from "./cf/references.js";
 export { VALID_RANGE_ATTRIBUTES } from "./cf/valid-range.js";
 export { inLanes, Limiter, STORE_LANES } from "./concurrency.js";

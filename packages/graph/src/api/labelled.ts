@@ -52,7 +52,7 @@ export const unlabelled = (node: Node): Labelled => ({
 export const withNode = (x: Labelled, node: Node, meaning: Meaning): Labelled => ({
   ...x,
   node,
-  attrs: attrsAfter(meaning, x.attrs, x.node.dtype),
+  attrs: attrsAfter(meaning, x.attrs),
 });
 
 /**

@@ -3,6 +3,7 @@
 // A dimension's coordinate is required: the write is refused unless the group has the same one, or
 // can take it. Every other is optional, and is left out with a warning if it clashes. One that only
 // came along with an array never stands in the way of a later write, and yields its name to that.
+
 import { isDeepStrictEqual } from "node:util";
 import { type Attrs, LazarrError, quote, unrevisedAttrs, warn } from "#kernels";
 import { PACKING_ATTRIBUTES, visibleAttributes } from "../cf/decoding.js";
@@ -12,6 +13,8 @@ import type { CoordinateToWrite, WriteLabels } from "../contract.js";
 import { alreadyExists, at, hasCode } from "../errors.js";
 import { dimsOf } from "../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";
+import { listField } from "../metadata/fields.js";
+import { formatJson } from "../metadata/json.js";
 import { readRecord } from "../metadata/write-record.js";
 import type { CodecOption, ZarrFormat } from "../options.js";
 import { isCoordinateOf } from "../read/group.js";
@@ -71,6 +74,32 @@ export class GroupLabels {
       if (!coordinate.isRequired && withOptional) await this.#stageOptional(coordinate);
     }
     return [...this.#writes.values()].map(({ write }) => write);
+  }
+
+  /** Where no coordinate settles a dimension's length, other arrays of the group may have another. */
+  async warnOfOtherLengths(lengths: ReadonlyMap<string, number>): Promise<void> {
+    const { group, arrays } = this.#target;
+    const unlabelled = [...lengths.keys()].filter(
+      (dim) => !this.#labels.coordinates.some(({ name }) => name === dim),
+    );
+    for (const [sibling, node] of unlabelled.length > 0
+      ? await readMembers(group, this.#target.format, [])
+      : []) {
+      if (node?.kind !== "array" || arrays.has(sibling) || this.#writes.has(sibling)) continue;
+      const dims = dimsOf(node);
+      const shape = listField(node.document.shape, "shape").map((length) =>
+        Number(formatJson(length)),
+      );
+      const axis = dims.findIndex(
+        (dim, at) => unlabelled.includes(dim as string) && lengths.get(dim as string) !== shape[at],
+      );
+      if (axis < 0) continue;
+      warn(
+        "LAZARR_CONFLICTING_SIZES",
+        `${labelOf(childOf(group, sibling))} has length ${shape[axis]} along ${quote(dims[axis])}, and this write ${lengths.get(dims[axis] as string)}, so the group will not open as a dataset. Rename the dimension, or write to another group`,
+      );
+      return;
+    }
   }
 
   /** Brings the group's other members into line with what is about to be published. */
@@ -136,7 +165,7 @@ export class GroupLabels {
       this.#leftOut.add(name);
       warn(
         "LAZARR_COORDINATE_LEFT_OUT",
-        `left out the coordinate ${quote(name)}. ${error.message}`,
+        `left out the coordinate ${quote(name)}, so readers may show the group's in its place. Rename it, or write to another group. ${error.message}`,
       );
     }
   }
@@ -194,7 +223,8 @@ export class GroupLabels {
       role !== undefined ||
       (values.dims[0] === name ? wasDimension && isRequired : await this.#isNamedMember(name));
     if (!isOurKind) {
-      throw refuse(`the coordinate ${quote(name)} belongs here, but this is something else`);
+      const what = wasDimension ? "the coordinate of a dimension" : "something else";
+      throw refuse(`the coordinate ${quote(name)} belongs here, but this is ${what}`);
     }
     await this.#checkUnused(place, name, wasDimension);
     if (!mayReplace) {
@@ -202,12 +232,13 @@ export class GroupLabels {
     }
   }
 
-  /** Whether a dataset has a coordinate of this name, and the group's arrays have it as one too. */
+  /** Whether a dataset has a coordinate of this name, and the group has it as an auxiliary one too. */
   async #isNamedMember(name: string): Promise<boolean> {
     const { coordinates, dataset } = this.#labels;
     if (!dataset || !coordinates.some((own) => own.name === name)) return false;
-    const members = await this.#readMembers();
-    return members.get(name)?.kind === "array" && !isCoordinateOf(name, members.get(name));
+    const holders = [...(await this.#readMembers()).values(), await readNode(this.#target.group)];
+    const roles = ["coordinates", "grid_mapping", ...BOUNDS_ATTRIBUTES] as const;
+    return holders.some((node) => referencesIn(node?.attributes ?? {}, roles).includes(name));
   }
 
   async #checkUnused(place: Place, name: string, isDimension: boolean): Promise<void> {
@@ -216,9 +247,10 @@ export class GroupLabels {
       const uses = isDimension ? dimsOf(node) : referencesIn(node.attributes);
       if (!uses.includes(name)) continue;
       // A coordinate follows the arrays that have it, so only those count.
-      const follows = isDimension
-        ? (await this.#roleOf(sibling)) !== undefined || (await this.#isNamedMember(sibling))
-        : this.#writes.has(sibling) || this.#kept.has(sibling);
+      const follows =
+        (await this.#roleOf(sibling)) !== undefined ||
+        (await this.#isNamedMember(sibling)) ||
+        (!isDimension && isCoordinateOf(sibling, node));
       if (follows) continue;
       throw alreadyExists(
         `${labelOf(place)}: this coordinate has other values, and the array ${quote(sibling)} uses it`,

@@ -106,6 +106,13 @@ async function displace(
   await unlink(group, format, nameOf(write.place.path));
 }
 
+const lengthsOf = (arrays: readonly ArrayToWrite[]) =>
+  new Map(
+    arrays.flatMap(({ dims, shape }) =>
+      dims.flatMap((dim, axis) => (dim === null ? [] : [[dim, shape[axis]] as const])),
+    ),
+  );
+
 /** The format that a write to `target` would have. */
 export async function formatAt(target: Source, options: WriteOptions): Promise<ZarrFormat> {
   const place = resolveTarget(target, options);
@@ -202,6 +209,7 @@ export async function prepareWrite(
         const areAllWhole = writes.length > 0 && writes.every((write) => write.isDone);
         const coordinates = await found.stage(!areAllWhole);
         await found.amend();
+        if (!areAllWhole) await found.warnOfOtherLengths(lengthsOf(arrays));
         await amendAttrs(group, await changesToGroup());
         await commitAll({
           coordinates,

@@ -2,14 +2,14 @@
 import {
   type Attrs,
   copyAttrs,
-  type DType,
   DurationScale,
+  hasEpoch,
   invalid,
   isRecord,
   quote,
   removalOf,
   reviseAttrs,
-  timeUnitsOf,
+  timeScaleOf,
   UNIT_NAMES,
 } from "#kernels";
 import { BOUNDS_ATTRIBUTES, VALID_RANGE_ATTRIBUTES } from "#zarr-io";
@@ -32,16 +32,16 @@ const NO_DATES = removalOf(["units", "calendar", "standard_name", "axis", ...BOU
 /** The attributes of durations in this unit. */
 export const durationAttrs = (unit: bigint) => new DurationScale(unit).toAttrs();
 
-export function attrsAfter(meaning: Meaning, attrs: Attrs, dtype: DType): Attrs {
+export function attrsAfter(meaning: Meaning, attrs: Attrs): Attrs {
   if (meaning === "same") return attrs;
   if (meaning === "other") return {};
   if (meaning === "within") return reviseAttrs(attrs, NO_ACTUAL_RANGE);
-  const units = meaning === "units" ? undefined : timeUnitsOf({ attrs, dtype });
-  if (units?.kind !== "date") return reviseAttrs(attrs, NO_RANGES);
+  if (meaning === "units" || !hasEpoch(attrs)) return reviseAttrs(attrs, NO_RANGES);
   if (meaning === "total") return reviseAttrs(attrs, { ...NO_RANGES, ...NO_DATES });
-  // A week, or a month of the 360-day calendar, keeps its own name.
-  const duration = UNIT_NAMES.has(units.unit)
-    ? durationAttrs(units.unit)
+  // A week or a month keeps its own name.
+  const unit = timeScaleOf(attrs)?.unit ?? 0n;
+  const duration = UNIT_NAMES.has(unit)
+    ? durationAttrs(unit)
     : { units: String(attrs.units).trim().split(/\s/)[0] };
   return reviseAttrs(attrs, { ...NO_RANGES, ...NO_DATES, ...duration });
 }

@@ -1,4 +1,5 @@
 // The operations that change labels alone: rename, assignCoords, dropCoords and swapDims.
+
 import { types } from "node:util";
 import {
   type Attrs,
@@ -27,6 +28,7 @@ import { is } from "../../expr/operations.js";
 import { checkDistinct, type Labelled, lazyOperand, withLabels } from "../labelled.js";
 import { remadeAttrs } from "./attributes.js";
 import { auxiliaryCoord, dimensionCoord, mappingAmong, toCoordinate } from "./input.js";
+import { notInMemory } from "./lookup.js";
 import { mergeCoords } from "./merge.js";
 import {
   type Coord,
@@ -226,7 +228,9 @@ function ofOtherName(x: Labelled, name: string, given: unknown): Coord {
   const old = x.coords.get(name)?.values;
   if (typeof given === "function") {
     if (old === undefined || isLazy(old))
-      throw invalid(`there are no labels of ${quote(name)} in memory for the function to take`);
+      throw invalid(
+        `there are no labels of ${quote(name)} in memory for the function to take. For a lazy coordinate, give an expression such as x.coord(${quote(name)}).add(1)`,
+      );
     return { values: withDims(mapLabels(name, old, given as (label: never) => unknown), old.dims) };
   }
   const lazy = lazyOperand(given);
@@ -308,9 +312,7 @@ export function swapping(x: Labelled, given: unknown): LabelEdit {
       );
     }
     if (isLazy((x.coords.get(name) as Coord).values)) {
-      throw invalid(
-        `the coordinate ${quote(name)} is lazy. Compute it, and give it to assignCoords first`,
-      );
+      throw notInMemory(name);
     }
   }
   const coords = [...renamedCoords(x.coords, names, NO_NAMES)].map(
@@ -322,7 +324,13 @@ export function swapping(x: Labelled, given: unknown): LabelEdit {
 
 /** `undefined` removes an attribute. */
 export function assignAttrs(x: Labelled, changes: Attrs): Labelled {
-  const attrs = mergeAttrs(x.attrs, changes);
+  const merged = mergeAttrs(x.attrs, changes);
+  // The mark of a duration goes when the values are given units that are none.
+  const isStale =
+    String(x.attrs.dtype).startsWith("timedelta64") &&
+    !Object.hasOwn(changes, "dtype") &&
+    timeUnitsOf({ attrs: merged, dtype: x.node.dtype })?.kind !== "duration";
+  const attrs = isStale ? mergeAttrs(merged, { dtype: undefined }) : merged;
   if (!Object.hasOwn(changes, "grid_mapping")) return { ...x, attrs };
   const isKnown = gridMappingsIn(changes.grid_mapping).some((name) => x.coords.has(name));
   return { ...x, attrs, gridMapping: isKnown ? String(changes.grid_mapping) : undefined };

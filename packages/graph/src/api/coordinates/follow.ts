@@ -31,7 +31,7 @@ function selectCoord(coord: Coord, picks: Picks): Coord {
   }
   return shared(["select", coord, JSON.stringify([...own])], () => {
     const [pick] = own.values();
-    const attrs = attrsAfter("within", values.attrs, "float64");
+    const attrs = attrsAfter("within", values.attrs);
     return {
       ...coord,
       values: isLazy(values)

@@ -111,7 +111,7 @@ function auxiliaryValues(name: string, given: unknown): Values {
   const rank = view?.shape.length ?? Number(isList && (texts?.length !== 1 || dims.length > 0));
   if (!Array.isArray(dims) || (dims.length !== rank && !(dims.length > 1 && rank === 1))) {
     throw invalid(
-      `${what} is no dimension of the array, so its ${rank} axes need names, as in { data, dims: ["x"] }; got ${quote(named)}`,
+      `${what} is no dimension of the array, so its axes need names, as in { data, dims: ["x"] }. It has ${rank}, and dims is ${quote(named)}`,
     );
   }
   if (texts && dims.length > 1)

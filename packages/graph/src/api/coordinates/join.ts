@@ -192,7 +192,7 @@ function joinCoord(name: string, parts: readonly Coord[], dim: string): Coord | 
       );
       if (joined === undefined) return undefined;
       const attrs = mergeAttrs(
-        attrsAfter("within", joined.attrs, "float64"),
+        attrsAfter("within", joined.attrs),
         parts.length > 1 && "edges" in joined.attrs ? { edges: undefined } : {},
       );
       const coord = { ...parts[0], values: withDims(joined, joined.dims, attrs), isImplied };

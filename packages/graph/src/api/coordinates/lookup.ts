@@ -7,6 +7,12 @@ import type { Labels, Values } from "./model.js";
 import { asLazy } from "./values.js";
 import { asArray } from "./view.js";
 
+/** For a call that needs the labels of a coordinate that has not been read. */
+export const notInMemory = (name: string) =>
+  invalid(
+    `the coordinate ${quote(name)} is lazy. Read it first: x = x.assignCoords({ ${quote(name)}: await x.coord(${quote(name)}).compute() })`,
+  );
+
 function valuesNamed({ coords }: Labels, name: string): Values | undefined {
   const ofBounds = () => [...coords.values()].find(({ bounds }) => bounds?.name === name)?.bounds;
   return (coords.get(name) ?? ofBounds())?.values;

@@ -17,6 +17,7 @@ import {
   sameShape,
   shareInstants,
   timeUnitsOf,
+  warnOnce,
 } from "#kernels";
 import { BOUNDS_ATTRIBUTES, gridMappingsIn, isGridMapping } from "#zarr-io";
 import type { Node } from "../../expr/operations.js";
@@ -220,7 +221,13 @@ export function commonGridMapping(
 ): string | undefined {
   const texts = [...new Set(operands.flatMap(({ gridMapping }) => gridMapping ?? []))];
   const [first, ...others] = texts.map((text) => coords.get(gridMappingsIn(text)[0]));
-  return first && others.every((other) => other && agreedCoord(first, other))
-    ? texts[0]
-    : undefined;
+  if (first && others.every((other) => other && agreedCoord(first, other))) return texts[0];
+  const isDisputed = operands.filter(({ gridMapping }) => gridMapping !== undefined).length > 1;
+  if (isDisputed) {
+    warnOnce(
+      "LAZARR_MIXED_CRS",
+      "the operands have different grid mappings, so their cells may not be the same places, and the result has none",
+    );
+  }
+  return undefined;
 }

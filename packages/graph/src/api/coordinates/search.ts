@@ -1,4 +1,5 @@
 // Finds the positions of a label, or of a range of labels. It keeps no list beside the labels.
+
 import { types } from "node:util";
 import {
   asComparedWith,
@@ -15,6 +16,7 @@ import {
   warnOnce,
 } from "#kernels";
 import type { Range } from "../../expr/views.js";
+import { warnIfYear } from "../time/warnings.js";
 import { labelText } from "./merge.js";
 
 type Ordered = number | bigint | string;
@@ -36,16 +38,6 @@ function rawReader(labels: Coordinate): Search["at"] {
   const { data } = labels;
   const isMissing = timeUnitsOf(labels) ? isMissingTime : Number.isNaN;
   return (index) => (isMissing(data[index] as number) ? undefined : data[index]);
-}
-
-function warnIfYear(wanted: unknown, labels: Coordinate, where: string): void {
-  const looksLikeYear =
-    Number.isInteger(wanted) && Number(wanted) >= 1000 && Number(wanted) <= 3000;
-  if (!looksLikeYear || timeUnitsOf(labels)?.kind !== "date") return;
-  warnOnce(
-    "LAZARR_NUMBER_AS_DATE",
-    `${wanted} on ${where} counts ${labels.attrs.units}. For the year, write it as text: "${wanted}"`,
-  );
 }
 
 function searchFor(wanted: unknown, labels: Coordinate, where: string): Search {
@@ -72,7 +64,7 @@ function searchFor(wanted: unknown, labels: Coordinate, where: string): Search {
       `${where} has ${isText ? "strings" : "numbers"} as labels, so it cannot select ${quote(wanted)}`,
     );
   }
-  warnIfYear(wanted, labels, where);
+  warnIfYear(wanted, labels.attrs, where);
   const label =
     !isText && labels.dtype === "float32"
       ? asComparedWith(Number(wanted), "float32")

@@ -109,7 +109,7 @@ export function annotationsWithin(x: Labelled, { start, shape }: Box, wrap?: Wra
   );
   const usable = filterCoords(x.coords, ({ values }) => wrap !== undefined || !isLazy(values));
   const coords = selectCoords(coordsWithout(usable, outside), new Map(picks));
-  const attrs = picks.length > 0 ? attrsAfter("within", x.attrs, x.node.dtype) : x.attrs;
+  const attrs = picks.length > 0 ? attrsAfter("within", x.attrs) : x.attrs;
   return annotationsOf({ ...x, coords, attrs }, wrap);
 }
 

@@ -22,6 +22,7 @@ import type { RunOptions } from "../../run/options.js";
 import { checkAttrs } from "../coordinates/attributes.js";
 import { checkNames, dropping, renaming } from "../coordinates/edit.js";
 import { coordinateArray } from "../coordinates/lookup.js";
+import { coordsWithin } from "../coordinates/model.js";
 import { sharingLabels } from "../coordinates/sharing.js";
 import { annotationsOf, auxCoordsOf, coordsOf } from "../coordinates/view.js";
 import { Watch } from "../coordinates/watch.js";
@@ -136,18 +137,21 @@ export class Dataset extends Methods<Dataset> {
     return wrap(coordinateArray(this[VARIABLES].frame, name));
   }
 
-  /** Only these variables, in this order, and the coordinates that they have. */
+  /** Only these variables, in this order, and the coordinates that they have or that are named. */
   pick(names: string | readonly string[]): Dataset {
-    const { vars, attrs } = this[VARIABLES];
-    const picked = checkList(names, "pick").map((name) => {
-      const x = vars.get(name);
-      if (x) return [name, x] as const;
-      throw noSuchVariable(
-        { ...this.#variables, frame: { ...this.#variables.frame, coords: new Map() } },
-        name,
-      );
-    });
-    return new Dataset(gather(new Map(picked), attrs));
+    const { vars, frame, attrs } = this[VARIABLES];
+    const wanted = checkList(names, "pick");
+    const stranger = wanted.find((name) => !vars.has(name) && !frame.coords.has(name));
+    if (stranger !== undefined) throw noSuchVariable(this.#variables, stranger);
+    const picked = wanted.flatMap((name) =>
+      vars.has(name) ? [[name, vars.get(name) as Labelled] as const] : [],
+    );
+    const named = wanted.flatMap((name) => frame.coords.get(name) ?? []);
+    const labels = named.map(({ values: { dims } }) => ({
+      dims,
+      coords: coordsWithin(frame.coords, dims),
+    }));
+    return new Dataset(gather(new Map(picked), attrs, labels));
   }
 
   /** Without these variables or coordinates. The other coordinates stay. */

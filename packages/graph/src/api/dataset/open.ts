@@ -1,4 +1,5 @@
 // Opens a group, or many, as a dataset.
+import { existsSync } from "node:fs";
 import {
   checkChoice,
   checkOptions,
@@ -24,7 +25,7 @@ import { dimensionLabels } from "../coordinates/model.js";
 import { sharingLabels } from "../coordinates/sharing.js";
 import type { Variables } from "../labelled.js";
 import { verifiedCoords } from "../output/comparing.js";
-import { isScalarOf } from "../shape/joining.js";
+import { isScalarOf, packingDifference } from "../shape/joining.js";
 import { select } from "../shape/selection.js";
 import { insertAxis } from "../shape/shaping.js";
 import { coordOf, labelledOf } from "../sources/stored.js";
@@ -129,6 +130,26 @@ function stretchOf(dataset: Variables, axis: string, { start, count }: Stretch):
     );
 }
 
+/** Throws, naming both stores, if one cannot continue the other. */
+function checkAlike(first: Variables, other: Variables, axis: string, labels: string): void {
+  try {
+    mergeCoords(
+      [first.frame, other.frame],
+      other.frame.dims.filter((name) => name !== axis),
+      "they",
+    );
+    for (const [name, x] of first.vars) {
+      const packing = packingDifference([x, other.vars.get(name) ?? x]);
+      if (packing)
+        throw invalid(
+          `${quote(name)} has a different ${packing} in each. Open them without decode: false`,
+        );
+    }
+  } catch (error) {
+    throw within(labels, error);
+  }
+}
+
 /** Stores without labels along the axis stay in the order given. */
 function joinStores(
   given: readonly Variables[],
@@ -137,6 +158,8 @@ function joinStores(
   overlap?: Overlap,
 ): Variables {
   const datasets = given.map((dataset, index) => withAxis(dataset, axis, labels[index]));
+  for (const [index, dataset] of datasets.entries())
+    checkAlike(datasets[0], dataset, axis, `${labels[0]} and ${labels[index]}`);
   const pieces = datasets.flatMap(({ frame }, index) => {
     const own = dimensionLabels(frame, axis);
     return own ? { label: labels[index], labels: own } : [];
@@ -147,19 +170,12 @@ function joinStores(
     throw invalid(
       `${labels[bare]} has no labels along ${quote(axis)}, so it has no place in the order`,
     );
-  for (const [index, { frame }] of datasets.entries()) {
-    try {
-      mergeCoords(
-        [datasets[0].frame, frame],
-        frame.dims.filter((name) => name !== axis),
-        "they",
-      );
-    } catch (error) {
-      throw within(`${labels[0]} and ${labels[index]}`, error);
-    }
-  }
   const stretches = inLabelOrder(axis, pieces, overlap);
-  const parts = stretches.map((stretch) => stretchOf(datasets[stretch.piece], axis, stretch));
+  // Stores of one step each are stacked, which also joins the other coordinates on which they differ.
+  const areSteps = given.every(({ frame }) => isScalarOf(frame, axis));
+  const parts = stretches.map((stretch) =>
+    areSteps ? given[stretch.piece] : stretchOf(datasets[stretch.piece], axis, stretch),
+  );
   return concatDatasets(
     parts,
     { axis },
@@ -171,6 +187,10 @@ export async function openSeveral(sources: unknown, options: OpenManyOptions): P
   checkOptions(options, ["axis", "overlap", "path", "decode", "format", "storage"], "openMany");
   if (!Array.isArray(sources) || sources.length === 0) {
     throw invalid(`openMany needs a list of at least one store, not ${quote(sources)}`);
+  }
+  const pattern = sources.find((source) => typeof source === "string" && /^[^?]*\*/.test(source));
+  if (pattern !== undefined && !existsSync(pattern)) {
+    throw invalid(`openMany does not expand a pattern such as ${quote(pattern)}; list the stores`);
   }
   const { axis: stated, overlap, ...opening } = options;
   if (stated !== undefined) checkString(stated, "axis");
@@ -195,7 +215,7 @@ export async function openSeveral(sources: unknown, options: OpenManyOptions): P
   for (const name of lost) {
     warn(
       "LAZARR_COORDINATE_LEFT_OUT",
-      `the stores disagree on the coordinate ${quote(name)}, so the dataset leaves it out`,
+      `the stores disagree on the coordinate ${quote(name)}, so the dataset leaves it out. Check that their values line up`,
     );
   }
   return assemble(vars, coords, attrs);

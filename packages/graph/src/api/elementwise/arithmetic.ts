@@ -1,9 +1,11 @@
 // Element-wise operations, and what dtype a lone number or bigint takes in each.
+
 import {
   asComparedWith,
   checkDType,
   type DType,
   type ElementwiseName,
+  hasEpoch,
   invalid,
   isComparison,
   isFloat,
@@ -21,6 +23,7 @@ import {
 } from "../operands.js";
 import { timeArithmetic } from "../time/arithmetic.js";
 import { unitsOf, withNaN } from "../time/missing.js";
+import { warnIfYear } from "../time/warnings.js";
 
 function weakDType(name: ElementwiseName, value: Scalar, beside: DType): DType {
   if (typeof value === "boolean" || isComparison(name) || ["and", "or", "xor"].includes(name))
@@ -41,7 +44,8 @@ function weakOperand(name: ElementwiseName, value: Scalar, beside: DType): Label
 function elementwise(name: ElementwiseName, operands: readonly Labelled[]): Labelled {
   const { nodes, ...labels } = broadcast(operands);
   const quantities = nodes.map((node, at) => ({ node, attrs: operands[at].attrs }));
-  if (quantities.some(unitsOf)) return { ...labels, ...timeArithmetic(name, quantities) };
+  if (quantities.some((own) => unitsOf(own) || hasEpoch(own.attrs)))
+    return { ...labels, ...timeArithmetic(name, quantities) };
   return { ...labels, node: mapNode({ name }, ...nodes), attrs: {} };
 }
 
@@ -54,6 +58,7 @@ export function binary(name: ElementwiseName, x: Labelled, operand: unknown): La
   if (name === "pow" && typeof operand === "bigint" && operand < 0n && !isFloat(x.node.dtype)) {
     throw invalid("an integer cannot be raised to a negative integer power; convert with astype");
   }
+  if (isComparison(name)) warnIfYear(operand, x.attrs, "the array");
   const other = isScalar(operand)
     ? weakOperand(name, operand, x.node.dtype)
     : operandBeside(x, operand, `the operand of ${name}`);

@@ -1,4 +1,5 @@
 // Element-wise operations that put other values in place of some, and keep the dtype.
+
 import {
   fits,
   floatFor,
@@ -23,6 +24,7 @@ import {
 } from "../operands.js";
 import { inCommonUnits } from "../time/conversion.js";
 import { hasNotATime, isNotATime, unitsOf, withNaN } from "../time/missing.js";
+import { warnIfFilledByNumber } from "../time/warnings.js";
 
 /** A value to put in among `x`'s own. One number must fit its dtype. */
 function fillFor(x: Labelled, fill: unknown, what: string): Labelled {
@@ -55,7 +57,7 @@ function mixed(
     { node: rest[masks.length], attrs: other.attrs },
   ];
   const { nodes, changes } = inCommonUnits(pair, "first unit", "the values and their replacements");
-  const attrs = reviseAttrs(attrsAfter(meaning, x.attrs, own.dtype), changes);
+  const attrs = reviseAttrs(attrsAfter(meaning, x.attrs), changes);
   return { ...labels, node: make(nodes[0], nodes[1], ...rest.slice(0, -1)), attrs };
 }
 
@@ -120,6 +122,7 @@ export function clip(x: Labelled, low: unknown, high: unknown): Labelled {
 }
 
 export function fillNaN(x: Labelled, fill: unknown): Labelled {
+  warnIfFilledByNumber(fill, x.attrs);
   return mixed([x, fillFor(x, fill, "the value for fillNaN")], "units", (values, other) => {
     if (hasNotATime({ node: values, attrs: x.attrs }))
       return apply("where", isNotATime(values), other, values);

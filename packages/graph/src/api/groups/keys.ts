@@ -21,7 +21,7 @@ import { spreadOver } from "../../expr/views.js";
 import { axisIn } from "../axes.js";
 import { remadeAttrs } from "../coordinates/attributes.js";
 import { labelsOfResult } from "../coordinates/input.js";
-import { fieldOf, lookUp } from "../coordinates/lookup.js";
+import { fieldOf, lookUp, notInMemory } from "../coordinates/lookup.js";
 import { mergeCoords } from "../coordinates/merge.js";
 import { isLazy, type Values } from "../coordinates/model.js";
 import { shared } from "../coordinates/sharing.js";
@@ -89,10 +89,12 @@ function fieldSource(
   };
 }
 
-function keyNamed(x: Labelled, by: string): Key {
+function keyNamed(x: Labelled, by: string, { groups, bins }: CodeOptions): Key {
   const { name, values, field } = lookUp(x, by, "to group by");
   const { dims, attrs } = values;
   const identity = [values, field];
+  const needsValues = groups === undefined && bins === undefined;
+  if (needsValues && isLazy(values) && !canEvaluate(values.nodes[0])) throw notInMemory(name);
   if (dims.length === 0)
     throw invalid(`the coordinate ${quote(name)} is a scalar, so it makes no groups`);
   if (field)
@@ -160,7 +162,7 @@ export function keyOf(
   given: string | undefined,
   options: KeyOptions,
 ): NamedKey {
-  const key = typeof by === "string" ? keyNamed(x, by) : keyGiven(x, by);
+  const key = typeof by === "string" ? keyNamed(x, by, options) : keyGiven(x, by);
   const name = given ?? key.name;
   const { groups, bins, closed } = options;
   const own = shared(["key", ...key.identity, name, groups, bins, closed], () => {

@@ -10,8 +10,9 @@ import {
   removalOf,
   reviseAttrs,
   sameShape,
+  warnOnce,
 } from "#kernels";
-import { VALID_RANGE_ATTRIBUTES } from "#zarr-io";
+import { PACKING_ATTRIBUTES, VALID_RANGE_ATTRIBUTES } from "#zarr-io";
 import { omit } from "../../expr/boxes.js";
 import { castNode, concatNode } from "../../expr/build.js";
 import { type AxisOption, axisIn } from "../axes.js";
@@ -46,13 +47,30 @@ function linedUp([first, ...others]: readonly Labelled[]): Labelled[] {
   ];
 }
 
-/** Those of the first array, less a range that not all of them state. */
+/** The first attribute of packing in which arrays that were opened without decoding differ. */
+export const packingDifference = ([first, ...others]: readonly Labelled[]) =>
+  PACKING_ATTRIBUTES.find((name) => {
+    const settingOf = ({ attrs }: Labelled) =>
+      Number.isNaN(attrs[name]) ? undefined : attrs[name];
+    return others.some((other) => !isDeepStrictEqual(settingOf(other), settingOf(first)));
+  });
+
+/** Those of the first array, less a range or a scale that not all of them state. */
 function joinedAttrs(arrays: readonly Labelled[]) {
-  const [{ attrs, node }] = arrays;
+  const [{ attrs }] = arrays;
   const isShared = (name: string) =>
     arrays.every((array) => isDeepStrictEqual(array.attrs[name], attrs[name]));
-  const unshared = VALID_RANGE_ATTRIBUTES.filter((name) => !isShared(name));
-  return reviseAttrs(attrsAfter("within", attrs, node.dtype), removalOf(unshared));
+  const unshared: string[] = VALID_RANGE_ATTRIBUTES.filter((name) => !isShared(name));
+  const packing = packingDifference(arrays);
+  if (packing !== undefined) {
+    warnOnce(
+      "LAZARR_MIXED_PACKING",
+      `values with different ${packing} are joined as they are stored. Open them without decode: false`,
+    );
+    if (!isShared("scale_factor") || !isShared("add_offset"))
+      unshared.push("scale_factor", "add_offset");
+  }
+  return reviseAttrs(attrsAfter("within", attrs), removalOf(unshared));
 }
 
 /** With `isNew`, the axis has just been added to each array. */

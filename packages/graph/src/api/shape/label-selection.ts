@@ -1,7 +1,16 @@
 // Selection by coordinate.
-import { checkBoolean, checkOptions, invalid, isPlainObject, quote } from "#kernels";
+
+import {
+  type Coordinate,
+  checkBoolean,
+  checkOptions,
+  invalid,
+  isPlainObject,
+  quote,
+} from "#kernels";
 import { wholeRange } from "../../expr/views.js";
 import { describeAxis } from "../axes.js";
+import { notInMemory } from "../coordinates/lookup.js";
 import { type Coord, dimensionLabels, isLazy } from "../coordinates/model.js";
 import { type Found, findLabel, findRange } from "../coordinates/search.js";
 import { shared } from "../coordinates/sharing.js";
@@ -12,7 +21,7 @@ import { entriesOf, isSlice, refuseList, select } from "./selection.js";
 /** What is asked of one axis, and the labels that it is asked of. */
 interface Request {
   readonly entry: unknown;
-  readonly values: Coord["values"] | undefined;
+  readonly values: Coordinate | undefined;
   readonly where: string;
 }
 
@@ -42,10 +51,11 @@ function requestsOf(x: Labelled, selection: unknown): Request[] {
         `sel needs labels along one dimension, but ${where} has ${values.dims.length}. ${way}`,
       );
     }
+    if (isLazy(values)) throw notInMemory(name);
     const axis = x.dims.indexOf(values.dims[0]);
     if ((requests[axis].entry ?? null) !== null) {
       throw invalid(
-        `${where} and ${requests[axis].where} select along the same dimension; call sel for each in turn`,
+        `${where} and ${requests[axis].where} select along the same dimension. Call sel for each in turn or, for the nearest of scattered points, take the argmin of a distance made with coord`,
       );
     }
     requests[axis] = { entry, values, where };
@@ -56,8 +66,7 @@ function requestsOf(x: Labelled, selection: unknown): Request[] {
 function find({ entry, values, where }: Request, nearest: boolean): Found {
   refuseList(entry, "sel", where);
   if (!values) throw invalid(`${where} has no coordinate to select by; use slice`);
-  if (isLazy(values))
-    throw invalid(`${where} is lazy. Compute it, and give it to assignCoords first`);
+
   if (nearest && isSlice(entry)) throw invalid("nearest is for single labels, not for ranges");
   return shared(["find", values, entry, nearest], () =>
     isSlice(entry) ? findRange(entry, values, where) : findLabel(entry, values, nearest, where),

@@ -2,6 +2,7 @@
 import {
   type Attrs,
   type ElementwiseName,
+  hasEpoch,
   invalid,
   isComparison,
   isFloat,
@@ -10,7 +11,7 @@ import {
   reviseAttrs,
   type TimeUnits,
 } from "#kernels";
-import { apply, mapNode } from "../../expr/build.js";
+import { apply, castNode, mapNode } from "../../expr/build.js";
 import type { Node } from "../../expr/operations.js";
 import { durationAttrs } from "../coordinates/attributes.js";
 import { attrsStating, convertTogether, inUnits } from "./conversion.js";
@@ -105,7 +106,11 @@ export function timeArithmetic(name: ElementwiseName, operands: readonly Quantit
   const policy = isComparison(name) ? "exact" : "first unit";
   const { nodes, scale } = convertTogether(operands, policy, `the operands of ${name}`);
   const times = nodes.filter((node, at) => hasNotATime({ node, attrs: operands[at].attrs }));
-  const node = withMissing(name, mapNode({ name }, ...nodes), times, kind);
+  // The sum of two dates is a step towards their midpoint, and so may as well be a float.
+  const isSumOfDates =
+    name === "add" && operands.every(({ attrs }) => hasEpoch(attrs)) && times.length > 0;
+  const inputs = isSumOfDates ? nodes.map((own) => castNode(own, "float64")) : nodes;
+  const node = withMissing(name, mapNode({ name }, ...inputs), times, kind);
   const isBetweenDates = kind === "duration" && unitsOf(operands[0])?.kind === "date";
   if (isBetweenDates) return between(node, scale as TimeUnits, operands[0]);
   return { node, attrs: attrsOf(kind, scale as TimeUnits, operands) };

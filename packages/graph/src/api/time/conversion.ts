@@ -154,6 +154,11 @@ export function timeLiteral(value: unknown, x: Quantity): Quantity | undefined {
   const units = typeof value === "string" || types.isDate(value) ? unitsOf(x) : undefined;
   if (units === undefined) return undefined;
   const isDuration = typeof value === "string" && parseDuration(value) !== undefined;
+  if (typeof value === "string" && /^\d*[MY]S?$/.test(value)) {
+    throw invalid(
+      `${quote(value)} is no duration, since months and years differ in length. Give days, as in "30D"`,
+    );
+  }
   const own = isDuration ? new DurationScale(units.unit) : units;
   const elapsed = own.spanOf(value as string | Date).start - own.epoch;
   const scale = own.rescaled(unitDividing([units.unit, elapsed]));

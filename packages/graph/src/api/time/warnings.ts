@@ -1,0 +1,19 @@
+// A plain number beside dates counts their units from their epoch, which is seldom what was meant.
+import { type Attrs, hasEpoch, warnOnce } from "#kernels";
+
+export function warnIfYear(value: unknown, attrs: Attrs, where: string): void {
+  const looksLikeYear = Number.isInteger(value) && Number(value) >= 1000 && Number(value) <= 3000;
+  if (!looksLikeYear || !hasEpoch(attrs)) return;
+  warnOnce(
+    "LAZARR_NUMBER_AS_DATE",
+    `${value} beside the dates of ${where} counts ${attrs.units}. For the year, write it as text: "${value}"`,
+  );
+}
+
+export function warnIfFilledByNumber(value: unknown, attrs: Attrs): void {
+  if (!Number.isFinite(value) || !hasEpoch(attrs)) return;
+  warnOnce(
+    "LAZARR_NUMBER_AS_FILL",
+    `missing dates are filled with ${value}, which is a date in ${attrs.units}. Give a Date or an ISO date, or drop the dates from the dataset first`,
+  );
+}

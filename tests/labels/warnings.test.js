@@ -1,0 +1,48 @@
+// Calls that do what their docs say, but seldom what was meant. Each kind warns once in a process,
+// so this file has one of its own.
+import { setImmediate } from "node:timers/promises";
+import * as lz from "lazarr";
+import { expect, test } from "vitest";
+import { captureWarnings, series } from "./support.js";
+
+const days = () => series([1, 2], "time", [1981, 3000], { units: "days since 1950-01-01" });
+const heat = (units) => lz.fromArray([1], { dims: ["time"], attrs: { units } });
+const mapped = (crs_wkt) => heat("K").assignCoords({ crs: { data: 0, attrs: { crs_wkt } } });
+const square = lz.full([2, 2], 1, { dims: ["lat", "lon"] });
+
+test("ordinary use gives none", async () => {
+  const warnings = captureWarnings();
+  const x = days();
+  structuredClone([x.attrs, x.coords.time.data]);
+  lz.concat([x, x.sel({ time: lz.slice("1955", 9000) })]);
+  await square.mean({ axis: "lat", weights: [1, 2] }).compute();
+  expect(warnings).toEqual([]);
+});
+
+test.each([
+  ["NUMBER_AS_DATE", '"1981"', () => days().sel({ time: lz.slice(1981, 2010) })],
+  ["NUMBER_AS_FILL", "a Date", () => days().coord("time").fillNaN(0)],
+  [
+    "MIXED_PACKING",
+    "scale_factor",
+    () => lz.concat([heat("K").assignAttrs({ scale_factor: 2 }), heat("K")]),
+  ],
+  ["MIXED_CRS", "grid mappings", () => mapped("utm 33").sub(mapped("utm 34"))],
+  [
+    "UNSORTED_RANGE",
+    "not sorted",
+    () => series([1, 2, 3], "x", [1, 9, 2]).sel({ x: lz.slice(1, 2) }),
+  ],
+  ["MIXED_UNITS", '"K" and in "degC"', () => lz.concat([heat("K"), heat("degC")])],
+  ["LABELS_DROPPED", '"time"', () => lz.concat([days(), heat("K")])],
+  ["UNNAMED_WEIGHTS", "along the last", () => square.mean({ weights: [1, 2] })],
+  ["CHANGED_ATTRS", "assignAttrs", () => Object.assign(heat("K").attrs, { units: "degC" })],
+  ["CHANGED_COORDS", "assignCoords", () => days().coords.time.data.fill(0)],
+])("%s", async (code, text, act) => {
+  const warnings = captureWarnings();
+  act();
+  act();
+  await setImmediate();
+  expect(warnings).toEqual([expect.stringContaining(`LAZARR_${code}`)]);
+  expect(warnings[0]).toContain(text);
+});
