@@ -47,6 +47,31 @@ describe("units are converted", () => {
     ["a join", lz.concat([start, end]), [0, 48, 252, 264], "hours since 2020-01-01 00:00:00"],
     ["diff", start.diff(), [2], "days"],
     ["std", start.std(), 1, "days"],
+    ["a product", times([2n], "h").mul(times([1800n], "s")), [3600], undefined],
+    ["a negative", wait.neg(), [-6, -36], "hours"],
+    [
+      "unsigned dates",
+      times(Uint32Array.of(5), DAYS).sub(times(Uint32Array.of(7), DAYS)),
+      [-2],
+      "days",
+    ],
+    ["their diff", times(Uint16Array.of(7, 5), DAYS).diff(), [-2], "days"],
+    [
+      "int32 past 2038",
+      times(Int32Array.of(2e9), "s since 1970-01-01").add(times(Int32Array.of(3e8), "s")),
+      [2.3e9],
+      "s since 1970-01-01",
+    ],
+    [
+      "float32 dates",
+      times(Float32Array.of(20000 + 5 / 24, 20000 + 7 / 144), "days since 1950-01-01")
+        .le("2004-10-04T01:10")
+        .add(times(Float32Array.of(5 / 24, 0), DAYS).ge("2020-01-01T05:00")),
+      [1, 1],
+      undefined,
+    ],
+    ["float32 durations", times(Float32Array.of(0.1), "s").le("100ms"), [1], undefined],
+    ["where, with a Date", lz.where([1, 0], start, new Date("2020-01-06")), [0, 5], DAYS],
     [
       "a midpoint",
       times([0n, NAT], DAYS)

@@ -28,6 +28,7 @@ test.each([
     () => lz.concat([heat("K").assignAttrs({ scale_factor: 2 }), heat("K")]),
   ],
   ["MIXED_CRS", "grid mappings", () => mapped("utm 33").sub(mapped("utm 34"))],
+  ["NO_UNITS", "assignAttrs", () => days().coord("time").add(days())],
   [
     "UNSORTED_RANGE",
     "not sorted",

@@ -1,5 +1,5 @@
 // What a write stores of an array's labels, and how they fit into a group that holds others.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
@@ -199,6 +199,100 @@ describe("a group has one array of each name", () => {
     ])
       await lz.arange(length, { dims: ["x"] }).toZarr(`${out}/${name}`);
     expect(warnings).toEqual([expect.stringMatching(/CONFLICTING_SIZES.*length 3 along "x"/)]);
+  });
+
+  test("an overwrite does not relabel the other arrays", async () => {
+    captureWarnings();
+    const out = newStore();
+    await (await model()).toZarr(`${out}/a`);
+    const days = { units: "days since 2000-01-01", bounds: "time_bnds", long_name: "other" };
+    const source = foreignStore({
+      time: [Float64Array.of(15, 45), { time: 2 }, days],
+      time_bnds: [Float64Array.of(0, 15, 30, 45), { time: 2, nv: 2 }],
+      b: [Int16Array.of(1, 2), { time: 2 }],
+    });
+    await (await lz.open(join(source, "b"))).toZarr(`${out}/b`, { mode: "overwrite" });
+    const a = await lz.open(`${out}/a`);
+    expect([await listOf(a.coord("time_bnds")), a.coords.time.attrs.long_name]).toEqual([
+      [
+        [0, 30],
+        [30, 60],
+      ],
+      undefined,
+    ]);
+  });
+
+  test.each(["scalar first", "scalar last"])(
+    "a scalar never has the name of a dimension: %s",
+    async (order) => {
+      captureWarnings();
+      const [out, x] = [newStore(), series([1, 2], "level", [500, 850])];
+      const writes = [
+        () => x.sel({ level: 500 }).toZarr(`${out}/z`),
+        () => x.mean({ keepDims: true }).toZarr(`${out}/m`),
+      ];
+      for (const write of order === "scalar first" ? writes : writes.toReversed()) await write();
+      expect([await namesIn(out), attrsAt(out, "z")]).toEqual([["m", "z"], {}]);
+    },
+  );
+
+  test("a coordinate gives way to a group, but not to a write that fails or reads it", async () => {
+    captureWarnings();
+    const out = newStore();
+    await (await model()).toZarr(`${out}/v`);
+    const failing = lz.arange(2).mapBlocks(() => Promise.reject(new Error("broken")));
+    await expect(failing.toZarr(`${out}/lat`)).rejects.toThrow("broken");
+    await expect((await lz.open(`${out}/lat`)).mul(2).toZarr(`${out}/lat`)).rejects.toThrow(
+      "reads this array",
+    );
+    await lz.arange(2).toZarr(`${out}/height/all`);
+    expect([
+      attrsAt(out, "v").coordinates,
+      await listOf((await lz.open(`${out}/v`)).coord("lat")),
+    ]).toEqual([
+      "lat",
+      [
+        [1, 2],
+        [3, 4],
+      ],
+    ]);
+    expect(await listOf(await lz.open(`${out}/height/all`))).toEqual([0, 1]);
+  });
+
+  test("a result is written even if its lazy coordinate's store has gone", async () => {
+    const warnings = captureWarnings();
+    const [source, out] = [modelStore(), newStore()];
+    const result = await (await lz.open(join(source, "tas"))).compute();
+    rmSync(source, { recursive: true });
+    await lz.fromArray(result).toZarr(`${out}/v`);
+    expect([attrsAt(out, "v").coordinates, attrsAt(out, "time").bounds, warnings.length]).toEqual([
+      "height",
+      undefined,
+      2,
+    ]);
+  });
+
+  test("a name that no attribute can hold is warned of", async () => {
+    const warnings = captureWarnings();
+    const out = newStore();
+    await lz
+      .full([], 1)
+      .assignCoords({ "depth(m)": 1, "a:b": 2, "two words": 3 })
+      .toZarr(`${out}/v`);
+    expect([listed((await lz.open(`${out}/v`)).auxCoords), warnings.length]).toEqual([
+      { "depth(m)": [1], "a:b": [2] },
+      1,
+    ]);
+  });
+
+  test("float64 labels from version 0.1.0 serve for their float32 twins", async () => {
+    const out = newStore();
+    await series([1], "x", [10.150000095367432]).toZarr(`${out}/a`);
+    await series([1, 2], "x", Float32Array.of(10.1, 10.2))
+      .coarsen({ x: 2 })
+      .max()
+      .toZarr(`${out}/b`);
+    expect(await listOf(await lz.open(`${out}/b`))).toEqual([2]);
   });
 
   test("a coordinate from a group above is not hidden from the arrays that use it", async () => {

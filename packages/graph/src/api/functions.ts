@@ -28,7 +28,7 @@ import {
   type Variables,
 } from "./labelled.js";
 import { LazyArray, type Operand, wrap } from "./lazy-array.js";
-import { toLabelled } from "./operands.js";
+import { type TimeOperand, toLabelled } from "./operands.js";
 import { computeAll } from "./output/compute.js";
 import { type ToZarrOptions, writeArrays } from "./output/to-zarr.js";
 import { concatenate, type StackOptions, stackUp } from "./shape/joining.js";
@@ -65,7 +65,11 @@ export function random(shape: Shape | number, options: RandomOptions = {}): Lazy
 }
 
 /** `a` where `condition` holds, and `b` elsewhere. */
-export function where(condition: Operand, a: Operand, b: Operand): LazyArray;
+export function where(
+  condition: Operand,
+  a: Operand | TimeOperand,
+  b: Operand | TimeOperand,
+): LazyArray;
 /** The same for each variable that the datasets among them have in common. */
 export function where(
   condition: Dataset | Operand,

@@ -1,4 +1,5 @@
 // Brings operands to one shape: by name where all their axes have names, else by NumPy's rule.
+
 import {
   type ArrayInput,
   type DType,
@@ -11,7 +12,6 @@ import {
   reviseAttrs,
   type Scalar,
   sameShape,
-  timeUnitsOf,
   toView,
 } from "#kernels";
 import { axesOf } from "../expr/boxes.js";
@@ -19,7 +19,6 @@ import { constantNode, memoryNode } from "../expr/build.js";
 import type { Node } from "../expr/operations.js";
 import { arranged } from "../expr/views.js";
 import { describeAxis } from "./axes.js";
-import { checkAttrs } from "./coordinates/attributes.js";
 import { DATE_ATTRS, datesAsNumbers, labelsOfResult } from "./coordinates/input.js";
 import { commonGridMapping, mergeCoords } from "./coordinates/merge.js";
 import { filterCoords, type Labels, labelsDimension, shapeOf } from "./coordinates/model.js";
@@ -32,6 +31,7 @@ import {
   unlabelled,
 } from "./labelled.js";
 import { timeLiteral } from "./time/conversion.js";
+import { timeAttrs } from "./time/missing.js";
 
 /** A lazy array, an array in memory, or one value. A number is a float; a bigint an integer. */
 export type Operand = Lazy | ArrayInput | Scalar;
@@ -61,17 +61,8 @@ function inMemory(operand: unknown, what: string): Labelled {
   if (isScalar(operand)) return scalarOperand(operand, view.dtype);
   const node = memoryNode(view);
   if (!(operand instanceof NDArray)) return unlabelled(node);
-  const { units, calendar, dtype } = timeUnitsOf(operand)
-    ? operand.attrs
-    : ({} as NDArray["attrs"]);
-  const stated = Object.entries({ units, calendar, dtype }).filter(
-    ([, value]) => value !== undefined,
-  );
-  return {
-    node,
-    ...labelsOfResult(operand),
-    attrs: reviseAttrs({}, checkAttrs(Object.fromEntries(stated), "attrs")),
-  };
+  const attrs = reviseAttrs({}, timeAttrs({ node, attrs: operand.attrs }));
+  return { node, ...labelsOfResult(operand), attrs };
 }
 
 export function toLabelled(operand: unknown, what: string): Labelled {

@@ -103,7 +103,7 @@ export function timeUnitsOf({ attrs, dtype }: WithUnits): TimeUnits | undefined 
 
 /** Whether the units have an epoch, even if they are no scale, as "months since 2000-01" are not. */
 export const hasEpoch = ({ units }: TimeAttrs) =>
-  typeof units === "string" && units.includes(" since ");
+  typeof units === "string" && /\ssince\s/i.test(units);
 
 /** Whether the epoch and the calendar of dates are spelt in the way that every CF reader knows. */
 export function hasUsualSpelling({ units, calendar = "standard" }: TimeAttrs): boolean {

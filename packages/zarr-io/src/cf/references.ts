@@ -1,5 +1,5 @@
 // The CF attributes whose values name other variables.
-import type { Attrs } from "#kernels";
+import { type Attrs, quote, warn } from "#kernels";
 
 /** These list names. */
 const LISTS = ["coordinates", "bounds", "climatology", "ancillary_variables"] as const;
@@ -15,12 +15,14 @@ export const BOUNDS_ATTRIBUTES = ["bounds", "climatology"] as const;
 /** Gives a variable's new name, or undefined to take it out. */
 type Renaming = (name: string, attribute: ReferenceAttribute) => string | undefined;
 
-/** A name or a path. An attribute with other words in it is free text, and is left alone. */
-const NAME = /^(?![-+]?[\d.]+$)[^\s(),]+$/;
+/** Whether an attribute can name a variable by this word. One that has other words is free text. */
+export const isReferenceWord = (word: string) => /^(?![-+]?[\d.]+$)[^\s,]+$/.test(word);
 
-function wordsOf(value: unknown): string[] | undefined {
-  const words = typeof value === "string" ? value.replaceAll(":", ": ").trim().split(/\s+/) : [];
-  return words.length > 0 && words.every((word) => NAME.test(word)) ? words : undefined;
+function wordsOf(value: unknown, attribute: ReferenceAttribute): string[] | undefined {
+  if (typeof value !== "string") return undefined;
+  const hasKeys = !LISTS.some((own) => own === attribute);
+  const words = (hasKeys ? value.replaceAll(":", ": ") : value).trim().split(/\s+/);
+  return words.every(isReferenceWord) ? words : undefined;
 }
 
 /** Splits "a: b c d: e" before each key. The words before the first key have none. */
@@ -51,7 +53,7 @@ function renamedWords(words: string[], attribute: ReferenceAttribute, rename: Re
 export function renamedReferences(attrs: Attrs, rename: Renaming): Attrs {
   const changes: Record<string, string | undefined> = {};
   for (const attribute of REFERENCE_ATTRIBUTES) {
-    const words = wordsOf(attrs[attribute]);
+    const words = wordsOf(attrs[attribute], attribute);
     if (words === undefined) continue;
     const text = renamedWords(words, attribute, rename).join(" ");
     if (text !== words.join(" ")) changes[attribute] = text || undefined;
@@ -74,9 +76,12 @@ export function referencesIn(
 
 /** The variables that a `grid_mapping` attribute gives as mappings, rather than as their axes. */
 export function gridMappingsIn(text: unknown): string[] {
-  return clausesOf(wordsOf(text) ?? []).flatMap(({ key, names }) => key ?? names);
+  return clausesOf(wordsOf(text, "grid_mapping") ?? []).flatMap(({ key, names }) => key ?? names);
 }
 
 /** Whether these are the attributes of a coordinate reference system, which are all its meaning. */
 export const isGridMapping = (attrs: Attrs) =>
   ["grid_mapping_name", "crs_wkt", "spatial_ref"].some((name) => name in attrs);
+
+export const warnLeftOut = (name: string, reason: string) =>
+  warn("LAZARR_COORDINATE_LEFT_OUT", `left out the coordinate ${quote(name)}: ${reason}`);

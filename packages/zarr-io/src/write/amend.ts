@@ -1,15 +1,15 @@
 // Changes to arrays and groups that are whole already.
 import { type Attrs, mergeAttrs, quote, warn } from "#kernels";
-import { renamedReferences } from "../cf/references.js";
+import { BOUNDS_ATTRIBUTES, referencesIn, renamedReferences } from "../cf/references.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
 import { at } from "../errors.js";
 import { readNode, withAttributes, writeNode } from "../metadata/documents.js";
 import { spelt } from "../metadata/json.js";
 import { RECORD_NAME } from "../metadata/write-record.js";
 import type { ZarrFormat } from "../options.js";
-import { childOf, joinPath, labelOf } from "../stores/paths.js";
+import { childOf, isMemberName, joinPath, labelOf, nameOf, parentOf } from "../stores/paths.js";
 import type { Place, WritableStore } from "../stores/store.js";
-import { readMembers } from "./groups.js";
+import { readMembers, roleAt } from "./group-contents.js";
 
 /** Applies `changes` to the attributes at `place`. `undefined` removes one. */
 export function amendAttrs(place: Place<WritableStore>, changes: Attrs): Promise<void> {
@@ -30,7 +30,7 @@ export async function unlink(group: Place<WritableStore>, format: ZarrFormat, na
     await amendAttrs(childOf(group, sibling), changes);
     warn(
       "LAZARR_COORDINATE_LEFT_OUT",
-      `${labelOf(childOf(group, sibling))} loses its coordinate ${quote(name)}, since another array takes that name`,
+      `${labelOf(childOf(group, sibling))} loses its coordinate ${quote(name)}, since something else takes that name`,
     );
   }
 }
@@ -46,4 +46,19 @@ export function removeArray(place: Place<WritableStore>): Promise<void> {
     await remove(RECORD_NAME);
     await store.editing?.prune?.(path);
   });
+}
+
+/** Makes room for a group or a dimension of the same name. Returns whether the array has gone. */
+export async function removeIfYielding(
+  place: Place<WritableStore>,
+  format: ZarrFormat,
+): Promise<boolean> {
+  if ((await roleAt(place)) !== "yielding") return false;
+  const group = { ...place, path: parentOf(place.path) };
+  const [bounds] = referencesIn((await readNode(place))?.attributes ?? {}, BOUNDS_ATTRIBUTES);
+  await unlink(group, format, nameOf(place.path));
+  await removeArray(place);
+  if (bounds !== undefined && isMemberName(bounds))
+    await removeIfYielding(childOf(group, bounds), format);
+  return true;
 }

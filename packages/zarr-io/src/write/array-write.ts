@@ -148,7 +148,7 @@ export class ArrayWrite implements ChunkTarget {
 
   /** The record stays, so that resuming a write that had just finished finds nothing to do. */
   async finish(): Promise<void> {
-    const { fingerprint, auxiliary } = this.#record;
+    const [{ fingerprint }, { auxiliary }] = [this.#record, this.#plan];
     if (this.isDone || (this.#kind === "unrecorded" && auxiliary === undefined)) return;
     await at(this.label, () =>
       this.#advance({ state: "done", fingerprint, chunkKeys: [this.keys], auxiliary }),

@@ -5,8 +5,10 @@ import {
   type Coordinate,
   contiguousView,
   isStringCoordinate,
+  NDArray,
   type Shape,
   sameShape,
+  timeUnitsOf,
   type View,
   wholeBox,
 } from "#kernels";
@@ -39,6 +41,14 @@ type Values = CoordinateToWrite["values"];
 const shapeOf = (values: Values): Shape =>
   "data" in values ? values.dims.map(() => values.data.length) : values.shape;
 
+/** Version 0.1.0 stored the means of float32 labels as float64. They are the labels that they round to. */
+function asPrecise(stored: Coordinate, like: Coordinate): Coordinate {
+  if (!(stored.data instanceof Float64Array && like.data instanceof Float32Array)) return stored;
+  return timeUnitsOf(stored)
+    ? stored
+    : new NDArray(Float32Array.from(stored.data), "float32", shapeOf(stored), stored);
+}
+
 /** Whether the array at `place` has these dimensions and values. */
 export async function isStored(place: Place, node: ZarrNode, values: Values): Promise<boolean> {
   if (node.kind !== "array") return false;
@@ -55,7 +65,7 @@ export async function isStored(place: Place, node: ZarrNode, values: Values): Pr
         const isSame =
           isGridMapping(values.attrs) || isGridMapping(visibleAttributes(node))
             ? isDeepStrictEqual({ ...stored.attrs }, { ...values.attrs })
-            : areInterchangeable(stored, values);
+            : areInterchangeable(asPrecise(stored, values), values);
         if (isSame) return true;
       } else if (await values.equals(await storedArray(place, node, decode))) {
         return true;

@@ -3,14 +3,18 @@
 // A dimension's coordinate is required: the write is refused unless the group has the same one, or
 // can take it. Every other is optional, and is left out with a warning if it clashes. One that only
 // came along with an array never stands in the way of a later write, and yields its name to that.
-
 import { isDeepStrictEqual } from "node:util";
-import { type Attrs, LazarrError, quote, unrevisedAttrs, warn } from "#kernels";
+import { type ErrorCode, LazarrError, quote, unrevisedAttrs, warn } from "#kernels";
 import { PACKING_ATTRIBUTES, visibleAttributes } from "../cf/decoding.js";
-import { BOUNDS_ATTRIBUTES, REFERENCE_ATTRIBUTES, referencesIn } from "../cf/references.js";
+import {
+  BOUNDS_ATTRIBUTES,
+  REFERENCE_ATTRIBUTES,
+  referencesIn,
+  warnLeftOut,
+} from "../cf/references.js";
 import { VALID_RANGE_ATTRIBUTES } from "../cf/valid-range.js";
-import type { CoordinateToWrite, WriteLabels } from "../contract.js";
-import { alreadyExists, at, hasCode } from "../errors.js";
+import type { ArrayToWrite, CoordinateToWrite, WriteLabels } from "../contract.js";
+import { alreadyExists, at } from "../errors.js";
 import { dimsOf } from "../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";
 import { listField } from "../metadata/fields.js";
@@ -20,19 +24,25 @@ import type { CodecOption, ZarrFormat } from "../options.js";
 import { isCoordinateOf } from "../read/group.js";
 import { childOf, isMemberName, labelOf, lineageOf } from "../stores/paths.js";
 import type { Place, WritableStore } from "../stores/store.js";
-import { amendAttrs, removeArray, unlink } from "./amend.js";
+import { amendAttrs, removeArray, removeIfYielding, unlink } from "./amend.js";
 import type { ArrayWrite } from "./array-write.js";
 import { type CoordinateWrite, isStored, prepareCoordinate } from "./coordinates.js";
-import { readMembers } from "./groups.js";
+import { GroupContents, isUnfinished, labelsNamedBy, roleAt } from "./group-contents.js";
 
 export interface LabelTarget {
   readonly group: Place<WritableStore>;
   readonly format: ZarrFormat;
   readonly codec: CodecOption | undefined;
-  /** The attributes of the arrays of this write, by name. They do not count as users of an old coordinate. */
-  readonly arrays: ReadonlyMap<string, Attrs>;
+  /** The arrays of this write, by name. What they were before does not keep an old coordinate. */
+  readonly arrays: ReadonlyMap<string, ArrayToWrite>;
   readonly mayReplace: boolean;
 }
+
+/** What becomes of a coordinate: the group's equal one is kept, ours is written, or there is none. */
+type Outcome =
+  | { readonly kind: "kept"; readonly node: ZarrNode }
+  | ({ readonly kind: "written"; readonly displaces: boolean } & CoordinateWrite)
+  | { readonly kind: "left out" };
 
 /** These say how stored numbers are to be read, so they stay with the numbers. */
 const TIED_TO_VALUES: readonly string[] = [
@@ -42,281 +52,298 @@ const TIED_TO_VALUES: readonly string[] = [
   ...REFERENCE_ATTRIBUTES,
 ];
 
-/** What one look at the group decides. Make a new one for each look, since other writes change it. */
+const CLASHES: readonly ErrorCode[] = ["ALREADY_EXISTS", "UNSUPPORTED", "MEMORY_LIMIT"];
+
+/** It decides from what the group holds now. Other writes change that, so make a new one at each turn. */
 export class GroupLabels {
   readonly #labels: WriteLabels;
   readonly #target: LabelTarget;
-  readonly #writes = new Map<string, CoordinateWrite>();
-  /** The coordinates that the group has already, with their metadata there. */
-  readonly #kept = new Map<string, ZarrNode>();
-  readonly #leftOut = new Set<string>();
-  /** The names that an earlier write's coordinate yields to one of ours. */
-  readonly #displaced: string[] = [];
-  #members: Promise<Map<string, ZarrNode | undefined>> | undefined;
+  readonly #contents: GroupContents;
+  readonly #outcomes = new Map<string, Outcome>();
 
   constructor(labels: WriteLabels, target: LabelTarget) {
     this.#labels = labels;
     this.#target = target;
+    this.#contents = new GroupContents(target.group, target.format);
   }
 
   /** Throws if a required coordinate cannot be stored. Changes nothing. */
   async settleRequired(): Promise<void> {
     for (const coordinate of this.#labels.coordinates) {
-      if (coordinate.isRequired) await this.#settle(coordinate);
+      if (coordinate.isRequired)
+        this.#outcomes.set(coordinate.name, await this.#settle(coordinate));
     }
   }
 
   /** Stores the chunks of the coordinates that the group lacks, and gives their writes to finish. */
   async stage(withOptional: boolean): Promise<ArrayWrite[]> {
     await this.settleRequired();
-    for (const { stage } of this.#writes.values()) await stage();
+    for (const outcome of this.#outcomes.values())
+      if (outcome.kind === "written") await outcome.stage();
     for (const coordinate of this.#labels.coordinates) {
-      if (!coordinate.isRequired && withOptional) await this.#stageOptional(coordinate);
+      const outcome =
+        !coordinate.isRequired && withOptional && (await this.#stageOptional(coordinate));
+      if (outcome) this.#outcomes.set(coordinate.name, outcome);
     }
-    return [...this.#writes.values()].map(({ write }) => write);
-  }
-
-  /** Where no coordinate settles a dimension's length, other arrays of the group may have another. */
-  async warnOfOtherLengths(lengths: ReadonlyMap<string, number>): Promise<void> {
-    const { group, arrays } = this.#target;
-    const unlabelled = [...lengths.keys()].filter(
-      (dim) => !this.#labels.coordinates.some(({ name }) => name === dim),
-    );
-    for (const [sibling, node] of unlabelled.length > 0
-      ? await readMembers(group, this.#target.format, [])
-      : []) {
-      if (node?.kind !== "array" || arrays.has(sibling) || this.#writes.has(sibling)) continue;
-      const dims = dimsOf(node);
-      const shape = listField(node.document.shape, "shape").map((length) =>
-        Number(formatJson(length)),
-      );
-      const axis = dims.findIndex(
-        (dim, at) => unlabelled.includes(dim as string) && lengths.get(dim as string) !== shape[at],
-      );
-      if (axis < 0) continue;
-      warn(
-        "LAZARR_CONFLICTING_SIZES",
-        `${labelOf(childOf(group, sibling))} has length ${shape[axis]} along ${quote(dims[axis])}, and this write ${lengths.get(dims[axis] as string)}, so the group will not open as a dataset. Rename the dimension, or write to another group`,
-      );
-      return;
-    }
+    return [...this.#outcomes.values()].flatMap((own) => (own.kind === "written" ? own.write : []));
   }
 
   /** Brings the group's other members into line with what is about to be published. */
   async amend(): Promise<void> {
     const { group, format, mayReplace } = this.#target;
-    for (const name of this.#displaced) await unlink(group, format, name);
-    if (mayReplace) await this.#removeUnused();
-    for (const { name, values, boundsOf } of this.#labels.coordinates) {
-      const node = boundsOf === undefined ? this.#kept.get(name) : undefined;
-      if (node) await amendAttrs(childOf(group, name), this.#newAttrs(node, values.attrs));
+    for (const coordinate of this.#labels.coordinates) {
+      const outcome = this.#outcomes.get(coordinate.name);
+      if (outcome?.kind === "written" && outcome.displaces)
+        await unlink(group, format, coordinate.name);
+      if (outcome?.kind === "kept") await this.#amendKept(coordinate, outcome.node);
     }
+    if (mayReplace) await this.#removeUnused();
+    await this.#checkUnlabelled();
   }
 
   /** Which of the names that the new attributes hold will be variables of the group. */
   async presentNames(): Promise<(name: string) => boolean> {
     const { arrays, group } = this.#target;
     if (this.#labels.keepsReferences) return () => true;
-    const named = this.#newAttrsOfAll().flatMap((attrs) => referencesIn(attrs));
     const groupAttrs = this.#labels.dataset?.attrs ?? (await readNode(group))?.attributes;
     const present = new Set(String(groupAttrs?.external_variables ?? "").split(/\s+/));
-    for (const name of new Set(named)) {
-      if (this.#leftOut.has(name) || !isMemberName(name)) continue;
-      const isOurs = arrays.has(name) || this.#writes.has(name) || this.#kept.has(name);
+    for (const name of this.#namesInNewAttrs()) {
+      if (this.#outcomes.get(name)?.kind === "left out" || !isMemberName(name)) continue;
       const place = childOf(group, name);
       const isThere = async () => (await readNode(place))?.kind === "array" || isUnfinished(place);
+      const isOurs = arrays.has(name) || this.#isStored(name);
       if (isOurs || (await isThere().catch(() => false))) present.add(name);
     }
     return (name) => present.has(name);
   }
 
-  #newAttrsOfAll(): Attrs[] {
-    const { coordinates, dataset } = this.#labels;
-    const stored = coordinates.filter(({ name }) => !this.#leftOut.has(name));
-    return [
-      ...this.#target.arrays.values(),
-      ...stored.map((own) => own.values.attrs),
-      dataset?.attrs ?? {},
-    ];
+  #isStored(name: string): boolean {
+    return (this.#outcomes.get(name)?.kind ?? "left out") !== "left out";
   }
 
-  async #stageOptional(coordinate: CoordinateToWrite): Promise<void> {
-    const { name, boundsOf = "" } = coordinate;
+  #namesInNewAttrs(): Set<string> {
+    const { coordinates, dataset } = this.#labels;
+    const stored = coordinates
+      .filter(({ name }) => this.#isStored(name))
+      .map(({ values }) => values);
+    const holders = [...this.#target.arrays.values(), ...stored, { attrs: dataset?.attrs ?? {} }];
+    return new Set(holders.flatMap(({ attrs }) => referencesIn(attrs)));
+  }
+
+  /** Undefined where another write is about to store an array of that name, which ours names too. */
+  async #stageOptional(coordinate: CoordinateToWrite): Promise<Outcome | undefined> {
+    const { name, boundsOf } = coordinate;
     const place = childOf(this.#target.group, name);
-    const theirs = referencesIn(this.#kept.get(boundsOf)?.attributes ?? {}, BOUNDS_ATTRIBUTES);
-    if (this.#leftOut.has(boundsOf) || theirs.some((own) => own !== name)) {
-      this.#leftOut.add(name);
-      return;
-    }
+    const owner = boundsOf === undefined ? undefined : this.#outcomes.get(boundsOf);
+    const theirs =
+      owner?.kind === "kept" ? referencesIn(owner.node.attributes, BOUNDS_ATTRIBUTES) : [];
+    if (owner?.kind === "left out" || theirs.some((own) => own !== name))
+      return { kind: "left out" };
     try {
       if (!isMemberName(name)) throw alreadyExists("no array in a Zarr group can have that name");
       if (await isUnfinished(place)) {
-        // A program that copies a group's arrays side by side is about to store it by itself.
-        const attrs = [...this.#target.arrays.values()].map(unrevisedAttrs);
-        if (boundsOf !== "" || attrs.some((own) => referencesIn(own).includes(name))) return;
+        const isNamed = ({ attrs }: ArrayToWrite) =>
+          referencesIn(unrevisedAttrs(attrs)).includes(name);
+        if (boundsOf !== undefined || [...this.#target.arrays.values()].some(isNamed))
+          return undefined;
         throw alreadyExists("another array is being written there");
       }
-      await this.#settle(coordinate);
-      await this.#writes.get(name)?.stage();
+      const outcome = await this.#settle(coordinate);
+      if (outcome.kind === "written") await outcome.stage();
+      return outcome;
     } catch (error) {
-      const codes = ["ALREADY_EXISTS", "UNSUPPORTED", "MEMORY_LIMIT"];
-      if (!(error instanceof LazarrError && codes.includes(error.code))) throw error;
-      this.#writes.delete(name);
-      this.#leftOut.add(name);
-      warn(
-        "LAZARR_COORDINATE_LEFT_OUT",
-        `left out the coordinate ${quote(name)}, so readers may show the group's in its place. Rename it, or write to another group. ${error.message}`,
+      if (!(error instanceof LazarrError)) throw error;
+      // An array is written even if the store that its lazy coordinate came from has gone.
+      const isUnread = !this.#labels.dataset && !("data" in coordinate.values);
+      if (!CLASHES.includes(error.code) && !isUnread) throw error;
+      warnLeftOut(
+        name,
+        `${error.message}. Readers may show the group's in its place; rename it, or write to another group`,
       );
+      return { kind: "left out" };
     }
   }
 
   /** Keeps what is there or prepares a write, and otherwise throws. */
-  async #settle(coordinate: CoordinateToWrite): Promise<void> {
+  async #settle(coordinate: CoordinateToWrite): Promise<Outcome> {
     const { group, format, codec } = this.#target;
     const { name, values, isRequired } = coordinate;
     const place = childOf(group, name);
     const node = await at(labelOf(place), () => readNode(place));
+    let displaces = false;
     if (node === undefined) {
-      await this.#checkInherited(coordinate);
+      await this.#checkNew(coordinate);
     } else if (await isStored(place, node, values)) {
       // A killed run may have replaced it, but not tidied up.
-      if ((await at(labelOf(place), () => readRecord(place)))?.state !== "replacing") {
-        this.#kept.set(name, node);
-        return;
-      }
+      const record = await at(labelOf(place), () => readRecord(place));
+      if (record?.state !== "replacing") return { kind: "kept", node };
     } else {
-      await this.#checkReplaceable(coordinate, node);
+      displaces = isRequired && (await roleAt(place)) === "yielding";
+      if (!displaces) await this.#checkReplaceable(coordinate, node);
     }
     const role = this.#labels.dataset ? "member" : "yielding";
     const auxiliary = isRequired ? undefined : role;
-    this.#writes.set(
-      name,
-      await prepareCoordinate(place, coordinate, { format, codec, auxiliary }),
-    );
+    return {
+      kind: "written",
+      displaces,
+      ...(await prepareCoordinate(place, coordinate, { format, codec, auxiliary })),
+    };
   }
 
-  /** A new coordinate must not relabel the arrays that take theirs from a group above. */
-  async #checkInherited({ name, values }: CoordinateToWrite): Promise<void> {
+  /**
+   * An optional coordinate must not take the name of another array's dimension. A required one must
+   * not relabel the arrays that take that dimension's coordinate from a group above.
+   */
+  async #checkNew({ name, values, isRequired }: CoordinateToWrite): Promise<void> {
     const { store, path } = this.#target.group;
-    if (values.dims[0] !== name) return;
+    if (!isRequired) {
+      const user = await this.#userOf(name, true);
+      if (user !== undefined)
+        throw alreadyExists(`the array ${quote(user)} has a dimension of that name`);
+      return;
+    }
     for (const ancestor of lineageOf(path).slice(0, -1).reverse()) {
       const place = childOf({ store, path: ancestor }, name);
       const node = await at(labelOf(place), () => readNode(place));
-      if (!(await at(labelOf(place), () => isCoordinateOf(name, node)))) continue;
-      if (!(await isStored(place, node as ZarrNode, values)))
-        await this.#checkUnused(place, name, true);
+      if (node === undefined || !(await at(labelOf(place), () => isCoordinateOf(name, node))))
+        continue;
+      if (!(await isStored(place, node, values))) await this.#checkUnused(place, name, true);
       return;
     }
   }
 
-  async #checkReplaceable({ name, values, isRequired }: CoordinateToWrite, node: ZarrNode) {
-    const { group, mayReplace } = this.#target;
-    const place = childOf(group, name);
+  async #checkReplaceable(
+    { name, values, isRequired, boundsOf }: CoordinateToWrite,
+    node: ZarrNode,
+  ) {
+    const place = childOf(this.#target.group, name);
     const refuse = (reason: string) => alreadyExists(`${labelOf(place)}: ${reason}`);
-    const role = await this.#roleOf(name);
-    if (isRequired && role === "yielding") {
-      this.#displaced.push(name);
-      return;
-    }
     const wasDimension = await at(labelOf(place), () => isCoordinateOf(name, node));
-    const isOurKind =
-      role !== undefined ||
-      (values.dims[0] === name ? wasDimension && isRequired : await this.#isNamedMember(name));
-    if (!isOurKind) {
+    const isAlike =
+      values.dims[0] === name ? wasDimension && isRequired : await this.#isOwnLabel(name);
+    if (!isAlike && (await roleAt(place)) === undefined) {
       const what = wasDimension ? "the coordinate of a dimension" : "something else";
       throw refuse(`the coordinate ${quote(name)} belongs here, but this is ${what}`);
     }
     await this.#checkUnused(place, name, wasDimension);
-    if (!mayReplace) {
+    // Bounds are in use wherever their coordinate is.
+    if (boundsOf !== undefined)
+      await this.#checkUnused(place, boundsOf, this.#isDimension(boundsOf));
+    if (!this.#target.mayReplace) {
       throw refuse('this coordinate has other values. To replace it, pass mode: "overwrite"');
     }
   }
 
-  /** Whether a dataset has a coordinate of this name, and the group has it as an auxiliary one too. */
-  async #isNamedMember(name: string): Promise<boolean> {
+  #isDimension(name: string): boolean {
+    return [...this.#target.arrays.values()].some(({ dims }) => dims.includes(name));
+  }
+
+  /** Whether the dataset that is being written, and the group, both have `name` as auxiliary. */
+  async #isOwnLabel(name: string): Promise<boolean> {
     const { coordinates, dataset } = this.#labels;
-    if (!dataset || !coordinates.some((own) => own.name === name)) return false;
-    const holders = [...(await this.#readMembers()).values(), await readNode(this.#target.group)];
-    const roles = ["coordinates", "grid_mapping", ...BOUNDS_ATTRIBUTES] as const;
-    return holders.some((node) => referencesIn(node?.attributes ?? {}, roles).includes(name));
+    return (
+      dataset !== undefined &&
+      coordinates.some((own) => own.name === name) &&
+      this.#contents.isLabel(name)
+    );
+  }
+
+  /** An array of data that is no part of this write, and has the dimension or coordinate `name`. */
+  #userOf(name: string, isDimension: boolean): Promise<string | undefined> {
+    const { group, arrays } = this.#target;
+    const isExempt = async (sibling: string) =>
+      arrays.has(sibling) ||
+      (await roleAt(childOf(group, sibling))) !== undefined ||
+      this.#isOwnLabel(sibling);
+    return this.#contents.userOf(name, isDimension, isExempt);
   }
 
   async #checkUnused(place: Place, name: string, isDimension: boolean): Promise<void> {
-    for (const [sibling, node] of await this.#readMembers()) {
-      if (sibling === name || this.#target.arrays.has(sibling) || node?.kind !== "array") continue;
-      const uses = isDimension ? dimsOf(node) : referencesIn(node.attributes);
-      if (!uses.includes(name)) continue;
-      // A coordinate follows the arrays that have it, so only those count.
-      const follows =
-        (await this.#roleOf(sibling)) !== undefined ||
-        (await this.#isNamedMember(sibling)) ||
-        (!isDimension && isCoordinateOf(sibling, node));
-      if (follows) continue;
-      throw alreadyExists(
-        `${labelOf(place)}: this coordinate has other values, and the array ${quote(sibling)} uses it`,
-      );
-    }
+    const user = await this.#userOf(name, isDimension);
+    if (user === undefined) return;
+    throw alreadyExists(
+      `${labelOf(place)}: this coordinate has other values, and the array ${quote(user)} uses it`,
+    );
+  }
+
+  /** A coordinate that is kept gains our bounds. An overwrite that has it to itself describes it anew. */
+  async #amendKept({ name, values, boundsOf }: CoordinateToWrite, node: ZarrNode): Promise<void> {
+    const stored = visibleAttributes(node);
+    const changes = Object.entries(boundsOf === undefined ? values.attrs : {}).filter(
+      ([key, value]) => !isDeepStrictEqual(stored[key], value),
+    );
+    const bounds = changes.filter(
+      ([key, value]) =>
+        BOUNDS_ATTRIBUTES.some((own) => own === key) && this.#isStored(String(value)),
+    );
+    const described = changes.filter(
+      ([key]) => !TIED_TO_VALUES.includes(key) || (key === "units" && !(key in stored)),
+    );
+    const mayDescribe =
+      this.#target.mayReplace &&
+      described.length > 0 &&
+      (await this.#userOf(name, this.#isDimension(name))) === undefined;
+    await amendAttrs(
+      childOf(this.#target.group, name),
+      Object.fromEntries([...bounds, ...(mayDescribe ? described : [])]),
+    );
   }
 
   /** Deletes the auxiliary coordinates of our own writing that only the replaced arrays had. */
   async #removeUnused(): Promise<void> {
     const { group, arrays } = this.#target;
-    const members = await this.#readMembers();
-    const isReplaced = (name: string) => arrays.has(name) || this.#writes.has(name);
-    const namedBy = (node: ZarrNode | undefined) => referencesIn(node?.attributes ?? {});
-    const ofGroup = namedBy(await readNode(group));
-    const candidates = new Set(this.#labels.dataset ? ofGroup : []);
-    const used = new Set([
-      ...this.#newAttrsOfAll().flatMap((attrs) => referencesIn(attrs)),
-      ...this.#kept.keys(),
-      ...(this.#labels.dataset ? [] : ofGroup),
-    ]);
+    const members = await this.#contents.arrays();
+    const isReplaced = (name: string) =>
+      arrays.has(name) || this.#outcomes.get(name)?.kind === "written";
+    const [candidates, used] = [new Set<string>(), this.#namesInNewAttrs()];
+    for (const own of labelsNamedBy(await readNode(group)))
+      (this.#labels.dataset ? candidates : used).add(own);
     for (const [name, node] of members) {
-      for (const own of namedBy(node)) (isReplaced(name) ? candidates : used).add(own);
+      for (const own of referencesIn(node.attributes))
+        (isReplaced(name) ? candidates : used).add(own);
     }
-    const isUnused = async (name: string) =>
-      members.has(name) && !isReplaced(name) && (await this.#roleOf(name)) !== undefined;
+    const isRemovable = async (name: string) =>
+      members.has(name) &&
+      !arrays.has(name) &&
+      !this.#isStored(name) &&
+      (await roleAt(childOf(group, name))) !== undefined;
     for (const name of candidates) {
-      if (used.has(name) || !(await isUnused(name))) continue;
+      if (used.has(name) || !(await isRemovable(name))) continue;
       await removeArray(childOf(group, name));
       for (const bounds of referencesIn(members.get(name)?.attributes ?? {}, BOUNDS_ATTRIBUTES)) {
-        if (await isUnused(bounds)) await removeArray(childOf(group, bounds));
+        if (await isRemovable(bounds)) await removeArray(childOf(group, bounds));
       }
     }
   }
 
-  /** A coordinate that is reused gains bounds, and in an overwrite the attributes that describe it. */
-  #newAttrs(node: ZarrNode, attrs: Attrs): Attrs {
-    const stored = visibleAttributes(node);
-    const isBounds = (key: string, value: unknown) =>
-      BOUNDS_ATTRIBUTES.some((own) => own === key) &&
-      (this.#writes.has(String(value)) || this.#kept.has(String(value)));
-    const mayChange = (key: string) =>
-      this.#target.mayReplace &&
-      (!TIED_TO_VALUES.includes(key) || (key === "units" && !(key in stored)));
-    const changes = Object.entries(attrs).filter(
-      ([key, value]) =>
-        (mayChange(key) || isBounds(key, value)) && !isDeepStrictEqual(stored[key], value),
+  /**
+   * No coordinate settles the name or the length of a dimension without labels. A scalar of that name
+   * would keep xarray from opening the group, and so would another length.
+   */
+  async #checkUnlabelled(): Promise<void> {
+    const { group, format, arrays } = this.#target;
+    const sizes = [...arrays.values()].flatMap(({ dims, shape }) =>
+      dims.map((dim, axis) => [dim, shape[axis]] as const),
     );
-    return Object.fromEntries(changes);
+    const lengths = new Map(
+      sizes.filter(([dim]) => dim !== null && !this.#outcomes.has(dim) && !arrays.has(dim)),
+    );
+    if (lengths.size === 0) return;
+    for (const [sibling, node] of await this.#contents.arrays()) {
+      const place = childOf(group, sibling);
+      if (arrays.has(sibling) || this.#isStored(sibling)) continue;
+      if (lengths.has(sibling) && (await removeIfYielding(place, format))) continue;
+      const dims = dimsOf(node);
+      const shape = listField(node.document.shape, "shape").map((length) =>
+        Number(formatJson(length)),
+      );
+      const axis = dims.findIndex((dim, at) => (lengths.get(dim) ?? shape[at]) !== shape[at]);
+      if (axis < 0 || (await readNode(place)) === undefined) continue;
+      warn(
+        "LAZARR_CONFLICTING_SIZES",
+        `${labelOf(place)} has length ${shape[axis]} along ${quote(dims[axis])}, and this write ${lengths.get(dims[axis])}, so the group will not open as a dataset. Rename the dimension, or write to another group`,
+      );
+      lengths.delete(dims[axis]);
+    }
   }
-
-  async #roleOf(name: string) {
-    const place = childOf(this.#target.group, name);
-    return (await at(labelOf(place), () => readRecord(place)))?.auxiliary;
-  }
-
-  #readMembers() {
-    this.#members ??= readMembers(this.#target.group, this.#target.format, []);
-    return this.#members;
-  }
-}
-
-/** Whether an array, other than an auxiliary coordinate, has been begun here and not finished. */
-async function isUnfinished(place: Place): Promise<boolean> {
-  const record = await readRecord(place).catch((error) => {
-    if (hasCode(error, "CORRUPT_DATA")) return undefined;
-    throw error;
-  });
-  return record?.state === "writing" && record.auxiliary === undefined;
 }

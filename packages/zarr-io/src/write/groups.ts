@@ -1,13 +1,15 @@
 // The groups above the arrays of a write, and their consolidated metadata.
-import { inLanes, STORE_LANES } from "../concurrency.js";
-import { alreadyExists, at, hasCode } from "../errors.js";
+
+import { alreadyExists, at } from "../errors.js";
 import { Consolidated } from "../metadata/consolidated.js";
-import { readNode, writeNode, type ZarrNode } from "../metadata/documents.js";
+import { readNode, writeNode } from "../metadata/documents.js";
 import type { ZarrFormat } from "../options.js";
 import { isTemporary } from "../stores/directory.js";
-import { childOf, isPlainName, joinPath, labelOf, lineageOf, relativeTo } from "../stores/paths.js";
+import { childOf, joinPath, labelOf, lineageOf, relativeTo } from "../stores/paths.js";
 import type { Place, WritableStore } from "../stores/store.js";
+import { removeIfYielding } from "./amend.js";
 import { groupNode } from "./array-spec.js";
+import { readMembers, roleAt } from "./group-contents.js";
 
 /** How often to write consolidated metadata that other processes keep changing. */
 const MAX_ROUNDS = 8;
@@ -21,7 +23,9 @@ export async function existingFormat(group: Place): Promise<ZarrFormat | undefin
   for (const place of lineage(group)) {
     await at(labelOf(place), async () => {
       const node = await readNode(place);
-      if (node?.kind === "array") throw alreadyExists("it is an array, so it can hold no other");
+      if (node?.kind === "array" && (await roleAt(place)) !== "yielding") {
+        throw alreadyExists("it is an array, so it can hold no other");
+      }
       format = node?.format ?? format;
     });
   }
@@ -32,7 +36,9 @@ export async function existingFormat(group: Place): Promise<ZarrFormat | undefin
 export async function createGroups(group: Place<WritableStore>, format: ZarrFormat, attrs = {}) {
   for (const place of lineage(group)) {
     await at(labelOf(place), async () => {
-      if ((await readNode(place)) !== undefined) return;
+      const old = await readNode(place);
+      if (old !== undefined && !(old.kind === "array" && (await removeIfYielding(place, format))))
+        return;
       const node = groupNode(format, place.path === group.path ? attrs : {});
       if (place.path === "") await Consolidated.empty(place, node).write(place.store);
       if (place.path !== "" || format === 2) await writeNode(place, node);
@@ -52,27 +58,6 @@ export async function sweepTemporaries(group: Place, members: readonly string[])
     });
   for (const place of lineage(group)) await sweep(place, "children");
   for (const name of members) await sweep(childOf(group, name), "keys");
-}
-
-/**
- * The nodes of the members called `names`, and of all others if the store can list them; undefined
- * for one that is not there. A member whose metadata is damaged is left out.
- */
-export async function readMembers(group: Place, format: ZarrFormat, names: readonly string[]) {
-  const listed = (await group.store.listing?.children(group.path)) ?? [];
-  const candidates = [...new Set([...names, ...listed])].filter(
-    (name) => isPlainName(name) && !/^(\.z|zarr\.json$)/.test(name),
-  );
-  const members = new Map<string, ZarrNode | undefined>();
-  await inLanes(candidates, STORE_LANES, async (name) => {
-    try {
-      members.set(name, await readNode(childOf(group, name), { format, verbatim: true }));
-    } catch (error) {
-      if (!hasCode(error, "CORRUPT_DATA") && !hasCode(error, "UNSUPPORTED")) throw error;
-    }
-  });
-  // By name, not in the order in which the store answered.
-  return new Map([...members].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
 interface Refresh {

@@ -102,8 +102,10 @@ export async function inspectTarget(plan: ArrayPlan, mode: WriteMode): Promise<S
     const oldKeys =
       old === undefined ? [] : [keyEncodingOf(old), legacyKeyEncodingOf(old) ?? keyEncodingOf(old)];
     const chunkKeys = distinct([...(earlier?.chunkKeys ?? []), ...oldKeys, keys]);
+    // Until it is replaced, the array that is there is still a coordinate.
+    const role = displaces ? earlier.auxiliary : auxiliary;
     return {
-      record: { state: "staging", fingerprint, chunkKeys, auxiliary },
+      record: { state: "staging", fingerprint, chunkKeys, auxiliary: role },
       kind: "new",
       displaces,
     };

@@ -106,13 +106,6 @@ async function displace(
   await unlink(group, format, nameOf(write.place.path));
 }
 
-const lengthsOf = (arrays: readonly ArrayToWrite[]) =>
-  new Map(
-    arrays.flatMap(({ dims, shape }) =>
-      dims.flatMap((dim, axis) => (dim === null ? [] : [[dim, shape[axis]] as const])),
-    ),
-  );
-
 /** The format that a write to `target` would have. */
 export async function formatAt(target: Source, options: WriteOptions): Promise<ZarrFormat> {
   const place = resolveTarget(target, options);
@@ -149,6 +142,7 @@ export async function prepareWrite(
       encoding,
       mode,
     });
+    if (prepared[index].write.displaces) await checkNotRead(places[index], read);
   });
   const writes = prepared.map(({ write }) => write);
   const sinks = prepared.map(({ sink }) => sink);
@@ -178,7 +172,7 @@ export async function prepareWrite(
       group,
       format,
       codec: options.codec,
-      arrays: new Map(names.map((name, index) => [name, arrays[index].attrs])),
+      arrays: new Map(names.map((name, index) => [name, arrays[index]])),
       mayReplace,
     });
   const changesToGroup = async () =>
@@ -197,7 +191,7 @@ export async function prepareWrite(
       inTurn(group, async () => {
         if (mode === "resume") await sweepTemporaries(group, coordinateNames);
         await createGroups(group, format);
-        for (const each of prepared) if (each.write.displaces) await displace(each, group, format);
+
         await refresh([]); // It may still list an array that was here once.
         await beginAll(plan);
       }),
@@ -208,8 +202,9 @@ export async function prepareWrite(
         const found = lookAtGroup();
         const areAllWhole = writes.length > 0 && writes.every((write) => write.isDone);
         const coordinates = await found.stage(!areAllWhole);
+        for (const each of prepared) if (each.write.displaces) await displace(each, group, format);
         await found.amend();
-        if (!areAllWhole) await found.warnOfOtherLengths(lengthsOf(arrays));
+
         await amendAttrs(group, await changesToGroup());
         await commitAll({
           coordinates,

@@ -52,6 +52,12 @@ export const remadeAttrs = (attrs: Attrs) =>
 
 /** A copy of what the user gave. */
 export function checkAttrs(attrs: unknown, what: string): Attrs {
-  if (isRecord(attrs)) return copyAttrs(attrs);
-  throw invalid(`${what} must be an object, not ${quote(attrs)}`);
+  if (!isRecord(attrs)) throw invalid(`${what} must be an object, not ${quote(attrs)}`);
+  try {
+    return copyAttrs(attrs);
+  } catch (error) {
+    throw error instanceof RangeError
+      ? invalid("an attribute contains itself, or is nested too deeply")
+      : error;
+  }
 }

@@ -1,20 +1,14 @@
 // The operations that change labels alone: rename, assignCoords, dropCoords and swapDims.
 
-import { types } from "node:util";
 import {
   type Attrs,
-  type Coordinate,
   checkString,
   contiguousView,
   type Dims,
   formatShape,
   invalid,
-  isBigInt,
-  isMissingTime,
   isPlainObject,
-  isStringCoordinate,
   mergeAttrs,
-  NOT_A_TIME,
   quote,
   resolveAxis,
   sameShape,
@@ -26,9 +20,9 @@ import { gridMappingsIn, renamedReferences } from "#zarr-io";
 import { ownedMemoryNode } from "../../expr/build.js";
 import { is } from "../../expr/operations.js";
 import { checkDistinct, type Labelled, lazyOperand, withLabels } from "../labelled.js";
-import { remadeAttrs } from "./attributes.js";
-import { auxiliaryCoord, dimensionCoord, mappingAmong, toCoordinate } from "./input.js";
+import { auxiliaryCoord, dimensionCoord, mappingAmong } from "./input.js";
 import { notInMemory } from "./lookup.js";
+import { mapLabels } from "./map-labels.js";
 import { mergeCoords } from "./merge.js";
 import {
   type Coord,
@@ -188,33 +182,6 @@ export function nameAxes(x: Labelled, given: readonly unknown[]): Labelled {
     ),
   );
   return applyEdit(x, renaming(x, names), dims);
-}
-
-/** The function gets numbers where those hold every label, as `toRecords` gives them. */
-function mapLabels(name: string, labels: Coordinate, map: (label: never) => unknown): Coordinate {
-  const isTime = timeUnitsOf(labels) !== undefined;
-  const isMissing = (label: number | bigint | string) =>
-    typeof label !== "string" && (isTime ? isMissingTime(label) : Number.isNaN(label));
-  const old: (number | bigint | string)[] = [...labels.data];
-  const isSafe = (label: unknown) =>
-    typeof label !== "bigint" || label === NOT_A_TIME || Number.isSafeInteger(Number(label));
-  const asGiven =
-    old.every(isSafe) && !isStringCoordinate(labels) ? Number : (label: unknown) => label;
-  const mapped = old.map((label) => (isMissing(label) ? null : map(asGiven(label) as never)));
-  const isNumber = (label: unknown) => typeof label === "number" || typeof label === "bigint";
-  if (isStringCoordinate(labels) || !mapped.every((label) => label === null || isNumber(label))) {
-    const keeps =
-      isStringCoordinate(labels) && !mapped.some((label) => isNumber(label) || types.isDate(label));
-    return toCoordinate(name, { data: mapped, attrs: keeps ? labels.attrs : {} });
-  }
-  const { dtype } = labels;
-  const isWhole = (label: unknown) =>
-    typeof label === "bigint" || Number.isSafeInteger(label) || (isTime && label === null);
-  let data: unknown = mapped;
-  if (dtype === "float32") data = Float32Array.from(mapped, (label) => Number(label ?? Number.NaN));
-  if (isBigInt(dtype) && mapped.every(isWhole))
-    data = mapped.map((label) => BigInt((label ?? NOT_A_TIME) as bigint));
-  return toCoordinate(name, { data, attrs: remadeAttrs(labels.attrs) });
 }
 
 function ofDimension(x: Labelled, name: string, given: unknown): Coord {

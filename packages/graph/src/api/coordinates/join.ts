@@ -27,7 +27,7 @@ import { arranged } from "../../expr/views.js";
 import { inCommonUnits } from "../time/conversion.js";
 import { exactLabels } from "../time/exact-labels.js";
 import { attrsAfter } from "./attributes.js";
-import { agreedAmong, coordsByName, mergeCoords, withoutBounds } from "./merge.js";
+import { agreedAmong, coordsByName, mergeCoords, withEdgesOf, withoutBounds } from "./merge.js";
 import {
   type Bounds,
   type Coord,
@@ -164,11 +164,7 @@ function joinLazy(parts: readonly LazyValues[], dim: string, like: Values = part
 function joinBounds(parts: readonly Coord[], dim: string, joined: Values): Bounds | undefined {
   const all = parts.flatMap(({ bounds }) => bounds ?? []);
   if (all.length < parts.length) return undefined;
-  const edges = all[0].values.dims.find((name) => !joined.dims.includes(name)) ?? null;
-  const alike = all.map(({ values }) => ({
-    ...values,
-    dims: values.dims.map((name) => (joined.dims.includes(name) ? name : edges)),
-  }));
+  const alike = all.map((bounds) => withEdgesOf(all[0], bounds, joined.dims));
   const values = joinLazy(alike, dim, joined);
   return values && { name: all[0].name, values };
 }

@@ -25,6 +25,7 @@ import { arranged } from "../../expr/views.js";
 import { canEvaluate, evaluate } from "../evaluate.js";
 import { inUnits } from "../time/conversion.js";
 import {
+  type Bounds,
   type Coord,
   type CoordMap,
   isLazy,
@@ -131,6 +132,13 @@ export const withoutBounds = (coord: Coord): Coord => ({
   bounds: undefined,
 });
 
+/** `other`'s values, under `first`'s name for the one dimension that the coordinate's `dims` lack. */
+export function withEdgesOf(first: Bounds, { values }: Bounds, dims: Dims): LazyValues {
+  const edges = first.values.dims.find((name) => !dims.includes(name)) ?? null;
+  if (values.dims.includes(edges)) return values;
+  return { ...values, dims: values.dims.map((name) => (dims.includes(name) ? name : edges)) };
+}
+
 /** Of two coordinates whose values agree. */
 function withAgreedBounds(first: Coord, other: Coord): Coord {
   if (other.bounds === undefined || other.bounds === first.bounds) return first;
@@ -139,13 +147,10 @@ function withAgreedBounds(first: Coord, other: Coord): Coord {
     const attrs = mergeAttrs(first.values.attrs, Object.fromEntries(names));
     return { ...first, values: withAttrs(first.values, attrs), bounds: other.bounds };
   }
-  // The dimension of the edges is the bounds' own, so its name does not matter.
-  const { dims } = first.bounds.values;
-  const edges = dims.find((name) => !first.values.dims.includes(name)) ?? null;
-  const theirs = other.bounds.values.dims.map((name) =>
-    first.values.dims.includes(name) ? name : edges,
+  const values = agreedLazy(
+    first.bounds.values,
+    withEdgesOf(first.bounds, other.bounds, first.values.dims),
   );
-  const values = agreedLazy(first.bounds.values, { ...other.bounds.values, dims: theirs });
   if (values === undefined) return withoutBounds(first);
   return values === first.bounds.values ? first : { ...first, bounds: { ...first.bounds, values } };
 }

@@ -13,10 +13,14 @@ const ADVICE = {
     "a change to coords or auxCoords has no effect, since they are a copy. Use x = x.assignCoords({ … })",
 } as const;
 
+const SLOW_MILLISECONDS = 1;
+
 /** Watches the copies that one array or dataset has handed out. */
 export class Watch {
   readonly #tests = new Map<string, { code: keyof typeof ADVICE; hasChanged: () => boolean }>();
   #isPending = false;
+  /** When it may look again. Comparing very many labels at every use would slow a loop down. */
+  #restsUntil = 0;
 
   attrs(attrs: Attrs): Attrs {
     const [copy, before] = [copyAttrs(attrs), copyAttrs(attrs)];
@@ -44,13 +48,16 @@ export class Watch {
 
   /** Looks at the copies once the code that is running now has had its chance to change them. */
   check(): void {
-    if (this.#isPending || this.#tests.size === 0) return;
+    if (this.#isPending || this.#tests.size === 0 || performance.now() < this.#restsUntil) return;
     this.#isPending = true;
     queueMicrotask(() => {
+      const start = performance.now();
       for (const { code, hasChanged } of this.#tests.values()) {
         if (!hasWarned(code) && hasChanged()) warnOnce(code, ADVICE[code]);
       }
       this.#isPending = false;
+      const elapsed = performance.now() - start;
+      if (elapsed > SLOW_MILLISECONDS) this.#restsUntil = start + 50 * elapsed;
     });
   }
 

@@ -17,6 +17,7 @@ import {
   openVariables,
   type Source,
   type StoredDataset,
+  warnLeftOut,
 } from "#zarr-io";
 import { wholeRange } from "../../expr/views.js";
 import { runSettings } from "../../run/options.js";
@@ -212,11 +213,7 @@ export async function openSeveral(sources: unknown, options: OpenManyOptions): P
   const lost = [...coordsByName(datasets.map((dataset) => dataset.frame)).keys()].filter(
     (name) => !coords.has(name),
   );
-  for (const name of lost) {
-    warn(
-      "LAZARR_COORDINATE_LEFT_OUT",
-      `the stores disagree on the coordinate ${quote(name)}, so the dataset leaves it out. Check that their values line up`,
-    );
-  }
+  for (const name of lost)
+    warnLeftOut(name, "the stores disagree on it. Check that their values line up");
   return assemble(vars, coords, attrs);
 }

@@ -30,16 +30,41 @@ interface Extent {
 
 type Compare = (a: number, b: number) => number;
 
+/** `count` labels of a piece from `at` on, between which no other piece has any. */
+interface Entry {
+  readonly extent: Extent;
+  readonly at: number;
+  count: number;
+}
+
+/** An entry for each label within another piece's range, and one for each stretch of the others. */
+function entriesOf(extent: Extent, extents: readonly Extent[], compare: Compare): Entry[] {
+  const others = extents.filter(
+    (other) =>
+      other !== extent &&
+      compare(other.first, extent.last) <= 0 &&
+      compare(other.last, extent.first) >= 0,
+  );
+  const entries: Entry[] = [];
+  for (let at = extent.origin; at < extent.origin + extent.count; at++) {
+    const last = entries.at(-1);
+    const isClear = ({ first, last: end }: Extent) =>
+      compare(at, first) < 0 || compare(at - 1, end) > 0;
+    if (last && compare(at - 1, at) <= 0 && others.every(isClear)) last.count++;
+    else entries.push({ extent, at, count: 1 });
+  }
+  return entries;
+}
+
 /** Keeps each label of the pieces, from the winning piece alone where several have it. */
 function interleaved(
   extents: readonly Extent[],
   compare: Compare,
   choose: (earlier: Extent, later: Extent, at: number) => Extent,
 ) {
-  const entries = extents.flatMap((extent) =>
-    Array.from({ length: extent.count }, (_, at) => ({ extent, at: extent.origin + at })),
-  );
-  entries.sort((a, b) => compare(a.at, b.at));
+  const entries = extents
+    .flatMap((extent) => entriesOf(extent, extents, compare))
+    .sort((a, b) => compare(a.at, b.at));
   const stretches: { piece: number; start: number; step: 1; count: number }[] = [];
   for (let low = 0, high = 1; low < entries.length; low = high++) {
     while (high < entries.length && compare(entries[low].at, entries[high].at) === 0) high++;
@@ -48,10 +73,10 @@ function interleaved(
       (best, { extent, at }) => (extent === best ? best : choose(best, extent, at)),
       equal[0].extent,
     );
-    for (const { at } of equal.filter(({ extent }) => extent === winner)) {
+    for (const { at, count } of equal.filter(({ extent }) => extent === winner)) {
       const [last, start] = [stretches.at(-1), at - winner.origin];
-      if (last?.piece === winner.piece && last.start + last.count === start) last.count++;
-      else stretches.push({ piece: winner.piece, start, step: 1, count: 1 });
+      if (last?.piece === winner.piece && last.start + last.count === start) last.count += count;
+      else stretches.push({ piece: winner.piece, start, step: 1, count });
     }
   }
   return stretches;

@@ -1,6 +1,6 @@
 // Puts variables together as a dataset, in which they share one set of coordinates.
-import { type Attrs, invalid, type LazarrError, quote, suggest, warn } from "#kernels";
-import { gridMappingsIn } from "#zarr-io";
+import { type Attrs, invalid, type LazarrError, quote, suggest } from "#kernels";
+import { gridMappingsIn, warnLeftOut } from "#zarr-io";
 import { constantNode } from "../../expr/build.js";
 import { agreedCoord, coordsByName, mergeCoords } from "../coordinates/merge.js";
 import {
@@ -96,11 +96,7 @@ export function gather(vars: Named, attrs: Attrs, others: readonly Labels[] = []
       "the variables",
     );
     for (const name of coordsByName(all).keys()) {
-      if (coords.has(name)) continue;
-      warn(
-        "LAZARR_COORDINATE_LEFT_OUT",
-        `the variables disagree on the coordinate ${quote(name)}, so the dataset leaves it out`,
-      );
+      if (!coords.has(name)) warnLeftOut(name, "the variables disagree on it");
     }
     return assemble(vars, coords, attrs);
   });

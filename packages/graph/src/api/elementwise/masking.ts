@@ -12,7 +12,7 @@ import {
 import { apply, castNode, mapNode } from "../../expr/build.js";
 import type { Node } from "../../expr/operations.js";
 import { attrsAfter, type Meaning } from "../coordinates/attributes.js";
-import { type Labelled, withNode } from "../labelled.js";
+import { type Labelled, lazyOperand, withNode } from "../labelled.js";
 import {
   broadcast,
   checkScalar,
@@ -79,9 +79,11 @@ export function keepWhere(
 
 /** A lone value takes the other side's dtype if it fits that. Only times keep their units. */
 export function chooseBetween(condition: unknown, a: unknown, b: unknown): Labelled {
-  const arrays = [a, b].map((side) =>
-    isScalar(side) ? undefined : toLabelled(side, "an operand of where"),
-  );
+  const what = "an operand of where";
+  const lazy = lazyOperand(a) ?? lazyOperand(b);
+  const toArray = (side: unknown) =>
+    lazy ? operandBeside(lazy, side, what) : toLabelled(side, what);
+  const arrays = [a, b].map((side) => (isScalar(side) ? undefined : toArray(side)));
   const beside = (arrays[0] ?? arrays[1])?.node.dtype;
   const sides = [a, b].map((side, index) => {
     const value = side as Scalar;

@@ -72,7 +72,7 @@ export interface Coded {
 export const countOf = ({ values }: Coord) => (values as Coordinate).data.length;
 
 /** `codes` is all of an int32 array in memory. */
-export function knownCodes(codes: Node, groups: Coord): Coded {
+export function codedInMemory(codes: Node, groups: Coord): Coded {
   const data = evaluate(codes).data as Int32Array;
   const runs = codes.shape.length === 1 ? runsOf(data, countOf(groups)) : undefined;
   return { codes, groups, runs, isComplete: !data.includes(-1) };
@@ -102,7 +102,7 @@ function binned(source: LabelSource, { bins, closed }: CodeOptions): Coded {
   const values = source.form === "list" ? nodeOfList(source.labels) : source.node;
   const codes = mapNode({ name: "bin", edges: edgesFor(given, values.dtype), closed }, values);
   if (source.form === "lazy") return { codes, groups, isComplete: false };
-  return knownCodes(ownedMemoryNode(evaluate(codes, allocateConstant)), groups);
+  return codedInMemory(ownedMemoryNode(evaluate(codes, allocateConstant)), groups);
 }
 
 function factorized(labels: unknown, listed: unknown): Coded {
@@ -112,7 +112,7 @@ function factorized(labels: unknown, listed: unknown): Coded {
     codes = codes.map((code) => code - 1);
     groups = pickLabels(groups, { start: 1, step: 1, count: groups.data.length - 1 });
   }
-  return knownCodes(memoryNode(contiguousView(codes, "int32", shape)), { values: groups });
+  return codedInMemory(memoryNode(contiguousView(codes, "int32", shape)), { values: groups });
 }
 
 /** Stands for a missing date among the values of a field. */
@@ -141,7 +141,7 @@ function ofField(
     if (data[at] !== value) [value, code] = [data[at], codeOf.get(data[at]) ?? -1];
     data[at] = code;
   }
-  return knownCodes(ownedMemoryNode(view), { values: groups });
+  return codedInMemory(ownedMemoryNode(view), { values: groups });
 }
 
 export function coded(source: LabelSource, options: CodeOptions): Coded {

@@ -29,7 +29,7 @@ import type { Grouping } from "../statistics/grouping.js";
 import { exactLabels } from "../time/exact-labels.js";
 import { monthNumber } from "../time/fields.js";
 import { floorDiv, splitSeconds } from "../time/seconds.js";
-import { type Coded, knownCodes } from "./codes.js";
+import { type Coded, codedInMemory } from "./codes.js";
 import { type GroupOptions, makeGrouping } from "./group-by.js";
 import { namedKey } from "./keys.js";
 
@@ -134,7 +134,7 @@ function periodsOf(labels: NDArray, units: TimeUnits, period: unknown): Coded {
   const index = periods.indexOf(borrowedNode(viewOfLabels(labels)));
   const codes = castNode(apply("where", apply("isNaN", index), -1, index), "int32");
   const values = exactLabels(starts, periods.count, units, labels.dims, remadeAttrs(labels.attrs));
-  return knownCodes(ownedMemoryNode(evaluate(codes, allocateConstant)), { values });
+  return codedInMemory(ownedMemoryNode(evaluate(codes, allocateConstant)), { values });
 }
 
 /** The axis given, or else the only one of dates, or failing that of durations. */

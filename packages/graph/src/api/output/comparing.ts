@@ -90,12 +90,12 @@ async function verified(
   return agree ? { ...values, nodes: [first] } : undefined;
 }
 
-/** The values of the array matter more than a coordinate that the budget has no room to read. */
-async function unlessTooLarge<Result>(work: Promise<Result>, fallback: Result): Promise<Result> {
+/** The values of the array matter more than a coordinate that cannot be read within the budget. */
+async function unlessUnreadable<Result>(work: Promise<Result>, fallback: Result): Promise<Result> {
   try {
     return await work;
   } catch (error) {
-    if (error instanceof LazarrError && error.code === "MEMORY_LIMIT") return fallback;
+    if (error instanceof LazarrError) return fallback;
     throw error;
   }
 }
@@ -106,9 +106,9 @@ export async function verifiedCoords(coords: CoordMap, settings: RunSettings): P
   for (const [name, coord] of coords) {
     const { bounds } = coord;
     const values = isLazy(coord.values)
-      ? await unlessTooLarge(verified(coord.values, settings), undefined)
+      ? await unlessUnreadable(verified(coord.values, settings), undefined)
       : coord.values;
-    const edges = bounds && (await unlessTooLarge(verified(bounds.values, settings), undefined));
+    const edges = bounds && (await unlessUnreadable(verified(bounds.values, settings), undefined));
     if (values === undefined) continue;
     if (values === coord.values && edges === bounds?.values) kept.set(name, coord);
     else if (bounds && !edges) kept.set(name, withoutBounds({ ...coord, values }));
@@ -131,5 +131,5 @@ export async function loadedCoord(coord: Coord, settings: RunSettings): Promise<
       }
     );
   };
-  return unlessTooLarge<Coord | undefined>(load(), coord);
+  return unlessUnreadable<Coord | undefined>(load(), coord);
 }

@@ -9,13 +9,14 @@ import {
   reviseAttrs,
   sameShape,
   sizeOf,
-  warn,
 } from "#kernels";
 import {
   BOUNDS_ATTRIBUTES,
   type ComputedValues,
   type CoordinateToWrite,
+  isReferenceWord,
   referencesIn,
+  warnLeftOut,
 } from "#zarr-io";
 import { chunksOfSize } from "../../expr/chunking.js";
 import { longestOf } from "../../expr/partition.js";
@@ -67,9 +68,6 @@ export function computedValues(x: Quantity & { dims: Dims }, given: RunSettings)
   };
 }
 
-const leaveOut = (name: string, reason: string) =>
-  warn("LAZARR_COORDINATE_LEFT_OUT", `left out the coordinate ${quote(name)}, since ${reason}`);
-
 /** One group has one coordinate of each name, so the arrays must agree on that of a dimension. */
 function commonCoords(arrays: readonly Labelled[]): Map<string, Coord> {
   const dims = new Set(arrays.flatMap((x) => x.dims));
@@ -92,7 +90,7 @@ function commonCoords(arrays: readonly Labelled[]): Map<string, Coord> {
     const isLost =
       !coords.has(name) ||
       (dims.has(name) && candidates.some((own) => !labelsDimension(name, own)));
-    if (isLost) leaveOut(name, "the arrays of the write disagree on it");
+    if (isLost) warnLeftOut(name, "the arrays of the write disagree on it");
   }
   return coords;
 }
@@ -114,10 +112,10 @@ function linkedAttrs(given: Labelled, coords: CoordMap): Attrs {
     ([name, coord]) => !coord.isUnlisted && !labelsDimension(name, coord),
   );
   const stated = referencesIn(x.attrs, ["coordinates"]);
-  // The attribute is a list of words, so it cannot hold a name that has a space in it.
+
   const added = listed
     .map(([name]) => name)
-    .filter((name) => !stated.includes(name) && !/\s/.test(name));
+    .filter((name) => !stated.includes(name) && isReferenceWord(name));
   return reviseAttrs(x.attrs, {
     ...(added.length > 0 ? { coordinates: [...stated, ...added].join(" ") } : {}),
     ...(x.gridMapping === undefined ? {} : { grid_mapping: x.gridMapping }),
@@ -149,14 +147,20 @@ export async function storedLabels(
     const array = arrays.get(name);
     const isRequired = labelsDimension(name, coord) && !coord.isImplied;
     if (own === undefined) {
-      leaveOut(name, "the operands that had it disagree on it");
+      warnLeftOut(name, "the operands that had it disagree on it");
+    } else if (!labelsDimension(name, own) && !own.isUnlisted && !isReferenceWord(name)) {
+      coords.delete(name);
+      warnLeftOut(
+        name,
+        "an attribute cannot name a number, or a name with a space or a comma in it. Rename it",
+      );
     } else if (array === undefined) {
       coordinates.push({ name, values: toWrite(own.values), isRequired });
     } else if (isRequired && (array.dims.length !== 1 || array.dims[0] !== name)) {
       throw invalid(`the array ${quote(name)} would take the place of the coordinate of that name`);
     } else if (!isRequired && !(await holds(array, own.values, settings))) {
       coords.delete(name);
-      leaveOut(name, "an array of the write has that name");
+      warnLeftOut(name, "an array of the write has that name");
     }
   }
   for (const [name, { bounds, values }] of coords) {
@@ -165,7 +169,7 @@ export async function storedLabels(
       referencesIn((arrays.get(name) ?? values).attrs, BOUNDS_ATTRIBUTES).includes(bounds.name);
     if (!isNamed || arrays.has(bounds.name)) continue;
     if (coordinates.some((own) => own.name === bounds.name)) {
-      leaveOut(bounds.name, "another coordinate of the write has that name");
+      warnLeftOut(bounds.name, "another coordinate of the write has that name");
       const index = coordinates.findIndex((own) => own.name === name);
       if (index >= 0)
         coordinates[index] = {

@@ -1,7 +1,7 @@
 import { arrayType, contiguousView, denseLabels, NDArray, NOT_A_TIME } from "#kernels";
 import type { RunOptions } from "../../run/options.js";
 import { type Labelled, unlabelled } from "../labelled.js";
-import { hasNotATime } from "../time/missing.js";
+import { hasNotATime, timeAttrs } from "../time/missing.js";
 import { blocksOf } from "./blocks.js";
 
 export async function unique(x: Labelled, options: RunOptions): Promise<NDArray> {
@@ -19,5 +19,5 @@ export async function unique(x: Labelled, options: RunOptions): Promise<NDArray>
   const data = new (arrayType(x.node.dtype))(seen.size);
   let at = 0;
   for (const value of seen) data[at++] = value;
-  return new NDArray(data.sort(), x.node.dtype, [data.length]);
+  return new NDArray(data.sort(), x.node.dtype, [data.length], { attrs: timeAttrs(x) });
 }

@@ -1,4 +1,5 @@
 // Operations that move an array's axes, or its values along one.
+
 import {
   type Axis,
   checkInteger,
@@ -20,10 +21,11 @@ import { inChunks } from "../chunks.js";
 import { alongNewAxis } from "../coordinates/join.js";
 import { isLazy } from "../coordinates/model.js";
 import { shared } from "../coordinates/sharing.js";
-import { withRoomForMissing } from "../elementwise/masking.js";
+import { withRoomForMissing, withRoomForNaN } from "../elementwise/masking.js";
 import { checkDistinct, type Labelled, withLabels, withNode } from "../labelled.js";
 import { checkScalar } from "../operands.js";
-import { hasNotATime, isNotATime } from "../time/missing.js";
+import { mayWrap } from "../time/arithmetic.js";
+import { hasNotATime, isNotATime, unitsOf } from "../time/missing.js";
 import { select } from "./selection.js";
 
 export interface ShiftOptions extends AxisOption {
@@ -97,8 +99,9 @@ export function shift(given: Labelled, steps: unknown, options: ShiftOptions): L
 }
 
 /** Labelled by the later of each pair, as in xarray. */
-export function diff(x: Labelled, options: AxisOption): Labelled {
+export function diff(given: Labelled, options: AxisOption): Labelled {
   checkOptions(options, ["axis"], "diff");
+  const x = unitsOf(given) && mayWrap("sub", given.node.dtype) ? withRoomForNaN(given) : given;
   const axis = oneAxis(x, options.axis, "diff");
   const count = Math.max(x.node.shape[axis] - 1, 0);
   const later = select(x, x.node.shape.map(wholeRange).with(axis, { start: 1, step: 1, count }));

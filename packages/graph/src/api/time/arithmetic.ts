@@ -1,13 +1,19 @@
 // Element-wise operations in which an operand holds dates or durations.
+
 import {
   type Attrs,
+  type DType,
   type ElementwiseName,
   hasEpoch,
   invalid,
   isComparison,
   isFloat,
+  isSigned,
+  isUnsigned,
+  itemSize,
   NANOSECONDS,
   NOT_A_TIME,
+  promote,
   reviseAttrs,
   type TimeUnits,
 } from "#kernels";
@@ -16,6 +22,7 @@ import type { Node } from "../../expr/operations.js";
 import { durationAttrs } from "../coordinates/attributes.js";
 import { attrsStating, convertTogether, inUnits } from "./conversion.js";
 import { hasNotATime, isNotATime, type Quantity, requiringInt64, unitsOf } from "./missing.js";
+import { warnIfUnitless } from "./warnings.js";
 
 type Kind = TimeUnits["kind"] | "number";
 
@@ -25,6 +32,8 @@ const RESULTS: Readonly<Record<string, Kind>> = {
   "add duration date": "date",
   "sub date duration": "date",
   "sub date date": "duration",
+  "neg duration": "duration",
+  "abs duration": "duration",
   ...Object.fromEntries(
     ["add", "sub", "mod", "minimum", "maximum"].map((name) => [
       `${name} duration duration`,
@@ -46,8 +55,7 @@ const SCALINGS = [
   "mod",
   "minimum",
   "maximum",
-  "neg",
-  "abs",
+
   "floor",
   "ceil",
   "round",
@@ -86,7 +94,7 @@ function withMissing(name: ElementwiseName, value: Node, times: readonly Node[],
 }
 
 /** The time between dates is in the unit of the first, even if the second is finer. */
-function between(difference: Node, scale: TimeUnits, first: Quantity): Quantity {
+function asDuration(difference: Node, scale: TimeUnits, first: Quantity): Quantity {
   const { unit } = unitsOf(first) as TimeUnits;
   // A month of the 360-day calendar is no unit of durations, so that becomes days.
   const wanted = unit > 7n * NANOSECONDS.day ? NANOSECONDS.day : unit;
@@ -100,18 +108,41 @@ function attrsOf(kind: Kind, scale: TimeUnits, operands: readonly Quantity[]): A
   return reviseAttrs({}, attrsStating(scale, alike.find(isMarked) ?? alike[0]));
 }
 
+/** Whether a sum or a difference of times in this dtype may well not fit it. */
+export const mayWrap = (name: "add" | "sub", dtype: DType) =>
+  isUnsigned(dtype) || (isSigned(dtype) && itemSize(dtype) < (name === "add" ? 8 : 4));
+
+/** Floats, where integers could wrap or have no way to say that the result is missing. */
+function needsFloats(
+  name: ElementwiseName,
+  operands: readonly Quantity[],
+  nodes: readonly Node[],
+): boolean {
+  if ((name !== "add" && name !== "sub") || !operands.every(unitsOf)) return false;
+  const isSumOfDates = name === "add" && operands.every(({ attrs }) => hasEpoch(attrs));
+  return isSumOfDates || mayWrap(name, promote(nodes[0].dtype, nodes[1].dtype));
+}
+
 /** The operands have one shape, and at least one of them holds times. */
 export function timeArithmetic(name: ElementwiseName, operands: readonly Quantity[]): Quantity {
   const kind = resultKind(name, operands);
-  const policy = isComparison(name) ? "exact" : "first unit";
-  const { nodes, scale } = convertTogether(operands, policy, `the operands of ${name}`);
+  if (isComparison(name) || name === "add" || name === "sub") warnIfUnitless(operands);
+  // The factors of a product need not be in one unit.
+  const isProduct = (name === "mul" || name === "pow") && operands.every(unitsOf);
+  const { nodes, scale } = isProduct
+    ? { nodes: operands.map(({ node }) => node), scale: undefined }
+    : convertTogether(
+        operands,
+        isComparison(name) ? "exact" : "first unit",
+        `the operands of ${name}`,
+      );
   const times = nodes.filter((node, at) => hasNotATime({ node, attrs: operands[at].attrs }));
-  // The sum of two dates is a step towards their midpoint, and so may as well be a float.
-  const isSumOfDates =
-    name === "add" && operands.every(({ attrs }) => hasEpoch(attrs)) && times.length > 0;
-  const inputs = isSumOfDates ? nodes.map((own) => castNode(own, "float64")) : nodes;
+  const asFloats = needsFloats(name, operands, nodes) && !nodes.some(({ dtype }) => isFloat(dtype));
+  const inputs = asFloats ? nodes.map((own) => castNode(own, "float64")) : nodes;
   const node = withMissing(name, mapNode({ name }, ...inputs), times, kind);
+  if (scale === undefined) return { node, attrs: {} };
   const isBetweenDates = kind === "duration" && unitsOf(operands[0])?.kind === "date";
-  if (isBetweenDates) return between(node, scale as TimeUnits, operands[0]);
-  return { node, attrs: attrsOf(kind, scale as TimeUnits, operands) };
+  return isBetweenDates
+    ? asDuration(node, scale, operands[0])
+    : { node, attrs: attrsOf(kind, scale, operands) };
 }

@@ -1,11 +1,14 @@
 // Brings dates and durations that count in different units, or from different epochs, to one scale.
+
 import { types } from "node:util";
 import {
   type Attrs,
   DurationScale,
+  floorDivide,
   hasEpoch,
   invalid,
   isFloat,
+  NANOSECONDS,
   NOT_A_TIME,
   parseDuration,
   quote,
@@ -23,6 +26,7 @@ import {
   unitsOf,
   withNaN,
 } from "./missing.js";
+import { splitSeconds } from "./seconds.js";
 
 const gcd = (a: bigint, b: bigint): bigint => (b === 0n ? (a < 0n ? -a : a) : gcd(b, a % b));
 
@@ -31,22 +35,39 @@ export const unitDividing = (lengths: readonly bigint[]) =>
   [...UNIT_NAMES.keys()].find((unit) => lengths.every((length) => length % unit === 0n)) ?? 1n;
 
 /** A float that was a whole number before its units were changed is one again. */
-function snapped(node: Node): Node {
+function snapped(node: Node, precision: number): Node {
   const whole = apply("round", node);
-  const error = apply("mul", apply("abs", node), 2 * Number.EPSILON);
+  const error = apply("mul", apply("abs", node), precision);
   return apply("where", apply("le", apply("abs", apply("sub", node, whole)), error), whole, node);
+}
+
+/** A float32 may be minutes from its date, so it goes to the instant that selections take it for. */
+function fromFloat32(node: Node, from: TimeUnits, to: Pick<TimeUnits, "unit" | "epoch">): Node {
+  const { seconds, nanoseconds } = splitSeconds(node, from);
+  const origin = floorDivide(to.epoch, NANOSECONDS.second);
+  const whole = apply("sub", seconds, Number(origin));
+  const rest = apply("sub", nanoseconds, Number(to.epoch - origin * NANOSECONDS.second));
+  const perSecond = Number(NANOSECONDS.second / to.unit);
+  const counts =
+    perSecond > 0 ? apply("mul", whole, perSecond) : apply("div", whole, Number(to.unit) / 1e9);
+  return apply("add", counts, apply("div", rest, Number(to.unit)));
 }
 
 /** The same times, counted as `to` counts. Integers stay exact if every one of them can. */
 export function inUnits(node: Node, from: TimeUnits, to: Pick<TimeUnits, "unit" | "epoch">): Node {
   const shift = from.kind === "date" ? from.epoch - to.epoch : 0n;
   if (from.unit === to.unit && shift === 0n) return node;
+  if (from.kind === "date" && from.isFloat32) return fromFloat32(node, from, to);
   const common = gcd(gcd(from.unit, to.unit), shift);
   const [factor, offset, divisor] = [from.unit / common, shift / common, to.unit / common];
   const floats = node.dtype === "int64" ? notATimeAsNaN(node) : castNode(node, "float64");
   const scaled = factor === 1n ? floats : apply("mul", floats, Number(factor));
   if (isFloat(node.dtype) || node.dtype === "uint64" || divisor !== 1n) {
-    const moved = apply("add", factor === 1n ? scaled : snapped(scaled), Number(offset));
+    const moved = apply(
+      "add",
+      factor === 1n ? scaled : snapped(scaled, from.isFloat32 ? 2 ** -24 : 2 * Number.EPSILON),
+      Number(offset),
+    );
     return divisor === 1n ? moved : apply("div", moved, Number(divisor));
   }
   // Integers wrap, so the result is right whenever it fits, even if a step on the way does not.
@@ -140,12 +161,14 @@ export function inCommonUnits(operands: readonly Quantity[], policy: Policy, wha
   const kinds = new Set(operands.flatMap((operand) => unitsOf(operand)?.kind ?? []));
   if (kinds.size > 1) throw invalid(`${what} hold both dates and durations, which cannot be mixed`);
   const { nodes, scale } = convertTogether(operands, policy, what);
+  const times = operands.filter(unitsOf);
+  const [lead] = times;
   const hasFloats = nodes.some(({ dtype }) => isFloat(dtype) || dtype === "uint64");
   return {
     nodes: nodes.map((node, at) =>
       hasFloats ? withNaN({ node, attrs: operands[at].attrs }) : node,
     ),
-    changes: scale && unitsOf(operands[0]) ? attrsStating(scale, operands[0]) : {},
+    changes: scale && (lead === operands[0] || times.length > 1) ? attrsStating(scale, lead) : {},
   };
 }
 

@@ -1,6 +1,6 @@
 // A missing date or duration is NaN among floats, and the least value among int64. The kernels know
 // only NaN, so operations on int64 times deal with that value themselves, by the functions here.
-import { type Attrs, NOT_A_TIME, timeUnitsOf } from "#kernels";
+import { type Attrs, mergeAttrs, NOT_A_TIME, timeUnitsOf } from "#kernels";
 import { apply, castNode } from "../../expr/build.js";
 import type { Node } from "../../expr/operations.js";
 
@@ -39,4 +39,10 @@ export function fillTimes(node: Node, fill: (values: Node) => Node): Node {
   const isGap = apply("isNaN", halves[0]);
   const [high, low] = halves.map((half) => castNode(apply("where", isGap, 0, half), "int64"));
   return apply("where", isGap, NOT_A_TIME, apply("add", high, low));
+}
+
+/** Of the attributes, only those that say what dates or durations count. */
+export function timeAttrs(x: Quantity): Attrs {
+  const { units, calendar, dtype } = x.attrs;
+  return unitsOf(x) ? mergeAttrs({}, { units, calendar, dtype }) : {};
 }

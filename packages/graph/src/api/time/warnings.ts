@@ -1,5 +1,7 @@
 // A plain number beside dates counts their units from their epoch, which is seldom what was meant.
+
 import { type Attrs, hasEpoch, warnOnce } from "#kernels";
+import type { Quantity } from "./missing.js";
 
 export function warnIfYear(value: unknown, attrs: Attrs, where: string): void {
   const looksLikeYear = Number.isInteger(value) && Number(value) >= 1000 && Number(value) <= 3000;
@@ -15,5 +17,17 @@ export function warnIfFilledByNumber(value: unknown, attrs: Attrs): void {
   warnOnce(
     "LAZARR_NUMBER_AS_FILL",
     `missing dates are filled with ${value}, which is a date in ${attrs.units}. Give a Date or an ISO date, or drop the dates from the dataset first`,
+  );
+}
+
+/** Arithmetic with a plain number drops units, so an array without them may have had others. */
+export function warnIfUnitless(operands: readonly Quantity[]): void {
+  const dates = operands.find(({ attrs }) => hasEpoch(attrs));
+  const isBare = ({ node, attrs }: Quantity) =>
+    attrs.units === undefined && node.op.kind !== "constant";
+  if (dates === undefined || !operands.some(isBare)) return;
+  warnOnce(
+    "LAZARR_NO_UNITS",
+    `an array without units beside dates in ${dates.attrs.units} is taken as it is. If it holds times, state their units with assignAttrs`,
   );
 }
