@@ -15,6 +15,7 @@ import { root } from "../python.js";
 import type { Row, Selection } from "../suite.js";
 import { median } from "../timing.js";
 import { longScan, planning, smallChunks } from "./in-process.js";
+import { resampledTimes } from "./labels.js";
 import { longCube } from "./long-cube.js";
 
 type Measured = Omit<Row, "name">;
@@ -94,6 +95,8 @@ const CHECKS: Record<string, () => Measured | Promise<Measured>> = {
   smallChunks,
   "scan/cumsum": () => longScan("cumsum"),
   "scan/ffill": () => longScan("ffill"),
+  "labels/hours": () => resampledTimes("1h"),
+  "labels/seconds": () => resampledTimes("10s"),
   latency,
 };
 
