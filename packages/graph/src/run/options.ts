@@ -1,5 +1,12 @@
-import { availableParallelism } from "node:os";
-import { checkInteger, checkOptions, invalid, isRecord, quote, systemMemory } from "#kernels";
+import {
+  checkInteger,
+  checkOptions,
+  invalid,
+  isRecord,
+  quote,
+  systemCores,
+  systemMemory,
+} from "#kernels";
 import type { Source } from "#zarr-io";
 import { parseBytes } from "../plan/bytes.js";
 import type { Budget } from "../plan/stages.js";
@@ -11,7 +18,7 @@ import type { Progress } from "./progress.js";
 export interface RunOptions {
   /** Bytes, or a size such as "512MB". By default half of what the machine or container has. */
   memory?: number | string;
-  /** One for each core by default. */
+  /** By default one for each core, or as many as a CPU quota allows. */
   threads?: number;
   /** Where intermediates that do not fit in memory go; the system's temporary folder by default. */
   scratch?: Source;
@@ -47,7 +54,7 @@ export function runSettings<Options extends RunOptions>(
   const memory =
     options.memory === undefined ? defaultMemory() : parseBytes(options.memory, "memory");
   const threads = checkInteger(
-    options.threads ?? Math.min(availableParallelism(), MOST_THREADS),
+    options.threads ?? Math.min(systemCores(), MOST_THREADS),
     "threads",
     1,
   );
