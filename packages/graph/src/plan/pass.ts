@@ -117,13 +117,16 @@ interface TotalsPass {
 
 type PrefixFinder = (scan: Carrier, starts: readonly number[]) => TotalsPass | undefined;
 
-/** `budget.memory` is what is free beside the worklist's resident arrays. */
+/**
+ * `budget.memory` is what is free beside the worklist's resident arrays. Undefined if the goals
+ * cannot share a pass, whatever the memory.
+ */
 export function planPass(
   { goals, demands }: Team,
   worklist: Worklist,
   budget: Budget,
   mayCopy: boolean,
-): Outcome {
+): Outcome | undefined {
   const depth = Math.max(0, ...goals.map(({ copyDepth = 0 }) => copyDepth));
   const context: PassContext = {
     memory: goals.reduce((free, { resultBytes }) => free - resultBytes, budget.memory),
@@ -135,6 +138,7 @@ export function planPass(
       mayCopy && depth < MOST_COPIES && !(is(source, "intermediate") && source.op.isCopy),
   };
   const main = searchLayout(goals, demands, context);
+  if (main === undefined) return undefined;
   const obstacle = obstacleTo(main, goals, context, depth);
   if (obstacle) return obstacle;
 
@@ -159,6 +163,7 @@ export function planPass(
       allowsPrefixes: (...asked: Parameters<PrefixFinder>) => prefixesOf(...asked) !== undefined,
     };
     const trial = searchLayout([goal], goal.demands, inner);
+    if (trial === undefined) return undefined;
     const hindrance = obstacleTo(trial, [goal], inner, depth);
     if (hindrance) return hindrance;
     known.push(pass);

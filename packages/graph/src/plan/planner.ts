@@ -50,9 +50,15 @@ function advance(worklist: Worklist, budget: Budget, { share, mayCopy }: Policy)
   if (changes.length > 0) return { kind: "change", changes };
 
   const outcome = planPass(nextTeam(worklist, free, share, false), worklist, free, mayCopy);
-  if (outcome.kind !== "refused") return outcome;
+  if (outcome && outcome.kind !== "refused") return outcome;
   const loner = nextTeam(worklist, free, share, true);
   const alone = planPass(loner, worklist, free, mayCopy);
+  if (alone === undefined) {
+    throw new LazarrError(
+      "UNSUPPORTED",
+      `no order of blocks suits the stage "${loner.goals[0].name}". Write its input with toZarr, and open that`,
+    );
+  }
   if (alone.kind !== "refused") return alone;
   // An output's chunks may be too large to compute in, and yet not to put together.
   const [{ yielded, streams }] = loner.goals;

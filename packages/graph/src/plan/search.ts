@@ -83,12 +83,15 @@ function isBetter(a: Trial, b: Trial): boolean {
 const bestOf = (trials: readonly Trial[]) =>
   trials.reduce((best, trial) => (isBetter(trial, best) ? trial : best));
 
-/** The best layout that fits, or else the one that comes nearest. */
+/**
+ * The best layout that fits, or else the one that comes nearest. Undefined if no order of blocks
+ * suits all of the goals, as when they store scans along different axes.
+ */
 export function searchLayout(
   goals: readonly Goal[],
   demands: Demands,
   context: PassContext,
-): Trial {
+): Trial | undefined {
   const nodes = nodesOf(goals);
   const domain = commonChunking(goals.map((goal) => goal.domain));
   const chunks = domain.chunks.map((axis) => axis.withoutEmpty());
@@ -102,7 +105,7 @@ export function searchLayout(
   const { workers = 1 } = context;
   const allThreads = workers * context.threads;
 
-  function bestAt(sizes: readonly number[]): Trial {
+  function bestAt(sizes: readonly number[]): Trial | undefined {
     const cuts = sizes.map((size, axis) => cutAxis(chunks[axis], demands.rules[axis], size));
     const walkable = axesOf(sizes.length).filter((axis) => cuts[axis].blocks.count > 1);
     const walks: Pick<Choices, "walk" | "backwards">[] =
@@ -126,13 +129,14 @@ export function searchLayout(
         ...counts.map((leastTasks) => makeLayout(cuts, demands, { ...walk, leastTasks })),
       ];
     });
-    return bestOf(layouts.map(attempt).filter((trial) => trial !== undefined));
+    const trials = layouts.map(attempt).filter((trial) => trial !== undefined);
+    return trials.length > 0 ? bestOf(trials) : undefined;
   }
 
   let sizes = firstSizes({ ...domain, chunks }, demands, nodes, allThreads);
-  let current = bestAt(sizes);
-  let best = current;
-  let leanest = current;
+  const first = bestAt(sizes);
+  if (first === undefined) return undefined;
+  let [current, best, leanest] = [first, first, first];
   for (;;) {
     const tasks = taskCount(current.layout);
     const isSmall = current.leastMemory <= 2 * LEAST_BLOCK_BYTES && current.concurrency === tasks;
@@ -141,9 +145,9 @@ export function searchLayout(
 
     const halvings = sizes.flatMap((size, axis) => {
       const halved = sizes.with(axis, Math.ceil(Math.min(size, chunks[axis].length) / 2));
-      return size > 1 && chunks[axis].length > 1 && demands.rules[axis]?.kind !== "exact"
-        ? [{ sizes: halved, trial: bestAt(halved) }]
-        : [];
+      const canHalve = size > 1 && chunks[axis].length > 1 && demands.rules[axis]?.kind !== "exact";
+      const trial = canHalve ? bestAt(halved) : undefined;
+      return trial ? [{ sizes: halved, trial }] : [];
     });
     if (halvings.length === 0) return best.concurrency > 0 ? best : leanest;
     const price = ({ trial }: (typeof halvings)[number]) =>
