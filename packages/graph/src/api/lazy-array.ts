@@ -32,6 +32,7 @@ import type { Rolling as RollingOf } from "./methods/rolling.js";
 import { arraySubject, type Subject } from "./methods/subject.js";
 import { blocksOf, type ResultBlock } from "./output/blocks.js";
 import { computeAll } from "./output/compute.js";
+import { persistAll } from "./output/persist.js";
 import { explain } from "./output/planning.js";
 import { type ToZarrOptions, writeArrays } from "./output/to-zarr.js";
 import { unique } from "./output/unique.js";
@@ -163,6 +164,11 @@ export class LazyArray extends Methods<LazyArray> {
   /** Runs the expression, and gives all of its values. */
   async compute(options: RunOptions = {}): Promise<NDArray> {
     return (await computeAll([this[LABELLED]], options, wrap))[0];
+  }
+
+  /** Runs the expression into memory, and gives a lazy array of that with the same labels and chunks. */
+  async persist(options: RunOptions = {}): Promise<LazyArray> {
+    return wrap((await persistAll([this[LABELLED]], options))[0]);
   }
 
   /** Runs the expression, and gives each chunk as it is ready. It runs only as fast as you take them. */

@@ -31,6 +31,7 @@ import { type AuxCoords, type LazyArray, wrap } from "../lazy-array.js";
 import { Methods } from "../methods/methods.js";
 import type { Subject } from "../methods/subject.js";
 import { computeValues, resultOf, withLoadedCoords } from "../output/compute.js";
+import { persistAll } from "../output/persist.js";
 import { explain } from "../output/planning.js";
 import { type DatasetToZarrOptions, writeDataset } from "../output/to-zarr.js";
 import { fromInput } from "../sources/create.js";
@@ -218,6 +219,14 @@ export class Dataset extends Methods<Dataset> {
       ]);
       return { vars: Object.fromEntries(results), ...labels };
     });
+  }
+
+  /** Runs all of its variables together into memory, and gives a dataset of them with the same labels. */
+  async persist(options: RunOptions = {}): Promise<Dataset> {
+    const before = this[VARIABLES];
+    const held = await persistAll([...before.vars.values()], options);
+    const vars = new Map([...before.vars.keys()].map((name, index) => [name, held[index]]));
+    return wrapDataset({ ...before, vars });
   }
 
   /** Runs all of its variables together into a Zarr group, with the coordinates and attributes. */

@@ -31,8 +31,9 @@ export async function withLoadedCoords(
 export async function computeValues(
   arrays: readonly Labelled[],
   options: RunOptions,
+  caller = "compute",
 ): Promise<View[]> {
-  const settings = runSettings(options, "compute");
+  const settings = runSettings(options, caller);
   const plan = planFor(
     arrays.map(({ node }) => ({ kind: "result", node })),
     settings,
