@@ -20,6 +20,10 @@ const LAYERS = [
   ["binding", "codecs", "kernels", "program", "runtime", "simd", "core"].map(
     (layer) => `packages/native/cpp/${layer}`,
   ),
+  ["steps", "blosc", "compressors"].map((layer) => `packages/native/cpp/codecs/${layer}`),
+  ["filters", "moving", "folds", "sorting"].map(
+    (layer) => `packages/native/cpp/kernels/order/${layer}`,
+  ),
 ];
 
 /**

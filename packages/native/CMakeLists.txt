@@ -40,7 +40,7 @@ target_include_directories(compressors SYSTEM PUBLIC ${ZSTD} ${LZ4})
 target_compile_definitions(compressors PRIVATE
   ZSTDLIB_VISIBLE= ZSTDERRORLIB_VISIBLE= LZ4LIB_VISIBILITY= ZSTD_NO_TRACE)
 
-file(GLOB PORTABLE_SOURCES CONFIGURE_DEPENDS
+file(GLOB_RECURSE PORTABLE_SOURCES CONFIGURE_DEPENDS
   cpp/core/*.cpp cpp/runtime/*.cpp cpp/simd/*.cpp cpp/program/*.cpp cpp/codecs/*.cpp)
 add_library(portable OBJECT ${PORTABLE_SOURCES})
 target_link_libraries(portable PRIVATE settings compressors)

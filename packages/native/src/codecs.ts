@@ -6,7 +6,7 @@ export type EncoderHandle = Handle<"encoder">;
 export type Decompressor = "zstd" | "blosc" | "lz4" | "zlib" | "gzip" | "bz2";
 export type ChecksumName = "crc32" | "crc32c" | "adler32" | "fletcher32";
 
-/** What undoes one codec; see codecs/step.hpp. Types are dtypes, or "float16" as a source. */
+/** What undoes one codec; see codecs/steps/step.hpp. Types are dtypes, or "float16" as a source. */
 export type StepAction =
   | { kind: "decompress"; name: Decompressor }
   | { kind: "checksum"; name: ChecksumName; atStart: boolean }

@@ -96,7 +96,7 @@ function placeOf({ window, portion, quantile = 0, alpha = 1, beta = 1 }: FilterS
   return { portion: Math.max(whole, 1) - 1, weight: target < 1 ? 0 : target - whole };
 }
 
-/** The native instruction for each stage. See cpp/kernels/order/filter.hpp. */
+/** The native instruction for each stage. See cpp/kernels/order/filters/filter.hpp. */
 export const filterSteps = (stages: readonly FilterStage[]) =>
   stages.map((stage, index) => ({
     op: "scan.quantileFilter",

@@ -1,8 +1,8 @@
 #include "binding/codec_descriptions.hpp"
 
 #include "binding/arguments.hpp"
-#include "codecs/blosc.hpp"
-#include "codecs/compressors.hpp"
+#include "codecs/blosc/blosc.hpp"
+#include "codecs/compressors/compressors.hpp"
 #include "codecs/shard.hpp"
 
 namespace lazarr::binding {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string>
 
-#include "codecs/blosc.hpp"
+#include "codecs/blosc/blosc.hpp"
 
 namespace lazarr::codecs {
 

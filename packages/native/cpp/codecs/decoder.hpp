@@ -4,7 +4,7 @@
 
 #include "codecs/files.hpp"
 #include "codecs/region.hpp"
-#include "codecs/step.hpp"
+#include "codecs/steps/step.hpp"
 
 namespace lazarr::codecs {
 

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "codecs/files.hpp"
-#include "codecs/packing.hpp"
 #include "codecs/region.hpp"
+#include "codecs/steps/packing.hpp"
 
 namespace lazarr::codecs {
 

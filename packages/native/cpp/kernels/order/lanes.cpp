@@ -1,8 +1,8 @@
 // Steps that turn a whole lane into another: ranks and partitions.
 
-#include "kernels/order/argsort.hpp"
 #include "kernels/order/lines.hpp"
-#include "kernels/order/sort.hpp"
+#include "kernels/order/sorting/argsort.hpp"
+#include "kernels/order/sorting/sort.hpp"
 #include "kernels/registry.hpp"
 
 namespace lazarr::LAZARR_TARGET {

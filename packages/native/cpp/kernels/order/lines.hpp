@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "kernels/order/keys.hpp"
+#include "kernels/order/sorting/keys.hpp"
 #include "program/step.hpp"
 #include "simd/transpose.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <string_view>
 
-#include "kernels/order/keys.hpp"
+#include "kernels/order/sorting/keys.hpp"
 
 namespace lazarr::LAZARR_TARGET {
 
