@@ -1,6 +1,9 @@
-import { readdirSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readdirSync } from "node:fs";
+import { join } from "node:path";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
+import { createScratch } from "#zarr-io";
 import { temporaryFolder } from "../support/temporary.js";
 
 const PLACES = {
@@ -37,4 +40,24 @@ test.each(Object.keys(PLACES))("in %s, an array goes once its last reader ends",
   expect(seen.size).toBeGreaterThan(2);
   expect(most).toBe(2);
   expect(arrays()).toEqual([]);
+});
+
+test("the next run removes the scratch of a killed process, and no other", async () => {
+  const scratch = temporaryFolder();
+  const program = `
+    import { readdirSync } from "node:fs";
+    import * as lz from "lazarr";
+    const scratch = process.argv[1];
+    const progress = () => readdirSync(scratch).length > 0 && process.kill(process.pid, "SIGINT");
+    const x = lz.random([300, 300], { chunks: 50 });
+    await x.cummax({ axis: 0 }).cummax({ axis: 1 }).sum().compute({ scratch, memory: "500kB", progress });`;
+  const killed = spawnSync(process.execPath, ["--input-type=module", "-e", program, scratch]);
+  const [left] = readdirSync(scratch);
+  expect([killed.signal, left]).toEqual(["SIGINT", expect.stringContaining(`-${killed.pid}-`)]);
+
+  const ofAnotherMachine = left.replace(/-[0-9a-f]{16}-/, "-0123456789abcdef-");
+  const ofThisProcess = left.replace(`-${killed.pid}-`, `-${process.pid}-`);
+  for (const name of [ofAnotherMachine, ofThisProcess]) mkdirSync(join(scratch, name));
+  await (await createScratch(scratch)).remove();
+  expect(readdirSync(scratch).sort()).toEqual([ofAnotherMachine, ofThisProcess].sort());
 });

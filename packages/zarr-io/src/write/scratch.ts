@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { mkdir, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { inLanes, STORE_LANES } from "../concurrency.js";
 import type { Scratch } from "../contract.js";
 import { at, unsupported } from "../errors.js";
@@ -12,6 +12,7 @@ import { fileError } from "../stores/directory.js";
 import { childOf, joinPath, labelOf } from "../stores/paths.js";
 import { resolveTarget } from "../stores/resolve.js";
 import type { Place, WritableStore } from "../stores/store.js";
+import { processNamespace, removeAbandoned } from "./abandoned.js";
 import { arrayNode, specOf } from "./array-spec.js";
 import { sinkOf } from "./sink.js";
 
@@ -72,9 +73,15 @@ export function scratchIn(area: Area): Scratch {
   };
 }
 
-/** A uniquely named area in `place`, for this process alone. */
+/** A uniquely named area in `place`, for this process alone. On disk, those of dead processes go. */
 export async function createScratch(place?: Source, storage?: StorageOptions): Promise<Scratch> {
-  const area = areaIn(place, randomUUID(), storage);
+  const namespace = await processNamespace();
+  const owner = namespace === undefined ? "" : `${namespace}-${process.pid}-`;
+  const area = areaIn(place, owner + randomUUID(), storage);
+  const { folder } = area.store;
+  if (folder !== undefined && namespace !== undefined) {
+    await removeAbandoned(dirname(join(folder, area.path)), `${AREA_PREFIX}${namespace}-`);
+  }
   await createArea(area, 0o700);
   return scratchIn(area);
 }
