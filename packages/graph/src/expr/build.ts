@@ -29,7 +29,7 @@ export function allocateConstant(dtype: DType, shape: Shape): View {
   return view;
 }
 
-/** `view` is from `allocateConstant`, and nothing may change it from now on. */
+/** `view` is from `allocateConstant` or is a run's result, and nothing may change it from now on. */
 export const ownedMemoryNode = (view: View, chunking: Chunking = anyChunks(view.shape)): Node =>
   makeNode({ kind: "memory", view, ...chunking });
 

@@ -88,9 +88,8 @@ export class GroupContents {
     isExempt: (sibling: string) => Promise<boolean>,
   ): Promise<string | undefined> {
     for (const [sibling, node] of await this.arrays()) {
-      const references = referencesIn(node.attributes);
+      const uses = isDimension ? dimsOf(node) : referencesIn(node.attributes);
       if (!isDimension && isCoordinateOf(sibling, node)) continue;
-      const uses = isDimension ? dimsOf(node) : references;
       if (sibling !== name && uses.includes(name) && !(await isExempt(sibling))) return sibling;
     }
     return undefined;

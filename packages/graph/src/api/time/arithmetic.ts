@@ -55,7 +55,6 @@ const SCALINGS = [
   "mod",
   "minimum",
   "maximum",
-
   "floor",
   "ceil",
   "round",
