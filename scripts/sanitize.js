@@ -23,15 +23,10 @@ const MORE_ADDRESS_TESTS = [
   "tests/zarr/codecs",
 ];
 const THREAD_TESTS = [
-  ...["tests/native/threads", "tests/native/buffers", "tests/native/convoy"],
+  ...["tests/native/threads", "tests/native/buffers"],
   ...["tests/native/pause", "tests/graph/sharing", "tests/zarr/uncached"],
 ];
-const MORE_THREAD_TESTS = [
-  "tests/graph/convoys",
-  "tests/graph/running",
-  "tests/graph/expressions",
-  "tests/zarr/writing",
-];
+const MORE_THREAD_TESTS = ["tests/graph/running", "tests/graph/expressions", "tests/zarr/writing"];
 
 /**
  * Node is not instrumented, so a sanitizer's library must be loaded before it starts.

@@ -24,21 +24,29 @@ export interface MemoryFunctions {
   allocate(workspace: WorkspaceHandle, bytes: number): ArrayBuffer;
   /** Detaches the buffer and returns its memory to the pool. */
   release(buffer: ArrayBufferLike): void;
-  /** The same, but the pool keeps the contents while it has room. It gives up high tickets first. */
-  park(buffer: ArrayBufferLike, ticket: number): void;
-  unpark(workspace: WorkspaceHandle, ticket: number): ArrayBuffer | undefined;
   /** Leaves the buffer to the garbage collector instead. */
   disown(buffer: ArrayBufferLike): void;
   setRetained(workspace: WorkspaceHandle, bytes: number): void;
   memoryUse(workspace: WorkspaceHandle): { current: number; peak: number };
   cancelJobs(workspace: WorkspaceHandle): void;
-  /** The jobs that are submitted until `endConvoy` then run in order, up to the first failure. */
-  beginConvoy(workspace: WorkspaceHandle): void;
-  endConvoy(workspace: WorkspaceHandle): void;
+  /** A number by which another thread can use the workspace, for as long as this one holds it. */
+  shareWorkspace(workspace: WorkspaceHandle): number;
+  joinWorkspace(token: number): WorkspaceHandle;
+  /** The same for a buffer from `allocate`. It returns to the pool once every thread has released it. */
+  shareBuffer(buffer: ArrayBufferLike): number;
+  joinBuffer(token: number): ArrayBuffer;
 
   /** `layout`: element size, rank, shape, then the offset and strides of the source and target. */
   copy(layout: Float64Array, source: TypedArray, target: TypedArray): void;
   /** `copies`: a layout, a source and a target for each. */
   copyAsync(workspace: WorkspaceHandle, copies: TypedArray[]): Promise<number>;
+  /** See cpp/core/gather.hpp for `layout`. */
+  gatherAsync(
+    workspace: WorkspaceHandle,
+    layout: Float64Array,
+    positions: Float64Array,
+    source: TypedArray,
+    target: TypedArray,
+  ): Promise<number>;
   adviseHugePages(array: TypedArray): void;
 }

@@ -35,7 +35,7 @@ export interface ProgramFunctions {
   runAsync(
     workspace: WorkspaceHandle,
     program: ProgramHandle,
-    crew: number,
+    parallelism: number,
     layout: Float64Array,
     ...memory: RunArgument[]
   ): Promise<number>;

@@ -5,7 +5,6 @@ import type {
   Coordinate,
   Dims,
   DType,
-  JobQueue,
   LazarrError,
   Shape,
   View,
@@ -29,13 +28,6 @@ export interface IoCounts {
 
 export interface IoContext {
   readonly workspace: Workspace;
-  /**
-   * Takes the jobs on files, in the workspace's place. Only for an array that `readsByJobs`, or a
-   * sink that `writesByJobs`. Their reads and writes then settle as the queue's jobs do.
-   */
-  readonly queue?: JobQueue;
-  /** Whether no other task runs beside this one. */
-  readonly isOnlyTask?: boolean;
   readonly signal?: AbortSignal;
   readonly counts: IoCounts;
 }
@@ -92,17 +84,13 @@ export interface StoredArray {
   reference(): ArrayReference;
   /** The most bytes that a `read` of so many chunks holds beside `into`. */
   readOverhead(chunks: number): number;
-  /** Whether those come from the workspace, but for a small index. */
-  readonly readsInPool: boolean;
-  /** Whether only jobs touch what is read, so that they may wait in the context's queue. */
-  readonly readsByJobs: boolean;
-  /** The largest `crew` that a `read` of so many chunks has work for. */
+  /** The largest `parallelism` that a `read` of so many chunks has work for. */
   readPortions(chunks: number): number;
   /**
    * Fills `into`, which is workspace memory. When this settles, none of its jobs still runs. It reads
-   * `crew` times as many chunks at once as it would alone, with as many times the overhead.
+   * `parallelism` times as many chunks at once as it would alone, with as many times the overhead.
    */
-  read(box: Box, into: View, io: IoContext, crew?: number): Promise<void>;
+  read(box: Box, into: View, io: IoContext, parallelism?: number): Promise<void>;
 }
 
 /** Where an array is and how it is stored, for a copy that is to be stored in the same way. */
@@ -239,11 +227,6 @@ export interface ArraySink {
   readonly writeShape: Shape;
   /** The most bytes that one `write` holds beside `block`. */
   readonly writeOverhead: number;
-  /**
-   * Whether only jobs touch what is written. They take those bytes from the workspace, and may wait
-   * in the context's queue.
-   */
-  readonly writesByJobs: boolean;
   /** Whether an earlier run finished every stored object in the box. */
   isWritten(box: Box): boolean;
   /** `box` covers whole stored objects, clipped at the array's edge. */

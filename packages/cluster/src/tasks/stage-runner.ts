@@ -114,7 +114,6 @@ export class StageRunner {
     await this.#ranges.run(() =>
       inContext(surroundings, async (run) => {
         const began = performance.now();
-        // No convoys here: a write that waited in one could outlast what was confirmed.
         const writing: RunContext["writing"] = (start) => confirm().then(() => run.writing(start));
         await runTasks({ work, concurrency: this.#concurrency }, taskRange(first, end), {
           ...run,

@@ -116,7 +116,6 @@ export class Wiring {
       if (is(node, "intermediate")) this.held.push({ index: node.op.index, access });
       return { kind: "held", node };
     }
-    this.holdsUnpooled ||= !(is(node, "stored") && node.op.array.readsInPool);
     const pipe = { kind: "source", node, widened: [] } as const;
     this.sources.push({ pipe, access, through, holdings: this.#current });
     return pipe;

@@ -1,6 +1,6 @@
 // A task asks for each block before it needs it. That lets reads start early, and lets a block live
 // exactly as long as some claim on it is open.
-import type { Box, JobQueue, View } from "#kernels";
+import type { Box, View, Workspace } from "#kernels";
 
 export interface Block {
   readonly view: View;
@@ -25,7 +25,7 @@ export interface Cursor {
 
 export const borrowed = (view: View): Block => ({ view, release() {}, seize: () => false });
 
-export const owned = (view: View, queue: JobQueue): Block => ({
+export const owned = (view: View, queue: Workspace): Block => ({
   view,
   release: () => queue.release(view.data),
   seize: () => true,

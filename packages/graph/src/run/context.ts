@@ -1,15 +1,12 @@
 import { setMaxListeners } from "node:events";
-import { type Box, follow, type JobQueue, type View, type Workspace } from "#kernels";
+import { type Box, follow, type View, type Workspace } from "#kernels";
 import type { IoContext, SharedTarget } from "#zarr-io";
 import type { Node } from "../expr/operations.js";
-import type { KeptBlocks } from "./kept-blocks.js";
 
 /** Where finished blocks go. */
 export interface Target {
   /** How other processes can write to it, if they can. */
   readonly shared?: SharedTarget;
-  /** Whether it writes by jobs alone, which may wait in the context's queue. */
-  readonly writesByJobs?: boolean;
   /** The place for a box's values, if they can be written there directly. */
   viewOf?(box: Box): View;
   /** Whether an earlier run has written the box. */
@@ -34,7 +31,7 @@ export interface Intermediates {
 export interface RunContext extends IoContext {
   readonly workspace: Workspace;
   /** The workspace itself, or the queue of one task's convoys. */
-  readonly queue: JobQueue;
+  readonly queue: Workspace;
   /** Aborts when the user's signal does, and at the first error. */
   readonly signal: AbortSignal;
   readonly intermediates: Intermediates;
@@ -42,8 +39,6 @@ export interface RunContext extends IoContext {
   readonly outputs: readonly (Target | undefined)[];
   /** For each of the user's Blelloch scans: a state for each chunk and lane. */
   readonly userTotals: Map<Node["op"], unknown[][]>;
-  /** During a relay. */
-  readonly kept?: KeptBlocks;
   /** Starts work that may write, unless the run was aborted. The run does not end before it does. */
   writing(start: () => Promise<void>): Promise<void>;
   /** Called once for each block that is done. */

@@ -5,9 +5,8 @@ import type { Intermediates, Readable, Target } from "./context.js";
 import { type ScratchArray, scratchArray } from "./scratch-array.js";
 
 const inMemory = (view: View): Target => ({
-  writesByJobs: true,
   viewOf: (box) => subview(view, box),
-  write: (box, source, { workspace, queue = workspace }) =>
+  write: (box, source, { workspace: queue }) =>
     copyIn(queue, [{ source, target: subview(view, box) }]),
 });
 

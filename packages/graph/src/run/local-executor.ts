@@ -1,18 +1,14 @@
 import { Workspace } from "#kernels";
-import { withRelays } from "../plan/relays/index.js";
 import { phasesOf, stagesOf } from "../plan/schedule.js";
 import { inContext } from "./context.js";
-import { suitsConvoys } from "./convoys.js";
 import type { PlanExecutor } from "./executor.js";
 import { LocalIntermediates } from "./intermediates.js";
-import { runRelay } from "./relay.js";
 import { runTasks, taskRange } from "./task-ranges.js";
 
 /** The main thread schedules; decoding, kernels and encoding run on the native threads. */
 export const localExecutor: PlanExecutor = {
   name: "local",
   workers: 1,
-  refine: withRelays,
   async run({ plan, targets: outputs, threads, scratch, signal, counts, begin, advance }) {
     await begin();
     const workspace = new Workspace({ threads, retain: plan.peakMemory });
@@ -27,12 +23,7 @@ export const localExecutor: PlanExecutor = {
             run.signal.throwIfAborted();
           }
           const [stage] = phase;
-          if (stage.relay) {
-            await runRelay(phase, stage.relay, intermediates, run);
-          } else {
-            const inConvoys = suitsConvoys(stage.work, run);
-            await runTasks(stage, taskRange(0, stage.tasks), run, { inConvoys });
-          }
+          await runTasks(stage, taskRange(0, stage.tasks), run);
           for (const index of phase.flatMap(({ frees }) => frees)) await intermediates.free(index);
         }
       });

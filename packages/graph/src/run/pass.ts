@@ -1,11 +1,11 @@
 import { setImmediate } from "node:timers/promises";
-import { sizeOf } from "#kernels";
+
 import { cellBox } from "../expr/boxes.js";
 import { blocksOf, taskAt } from "../plan/layout.js";
 import type { Pass, Sink } from "../plan/stages.js";
 import type { RunContext } from "./context.js";
 import { Cursors } from "./cursors/index.js";
-import { Pace } from "./pace.js";
+
 import { foldReceiver } from "./sinks/fold.js";
 import type { Action, Receiver, TaskContext } from "./sinks/receiver.js";
 import { runsReceiver } from "./sinks/runs.js";
@@ -45,16 +45,9 @@ function isDone({ sinks }: Pass, { layout, task, run }: TaskContext): boolean {
   return true;
 }
 
-export async function runPassTask(
-  pass: Pass,
-  index: number,
-  shared: RunContext,
-  wantsConvoys: () => boolean,
-): Promise<void> {
+export async function runPassTask(pass: Pass, index: number, run: RunContext): Promise<void> {
   const { layout, sinks, ahead } = pass;
   const task = taskAt(layout, index);
-  const pace = new Pace(pass, sizeOf(task.blocks.shape), shared, wantsConvoys);
-  const { run } = pace;
   const context = { layout, task, cursors: new Cursors(run), run };
   const receivers = isDone(pass, context) ? [] : sinks.map((sink) => receiverFor(sink, context));
   const blocks = blocksOf(layout, task);
@@ -69,11 +62,11 @@ export async function runPassTask(
       asked.push(receivers.flatMap((receiver) => receiver(block, box) ?? []));
     }
     run.signal.throwIfAborted();
-    if (ahead > 0 && !pace.usesConvoys) for (const action of asked.flat()) action.prefetch();
+    if (ahead > 0) for (const action of asked.flat()) action.prefetch();
     const actions = asked.shift();
     if (!actions) break;
     await Promise.all(actions.map((action) => action.run()));
-    await pace.endBlock();
+    run.advance();
     if (performance.now() - turnStart > LONGEST_TURN) {
       await setImmediate();
       turnStart = performance.now();

@@ -2,10 +2,10 @@ import {
   type Box,
   constantView,
   isContiguous,
-  type JobQueue,
   sameShape,
   sizeOf,
   type View,
+  type Workspace,
 } from "#kernels";
 import { pick } from "../expr/boxes.js";
 import type { Key } from "../expr/operations.js";
@@ -25,7 +25,7 @@ export async function labelRows(
   codes: readonly View[],
   axes: readonly number[],
   groups: Box,
-  queue: JobQueue,
+  queue: Workspace,
 ): Promise<RowLabels> {
   const rows = codes.map((view) => ({
     ...view,
@@ -42,7 +42,7 @@ export async function labelRows(
     scalar(groups.start[key]),
     scalar(groups.shape[key]),
   ]);
-  const output = await queue.reserve("int32", shape);
+  const output = await queue.allocate("int32", shape);
   await labellingProgram(keys.length).runIn(queue, {
     shape,
     axes: [],

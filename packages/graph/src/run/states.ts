@@ -2,11 +2,11 @@ import {
   type Box,
   contiguousStrides,
   copyIn,
-  type JobQueue,
   type Program,
   type Shape,
   sizeOf,
   type View,
+  type Workspace,
 } from "#kernels";
 import { joinBoxes } from "../expr/boxes.js";
 import { type RunContext, writeTo } from "./context.js";
@@ -23,15 +23,15 @@ export class StateBuffer {
   /** Laid out as one slot of the arrays that states are stored in. */
   readonly #view: View;
   readonly #place: StatePlace;
-  readonly #queue: JobQueue;
+  readonly #queue: Workspace;
 
-  private constructor(view: View, place: StatePlace, queue: JobQueue) {
+  private constructor(view: View, place: StatePlace, queue: Workspace) {
     this.#view = view;
     this.#place = place;
     this.#queue = queue;
   }
 
-  static async reserve(place: StatePlace, queue: JobQueue): Promise<StateBuffer> {
+  static async reserve(place: StatePlace, queue: Workspace): Promise<StateBuffer> {
     const { program, state, groups, lanes } = place;
     const lengthFor = (groupShape: Shape, laneShape: Shape) =>
       program.stateLength(state, { groups: sizeOf(groupShape), lanes: sizeOf(laneShape) });
@@ -39,7 +39,7 @@ export class StateBuffer {
     const pitch = lengthFor([], lanes.shape) / planes;
     const outer = [1, ...groups.shape, planes];
     const view = {
-      ...(await queue.reserve("float64", [lengthFor(groups.shape, lanes.shape)])),
+      ...(await queue.allocate("float64", [lengthFor(groups.shape, lanes.shape)])),
       shape: [...outer, ...lanes.shape],
       stride: [
         ...contiguousStrides(outer).map((stride) => stride * pitch),

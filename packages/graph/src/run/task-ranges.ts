@@ -7,36 +7,24 @@ export function* taskRange(first: number, end: number): Generator<number> {
   for (let index = first; index < end; index++) yield index;
 }
 
-interface Scheduling {
-  /** How many fewer than `concurrency` may run now. */
-  heldBack?(): number;
-  /** Whether the stage's jobs may wait in convoys. */
-  readonly inConvoys?: boolean;
-}
-
 /** Runs tasks in this process. */
 export async function runTasks(
   { work, concurrency }: Pick<Stage, "work" | "concurrency">,
   indices: Iterator<number>,
-  shared: RunContext,
-  { heldBack = () => 0, inConvoys = false }: Scheduling = {},
+  run: RunContext,
 ): Promise<void> {
-  const run = { ...shared, isOnlyTask: concurrency === 1 };
   let running = 0;
-  // A convoy keeps to one thread. With threads to spare, a task does better to read ahead.
-  const wantsConvoys = () => inConvoys && running >= run.workspace.threads;
   await new Promise<void>((resolve, reject) => {
     const startMore = () => {
       const starting: number[] = [];
-      while (running < Math.max(concurrency - heldBack(), 1) && !run.signal.aborted) {
+      while (running < Math.max(concurrency, 1) && !run.signal.aborted) {
         const { done, value: index } = indices.next();
         if (done) break;
         running++;
         starting.push(index);
       }
       // Only now, so that the first knows how many run beside it.
-      for (const index of starting)
-        runTask(work, index, run, wantsConvoys).then(finishOne).catch(reject);
+      for (const index of starting) runTask(work, index, run).then(finishOne).catch(reject);
       if (running === 0) resolve();
     };
     const finishOne = () => {

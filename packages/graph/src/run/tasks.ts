@@ -80,13 +80,8 @@ async function userSweep({ node }: Work & { kind: "userSweep" }, run: RunContext
 }
 
 /** Running a task again does no harm: it writes the same values to the same places. */
-export async function runTask(
-  work: Work,
-  index: number,
-  run: RunContext,
-  wantsConvoys: () => boolean,
-): Promise<void> {
-  if (work.kind === "pass") return runPassTask(work, index, run, wantsConvoys);
+export async function runTask(work: Work, index: number, run: RunContext): Promise<void> {
+  if (work.kind === "pass") return runPassTask(work, index, run);
   if (work.kind === "merge") await merge(work, index, run);
   else if (work.kind === "sweep") await sweep(work, index, run);
   else if (work.kind === "mergeRuns") await mergeAllRuns(work, run);

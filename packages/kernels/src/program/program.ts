@@ -1,6 +1,7 @@
 import { addon, type ProgramHandle, type RunArgument, type TypedArray } from "#native";
 import type { Shape } from "../array/view.js";
-import type { Job, JobQueue } from "../runtime/jobs.js";
+import { within } from "../check/errors.js";
+import type { Workspace } from "../runtime/workspace.js";
 import { assemble, type Formula, type OperandSlot } from "./assemble.js";
 import type { StateKind } from "./term.js";
 
@@ -82,32 +83,31 @@ export class Program {
 
   /**
    * Runs on a workspace's threads. Whatever it writes to must be the workspace's memory. Up to
-   * `crew` of them share out the lanes, each with scratch of its own.
+   * `parallelism` of them share out the lanes, each with scratch of its own. An error's message
+   * starts with what `place` returns.
    */
-  runIn(
-    queue: JobQueue,
+  async runIn(
+    workspace: Workspace,
     binding: Binding,
-    { crew = 1, place }: { crew?: number } & Pick<Job, "place"> = {},
-  ): Promise<unknown> {
-    const start: Job["start"] = (workspace) => {
+    { parallelism = 1, place }: { parallelism?: number; place?(): string } = {},
+  ): Promise<void> {
+    try {
       const memory = this.#layOut(binding);
-      return addon.runAsync(workspace, this.#handle, crew, layout, ...memory);
-    };
-    return queue.run({ start, place });
+      await addon.runAsync(workspace.handle, this.#handle, parallelism, layout, ...memory);
+    } catch (error) {
+      throw place ? within(place(), error) : error;
+    }
   }
 
   /** Extends the state `into` by all that `later` has seen. */
-  mergeIn(
-    queue: JobQueue,
+  async mergeIn(
+    workspace: Workspace,
     state: number,
     { groups, lanes }: Pick<Extent, "groups" | "lanes">,
     into: TypedArray,
     later: TypedArray,
-  ): Promise<unknown> {
-    return queue.run({
-      start: (workspace) =>
-        addon.mergeAsync(workspace, this.#handle, state, groups, lanes, into, later),
-    });
+  ): Promise<void> {
+    await addon.mergeAsync(workspace.handle, this.#handle, state, groups, lanes, into, later);
   }
 
   /** The length of the `Float64Array` that carries a state. Each group's part is contiguous. */

@@ -1,24 +1,56 @@
 import { addon, LazarrError, type TypedArray, type WorkspaceHandle } from "#native";
 import { arrayType, type DType } from "../array/dtype.js";
 import { bytesOf, contiguousView, type Shape, type View } from "../array/view.js";
-import { type Job, type JobQueue, launch } from "./jobs.js";
+
+/** What another thread of the process needs to join a workspace. */
+export interface SharedWorkspace {
+  readonly token: number;
+  readonly threads: number;
+}
+
+/** A typed array in pooled memory, as plain data for another thread of the process. */
+export interface SharedData {
+  /** Stands for the buffer. 0 for an array without elements. */
+  readonly token: number;
+  readonly dtype: DType;
+  readonly byteOffset: number;
+  readonly length: number;
+}
+
+/** The caller must keep `data` until the other thread has joined it. */
+export const shareData = ({ data, dtype }: Pick<View, "data" | "dtype">): SharedData => ({
+  token: data.length > 0 ? addon.shareBuffer(data.buffer) : 0,
+  dtype,
+  byteOffset: data.byteOffset,
+  length: data.length,
+});
 
 /**
  * One run's memory and threads. Native jobs write only to memory from here. It is counted, and is
  * released by hand: waiting for the garbage collector would break the budget.
+ *
+ * Other JavaScript threads can join a workspace. They then allocate from the same pool, and their
+ * jobs count against the same number of threads.
  */
-export class Workspace implements JobQueue {
+export class Workspace {
   readonly handle: WorkspaceHandle;
   readonly threads: number;
   readonly #lent = new Set<ArrayBufferLike>();
   #closed = false;
-  #tickets = 0;
 
   /** `retain` is how many bytes the pool may hold before it frees idle buffers. */
-  constructor({ threads, retain }: { threads: number; retain: number }) {
-    this.handle = addon.createWorkspace(threads);
-    this.threads = threads;
-    addon.setRetained(this.handle, retain);
+  constructor(options: { threads: number; retain: number } | SharedWorkspace) {
+    this.threads = options.threads;
+    if ("token" in options) {
+      this.handle = addon.joinWorkspace(options.token);
+    } else {
+      this.handle = addon.createWorkspace(options.threads);
+      addon.setRetained(this.handle, options.retain);
+    }
+  }
+
+  share(): SharedWorkspace {
+    return { token: addon.shareWorkspace(this.handle), threads: this.threads };
   }
 
   /** Bytes in use now and at the most, native scratch included. */
@@ -40,8 +72,12 @@ export class Workspace implements JobQueue {
     return contiguousView(new (arrayType(dtype))(buffer), dtype, shape);
   }
 
-  async reserve(dtype: DType, shape: Shape): Promise<View> {
-    return this.allocate(dtype, shape);
+  /** This thread's view of another's array, to be released like any other. Only once for a buffer. */
+  join({ token, dtype, byteOffset, length }: SharedData): TypedArray {
+    if (length === 0) return new (arrayType(dtype))(0);
+    const buffer = addon.joinBuffer(token);
+    this.#lent.add(buffer);
+    return new (arrayType(dtype))(buffer, byteOffset, length);
   }
 
   /** Returns the whole buffer under `data` to the pool. Other memory is left alone. */
@@ -49,28 +85,9 @@ export class Workspace implements JobQueue {
     if (this.#lent.delete(buffer)) addon.release(buffer);
   }
 
-  /**
-   * Releases the buffer under `view`, but has the pool keep its contents until it needs the room,
-   * the latest first. The function that this returns gives them back once, if they are still there.
-   */
-  park({ data: { buffer, byteOffset, length }, ...layout }: View): () => View | undefined {
-    const ticket = this.#tickets++;
-    if (this.#lent.delete(buffer)) addon.park(buffer, ticket);
-    return () => {
-      const kept = addon.unpark(this.handle, ticket);
-      if (kept) this.#lent.add(kept);
-      return kept && { ...layout, data: new (arrayType(layout.dtype))(kept, byteOffset, length) };
-    };
-  }
-
   /** Hands the buffer under `data` over to the garbage collector, so that it outlives the run. */
   disown({ buffer }: TypedArray): void {
     if (this.#lent.delete(buffer)) addon.disown(buffer);
-  }
-
-  /** Settles when the job has ended. */
-  async run(job: Job): Promise<void> {
-    await launch(job, this.handle);
   }
 
   /** Makes jobs that have not started, and all later ones, fail. */

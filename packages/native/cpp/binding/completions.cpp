@@ -53,15 +53,13 @@ void Completions::settle(napi_env env, napi_value, void* self, void* data) {
   const std::unique_ptr<Outcome> outcome(static_cast<Outcome*>(data));
   if (env == nullptr) return;
   auto& completions = *static_cast<Completions*>(self);
-  for (const Outcome* next = outcome.get(); next != nullptr; next = next->later.get()) {
-    {
-      const std::lock_guard lock(completions.mutex_);
-      if (--completions.awaited_ == 0 && completions.channel_ != nullptr) {
-        napi_unref_threadsafe_function(env, completions.channel_);
-      }
+  {
+    const std::lock_guard lock(completions.mutex_);
+    if (--completions.awaited_ == 0 && completions.channel_ != nullptr) {
+      napi_unref_threadsafe_function(env, completions.channel_);
     }
-    next->settle(env);
   }
+  outcome->settle(env);
 }
 
 }  // namespace lazarr::binding

@@ -13,8 +13,6 @@ struct Outcome {
   Napi::Promise::Deferred promise;
   double value = 0;
   std::exception_ptr error = nullptr;
-  // One that is delivered with it, so that the JavaScript thread wakes once for both.
-  std::unique_ptr<Outcome> later = nullptr;
 
   // On the JavaScript thread.
   void settle(napi_env env) const noexcept;

@@ -23,25 +23,4 @@ void PromisedJob::finish() noexcept {
   completions->deliver(std::move(outcome));
 }
 
-void ConvoyJob::run() noexcept {
-  for (const auto& job : *jobs) {
-    if (failure) {
-      job->outcome->error = failure;
-    } else {
-      job->run();
-      failure = job->outcome->error;
-    }
-  }
-}
-
-// Each job hands its outcome to the one before, and the first delivers them all.
-void ConvoyJob::finish() noexcept {
-  while (jobs->size() > 1) {
-    auto later = std::move(jobs->back()->outcome);
-    jobs->pop_back();
-    jobs->back()->outcome->later = std::move(later);
-  }
-  if (!jobs->empty()) jobs->front()->finish();
-}
-
 }  // namespace lazarr::binding

@@ -4,7 +4,6 @@
 #include <functional>
 #include <memory>
 #include <mutex>
-#include <vector>
 
 #include "binding/completions.hpp"
 #include "runtime/buffer_pool.hpp"
@@ -23,17 +22,6 @@ struct PromisedJob final : Job {
   std::shared_ptr<Completions> completions;
   std::mutex outcome_mutex;
   std::unique_ptr<Outcome> outcome;
-
-  void run() noexcept override;
-  void finish() noexcept override;
-};
-
-using Convoy = std::vector<std::unique_ptr<PromisedJob>>;
-
-// Runs jobs in order, and settles them all at the end. Those that follow a failure fail too.
-struct ConvoyJob final : Job {
-  std::shared_ptr<Convoy> jobs;
-  std::exception_ptr failure;
 
   void run() noexcept override;
   void finish() noexcept override;

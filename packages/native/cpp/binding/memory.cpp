@@ -5,6 +5,7 @@
 #include "binding/exports.hpp"
 #include "binding/workspace.hpp"
 #include "core/copy.hpp"
+#include "core/gather.hpp"
 
 namespace lazarr::binding {
 namespace {
@@ -41,6 +42,21 @@ Napi::Value copy_async(const Napi::CallbackInfo& info) {
   });
 }
 
+// (workspace, layout, positions, source, target)
+Napi::Value gather_async(const Napi::CallbackInfo& info) {
+  const Workspace& workspace = Workspace::from(info[0]);
+  LayoutReader layout(float64_memory(info[1]));
+  const size_t count = float64_memory(info[2]).size();
+  return workspace.submit(
+      info.Env(),
+      [gather = Gather(layout), count, positions = workspace.pin_input(info[2]),
+       source = workspace.pin_input(info[3]), target = workspace.pin_output(info[4])](const auto&) {
+        const auto* indices = reinterpret_cast<const double*>(positions.bytes.data());
+        gather.run({indices, count}, source.bytes, target.bytes);
+        return 0.0;
+      });
+}
+
 // Fresh pages are zero, and the heap grows at its end. Recycled ones gain nothing from advice, and
 // the call can wait long for a lock that the garbage collector's threads hold.
 bool seems_recycled(std::span<const std::byte> memory) {
@@ -61,6 +77,7 @@ Napi::Value advise(const Napi::CallbackInfo& info) {
 void export_memory(Napi::Object exports) {
   export_function<copy>(exports, "copy");
   export_function<copy_async>(exports, "copyAsync");
+  export_function<gather_async>(exports, "gatherAsync");
   export_function<advise>(exports, "adviseHugePages");
 }
 

@@ -80,7 +80,7 @@ Napi::Value rerun(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), suits);
 }
 
-// (workspace, program, crew, layout, labels, ...operands, ...states)
+// (workspace, program, parallelism, layout, labels, ...operands, ...states)
 Napi::Value run_async(const Napi::CallbackInfo& info) {
   const Workspace& workspace = Workspace::from(info[0]);
   const auto program = Handle<Compiled>::from(info[1]);
@@ -90,7 +90,7 @@ Napi::Value run_async(const Napi::CallbackInfo& info) {
         .bytes;
   };
   Run run(*program, LayoutReader(float64_memory(info[3])), read_arguments(info, 4, *program, pin));
-  const size_t crew = std::clamp<size_t>(size_argument(info[2]), 1, run.portions());
+  const size_t parallelism = std::clamp<size_t>(size_argument(info[2]), 1, run.portions());
   auto work = [program, pins = std::move(pins), run = std::move(run),
                taken = std::make_shared<std::atomic<size_t>>(0)](const auto& pool) {
     run.execute_portions(pool, *taken);
@@ -98,7 +98,7 @@ Napi::Value run_async(const Napi::CallbackInfo& info) {
   };
   // A task's next run cannot start before this one ends. Its reads can, so they are left waiting,
   // to keep the threads busy between runs.
-  return workspace.submit(info.Env(), std::move(work), {.crew = crew, .is_urgent = true});
+  return workspace.submit(info.Env(), std::move(work), {.threads = parallelism, .is_urgent = true});
 }
 
 // (workspace, program, state, groups, lanes, into, later)

@@ -7,6 +7,7 @@
 #include "binding/environment.hpp"
 #include "binding/errors.hpp"
 #include "binding/exports.hpp"
+#include "binding/tokens.hpp"
 
 namespace lazarr::binding {
 namespace {
@@ -29,27 +30,36 @@ Napi::Value release(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
-// (buffer, ticket)
-Napi::Value park(const Napi::CallbackInfo& info) {
-  check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
-  const auto& loans = Environment::of(info.Env()).loans;
-  const Ticket ticket{size_argument(info[1])};
-  if (const auto buffer = loans->find(info[0].As<Napi::ArrayBuffer>().Data())) buffer->park(ticket);
-  return release(info);
-}
-
-// (workspace, ticket)
-Napi::Value unpark(const Napi::CallbackInfo& info) {
-  const Ticket ticket{size_argument(info[1])};
-  auto buffer = std::make_shared<Buffer>(Workspace::from(info[0]).pool(), ticket);
-  if (buffer->bytes().empty()) return info.Env().Undefined();
-  return Environment::of(info.Env()).loans->lend(info.Env(), std::move(buffer));
-}
-
 Napi::Value disown(const Napi::CallbackInfo& info) {
   check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
   Environment::of(info.Env()).loans->disown(info[0].As<Napi::ArrayBuffer>());
   return info.Env().Undefined();
+}
+
+Napi::Value share_workspace(const Napi::CallbackInfo& info) {
+  const size_t token = Tokens<Workspace>::instance().issue(Handle<Workspace>::from(info[0]));
+  return Napi::Number::New(info.Env(), static_cast<double>(token));
+}
+
+Napi::Value join_workspace(const Napi::CallbackInfo& info) {
+  const size_t token = size_argument(info[0]);
+  return Handle<Workspace>::make(info.Env(), Tokens<Workspace>::instance().redeem(token));
+}
+
+Napi::Value share_buffer(const Napi::CallbackInfo& info) {
+  check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
+  const auto buffer =
+      Environment::of(info.Env()).loans->find(info[0].As<Napi::ArrayBuffer>().Data());
+  check_argument(buffer != nullptr, "only a workspace's memory can be shared");
+  const size_t token = Tokens<Buffer>::instance().issue(buffer);
+  return Napi::Number::New(info.Env(), static_cast<double>(token));
+}
+
+Napi::Value join_buffer(const Napi::CallbackInfo& info) {
+  auto buffer = Tokens<Buffer>::instance().redeem(size_argument(info[0]));
+  const auto& loans = Environment::of(info.Env()).loans;
+  check_argument(!loans->find(buffer->bytes().data()), "this thread has the buffer already");
+  return loans->lend(info.Env(), std::move(buffer));
 }
 
 Napi::Value set_retained(const Napi::CallbackInfo& info) {
@@ -70,16 +80,6 @@ Napi::Value cancel_jobs(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
-Napi::Value begin_convoy(const Napi::CallbackInfo& info) {
-  Workspace::from(info[0]).begin_convoy();
-  return info.Env().Undefined();
-}
-
-Napi::Value end_convoy(const Napi::CallbackInfo& info) {
-  Workspace::from(info[0]).end_convoy();
-  return info.Env().Undefined();
-}
-
 }  // namespace
 
 Workspace::Workspace(size_t threads)
@@ -91,7 +91,7 @@ Pinned Workspace::pin_input(Napi::Value array) const {
   const TypedMemory memory = typed_memory(array);
   auto owner = Environment::of(array.Env()).loans->find(memory.buffer_start);
   if (owner || memory.bytes.empty()) return {std::move(owner), memory.bytes};
-  // A plan counts a constant once, though each job of a convoy holds a copy.
+  // A plan counts a constant once, though each job holds a copy.
   constexpr size_t kFewBytes = 64;
   if (memory.bytes.size() <= kFewBytes) {
     const auto few =
@@ -120,11 +120,7 @@ Napi::Promise Workspace::submit(Napi::Env env, Work work, Staffing staffing) con
   const auto promise = Napi::Promise::Deferred::New(env);
   try {
     job->outcome = std::make_unique<Outcome>(Outcome{promise});
-    if (convoy_) {
-      convoy_->push_back(std::move(job));
-    } else {
-      ThreadPool::instance().submit(share_, std::move(job), staffing);
-    }
+    ThreadPool::instance().submit(share_, std::move(job), staffing);
     completions->expect(env);
   } catch (...) {
     // Node holds on to a promise until it is settled.
@@ -134,36 +130,18 @@ Napi::Promise Workspace::submit(Napi::Env env, Work work, Staffing staffing) con
   return promise.Promise();
 }
 
-void Workspace::begin_convoy() {
-  check_argument(!convoy_, "a convoy of jobs has begun already");
-  convoy_ = std::make_shared<Convoy>();
-}
-
-void Workspace::end_convoy() {
-  check_argument(convoy_ != nullptr, "no convoy of jobs has begun");
-  ConvoyJob convoy;
-  convoy.jobs = std::move(convoy_);
-  try {
-    ThreadPool::instance().submit(share_, std::make_unique<ConvoyJob>(convoy), {});
-  } catch (...) {
-    convoy.failure = std::current_exception();
-    convoy.run();
-    convoy.finish();
-  }
-}
-
 void export_workspace(Napi::Object exports) {
   export_function<create_workspace>(exports, "createWorkspace");
   export_function<allocate>(exports, "allocate");
   export_function<release>(exports, "release");
-  export_function<park>(exports, "park");
-  export_function<unpark>(exports, "unpark");
   export_function<disown>(exports, "disown");
+  export_function<share_workspace>(exports, "shareWorkspace");
+  export_function<join_workspace>(exports, "joinWorkspace");
+  export_function<share_buffer>(exports, "shareBuffer");
+  export_function<join_buffer>(exports, "joinBuffer");
   export_function<set_retained>(exports, "setRetained");
   export_function<memory_use>(exports, "memoryUse");
   export_function<cancel_jobs>(exports, "cancelJobs");
-  export_function<begin_convoy>(exports, "beginConvoy");
-  export_function<end_convoy>(exports, "endConvoy");
 }
 
 }  // namespace lazarr::binding

@@ -19,7 +19,7 @@ struct Pinned {
   std::span<std::byte> bytes;
 };
 
-// One run's counted memory and share of the threads.
+// One run's counted memory and share of the threads. Several JavaScript threads may use it at once.
 class Workspace {
  public:
   explicit Workspace(size_t threads);
@@ -33,18 +33,14 @@ class Workspace {
   // A typed array that is not pooled is refused.
   Pinned pin_output(Napi::Value array) const;
 
-  // The threads of a crew call `work` at once, and it must share itself out among those that do.
+  // Up to `staffing.threads` threads call `work` at once, and it must share itself out among those
+  // that do.
   Napi::Promise submit(Napi::Env env, Work work, Staffing staffing = {}) const;
-
-  // The jobs that are submitted between these two calls go to the threads as one ConvoyJob.
-  void begin_convoy();
-  void end_convoy();
 
   // Jobs that have not started fail instead.
   void cancel() { *cancelled_ = true; }
 
  private:
-  std::shared_ptr<Convoy> convoy_;
   std::shared_ptr<BufferPool> pool_ = std::make_shared<BufferPool>();
   std::shared_ptr<ThreadPool::Share> share_;
   std::shared_ptr<std::atomic<bool>> cancelled_ = std::make_shared<std::atomic<bool>>(false);

@@ -130,12 +130,17 @@ void StridedCopy::copy_from(size_t dim, const std::byte* source, std::byte* targ
   }
 }
 
-void StridedCopy::run(std::span<const std::byte> source, std::span<std::byte> target) const {
+void StridedCopy::run(std::span<const std::byte> source, std::span<std::byte> target,
+                      Shift shift) const {
   if (count_ == 0) return;
-  check_bounds(source_.lowest, source_.highest, source.size() / element_size_);
-  check_bounds(target_.lowest, target_.highest, target.size() / element_size_);
-  const std::byte* from = source.data() + static_cast<size_t>(source_.offset) * element_size_;
-  std::byte* to = target.data() + static_cast<size_t>(target_.offset) * element_size_;
+  check_bounds(source_.lowest + shift.source, source_.highest + shift.source,
+               source.size() / element_size_);
+  check_bounds(target_.lowest + shift.target, target_.highest + shift.target,
+               target.size() / element_size_);
+  const std::byte* from =
+      source.data() + static_cast<size_t>(source_.offset + shift.source) * element_size_;
+  std::byte* to =
+      target.data() + static_cast<size_t>(target_.offset + shift.target) * element_size_;
   switch (element_size_) {
     case 1:
       return copy_from<1>(0, from, to);

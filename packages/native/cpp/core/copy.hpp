@@ -14,8 +14,14 @@ class StridedCopy {
   // Reads the element size, the shape, then the offset and strides of the source and the target.
   explicit StridedCopy(LayoutReader& layout);
 
+  // How many elements further on than the layout says the two sides start.
+  struct Shift {
+    ptrdiff_t source;
+    ptrdiff_t target;
+  };
+
   // Throws if either side would reach outside its memory.
-  void run(std::span<const std::byte> source, std::span<std::byte> target) const;
+  void run(std::span<const std::byte> source, std::span<std::byte> target, Shift shift = {}) const;
 
  private:
   struct Dimension {

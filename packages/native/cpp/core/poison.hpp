@@ -22,19 +22,15 @@ namespace lazarr {
 #ifdef LAZARR_ADDRESS_SANITIZER
 inline constexpr bool kChecksAddresses = true;
 inline void poison(const void* start, size_t bytes) { __asan_poison_memory_region(start, bytes); }
-inline void unpoison_unchanged(void* start, size_t bytes) {
-  __asan_unpoison_memory_region(start, bytes);
-}
 // Also fills it with junk, so that a result that relies on what was there comes out wrong.
 inline void unpoison(void* start, size_t bytes) {
   constexpr size_t kMostJunk = 1 << 20;
-  unpoison_unchanged(start, bytes);
+  __asan_unpoison_memory_region(start, bytes);
   __builtin_memset(start, 0x5a, bytes < kMostJunk ? bytes : kMostJunk);
 }
 #else
 inline constexpr bool kChecksAddresses = false;
 inline void poison(const void*, size_t) {}
-inline void unpoison_unchanged(void*, size_t) {}
 inline void unpoison(void*, size_t) {}
 #endif
 

@@ -13,22 +13,14 @@ Buffer::Buffer(std::shared_ptr<BufferPool> pool, size_t size)
   unpoison(pages_.data(), size_);
 }
 
-Buffer::Buffer(std::shared_ptr<BufferPool> pool, Ticket ticket) : pool_(std::move(pool)) {
-  auto parked = pool_->unpark(ticket);
-  pages_ = std::move(parked.pages);
-  size_ = parked.size;
-  unpoison_unchanged(pages_.data(), size_);
-}
-
 Buffer::~Buffer() {
   poison(pages_.data(), size_);
-  pool_->give_back(std::move(pages_), size_, ticket_);
+  pool_->give_back(std::move(pages_), size_);
 }
 
 void BufferPool::set_retained(size_t retain) {
   const std::lock_guard lock(mutex_);
   retain_ = retain;
-  give_up_parked(0);
   make_room(0);
 }
 
@@ -45,10 +37,6 @@ size_t BufferPool::peak_bytes_in_use() const {
 Pages BufferPool::take(size_t size) {
   const std::lock_guard lock(mutex_);
   Pages pages = take_idle(size);
-  if (pages.size() == 0 && !parked_.empty()) {
-    give_up_parked(size);
-    pages = take_idle(size);
-  }
   if (pages.size() == 0) {
     make_room(size);
     pages = Pages(size);
@@ -57,27 +45,6 @@ Pages BufferPool::take(size_t size) {
   in_use_ += size;
   peak_ = std::max(peak_, in_use_);
   return pages;
-}
-
-BufferPool::Parked BufferPool::unpark(Ticket ticket) {
-  const std::lock_guard lock(mutex_);
-  const auto found = parked_.extract(ticket);
-  return found ? std::move(found.mapped()) : Parked();
-}
-
-void BufferPool::give_back(Pages pages, size_t size, std::optional<Ticket> ticket) noexcept {
-  const std::lock_guard lock(mutex_);
-  if (ticket && held_ <= retain_) {
-    try {
-      if (const auto [place, is_new] = parked_.try_emplace(*ticket); is_new) {
-        place->second = {std::move(pages), size};
-        return;
-      }
-    } catch (const std::bad_alloc&) {
-      // Then it is given up at once.
-    }
-  }
-  retire(std::move(pages), size);
 }
 
 Pages BufferPool::take_idle(size_t size) {
@@ -94,18 +61,9 @@ Pages BufferPool::take_idle(size_t size) {
   return pages;
 }
 
-void BufferPool::give_up_parked(size_t size) {
-  size_t needed = held_ + size;
-  for (const Pages& pages : idle_) needed -= pages.size();
-  while (needed > retain_ && !parked_.empty()) {
-    Parked last = std::move(parked_.extract(std::prev(parked_.end())).mapped());
-    needed -= last.pages.size();
-    retire(std::move(last.pages), last.size);
-  }
-}
-
 // Keeps the pages as idle if they are worth it, and frees them otherwise.
-void BufferPool::retire(Pages pages, size_t size) noexcept {
+void BufferPool::give_back(Pages pages, size_t size) noexcept {
+  const std::lock_guard lock(mutex_);
   in_use_ -= size;
   const size_t capacity = pages.size();
   if (capacity >= Pages::kMappedFrom && held_ <= retain_) {

@@ -27,16 +27,16 @@ ThreadPool& ThreadPool::instance() {
 }
 
 void ThreadPool::submit(std::shared_ptr<Share> share, std::unique_ptr<Job> job, Staffing staffing) {
-  const auto [crew, is_urgent] = staffing;
+  const auto [parallelism, is_urgent] = staffing;
   {
     const std::lock_guard lock(mutex_);
-    for (size_t member = 0; member < crew; ++member) add_thread_for(*share);
+    for (size_t member = 0; member < parallelism; ++member) add_thread_for(*share);
     const auto can_wait = [&](const auto& entry) {
       return entry->share == share && !entry->is_urgent;
     };
     const auto place = is_urgent ? std::ranges::find_if(waiting_, can_wait) : waiting_.end();
-    waiting_.insert(
-        place, std::make_shared<Entry>(Entry{std::move(share), std::move(job), crew, is_urgent}));
+    waiting_.insert(place, std::make_shared<Entry>(
+                               Entry{std::move(share), std::move(job), parallelism, is_urgent}));
   }
   wake_.notify_one();
 }

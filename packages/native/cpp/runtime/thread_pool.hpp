@@ -12,7 +12,7 @@ namespace lazarr {
 class Job {
  public:
   virtual ~Job() = default;
-  // Called by each thread of its crew that comes before any has returned, and by at least one.
+  // Called by each of its threads that comes before any has returned, and by at least one.
   virtual void run() noexcept = 0;
   // Called once, after all have returned.
   virtual void finish() noexcept = 0;
@@ -21,7 +21,7 @@ class Job {
 // How a job is to be run.
 struct Staffing {
   // Up to this many threads run it together.
-  size_t crew = 1;
+  size_t threads = 1;
   // Whether it goes before the waiting jobs of its share that are not.
   bool is_urgent = false;
 };

@@ -16,15 +16,12 @@ const BATCH_CHUNKS = 64;
 const BATCH_BYTES = 2 << 20;
 /** For a store that is neither remote nor on disk, of which a whole batch is held for no gain. */
 const HELD_BATCH_BYTES = 512 << 10;
-const SMALL_INDEX_BYTES = 128 << 10;
 
 /** Reads boxes of one array of numbers. */
 export class ChunkReader {
   readonly chunkShape: Shape;
   /** The most bytes that a read of so many chunks holds beside its target. */
   readonly overhead: (chunks: number) => number;
-  /** Whether those come from the workspace, but for a small index. */
-  readonly isPooled: boolean;
   readonly #label: string;
   readonly #source: ChunkSource;
   readonly #decoder: DecoderHandle;
@@ -42,7 +39,6 @@ export class ChunkReader {
 
     const chunks = Math.max(sizeOf(gridOf(metadata.shape, decoder.shape)), 1);
     const indexBytes = 2 * (shard?.indexSize ?? 0);
-    this.isPooled = this.#folder !== undefined && indexBytes <= SMALL_INDEX_BYTES;
     const batchBytes = store.remote || store.folder ? BATCH_BYTES : HELD_BATCH_BYTES;
     const fitting = Math.floor(batchBytes / (decoder.encodedLimit + indexBytes));
     this.#batchSize = Math.min(Math.max(fitting, 1), BATCH_CHUNKS, chunks);
@@ -67,33 +63,29 @@ export class ChunkReader {
     return Math.ceil(chunks / this.#batchSize / this.#lanes);
   }
 
-  read(box: Box, into: View, io: IoContext, crew = 1): Promise<void> {
+  read(box: Box, into: View, io: IoContext, parallelism = 1): Promise<void> {
     const batches = inBatches(this.#source.pieces(box), this.#batchSize);
-    return inLanes(batches, crew * this.#lanes, (pieces) => this.#readBatch(pieces, box, into, io));
+    return inLanes(batches, parallelism * this.#lanes, (pieces) =>
+      this.#readBatch(pieces, box, into, io),
+    );
   }
 
   async #readBatch(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<void> {
-    const { workspace, queue = workspace, signal, counts } = io;
+    const { workspace, signal, counts } = io;
     signal?.throwIfAborted();
     const held: Uint8Array[] = [];
     const allocate = (length: number) => held[held.push(workspace.allocateBytes(length)) - 1];
     try {
-      const origin = await at(this.#label, async () => {
+      const bytesRead = await at(this.#label, async () => {
         await this.#source.locate(pieces, io);
-        return this.#folder ?? this.#source.fetch(pieces, io, allocate);
+        const origin = this.#folder ?? (await this.#source.fetch(pieces, io, allocate));
+        const job = jobOf(pieces, this.chunkShape, box, into);
+        return typeof origin === "string"
+          ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, origin)
+          : addon.decodeBytes(workspace.handle, this.#decoder, ...job, origin);
       });
-      const job = () => jobOf(pieces, this.chunkShape, box, into);
-      await queue.run({
-        place: () => this.#label,
-        start: (handle) =>
-          typeof origin === "string"
-            ? addon.decodeFiles(handle, this.#decoder, ...job(), origin)
-            : addon.decodeBytes(handle, this.#decoder, ...job(), origin),
-        finish(bytes) {
-          counts.chunksRead += pieces.length;
-          counts.bytesRead += bytes;
-        },
-      });
+      counts.chunksRead += pieces.length;
+      counts.bytesRead += bytesRead;
     } finally {
       for (const bytes of held) workspace.release(bytes);
     }

@@ -88,10 +88,8 @@ export async function storedArray(
     remote: place.store.remote,
     reference: () => ({ place: referenceTo(place), format: node.format, decode }),
     readOverhead: reader.overhead,
-    readsInPool: reader.isPooled,
-    readsByJobs: place.store.folder !== undefined,
     readPortions: (chunks) => reader.portions(chunks),
-    read: (box, into, io, crew) => abortFirst(io, reader.read(box, into, io, crew)),
+    read: (box, into, io, parallelism) => abortFirst(io, reader.read(box, into, io, parallelism)),
   };
 }
 

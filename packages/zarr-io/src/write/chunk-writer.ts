@@ -42,8 +42,6 @@ export class ChunkWriter {
   readonly objectShape: Shape;
   /** The most bytes that one write holds beside its block. */
   readonly overhead: number;
-  /** Whether native jobs do all the work. They take those bytes from the workspace. */
-  readonly writesByJobs: boolean;
   readonly #label: string;
   readonly #place: Place<WritableStore>;
   readonly #keyOf: (index: readonly number[]) => string;
@@ -124,15 +122,13 @@ export class ChunkWriter {
     );
     this.#lanes = clamp(IN_FLIGHT_BYTES / perBatch, lanes);
     this.overhead = this.#lanes * perBatch;
-    this.writesByJobs = this.#folder !== undefined;
   }
 
   /** Skips the objects whose keys `isWritten` accepts. */
   write(box: Box, block: View, io: IoContext, isWritten: (key: string) => boolean): Promise<void> {
     const batches = inBatches(this.#objects(box, isWritten), this.#objectsPerBatch);
     const folder = this.#folder;
-    // Direct I/O is cheaper, but it waits for the disk, and a lone task has no other to fill in.
-    const isDirect = this.#behind !== undefined && folder !== undefined && !io.isOnlyTask;
+    const isDirect = this.#behind !== undefined && folder !== undefined;
     const behind = isDirect ? undefined : this.#behind;
     const uncachedFrom = isDirect ? LEAST_UNCACHED_BYTES : undefined;
     return inLanes(batches, this.#lanes, async (objects) => {
@@ -144,12 +140,10 @@ export class ChunkWriter {
       };
       if (folder === undefined)
         return finish(await at(this.#label, () => this.#deliver(objects, box, block, io)));
-      const job = () => jobOf(objects, this.#format.chunks, box, block);
-      return (io.queue ?? io.workspace).run({
-        place: () => this.#label,
-        start: (handle) => addon.encodeFiles(handle, this.#encoder, ...job(), folder, uncachedFrom),
-        finish,
-      });
+      const job = jobOf(objects, this.#format.chunks, box, block);
+      const { handle } = io.workspace;
+      const encode = () => addon.encodeFiles(handle, this.#encoder, ...job, folder, uncachedFrom);
+      return finish(await at(this.#label, encode));
     });
   }
 

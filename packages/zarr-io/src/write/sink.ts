@@ -29,7 +29,6 @@ export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): 
     dtype: format.dtype,
     writeShape: writer.objectShape,
     writeOverhead: writer.overhead,
-    writesByJobs: writer.writesByJobs,
     isWritten(box) {
       for (const cell of cellsOf(box, writer.objectShape)) {
         if (!target.hasChunk(writer.keyOf(cell))) return false;

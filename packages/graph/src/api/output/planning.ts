@@ -41,7 +41,6 @@ export const streamedTo = (node: Node, sink: ArraySink): Output & { kind: "strea
   node,
   unit: node.shape.map((length, axis) => Partition.regular(length, sink.writeShape[axis])),
   overhead: sink.writeOverhead,
-  isPooled: sink.writesByJobs,
 });
 
 export const explain = (arrays: readonly Labelled[], options: RunOptions) =>

@@ -66,9 +66,7 @@ export class Cursors {
       case "source": {
         const pieces = this.#sourcePieces.get(pipe.node.id) ?? new Set();
         this.#sourcePieces.set(pipe.node.id, pieces);
-        const cursor = sourceCursor(pipe, pieces, run);
-        const relayed = run.kept?.around(pipe, cursor);
-        return relayed ? sharing(relayed) : cursor;
+        return sourceCursor(pipe, pieces, run);
       }
       case "view":
         return sharing(viewCursor(pipe.node, pipe.sparse, this.of(pipe.input), run.queue));

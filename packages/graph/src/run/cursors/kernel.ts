@@ -5,7 +5,6 @@ import {
   copyIn,
   type DType,
   isContiguous,
-  type JobQueue,
   permuted,
   type Shape,
   type Strided,
@@ -13,6 +12,7 @@ import {
   sizeOf,
   subview,
   type View,
+  type Workspace,
 } from "#kernels";
 import { operationName } from "../../expr/along.js";
 import {
@@ -68,11 +68,11 @@ interface Call {
 async function groupsFirst(
   view: View,
   groupAxes: readonly number[],
-  queue: JobQueue,
+  queue: Workspace,
 ): Promise<Block> {
   const source = permuted(view, [...groupAxes, ...omit(axesOf(view.shape.length), groupAxes)]);
   if (groupAxes.length === 1) return borrowed(source);
-  const target = await queue.reserve(source.dtype, source.shape);
+  const target = await queue.allocate(source.dtype, source.shape);
   await copyIn(queue, [{ source, target }]);
   return owned({ ...target, stride: target.stride.slice(groupAxes.length - 1) }, queue);
 }
@@ -147,7 +147,7 @@ export class KernelRunner {
         const output =
           byRow.find(
             (block) => block && isLaidOutAs(block.view, dtype, box.shape) && block.seize(),
-          ) ?? owned(await queue.reserve(dtype, box.shape), queue);
+          ) ?? owned(await queue.allocate(dtype, box.shape), queue);
         await this.#execute(box, start, call, { outputs: [output.view] });
         releaseAll(held.filter((block) => block !== output));
         return output;
@@ -205,7 +205,7 @@ export class KernelRunner {
     const grouping = { labels: rows?.labels, groups: sizeOf(groups.shape) };
     const binding = { shape: part.shape, axes, inputs, ...grouping, ...delivery };
     const place = () => `${operationName(this.#pipe.node)}, in the chunk at ${formatBox(part)}`;
-    await program.runIn(queue, binding, { crew: this.#pipe.crew, place });
+    await program.runIn(queue, binding, { parallelism: this.#pipe.crew, place });
     rows?.release();
   }
 }

@@ -23,7 +23,7 @@ export function sourceCursor(
   function read(box: Box): Piece {
     let reading: Promise<Block> | undefined;
     const start = async () => {
-      const view = await queue.reserve(node.dtype, box.shape);
+      const view = await queue.allocate(node.dtype, box.shape);
       await source.read(box, view, run, crew);
       return owned(view, queue);
     };

@@ -1,4 +1,4 @@
-import { type Box, type JobQueue, positionsIn, type View, wholeBox } from "#kernels";
+import { type Box, positionsIn, type View, type Workspace, wholeBox } from "#kernels";
 import { endOf, interleave, omit, pick, relativeTo, withRange } from "../../expr/boxes.js";
 import type { Mapping, Node } from "../../expr/operations.js";
 import { cropMapping, lastOf, mapStrides, rangesOf } from "../../expr/views.js";
@@ -22,7 +22,7 @@ export function viewCursor(
   node: Node<"view">,
   sparse: readonly number[],
   input: Cursor,
-  queue: JobQueue,
+  queue: Workspace,
 ): Cursor {
   return {
     request(box) {
@@ -45,7 +45,7 @@ export function viewCursor(
 export function concatCursor(
   node: Node<"concat">,
   inputs: readonly (Cursor | undefined)[],
-  queue: JobQueue,
+  queue: Workspace,
 ): Cursor {
   const { axis } = node.op;
   return {

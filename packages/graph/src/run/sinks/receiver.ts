@@ -49,7 +49,7 @@ export async function fillTargets(
   fill: (views: View[]) => Promise<void>,
 ): Promise<void> {
   const views = await Promise.all(
-    places.map(({ target, dtype }) => target.viewOf?.(box) ?? run.queue.reserve(dtype, box.shape)),
+    places.map(({ target, dtype }) => target.viewOf?.(box) ?? run.queue.allocate(dtype, box.shape)),
   );
   await fill(views);
   for (const [index, { target }] of places.entries()) {
