@@ -12,8 +12,11 @@ import type {
 } from "#kernels";
 import type { ZarrNode } from "./metadata/documents.js";
 import type { CodecOption, Encoding, StorageOptions, WriteMode, ZarrFormat } from "./options.js";
+import type { ThreadArray } from "./read/stored-array.js";
 import type { PlaceReference } from "./stores/reference.js";
 import type { Place } from "./stores/store.js";
+import type { ThreadScratch } from "./write/scratch.js";
+import type { ThreadSink } from "./write/sink.js";
 
 export interface IoCounts {
   /** Absent chunks count too; each inner chunk of a shard is one. */
@@ -24,6 +27,26 @@ export interface IoCounts {
   chunksWritten: number;
   /** As stored, so after encoding. */
   bytesWritten: number;
+  /**
+   * Requests for chunks: each attempt at a remote store, each call of a store object, each entry
+   * read from a zip file, and each file opened or written in a folder.
+   */
+  requests: number;
+  /** How many of the requests were further attempts after a failure. */
+  retries: number;
+  /**
+   * The time that requests took, summed, so it can exceed the run's own. Files in a folder that
+   * native threads read or write add nothing.
+   */
+  waitSeconds: number;
+}
+
+/** Rough nanoseconds that the JavaScript thread spends on reading or writing. */
+export interface ScriptCost {
+  /** Each inner chunk of a shard is one. */
+  readonly perChunk: number;
+  /** For each decoded byte. */
+  readonly perByte: number;
 }
 
 export interface IoContext {
@@ -80,6 +103,17 @@ export interface StoredArray {
   readonly decoding: Decoding | undefined;
   /** Whether reads have latency. */
   readonly remote: boolean;
+  /** The user's `storage.concurrency`, if that was given and the store is remote. */
+  readonly concurrency: number | undefined;
+  readonly scriptCost: ScriptCost;
+  /** What `ThreadStores` opens on another thread. Undefined for a user's store object. */
+  forThreads(): ThreadArray | undefined;
+  /**
+   * For a box within one chunk: a text that changes whenever the chunk or shard that holds it is
+   * changed, created or deleted. Undefined if the store cannot vouch for that. Ask before reading,
+   * so that a change in between makes the version stale rather than the values.
+   */
+  versionOf(box: Box, io: IoContext): Promise<string | undefined>;
   /** Throws UNSUPPORTED, with the reason, if no other process could open it. */
   reference(): ArrayReference;
   /** The most bytes that a `read` of so many chunks holds beside `into`. */
@@ -227,6 +261,13 @@ export interface ArraySink {
   readonly writeShape: Shape;
   /** The most bytes that one `write` holds beside `block`. */
   readonly writeOverhead: number;
+  /** Whether writes have latency. */
+  readonly remote: boolean;
+  /** The user's `storage.concurrency`, if that was given and the store is remote. */
+  readonly concurrency: number | undefined;
+  readonly scriptCost: ScriptCost;
+  /** What `ThreadStores` opens on another thread. Undefined for a user's store object. */
+  forThreads(): ThreadSink | undefined;
   /** Whether an earlier run finished every stored object in the box. */
   isWritten(box: Box): boolean;
   /** `box` covers whole stored objects, clipped at the array's edge. */
@@ -281,6 +322,8 @@ export interface Scratch {
   ): Promise<{ sink: ArraySink; source: StoredArray }>;
   removeArray(name: string): Promise<void>;
   remove(): Promise<void>;
+  /** What `ThreadStores` opens on another thread. Undefined for a user's store object. */
+  forThreads(): ThreadScratch | undefined;
 }
 
 /** Scratch that other processes use too. */

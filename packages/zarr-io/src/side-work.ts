@@ -1,12 +1,6 @@
 import { Workspace } from "#kernels";
-import type { IoContext, IoCounts } from "./contract.js";
-
-export const noCounts = (): IoCounts => ({
-  chunksRead: 0,
-  bytesRead: 0,
-  chunksWritten: 0,
-  bytesWritten: 0,
-});
+import type { IoContext } from "./contract.js";
+import { noCounts } from "./counts.js";
 
 /** Lends memory and threads to I/O that is no part of a run, such as that of coordinates. */
 export async function asSideWork<T>(work: (io: IoContext) => Promise<T>): Promise<T> {

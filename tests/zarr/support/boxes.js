@@ -1,11 +1,11 @@
 // Reads and writes through zarr-io alone, without the engine.
 import { expect } from "vitest";
 import { Workspace } from "#kernels";
-import { prepareWrite } from "#zarr-io";
+import { noCounts, prepareWrite } from "#zarr-io";
 
 export async function withIo(work) {
   const workspace = new Workspace({ threads: 2, retain: 1 << 26 });
-  const counts = { chunksRead: 0, bytesRead: 0, chunksWritten: 0, bytesWritten: 0 };
+  const counts = noCounts();
   try {
     return await work({ workspace, counts });
   } finally {

@@ -17,6 +17,12 @@ const BATCH_BYTES = 2 << 20;
 /** For a store that is neither remote nor on disk, of which a whole batch is held for no gain. */
 const HELD_BATCH_BYTES = 512 << 10;
 
+/** A native job keeps a shard open for as long as its pieces follow each other. */
+function filesOpenedFor(pieces: readonly Piece[]): number {
+  const present = pieces.filter(({ offset }) => offset >= 0);
+  return present.filter(({ key }, at) => at === 0 || key !== present[at - 1].key).length;
+}
+
 /** Reads boxes of one array of numbers. */
 export class ChunkReader {
   readonly chunkShape: Shape;
@@ -84,6 +90,7 @@ export class ChunkReader {
           ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, origin)
           : addon.decodeBytes(workspace.handle, this.#decoder, ...job, origin);
       });
+      if (this.#folder) counts.requests += filesOpenedFor(pieces);
       counts.chunksRead += pieces.length;
       counts.bytesRead += bytesRead;
     } finally {

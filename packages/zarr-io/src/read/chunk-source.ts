@@ -63,7 +63,7 @@ export class ChunkSource {
     allocate?: ReadRequest["allocate"],
   ): Promise<(Uint8Array | undefined)[]> {
     const fetched = new Array<Uint8Array | undefined>(pieces.length).fill(undefined);
-    const request = { limit: this.#limit, signal: io.signal, allocate };
+    const request = { limit: this.#limit, signal: io.signal, counts: io.counts, allocate };
     await inLanes(pieces.entries(), Infinity, async ([index, piece]) => {
       if (piece.offset < 0) return;
       try {

@@ -60,7 +60,9 @@ export class ShardIndexes {
     const { store, path } = this.#place;
     const { indexSize: length, indexAtStart, index } = this.#shard;
     const range = indexAtStart ? { offset: 0, length } : { suffixLength: length };
-    const bytes = await at(`chunk ${key}`, () => store.get(joinPath(path, key), { range, signal }));
+    const bytes = await at(`chunk ${key}`, () =>
+      store.get(joinPath(path, key), { range, signal, counts }),
+    );
     if (bytes === undefined) return undefined;
     if (bytes.length !== length) throw corrupt(`chunk ${key}: the shard is truncated`);
     counts.bytesRead += length;

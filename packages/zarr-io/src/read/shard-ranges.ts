@@ -85,7 +85,8 @@ export class ShardRanges {
     try {
       const allocate = wishes.length === 1 ? wishes[0].allocate : allocateShared;
       const range = { offset, length };
-      const bytes = await this.#store.get(key, { range, signal: io.signal, allocate });
+      const { signal, counts } = io;
+      const bytes = await this.#store.get(key, { range, signal, counts, allocate });
       if (bytes?.length !== length) throw corrupt("the shard is truncated");
       for (const wish of wishes) {
         const part = bytes.subarray(wish.offset - offset, wish.offset - offset + wish.length);

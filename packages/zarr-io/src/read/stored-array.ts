@@ -9,15 +9,20 @@ import { type Elements, planDecoding } from "../codecs/decode-plan.js";
 import type { ArrayReference, StoredArray } from "../contract.js";
 import { abortFirst, at, unsupported } from "../errors.js";
 import { type ArrayMetadata, parseArrayMetadata } from "../metadata/array-metadata.js";
+import type { KeyEncoding } from "../metadata/chunk-keys.js";
 import { dtypeOf, isText, type NumberType } from "../metadata/data-type.js";
 import { documentName, readNode, type ZarrNode } from "../metadata/documents.js";
 import { halfBits, type Scalar } from "../metadata/fill-value.js";
-import { formatJson } from "../metadata/json.js";
+import { formatJson, type JsonObject, parseJson, spelt } from "../metadata/json.js";
 import { storageOf } from "../metadata/storage.js";
+import type { ZarrFormat } from "../options.js";
+import { scriptCosts } from "../script-cost.js";
 import { labelOf, referenceTo } from "../stores/paths.js";
+import { type PlaceRecipe, recipeOf } from "../stores/recipe.js";
 import { resolveReference } from "../stores/resolve.js";
 import type { Place } from "../stores/store.js";
 import { ChunkReader } from "./chunk-reader.js";
+import { ChunkVersions } from "./chunk-versions.js";
 
 export const hashOf = (value: unknown) =>
   createHash("sha256").update(formatJson(value)).digest("hex");
@@ -49,12 +54,82 @@ export async function identityOf(place: Place, node: ZarrNode, reading: boolean 
 }
 
 /** Native jobs try one key for each chunk, so on disk a listing settles which it is. */
-async function withKeysOnDisk({ store, path }: Place, metadata: ArrayMetadata) {
-  const { legacyKeys } = metadata;
-  if (legacyKeys === undefined || store.folder === undefined) return metadata;
+async function keysOnDisk({ store, path }: Place, { keys, legacyKeys }: ArrayMetadata) {
+  if (legacyKeys === undefined || store.folder === undefined) return keys;
   const names = (await store.listing?.children(path)) ?? [];
   const has = (pattern: RegExp) => names.some((name) => pattern.test(name));
-  return has(/^\d+$/) && !has(/^\d+(\.\d+)+$/) ? { ...metadata, keys: legacyKeys } : metadata;
+  return has(/^\d+$/) && !has(/^\d+(\.\d+)+$/) ? legacyKeys : keys;
+}
+
+/** How an array's values are taken, and what opening it has found out from the store. */
+interface Opening {
+  readonly decode: boolean;
+  /** Whether float16 is delivered as its bits. */
+  readonly asBits: boolean;
+  readonly keys: KeyEncoding;
+  readonly location: string;
+  readonly identity: string;
+}
+
+/** An open array as plain data, for another thread of this process. It may hold credentials. */
+export interface ThreadArray {
+  readonly place: PlaceRecipe;
+  readonly format: ZarrFormat;
+  /** These two are JSON, since a clone would forget which whole numbers were spelt as floats. */
+  readonly document: string;
+  readonly attributes: string;
+  readonly opening: Opening;
+}
+
+function numberTypeOf({ document }: ZarrNode, { type }: ArrayMetadata): NumberType {
+  if (!isText(type)) return type;
+  const name = quote(document.dtype ?? document.data_type);
+  throw unsupported(`its data type ${name} is a string type, which serves only for coordinates`);
+}
+
+function describe(place: Place, node: ZarrNode, opening: Opening): ThreadArray | undefined {
+  const recipe = recipeOf(place);
+  if (recipe === undefined) return undefined;
+  const [document, attributes] = [node.document, node.attributes].map((part) =>
+    formatJson(spelt(part)),
+  );
+  return { place: recipe, format: node.format, document, attributes, opening };
+}
+
+function assemble(
+  place: Place,
+  node: ZarrNode,
+  metadata: ArrayMetadata,
+  opening: Opening,
+): StoredArray {
+  const { decode, asBits, keys, location, identity } = opening;
+  const type = numberTypeOf(node, metadata);
+  const elements = asBits
+    ? { stored: type, fill: Uint16Array.of(halfBits(Number(metadata.fill))) }
+    : elementsOf(type, metadata.fill as Scalar, decode);
+  const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
+  const reader = new ChunkReader(place, { ...metadata, keys }, plan);
+  const versions = new ChunkVersions(place, keys, metadata);
+  return {
+    ...interpret(node, metadata, type, decode),
+    label: labelOf(place),
+    location,
+    identity,
+    shape: metadata.shape,
+    dtype: asBits ? "uint16" : dtypeOf(type),
+    chunkShape: reader.chunkShape,
+    storage: storageOf(node.format, metadata),
+    dims: metadata.dims,
+    remote: place.store.remote,
+    concurrency: place.store.concurrency,
+    scriptCost: scriptCosts(place.store, plan.shard !== undefined).read,
+    forThreads: () => describe(place, node, opening),
+    versionOf: (box, io) => versions.of(box, io),
+    reference: () => ({ place: referenceTo(place), format: node.format, decode }),
+    readOverhead: reader.overhead,
+    readPortions: (chunks) => reader.portions(chunks),
+    read: (box, into, io, parallelism) => abortFirst(io, reader.read(box, into, io, parallelism)),
+  };
 }
 
 /** The array of numbers that `node` describes, as yet without coordinates. */
@@ -65,32 +140,19 @@ export async function storedArray(
   { keepsFloat16 = false } = {},
 ): Promise<StoredArray> {
   const metadata = parseArrayMetadata(node);
-  const { type, shape, dims } = metadata;
-  if (isText(type)) {
-    const name = quote(node.document.dtype ?? node.document.data_type);
-    throw unsupported(`its data type ${name} is a string type, which serves only for coordinates`);
-  }
-  const asBits = keepsFloat16 && type.name === "float16";
-  const elements = asBits
-    ? { stored: type, fill: Uint16Array.of(halfBits(Number(metadata.fill))) }
-    : elementsOf(type, metadata.fill as Scalar, decode);
-  const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
-  const reader = new ChunkReader(place, await withKeysOnDisk(place, metadata), plan);
-  return {
-    ...interpret(node, metadata, type, decode),
-    label: labelOf(place),
-    ...(await identityOf(place, node, asBits ? "bits" : decode)),
-    shape,
-    dtype: asBits ? "uint16" : dtypeOf(type),
-    chunkShape: reader.chunkShape,
-    storage: storageOf(node.format, metadata),
-    dims,
-    remote: place.store.remote,
-    reference: () => ({ place: referenceTo(place), format: node.format, decode }),
-    readOverhead: reader.overhead,
-    readPortions: (chunks) => reader.portions(chunks),
-    read: (box, into, io, parallelism) => abortFirst(io, reader.read(box, into, io, parallelism)),
-  };
+  const asBits = numberTypeOf(node, metadata).name === "float16" && keepsFloat16;
+  const keys = await keysOnDisk(place, metadata);
+  const names = await identityOf(place, node, asBits ? "bits" : decode);
+  return assemble(place, node, metadata, { decode, asBits, keys, ...names });
+}
+
+/** An array that another thread has opened, at this thread's own `place`. */
+export function arrayOnThread(place: Place, description: ThreadArray): StoredArray {
+  const [document, attributes] = [description.document, description.attributes].map(
+    (text) => parseJson(text) as JsonObject,
+  );
+  const node: ZarrNode = { format: description.format, kind: "array", document, attributes };
+  return assemble(place, node, parseArrayMetadata(node), description.opening);
 }
 
 /** An array that another process has opened, without its coordinates. */

@@ -2,6 +2,8 @@ import { randomBytes } from "node:crypto";
 import * as fs from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { LazarrError, printable } from "#kernels";
+import { counted } from "../counts.js";
+import { fileVersion } from "./file-version.js";
 import { joinPath, parentOf } from "./paths.js";
 import {
   boundsOf,
@@ -10,6 +12,7 @@ import {
   type Listing,
   type PartStream,
   type ReadRequest,
+  type RequestContext,
   type WritableStore,
 } from "./store.js";
 
@@ -122,9 +125,20 @@ export class DirectoryStore implements WritableStore, Listing, Editing {
     return { root: this.folder, path };
   }
 
+  recipe() {
+    return { kind: "folder", folder: this.folder, label: this.#label } as const;
+  }
+
+  versionOf(key: string): Promise<string | undefined> {
+    return fileVersion(`${this.folder}/${key}`);
+  }
+
   async get(key: string, request: ReadRequest): Promise<Uint8Array | undefined> {
     const path = join(this.folder, key);
-    const bytes = await unlessAbsent("read", readFile(path, request));
+    const bytes = await unlessAbsent(
+      "read",
+      counted(request.counts, () => readFile(path, request)),
+    );
     if (bytes === undefined && (await unlessAbsent("read", fs.lstat(path)))?.isSymbolicLink()) {
       throw new LazarrError("IO", "it is a link that leads nowhere");
     }
@@ -136,8 +150,8 @@ export class DirectoryStore implements WritableStore, Listing, Editing {
     return status?.isFile() ? status.size : undefined;
   }
 
-  set(key: string, parts: readonly Uint8Array[]): Promise<void> {
-    return this.setFrom(key, () => [parts]);
+  set(key: string, parts: readonly Uint8Array[], context?: RequestContext): Promise<void> {
+    return counted(context?.counts, () => this.setFrom(key, () => [parts]));
   }
 
   setFrom(key: string, parts: () => PartStream): Promise<void> {

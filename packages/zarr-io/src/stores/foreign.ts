@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { types } from "node:util";
 import { LazarrError, printable } from "#kernels";
-import { Limiter } from "../concurrency.js";
+import { Limiter, STORE_LANES } from "../concurrency.js";
+import { counted } from "../counts.js";
 import { unsupported } from "../errors.js";
 import type { ZarrStore } from "../options.js";
 import { joinPath } from "./paths.js";
@@ -12,6 +13,7 @@ import {
   joinBytes,
   listingOfKeys,
   type ReadRequest,
+  type RequestContext,
   type Store,
 } from "./store.js";
 
@@ -42,12 +44,15 @@ export function folderOf(foreign: ZarrStore): string | undefined {
 /** A store that the user hands in. It does its own retries; this bounds its concurrency. */
 export function foreignStore(foreign: ZarrStore, settings: StorageSettings): Store {
   if (!identities.has(foreign)) identities.set(foreign, `store:${randomUUID()}`);
-  const limiter = new Limiter(settings.concurrency);
-  const call = async <T>(work: () => T | Promise<T>, signal?: AbortSignal): Promise<T> => {
+  const limiter = new Limiter(settings.concurrency ?? STORE_LANES);
+  const call = async <T>(
+    work: () => T | Promise<T>,
+    { signal, counts }: RequestContext = {},
+  ): Promise<T> => {
     try {
       return await limiter.run(() => {
         signal?.throwIfAborted();
-        return work();
+        return counted(counts, work);
       });
     } catch (cause) {
       signal?.throwIfAborted();
@@ -56,18 +61,19 @@ export function foreignStore(foreign: ZarrStore, settings: StorageSettings): Sto
     }
   };
 
-  async function get(key: string, { range, limit, signal }: ReadRequest) {
+  async function get(key: string, request: ReadRequest) {
+    const { range, limit, signal } = request;
     if (range !== undefined && foreign.getRange !== undefined) {
-      return asBytes(await call(() => foreign.getRange?.(`/${key}`, range, { signal }), signal));
+      return asBytes(await call(() => foreign.getRange?.(`/${key}`, range, { signal }), request));
     }
-    const bytes = asBytes(await call(() => foreign.get(`/${key}`, { signal }), signal));
+    const bytes = asBytes(await call(() => foreign.get(`/${key}`, { signal }), request));
     if (range !== undefined) return bytes?.subarray(...boundsOf(range, bytes.length));
     checkSize(bytes?.length ?? 0, limit);
     return bytes;
   }
 
-  async function set(key: string, parts: readonly Uint8Array[], signal?: AbortSignal) {
-    await call(() => foreign.set?.(`/${key}`, joinBytes(parts)), signal);
+  async function set(key: string, parts: readonly Uint8Array[], context?: RequestContext) {
+    await call(() => foreign.set?.(`/${key}`, joinBytes(parts)), context);
   }
 
   async function remove(key: string) {
@@ -87,8 +93,10 @@ export function foreignStore(foreign: ZarrStore, settings: StorageSettings): Sto
     return keys;
   }
 
+  const remote = !types.isMap(foreign);
   return {
-    remote: !types.isMap(foreign),
+    remote,
+    concurrency: remote ? settings.concurrency : undefined,
     labelOf: (path) => printable(joinPath(`<${foreign.constructor?.name || "store"}>`, path)),
     locationOf: async (path) => joinPath(identities.get(foreign) as string, path),
     referenceTo() {

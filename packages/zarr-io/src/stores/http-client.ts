@@ -1,7 +1,8 @@
 import { STATUS_CODES } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { follow, LazarrError } from "#kernels";
-import { Limiter } from "../concurrency.js";
+import { Limiter, STORE_LANES } from "../concurrency.js";
+import { counted } from "../counts.js";
 import { rangeHeader, readAnswer, readPart } from "./http-body.js";
 import { exchangeWith, type HeaderFields } from "./http-exchange.js";
 import type { StorageSettings } from "./settings.js";
@@ -12,6 +13,8 @@ export interface HttpRequest extends ReadRequest {
   readonly url: string;
   readonly headers?: Record<string, string>;
   readonly body?: readonly Uint8Array[];
+  /** In place of the number in the settings. */
+  readonly retries?: number;
 }
 
 export interface Reply {
@@ -42,9 +45,14 @@ export class HttpClient {
   readonly #limiter: Limiter;
   readonly #sign: Signer | undefined;
 
-  constructor(settings: StorageSettings, sign?: Signer) {
+  /** `slots` is how many requests may be in flight. */
+  constructor(
+    settings: StorageSettings,
+    slots = settings.concurrency ?? STORE_LANES,
+    sign?: Signer,
+  ) {
     this.#settings = settings;
-    this.#limiter = new Limiter(settings.concurrency);
+    this.#limiter = new Limiter(slots);
     this.#sign = sign;
   }
 
@@ -52,14 +60,16 @@ export class HttpClient {
   send(request: HttpRequest): Promise<Reply> {
     // A request keeps its slot while it backs off, which eases the load on a struggling server.
     return this.#limiter.run(async () => {
+      const { counts, retries = this.#settings.retries } = request;
       const retried = { ...request, allocate: oneBuffer(request) };
       for (let attempt = 1; ; attempt++) {
         request.signal?.throwIfAborted();
-        const outcome = await this.#attempt(retried);
+        if (counts && attempt > 1) counts.retries++;
+        const outcome = await counted(counts, () => this.#attempt(retried));
         const replied = typeof outcome !== "string";
         if (replied && !isTransient(outcome.status)) return outcome;
         const problem = replied ? describeReply(outcome) : outcome;
-        if (attempt > this.#settings.retries || (!replied && LASTING_FAILURE.test(problem))) {
+        if (attempt > retries || (!replied && LASTING_FAILURE.test(problem))) {
           throw new LazarrError("IO", attempt > 1 ? `${problem} (${attempt} attempts)` : problem);
         }
         await backOff(

@@ -1,7 +1,10 @@
 import { Buffer } from "node:buffer";
+import { randomUUID } from "node:crypto";
 import { LazarrError } from "#kernels";
 import { HttpClient, type Reply } from "./http-client.js";
+import { versionsByHead } from "./http-version.js";
 import { decodeComponent, encodePath, joinPath } from "./paths.js";
+import type { HttpRecipe } from "./recipe.js";
 import { holdsSecrets, publicStorage } from "./reference.js";
 import type { StorageSettings } from "./settings.js";
 import type { Store } from "./store.js";
@@ -15,24 +18,39 @@ export function statedSize(client: HttpClient, reply: Reply): number | undefined
 }
 
 /** The files under `root`, an escaped path on `url`'s server. Its login and query go with each. */
-export function httpStore(url: URL, root: string, settings: StorageSettings): Store {
+export function httpRecipe(url: URL, root: string, settings: StorageSettings): HttpRecipe {
   const headers = { ...settings.headers };
   if (url.username !== "" || url.password !== "") {
     const login = `${decodeComponent(url.username)}:${decodeComponent(url.password)}`;
     headers.authorization ??= `Basic ${Buffer.from(login).toString("base64")}`;
   }
-  const client = new HttpClient({ ...settings, headers });
-  const labelOf = (path: string) => joinPath(url.origin, root, encodePath(path));
-  const urlOf = (key: string) => labelOf(key) + url.search;
+  return {
+    kind: "http",
+    client: randomUUID(),
+    root: joinPath(url.origin, root),
+    query: url.search,
+    settings: { ...settings, headers },
+  };
+}
+
+/** `slots` replaces the settings' limit on requests in flight. */
+export function httpStore(recipe: HttpRecipe, slots?: number): Store {
+  const { root, query, settings } = recipe;
+  const client = new HttpClient(settings, slots);
+  const labelOf = (path: string) => joinPath(root, encodePath(path));
+  const urlOf = (key: string) => labelOf(key) + query;
   return {
     remote: true,
+    concurrency: settings.concurrency,
     readsInPlace: true,
     labelOf,
     locationOf: async (path) => labelOf(path),
     referenceTo(path) {
-      if (url.search !== "") throw holdsSecrets();
-      return { root: labelOf(""), path, storage: publicStorage({ ...settings, headers }) };
+      if (query !== "") throw holdsSecrets();
+      return { root: labelOf(""), path, storage: publicStorage(settings) };
     },
+    recipe: () => recipe,
+    versionOf: versionsByHead((key, request) => client.send({ ...request, url: urlOf(key) })),
     get: async (key, request) =>
       client.contentOf(await client.send({ ...request, url: urlOf(key) })),
     sizeOf: async (key) =>

@@ -5,14 +5,15 @@ import { at, unsupported } from "../errors.js";
 import type { Source, StorageOptions, ZarrStore } from "../options.js";
 import { DirectoryStore } from "./directory.js";
 import { folderOf, foreignStore } from "./foreign.js";
-import { httpStore } from "./http.js";
+import { httpRecipe, httpStore } from "./http.js";
 import { cleanPath, decodeComponent, joinPath, labelOf, nameOf } from "./paths.js";
 import type { PlaceReference } from "./reference.js";
 import { S3Store } from "./s3.js";
 import { S3Access } from "./s3-access.js";
+import { s3Bucket } from "./s3-bucket.js";
 import { checkStorage, type StorageSettings } from "./settings.js";
 import type { Place, Store, WritableStore } from "./store.js";
-import { placeInZip } from "./zip.js";
+import { openZip } from "./zip-place.js";
 
 interface PlaceOptions {
   readonly path?: string;
@@ -46,7 +47,7 @@ function addressOf(source: string | URL, settings: StorageSettings): Address {
     // As for the AWS tools, the keys in an s3: string are not escaped.
     const [bucket = "", ...rest] = segmentsOf(text.slice("s3://".length));
     const path = cleanPath((source instanceof URL ? rest.map(decodeComponent) : rest).join("/"));
-    const access = new S3Access(bucket, settings);
+    const access = new S3Access(s3Bucket(bucket, settings));
     const segments = segmentsOf(path);
     return {
       segments,
@@ -68,7 +69,7 @@ function addressOf(source: string | URL, settings: StorageSettings): Address {
   const raw = segmentsOf(url.pathname.replace(/%(?![0-9a-f]{2})/gi, "%25"));
   return {
     segments: raw.map(decodeComponent),
-    storeAt: (depth) => httpStore(url, raw.slice(0, depth).join("/"), settings),
+    storeAt: (depth) => httpStore(httpRecipe(url, raw.slice(0, depth).join("/"), settings)),
   };
 }
 
@@ -113,7 +114,7 @@ export async function resolveSource(source: Source, options: PlaceOptions): Prom
     const inside = cleanPath(joinPath(...segments.slice(zipAt + 1), path));
     const place = await at(labelOf(file), async () => {
       const size = await file.store.sizeOf?.(file.path);
-      return size === undefined ? undefined : placeInZip(file, size, inside);
+      return size === undefined ? undefined : openZip(file, size, inside);
     });
     if (place !== undefined) return place;
   }
@@ -137,7 +138,7 @@ export async function resolveReference({ root, zip, path, storage }: PlaceRefere
   return at(labelOf(file), async () => {
     const size = await store.sizeOf?.(file.path);
     if (size === undefined) throw new LazarrError("NOT_FOUND", "there is no such zip file");
-    return placeInZip(file, size, cleanPath(path));
+    return openZip(file, size, cleanPath(path));
   });
 }
 

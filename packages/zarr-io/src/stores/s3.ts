@@ -1,9 +1,10 @@
 import { LazarrError, printable } from "#kernels";
 import { statedSize } from "./http.js";
 import { errorCodeOf, type HttpRequest, refusal } from "./http-client.js";
+import { versionsByHead } from "./http-version.js";
 import { decodeComponent, encodePath, joinPath } from "./paths.js";
 import type { S3Access } from "./s3-access.js";
-import type { Editing, Listing, ReadRequest, WritableStore } from "./store.js";
+import type { Editing, Listing, ReadRequest, RequestContext, WritableStore } from "./store.js";
 
 const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
 
@@ -25,12 +26,21 @@ export class S3Store implements WritableStore, Listing, Editing {
   readonly readsInPlace = true;
   readonly listing = this;
   readonly editing = this;
+  readonly versionOf = versionsByHead((key, request) => this.#send(key, request));
   readonly #access: S3Access;
   readonly #root: string;
 
   constructor(access: S3Access, root: string) {
     this.#access = access;
     this.#root = root;
+  }
+
+  get concurrency(): number | undefined {
+    return this.#access.concurrency;
+  }
+
+  recipe() {
+    return this.#access.recipe(this.#root);
   }
 
   labelOf(path: string): string {
@@ -54,9 +64,13 @@ export class S3Store implements WritableStore, Listing, Editing {
     return statedSize(this.#access.client, await this.#send(key, { method: "HEAD" }));
   }
 
-  set(key: string, parts: readonly Uint8Array[], signal?: AbortSignal): Promise<void> {
+  set(
+    key: string,
+    parts: readonly Uint8Array[],
+    { signal, counts }: RequestContext = {},
+  ): Promise<void> {
     const headers = { "content-type": "application/octet-stream" };
-    return this.#change(key, { method: "PUT", headers, body: parts, signal });
+    return this.#change(key, { method: "PUT", headers, body: parts, signal, counts });
   }
 
   delete(key: string): Promise<void> {

@@ -1,9 +1,9 @@
 import { checkBoolean, checkInteger, checkOptions, invalid, isRecord, quote } from "#kernels";
-import { STORE_LANES } from "../concurrency.js";
 import type { StorageOptions } from "../options.js";
 
+/** `concurrency` has no default here, since only a limit that the user gave is shared by threads. */
 export type StorageSettings = StorageOptions &
-  Required<Pick<StorageOptions, "headers" | "concurrency" | "timeout" | "retries">>;
+  Required<Pick<StorageOptions, "headers" | "timeout" | "retries">>;
 
 const TEXTS = ["endpoint", "region", "accessKeyId", "secretAccessKey", "sessionToken"] as const;
 const FLAGS = ["forbiddenIsAbsent", "anonymous"] as const;
@@ -19,10 +19,12 @@ export function checkStorage(storage: StorageOptions = {}): StorageSettings {
     }
   }
   for (const name of FLAGS) checkBoolean(storage[name] ?? false, `storage.${name}`);
+  const concurrency = storage.concurrency ?? null;
   return {
     ...storage,
     headers: checkHeaders(storage.headers ?? {}),
-    concurrency: checkInteger(storage.concurrency ?? STORE_LANES, "storage.concurrency", 1),
+    concurrency:
+      concurrency === null ? undefined : checkInteger(concurrency, "storage.concurrency", 1),
     timeout: checkInteger(storage.timeout ?? 30_000, "storage.timeout", 1),
     retries: checkInteger(storage.retries ?? 5, "storage.retries", 0),
   };

@@ -1,4 +1,6 @@
 import { LazarrError } from "#kernels";
+import type { IoCounts } from "../contract.js";
+import type { StoreRecipe } from "./recipe.js";
 import type { PlaceReference } from "./reference.js";
 
 export type ByteRange = { offset: number; length: number } | { suffixLength: number };
@@ -8,12 +10,21 @@ export interface SizeLimit {
   readonly exceeded: () => LazarrError;
 }
 
-export interface ReadRequest {
+/** The run that a request is made for, if there is one. */
+export interface RequestContext {
+  readonly signal?: AbortSignal;
+  /** The store adds to `requests`, `retries` and `waitSeconds`. */
+  readonly counts?: IoCounts;
+}
+
+/** The version of an object that is known not to be there. */
+export const ABSENT = "absent";
+
+export interface ReadRequest extends RequestContext {
   /** A range that reaches past the object's end comes back short. */
   readonly range?: ByteRange;
   /** For a whole object. It is checked before the object is held in memory. */
   readonly limit?: SizeLimit;
-  readonly signal?: AbortSignal;
   /** Where to put the bytes, if the store has to put them somewhere. */
   readonly allocate?: (length: number) => Uint8Array;
 }
@@ -40,6 +51,8 @@ export interface Editing {
  */
 export interface Store {
   readonly remote: boolean;
+  /** The user's limit on the requests to a remote store. */
+  readonly concurrency?: number;
   /** Whether `get` holds a whole object nowhere but in the one buffer that it allocates. */
   readonly readsInPlace?: boolean;
   /** The folder of a store on disk, whose files native jobs read and write themselves. */
@@ -52,11 +65,15 @@ export interface Store {
   locationOf(path: string): Promise<string>;
   /** Throws UNSUPPORTED, with the reason, if no other process could find the place. */
   referenceTo(path: string): PlaceReference;
+  /** How another thread opens this store, if one can. */
+  recipe?(): StoreRecipe | undefined;
+  /** A text that changes whenever the object does, or undefined if that is in doubt. */
+  versionOf?(key: string, context: RequestContext): Promise<string | undefined>;
   /** Undefined only where the store says that there is no such key. */
   get(key: string, request: ReadRequest): Promise<Uint8Array | undefined>;
   sizeOf?(key: string): Promise<number | undefined>;
   /** Atomically writes the parts as one object. It keeps no reference to them. */
-  set?(key: string, parts: readonly Uint8Array[], signal?: AbortSignal): Promise<void>;
+  set?(key: string, parts: readonly Uint8Array[], context?: RequestContext): Promise<void>;
   /** The same, from parts that need last only until the next are asked for. It may start over. */
   setFrom?(key: string, parts: () => PartStream): Promise<void>;
 }

@@ -83,8 +83,8 @@ export class ArrayWrite implements ChunkTarget {
     return this.#record.plan === undefined ? undefined : JSON.parse(this.#record.plan);
   }
 
-  hasChunk(key: string): boolean {
-    return hasAllChunks(this.#record) || this.#finishedChunks.has(key);
+  get finished(): ChunkTarget["finished"] {
+    return hasAllChunks(this.#record) ? "all" : this.#finishedChunks;
   }
 
   begin(plan?: unknown): Promise<void> {

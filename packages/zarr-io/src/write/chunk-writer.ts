@@ -141,6 +141,7 @@ export class ChunkWriter {
       if (folder === undefined)
         return finish(await at(this.#label, () => this.#deliver(objects, box, block, io)));
       const job = jobOf(objects, this.#format.chunks, box, block);
+      io.counts.requests += objects.length;
       const { handle } = io.workspace;
       const encode = () => addon.encodeFiles(handle, this.#encoder, ...job, folder, uncachedFrom);
       return finish(await at(this.#label, encode));

@@ -27,7 +27,10 @@ export interface Delivery {
 }
 
 /** Hands a shard to the store a batch at a time. Returns the bytes written. */
-export async function streamShard(delivery: Delivery, { workspace }: IoContext): Promise<number> {
+export async function streamShard(
+  delivery: Delivery,
+  { workspace, counts }: IoContext,
+): Promise<number> {
   const { place, keys, entries = 0, lanes, batches, encode } = delivery;
   const release = ({ room }: Encoded) => workspace.release(room);
   let length = 0;
@@ -35,10 +38,14 @@ export async function streamShard(delivery: Delivery, { workspace }: IoContext):
   const failures: unknown[] = [];
   async function* parts() {
     const index = new ShardIndex(entries);
+    counts.requests++;
     try {
       for await (const { pieces, chunks } of inOrderedLanes(batches(), lanes, encode, release)) {
         index.add(pieces, chunks);
+        // The store has the turn until it asks for more. The rest of the time goes to encoding.
+        const handedOver = performance.now();
         yield chunks;
+        counts.waitSeconds += (performance.now() - handedOver) / 1000;
       }
     } catch (error) {
       failures.push(error);
@@ -68,7 +75,7 @@ export async function setWhole(delivery: Delivery, io: IoContext): Promise<numbe
     if (index) parts.push(...index.parts);
     await inLanes(keys.entries(), STORE_LANES, ([number, key]) =>
       at(`chunk ${key}`, () =>
-        place.store.set(joinPath(place.path, key), index ? parts : [parts[number]], io.signal),
+        place.store.set(joinPath(place.path, key), index ? parts : [parts[number]], io),
       ),
     );
     return totalLength(parts);

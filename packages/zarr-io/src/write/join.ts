@@ -51,6 +51,7 @@ export async function joinWrite(
     const spec = specOf(array, format, { codec, encoding });
     const keys = keyEncodingOf(arrayNode(spec));
     const chunkPlace = chunkPlaceOf(place, record);
-    return sinkOf({ label, chunkPlace, keys, hasChunk: () => hasAllChunks(record) }, shape, spec);
+    const finished = hasAllChunks(record) ? "all" : new Set<string>();
+    return sinkOf({ label, chunkPlace, keys, finished }, shape, spec);
   });
 }

@@ -44,6 +44,15 @@ function checkName(name: string, what: string): void {
   }
 }
 
+/** The checks of a write that need neither its arrays nor a look at the store. */
+export function checkTarget(target: Source, options: WriteOptions) {
+  const mode = checkChoice(options.mode ?? "create", MODES, "mode");
+  const asked = checkFormat(options.format);
+  const place = resolveTarget(target, options);
+  for (const name of place.path === "" ? [] : place.path.split("/")) checkName(name, "a member");
+  return { place, mode, asked };
+}
+
 async function prepareArray(
   array: ArrayToWrite,
   place: Place<WritableStore>,
@@ -120,11 +129,8 @@ export async function prepareWrite(
   options: WriteOptions,
   labels: WriteLabels = { coordinates: [] },
 ): Promise<PendingWrite> {
-  const mode = checkChoice(options.mode ?? "create", MODES, "mode");
-  const asked = checkFormat(options.format);
   if (arrays.length === 0 && !labels.dataset) throw invalid("there are no arrays to write");
-  const place = resolveTarget(target, options);
-  for (const name of place.path === "" ? [] : place.path.split("/")) checkName(name, "a member");
+  const { place, mode, asked } = checkTarget(target, options);
   for (const { name } of arrays) if (name !== undefined) checkName(name, "an array");
   const places = arrays.map(({ name }) => childOf(place, name ?? ""));
   // An array at the root has no group, and so no coordinates.

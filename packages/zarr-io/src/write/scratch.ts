@@ -9,7 +9,9 @@ import { keyEncodingOf } from "../metadata/chunk-keys.js";
 import type { Source, StorageOptions } from "../options.js";
 import { storedArray } from "../read/stored-array.js";
 import { fileError } from "../stores/directory.js";
+import { folderOf } from "../stores/foreign.js";
 import { childOf, joinPath, labelOf } from "../stores/paths.js";
+import { type PlaceRecipe, recipeOf } from "../stores/recipe.js";
 import { resolveTarget } from "../stores/resolve.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { processNamespace, removeAbandoned } from "./abandoned.js";
@@ -20,6 +22,11 @@ export const AREA_PREFIX = "lazarr-scratch-";
 
 /** A run's own part of the place for scratch. */
 export type Area = Place<WritableStore>;
+
+/** Scratch as plain data, for another thread of this process. It may hold credentials. */
+export interface ThreadScratch {
+  readonly area: PlaceRecipe;
+}
 
 const onDisk = (area: Area, action: string, work: Promise<unknown>) =>
   at(labelOf(area), () => work.catch((error) => Promise.reject(fileError(action, error))));
@@ -62,7 +69,7 @@ export function scratchIn(area: Area): Scratch {
       const array = { shape, dtype, chunks, dims: shape.map(() => null), attrs: {} };
       const spec = await at(label, () => specOf(array, 2, { codec: "none" }));
       const node = arrayNode(spec);
-      const target = { label, chunkPlace, keys: keyEncodingOf(node), hasChunk: () => false };
+      const target = { label, chunkPlace, keys: keyEncodingOf(node), finished: new Set<string>() };
       return {
         sink: sinkOf({ ...target, isScratch: true }, shape, spec),
         source: await storedArray(chunkPlace, node, false),
@@ -70,8 +77,16 @@ export function scratchIn(area: Area): Scratch {
     },
     removeArray: (name) => removeAll(childOf(area, name)),
     remove: () => removeAll(area),
+    forThreads() {
+      const recipe = recipeOf(area);
+      return recipe && { area: recipe };
+    },
   };
 }
+
+/** Whether scratch in `place` will have a description for other threads. */
+export const canShareScratch = (place: Source | undefined): boolean =>
+  !place || typeof place === "string" || place instanceof URL || folderOf(place) !== undefined;
 
 /** A uniquely named area in `place`, for this process alone. On disk, those of dead processes go. */
 export async function createScratch(place?: Source, storage?: StorageOptions): Promise<Scratch> {

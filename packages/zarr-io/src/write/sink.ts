@@ -3,6 +3,8 @@ import type { ArraySink } from "../contract.js";
 import { abortFirst } from "../errors.js";
 import { cellsOf } from "../grid.js";
 import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
+import { scriptCosts } from "../script-cost.js";
+import { type PlaceRecipe, recipeOf } from "../stores/recipe.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { type ChunkFormat, storedDType } from "./array-spec.js";
 import { ChunkWriter } from "./chunk-writer.js";
@@ -15,8 +17,27 @@ export interface ChunkTarget {
   readonly keys: KeyEncoding;
   /** Whether its chunks are about to be read again, and so are best left in the system's cache. */
   readonly isScratch?: boolean;
-  /** Whether an earlier run finished this chunk or shard. */
-  hasChunk(key: string): boolean;
+  /** The keys of the chunks or shards that an earlier run finished. */
+  readonly finished: ReadonlySet<string> | "all";
+}
+
+export const hasChunk = ({ finished }: ChunkTarget, key: string) =>
+  finished === "all" || finished.has(key);
+
+/** A sink as plain data, for another thread of this process. It may hold credentials. */
+export interface ThreadSink extends Omit<ChunkTarget, "chunkPlace"> {
+  readonly place: PlaceRecipe;
+  readonly shape: Shape;
+  readonly format: ChunkFormat;
+}
+
+function describe(target: ChunkTarget, shape: Shape, spec: ChunkFormat): ThreadSink | undefined {
+  const { label, chunkPlace, keys, isScratch, finished } = target;
+  // `spec` may be a whole `ArraySpec`, whose other fields cannot all be cloned.
+  const { dtype, chunks, shards, packing, compression, missing } = spec;
+  const format = { dtype, chunks, shards, packing, compression, missing };
+  const place = recipeOf(chunkPlace);
+  return place && { label, place, keys, isScratch, finished, shape, format };
 }
 
 export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): ArraySink {
@@ -29,16 +50,20 @@ export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): 
     dtype: format.dtype,
     writeShape: writer.objectShape,
     writeOverhead: writer.overhead,
+    remote: chunkPlace.store.remote,
+    concurrency: chunkPlace.store.concurrency,
+    scriptCost: scriptCosts(chunkPlace.store, format.shards !== undefined).write,
+    forThreads: () => describe(target, shape, format),
     isWritten(box) {
       for (const cell of cellsOf(box, writer.objectShape)) {
-        if (!target.hasChunk(writer.keyOf(cell))) return false;
+        if (!hasChunk(target, writer.keyOf(cell))) return false;
       }
       return true;
     },
     write: (box, block, io) =>
       abortFirst(
         io,
-        writer.write(box, block, io, (key) => target.hasChunk(key)),
+        writer.write(box, block, io, (key) => hasChunk(target, key)),
       ),
   };
 }

@@ -12,7 +12,7 @@ import { asSideWork } from "../side-work.js";
 import { labelOf } from "../stores/paths.js";
 import type { ArraySpec } from "./array-spec.js";
 import { ChunkWriter } from "./chunk-writer.js";
-import type { ChunkTarget } from "./sink.js";
+import { type ChunkTarget, hasChunk } from "./sink.js";
 
 /** Each item's bytes, as one character a byte, which takes far less memory than a `Buffer` each. */
 type Items = readonly string[];
@@ -47,7 +47,7 @@ async function writeItems(
 ): Promise<void> {
   for (const cell of cellsOf(wholeBox(shape), chunks)) {
     const key = chunkKey(target.keys, cell.index);
-    if (target.hasChunk(key)) continue;
+    if (hasChunk(target, key)) continue;
     const bytes = serialise(padded(await itemsIn(cell), cell.shape, chunks), size);
     const block = contiguousView(bytes, "uint8", [bytes.length]);
     const format = { dtype: block.dtype, chunks: block.shape, compression };

@@ -1,0 +1,46 @@
+// Tells whether a file has changed, without reading it.
+import { type BigIntStats, closeSync, constants, fstatSync, lstatSync, openSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { ABSENT } from "./store.js";
+
+/** File times come from a clock that ticks at least every 10 ms. This is two such ticks. */
+const TICK_MS = 20;
+/** The step of file systems that keep no fractions of a second. */
+const COARSE_TICK_MS = 2000 + TICK_MS;
+const LOOKS = 3;
+
+/** The file is opened because a network file system may answer a plain `stat` from its cache. */
+function statusOf(path: string): BigIntStats | typeof ABSENT | undefined {
+  try {
+    if (lstatSync(path, { throwIfNoEntry: false }) === undefined) return ABSENT;
+    const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    try {
+      return fstatSync(descriptor, { bigint: true });
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch {
+    // Whoever reads the file will meet the same error, and report it.
+    return undefined;
+  }
+}
+
+/**
+ * A text that changes whenever the file does, or undefined if none can be vouched for. Two changes
+ * within one tick of the clock can leave the same times, so a fresh file is looked at again later.
+ */
+export async function fileVersion(path: string): Promise<string | undefined> {
+  for (let look = 0; look < LOOKS; look++) {
+    const now = Date.now();
+    const status = statusOf(path);
+    if (typeof status !== "object") return status;
+    if (!status.isFile()) return undefined;
+    const { dev, ino, size, mtimeNs, ctimeNs, ctimeMs } = status;
+    const isCoarse = ctimeNs % 1_000_000_000n === 0n;
+    const wait = Number(ctimeMs) + (isCoarse ? COARSE_TICK_MS : TICK_MS) - now;
+    if (wait <= 0) return `${dev}:${ino}:${size}:${mtimeNs}:${ctimeNs}`;
+    if (isCoarse || wait > 2 * TICK_MS) return undefined;
+    await sleep(wait + 1);
+  }
+  return undefined;
+}
