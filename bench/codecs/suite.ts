@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type View, Workspace } from "#kernels";
-import { type CodecOption, type IoContext, openArray, prepareWrite } from "#zarr-io";
+import { type CodecOption, type IoContext, noCounts, openArray, prepareWrite } from "#zarr-io";
 import { pythonOf, root } from "../python.js";
 import { compared, type Row, type Selection } from "../suite.js";
 import { median } from "../timing.js";
@@ -42,7 +42,7 @@ async function medianSeconds(work: () => Promise<void>, before?: () => void): Pr
 }
 
 async function measure(codec: CodecOption, direction: string, folder: string, solo: boolean) {
-  const counts = { chunksRead: 0, bytesRead: 0, chunksWritten: 0, bytesWritten: 0 };
+  const counts = noCounts();
   const io: IoContext = { workspace: new Workspace({ threads: 1, retain: 1 << 28 }), counts };
   const [block, copy] = [0, 1].map(() => io.workspace.allocate("float32", BOX.shape));
   fillWithWeather(block);

@@ -1,7 +1,7 @@
 // Runs one job with lazarr, in a process of its own: run.js TASK THREADS STORE TARGET.
 import * as lz from "lazarr";
 import { Workspace } from "#kernels";
-import { openArray } from "#zarr-io";
+import { noCounts, openArray } from "#zarr-io";
 import { JOBS, MEMORY, type Task } from "./jobs.js";
 
 const [task, threadCount, store, target] = process.argv.slice(2) as [Task, string, string, string];
@@ -13,7 +13,7 @@ async function decodeAll(): Promise<void> {
   const workspace = new Workspace({ threads, retain: MEMORY });
   const io = {
     workspace,
-    counts: { chunksRead: 0, bytesRead: 0, chunksWritten: 0, bytesWritten: 0 },
+    counts: noCounts(),
   };
   const [depth, height, width] = array.chunkShape;
   const size =

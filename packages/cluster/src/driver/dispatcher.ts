@@ -3,7 +3,7 @@
 import type { Queue, QueueEvents } from "bullmq";
 import type { Launch, Stage } from "#graph/engine";
 import { LazarrError, quote } from "#kernels";
-import { noCounts } from "#zarr-io";
+import { type IoCounts, noCounts } from "#zarr-io";
 import { PLAN_VERSION } from "../plans/document.js";
 import type { Link } from "../queue/link.js";
 import { type JobData, type RunName, readFailure, readReport } from "../queue/messages.js";
@@ -11,7 +11,7 @@ import { Batches } from "./batches.js";
 
 /** One runs, and one waits, so that a worker never waits for the driver. */
 const JOBS_PER_THREAD = 2;
-const COUNTS = ["chunksRead", "bytesRead", "chunksWritten", "bytesWritten"] as const;
+const COUNTS = Object.keys(noCounts()) as (keyof IoCounts)[];
 
 const JOB_OPTIONS = {
   attempts: 3,

@@ -2,7 +2,7 @@
 import { checkString, type ErrorCode, LazarrError } from "#kernels";
 import { checkVersion, PLAN_VERSION } from "../plans/document.js";
 import { validating } from "../plans/parse.js";
-import { float, matching, natural, oneOf, record } from "../plans/readers.js";
+import { float, matching, natural, oneOf, type Reader, record } from "../plans/readers.js";
 import type { Tally } from "../tasks/stage-runner.js";
 
 export interface RunName {
@@ -35,6 +35,12 @@ const jobData = record<JobData>({
   end: natural,
 });
 
+/** For counts that workers of earlier releases do not send. */
+const orZero =
+  (read: Reader<number>): Reader<number> =>
+  (value, what) =>
+    read(value ?? 0, what);
+
 const jobReport = record<JobReport>({
   blocks: natural,
   seconds: float(0),
@@ -42,6 +48,9 @@ const jobReport = record<JobReport>({
   bytesRead: natural,
   chunksWritten: natural,
   bytesWritten: natural,
+  requests: orZero(natural),
+  retries: orZero(natural),
+  waitSeconds: orZero(float(0)),
   peakMemory: natural,
 });
 
