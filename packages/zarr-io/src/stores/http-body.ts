@@ -43,18 +43,22 @@ export async function readPart(
   return joinBytes(trimmed, allocate);
 }
 
-/** Copies each part away as it comes, so that it is garbage while that is still cheap. */
+/** Copies each part away as it comes, so that its memory can serve for the next. */
 async function readInto(
   bytes: Uint8Array,
-  body: Answer["body"],
+  { body, length }: Answer,
   limit?: SizeLimit,
 ): Promise<Uint8Array> {
   let size = 0;
-  await body((part) => {
-    checkSize(size + part.length, limit);
-    bytes.set(part, size);
-    size += part.length;
-  });
+  await body(
+    (part) => {
+      checkSize(size + part.length, limit);
+      bytes.set(part, size);
+      size += part.length;
+    },
+    { isCopied: true },
+  );
+  if (size < (length ?? 0)) throw new LazarrError("IO", "the answer is shorter than it says");
   return bytes.subarray(0, size);
 }
 
@@ -64,15 +68,15 @@ export async function readAnswer(answer: Answer, request: ReadRequest): Promise<
   const { range, limit, allocate = (length: number) => new Uint8Array(length) } = request;
   if (status === 206) {
     const length = checkedPartLength(headers["content-range"], range);
-    if (length === answer.length) return readInto(allocate(length), body);
+    if (length === answer.length) return readInto(allocate(length), answer);
     return readPart(body, { offset: 0, length }, allocate);
   }
   if (range !== undefined) return readPart(body, range, allocate);
   if (answer.length !== undefined) {
     checkSize(answer.length, limit);
-    return readInto(allocate(answer.length), body);
+    return readInto(allocate(answer.length), answer);
   }
-  if (request.allocate && limit) return readInto(allocate(limit.bytes), body, limit);
+  if (request.allocate && limit) return readInto(allocate(limit.bytes), answer, limit);
 
   const parts: Uint8Array[] = [];
   let size = 0;

@@ -1,6 +1,6 @@
-import { STATUS_CODES } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { follow, LazarrError } from "#kernels";
+import { http } from "../builtins.js";
 import { Limiter, STORE_LANES } from "../concurrency.js";
 import { counted } from "../counts.js";
 import { rangeHeader, readAnswer, readPart } from "./http-body.js";
@@ -25,10 +25,7 @@ export interface Reply {
 }
 
 /** Gives the headers to send. It is called for each attempt, as signatures expire. */
-export type Signer = (
-  request: HttpRequest,
-  headers: Record<string, string>,
-) => Promise<HeaderFields>;
+export type Signer = (request: HttpRequest, headers: Record<string, string>) => HeaderFields;
 
 const FIRST_BACKOFF_MS = 100;
 const LONGEST_BACKOFF_MS = 30_000;
@@ -102,7 +99,7 @@ export class HttpClient {
     const { method = "GET", url, range, signal } = request;
     const plain = { ...this.#settings.headers, ...request.headers };
     if (range !== undefined) plain.range = rangeHeader(range);
-    const headers = (await this.#sign?.(request, plain)) ?? plain;
+    const headers = this.#sign?.(request, plain) ?? plain;
 
     const { timeout } = this.#settings;
     const stop = new AbortController();
@@ -165,7 +162,7 @@ export const errorCodeOf = ({ body }: Reply): string | undefined =>
   /<Error>.*?<Code>([A-Za-z]{1,60})<\/Code>/s.exec(new TextDecoder().decode(body))?.[1];
 
 function describeReply(reply: Reply): string {
-  const name = errorCodeOf(reply) ?? STATUS_CODES[reply.status] ?? "";
+  const name = errorCodeOf(reply) ?? http().STATUS_CODES[reply.status] ?? "";
   return `the server answered ${reply.status} ${name}`.trim();
 }
 

@@ -1,9 +1,9 @@
 // One request and its response. `fetch` would do, but it copies each byte several times over.
-import { request as httpRequest, type IncomingMessage } from "node:http";
-import { request as httpsRequest } from "node:https";
+import type { IncomingMessage } from "node:http";
 import { finished, pipeline, type Readable } from "node:stream";
-import { createBrotliDecompress, createUnzip } from "node:zlib";
 import { LazarrError } from "#kernels";
+import { http, https, zlib } from "../builtins.js";
+import { freeSpentBuffers } from "./spent-buffers.js";
 
 export type HeaderFields = Readonly<Record<string, string | undefined>>;
 
@@ -22,8 +22,14 @@ export interface Answer {
   readonly headers: HeaderFields;
   /** Of `body`, if the server has told. */
   readonly length: number | undefined;
-  /** Hands over each part as it comes, until the end or until `take` has had "enough". */
-  readonly body: (take: (part: Uint8Array) => "enough" | undefined) => Promise<void>;
+  /**
+   * Hands over each part as it comes, until the end or until `take` has had "enough". With
+   * `isCopied`, a part may be freed as soon as `take` returns.
+   */
+  readonly body: (
+    take: (part: Uint8Array) => "enough" | undefined,
+    options?: { isCopied: boolean },
+  ) => Promise<void>;
 }
 
 const REDIRECTS = [301, 302, 303, 307, 308];
@@ -40,7 +46,7 @@ function send(url: URL, exchange: Exchange): Promise<IncomingMessage> {
     ...exchange.headers,
   };
   return new Promise((resolve, reject) => {
-    const start = url.protocol === "https:" ? httpsRequest : httpRequest;
+    const { request: start } = url.protocol === "https:" ? https() : http();
     const request = start(url, { method, headers, signal }, (response) => {
       // The caller frees the body once it has the answer, which a refusal can bring early.
       if (!request.writableFinished) response.once("close", () => request.destroy());
@@ -61,14 +67,18 @@ function answerOf(response: IncomingMessage, { method, onProgress }: Exchange): 
   // Some stores keep objects compressed, and send them so unasked.
   const coding = method === "HEAD" ? "" : (headers["content-encoding"] ?? "").toLowerCase();
   const isZipped = /^(x-)?gzip$|^deflate$/.test(coding);
-  const decoder = isZipped ? createUnzip() : coding === "br" ? createBrotliDecompress() : undefined;
+  const decoder = isZipped
+    ? zlib().createUnzip()
+    : coding === "br"
+      ? zlib().createBrotliDecompress()
+      : undefined;
   // `body` reports an error to its reader. If there is none, the error must not go uncaught.
   decoder?.on("error", () => {});
   const stream: Readable = decoder ? pipeline(response, decoder, () => {}) : response;
   const stated = decoder || method === "HEAD" ? undefined : headers["content-length"];
 
   // By events, since iterating joins the parts that are waiting, which copies them once more.
-  const body: Answer["body"] = (take) =>
+  const body: Answer["body"] = (take, options) =>
     new Promise((resolve, reject) => {
       function onData(part: Uint8Array): void {
         onProgress();
@@ -82,10 +92,12 @@ function answerOf(response: IncomingMessage, { method, onProgress }: Exchange): 
       }
       finished(stream, (error) => {
         stream.off("data", onData);
+        stopFreeing?.();
         if (error) reject(error);
         else resolve();
       });
       stream.on("data", onData);
+      const stopFreeing = options?.isCopied && !decoder ? freeSpentBuffers(response) : undefined;
     });
   const length = stated === undefined ? undefined : Number(stated);
   return { status: response.statusCode ?? 0, headers, length, body };

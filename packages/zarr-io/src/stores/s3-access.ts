@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { AwsV4Signer } from "aws4fetch";
 import { HttpClient, type HttpRequest, type Reply } from "./http-client.js";
 import { encodeComponent, encodePath } from "./paths.js";
 import type { StoreRecipe } from "./recipe.js";
 import { type PublicStorage, publicStorage } from "./reference.js";
 import { isRegion, type S3Bucket } from "./s3-bucket.js";
+import { S3Signer } from "./s3-signer.js";
 
 /** Addresses and signs the requests to one bucket. */
 export class S3Access {
@@ -24,13 +24,13 @@ export class S3Access {
     this.#id = id;
     this.#given = bucket;
     this.#region = bucket.region;
-    const cache = new Map<string, ArrayBuffer>();
-    this.client = new HttpClient(settings, slots, async ({ method = "GET", url }, headers) => {
-      if (credentials === undefined) return headers;
-      const request = { method, url, headers, service: "s3", region: this.#region, cache };
-      const signed = await new AwsV4Signer({ ...request, ...credentials }).sign();
-      return Object.fromEntries(signed.headers);
-    });
+    const signer = credentials && new S3Signer(credentials);
+    this.client = new HttpClient(
+      settings,
+      slots,
+      ({ method = "GET", url }, headers) =>
+        signer?.sign({ method, url, headers, region: this.#region }) ?? headers,
+    );
   }
 
   get concurrency(): number | undefined {
