@@ -7,20 +7,21 @@ type Costs = Readonly<Record<"read" | "write", ScriptCost>>;
 
 const cost = (perChunk: number, perByte: number): ScriptCost => ({ perChunk, perByte });
 
+/** Measured with uncompressed chunks of 1 kB and of 4 MB, and a server on loopback. */
 const COSTS = {
-  folder: { read: cost(5_000, 0), write: cost(5_000, 0) },
-  shardedFolder: { read: cost(5_000, 0), write: cost(10_000, 0) },
-  object: { read: cost(15_000, 0.1), write: cost(20_000, 0.5) },
-  zip: { read: cost(300_000, 1), write: cost(300_000, 1) },
-  http: { read: cost(200_000, 1), write: cost(200_000, 0.5) },
-  signed: { read: cost(600_000, 1), write: cost(600_000, 0.5) },
+  folder: { read: cost(11_000, 0.02), write: cost(13_000, 0.05) },
+  shardedFolder: { read: cost(35_000, 0.02), write: cost(50_000, 0.1) },
+  object: { read: cost(12_000, 0.25), write: cost(16_000, 1.25) },
+  http: { read: cost(250_000, 1.7), write: cost(280_000, 0.6) },
+  signed: { read: cost(280_000, 1.7), write: cost(300_000, 0.6) },
 } satisfies Record<string, Costs>;
 
 function kindOf(recipe: StoreRecipe | undefined, isSharded: boolean): keyof typeof COSTS {
   if (recipe === undefined) return "object";
   if (recipe.kind === "folder") return isSharded ? "shardedFolder" : "folder";
   if (recipe.kind === "s3") return recipe.bucket.credentials ? "signed" : "http";
-  return recipe.kind;
+  // A zip file's entries pass through JavaScript one by one, as those of a server do.
+  return "http";
 }
 
 export const scriptCosts = (store: Store, isSharded: boolean): Costs =>

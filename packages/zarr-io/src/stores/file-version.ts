@@ -9,19 +9,33 @@ const TICK_MS = 20;
 const COARSE_TICK_MS = 2000 + TICK_MS;
 const LOOKS = 3;
 
-/** The file is opened because a network file system may answer a plain `stat` from its cache. */
+/** Throws if it cannot be opened. A network file system may answer a plain `stat` from its cache. */
+function freshStatus(path: string): BigIntStats {
+  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    return fstatSync(descriptor, { bigint: true });
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Whether something, such as a link that leads nowhere, may have this name. */
+function mayBeTaken(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    return true;
+  }
+}
+
 function statusOf(path: string): BigIntStats | typeof ABSENT | undefined {
   try {
-    if (lstatSync(path, { throwIfNoEntry: false }) === undefined) return ABSENT;
-    const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-    try {
-      return fstatSync(descriptor, { bigint: true });
-    } finally {
-      closeSync(descriptor);
-    }
-  } catch {
-    // Whoever reads the file will meet the same error, and report it.
-    return undefined;
+    return freshStatus(path);
+  } catch (error) {
+    // Whoever reads the file will meet any other error too, and report it.
+    return (error as NodeJS.ErrnoException).code === "ENOENT" && !mayBeTaken(path)
+      ? ABSENT
+      : undefined;
   }
 }
 
