@@ -80,6 +80,8 @@ type ChunkJob<Codec, Place, Rest extends unknown[] = []> = (
 export interface CodecFunctions {
   createDecoder(description: DecoderDescription): DecoderHandle;
   createEncoder(description: EncoderDescription): EncoderHandle;
+  /** What the compressor's tables take from the workspace while one chunk is encoded. */
+  encoderTableBytes(encoder: EncoderHandle): number;
   /** Reads the files that the keys name in a directory. */
   decodeFiles: ChunkJob<DecoderHandle, string>;
   /** Takes the stored object of each chunk. */

@@ -3,6 +3,7 @@
 #include "binding/arguments.hpp"
 #include "codecs/blosc/blosc.hpp"
 #include "codecs/compressors/compressors.hpp"
+#include "codecs/compressors/zstd_compressor.hpp"
 #include "codecs/shard.hpp"
 
 namespace lazarr::binding {
@@ -66,9 +67,13 @@ Step read_step(const Fields& step) {
 Encoder::Compressor read_compressor(const Fields& fields) {
   const auto level = static_cast<int>(to_integer(fields.number("level")));
   if (fields.text("name") == "zstd") {
-    return {[level, checksum = fields.flag("checksum")](Bytes input, MutableBytes output, auto&) {
-      return compress_zstd(input, output, level, checksum);
-    }};
+    const bool checksum = fields.flag("checksum");
+    return {
+        .to_memory =
+            [=](Bytes input, MutableBytes output, const Pool& pool) {
+              return ZstdCompressor(level, checksum, input.size(), pool).compress(input, output);
+            },
+        .table_bytes = [=](size_t size) { return ZstdCompressor::pooled_bytes(level, size); }};
   }
   using Compressor = BloscSettings::Compressor;
   using Shuffle = BloscSettings::Shuffle;
@@ -84,7 +89,7 @@ Encoder::Compressor read_compressor(const Fields& fields) {
   const auto compress = [settings](Bytes input, MutableBytes output, const auto&... rest) {
     return compress_blosc(input, output, settings, rest...);
   };
-  return {compress, compress};
+  return {compress, compress, [=](size_t size) { return blosc_table_bytes(size, settings); }};
 }
 
 Packing read_packing(const Fields& fields) {

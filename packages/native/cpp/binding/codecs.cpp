@@ -85,6 +85,10 @@ Napi::Value create_encoder(const Napi::CallbackInfo& info) {
   return Handle<Encoder>::make(info.Env(), read_encoder(info[0]));
 }
 
+Napi::Value encoder_table_bytes(const Napi::CallbackInfo& info) {
+  return Napi::Number::New(info.Env(), double(Handle<Encoder>::from(info[0])->table_bytes()));
+}
+
 // (workspace, decoder, keys, layout, block, directory)
 Napi::Value decode_files(const Napi::CallbackInfo& info) {
   const Workspace& workspace = Workspace::from(info[0]);
@@ -202,6 +206,7 @@ Napi::Value checksum_crc32c(const Napi::CallbackInfo& info) {
 void export_codecs(Napi::Object exports) {
   export_function<create_decoder>(exports, "createDecoder");
   export_function<create_encoder>(exports, "createEncoder");
+  export_function<encoder_table_bytes>(exports, "encoderTableBytes");
   export_function<decode_files>(exports, "decodeFiles");
   export_function<decode_bytes>(exports, "decodeBytes");
   export_function<decode_unsized>(exports, "decodeUnsized");

@@ -14,6 +14,10 @@ Encoder::Encoder(ChunkLayout layout, std::optional<Packing> packing,
                  "the packed type is not the chunk's");
 }
 
+size_t Encoder::table_bytes() const {
+  return compressor_ ? compressor_->table_bytes(count_of(layout_.shape) * layout_.item_size) : 0;
+}
+
 size_t Encoder::encode(const Supply& supply, MutableBytes output, const Pool& pool) const {
   return compress(stored_elements(supply, pool).bytes, output, pool);
 }

@@ -24,6 +24,8 @@ class Encoder {
     std::function<size_t(Bytes input, MutableBytes output, const Pool&)> to_memory;
     // Set where there is a quicker way to a file than through the whole of `room`.
     std::function<size_t(Bytes input, MutableBytes room, const Pool&, const File&)> to_file;
+    // What its tables take from the pool, for an input of `size` bytes.
+    std::function<size_t(size_t size)> table_bytes;
   };
 
   // No encoded chunk is longer than `encoded_limit`.
@@ -31,6 +33,8 @@ class Encoder {
           size_t encoded_limit);
 
   const ChunkLayout& layout() const { return layout_; }
+  // What the compressor's tables take from the pool while one chunk is encoded.
+  size_t table_bytes() const;
 
   // Both return the encoded size.
   size_t encode(const Supply& supply, MutableBytes output, const Pool& pool) const;

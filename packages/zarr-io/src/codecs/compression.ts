@@ -61,6 +61,15 @@ export function checkCodec(codec: CodecOption, itemSize: number): Compression | 
   }
 }
 
+/** The state of gzip and of lz4hc, of which a small chunk touches only a part. */
+const HEAP_STATE_BYTES = 300_000;
+
+/** What a compressor allocates for itself, and frees again, for a chunk of `size` bytes. */
+export function heapBytes(compression: Compression | undefined, size: number): number {
+  const name = compression?.name === "blosc" ? compression.compressor : compression?.name;
+  return name === "gzip" || name === "lz4hc" ? Math.min(4 * size, HEAP_STATE_BYTES) : 0;
+}
+
 export function format3Codec(compression: Compression): Extension {
   if (compression.name !== "blosc") {
     const { name, ...configuration } = compression;

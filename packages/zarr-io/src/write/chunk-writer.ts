@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { gzip } from "node:zlib";
 import {
   type Box,
   bytesOf,
@@ -11,7 +10,9 @@ import {
   type View,
 } from "#kernels";
 import { addon, type EncoderHandle } from "#native";
+import { zlib } from "../builtins.js";
 import { bloscScratch, compressedLimit } from "../codecs/byte-codecs.js";
+import { heapBytes } from "../codecs/compression.js";
 import { inLanes } from "../concurrency.js";
 import type { IoContext } from "../contract.js";
 import { at } from "../errors.js";
@@ -28,11 +29,12 @@ const DISK_BATCH_BYTES = 2 << 20;
 /** How many of one shard's batches are encoded at once: fewer if a chunk is larger than a batch. */
 const SHARD_LANES = 4;
 const LARGE_SHARD_LANES = 2;
+/** Fewer still are encoded at once if the compressor's tables would take more than this. */
+const SHARD_TABLE_BYTES = 32 << 20;
 /** Batches of small objects go side by side, up to this many bytes. */
 const IN_FLIGHT_BYTES = 4 << 20;
 const LENGTH_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
-const gzipped = promisify(gzip);
 const clamp = (value: number, greatest: number) =>
   Math.max(Math.min(Math.floor(value), greatest), 1);
 
@@ -102,9 +104,12 @@ export class ChunkWriter {
     this.#streams = shards !== undefined && store.setFrom !== undefined;
     const batchBytes = this.#folder || this.#streams ? DISK_BATCH_BYTES : BATCH_BYTES;
     this.#batchSize = clamp(batchBytes / chunkBytes, BATCH_CHUNKS);
-    this.#shardLanes = this.#streams && chunkBytes > batchBytes ? LARGE_SHARD_LANES : SHARD_LANES;
+    const tables = addon.encoderTableBytes(this.#encoder) + heapBytes(compression, chunkBytes);
+    const shardLanes = this.#streams && chunkBytes > batchBytes ? LARGE_SHARD_LANES : SHARD_LANES;
+    this.#shardLanes = clamp(SHARD_TABLE_BYTES / tables, shardLanes);
     const encoding =
       chunkBytes +
+      tables +
       (packing ? bytesOf(chunks, dtype) : 0) +
       (compressor?.name === "blosc" ? bloscScratch(chunkBytes, compressor.blockSize) : 0);
     const objects = sizeOf(gridOf(shape, this.objectShape));
@@ -199,7 +204,7 @@ export class ChunkWriter {
       offset += length;
       chunks.push(
         compression?.name === "gzip"
-          ? await gzipped(chunk, {
+          ? await promisify(zlib().gzip)(chunk, {
               level: compression.level,
               chunkSize: clamp(length, 1 << 20) + 64,
             })

@@ -40,6 +40,9 @@ struct BloscSettings {
   size_t block_size;  // 0 leaves the choice to us.
 };
 
+// What the inner compressor takes from the pool, for a chunk of `size` bytes.
+size_t blosc_table_bytes(size_t size, const BloscSettings& settings);
+
 // Returns the encoded size. `output` must be 16 bytes longer than `input`.
 size_t compress_blosc(Bytes input, MutableBytes output, const BloscSettings& settings,
                       const Pool& pool);

@@ -3,6 +3,7 @@
 #include "codecs/blosc/blosc.hpp"
 #include "codecs/blosc/format.hpp"
 #include "codecs/compressors/compressors.hpp"
+#include "codecs/compressors/zstd_compressor.hpp"
 #include "codecs/shuffles.hpp"
 
 namespace lazarr::codecs {
@@ -38,18 +39,31 @@ Header header_for(size_t size, const BloscSettings& settings) {
   return header;
 }
 
-// Blosc's levels run from 1 to 9, and stand for these of each compressor.
-size_t compress_stream(Bytes stream, MutableBytes room, const BloscSettings& settings) {
-  switch (settings.compressor) {
-    case Compressor::kLz4:
-      return compress_lz4_block(stream, room, 10 - settings.level);
-    case Compressor::kLz4hc:
-      return compress_lz4hc_block(stream, room, settings.level);
-    case Compressor::kZstd:
-      break;
-  }
-  return compress_zstd(stream, room, settings.level < 9 ? 2 * settings.level - 1 : 22, false);
+// Blosc's levels run from 1 to 9, and stand for these of zstd's.
+int zstd_level(const BloscSettings& settings) {
+  return settings.level < 9 ? 2 * settings.level - 1 : 22;
 }
+
+// Compresses the streams of one chunk.
+class StreamCompressor {
+ public:
+  StreamCompressor(const Header& header, const BloscSettings& settings, const Pool& pool)
+      : settings_(settings) {
+    if (settings.compressor != Compressor::kZstd) return;
+    zstd_.emplace(zstd_level(settings), false, header.block_size, pool);
+  }
+
+  size_t compress(Bytes stream, MutableBytes room) {
+    if (zstd_) return zstd_->compress(stream, room);
+    return settings_.compressor == Compressor::kLz4hc
+               ? compress_lz4hc_block(stream, room, settings_.level)
+               : compress_lz4_block(stream, room, 10 - settings_.level);
+  }
+
+ private:
+  const BloscSettings& settings_;
+  std::optional<ZstdCompressor> zstd_;
+};
 
 Bytes shuffled(Bytes block, const BloscSettings& settings, std::byte* scratch) {
   if (settings.shuffle == Shuffle::kNone) return block;
@@ -63,14 +77,14 @@ Bytes shuffled(Bytes block, const BloscSettings& settings, std::byte* scratch) {
 
 // Writes a block's streams, and returns their size, or 0 if they do not fit.
 size_t write_streams(const Header& header, Bytes block, MutableBytes output,
-                     const BloscSettings& settings) {
+                     StreamCompressor& compressor) {
   const size_t length = block.size() / header.streams_in(block.size());
   size_t end = 0;
   for (size_t start = 0; start < block.size(); start += length) {
     if (end + 4 >= output.size()) return 0;
     const Bytes stream = block.subspan(start, length);
     const MutableBytes room = output.subspan(end + 4);
-    size_t size = compress_stream(stream, room, settings);
+    size_t size = compressor.compress(stream, room);
     if (size == 0 || size >= length) {
       if (length > room.size()) return 0;
       size = copy_bytes(stream, room.data());
@@ -96,6 +110,7 @@ std::optional<Progress> write_blocks(const Header& header, Bytes input, MutableB
                                      const File* file) {
   const size_t scratch_blocks = settings.shuffle == Shuffle::kBits ? 2 : 1;
   const Buffer scratch(pool, scratch_blocks * header.block_size);
+  StreamCompressor compressor(header, settings, pool);
   const size_t first_offset = sizeof header + 4 * header.blocks();
   Progress done{first_offset};
   for (size_t index = 0; index < header.blocks(); ++index) {
@@ -105,7 +120,7 @@ std::optional<Progress> write_blocks(const Header& header, Bytes input, MutableB
     const Bytes block = shuffled(rest.first(std::min<size_t>(rest.size(), header.block_size)),
                                  settings, scratch.bytes().data());
     const size_t size = write_streams(
-        header, block, output.subspan(done.held, output.size() - done.size()), settings);
+        header, block, output.subspan(done.held, output.size() - done.size()), compressor);
     if (size == 0) return std::nullopt;
     done.held += size;
 
@@ -145,6 +160,11 @@ Progress compress(Bytes input, MutableBytes output, const BloscSettings& setting
 }
 
 }  // namespace
+
+size_t blosc_table_bytes(size_t size, const BloscSettings& settings) {
+  if (settings.compressor != Compressor::kZstd || settings.level == 0) return 0;
+  return ZstdCompressor::pooled_bytes(zstd_level(settings), header_for(size, settings).block_size);
+}
 
 size_t compress_blosc(Bytes input, MutableBytes output, const BloscSettings& settings,
                       const Pool& pool) {

@@ -18,7 +18,6 @@ size_t decompress_snappy(Bytes input, MutableBytes output);
 size_t decompress_bzip2(Bytes input, MutableBytes output);
 
 // Each returns how many bytes it wrote, or 0 if they would not fit.
-size_t compress_zstd(Bytes input, MutableBytes output, int level, bool checksum);
 size_t compress_lz4_block(Bytes input, MutableBytes output, int acceleration);
 size_t compress_lz4hc_block(Bytes input, MutableBytes output, int level);
 
