@@ -1,12 +1,13 @@
 // An array far larger than the system's cache is kept out of it.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import * as lz from "lazarr";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { Workspace } from "#kernels";
 import { addon } from "#native";
 import { root } from "../../scripts/shell.js";
-import { describeWithDisk, fetchedDuring } from "../support/disk.js";
+import { describeWithDisk, dirtiedDuring, fetchedDuring } from "../support/disk.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { loadStore } from "./support/stores.js";
 
@@ -15,12 +16,6 @@ const MEBIBYTE = 2 ** 20;
 function pretendMemory(bytes) {
   vi.spyOn(process, "constrainedMemory").mockReturnValue(bytes);
   onTestFinished(() => vi.restoreAllMocks());
-}
-
-/** The names of the files in each piece of advice. */
-function watchAdvice() {
-  const { mock } = vi.spyOn(addon, "evictFiles");
-  return () => mock.calls.flatMap(([, paths]) => paths.map((path) => basename(path)));
 }
 
 /** Noise hardly compresses, so its files are over a mebibyte. None is a whole number of pages. */
@@ -99,29 +94,22 @@ describeWithDisk("the page cache", () => {
     await noise().toZarr(folder, { ...WRITE, chunks });
     expect(shareFromDisk(folder)).toBeLessThan(0.1);
   });
-});
 
-const counting = (length) => lz.arange(length, { dtype: "float64", chunks: MEBIBYTE });
-const SHARDS = { codec: "none", chunks: 2 ** 14, shards: MEBIBYTE, threads: 1 };
-
-test.each([
-  ["shard", (x) => x, SHARDS],
-  ["file of a lone task", (x) => x.ffill({ method: "sequential" }), { codec: "none", threads: 2 }],
-])("each %s is sent to the disk, and later dropped", async (_, step, options) => {
-  pretendMemory(400e6);
-  const advised = watchAdvice();
-  const [folder, x] = [temporaryFolder(), counting(20 * MEBIBYTE)];
-  await step(x).toZarr(folder, options);
-  const times = (name) => advised().filter((other) => other === name).length;
-  expect([times("0"), times("10"), times("19")]).toEqual([2, 1, 1]);
-  expect((await (await lz.open(folder)).ne(x).sum().compute()).item()).toBe(0);
-});
-
-test("shards that may stay in the cache, and small ones, are left alone", async () => {
-  pretendMemory(400e6);
-  const advised = watchAdvice();
-  await counting(2 * MEBIBYTE).toZarr(temporaryFolder(), SHARDS);
-  const zeros = lz.full(16 * MEBIBYTE, 0, { chunks: MEBIBYTE });
-  await zeros.toZarr(temporaryFolder(), { ...SHARDS, codec: "zstd" });
-  expect(advised()).toEqual([]);
+  test("gets no copy of a file that is written past it", async () => {
+    const length = 8 * MEBIBYTE;
+    const workspace = new Workspace({ threads: 1, retain: 0 });
+    onTestFinished(() => workspace.close());
+    const chunk = { shape: [length], strides: [1], fill: Uint8Array.of(0), encodedLimit: length };
+    const job = [
+      ["0"],
+      Float64Array.of(1, 0, 0, -1, 0, length),
+      workspace.allocateBytes(length).fill(1),
+    ];
+    const [encoder, folder] = [addon.createEncoder(chunk), temporaryFolder()];
+    const write = () => addon.encodeFiles(workspace.handle, encoder, ...job, folder, 0);
+    // Other processes can only add to the count, so one quiet moment settles it.
+    await expect
+      .poll(() => dirtiedDuring(write), { timeout: 60_000, interval: 100 })
+      .toBeLessThan(length / 4096 / 4);
+  });
 });

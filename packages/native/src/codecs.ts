@@ -100,7 +100,5 @@ export interface CodecFunctions {
   encodeFiles: ChunkJob<EncoderHandle, string, [uncachedFrom?: number]>;
   /** Writes each chunk's encoded length as a float64, then the chunks one after another. */
   encodeBytes: ChunkJob<EncoderHandle, Uint8Array>;
-  /** Advises the system to start writing the files to disk, and to drop what it has written. */
-  evictFiles(workspace: WorkspaceHandle, paths: readonly string[]): Promise<number>;
   crc32c(bytes: Uint8Array): number;
 }

@@ -186,17 +186,6 @@ Napi::Value encode_bytes(const Napi::CallbackInfo& info) {
   });
 }
 
-// (workspace, paths)
-Napi::Value evict_files(const Napi::CallbackInfo& info) {
-  const Workspace& workspace = Workspace::from(info[0]);
-  std::vector<std::string> paths;
-  for (const Napi::Value path : list_argument(info[1])) paths.push_back(string_argument(path));
-  return workspace.submit(info.Env(), [paths = std::move(paths)](const Pool&) {
-    for (const std::string& path : paths) File::evict(path);
-    return 0.0;
-  });
-}
-
 Napi::Value checksum_crc32c(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), crc32c(typed_memory(info[0]).bytes));
 }
@@ -212,7 +201,6 @@ void export_codecs(Napi::Object exports) {
   export_function<decode_unsized>(exports, "decodeUnsized");
   export_function<encode_files>(exports, "encodeFiles");
   export_function<encode_bytes>(exports, "encodeBytes");
-  export_function<evict_files>(exports, "evictFiles");
   export_function<checksum_crc32c>(exports, "crc32c");
 }
 

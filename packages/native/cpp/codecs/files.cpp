@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -12,8 +11,6 @@
 #include <random>
 #include <system_error>
 #include <utility>
-
-#include "runtime/thread_pool.hpp"
 
 namespace lazarr::codecs {
 namespace {
@@ -81,37 +78,11 @@ void File::replace(const std::string& path, const std::function<void(const File&
   }
 }
 
-void File::evict([[maybe_unused]] const std::string& path) {
-#ifdef POSIX_FADV_DONTNEED
-  const File file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
-  if (file.descriptor_ >= 0) ::posix_fadvise(file.descriptor_, 0, 0, POSIX_FADV_DONTNEED);
-#endif
-}
-
 File::~File() {
   if (descriptor_ >= 0) ::close(descriptor_);
 }
 
 void File::read(size_t offset, MutableBytes into) const {
-  const std::optional<size_t> cached = read_cached(offset, into);
-  if (!cached) return read_all(offset, into);
-  if (*cached == into.size()) return;
-  const ThreadPool::Pause pause;
-  read_all(offset + *cached, into.subspan(*cached));
-}
-
-std::optional<size_t> File::read_cached([[maybe_unused]] size_t offset,
-                                        [[maybe_unused]] MutableBytes into) const {
-#ifdef RWF_NOWAIT
-  const iovec part{into.data(), into.size()};
-  const ssize_t count = ::preadv2(descriptor_, &part, 1, static_cast<off_t>(offset), RWF_NOWAIT);
-  if (count >= 0) return static_cast<size_t>(count);
-  if (errno == EAGAIN) return 0;
-#endif
-  return std::nullopt;
-}
-
-void File::read_all(size_t offset, MutableBytes into) const {
   while (!into.empty()) {
     const ssize_t count = ::pread(descriptor_, into.data(), std::min(into.size(), kLargestTransfer),
                                   static_cast<off_t>(offset));
@@ -139,7 +110,6 @@ void File::write(size_t offset, Bytes contents) const {
 
 void File::write_uncached(Bytes contents) const {
   constexpr size_t kPage = 4096;
-  const ThreadPool::Pause pause;
   const Bytes pages = contents.first(contents.size() / kPage * kPage);
   const size_t done = write_directly(pages);
   write(done, pages.subspan(done));

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 
 #include "codecs/bytes.hpp"
@@ -19,29 +18,20 @@ class File {
   // whenever the process dies. Makes the directories that lead to it.
   static void replace(const std::string& path, const std::function<void(const File&)>& fill);
 
-  // Starts writing a file to disk, and drops from the system's cache what is there already. This
-  // is only advice, so it cannot fail.
-  static void evict(const std::string& path);
-
   File(const File&) = delete;
   File& operator=(const File&) = delete;
   ~File();
 
   size_t size() const { return size_; }
-  // Where the file system tells of a miss in its cache, another job has the core during the wait.
   void read(size_t offset, MutableBytes into) const;
   void write(size_t offset, Bytes contents) const;
   // Writes all of a new file, and on Linux tries to keep its pages out of the system's cache. That
-  // takes as long as the disk does, so another job has the core meanwhile.
+  // takes as long as the disk does.
   void write_uncached(Bytes contents) const;
 
  private:
   explicit File(int descriptor) : descriptor_(descriptor) {}
 
-  // Reads until a byte is not in the system's cache, and returns how many were. Nothing if the
-  // file system cannot tell, or on an error, which `read_all` will meet again.
-  std::optional<size_t> read_cached(size_t offset, MutableBytes into) const;
-  void read_all(size_t offset, MutableBytes into) const;
   // From memory to the disk, with no copy. Returns how many bytes the file system took that way.
   size_t write_directly(Bytes pages) const;
   void wait_for_disk() const;

@@ -33,21 +33,6 @@ class ThreadPool {
   struct Share {
     size_t concurrency;
     size_t running = 0;
-    // Threads whose pause is over. They go before any job that has yet to start.
-    size_t returning = 0;
-  };
-
-  // While one lives, the calling job waits for a device and does not count as running, so another
-  // may have its core. Outside a job it does nothing.
-  class Pause {
-   public:
-    Pause();
-    Pause(const Pause&) = delete;
-    Pause& operator=(const Pause&) = delete;
-    ~Pause();
-
-   private:
-    Share* share_;
   };
 
   static ThreadPool& instance();
@@ -67,20 +52,14 @@ class ThreadPool {
   ThreadPool() = default;
   // Adds one, unless there are enough for the share.
   void add_thread_for(const Share& share);
-  // Whether the calling thread should go on. If not, it no longer counts as one of the pool's.
-  bool wait_for_work(std::unique_lock<std::mutex>& lock);
   void work();
 
   // Asked once: each time costs the reading of a file.
   const size_t cores_ = std::thread::hardware_concurrency();
   std::mutex mutex_;
   std::condition_variable wake_;
-  std::condition_variable resume_;
   std::deque<std::shared_ptr<Entry>> waiting_;
   size_t threads_ = 0;
-  // How many of those were added only because others were paused.
-  size_t stand_ins_ = 0;
-  size_t paused_ = 0;
 };
 
 }  // namespace lazarr

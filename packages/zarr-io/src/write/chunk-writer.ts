@@ -20,7 +20,6 @@ import { type Cell, cellsOf, gridOf, inBatches, jobOf, type Piece, piecesOf } fr
 import type { Place, WritableStore } from "../stores/store.js";
 import { type ChunkFormat, fillOf, storedDType } from "./array-spec.js";
 import { type Delivery, type Encoded, setWhole, streamShard } from "./delivery.js";
-import { LEAST_UNCACHED_BYTES, WriteBehind } from "./write-behind.js";
 
 /** Small chunks go to one native job together, up to these bounds. */
 const BATCH_CHUNKS = 64;
@@ -33,6 +32,8 @@ const LARGE_SHARD_LANES = 2;
 const SHARD_TABLE_BYTES = 32 << 20;
 /** Batches of small objects go side by side, up to this many bytes. */
 const IN_FLIGHT_BYTES = 4 << 20;
+/** Smaller files are best left to the system, which writes many of them at once. */
+const LEAST_UNCACHED_BYTES = 1 << 20;
 const LENGTH_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
 const clamp = (value: number, greatest: number) =>
@@ -61,7 +62,8 @@ export class ChunkWriter {
   readonly #shardLanes: number;
   /** Whether a shard goes to the store a batch at a time, rather than whole. */
   readonly #streams: boolean;
-  readonly #behind: WriteBehind | undefined;
+  /** The size from which a native job keeps a file out of the system's cache, if there is one. */
+  readonly #uncachedFrom: number | undefined;
 
   constructor(
     label: string,
@@ -98,9 +100,8 @@ export class ChunkWriter {
     });
 
     const isNative = shards === undefined && compressor === compression;
-    const folder = store.folder ? join(store.folder, path) : undefined;
-    this.#folder = isNative ? folder : undefined;
-    this.#behind = isUncached && folder ? new WriteBehind(folder) : undefined;
+    this.#folder = isNative && store.folder ? join(store.folder, path) : undefined;
+    this.#uncachedFrom = isUncached ? LEAST_UNCACHED_BYTES : undefined;
     this.#streams = shards !== undefined && store.setFrom !== undefined;
     const batchBytes = this.#folder || this.#streams ? DISK_BATCH_BYTES : BATCH_BYTES;
     this.#batchSize = clamp(batchBytes / chunkBytes, BATCH_CHUNKS);
@@ -132,24 +133,15 @@ export class ChunkWriter {
   /** Skips the objects whose keys `isWritten` accepts. */
   write(box: Box, block: View, io: IoContext, isWritten: (key: string) => boolean): Promise<void> {
     const batches = inBatches(this.#objects(box, isWritten), this.#objectsPerBatch);
-    const folder = this.#folder;
-    const isDirect = this.#behind !== undefined && folder !== undefined;
-    const behind = isDirect ? undefined : this.#behind;
-    const uncachedFrom = isDirect ? LEAST_UNCACHED_BYTES : undefined;
     return inLanes(batches, this.#lanes, async (objects) => {
       io.signal?.throwIfAborted();
-      const finish = (bytes: number) => {
-        io.counts.chunksWritten += objects.length;
-        io.counts.bytesWritten += bytes;
-        return at(this.#label, () => behind?.follow(objects, bytes, io));
-      };
-      if (folder === undefined)
-        return finish(await at(this.#label, () => this.#deliver(objects, box, block, io)));
-      const job = jobOf(objects, this.#format.chunks, box, block);
-      io.counts.requests += objects.length;
-      const { handle } = io.workspace;
-      const encode = () => addon.encodeFiles(handle, this.#encoder, ...job, folder, uncachedFrom);
-      return finish(await at(this.#label, encode));
+      const bytes = await at(this.#label, () =>
+        this.#folder === undefined
+          ? this.#deliver(objects, box, block, io)
+          : this.#writeFiles(this.#folder, objects, box, block, io),
+      );
+      io.counts.chunksWritten += objects.length;
+      io.counts.bytesWritten += bytes;
     });
   }
 
@@ -162,6 +154,19 @@ export class ChunkWriter {
       const key = this.keyOf(cell);
       if (!isWritten(key)) yield { key, entry: 0, cell, offset: 0, length: -1 };
     }
+  }
+
+  /** Has a native job encode some chunks into files. Returns the bytes written. */
+  #writeFiles(folder: string, chunks: Piece[], box: Box, block: View, io: IoContext) {
+    const job = jobOf(chunks, this.#format.chunks, box, block);
+    io.counts.requests += chunks.length;
+    return addon.encodeFiles(
+      io.workspace.handle,
+      this.#encoder,
+      ...job,
+      folder,
+      this.#uncachedFrom,
+    );
   }
 
   /** Takes some chunks or one shard, and returns the bytes written. */

@@ -1,4 +1,4 @@
-import { bytesOf, type Shape } from "#kernels";
+import { bytesOf, type Shape, systemMemory } from "#kernels";
 import type { ArraySink } from "../contract.js";
 import { abortFirst } from "../errors.js";
 import { cellsOf } from "../grid.js";
@@ -8,7 +8,13 @@ import { type PlaceRecipe, recipeOf } from "../stores/recipe.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { type ChunkFormat, storedDType } from "./array-spec.js";
 import { ChunkWriter } from "./chunk-writer.js";
-import { outgrowsCache } from "./write-behind.js";
+
+/**
+ * Whether an array is best kept out of the system's cache: it would only push the input out, and
+ * fresh pages for it cost more than encoding does. At a fifth of the memory, Linux waits for the
+ * disk anyway.
+ */
+const outgrowsCache = (arrayBytes: number) => arrayBytes > systemMemory() / 4;
 
 /** Where the chunks of an array go. */
 export interface ChunkTarget {
