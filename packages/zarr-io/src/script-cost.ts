@@ -9,11 +9,11 @@ const cost = (perChunk: number, perByte: number): ScriptCost => ({ perChunk, per
 
 /** Measured with uncompressed chunks of 1 kB and of 4 MB, and a server on loopback. */
 const COSTS = {
-  folder: { read: cost(11_000, 0.02), write: cost(13_000, 0.05) },
-  shardedFolder: { read: cost(35_000, 0.02), write: cost(50_000, 0.1) },
-  object: { read: cost(12_000, 0.25), write: cost(16_000, 1.25) },
-  http: { read: cost(250_000, 1.7), write: cost(280_000, 0.6) },
-  signed: { read: cost(280_000, 1.7), write: cost(300_000, 0.6) },
+  folder: { read: cost(11_000, 0.03), write: cost(16_000, 0.06) },
+  shardedFolder: { read: cost(55_000, 0.02), write: cost(75_000, 0.13) },
+  object: { read: cost(13_000, 0.3), write: cost(17_000, 1.5) },
+  http: { read: cost(260_000, 1), write: cost(280_000, 0.65) },
+  signed: { read: cost(380_000, 1), write: cost(450_000, 0.65) },
 } satisfies Record<string, Costs>;
 
 function kindOf(recipe: StoreRecipe | undefined, isSharded: boolean): keyof typeof COSTS {
