@@ -10,12 +10,11 @@ const project = (name, test) => ({ extends: true, test: { name, ...test } });
 // Only the addons of scripts/sanitize.js can be made to fail, and they swell the resident size.
 const unsuited = process.env.LAZARR_ADDON ? "**/soak.test.js" : "**/*.faults.test.js";
 // The other files share processes, so as to load and compile the library once. These replace a
-// module, measure the heap, count threads or need warnings that come once.
+// module, measure the heap or need warnings that come once.
 const isolated = [
   "tests/graph/depth.test.js",
   "tests/kernels/aborts.test.js",
   "tests/labels/warnings.test.js",
-  "tests/native/pause.test.js",
 ];
 const exclude = ["**/*.simd.test.js", unsuited, ...isolated];
 
