@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { IMPORT_MAP } from "./scripts/import-map.js";
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const addon = createRequire(import.meta.url)("./packages/native/build/lazarr.node");
@@ -20,15 +21,10 @@ const exclude = ["**/*.simd.test.js", unsuited, ...isolated];
 
 export default defineConfig({
   resolve: {
-    alias: [
-      { find: /^#graph\/engine$/, replacement: path("packages/graph/src/engine.ts") },
-      {
-        find: /^#(cluster|graph|zarr-io|kernels|native)$/,
-        replacement: path("packages/$1/src/index.ts"),
-      },
-      { find: /^lazarr$/, replacement: path("src/index.ts") },
-      { find: /^lazarr\/(\w+)$/, replacement: path("src/$1.ts") },
-    ],
+    alias: [...IMPORT_MAP].map(([name, source]) => ({
+      find: new RegExp(`^${name}$`),
+      replacement: path(source),
+    })),
   },
   test: {
     pool: "forks",

@@ -25,4 +25,6 @@ const strict = process.env.LAZARR_WERROR === "1" ? "ON" : "OFF";
 buildAddon(join(root, "packages/native/build"), [`-DLAZARR_WERROR=${strict}`]);
 run(join(root, "node_modules/.bin/tsc"), ["--build"]);
 copyThirdParty();
-removeOrphans();
+// This is imported last because it needs esbuild, which may only just have been installed.
+const { bundle } = await import("./bundle.js");
+removeOrphans(await bundle());

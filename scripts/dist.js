@@ -24,10 +24,15 @@ export function copyThirdParty() {
   }
 }
 
-/** The compiler leaves the output of a source that has been deleted. */
-export function removeOrphans() {
+/**
+ * Removes what earlier builds left: the declarations of deleted sources, and old parts of the bundle.
+ * @param {string[]} bundled the files of the current bundle, relative to the root
+ */
+export function removeOrphans(bundled) {
   for (const path of readdirSync(join(root, "dist"), { recursive: true, encoding: "utf8" })) {
-    const source = path.replace(/\.(js|d\.ts)$/, ".ts");
-    if (source !== path && !existsSync(join(root, source))) rmSync(join(root, "dist", path));
+    if (!/\.(js|d\.ts)$/.test(path) || bundled.includes(`dist/${path}`)) continue;
+    const hasSource =
+      path.endsWith(".d.ts") && existsSync(join(root, path.replace(/d\.ts$/, "ts")));
+    if (!hasSource) rmSync(join(root, "dist", path));
   }
 }

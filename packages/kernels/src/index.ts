@@ -1,4 +1,11 @@
-export { type ErrorCode, LazarrError, printable, simd, type TypedArray } from "#native";
+export {
+  type ErrorCode,
+  LazarrError,
+  packagePath,
+  printable,
+  simd,
+  type TypedArray,
+} from "#native";
 export * from "./array/allocate.js";
 export * from "./array/attrs.js";
 export * from "./array/boxes.js";

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
-import { join } from "node:path";
 import type { CodecFunctions } from "./codecs.js";
 import { LazarrError } from "./error.js";
 import type { MemoryFunctions } from "./memory.js";
+import { packagePath } from "./package-path.js";
 import type { ProgramFunctions } from "./program.js";
 import type { QuantileFunctions } from "./quantiles.js";
 import type { TallyFunctions } from "./tally.js";
@@ -22,13 +22,13 @@ export interface Addon
 const require = createRequire(import.meta.url);
 
 function rebuildCommand(): string {
-  const script = join(require.resolve("#package"), "../scripts/rebuild.js");
+  const script = packagePath("scripts/rebuild.js");
   return `node '${script.replaceAll("'", "'\\''")}'`;
 }
 
 function loadAddon(): Addon {
   try {
-    return require("../build/lazarr.node");
+    return require(packagePath("dist/packages/native/build/lazarr.node"));
   } catch (cause) {
     const [reason] = (cause as Error).message.split("\n");
     const advice = `To compile it for this machine, run: ${rebuildCommand()}`;

@@ -1,5 +1,3 @@
-import { crc32 } from "node:zlib";
-import ZipFileStore from "@zarrita/storage/zip";
 import { LazarrError, printable } from "#kernels";
 import { corrupt, unsupported } from "../errors.js";
 import { joinPath, labelOf } from "./paths.js";
@@ -32,6 +30,8 @@ async function unzipping<T>(work: Promise<T>): Promise<T> {
 }
 
 async function readDirectory({ store, path }: Place, size: number) {
+  // Loaded on first use: most programs never open a zip file.
+  const { default: ZipFileStore } = await import("@zarrita/storage/zip");
   const reader = {
     getLength: async () => size,
     async read(offset: number, length: number) {
@@ -59,6 +59,7 @@ async function readDirectory({ store, path }: Place, size: number) {
 /** `path` within the zip file at `file`, which has `size` bytes. */
 export async function placeInZip(file: Place, size: number, path: string): Promise<Place> {
   const { zip, entries } = await readDirectory(file, size);
+  const { crc32 } = await import("node:zlib");
 
   async function get(key: string, { range, limit, signal }: ReadRequest) {
     signal?.throwIfAborted();
