@@ -2,8 +2,9 @@
 import { inspect } from "node:util";
 import { LazarrError } from "#native";
 import type { Attrs } from "../array/attrs.js";
+import type { Dims } from "../array/axes.js";
 import type { DType } from "../array/dtype.js";
-import type { Annotations, Coordinate, Dims, Lazy } from "../array/ndarray.js";
+import type { ArrayHeader, CoordinateData, CoordinateTables } from "../array/labelled.js";
 import { bytesOf, formatShape, type Shape } from "../array/view.js";
 import { NOT_A_TIME } from "../time/scale.js";
 import { timeScaleOf, timeUnitsOf } from "../time/units.js";
@@ -29,7 +30,7 @@ export function formatChunks(count: number, longest: Shape, dtype: DType): strin
 }
 
 /** A time as an ISO string; undefined for any other label, and for a fill value among times. */
-export function timeAt(coordinate: Coordinate, index: number): string | undefined {
+export function timeAt(coordinate: CoordinateData, index: number): string | undefined {
   const label = coordinate.data[index];
   const units = timeUnitsOf(coordinate);
   if (typeof label === "string" || units === undefined) return undefined;
@@ -42,13 +43,13 @@ export function timeAt(coordinate: Coordinate, index: number): string | undefine
   }
 }
 
-export function formatLabel(coordinate: Coordinate, index: number): string {
+export function formatLabel(coordinate: CoordinateData, index: number): string {
   if (!("dtype" in coordinate)) return shortened(coordinate.data[index], LONGEST_LABEL);
   const time = timeAt(coordinate, index)?.replace(/(T00:00)?:00$/, "");
   return time ?? formatValue(coordinate.data[index], coordinate.dtype);
 }
 
-function coordinateRow(name: string, coordinate: Coordinate): string[] {
+function coordinateRow(name: string, coordinate: CoordinateData): string[] {
   const { data, attrs } = coordinate;
   const scale = timeScaleOf(attrs);
   const labels = excerpt(data.length, scale ? 1 : 3, 1).map((index) =>
@@ -63,19 +64,19 @@ function coordinateRow(name: string, coordinate: Coordinate): string[] {
   ];
 }
 
-export const coordinateSection = ({ coords }: Pick<Annotations, "coords">): Section => ({
+export const coordinateSection = ({ coords }: Pick<CoordinateTables, "coords">): Section => ({
   title: "Coordinates",
   rows: Object.entries(coords).map(([name, coordinate]) => coordinateRow(name, coordinate)),
 });
 
-function auxiliaryRow(name: string, coordinate: Coordinate | Lazy): string[] {
+function auxiliaryRow(name: string, coordinate: CoordinateData | ArrayHeader): string[] {
   const dims = `(${coordinate.dims.join(", ")})`;
   if (!("data" in coordinate)) return [name, dims, coordinate.dtype, "not yet read", ""];
   return coordinateRow(name, coordinate).toSpliced(1, 0, dims);
 }
 
 /** Of the dimensions, and then the others. */
-export const coordinateSections = (labels: Pick<Annotations, "coords" | "auxCoords">) => [
+export const coordinateSections = (labels: CoordinateTables) => [
   coordinateSection(labels),
   {
     title: "Other coordinates",

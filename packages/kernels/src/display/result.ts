@@ -1,6 +1,6 @@
 // How an array in memory is shown: the corners of a table over its last two axes.
 import { printable } from "#native";
-import type { NDArray } from "../array/ndarray.js";
+import type { LabelledData } from "../array/labelled.js";
 import { bundleOf, type MediaBundle, sectionMarkup } from "./card.js";
 import { attributeSection, coordinateSections, formatLabel, formatSizes } from "./facts.js";
 import { markup } from "./markup.js";
@@ -16,7 +16,7 @@ interface Table {
 
 const GAP = "…";
 
-function tableOf({ data, dtype, shape, stride, dims, coords }: NDArray): Table {
+function tableOf({ data, dtype, shape, stride, dims, coords }: LabelledData): Table {
   const nameOf = (axis: number) => dims[axis] ?? `axis ${axis}`;
   const labelOf = (axis: number, index: number | null) => {
     if (index === null) return GAP;
@@ -49,23 +49,23 @@ function tableOf({ data, dtype, shape, stride, dims, coords }: NDArray): Table {
 }
 
 /** An array without axes says its value here. */
-const titleOf = ({ data, dtype, dims, shape }: NDArray) =>
+const titleOf = ({ data, dtype, dims, shape }: LabelledData) =>
   shape.length === 0 ? formatValue(data[0], dtype) : formatSizes(dims, shape);
 
-const unitsOf = ({ attrs }: NDArray) => (typeof attrs.units === "string" ? attrs.units : "");
+const unitsOf = ({ attrs }: LabelledData) => (typeof attrs.units === "string" ? attrs.units : "");
 
-export function resultHeadline(array: NDArray): string {
+export function resultHeadline(array: LabelledData): string {
   const parts = [`NDArray ${array.dtype} ${titleOf(array)}`, unitsOf(array)];
   return printable(parts.filter((part) => part !== "").join(", "));
 }
 
-export function resultText(array: NDArray): string {
+export function resultText(array: LabelledData): string {
   const { caption, rows } = tableOf(array);
   const lines = [...(caption ? [printable(caption)] : []), ...alignedLines(rows, "right")];
   return [resultHeadline(array), ...lines.map((line) => `  ${line}`)].join("\n");
 }
 
-export function resultBundle(array: NDArray): MediaBundle {
+export function resultBundle(array: LabelledData): MediaBundle {
   const { caption, rows } = tableOf(array);
   const lines = rows.map((row, at) => {
     const cells = row.map((cell, column) =>

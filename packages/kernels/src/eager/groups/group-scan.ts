@@ -1,16 +1,16 @@
-import { type ArrayInput, toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import { reversed, type View } from "../array/view.js";
-import { invalid } from "../check/errors.js";
-import { checkChoice, checkOptions } from "../check/values.js";
-import { scan } from "../operations/scans.js";
-import { input } from "../program/term.js";
-import { KernelCache } from "./cache.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { reversed, type View } from "../../array/view.js";
+import { invalid } from "../../check/errors.js";
+import { checkChoice, checkOptions } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import { scan } from "../../operations/scans.js";
+import { input } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
+import { annotationsOf, axisOf, checkAlignment } from "../calls/operands.js";
+import { produce } from "../calls/result.js";
+import { checkLimit, type FillOptions } from "../fills/fills.js";
 import { factorize, type LabelInput } from "./factorize.js";
-import { checkLimit, type FillOptions } from "./fills.js";
 import { GROUP_SCANS, type GroupScanName } from "./group-names.js";
-import { annotationsOf, axisOf, checkAlignment } from "./operands.js";
-import { produce } from "./result.js";
 
 const SCAN_NAMES = Object.keys(GROUP_SCANS) as GroupScanName[];
 

@@ -1,15 +1,15 @@
 import type { TypedArray } from "#native";
-import { type DType, fits } from "../array/dtype.js";
-import { type ArrayInput, toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import { invalid, quote } from "../check/errors.js";
-import { checkOptions } from "../check/values.js";
-import { choose, isMissing } from "../operations/convert.js";
-import { ELEMENTWISE, matchingDType } from "../operations/elementwise.js";
-import { constant, input, type Scalar } from "../program/term.js";
-import { KernelCache } from "./cache.js";
-import { annotationsOf } from "./operands.js";
-import { type OutOption, produce } from "./result.js";
+import { type DType, fits } from "../../array/dtype.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { invalid, quote } from "../../check/errors.js";
+import { checkOptions } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import { choose, isMissing } from "../../operations/convert.js";
+import { ELEMENTWISE, matchingDType } from "../../operations/elementwise.js";
+import { constant, input, type Scalar } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
+import { annotationsOf } from "../calls/operands.js";
+import { type OutOption, produce } from "../calls/result.js";
 
 const cache = new KernelCache("outputs");
 

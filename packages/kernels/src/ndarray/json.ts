@@ -1,6 +1,7 @@
 // Values in a form that `JSON.stringify` takes without failing or changing a number.
+
+import { isTypedArray } from "../array/dtype.js";
 import { isPlainObject } from "../check/values.js";
-import { isTypedArray } from "./dtype.js";
 
 /** NaN is null. An infinity, and an integer that a number cannot hold, are text. */
 export function jsonValue(value: unknown): unknown {

@@ -1,8 +1,9 @@
-import { toView } from "../array/input.js";
-import { type Annotations, type Dims, NDArray } from "../array/ndarray.js";
-import { broadcastView, formatShape, type Shape, sameShape, type View } from "../array/view.js";
-import { resolveAxis } from "../check/axes.js";
-import { invalid } from "../check/errors.js";
+import type { Dims } from "../../array/axes.js";
+import { resolveAxis } from "../../array/axes.js";
+import { toView } from "../../array/input.js";
+import { broadcastView, formatShape, type Shape, sameShape, type View } from "../../array/view.js";
+import { invalid } from "../../check/errors.js";
+import { type Annotations, NDArray } from "../../ndarray/ndarray.js";
 
 type Labels = Omit<Annotations, "attrs">;
 

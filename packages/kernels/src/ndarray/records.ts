@@ -1,7 +1,8 @@
 // The values of an array as rows of a table.
+
+import type { CoordinateData, LabelledData } from "../array/labelled.js";
 import { isMissingTime, NOT_A_TIME } from "../time/scale.js";
 import { timeUnitsOf } from "../time/units.js";
-import type { Coordinate, NDArray } from "./ndarray.js";
 
 type Field = number | bigint | string | Date | null;
 
@@ -10,7 +11,7 @@ export type DataRecord = Record<string, Field> & { value: number | bigint };
 
 type Converter = (value: number | bigint) => number | bigint;
 
-function fieldsOf(coordinate: Coordinate, convert: Converter): Field[] {
+function fieldsOf(coordinate: CoordinateData, convert: Converter): Field[] {
   const units = timeUnitsOf(coordinate);
   return Array.from<number | bigint | string, Field>(coordinate.data, (label) => {
     if (typeof label === "string") return label;
@@ -27,10 +28,10 @@ export interface RecordOptions {
 }
 
 export function recordsOf(
-  { data, shape, stride, dims, coords, auxCoords }: NDArray,
+  { data, shape, stride, dims, coords, auxCoords }: LabelledData,
   { ofLabel, ofValue, withAuxCoords }: RecordOptions,
 ): DataRecord[] {
-  const column = (name: string, axis: number, coordinate: Coordinate | undefined) => ({
+  const column = (name: string, axis: number, coordinate: CoordinateData | undefined) => ({
     name: name === "value" ? "value_label" : name,
     axis,
     fields: coordinate && fieldsOf(coordinate, ofLabel),

@@ -1,8 +1,7 @@
 import type { TypedArray } from "#native";
-import { allocateView } from "../array/allocate.js";
-import { type DType, isTypedArray } from "../array/dtype.js";
-import { type StridedInput, toView } from "../array/input.js";
-import { type Annotations, NDArray } from "../array/ndarray.js";
+import { allocateView } from "../../array/allocate.js";
+import { type DType, isTypedArray } from "../../array/dtype.js";
+import { type StridedInput, toView } from "../../array/input.js";
 import {
   bytesOf,
   contiguousView,
@@ -13,9 +12,10 @@ import {
   sameShape,
   sizeOf,
   type View,
-} from "../array/view.js";
-import { invalid, quote } from "../check/errors.js";
-import { isRecord } from "../check/values.js";
+} from "../../array/view.js";
+import { invalid, quote } from "../../check/errors.js";
+import { isRecord } from "../../check/values.js";
+import { type Annotations, NDArray } from "../../ndarray/ndarray.js";
 
 export interface OutOption {
   /**

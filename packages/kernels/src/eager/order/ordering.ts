@@ -1,14 +1,19 @@
-import { type ArrayInput, toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import { contiguousStrides, sizeOf, type View } from "../array/view.js";
-import type { Axis } from "../check/axes.js";
-import { invalid } from "../check/errors.js";
-import { checkInteger, checkOptions } from "../check/values.js";
-import { argpartitionLane, partitionLane, rankInLane, rankNaNLast } from "../operations/lanes.js";
-import { input, type Term } from "../program/term.js";
-import { type Kernel, KernelCache } from "./cache.js";
-import { annotationsAfter, annotationsOf, axisOf } from "./operands.js";
-import { type OutOption, produce } from "./result.js";
+import type { Axis } from "../../array/axes.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { contiguousStrides, sizeOf, type View } from "../../array/view.js";
+import { invalid } from "../../check/errors.js";
+import { checkInteger, checkOptions } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import {
+  argpartitionLane,
+  partitionLane,
+  rankInLane,
+  rankNaNLast,
+} from "../../operations/lanes.js";
+import { input, type Term } from "../../program/term.js";
+import { type Kernel, KernelCache } from "../calls/cache.js";
+import { annotationsAfter, annotationsOf, axisOf } from "../calls/operands.js";
+import { type OutOption, produce } from "../calls/result.js";
 
 /** The options of ranks and partitions. */
 export interface OrderOptions extends OutOption {

@@ -1,10 +1,10 @@
-import { type ArrayInput, toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import { constantView, copyView } from "../array/view.js";
-import { checkNumber, checkOptions } from "../check/values.js";
-import type { WindowName } from "../operations/windows.js";
-import { axisOf } from "./operands.js";
-import { checkMethod, type MethodOption } from "./quantiles.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { constantView, copyView } from "../../array/view.js";
+import { checkNumber, checkOptions } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import type { WindowName } from "../../operations/windows.js";
+import { axisOf } from "../calls/operands.js";
+import { checkMethod, type MethodOption } from "../order/quantiles.js";
 import { type MoveOptions, Slider, stretchOf } from "./slide.js";
 
 /** The options of `moveQuantile`. */

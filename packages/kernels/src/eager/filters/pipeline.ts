@@ -1,12 +1,12 @@
 import { addon, type StreamHandle, type TypedArray } from "#native";
-import { allocateView } from "../array/allocate.js";
-import { type ArrayInput, toView } from "../array/input.js";
-import { formatShape, type View } from "../array/view.js";
-import { invalid } from "../check/errors.js";
-import { asFloat } from "../operations/convert.js";
-import { checkStages, type FilterStage, filterSteps, strideOf } from "../operations/filters.js";
-import { input } from "../program/term.js";
-import { KernelCache } from "./cache.js";
+import { allocateView } from "../../array/allocate.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { formatShape, type View } from "../../array/view.js";
+import { invalid } from "../../check/errors.js";
+import { asFloat } from "../../operations/convert.js";
+import { checkStages, type FilterStage, filterSteps, strideOf } from "../../operations/filters.js";
+import { input } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
 
 const converters = new KernelCache("outputs");
 

@@ -1,11 +1,12 @@
 import type { TypedArray } from "#native";
-import { cloneView } from "../array/allocate.js";
-import { arrayType, asComparedWith, isBigInt } from "../array/dtype.js";
-import { type ArrayInput, toView } from "../array/input.js";
-import { type Coordinate, NDArray, type StringCoordinate } from "../array/ndarray.js";
-import { formatShape, isContiguous, type Shape, sizeOf, type View } from "../array/view.js";
-import { invalid, quote } from "../check/errors.js";
-import { isRecord } from "../check/values.js";
+import { cloneView } from "../../array/allocate.js";
+import { arrayType, asComparedWith, isBigInt } from "../../array/dtype.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import type { StringCoordinate } from "../../array/labelled.js";
+import { formatShape, isContiguous, type Shape, sizeOf, type View } from "../../array/view.js";
+import { invalid, quote } from "../../check/errors.js";
+import { isRecord } from "../../check/values.js";
+import { type Coordinate, NDArray } from "../../ndarray/ndarray.js";
 import { type DenseLabels, denseLabels } from "./dense-labels.js";
 
 /** Numbers or strings. NaN, and null among strings, belong to no group. */

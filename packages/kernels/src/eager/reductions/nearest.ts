@@ -1,14 +1,14 @@
-import { allocateView } from "../array/allocate.js";
-import { type ArrayInput, toView } from "../array/input.js";
-import { formatShape, sameShape } from "../array/view.js";
-import type { Axis } from "../check/axes.js";
-import { invalid } from "../check/errors.js";
-import { checkOptions } from "../check/values.js";
-import { asFloat } from "../operations/convert.js";
-import { reduction } from "../operations/reductions.js";
-import { input, term } from "../program/term.js";
-import { KernelCache } from "./cache.js";
-import { axisOf } from "./operands.js";
+import { allocateView } from "../../array/allocate.js";
+import type { Axis } from "../../array/axes.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { formatShape, sameShape } from "../../array/view.js";
+import { invalid } from "../../check/errors.js";
+import { checkOptions } from "../../check/values.js";
+import { asFloat } from "../../operations/convert.js";
+import { reduction } from "../../operations/reductions.js";
+import { input, term } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
+import { axisOf } from "../calls/operands.js";
 import { nanargmin } from "./reductions.js";
 
 /** The options of `nn`. */

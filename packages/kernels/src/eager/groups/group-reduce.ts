@@ -1,19 +1,25 @@
-import { type ArrayInput, toView } from "../array/input.js";
-import type { Coordinate, Dims, NDArray } from "../array/ndarray.js";
-import { formatShape, type Shape, type View } from "../array/view.js";
-import { type Axis, resolveAxes } from "../check/axes.js";
-import { invalid, quote } from "../check/errors.js";
-import { checkChoice, checkInteger, checkNumber, checkOptions } from "../check/values.js";
-import { REDUCTIONS, reduction } from "../operations/reductions.js";
-import type { Settings } from "../operations/samples.js";
-import { input, position } from "../program/term.js";
-import { KernelCache } from "./cache.js";
+import type { Dims } from "../../array/axes.js";
+import { type Axis, resolveAxes } from "../../array/axes.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { formatShape, type Shape, type View } from "../../array/view.js";
+import { invalid, quote } from "../../check/errors.js";
+import { checkChoice, checkInteger, checkNumber, checkOptions } from "../../check/values.js";
+import type { Coordinate, NDArray } from "../../ndarray/ndarray.js";
+import { REDUCTIONS, reduction } from "../../operations/reductions.js";
+import type { Settings } from "../../operations/samples.js";
+import { input, position } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
+import { annotationsAfter, annotationsOf, checkAlignment } from "../calls/operands.js";
+import { type OutOption, produce } from "../calls/result.js";
+import {
+  checkMethod,
+  checkQuantiles,
+  type MethodOption,
+  type NumberList,
+} from "../order/quantiles.js";
+import { runFold, SLOTS, withoutAxes } from "../reductions/fold.js";
 import { factorize, type LabelInput } from "./factorize.js";
-import { runFold, SLOTS, withoutAxes } from "./fold.js";
 import { GROUP_REDUCTIONS, type GroupReductionName } from "./group-names.js";
-import { annotationsAfter, annotationsOf, checkAlignment } from "./operands.js";
-import { checkMethod, checkQuantiles, type MethodOption, type NumberList } from "./quantiles.js";
-import { type OutOption, produce } from "./result.js";
 
 /** The options of `groupReduce`. */
 export interface GroupReduceOptions extends OutOption, MethodOption {

@@ -1,12 +1,12 @@
-import type { ArrayInput, NestedInput, StridedInput } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import type { View } from "../array/view.js";
-import { type Axis, resolveAxes } from "../check/axes.js";
-import { checkBoolean } from "../check/values.js";
-import type { Kernel } from "./cache.js";
+import { type Axis, resolveAxes } from "../../array/axes.js";
+import type { ArrayInput, NestedInput, StridedInput } from "../../array/input.js";
+import type { View } from "../../array/view.js";
+import { checkBoolean } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import type { Kernel } from "../calls/cache.js";
+import { annotationsAfter, annotationsOf } from "../calls/operands.js";
+import { type OutOption, produce } from "../calls/result.js";
 import { runFold, withoutAxes } from "./fold.js";
-import { annotationsAfter, annotationsOf } from "./operands.js";
-import { type OutOption, produce } from "./result.js";
 
 export interface AxesOptions extends OutOption {
   /** The axis or axes to reduce. All of them by default. */

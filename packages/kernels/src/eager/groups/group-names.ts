@@ -1,5 +1,5 @@
-import type { ReductionName } from "../operations/reductions.js";
-import type { ScanName } from "../operations/scans.js";
+import type { ReductionName } from "../../operations/reductions.js";
+import type { ScanName } from "../../operations/scans.js";
 
 type Meaning<Name> = readonly [operation: Name, skipNaN: boolean];
 

@@ -1,6 +1,8 @@
-import type { Dims } from "../array/ndarray.js";
-import { invalid, quote } from "./errors.js";
-import { suggest } from "./suggest.js";
+import { invalid, quote } from "../check/errors.js";
+import { suggest } from "../check/suggest.js";
+
+/** A name for each axis; null where an axis has none. */
+export type Dims = readonly (string | null)[];
 
 /** An index, negative to count from the end, or a dimension's name. */
 export type Axis = number | string;

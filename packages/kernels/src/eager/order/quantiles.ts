@@ -1,13 +1,13 @@
-import { isTypedArray } from "../array/dtype.js";
-import { type ArrayInput, toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import { checkChoice, checkNumber, checkOptions } from "../check/values.js";
-import { QUANTILE_METHODS, type QuantileMethod } from "../operations/quantile-methods.js";
-import { reduction } from "../operations/reductions.js";
-import { input } from "../program/term.js";
-import { KernelCache } from "./cache.js";
-import { SLOTS } from "./fold.js";
-import { type AxesOptions, type Reducer, reduceAxes } from "./reduce.js";
+import { isTypedArray } from "../../array/dtype.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { checkChoice, checkNumber, checkOptions } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import { QUANTILE_METHODS, type QuantileMethod } from "../../operations/quantile-methods.js";
+import { reduction } from "../../operations/reductions.js";
+import { input } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
+import { SLOTS } from "../reductions/fold.js";
+import { type AxesOptions, type Reducer, reduceAxes } from "../reductions/reduce.js";
 
 export interface MethodOption {
   /** How to estimate a quantile that falls between two values. "linear" by default. */

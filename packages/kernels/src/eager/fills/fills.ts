@@ -1,14 +1,14 @@
-import { type ArrayInput, toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import { reversed } from "../array/view.js";
-import type { Axis } from "../check/axes.js";
-import { checkInteger, checkOptions } from "../check/values.js";
-import { scan } from "../operations/scans.js";
-import { input } from "../program/term.js";
-import { KernelCache } from "./cache.js";
-import { LastCall } from "./last-call.js";
-import { annotationsOf, axisOf } from "./operands.js";
-import { type OutOption, produce } from "./result.js";
+import type { Axis } from "../../array/axes.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { reversed } from "../../array/view.js";
+import { checkInteger, checkOptions } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import { scan } from "../../operations/scans.js";
+import { input } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
+import { LastCall } from "../calls/last-call.js";
+import { annotationsOf, axisOf } from "../calls/operands.js";
+import { type OutOption, produce } from "../calls/result.js";
 
 /** The options of the fills and of `groupScan`. */
 export interface FillOptions extends OutOption {

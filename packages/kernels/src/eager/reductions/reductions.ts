@@ -1,16 +1,16 @@
-import { checkDType, type DType, isFloat } from "../array/dtype.js";
-import { type ArrayInput, toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import { invalid } from "../check/errors.js";
-import { checkInteger, checkNumber, checkOptions } from "../check/values.js";
-import { asFloat, cast, isMissing } from "../operations/convert.js";
-import { ELEMENTWISE } from "../operations/elementwise.js";
-import { REDUCTIONS, type ReductionName, reduction } from "../operations/reductions.js";
-import { forbidding, input, position, type Term } from "../program/term.js";
-import { KernelCache } from "./cache.js";
+import { checkDType, type DType, isFloat } from "../../array/dtype.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { invalid } from "../../check/errors.js";
+import { checkInteger, checkNumber, checkOptions } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import { asFloat, cast, isMissing } from "../../operations/convert.js";
+import { ELEMENTWISE } from "../../operations/elementwise.js";
+import { REDUCTIONS, type ReductionName, reduction } from "../../operations/reductions.js";
+import { forbidding, input, position, type Term } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
+import { LastCall } from "../calls/last-call.js";
+import { broadcastOperand } from "../calls/operands.js";
 import { SLOTS } from "./fold.js";
-import { LastCall } from "./last-call.js";
-import { broadcastOperand } from "./operands.js";
 import { type AxesOptions, type Reducer, reduceAxes } from "./reduce.js";
 
 /** The options of the reductions. */

@@ -1,19 +1,19 @@
-import { allocateData } from "../array/allocate.js";
-import type { DType } from "../array/dtype.js";
-import { toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import { constantView, sizeOf, subview, type View } from "../array/view.js";
-import type { Axis } from "../check/axes.js";
-import { invalid } from "../check/errors.js";
-import { checkBoolean, checkInteger, checkNumber } from "../check/values.js";
-import type { QuantileMethod } from "../operations/quantile-methods.js";
-import { movingWindow, WINDOWS, type WindowName } from "../operations/windows.js";
-import type { Program } from "../program/program.js";
-import { input } from "../program/term.js";
-import { type Kernel, KernelCache } from "./cache.js";
-import { LastCall } from "./last-call.js";
-import { annotationsOf, axisOf, broadcastOperand } from "./operands.js";
-import { type OutOption, produce } from "./result.js";
+import { allocateData } from "../../array/allocate.js";
+import type { Axis } from "../../array/axes.js";
+import type { DType } from "../../array/dtype.js";
+import { toView } from "../../array/input.js";
+import { constantView, sizeOf, subview, type View } from "../../array/view.js";
+import { invalid } from "../../check/errors.js";
+import { checkBoolean, checkInteger, checkNumber } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import type { QuantileMethod } from "../../operations/quantile-methods.js";
+import { movingWindow, WINDOWS, type WindowName } from "../../operations/windows.js";
+import type { Program } from "../../program/program.js";
+import { input } from "../../program/term.js";
+import { type Kernel, KernelCache } from "../calls/cache.js";
+import { LastCall } from "../calls/last-call.js";
+import { annotationsOf, axisOf, broadcastOperand } from "../calls/operands.js";
+import { type OutOption, produce } from "../calls/result.js";
 
 /** The options of the moving windows. */
 export interface MoveOptions extends OutOption {

@@ -1,6 +1,6 @@
-import type { DType } from "../array/dtype.js";
-import { Program } from "../program/program.js";
-import type { Term } from "../program/term.js";
+import type { DType } from "../../array/dtype.js";
+import { Program } from "../../program/program.js";
+import type { Term } from "../../program/term.js";
 
 /** A program, and the dtype of what it gives. */
 export interface Kernel {

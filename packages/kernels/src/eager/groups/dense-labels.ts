@@ -1,12 +1,12 @@
 import type { TypedArray } from "#native";
-import { allocateData } from "../array/allocate.js";
-import { isBigInt, isFloat } from "../array/dtype.js";
-import type { View } from "../array/view.js";
-import { asFloat, asInteger, choose, isMissing } from "../operations/convert.js";
-import { ELEMENTWISE } from "../operations/elementwise.js";
-import { reduction } from "../operations/reductions.js";
-import { constant, input } from "../program/term.js";
-import { KernelCache } from "./cache.js";
+import { allocateData } from "../../array/allocate.js";
+import { isBigInt, isFloat } from "../../array/dtype.js";
+import type { View } from "../../array/view.js";
+import { asFloat, asInteger, choose, isMissing } from "../../operations/convert.js";
+import { ELEMENTWISE } from "../../operations/elementwise.js";
+import { reduction } from "../../operations/reductions.js";
+import { constant, input } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
 
 /** Labels that are whole numbers close together, and so index a table: far faster than a map. */
 export interface DenseLabels {

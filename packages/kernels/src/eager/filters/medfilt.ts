@@ -1,18 +1,18 @@
-import { allocateData } from "../array/allocate.js";
-import { type ArrayInput, toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import { constantView, sizeOf, type View } from "../array/view.js";
-import type { Axis } from "../check/axes.js";
-import { invalid } from "../check/errors.js";
-import { checkBoolean, checkInteger, checkOptions } from "../check/values.js";
-import { lowPass, quantileFilter } from "../operations/filters.js";
-import { movingWindow } from "../operations/windows.js";
-import type { Program } from "../program/program.js";
-import { input } from "../program/term.js";
-import { KernelCache } from "./cache.js";
-import { annotationsOf, axisOf } from "./operands.js";
-import { type OutOption, produce } from "./result.js";
-import { stretchOf } from "./slide.js";
+import { allocateData } from "../../array/allocate.js";
+import type { Axis } from "../../array/axes.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { constantView, sizeOf, type View } from "../../array/view.js";
+import { invalid } from "../../check/errors.js";
+import { checkBoolean, checkInteger, checkOptions } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import { lowPass, quantileFilter } from "../../operations/filters.js";
+import { movingWindow } from "../../operations/windows.js";
+import type { Program } from "../../program/program.js";
+import { input } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
+import { annotationsOf, axisOf } from "../calls/operands.js";
+import { type OutOption, produce } from "../calls/result.js";
+import { stretchOf } from "../windows/slide.js";
 
 /** The options of `medfilt`. */
 export interface MedfiltOptions extends OutOption {

@@ -1,14 +1,14 @@
-import { type ArrayInput, toView } from "../array/input.js";
-import type { NDArray } from "../array/ndarray.js";
-import type { Axis } from "../check/axes.js";
-import { invalid, quote } from "../check/errors.js";
-import { checkNumber, checkOptions } from "../check/values.js";
-import { type ScanName, scan } from "../operations/scans.js";
-import { input } from "../program/term.js";
-import { KernelCache } from "./cache.js";
-import { LastCall } from "./last-call.js";
-import { annotationsOf, axisOf, broadcastOperand } from "./operands.js";
-import { type OutOption, produce } from "./result.js";
+import type { Axis } from "../../array/axes.js";
+import { type ArrayInput, toView } from "../../array/input.js";
+import { invalid, quote } from "../../check/errors.js";
+import { checkNumber, checkOptions } from "../../check/values.js";
+import type { NDArray } from "../../ndarray/ndarray.js";
+import { type ScanName, scan } from "../../operations/scans.js";
+import { input } from "../../program/term.js";
+import { KernelCache } from "../calls/cache.js";
+import { LastCall } from "../calls/last-call.js";
+import { annotationsOf, axisOf, broadcastOperand } from "../calls/operands.js";
+import { type OutOption, produce } from "../calls/result.js";
 
 /** The options of the exponentially weighted windows. */
 export interface MoveExpOptions extends OutOption {

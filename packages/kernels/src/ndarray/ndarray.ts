@@ -1,5 +1,10 @@
 import { inspect } from "node:util";
 import { LazarrError, type TypedArray } from "#native";
+import type { Attrs } from "../array/attrs.js";
+import type { Dims } from "../array/axes.js";
+import { type DataOf, DTYPES, type DType, isBigInt } from "../array/dtype.js";
+import type { StringCoordinate } from "../array/labelled.js";
+import { contiguousStrides, formatShape, type Shape, sizeOf } from "../array/view.js";
 import { invalid } from "../check/errors.js";
 import { checkBoolean, checkChoice, checkOptions } from "../check/values.js";
 import { JUPYTER_DISPLAY, type MediaBundle } from "../display/card.js";
@@ -7,24 +12,8 @@ import { resultBundle, resultHeadline, resultText } from "../display/result.js";
 import { type InspectOptions, wantsOneLine } from "../display/text.js";
 import { NOT_A_TIME } from "../time/scale.js";
 import { timeUnitsOf } from "../time/units.js";
-import type { Attrs } from "./attrs.js";
-import { type DataOf, DTYPES, type DType, isBigInt } from "./dtype.js";
 import { jsonValue } from "./json.js";
 import { type DataRecord, recordsOf } from "./records.js";
-import { contiguousStrides, formatShape, type Shape, sizeOf } from "./view.js";
-
-/** A name for each axis; null where an axis has none. */
-export type Dims = readonly (string | null)[];
-
-/** Labels along a dimension that are text, such as station names. */
-export interface StringCoordinate {
-  /** The labels. */
-  readonly data: readonly string[];
-  /** The one dimension that they label, or none for a scalar. */
-  readonly dims: Dims;
-  /** Their metadata. */
-  readonly attrs: Attrs;
-}
 
 /** The labels along one dimension: numbers, CF times among them, or text. */
 export type Coordinate = NDArray | StringCoordinate;

@@ -1,9 +1,9 @@
 import type { TypedArray } from "#native";
-import { allocateData } from "../array/allocate.js";
-import { type DType, isTypedArray } from "../array/dtype.js";
-import { NDArray } from "../array/ndarray.js";
-import type { Shape } from "../array/view.js";
-import type { Rerun } from "../program/program.js";
+import { allocateData } from "../../array/allocate.js";
+import { type DType, isTypedArray } from "../../array/dtype.js";
+import type { Shape } from "../../array/view.js";
+import { NDArray } from "../../ndarray/ndarray.js";
+import type { Rerun } from "../../program/program.js";
 import type { Kernel } from "./cache.js";
 import { annotationsOf } from "./operands.js";
 

@@ -1,5 +1,5 @@
-import type { Shape, View } from "../array/view.js";
-import type { Program, Strided } from "../program/program.js";
+import type { Shape, View } from "../../array/view.js";
+import type { Program, Strided } from "../../program/program.js";
 
 /** The slots of a fold's inputs. */
 export const SLOTS = { x: 0, where: 1, position: 2 } as const;
