@@ -1,69 +1,114 @@
-// The rule that imports point down through the layers. Biome checks for cycles within a layer.
-import { readFileSync } from "node:fs";
-import { join, posix } from "node:path";
-import { root } from "./shell.js";
+// The rules for imports: they point down through the layers of layers.js, and form no cycle. An
+// import of types counts like any other.
+import { posix } from "node:path";
+import { IMPORT_MAP } from "./import-map.js";
+import { LAYERS, MAY_HAVE_TYPE_CYCLES } from "./layers.js";
 
-/** Each list runs from the top down. A file may import from its own folder and from later ones. */
-const LAYERS = [
-  [
-    "src",
-    "packages/cluster",
-    "packages/graph",
-    "packages/zarr-io",
-    "packages/kernels",
-    "packages/native",
-  ],
-  ["driver", "worker", "queue", "tasks", "plans"].map((layer) => `packages/cluster/src/${layer}`),
-  ["api", "display", "run", "plan", "optimize", "expr"].map(
-    (layer) => `packages/graph/src/${layer}`,
-  ),
-  ["binding", "codecs", "kernels", "program", "runtime", "simd", "core"].map(
-    (layer) => `packages/native/cpp/${layer}`,
-  ),
-  ["steps", "blosc", "compressors"].map((layer) => `packages/native/cpp/codecs/${layer}`),
-  ["filters", "moving", "folds", "sorting"].map(
-    (layer) => `packages/native/cpp/kernels/order/${layer}`,
-  ),
-];
+/** @typedef {Map<string, string>} Sources The text of each file, by its path from the root. */
+
+const IMPORT = /(?:\bfrom |\bimport[ (]|#include )["<]([^">\n]+)[">]/g;
+
+/** @param {string} text */
+const importsIn = (text) => [...text.matchAll(IMPORT)].map(([, name]) => name);
 
 /**
- * @param {string[]} layers
+ * The file that `name` means in the file at `path`, or undefined if it is not one of ours.
+ * @param {string} path
+ * @param {string} name
+ */
+function resolve(path, name) {
+  if (name.endsWith(".hpp")) return `packages/native/cpp/${name}`;
+  if (!name.startsWith(".")) return IMPORT_MAP.get(name);
+  return posix.join(posix.dirname(path), name).replace(/\.js$/, ".ts");
+}
+
+/**
+ * The position of `path` among the layers of `folder`, or -1 if it is in none of them.
+ * @param {string} folder
  * @param {string} path
  */
-const depthIn = (layers, path) => layers.findIndex((layer) => path.startsWith(`${layer}/`));
+const depthIn = (folder, path) =>
+  LAYERS[folder].indexOf(posix.relative(folder, path).split("/")[0]);
+
+/** @param {string} path */
+const packageOf = (path) => /^(packages\/)?[^/]+/.exec(path)?.[0];
 
 /**
  * Why the file at `path` may not import `name`, or undefined if it may.
  * @param {string} path
  * @param {string} name
  */
-function importFault(path, name) {
+function directionFault(path, name) {
   if (name === "napi.h") {
     return path.includes("/binding/") ? undefined : "only binding/ may include Node-API";
   }
-  let target = posix.join(posix.dirname(path), name);
-  if (name.startsWith("#")) target = `packages/${name.slice(1)}/src/index.ts`;
-  else if (name.endsWith(".hpp")) target = `packages/native/cpp/${name}`;
-  else if (!name.startsWith(".")) return undefined;
-  else if (depthIn(LAYERS[0], path) !== depthIn(LAYERS[0], target)) {
+  const target = resolve(path, name);
+  if (target === undefined) return undefined;
+  if (name.startsWith(".") && packageOf(path) !== packageOf(target)) {
     return "import another package by its #name";
   }
-  const upwards = LAYERS.some((layers) => {
-    const depth = depthIn(layers, target);
-    return depth >= 0 && depth < depthIn(layers, path);
+  const upwards = Object.keys(LAYERS).some((folder) => {
+    const depth = depthIn(folder, target);
+    return depth >= 0 && depth < depthIn(folder, path);
   });
   return upwards ? "that is a higher layer" : undefined;
 }
 
-/** @param {string[]} paths relative to the root */
-export function misdirectedImports(paths) {
-  const imports = /(?:\bfrom |\bimport[ (]|#include )["<]([^">\n]+)[">]/g;
-  return paths
-    .filter((path) => /\.(ts|cpp|hpp)$/.test(path))
-    .flatMap((path) =>
-      [...readFileSync(join(root, path), "utf8").matchAll(imports)].flatMap(([, name]) => {
-        const fault = importFault(path, name);
-        return fault === undefined ? [] : [`${path} imports ${name}: ${fault}`];
-      }),
-    );
+/** @param {Sources} sources */
+const misdirectedImports = (sources) =>
+  [...sources].flatMap(([path, text]) =>
+    importsIn(text).flatMap((name) => {
+      const fault = directionFault(path, name);
+      return fault === undefined ? [] : [`${path} imports ${name}: ${fault}`];
+    }),
+  );
+
+/**
+ * A folder that the table leaves out would escape the check of direction.
+ * @param {Sources} sources
+ */
+function unlistedFolders(sources) {
+  const unlisted = Object.entries(LAYERS).flatMap(([folder, parts]) =>
+    [...sources.keys()].flatMap((path) => {
+      const [part, ...within] = posix.relative(folder, path).split("/");
+      const isMissing = part !== ".." && within.length > 0 && !parts.includes(part);
+      return isMissing ? [posix.join(folder, part)] : [];
+    }),
+  );
+  return [...new Set(unlisted)].map((folder) => `${folder} has no place in scripts/layers.js`);
+}
+
+/** @param {Sources} sources */
+function cycles(sources) {
+  /** @type {string[]} */
+  const faults = [];
+  const finished = new Set();
+  /**
+   * @param {string} path
+   * @param {string[]} importers the chain of imports that led to `path`
+   */
+  function visit(path, importers) {
+    if (finished.has(path) || MAY_HAVE_TYPE_CYCLES.some((top) => path.startsWith(`${top}/`)))
+      return;
+    const chain = [...importers, path];
+    if (importers.includes(path)) {
+      faults.push(`a cycle: ${chain.slice(importers.indexOf(path)).join(" → ")}`);
+      return;
+    }
+    for (const name of new Set(importsIn(sources.get(path) ?? ""))) {
+      const target = resolve(path, name);
+      if (target !== undefined) visit(target, chain);
+    }
+    finished.add(path);
+  }
+  for (const path of sources.keys()) visit(path, []);
+  return faults;
+}
+
+/**
+ * A line for each breach of the rules.
+ * @param {Sources} sources
+ */
+export function importFaults(sources) {
+  return [...unlistedFolders(sources), ...misdirectedImports(sources), ...cycles(sources)];
 }

@@ -1,8 +1,8 @@
 // Checks the format and style of all code, and the direction of imports. With --write, formats it.
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { misdirectedImports } from "./imports.js";
+import { importFaults } from "./imports.js";
 import { pythonEnvironment } from "./python.js";
 import { fail, root, run } from "./shell.js";
 
@@ -26,5 +26,8 @@ run(join(tools, "ruff"), ["check", ...ruff]);
 const biome = join(root, "node_modules/.bin/biome");
 run(biome, ["check", "--error-on-warnings", ...(write ? ["--write"] : [])]);
 
-const faults = misdirectedImports(sourceFiles("src", "packages"));
-if (faults.length > 0) fail(`imports point the wrong way:\n${faults.join("\n")}`);
+const code = sourceFiles("src", "packages").filter((path) => /\.(ts|cpp|hpp)$/.test(path));
+const faults = importFaults(
+  new Map(code.map((path) => [path, readFileSync(join(root, path), "utf8")])),
+);
+if (faults.length > 0) fail(`imports break the rules of scripts/imports.js:\n${faults.join("\n")}`);
