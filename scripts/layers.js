@@ -10,6 +10,37 @@ export const LAYERS = {
   packages: ["cluster", "graph", "zarr-io", "kernels", "native"],
   "packages/cluster/src": ["driver", "worker", "queue", "tasks", "plans"],
   "packages/graph/src": ["api", "display", "run", "plan", "optimize", "expr"],
+  "packages/zarr-io/src": [
+    "index.ts",
+    "thread-stores.ts",
+    "write",
+    "read",
+    "script-cost.ts",
+    "side-work.ts",
+    "contract.ts",
+    "descriptions.ts",
+    "cf",
+    "codecs",
+    "metadata",
+    "stores",
+    "builtins.ts",
+    "concurrency.ts",
+    "counts.ts",
+    "errors.ts",
+    "grid.ts",
+    "limits.ts",
+    "options.ts",
+  ],
+  "packages/zarr-io/src/write": [
+    "planned.ts",
+    "prepare.ts",
+    "scratch",
+    "labels",
+    "groups",
+    "arrays",
+    "chunks",
+    "array-spec.ts",
+  ],
   "packages/kernels/src": [
     "index.ts",
     "eager",
@@ -43,5 +74,4 @@ export const LAYERS = {
  */
 export const MAY_HAVE_TYPE_CYCLES = [
   "packages/graph", // Biome refuses them in its api/.
-  "packages/zarr-io",
 ];

@@ -28,14 +28,17 @@ test("imports that point down, or to other people's packages, are allowed", () =
   expect(faultsOf({ [`${KERNELS}/display/facts.ts`]: text })).toEqual([]);
 });
 
-test.each(["src/cli", "packages/cluster/src/queue", `${KERNELS}/time`, "packages/native/src"])(
-  "a cycle of types is refused in %s",
-  (folder) => {
-    const [a, b] = [`${folder}/a.ts`, `${folder}/b.ts`];
-    const files = { [a]: 'import type { B } from "./b.js";', [b]: 'export type * from "./a.js";' };
-    expect(faultsOf(files)).toEqual([`a cycle: ${a} → ${b} → ${a}`]);
-  },
-);
+test.each([
+  "src/cli",
+  "packages/cluster/src/queue",
+  "packages/zarr-io/src/stores",
+  `${KERNELS}/time`,
+  "packages/native/src",
+])("a cycle of types is refused in %s", (folder) => {
+  const [a, b] = [`${folder}/a.ts`, `${folder}/b.ts`];
+  const files = { [a]: 'import type { B } from "./b.js";', [b]: 'export type * from "./a.js";' };
+  expect(faultsOf(files)).toEqual([`a cycle: ${a} → ${b} → ${a}`]);
+});
 
 test("another package is imported by its name", () => {
   const text = 'import type { Handle } from "../../../native/src/memory.js";';

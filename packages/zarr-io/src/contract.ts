@@ -1,4 +1,5 @@
 // What the engine sees of Zarr: arrays that fill boxes, and sinks that take them.
+
 import type {
   Attrs,
   Box,
@@ -10,36 +11,14 @@ import type {
   View,
   Workspace,
 } from "#kernels";
+import type { Decoding } from "./cf/packing.js";
+import type { IoCounts } from "./counts.js";
+import type { ThreadArray, ThreadScratch, ThreadSink } from "./descriptions.js";
 import type { ZarrNode } from "./metadata/documents.js";
+import type { Storage } from "./metadata/storage.js";
 import type { CodecOption, Encoding, StorageOptions, WriteMode, ZarrFormat } from "./options.js";
-import type { ThreadArray } from "./read/stored-array.js";
 import type { PlaceReference } from "./stores/reference.js";
 import type { Place } from "./stores/store.js";
-import type { ThreadScratch } from "./write/scratch.js";
-import type { ThreadSink } from "./write/sink.js";
-
-export interface IoCounts {
-  /** Absent chunks count too; each inner chunk of a shard is one. */
-  chunksRead: number;
-  /** As stored, so before decoding. */
-  bytesRead: number;
-  /** A shard is one. */
-  chunksWritten: number;
-  /** As stored, so after encoding. */
-  bytesWritten: number;
-  /**
-   * Requests for chunks: each attempt at a remote store, each call of a store object, each entry
-   * read from a zip file, and each file opened or written in a folder.
-   */
-  requests: number;
-  /** How many of the requests were further attempts after a failure. */
-  retries: number;
-  /**
-   * The time that requests took, summed, so it can exceed the run's own. Files in a folder that
-   * native threads read or write add nothing.
-   */
-  waitSeconds: number;
-}
 
 /** Rough nanoseconds that the JavaScript thread spends on reading or writing. */
 export interface ScriptCost {
@@ -53,28 +32,6 @@ export interface IoContext {
   readonly workspace: Workspace;
   readonly signal?: AbortSignal;
   readonly counts: IoCounts;
-}
-
-/** The CF steps from stored values to meant ones, in this order. */
-export interface Decoding {
-  /** Reinterpret the bits as this integer dtype. */
-  readonly unsigned?: DType;
-  /** Values that become NaN. The stored (or reinterpreted) dtype holds each exactly. */
-  readonly missing: readonly (number | bigint)[];
-  readonly scale?: number;
-  readonly offset?: number;
-  /** The dtype of the result. */
-  readonly dtype: DType;
-}
-
-/** How an array is kept, for people to read. */
-export interface Storage {
-  readonly format: ZarrFormat;
-  /** Such as "int16", "float16" or "datetime64". */
-  readonly dataType: string;
-  /** The names of the filters and compressors, in the order of encoding. */
-  readonly codecs: readonly string[];
-  readonly shards: Shape | undefined;
 }
 
 /** How another process opens the same array. */

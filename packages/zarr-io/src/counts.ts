@@ -1,4 +1,25 @@
-import type { IoCounts } from "./contract.js";
+export interface IoCounts {
+  /** Absent chunks count too; each inner chunk of a shard is one. */
+  chunksRead: number;
+  /** As stored, so before decoding. */
+  bytesRead: number;
+  /** A shard is one. */
+  chunksWritten: number;
+  /** As stored, so after encoding. */
+  bytesWritten: number;
+  /**
+   * Requests for chunks: each attempt at a remote store, each call of a store object, each entry
+   * read from a zip file, and each file opened or written in a folder.
+   */
+  requests: number;
+  /** How many of the requests were further attempts after a failure. */
+  retries: number;
+  /**
+   * The time that requests took, summed, so it can exceed the run's own. Files in a folder that
+   * native threads read or write add nothing.
+   */
+  waitSeconds: number;
+}
 
 export const noCounts = (): IoCounts => ({
   chunksRead: 0,

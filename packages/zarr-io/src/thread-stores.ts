@@ -1,7 +1,8 @@
 // Opens, on a worker thread, what another thread of the process has described with `forThreads`.
 import { STORE_LANES } from "./concurrency.js";
 import type { ArraySink, Scratch, StoredArray } from "./contract.js";
-import { arrayOnThread, type ThreadArray } from "./read/stored-array.js";
+import type { ThreadArray, ThreadScratch, ThreadSink } from "./descriptions.js";
+import { arrayOnThread } from "./read/stored-array.js";
 import { DirectoryStore } from "./stores/directory.js";
 import { httpStore } from "./stores/http.js";
 import type { PlaceRecipe, StoreRecipe } from "./stores/recipe.js";
@@ -11,8 +12,8 @@ import { S3Access } from "./stores/s3-access.js";
 import type { StorageSettings } from "./stores/settings.js";
 import type { Place, Store } from "./stores/store.js";
 import { reopenZip } from "./stores/zip-place.js";
-import { scratchIn, type ThreadScratch } from "./write/scratch.js";
-import { sinkOf, type ThreadSink } from "./write/sink.js";
+import { sinkOf } from "./write/chunks/sink.js";
+import { scratchIn } from "./write/scratch/scratch.js";
 
 /** Keeps one value for each name, for as long as something else uses that value. */
 class WeakValues<Value extends object> {

@@ -1,4 +1,5 @@
 // The CF conventions for missing and packed values, as xarray reads them.
+
 import { Buffer } from "node:buffer";
 import {
   type Attrs,
@@ -13,22 +14,15 @@ import {
   reviseAttrs,
   timeUnitsOf,
 } from "#kernels";
-import type { Decoding } from "../contract.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import { dtypeOf, type NumberType } from "../metadata/data-type.js";
 import type { ZarrNode } from "../metadata/documents.js";
 import { badField } from "../metadata/fields.js";
 import { asElement, type Scalar, toScalar } from "../metadata/fill-value.js";
 import { timeUnits } from "./numpy-time.js";
+import type { Decoding } from "./packing.js";
+import { PACKING_ATTRIBUTES } from "./packing.js";
 import { unpackedRange } from "./valid-range.js";
-
-export const PACKING_ATTRIBUTES = [
-  "_FillValue",
-  "missing_value",
-  "scale_factor",
-  "add_offset",
-  "_Unsigned",
-];
 
 const without = (attrs: Attrs, hidden: (name: string) => boolean): Attrs =>
   mergeAttrs(attrs, removalOf(Object.keys(attrs).filter(hidden)));

@@ -11,7 +11,26 @@ import {
   quote,
 } from "#kernels";
 import type { Encoding } from "../options.js";
-import { PACKING_ATTRIBUTES } from "./decoding.js";
+
+export const PACKING_ATTRIBUTES = [
+  "_FillValue",
+  "missing_value",
+  "scale_factor",
+  "add_offset",
+  "_Unsigned",
+];
+
+/** The CF steps from stored values to meant ones, in this order. */
+export interface Decoding {
+  /** Reinterpret the bits as this integer dtype. */
+  readonly unsigned?: DType;
+  /** Values that become NaN. The stored (or reinterpreted) dtype holds each exactly. */
+  readonly missing: readonly (number | bigint)[];
+  readonly scale?: number;
+  readonly offset?: number;
+  /** The dtype of the result. */
+  readonly dtype: DType;
+}
 
 export interface Packing {
   readonly dtype: DType;

@@ -1,7 +1,6 @@
 // CF states the valid range of packed values in packed units. It has to follow them in and out.
 import { type Attrs, integerRange, isFloat, isMarkedFloat, itemSize, markFloats } from "#kernels";
-import type { Decoding } from "../contract.js";
-import type { Packing } from "./packing.js";
+import type { Decoding, Packing } from "./packing.js";
 
 export const VALID_RANGE_ATTRIBUTES = ["valid_range", "valid_min", "valid_max"] as const;
 

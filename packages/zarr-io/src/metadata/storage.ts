@@ -1,7 +1,17 @@
-import type { Storage } from "../contract.js";
+import type { Shape } from "#kernels";
 import type { ZarrFormat } from "../options.js";
 import type { ArrayMetadata } from "./array-metadata.js";
 import { type Extension, extensionsField } from "./fields.js";
+
+/** How an array is kept, for people to read. */
+export interface Storage {
+  readonly format: ZarrFormat;
+  /** Such as "int16", "float16" or "datetime64". */
+  readonly dataType: string;
+  /** The names of the filters and compressors, in the order of encoding. */
+  readonly codecs: readonly string[];
+  readonly shards: Shape | undefined;
+}
 
 const SHARDING = "sharding_indexed";
 

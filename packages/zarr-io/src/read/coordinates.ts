@@ -14,7 +14,8 @@ import {
   wholeBox,
 } from "#kernels";
 import { visibleAttributes } from "../cf/decoding.js";
-import type { Decoding, IoContext, StoredArray } from "../contract.js";
+import type { Decoding } from "../cf/packing.js";
+import type { IoContext, StoredArray } from "../contract.js";
 import { at } from "../errors.js";
 import { gridOf } from "../grid.js";
 import { checkLimit, LIMITS } from "../limits.js";

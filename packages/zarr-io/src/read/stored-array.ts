@@ -7,18 +7,16 @@ import { interpret } from "../cf/decoding.js";
 import { daysIn, monthsPerCount } from "../cf/numpy-time.js";
 import { type Elements, planDecoding } from "../codecs/decode-plan.js";
 import type { ArrayReference, StoredArray } from "../contract.js";
+import type { Opening, ThreadArray } from "../descriptions.js";
 import { abortFirst, at, unsupported } from "../errors.js";
 import { type ArrayMetadata, parseArrayMetadata } from "../metadata/array-metadata.js";
-import type { KeyEncoding } from "../metadata/chunk-keys.js";
 import { dtypeOf, isText, type NumberType } from "../metadata/data-type.js";
 import { documentName, readNode, type ZarrNode } from "../metadata/documents.js";
 import { halfBits, type Scalar } from "../metadata/fill-value.js";
 import { formatJson, type JsonObject, parseJson, spelt } from "../metadata/json.js";
 import { storageOf } from "../metadata/storage.js";
-import type { ZarrFormat } from "../options.js";
 import { scriptCosts } from "../script-cost.js";
-import { labelOf, referenceTo } from "../stores/paths.js";
-import { type PlaceRecipe, recipeOf } from "../stores/recipe.js";
+import { labelOf, recipeOf, referenceTo } from "../stores/paths.js";
 import { resolveReference } from "../stores/resolve.js";
 import type { Place } from "../stores/store.js";
 import { ChunkReader } from "./chunk-reader.js";
@@ -59,26 +57,6 @@ async function keysOnDisk({ store, path }: Place, { keys, legacyKeys }: ArrayMet
   const names = (await store.listing?.children(path)) ?? [];
   const has = (pattern: RegExp) => names.some((name) => pattern.test(name));
   return has(/^\d+$/) && !has(/^\d+(\.\d+)+$/) ? legacyKeys : keys;
-}
-
-/** How an array's values are taken, and what opening it has found out from the store. */
-interface Opening {
-  readonly decode: boolean;
-  /** Whether float16 is delivered as its bits. */
-  readonly asBits: boolean;
-  readonly keys: KeyEncoding;
-  readonly location: string;
-  readonly identity: string;
-}
-
-/** An open array as plain data, for another thread of this process. It may hold credentials. */
-export interface ThreadArray {
-  readonly place: PlaceRecipe;
-  readonly format: ZarrFormat;
-  /** These two are JSON, since a clone would forget which whole numbers were spelt as floats. */
-  readonly document: string;
-  readonly attributes: string;
-  readonly opening: Opening;
 }
 
 function numberTypeOf({ document }: ZarrNode, { type }: ArrayMetadata): NumberType {

@@ -1,4 +1,5 @@
 import { checkString, invalid, quote, within } from "#kernels";
+import type { PlaceRecipe } from "./recipe.js";
 import type { PlaceReference } from "./reference.js";
 import type { Place, Store } from "./store.js";
 
@@ -62,4 +63,10 @@ export function decodeComponent(text: string): string {
   } catch {
     return text;
   }
+}
+
+/** Undefined for a user's store object, which exists on one thread only. */
+export function recipeOf({ store, path }: Place): PlaceRecipe | undefined {
+  const recipe = store.recipe?.();
+  return recipe && { store: recipe, path };
 }

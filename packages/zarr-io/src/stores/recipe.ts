@@ -2,7 +2,6 @@
 // hold credentials, so it must never be stored, logged or sent to another process.
 import type { S3Bucket } from "./s3-bucket.js";
 import type { StorageSettings } from "./settings.js";
-import type { Place } from "./store.js";
 
 /** Stores whose recipes have the same `client` share one limit on their requests. */
 export type StoreRecipe =
@@ -34,10 +33,4 @@ export interface HttpRecipe {
 export interface PlaceRecipe {
   readonly store: StoreRecipe;
   readonly path: string;
-}
-
-/** Undefined for a user's store object, which exists on one thread only. */
-export function recipeOf({ store, path }: Place): PlaceRecipe | undefined {
-  const recipe = store.recipe?.();
-  return recipe && { store: recipe, path };
 }

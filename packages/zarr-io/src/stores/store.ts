@@ -1,5 +1,5 @@
 import { LazarrError } from "#kernels";
-import type { IoCounts } from "../contract.js";
+import type { IoCounts } from "../counts.js";
 import type { StoreRecipe } from "./recipe.js";
 import type { PlaceReference } from "./reference.js";
 

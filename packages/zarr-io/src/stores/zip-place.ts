@@ -2,8 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { printable } from "#kernels";
 import { counted } from "../counts.js";
-import { joinPath, labelOf } from "./paths.js";
-import { recipeOf } from "./recipe.js";
+import { joinPath, labelOf, recipeOf } from "./paths.js";
 import type { Place, Store } from "./store.js";
 
 async function readDirectory(file: Place, size: number, path: string): Promise<Place> {

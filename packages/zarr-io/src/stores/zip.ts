@@ -1,4 +1,5 @@
 import { LazarrError, printable } from "#kernels";
+import { zlib } from "../builtins.js";
 import { corrupt, unsupported } from "../errors.js";
 import { joinPath, labelOf } from "./paths.js";
 import {
@@ -59,7 +60,6 @@ async function readDirectory({ store, path }: Place, size: number) {
 /** `path` within the zip file at `file`, which has `size` bytes. */
 export async function placeInZip(file: Place, size: number, path: string): Promise<Place> {
   const { zip, entries } = await readDirectory(file, size);
-  const { crc32 } = await import("node:zlib");
 
   async function get(key: string, { range, limit, signal }: ReadRequest) {
     signal?.throwIfAborted();
@@ -74,7 +74,7 @@ export async function placeInZip(file: Place, size: number, path: string): Promi
     }
     checkSize(entry.size, limit);
     const bytes = (await unzipping(zip.get(`/${key}`))) as Uint8Array;
-    if (crc32(bytes) !== entry._rawEntry?.crc32) throw corrupt("its zip checksum is wrong");
+    if (zlib().crc32(bytes) !== entry._rawEntry?.crc32) throw corrupt("its zip checksum is wrong");
     return bytes;
   }
 

@@ -1,4 +1,5 @@
 // How an array is to be stored, and the metadata that says so.
+
 import {
   type Attrs,
   bytesOf,
@@ -13,15 +14,11 @@ import {
   sizeOf,
 } from "#kernels";
 import { floatAsBase64, visibleAttributes } from "../cf/decoding.js";
-import { checkEncoding, type Packing } from "../cf/packing.js";
+import { checkEncoding } from "../cf/packing.js";
 import { packedRange } from "../cf/valid-range.js";
-import {
-  type Compression,
-  checkCodec,
-  format2Compressor,
-  format3Codec,
-} from "../codecs/compression.js";
+import { checkCodec, format2Compressor, format3Codec } from "../codecs/compression.js";
 import type { ArrayToWrite, Original, WriteOptions } from "../contract.js";
+import type { ChunkFormat } from "../descriptions.js";
 import { gridOf } from "../grid.js";
 import { checkLimit, LIMITS } from "../limits.js";
 import { parseArrayMetadata } from "../metadata/array-metadata.js";
@@ -31,18 +28,6 @@ import { asElement, type Scalar, toScalar } from "../metadata/fill-value.js";
 import { type JsonObject, Numeral, spelt } from "../metadata/json.js";
 import { storageOf } from "../metadata/storage.js";
 import type { ZarrFormat } from "../options.js";
-
-/** What the writer of chunks needs to know. */
-export interface ChunkFormat {
-  /** Of the blocks that come in. */
-  readonly dtype: DType;
-  readonly chunks: Shape;
-  readonly shards?: Shape;
-  readonly packing?: Packing;
-  readonly compression?: Compression;
-  /** The stored value that marks a missing one. */
-  readonly missing?: Scalar;
-}
 
 export interface ArraySpec extends ChunkFormat {
   readonly format: ZarrFormat;

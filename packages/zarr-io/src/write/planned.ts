@@ -4,8 +4,8 @@ import { keyEncodingOf } from "../metadata/chunk-keys.js";
 import type { Source } from "../options.js";
 import { labelOf } from "../stores/paths.js";
 import { arrayNode, specOf } from "./array-spec.js";
+import { sinkOf } from "./chunks/sink.js";
 import { checkTarget } from "./prepare.js";
-import { sinkOf } from "./sink.js";
 
 type PlannedArray = Pick<
   ArrayToWrite,

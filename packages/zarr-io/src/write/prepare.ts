@@ -10,16 +10,21 @@ import { checkFormat } from "../read/open.js";
 import { childOf, isMemberName, labelOf, nameOf, parentOf } from "../stores/paths.js";
 import { resolveTarget } from "../stores/resolve.js";
 import type { Place, WritableStore } from "../stores/store.js";
-import { amendAttrs, unlink } from "./amend.js";
 import { arrayNode, publishedNode, specOf } from "./array-spec.js";
-import { ArrayWrite } from "./array-write.js";
-import { isStored } from "./coordinates.js";
-import { GroupLabels } from "./group-labels.js";
-import { createGroups, existingFormat, refreshConsolidated, sweepTemporaries } from "./groups.js";
-import { sharedTarget } from "./join.js";
-import { groupChanges } from "./new-group.js";
-import { sinkOf } from "./sink.js";
-import { copyTexts } from "./text.js";
+import { ArrayWrite } from "./arrays/array-write.js";
+import { sharedTarget } from "./arrays/join.js";
+import { sinkOf } from "./chunks/sink.js";
+import { copyTexts } from "./chunks/text.js";
+import { amendAttrs, unlink } from "./groups/amend.js";
+import {
+  createGroups,
+  existingFormat,
+  refreshConsolidated,
+  sweepTemporaries,
+} from "./groups/groups.js";
+import { groupChanges } from "./groups/new-group.js";
+import { isStored } from "./labels/coordinates.js";
+import { GroupLabels } from "./labels/group-labels.js";
 
 const MODES: readonly WriteMode[] = ["create", "overwrite", "resume"];
 

@@ -1,16 +1,16 @@
 import { mergeAttrs } from "#kernels";
-import { renamedReferences } from "../cf/references.js";
-import { inLanes, STORE_LANES } from "../concurrency.js";
-import { at } from "../errors.js";
-import { isChunkKey, type KeyEncoding, keyEncodingOf } from "../metadata/chunk-keys.js";
-import { withAttributes, writeNode } from "../metadata/documents.js";
-import { type WriteRecord, writeRecord } from "../metadata/write-record.js";
-import type { WriteMode } from "../options.js";
-import { isTemporary } from "../stores/directory.js";
-import { childOf, joinPath, labelOf } from "../stores/paths.js";
-import type { Place, WritableStore } from "../stores/store.js";
+import { renamedReferences } from "../../cf/references.js";
+import { inLanes, STORE_LANES } from "../../concurrency.js";
+import type { ChunkTarget } from "../../descriptions.js";
+import { at } from "../../errors.js";
+import { isChunkKey, type KeyEncoding, keyEncodingOf } from "../../metadata/chunk-keys.js";
+import { withAttributes, writeNode } from "../../metadata/documents.js";
+import { type WriteRecord, writeRecord } from "../../metadata/write-record.js";
+import type { WriteMode } from "../../options.js";
+import { isTemporary } from "../../stores/directory.js";
+import { childOf, joinPath, labelOf } from "../../stores/paths.js";
+import type { Place, WritableStore } from "../../stores/store.js";
 import { type ArrayPlan, inspectTarget, type Start } from "./inspect.js";
-import type { ChunkTarget } from "./sink.js";
 
 /** Within the array's folder, so that a chunk moves into place by a rename. */
 const STAGING = ".lazarr-staging";

@@ -1,18 +1,19 @@
 // Writes arrays of text, a chunk at a time.
 import { Buffer } from "node:buffer";
 import { contiguousView, positionsIn, type Shape, sizeOf, wholeBox } from "#kernels";
-import type { Original } from "../contract.js";
-import { at } from "../errors.js";
-import { type Cell, cellsOf } from "../grid.js";
-import { parseArrayMetadata } from "../metadata/array-metadata.js";
-import { chunkKey } from "../metadata/chunk-keys.js";
-import type { TextType } from "../metadata/data-type.js";
-import { readItems } from "../read/text.js";
-import { asSideWork } from "../side-work.js";
-import { labelOf } from "../stores/paths.js";
-import type { ArraySpec } from "./array-spec.js";
+import type { Original } from "../../contract.js";
+import type { ChunkTarget } from "../../descriptions.js";
+import { at } from "../../errors.js";
+import { type Cell, cellsOf } from "../../grid.js";
+import { parseArrayMetadata } from "../../metadata/array-metadata.js";
+import { chunkKey } from "../../metadata/chunk-keys.js";
+import type { TextType } from "../../metadata/data-type.js";
+import { readItems } from "../../read/text.js";
+import { asSideWork } from "../../side-work.js";
+import { labelOf } from "../../stores/paths.js";
+import type { ArraySpec } from "../array-spec.js";
 import { ChunkWriter } from "./chunk-writer.js";
-import { type ChunkTarget, hasChunk } from "./sink.js";
+import { hasChunk } from "./sink.js";
 
 /** Each item's bytes, as one character a byte, which takes far less memory than a `Buffer` each. */
 type Items = readonly string[];

@@ -1,15 +1,15 @@
 // What a group holds before a write changes it, and which of its arrays depend on which coordinates.
 
-import { BOUNDS_ATTRIBUTES, referencesIn } from "../cf/references.js";
-import { inLanes, STORE_LANES } from "../concurrency.js";
-import { at, hasCode } from "../errors.js";
-import { dimsOf } from "../metadata/array-metadata.js";
-import { readNode, type ZarrNode } from "../metadata/documents.js";
-import { type Auxiliary, readRecord } from "../metadata/write-record.js";
-import type { ZarrFormat } from "../options.js";
-import { isCoordinateOf } from "../read/group.js";
-import { childOf, isPlainName, labelOf } from "../stores/paths.js";
-import type { Place } from "../stores/store.js";
+import { BOUNDS_ATTRIBUTES, referencesIn } from "../../cf/references.js";
+import { inLanes, STORE_LANES } from "../../concurrency.js";
+import { at, hasCode } from "../../errors.js";
+import { dimsOf } from "../../metadata/array-metadata.js";
+import { readNode, type ZarrNode } from "../../metadata/documents.js";
+import { type Auxiliary, readRecord } from "../../metadata/write-record.js";
+import type { ZarrFormat } from "../../options.js";
+import { isCoordinateOf } from "../../read/group.js";
+import { childOf, isPlainName, labelOf } from "../../stores/paths.js";
+import type { Place } from "../../stores/store.js";
 
 /**
  * The nodes of the members called `names`, and of all others if the store can list them; undefined

@@ -1,10 +1,10 @@
 // Takes chunks to a store where a native job cannot write them itself.
-import { inLanes, inOrderedLanes, STORE_LANES } from "../concurrency.js";
-import type { IoContext } from "../contract.js";
-import { at } from "../errors.js";
-import type { Piece } from "../grid.js";
-import { joinPath } from "../stores/paths.js";
-import { type Place, totalLength, type WritableStore } from "../stores/store.js";
+import { inLanes, inOrderedLanes, STORE_LANES } from "../../concurrency.js";
+import type { IoContext } from "../../contract.js";
+import { at } from "../../errors.js";
+import type { Piece } from "../../grid.js";
+import { joinPath } from "../../stores/paths.js";
+import { type Place, totalLength, type WritableStore } from "../../stores/store.js";
 import { ShardIndex } from "./shard-index.js";
 
 export interface Encoded {

@@ -1,6 +1,6 @@
 import { addon } from "#native";
-import { ABSENT_ENTRY } from "../codecs/decode-plan.js";
-import type { Piece } from "../grid.js";
+import { ABSENT_ENTRY } from "../../codecs/decode-plan.js";
+import type { Piece } from "../../grid.js";
 
 /** What follows a shard's chunks: the offset and length of each, then a checksum of those. */
 export class ShardIndex {

@@ -1,15 +1,15 @@
 // Lets other processes write the chunks of an array. Its metadata stays with the one that began it.
 import { type DType, LazarrError, type Shape } from "#kernels";
-import type { ArraySink, SharedTarget, TargetReference } from "../contract.js";
-import { at } from "../errors.js";
-import { keyEncodingOf } from "../metadata/chunk-keys.js";
-import { readRecord } from "../metadata/write-record.js";
-import type { CodecOption } from "../options.js";
-import { labelOf, referenceTo } from "../stores/paths.js";
-import { resolveReference, writable } from "../stores/resolve.js";
-import { type ArraySpec, arrayNode, specOf } from "./array-spec.js";
+import type { ArraySink, SharedTarget, TargetReference } from "../../contract.js";
+import { at } from "../../errors.js";
+import { keyEncodingOf } from "../../metadata/chunk-keys.js";
+import { readRecord } from "../../metadata/write-record.js";
+import type { CodecOption } from "../../options.js";
+import { labelOf, referenceTo } from "../../stores/paths.js";
+import { resolveReference, writable } from "../../stores/resolve.js";
+import { type ArraySpec, arrayNode, specOf } from "../array-spec.js";
+import { sinkOf } from "../chunks/sink.js";
 import { type ArrayWrite, chunkPlaceOf, hasAllChunks } from "./array-write.js";
-import { sinkOf } from "./sink.js";
 
 export async function sharedTarget(
   write: ArrayWrite,

@@ -1,13 +1,13 @@
 // Scratch for a run in several processes. A marker in it shows each that it sees the same place.
 import { randomUUID } from "node:crypto";
 import { invalid, isRecord, quote } from "#kernels";
-import type { SharedScratch } from "../contract.js";
-import { at } from "../errors.js";
-import { readDocument, writeDocument } from "../metadata/documents.js";
-import type { Source, StorageOptions } from "../options.js";
-import { isPlainName, labelOf, referenceTo } from "../stores/paths.js";
-import type { PlaceReference } from "../stores/reference.js";
-import { resolveReference, writable } from "../stores/resolve.js";
+import type { SharedScratch } from "../../contract.js";
+import { at } from "../../errors.js";
+import { readDocument, writeDocument } from "../../metadata/documents.js";
+import type { Source, StorageOptions } from "../../options.js";
+import { isPlainName, labelOf, referenceTo } from "../../stores/paths.js";
+import type { PlaceReference } from "../../stores/reference.js";
+import { resolveReference, writable } from "../../stores/resolve.js";
 import { AREA_PREFIX, type Area, areaIn, createArea, scratchIn } from "./scratch.js";
 
 const MARKER = "scratch.json";

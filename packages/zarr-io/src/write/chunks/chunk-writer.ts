@@ -10,15 +10,16 @@ import {
   type View,
 } from "#kernels";
 import { addon, type EncoderHandle } from "#native";
-import { zlib } from "../builtins.js";
-import { bloscScratch, compressedLimit } from "../codecs/byte-codecs.js";
-import { heapBytes } from "../codecs/compression.js";
-import { inLanes } from "../concurrency.js";
-import type { IoContext } from "../contract.js";
-import { at } from "../errors.js";
-import { type Cell, cellsOf, gridOf, inBatches, jobOf, type Piece, piecesOf } from "../grid.js";
-import type { Place, WritableStore } from "../stores/store.js";
-import { type ChunkFormat, fillOf, storedDType } from "./array-spec.js";
+import { zlib } from "../../builtins.js";
+import { bloscScratch, compressedLimit } from "../../codecs/byte-codecs.js";
+import { heapBytes } from "../../codecs/compression.js";
+import { inLanes } from "../../concurrency.js";
+import type { IoContext } from "../../contract.js";
+import type { ChunkFormat } from "../../descriptions.js";
+import { at } from "../../errors.js";
+import { type Cell, cellsOf, gridOf, inBatches, jobOf, type Piece, piecesOf } from "../../grid.js";
+import type { Place, WritableStore } from "../../stores/store.js";
+import { fillOf, storedDType } from "../array-spec.js";
 import { type Delivery, type Encoded, setWhole, streamShard } from "./delivery.js";
 
 /** Small chunks go to one native job together, up to these bounds. */

@@ -12,27 +12,27 @@ import {
   type View,
   wholeBox,
 } from "#kernels";
-import { visibleAttributes } from "../cf/decoding.js";
-import { isGridMapping } from "../cf/references.js";
-import { forOtherReaders } from "../cf/time-labels.js";
-import type { CoordinateToWrite } from "../contract.js";
-import { at, hasCode } from "../errors.js";
-import { gridOf } from "../grid.js";
-import { dimsOf } from "../metadata/array-metadata.js";
-import type { ZarrNode } from "../metadata/documents.js";
-import { shapeField } from "../metadata/fields.js";
-import { halfBits } from "../metadata/fill-value.js";
-import type { Auxiliary } from "../metadata/write-record.js";
-import type { CodecOption, ZarrFormat } from "../options.js";
-import { readCoordinate } from "../read/coordinates.js";
-import { storedArray } from "../read/stored-array.js";
-import { asSideWork } from "../side-work.js";
-import { labelOf } from "../stores/paths.js";
-import type { Place, WritableStore } from "../stores/store.js";
-import { type ArraySpec, publishedNode, specOf, storedTypeOf } from "./array-spec.js";
-import { ArrayWrite } from "./array-write.js";
-import { sinkOf } from "./sink.js";
-import { copyTexts, writeTexts } from "./text.js";
+import { visibleAttributes } from "../../cf/decoding.js";
+import { isGridMapping } from "../../cf/references.js";
+import { forOtherReaders } from "../../cf/time-labels.js";
+import type { CoordinateToWrite } from "../../contract.js";
+import { at, hasCode } from "../../errors.js";
+import { gridOf } from "../../grid.js";
+import { dimsOf } from "../../metadata/array-metadata.js";
+import type { ZarrNode } from "../../metadata/documents.js";
+import { shapeField } from "../../metadata/fields.js";
+import { halfBits } from "../../metadata/fill-value.js";
+import type { Auxiliary } from "../../metadata/write-record.js";
+import type { CodecOption, ZarrFormat } from "../../options.js";
+import { readCoordinate } from "../../read/coordinates.js";
+import { storedArray } from "../../read/stored-array.js";
+import { asSideWork } from "../../side-work.js";
+import { labelOf } from "../../stores/paths.js";
+import type { Place, WritableStore } from "../../stores/store.js";
+import { type ArraySpec, publishedNode, specOf, storedTypeOf } from "../array-spec.js";
+import { ArrayWrite } from "../arrays/array-write.js";
+import { sinkOf } from "../chunks/sink.js";
+import { copyTexts, writeTexts } from "../chunks/text.js";
 
 const LABELS_PER_CHUNK = 1 << 20;
 

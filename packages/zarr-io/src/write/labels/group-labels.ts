@@ -5,29 +5,30 @@
 // came along with an array never stands in the way of a later write, and yields its name to that.
 import { isDeepStrictEqual } from "node:util";
 import { type ErrorCode, LazarrError, quote, unrevisedAttrs, warn } from "#kernels";
-import { PACKING_ATTRIBUTES, visibleAttributes } from "../cf/decoding.js";
+import { visibleAttributes } from "../../cf/decoding.js";
+import { PACKING_ATTRIBUTES } from "../../cf/packing.js";
 import {
   BOUNDS_ATTRIBUTES,
   REFERENCE_ATTRIBUTES,
   referencesIn,
   warnLeftOut,
-} from "../cf/references.js";
-import { VALID_RANGE_ATTRIBUTES } from "../cf/valid-range.js";
-import type { ArrayToWrite, CoordinateToWrite, WriteLabels } from "../contract.js";
-import { alreadyExists, at } from "../errors.js";
-import { dimsOf } from "../metadata/array-metadata.js";
-import { readNode, type ZarrNode } from "../metadata/documents.js";
-import { listField } from "../metadata/fields.js";
-import { formatJson } from "../metadata/json.js";
-import { readRecord } from "../metadata/write-record.js";
-import type { CodecOption, ZarrFormat } from "../options.js";
-import { isCoordinateOf } from "../read/group.js";
-import { childOf, isMemberName, labelOf, lineageOf } from "../stores/paths.js";
-import type { Place, WritableStore } from "../stores/store.js";
-import { amendAttrs, removeArray, removeIfYielding, unlink } from "./amend.js";
-import type { ArrayWrite } from "./array-write.js";
+} from "../../cf/references.js";
+import { VALID_RANGE_ATTRIBUTES } from "../../cf/valid-range.js";
+import type { ArrayToWrite, CoordinateToWrite, WriteLabels } from "../../contract.js";
+import { alreadyExists, at } from "../../errors.js";
+import { dimsOf } from "../../metadata/array-metadata.js";
+import { readNode, type ZarrNode } from "../../metadata/documents.js";
+import { listField } from "../../metadata/fields.js";
+import { formatJson } from "../../metadata/json.js";
+import { readRecord } from "../../metadata/write-record.js";
+import type { CodecOption, ZarrFormat } from "../../options.js";
+import { isCoordinateOf } from "../../read/group.js";
+import { childOf, isMemberName, labelOf, lineageOf } from "../../stores/paths.js";
+import type { Place, WritableStore } from "../../stores/store.js";
+import type { ArrayWrite } from "../arrays/array-write.js";
+import { amendAttrs, removeArray, removeIfYielding, unlink } from "../groups/amend.js";
+import { GroupContents, isUnfinished, labelsNamedBy, roleAt } from "../groups/group-contents.js";
 import { type CoordinateWrite, isStored, prepareCoordinate } from "./coordinates.js";
-import { GroupContents, isUnfinished, labelsNamedBy, roleAt } from "./group-contents.js";
 
 export interface LabelTarget {
   readonly group: Place<WritableStore>;

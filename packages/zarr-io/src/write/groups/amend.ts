@@ -1,14 +1,14 @@
 // Changes to arrays and groups that are whole already.
 import { type Attrs, mergeAttrs, quote, warn } from "#kernels";
-import { BOUNDS_ATTRIBUTES, referencesIn, renamedReferences } from "../cf/references.js";
-import { inLanes, STORE_LANES } from "../concurrency.js";
-import { at } from "../errors.js";
-import { readNode, withAttributes, writeNode } from "../metadata/documents.js";
-import { spelt } from "../metadata/json.js";
-import { RECORD_NAME } from "../metadata/write-record.js";
-import type { ZarrFormat } from "../options.js";
-import { childOf, isMemberName, joinPath, labelOf, nameOf, parentOf } from "../stores/paths.js";
-import type { Place, WritableStore } from "../stores/store.js";
+import { BOUNDS_ATTRIBUTES, referencesIn, renamedReferences } from "../../cf/references.js";
+import { inLanes, STORE_LANES } from "../../concurrency.js";
+import { at } from "../../errors.js";
+import { readNode, withAttributes, writeNode } from "../../metadata/documents.js";
+import { spelt } from "../../metadata/json.js";
+import { RECORD_NAME } from "../../metadata/write-record.js";
+import type { ZarrFormat } from "../../options.js";
+import { childOf, isMemberName, joinPath, labelOf, nameOf, parentOf } from "../../stores/paths.js";
+import type { Place, WritableStore } from "../../stores/store.js";
 import { readMembers, roleAt } from "./group-contents.js";
 
 /** Applies `changes` to the attributes at `place`. `undefined` removes one. */

@@ -2,31 +2,25 @@ import { randomUUID } from "node:crypto";
 import { mkdir, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { inLanes, STORE_LANES } from "../concurrency.js";
-import type { Scratch } from "../contract.js";
-import { at, unsupported } from "../errors.js";
-import { keyEncodingOf } from "../metadata/chunk-keys.js";
-import type { Source, StorageOptions } from "../options.js";
-import { storedArray } from "../read/stored-array.js";
-import { fileError } from "../stores/directory.js";
-import { folderOf } from "../stores/foreign.js";
-import { childOf, joinPath, labelOf } from "../stores/paths.js";
-import { type PlaceRecipe, recipeOf } from "../stores/recipe.js";
-import { resolveTarget } from "../stores/resolve.js";
-import type { Place, WritableStore } from "../stores/store.js";
+import { inLanes, STORE_LANES } from "../../concurrency.js";
+import type { Scratch } from "../../contract.js";
+import { at, unsupported } from "../../errors.js";
+import { keyEncodingOf } from "../../metadata/chunk-keys.js";
+import type { Source, StorageOptions } from "../../options.js";
+import { storedArray } from "../../read/stored-array.js";
+import { fileError } from "../../stores/directory.js";
+import { folderOf } from "../../stores/foreign.js";
+import { childOf, joinPath, labelOf, recipeOf } from "../../stores/paths.js";
+import { resolveTarget } from "../../stores/resolve.js";
+import type { Place, WritableStore } from "../../stores/store.js";
+import { arrayNode, specOf } from "../array-spec.js";
+import { sinkOf } from "../chunks/sink.js";
 import { processNamespace, removeAbandoned } from "./abandoned.js";
-import { arrayNode, specOf } from "./array-spec.js";
-import { sinkOf } from "./sink.js";
 
 export const AREA_PREFIX = "lazarr-scratch-";
 
 /** A run's own part of the place for scratch. */
 export type Area = Place<WritableStore>;
-
-/** Scratch as plain data, for another thread of this process. It may hold credentials. */
-export interface ThreadScratch {
-  readonly area: PlaceRecipe;
-}
 
 const onDisk = (area: Area, action: string, work: Promise<unknown>) =>
   at(labelOf(area), () => work.catch((error) => Promise.reject(fileError(action, error))));

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Attrs, mergeAttrs, quote, removalOf } from "#kernels";
-import { visibleAttributes } from "../cf/decoding.js";
-import { alreadyExists, at } from "../errors.js";
-import { readNode } from "../metadata/documents.js";
-import { formatJson } from "../metadata/json.js";
-import type { Source, ZarrFormat } from "../options.js";
-import { labelOf } from "../stores/paths.js";
-import { resolveTarget } from "../stores/resolve.js";
-import type { Place } from "../stores/store.js";
+import { visibleAttributes } from "../../cf/decoding.js";
+import { alreadyExists, at } from "../../errors.js";
+import { readNode } from "../../metadata/documents.js";
+import { formatJson } from "../../metadata/json.js";
+import type { Source, ZarrFormat } from "../../options.js";
+import { labelOf } from "../../stores/paths.js";
+import { resolveTarget } from "../../stores/resolve.js";
+import type { Place } from "../../stores/store.js";
 import { createGroups, existingFormat, refreshConsolidated } from "./groups.js";
 
 /**

@@ -1,14 +1,14 @@
 // The groups above the arrays of a write, and their consolidated metadata.
 
-import { alreadyExists, at } from "../errors.js";
-import { Consolidated } from "../metadata/consolidated.js";
-import { readNode, writeNode } from "../metadata/documents.js";
-import type { ZarrFormat } from "../options.js";
-import { isTemporary } from "../stores/directory.js";
-import { childOf, joinPath, labelOf, lineageOf, relativeTo } from "../stores/paths.js";
-import type { Place, WritableStore } from "../stores/store.js";
+import { alreadyExists, at } from "../../errors.js";
+import { Consolidated } from "../../metadata/consolidated.js";
+import { readNode, writeNode } from "../../metadata/documents.js";
+import type { ZarrFormat } from "../../options.js";
+import { isTemporary } from "../../stores/directory.js";
+import { childOf, joinPath, labelOf, lineageOf, relativeTo } from "../../stores/paths.js";
+import type { Place, WritableStore } from "../../stores/store.js";
+import { groupNode } from "../array-spec.js";
 import { removeIfYielding } from "./amend.js";
-import { groupNode } from "./array-spec.js";
 import { readMembers, roleAt } from "./group-contents.js";
 
 /** How often to write consolidated metadata that other processes keep changing. */

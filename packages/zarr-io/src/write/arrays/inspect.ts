@@ -1,20 +1,20 @@
 // What is at a target already, and what that allows.
 import { mergeAttrs, quote, removalOf, type Shape } from "#kernels";
-import { REFERENCE_ATTRIBUTES } from "../cf/references.js";
-import { alreadyExists, unsupported } from "../errors.js";
+import { REFERENCE_ATTRIBUTES } from "../../cf/references.js";
+import { alreadyExists, unsupported } from "../../errors.js";
 import {
   isChunkKey,
   type KeyEncoding,
   keyEncodingOf,
   legacyKeyEncodingOf,
-} from "../metadata/chunk-keys.js";
-import { documentName, readNode, withAttributes, type ZarrNode } from "../metadata/documents.js";
-import { formatJson } from "../metadata/json.js";
-import { type Auxiliary, readRecord, type WriteRecord } from "../metadata/write-record.js";
-import type { WriteMode } from "../options.js";
-import { hashOf } from "../read/stored-array.js";
-import { isTemporary } from "../stores/directory.js";
-import type { Place, WritableStore } from "../stores/store.js";
+} from "../../metadata/chunk-keys.js";
+import { documentName, readNode, withAttributes, type ZarrNode } from "../../metadata/documents.js";
+import { formatJson } from "../../metadata/json.js";
+import { type Auxiliary, readRecord, type WriteRecord } from "../../metadata/write-record.js";
+import type { WriteMode } from "../../options.js";
+import { hashOf } from "../../read/stored-array.js";
+import { isTemporary } from "../../stores/directory.js";
+import type { Place, WritableStore } from "../../stores/store.js";
 
 export interface ArrayPlan {
   readonly place: Place<WritableStore>;

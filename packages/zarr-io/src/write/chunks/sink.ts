@@ -1,12 +1,12 @@
 import { bytesOf, type Shape, systemMemory } from "#kernels";
-import type { ArraySink } from "../contract.js";
-import { abortFirst } from "../errors.js";
-import { cellsOf } from "../grid.js";
-import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
-import { scriptCosts } from "../script-cost.js";
-import { type PlaceRecipe, recipeOf } from "../stores/recipe.js";
-import type { Place, WritableStore } from "../stores/store.js";
-import { type ChunkFormat, storedDType } from "./array-spec.js";
+import type { ArraySink } from "../../contract.js";
+import type { ChunkFormat, ChunkTarget, ThreadSink } from "../../descriptions.js";
+import { abortFirst } from "../../errors.js";
+import { cellsOf } from "../../grid.js";
+import { chunkKey } from "../../metadata/chunk-keys.js";
+import { scriptCosts } from "../../script-cost.js";
+import { recipeOf } from "../../stores/paths.js";
+import { storedDType } from "../array-spec.js";
 import { ChunkWriter } from "./chunk-writer.js";
 
 /**
@@ -16,26 +16,8 @@ import { ChunkWriter } from "./chunk-writer.js";
  */
 const outgrowsCache = (arrayBytes: number) => arrayBytes > systemMemory() / 4;
 
-/** Where the chunks of an array go. */
-export interface ChunkTarget {
-  readonly label: string;
-  readonly chunkPlace: Place<WritableStore>;
-  readonly keys: KeyEncoding;
-  /** Whether its chunks are about to be read again, and so are best left in the system's cache. */
-  readonly isScratch?: boolean;
-  /** The keys of the chunks or shards that an earlier run finished. */
-  readonly finished: ReadonlySet<string> | "all";
-}
-
 export const hasChunk = ({ finished }: ChunkTarget, key: string) =>
   finished === "all" || finished.has(key);
-
-/** A sink as plain data, for another thread of this process. It may hold credentials. */
-export interface ThreadSink extends Omit<ChunkTarget, "chunkPlace"> {
-  readonly place: PlaceRecipe;
-  readonly shape: Shape;
-  readonly format: ChunkFormat;
-}
 
 function describe(target: ChunkTarget, shape: Shape, spec: ChunkFormat): ThreadSink | undefined {
   const { label, chunkPlace, keys, isScratch, finished } = target;

@@ -1,0 +1,65 @@
+// What an open array, a sink and scratch are made from. The contract names these types, since
+// `forThreads` hands them to other threads, and read/ and write/ build on them.
+import type { DType, Shape } from "#kernels";
+import type { Packing } from "./cf/packing.js";
+import type { Compression } from "./codecs/compression.js";
+import type { KeyEncoding } from "./metadata/chunk-keys.js";
+import type { Scalar } from "./metadata/fill-value.js";
+import type { ZarrFormat } from "./options.js";
+import type { PlaceRecipe } from "./stores/recipe.js";
+import type { Place, WritableStore } from "./stores/store.js";
+
+/** How an array's values are taken, and what opening it has found out from the store. */
+export interface Opening {
+  readonly decode: boolean;
+  /** Whether float16 is delivered as its bits. */
+  readonly asBits: boolean;
+  readonly keys: KeyEncoding;
+  readonly location: string;
+  readonly identity: string;
+}
+
+/** An open array as plain data, for another thread of this process. It may hold credentials. */
+export interface ThreadArray {
+  readonly place: PlaceRecipe;
+  readonly format: ZarrFormat;
+  /** These two are JSON, since a clone would forget which whole numbers were spelt as floats. */
+  readonly document: string;
+  readonly attributes: string;
+  readonly opening: Opening;
+}
+
+/** What the writer of chunks needs to know. */
+export interface ChunkFormat {
+  /** Of the blocks that come in. */
+  readonly dtype: DType;
+  readonly chunks: Shape;
+  readonly shards?: Shape;
+  readonly packing?: Packing;
+  readonly compression?: Compression;
+  /** The stored value that marks a missing one. */
+  readonly missing?: Scalar;
+}
+
+/** Where the chunks of an array go. */
+export interface ChunkTarget {
+  readonly label: string;
+  readonly chunkPlace: Place<WritableStore>;
+  readonly keys: KeyEncoding;
+  /** Whether its chunks are about to be read again, and so are best left in the system's cache. */
+  readonly isScratch?: boolean;
+  /** The keys of the chunks or shards that an earlier run finished. */
+  readonly finished: ReadonlySet<string> | "all";
+}
+
+/** A sink as plain data, for another thread of this process. It may hold credentials. */
+export interface ThreadSink extends Omit<ChunkTarget, "chunkPlace"> {
+  readonly place: PlaceRecipe;
+  readonly shape: Shape;
+  readonly format: ChunkFormat;
+}
+
+/** Scratch as plain data, for another thread of this process. It may hold credentials. */
+export interface ThreadScratch {
+  readonly area: PlaceRecipe;
+}
