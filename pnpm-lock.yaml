@@ -14,9 +14,6 @@ importers:
       '@zarrita/storage':
         specifier: ^0.2.1
         version: 0.2.1
-      aws4fetch:
-        specifier: ^1.0.20
-        version: 1.0.20
       commander:
         specifier: ^14.0.3
         version: 14.0.3
@@ -36,6 +33,9 @@ importers:
       '@types/node':
         specifier: ^20.19.0
         version: 20.19.43
+      aws4fetch:
+        specifier: ^1.0.20
+        version: 1.0.20
       bullmq:
         specifier: ^6.7.12
         version: 6.7.12(ioredis@6.2.0)

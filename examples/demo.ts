@@ -4,7 +4,9 @@ import { writeFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as lz from "lazarr";
-import { formatSizes, printable, timeScaleOf } from "#kernels";
+import { printable } from "#kernels";
+import { formatSizes } from "#kernels/display";
+import { timeScaleOf } from "#kernels/time";
 import { hovmoller } from "./hovmoller.js";
 
 const SAMPLE = fileURLToPath(new URL("../../examples/winds.zarr/u", import.meta.url));

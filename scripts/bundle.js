@@ -1,7 +1,7 @@
 // Bundles the TypeScript sources into dist/, because Node loads a few large modules much faster than
 // hundreds of small ones. Code that several entries use goes into shared chunks, so that each class
 // exists once. Other packages stay outside the bundle, and the declarations come from `tsc`.
-import { existsSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { build } from "esbuild";
 import { restoreNames } from "./bundle-names.js";
@@ -14,7 +14,7 @@ const LOADED_BY_PATH = [
   "packages/graph/src/exec/threads/worker.ts",
   // tests/released/command.js patches this class in the built command line.
   "packages/zarr-io/src/stores/directory.ts",
-].filter((source) => existsSync(join(root, source)));
+];
 
 /** @param {string} source */
 const inPlace = (source) => ({ in: source, out: source.replace(/\.ts$/, "") });

@@ -2,7 +2,7 @@
 // import of types counts like any other.
 import { posix } from "node:path";
 import { IMPORT_MAP } from "./import-map.js";
-import { LAYERS, MAY_HAVE_TYPE_CYCLES } from "./layers.js";
+import { LAYERS } from "./layers.js";
 
 /** @typedef {Map<string, string>} Sources The text of each file, by its path from the root. */
 
@@ -88,8 +88,7 @@ function cycles(sources) {
    * @param {string[]} importers the chain of imports that led to `path`
    */
   function visit(path, importers) {
-    if (finished.has(path) || MAY_HAVE_TYPE_CYCLES.some((top) => path.startsWith(`${top}/`)))
-      return;
+    if (finished.has(path)) return;
     const chain = [...importers, path];
     if (importers.includes(path)) {
       faults.push(`a cycle: ${chain.slice(importers.indexOf(path)).join(" → ")}`);

@@ -9,7 +9,17 @@ export const LAYERS = {
   ".": ["src", "packages"],
   packages: ["cluster", "graph", "zarr-io", "kernels", "native"],
   "packages/cluster/src": ["driver", "worker", "queue", "tasks", "plans"],
-  "packages/graph/src": ["api", "display", "run", "plan", "optimize", "expr"],
+  "packages/graph/src": ["api", "explain", "exec", "plan", "optimize", "ops", "ir"],
+  "packages/graph/src/plan": [
+    "index.ts",
+    "schedule",
+    "planner.ts",
+    "stages",
+    "layout",
+    "cost",
+    "assemble.ts",
+    "physical-plan.ts",
+  ],
   "packages/zarr-io/src": [
     "index.ts",
     "thread-stores.ts",
@@ -67,11 +77,3 @@ export const LAYERS = {
   "packages/native/cpp/codecs": ["steps", "blosc", "compressors"],
   "packages/native/cpp/kernels/order": ["filters", "moving", "folds", "sorting"],
 };
-
-/**
- * Folders whose files may still import each other's types in a cycle. Biome refuses cycles of values.
- * @type {string[]}
- */
-export const MAY_HAVE_TYPE_CYCLES = [
-  "packages/graph", // Biome refuses them in its api/.
-];

@@ -15,6 +15,7 @@ const ADDRESS_TESTS = [
   ...["tests/graph/elementwise", "tests/graph/beyond-memory", "tests/graph/sharing"],
   ...["tests/native/", "tests/fuzz/codecs", "tests/fuzz/shards", "tests/fuzz/programs"],
   "tests/zarr/uncached",
+  "tests/graph/selections",
 ];
 const MORE_ADDRESS_TESTS = [
   "tests/graph/",
@@ -24,7 +25,7 @@ const MORE_ADDRESS_TESTS = [
 ];
 const THREAD_TESTS = [
   ...["tests/native/threads", "tests/native/buffers"],
-  ...["tests/native/pause", "tests/graph/sharing", "tests/zarr/uncached"],
+  ...["tests/native/pause", "tests/graph/sharing", "tests/graph/threads", "tests/zarr/uncached"],
 ];
 const MORE_THREAD_TESTS = ["tests/graph/running", "tests/graph/expressions", "tests/zarr/writing"];
 

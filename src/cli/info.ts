@@ -1,20 +1,23 @@
 // `lazarr info`: what a store holds. It reads metadata and coordinates, and no other chunk.
+
 import {
-  attributeSection,
   bytesOf,
   type Coordinate,
-  coordinateSection,
-  formatBytes,
-  formatChunks,
   formatShape,
-  formatSizes,
   isRecord,
   isStringCoordinate,
   printable,
-  sectionLines,
   sizeOf,
-  timeAt,
 } from "#kernels";
+import {
+  attributeSection,
+  coordinateSection,
+  formatBytes,
+  formatChunks,
+  formatSizes,
+  sectionLines,
+  timeAt,
+} from "#kernels/display";
 import {
   formatJson,
   type Hierarchy,

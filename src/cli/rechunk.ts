@@ -1,7 +1,8 @@
 // `lazarr rechunk`: copies an array, or a group with all that it holds, into other chunks.
 import type { Report, ToZarrOptions } from "#graph";
 import { copyArray } from "#graph/engine";
-import { counted, formatBytes, invalid, LazarrError, printable, quote, suggest } from "#kernels";
+import { invalid, LazarrError, printable, quote, suggest } from "#kernels";
+import { counted, formatBytes } from "#kernels/display";
 import { type CopySource, joinPath, probe, writeGroup } from "#zarr-io";
 import { contentsOf } from "./contents.js";
 import { complain, interruptionSignal } from "./failure.js";

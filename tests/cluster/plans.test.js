@@ -5,9 +5,10 @@ import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
 import { loadPlan } from "../../packages/cluster/src/plans/load.js";
 import { parsePlan } from "../../packages/cluster/src/plans/parse.js";
-import { localExecutor } from "../../packages/graph/src/run/local-executor.js";
+import { localExecutor } from "../../packages/graph/src/exec/local/executor.js";
 import { root } from "../../scripts/shell.js";
 import { advance, randomModel } from "../graph/random-models.js";
+import { onThreads } from "../graph/running.js";
 import { anomaly } from "../graph/samples.js";
 import { stepsFor } from "../graph/steps/index.js";
 import { lazarrError } from "../support/errors.js";
@@ -40,7 +41,9 @@ test("random expressions keep their bits, with tasks in any order and some run t
     const options = { memory: random.pick([3e4, 1e5, 1e6, 1e9]), threads: 1 + random.below(3) };
     const on = (executor) => model.array.compute({ ...options, executor, scratch });
     try {
-      expectSameBits(await on(roundTrip(workers)), await on({ ...localExecutor, workers }));
+      const inline = await on({ ...localExecutor, workers });
+      expectSameBits(await on(roundTrip(workers)), inline);
+      if (options.memory === 1e9) expectSameBits(await on({ ...onThreads(2), workers }), inline);
       compared++;
     } catch (error) {
       if (!/function of yours|does not fit in|the result takes/.test(error.message)) throw error;

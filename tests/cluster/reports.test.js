@@ -11,8 +11,14 @@ const EARLIER = {
   peakMemory: 4,
 };
 
-test("a report carries the counts of requests, which an earlier worker's lacks", () => {
-  const counts = { requests: 3, retries: 1, waitSeconds: 0.5 };
+test("a report carries the counts of requests and processor time, which an earlier worker's lacks", () => {
+  const counts = { requests: 3, retries: 1, waitSeconds: 0.5, cpuSeconds: 2 };
   expect(readReport({ ...EARLIER, ...counts })).toEqual({ ...EARLIER, ...counts });
-  expect(readReport(EARLIER)).toEqual({ ...EARLIER, requests: 0, retries: 0, waitSeconds: 0 });
+  expect(readReport(EARLIER)).toEqual({
+    ...EARLIER,
+    requests: 0,
+    retries: 0,
+    waitSeconds: 0,
+    cpuSeconds: 0,
+  });
 });

@@ -6,7 +6,7 @@ import { Redis } from "ioredis";
 import * as lz from "lazarr";
 import { bullmq } from "lazarr/bullmq";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
-import { localExecutor } from "../../packages/graph/src/run/local-executor.js";
+import { localExecutor } from "../../packages/graph/src/exec/local/executor.js";
 import { codeBlocks } from "../../scripts/examples.js";
 import { root } from "../../scripts/shell.js";
 import { anomaly, chain } from "../graph/samples.js";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { requireTimeScale } from "#kernels";
+import { requireTimeScale } from "#kernels/time";
 import { byteEdits, edited, fuzz, outcomeOf } from "../support/fuzz.js";
 
 const MILLISECOND = 1_000_000n;

@@ -1,14 +1,14 @@
 // Expressions that are far deeper than the stack, each beside the same steps on a plain list.
 import * as lz from "lazarr";
 import { expect, test, vi } from "vitest";
-import { Partition } from "../../packages/graph/src/expr/partition.js";
+import { Partition } from "../../packages/graph/src/ir/partition.js";
 import { randomSource } from "../support/values.js";
 import { ramp } from "../zarr/support/stores.js";
 import { runChecked } from "./running.js";
 
 /** Each node that is made, by the user or by the planner, is named once. */
 const named = vi.hoisted(() => ({ nodes: 0 }));
-vi.mock("../../packages/graph/src/expr/naming.js", async (importOriginal) => {
+vi.mock("../../packages/graph/src/ir/naming.js", async (importOriginal) => {
   const naming = await importOriginal();
   return { ...naming, nameOf: (...node) => ++named.nodes && naming.nameOf(...node) };
 });

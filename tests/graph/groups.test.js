@@ -1,7 +1,7 @@
 // The kinds of labels, and the groups that they make.
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
-import { requireTimeScale } from "#kernels";
+import { requireTimeScale } from "#kernels/time";
 import { DAYS, invalid, labelsAlong, listOf, range } from "./samples.js";
 
 const days = lz.arange(400, {

@@ -38,7 +38,7 @@ describe.each([1, 3])("in %i times a tight budget", (factor) => {
     ["quantile", "regroup", () => x.quantile([0.1, 0.9], { axis: "time" })],
     ["rank", "regroup", () => x.rank({ axis: "time" })],
     ["digits", "radix", () => x.median()],
-    ["expand", "fused", () => anomaly(x, "time.dayOfYear")],
+    ["gather", "blockwise", () => anomaly(x, "time.dayOfYear")],
     ["rechunk", "scratch", () => x.rechunk({ time: -1, y: 2, x: 5 })],
     [
       "store",

@@ -2,10 +2,10 @@ import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
 import { LABELLED } from "../../packages/graph/src/api/labelled.js";
 import { planFor } from "../../packages/graph/src/api/output/planning.js";
-import { Partition } from "../../packages/graph/src/expr/partition.js";
-import { execute } from "../../packages/graph/src/run/execute.js";
-import { runSettings } from "../../packages/graph/src/run/options.js";
-import { sweepRounds } from "../../packages/graph/src/run/trees.js";
+import { execute } from "../../packages/graph/src/exec/execute.js";
+import { runSettings } from "../../packages/graph/src/exec/options.js";
+import { Partition } from "../../packages/graph/src/ir/partition.js";
+import { sweepRounds } from "../../packages/graph/src/ops/scan/sweep.js";
 import { lazarrError } from "../support/errors.js";
 import { methodsOf, runChecked } from "./running.js";
 import { chain, cube, DAYS, listOf, range } from "./samples.js";
@@ -71,18 +71,12 @@ describe("auto", () => {
 
   test("reduces days of the year by cohorts when all their states are too many", () => {
     const x = cube([3653, 200, 200], [30, 200, 200]);
-    expect(
-      methodsOf(
-        x.groupBy("time.dayOfYear").mean().explain({ memory: "256MB", threads: 2 }),
-        "groupBy.mean",
-      ),
-    ).toEqual(["cohorts"]);
-    expect(
-      methodsOf(
-        x.groupBy("time.month").mean().explain({ memory: "256MB", threads: 2 }),
-        "groupBy.mean",
-      ),
-    ).toEqual(["map-reduce"]);
+    const methodFor = (key, memory) =>
+      methodsOf(x.groupBy(key).mean().explain({ memory, threads: 2 }), "groupBy.mean");
+    expect(methodFor("time.dayOfYear", "512MB")).toEqual(["cohorts"]);
+    // Its result would go to scratch, so each block is folded as it is written.
+    expect(methodFor("time.dayOfYear", "256MB")).toEqual(["blockwise"]);
+    expect(methodFor("time.month", "256MB")).toEqual(["map-reduce"]);
   });
 });
 

@@ -49,9 +49,13 @@ test("several results share one pass", async () => {
   expect(store.tally).toEqual({ 1: CHUNKS });
 });
 
-test("an anomaly whose passes have different blocks reads each chunk twice", async () => {
-  await anomaly(chain(x)).compute(options);
+test("an anomaly whose passes have different blocks reads each chunk twice, unless all fit in the cache", async () => {
+  const result = anomaly(chain(x)).max({ axis: "time" });
+  await result.compute({ ...options, memory: "150kB" });
   expect(store.tally).toEqual({ 2: CHUNKS });
+  store.reads.clear();
+  await result.compute(options);
+  expect(store.tally).toEqual({ 1: CHUNKS });
 });
 
 test("a small array that is broadcast is read once", async () => {
@@ -109,10 +113,10 @@ test.each([
 
 test("one day of an anomaly reads that day, and its month for the mean", async () => {
   await anomaly(chain(x)).slice([200, 0, 0]).compute(options);
-  expect(store.tally).toEqual({ 1: 2, 2: 1 });
+  expect(store.tally).toEqual({ 1: 3 });
 });
 
 test("explain reads nothing, and counts what a run would read", () => {
-  expect(anomaly(x).explain(options).bytesRead).toBe(2 * 360 * 8 * 9 * 8);
+  expect(anomaly(x).explain(options).bytesRead).toBe(360 * 8 * 9 * 8);
   expect(store.reads.size).toBe(0);
 });

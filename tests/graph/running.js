@@ -3,9 +3,10 @@ import { expect } from "vitest";
 import { allocateView, copyView, subview } from "#kernels";
 import { LABELLED } from "../../packages/graph/src/api/labelled.js";
 import { inOwnChunks, planFor } from "../../packages/graph/src/api/output/planning.js";
-import { Plan } from "../../packages/graph/src/display/plan.js";
-import { execute } from "../../packages/graph/src/run/execute.js";
-import { runSettings } from "../../packages/graph/src/run/options.js";
+import { execute } from "../../packages/graph/src/exec/execute.js";
+import { localExecutorWith } from "../../packages/graph/src/exec/local/executor.js";
+import { runSettings } from "../../packages/graph/src/exec/options.js";
+import { Plan } from "../../packages/graph/src/explain/plan.js";
 
 /**
  * Gives the arrays' values, the plan and the report, having checked that the run stayed within the
@@ -27,6 +28,9 @@ export async function runChecked(arrays, { optimized = true, streamed = false, .
   expect(plan.peakMemory, String(plan)).toBeLessThanOrEqual(settings.memory);
   return { results: views.map((view, index) => view || results.get(index)), plan, report };
 }
+
+/** Runs on so many worker threads, however small the plan. */
+export const onThreads = (workerThreads) => localExecutorWith({ workerThreads });
 
 export const sameBits = ({ data: a }, { data: b }) =>
   Buffer.from(a.buffer, a.byteOffset, a.byteLength).equals(

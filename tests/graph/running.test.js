@@ -5,7 +5,7 @@ import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
-import { formatProgress } from "../../packages/graph/src/run/progress.js";
+import { formatProgress } from "../../packages/graph/src/exec/progress.js";
 import { root } from "../../scripts/shell.js";
 import { lazarrError } from "../support/errors.js";
 import { temporaryFolder } from "../support/temporary.js";

@@ -3,7 +3,8 @@ import { setImmediate } from "node:timers/promises";
 import * as lz from "lazarr";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Partition, scratchArray } from "#graph/engine";
-import { Workspace, wholeBox } from "#kernels";
+import { wholeBox } from "#kernels";
+import { Workspace } from "#kernels/runtime";
 import { createScratch, noCounts } from "#zarr-io";
 import { lazarrError } from "../support/errors.js";
 import { runChecked, sameBits } from "./running.js";
@@ -80,7 +81,7 @@ test.each(["float32", "float64"])(
   },
 );
 
-test("a crew reads the cells of scratch side by side", async () => {
+test("several threads read the cells of scratch side by side", async () => {
   const x = lz.random([400, 16], { seed: 1 });
   const scratch = new Map();
   const reading = overlappingReads();

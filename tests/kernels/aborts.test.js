@@ -1,6 +1,6 @@
 import { getEventListeners } from "node:events";
 import { expect, test } from "vitest";
-import { follow } from "#kernels";
+import { follow } from "#kernels/runtime";
 import { collectGarbage } from "../support/garbage.js";
 
 test("a controller aborts with the signal that it follows, until it stops", () => {

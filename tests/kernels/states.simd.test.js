@@ -10,8 +10,8 @@ import {
   reduction,
   scan,
   subview,
-  Workspace,
 } from "#kernels";
+import { Workspace } from "#kernels/runtime";
 import {
   mapAlong,
   REDUCTIONS,

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
-import { requireTimeScale } from "#kernels";
+import { requireTimeScale } from "#kernels/time";
 import { invalid } from "../graph/samples.js";
 import { lazarrError } from "../support/errors.js";
 import { datesOf, listOf, NAT, newStore, rawOf, series, times } from "./support.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { requireTimeScale, timeScaleOf } from "#kernels";
+import { requireTimeScale, timeScaleOf } from "#kernels/time";
 import { lazarrError } from "../support/errors.js";
 
 const scale = (units, calendar) => requireTimeScale({ units, calendar }, "time");

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import * as lz from "lazarr";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Workspace } from "#kernels";
+import { Workspace } from "#kernels/runtime";
 import { addon } from "#native";
 import { root } from "../../scripts/shell.js";
 import { describeWithDisk, dirtiedDuring, fetchedDuring } from "../support/disk.js";

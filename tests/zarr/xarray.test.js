@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as lz from "lazarr";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { timeScaleOf } from "#kernels";
+import { timeScaleOf } from "#kernels/time";
 import { describeWithPython } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { runPython } from "./support/python.js";

@@ -1,19 +1,21 @@
 // What the cluster and the command line need of it. None of this is public.
+import "./ops/index.js";
+
 export { copyArray } from "./api/output/copy.js";
-export { streamedTo } from "./api/output/planning.js";
-export { operationName } from "./expr/along.js";
-export { cellBox, cellsIn, interleave, omit, ravel } from "./expr/boxes.js";
-export { codesIn, knownCodes } from "./expr/keys.js";
-export { makeNode } from "./expr/node.js";
-export * from "./expr/operations.js";
-export * from "./expr/partition.js";
-export { inOrder } from "./expr/traverse.js";
-export { makePlan } from "./plan/planner.js";
-export { stagesOf } from "./plan/schedule.js";
-export { scratchOverhead } from "./plan/sources.js";
-export type * from "./plan/stages.js";
-export * from "./run/context.js";
-export type * from "./run/executor.js";
-export { MOST_THREADS, runSettings } from "./run/options.js";
-export * from "./run/scratch-array.js";
-export { runTasks, taskRange } from "./run/task-ranges.js";
+export { inContext } from "./exec/context.js";
+export * from "./exec/executor.js";
+export { meteringCpu, type StageReport } from "./exec/metrics.js";
+export { runSettings } from "./exec/options.js";
+export * from "./exec/scratch-array.js";
+export * from "./exec/serialised.js";
+export { runTasks, taskRange } from "./exec/tasks.js";
+export { cellBox, cellsIn, ravel } from "./ir/boxes.js";
+export * from "./ir/partition.js";
+export type * from "./ir/physical/context.js";
+export { type Budget, type Intermediate, scratchOverhead } from "./ir/physical/stage.js";
+export { need } from "./ir/serial/form.js";
+export * from "./ir/serial/readers.js";
+export { listPerAxis, shapeReader } from "./ir/serial/settings.js";
+export { streamedTo } from "./ops/store/sink.js";
+export { makePlan } from "./plan/index.js";
+export * from "./plan/physical-plan.js";

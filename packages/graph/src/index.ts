@@ -1,4 +1,6 @@
 // The public names of `lazarr` that this package supplies. Nothing else belongs here.
+import "./ops/index.js";
+
 export type { Chunks } from "./api/chunks.js";
 export type { CoordinateInput } from "./api/coordinates/input.js";
 export { Dataset, type DatasetResult } from "./api/dataset/dataset.js";
@@ -17,10 +19,16 @@ export type { CreateOptions, FromArrayOptions } from "./api/sources/create.js";
 export type { RandomOptions } from "./api/sources/random.js";
 export type { MapBlocksOptions, MapOverlapOptions } from "./api/statistics/map-blocks.js";
 export type { TimeField } from "./api/time/fields.js";
-export type { Plan, PlanStage } from "./display/plan.js";
-export type { BlockFn, GroupMethod, Method, Reducer, Scanner } from "./expr/operations.js";
-export type { PlanStep } from "./plan/stages.js";
-export type { Report } from "./run/execute.js";
-export type { Executor } from "./run/executor.js";
-export type { RunOptions } from "./run/options.js";
-export type { Progress } from "./run/progress.js";
+export type { Executor } from "./exec/executor.js";
+export { type LocalOptions, local } from "./exec/local/executor.js";
+export type { Report, StageReport } from "./exec/metrics.js";
+export type { RunOptions } from "./exec/options.js";
+export type { Progress } from "./exec/progress.js";
+export type { Plan } from "./explain/plan.js";
+export type { PlanStage } from "./explain/stages.js";
+export type { Method } from "./ir/along.js";
+export type { PlanStep } from "./ir/physical/stage.js";
+export type { BlockFn } from "./ops/function/map-blocks.js";
+export type { Reducer } from "./ops/function/reduce.js";
+export type { Scanner } from "./ops/function/scan.js";
+export type { GroupMethod } from "./ops/reduce/reduction.js";

@@ -1,16 +1,7 @@
 // What the engine sees of Zarr: arrays that fill boxes, and sinks that take them.
 
-import type {
-  Attrs,
-  Box,
-  Coordinate,
-  Dims,
-  DType,
-  LazarrError,
-  Shape,
-  View,
-  Workspace,
-} from "#kernels";
+import type { Attrs, Box, Coordinate, Dims, DType, LazarrError, Shape, View } from "#kernels";
+import type { Workspace } from "#kernels/runtime";
 import type { Decoding } from "./cf/packing.js";
 import type { IoCounts } from "./counts.js";
 import type { ThreadArray, ThreadScratch, ThreadSink } from "./descriptions.js";
@@ -49,6 +40,11 @@ export interface StoredArray {
   readonly label: string;
   /** Equal for two opens of the same unchanged array, in any process. */
   readonly identity: string;
+  /**
+   * Tells apart arrays of one identity that are asked for with another query or other headers. It is
+   * for use within a process, since those may hold a token, and a write must resume with a new one.
+   */
+  readonly variant: string;
   /** Equal for every spelling of the place where the array is kept. */
   readonly location: string;
   readonly shape: Shape;

@@ -1,4 +1,4 @@
-import { Workspace } from "#kernels";
+import { Workspace } from "#kernels/runtime";
 import type { IoContext } from "./contract.js";
 import { noCounts } from "./counts.js";
 

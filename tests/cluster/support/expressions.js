@@ -62,5 +62,10 @@ export const EXPRESSIONS = [
         ),
     "output",
   ],
+  [
+    "scattered points",
+    (x) => lz.stack(range(9).map((at) => x.slice([null, (5 * at) % 24, at]))),
+    "gather",
+  ],
   ["an empty selection", (x) => x.slice({ time: lz.slice(0, 0) }).sum(time), "sum"],
 ];

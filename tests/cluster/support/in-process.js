@@ -1,13 +1,14 @@
 // The path that a plan takes to a worker and back, without Redis or other processes.
 
 import { expect } from "vitest";
-import { stagesOf } from "#graph/engine";
-import { cloneView, Workspace, wholeBox } from "#kernels";
+import { outlineOf, stagesOf } from "#graph/engine";
+import { cloneView, wholeBox } from "#kernels";
+import { Workspace } from "#kernels/runtime";
 import { noCounts, prepareScratch } from "#zarr-io";
+import { broadcast } from "../../../packages/cluster/src/plans/broadcast.js";
 import { loadPlan } from "../../../packages/cluster/src/plans/load.js";
-import { sendParcel } from "../../../packages/cluster/src/plans/parcels.js";
 import { parsePlan } from "../../../packages/cluster/src/plans/parse.js";
-import { outlineOf, serialisePlan } from "../../../packages/cluster/src/plans/serialise.js";
+import { serialisePlan } from "../../../packages/cluster/src/plans/serialise.js";
 import { SharedIntermediates } from "../../../packages/cluster/src/tasks/shared-intermediates.js";
 import { StageRunner } from "../../../packages/cluster/src/tasks/stage-runner.js";
 
@@ -31,7 +32,8 @@ export async function runLoaded(loaded) {
   const { plan, scratch } = loaded;
   for (const [position, { tasks }] of stagesOf(plan).entries()) {
     const { runner, memory } = await leanRunner(loaded, position);
-    const run = (first, end) => runner.run(first, end, { blocks: 0, ...noCounts() }, PERMIT);
+    const run = (first, end) =>
+      runner.run(first, end, { blocks: 0, cpuSeconds: 0, ...noCounts() }, PERMIT);
     try {
       for (let task = tasks - 1; task >= 0; task--) await run(task, task + 1);
       await run(0, Math.ceil(tasks / 2));
@@ -61,7 +63,7 @@ export async function post({ plan, targets, scratch: place, storage, begin }) {
   const scratch = prepareScratch(place, "test", storage);
   await scratch.create();
   for (const [number, parcel] of parcels.entries()) {
-    await sendParcel(scratch, number, parcel, signal);
+    await broadcast(scratch, number, parcel, signal);
   }
   await begin();
   return textWith(scratch.reference);

@@ -6,7 +6,7 @@
 
 import { arithmetic, ewm, fill, mask, rolling, scan } from "./along.js";
 import { anomaly, coarsen, grouped, groupedScan, rank, reduce } from "./reducing.js";
-import { concat, diff, rechunk, shift, slice, transpose } from "./shaping.js";
+import { concat, diff, points, rechunk, shift, slice, stretches, transpose } from "./shaping.js";
 import { floats } from "./tables.js";
 import { blocks, userReduce, userScan } from "./user.js";
 
@@ -26,6 +26,8 @@ const ANY_TIME = [
   shift,
   diff,
   concat,
+  points,
+  stretches,
   arithmetic,
   branch,
   fill,

@@ -78,3 +78,44 @@ export function concat(model, random) {
   );
   return { array: lz.concat([model.array, other], { axis }), ...table };
 }
+
+/** Stacks selections that each take one position on some axes, in any order and with repeats. */
+export function points(model, random) {
+  const chosen = range(model.shape.length).filter((axis) => axis === 0 || random.chance(0.5));
+  const axes = random.chance(0.5) ? chosen : chosen.map((axis) => model.shape.length - 1 - axis);
+  if (model.values.length === 0) return model;
+  const picks = range(2 + random.below(7)).map(() =>
+    model.shape.map((length, axis) => (axes.includes(axis) ? random.below(length) : null)),
+  );
+  const others = model.shape.filter((_, axis) => !axes.includes(axis));
+  const table = tabulate([picks.length, ...others], ([point, ...rest]) =>
+    valueAt(
+      model,
+      picks[point].map((pick) => pick ?? rest.shift()),
+    ),
+  );
+  return { array: lz.stack(picks.map((pick) => model.array.slice(pick))), ...table };
+}
+
+/** Joins short stretches of one axis, forwards or backwards. */
+export function stretches(model, random) {
+  if (model.values.length === 0) return model;
+  const axis = someAxis(model, random);
+  const length = model.shape[axis];
+  const parts = range(2 + random.below(5)).map(() => {
+    const [start, step] = [random.below(length), random.pick([1, 1, 2, -1])];
+    return range(1 + random.below(3), step)
+      .map((at) => start + at)
+      .filter((at) => at >= 0 && at < length);
+  });
+  const positions = parts.flat();
+  const arrays = parts.map((own) => {
+    const step = own.length > 1 ? own[1] - own[0] : 1;
+    const stop = own.at(-1) + Math.sign(step);
+    return model.array.slice({ [axis]: lz.slice(own[0], stop < 0 ? null : stop, step) });
+  });
+  const table = tabulate(model.shape.with(axis, positions.length), (index) =>
+    valueAt(model, index.with(axis, positions[index[axis]])),
+  );
+  return { array: lz.concat(arrays, { axis }), ...table };
+}

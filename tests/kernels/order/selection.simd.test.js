@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import * as lz from "lazarr/kernels";
 import { describe, expect, test } from "vitest";
-import { input, interpolate, Program, quantilePosition, reduction, Workspace } from "#kernels";
+import { input, interpolate, Program, quantilePosition, reduction } from "#kernels";
+import { Workspace } from "#kernels/runtime";
 import { QUANTILE_METHODS, REDUCTIONS, reduceAlong, reduceByGroup } from "../../reference/index.js";
 import {
   axisOf,

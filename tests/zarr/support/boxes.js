@@ -1,6 +1,6 @@
 // Reads and writes through zarr-io alone, without the engine.
 import { expect } from "vitest";
-import { Workspace } from "#kernels";
+import { Workspace } from "#kernels/runtime";
 import { noCounts, prepareWrite } from "#zarr-io";
 
 export async function withIo(work) {

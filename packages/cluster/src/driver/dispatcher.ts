@@ -1,7 +1,7 @@
 // Keeps a few of a stage's jobs in the queue until all are done. Retries, and the recovery of a dead
 // worker's jobs, are BullMQ's; this only puts back what Redis itself has lost.
 import type { Queue, QueueEvents } from "bullmq";
-import type { Launch, Stage } from "#graph/engine";
+import type { Launch, Stage, StageReport } from "#graph/engine";
 import { LazarrError, quote } from "#kernels";
 import { type IoCounts, noCounts } from "#zarr-io";
 import { PLAN_VERSION } from "../plans/document.js";
@@ -11,7 +11,7 @@ import { Batches } from "./batches.js";
 
 /** One runs, and one waits, so that a worker never waits for the driver. */
 const JOBS_PER_THREAD = 2;
-const COUNTS = Object.keys(noCounts()) as (keyof IoCounts)[];
+const COUNTS = [...(Object.keys(noCounts()) as (keyof IoCounts)[]), "cpuSeconds"] as const;
 
 const JOB_OPTIONS = {
   attempts: 3,
@@ -29,6 +29,7 @@ interface Job {
 interface StageUnderWay {
   readonly name: string;
   readonly position: number;
+  readonly report: StageReport;
   readonly batches: Batches;
   finish(): void;
 }
@@ -90,10 +91,10 @@ export class Dispatcher {
   }
 
   /** Resolves when all its tasks are done. Failures go to `fail`. */
-  runStage(stage: Stage, position: number): Promise<void> {
+  runStage(stage: Stage, report: StageReport): Promise<void> {
     const batches = new Batches(stage, this.#launch.plan.budget.threads);
     return new Promise((finish) => {
-      this.#stage = { name: stage.name, position, batches, finish };
+      this.#stage = { name: stage.name, position: stage.id, report, batches, finish };
       this.#topUp();
     });
   }
@@ -140,7 +141,7 @@ export class Dispatcher {
       const batch = batches.take(this.#threads);
       const id = `${this.#name.run}-${stage}-${batch.first}`;
       const data = { version: PLAN_VERSION, ...this.#name, stage, ...batch } as const;
-      const seen = { blocks: 0, ...noCounts() };
+      const seen = { blocks: 0, cpuSeconds: 0, ...noCounts() };
       this.#unfinished.set(id, { data, seen });
       added.push(id);
     }
@@ -174,7 +175,7 @@ export class Dispatcher {
       seen[key] += gained;
       return gained;
     };
-    for (const key of COUNTS) this.#launch.counts[key] += gain(key);
+    for (const key of COUNTS) (this.#stage as StageUnderWay).report[key] += gain(key);
     this.peakMemory = Math.max(this.peakMemory, report.peakMemory);
     const blocks = gain("blocks");
     if (blocks > 0) this.#launch.advance(blocks);

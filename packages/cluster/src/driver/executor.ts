@@ -2,15 +2,17 @@ import { createHash, randomBytes } from "node:crypto";
 import {
   type Launch,
   type Outcome,
+  outlineOf,
   type PlanExecutor,
   stagesOf,
   type TracedPlan,
 } from "#graph/engine";
-import { checkInteger, checkNumber, checkOptions, type View, Workspace, wholeBox } from "#kernels";
+import { checkInteger, checkNumber, checkOptions, type View, wholeBox } from "#kernels";
+import { Workspace } from "#kernels/runtime";
 import { type IoContext, prepareScratch, type Scratch } from "#zarr-io";
+import { broadcast } from "../plans/broadcast.js";
 import { MOST_WORKERS } from "../plans/document.js";
-import { sendParcel } from "../plans/parcels.js";
-import { forWorkers, outlineOf, serialisePlan } from "../plans/serialise.js";
+import { forWorkers, serialisePlan } from "../plans/serialise.js";
 import { type Connection, checkConnection, checkQueueName, connect } from "../queue/link.js";
 import { SharedIntermediates } from "../tasks/shared-intermediates.js";
 import { QueuedRun } from "./queued-run.js";
@@ -64,7 +66,7 @@ async function fetchResults(plan: TracedPlan, scratch: Scratch | undefined, io: 
 
 async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
   const { connection, queue, timeout, release } = cluster;
-  const { plan, targets, threads, counts } = launch;
+  const { plan, targets, threads, metrics } = launch;
   const name = { owner: ownerOf(launch), run: randomName() };
   const { parcels, textWith } = forWorkers(() => serialisePlan(plan, targets));
   const usesScratch =
@@ -82,12 +84,12 @@ async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
       await run.start(posting);
       await scratch?.create();
       for (const [number, parcel] of parcels.entries()) {
-        await sendParcel(scratch as Scratch, number, parcel, run.signal);
+        await broadcast(scratch as Scratch, number, parcel, run.signal);
       }
       run.signal.throwIfAborted();
       await launch.begin();
-      for (const [position, stage] of stagesOf(plan).entries()) {
-        await run.runStage(stage, position);
+      for (const stage of stagesOf(plan)) {
+        await metrics.during(stage, (report) => run.runStage(stage, report));
         // A second run of one of its tasks may still read these. It then fails, and is ignored.
         for (const index of stage.frees) await scratch?.removeArray(`${index}`);
       }
@@ -95,7 +97,11 @@ async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
       await run.close();
     }
     if (run.hasLostJobs) for (const target of targets) await target?.shared?.sweep();
-    const results = await fetchResults(plan, scratch, { workspace, counts, signal: launch.signal });
+    const results = await fetchResults(plan, scratch, {
+      workspace,
+      counts: metrics.outside,
+      signal: launch.signal,
+    });
     await scratch?.remove();
     return { results, peakMemory: Math.max(run.peakMemory, workspace.memoryUse.peak) };
   } catch (error) {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Launch, Stage } from "#graph/engine";
-import { follow, LazarrError, quote } from "#kernels";
+import type { Launch, Stage, StageReport } from "#graph/engine";
+import { LazarrError, quote } from "#kernels";
+import { follow } from "#kernels/runtime";
 import type { Link } from "../queue/link.js";
 import type { RunName } from "../queue/messages.js";
 import { LEASE_LIFE, type Posting, Registry } from "../queue/registry.js";
@@ -62,9 +63,9 @@ export class QueuedRun {
     }
   }
 
-  async runStage(stage: Stage, position: number): Promise<void> {
+  async runStage(stage: Stage, report: StageReport): Promise<void> {
     this.signal.throwIfAborted();
-    await unlessAborted(this.#dispatcher.runStage(stage, position), this.signal);
+    await unlessAborted(this.#dispatcher.runStage(stage, report), this.signal);
   }
 
   /** Afterwards no worker writes for the run, and Redis, if it is there, holds nothing of it. */

@@ -1,7 +1,25 @@
 // A serialised plan is what the planner is given: optimised expressions, where their results go, and
 // the budget. Its size follows the number of operations. Each process derives the stages itself, so
 // nothing that a kernel relies on is taken on trust.
-import { type Budget, MOST_THREADS } from "#graph/engine";
+import {
+  type Budget,
+  dtypeReader,
+  float,
+  integer,
+  list,
+  listPerAxis,
+  MOST_THREADS,
+  matching,
+  natural,
+  nodesReader,
+  numeric,
+  oneOf,
+  optional,
+  type ParsedNode,
+  type Reader,
+  record,
+  shapeReader,
+} from "#graph/engine";
 import {
   checkBoolean,
   checkString,
@@ -19,20 +37,6 @@ import type {
   PublicStorage,
   TargetReference,
 } from "#zarr-io";
-import { perAxis, type SerialOperation, serialOperation, shape } from "./operations.js";
-import {
-  dtype,
-  float,
-  integer,
-  list,
-  matching,
-  natural,
-  numeric,
-  oneOf,
-  optional,
-  type Reader,
-  record,
-} from "./readers.js";
 
 export const PLAN_VERSION = 1;
 export const MOST_WORKERS = 100_000;
@@ -44,18 +48,10 @@ export interface SerialSource extends ArrayReference {
   readonly chunkShape: Shape;
 }
 
-/** A typed array from the driver's memory. It travels through scratch. */
-export interface Parcel {
+/** A typed array from the driver's memory, which is broadcast through scratch. Plans list it as a parcel. */
+export interface BroadcastArray {
   readonly dtype: DType;
   readonly length: number;
-}
-
-export interface SerialNode {
-  readonly op: SerialOperation;
-  /** Earlier nodes. */
-  readonly inputs: readonly number[];
-  readonly shape: Shape;
-  readonly dtype: DType;
 }
 
 export interface SerialOutput {
@@ -66,13 +62,13 @@ export interface SerialOutput {
   readonly written?: number;
 }
 
-export interface PlanDocument {
+export interface PlanDocument<Node = ParsedNode> {
   readonly version: typeof PLAN_VERSION;
   readonly budget: Budget;
   readonly scratch?: PlaceReference;
   readonly sources: readonly SerialSource[];
-  readonly parcels: readonly Parcel[];
-  readonly nodes: readonly SerialNode[];
+  readonly parcels: readonly BroadcastArray[];
+  readonly nodes: readonly Node[];
   readonly outputs: readonly SerialOutput[];
 }
 
@@ -99,7 +95,7 @@ const place = record<PlaceReference>({
 });
 
 const format = oneOf([2, 3]);
-const chunkShape = perAxis(integer(1));
+const chunkShape = listPerAxis(integer(1));
 
 const target = record<TargetReference>({
   place,
@@ -111,7 +107,7 @@ const target = record<TargetReference>({
   codec: (value) => value as CodecOption | undefined,
   encoding: optional(
     record<Pick<Encoding, "dtype" | "scaleFactor" | "addOffset" | "fillValue">>({
-      dtype,
+      dtype: dtypeReader,
       scaleFactor: optional(float()),
       addOffset: optional(float()),
       fillValue: optional(numeric),
@@ -129,10 +125,17 @@ export const planDocument: Reader<PlanDocument> = record<PlanDocument>({
   }),
   scratch: optional(place),
   sources: list(
-    record<SerialSource>({ place, format, decode: checkBoolean, shape, dtype, chunkShape }),
+    record<SerialSource>({
+      place,
+      format,
+      decode: checkBoolean,
+      shape: shapeReader,
+      dtype: dtypeReader,
+      chunkShape,
+    }),
   ),
-  parcels: list(record<Parcel>({ dtype, length: natural })),
-  nodes: list(record<SerialNode>({ op: serialOperation, inputs: list(natural), shape, dtype })),
+  parcels: list(record<BroadcastArray>({ dtype: dtypeReader, length: natural })),
+  nodes: nodesReader,
   outputs: list(
     record<SerialOutput>({ node: natural, target: optional(target), written: optional(natural) }),
   ),

@@ -1,28 +1,16 @@
 // From a parsed plan to one that can run here: its stores are opened with this process's own
 // credentials, and must be what the plan takes them for.
 import {
-  codesIn,
-  codesOf,
-  knownCodes,
-  makeNode,
+  buildNodes,
   makePlan,
-  type Node,
-  type Operation,
+  need,
   type Output,
   type PhysicalPlan,
   streamedTo,
   type Target,
 } from "#graph/engine";
-import {
-  bytesOf,
-  formatBytes,
-  formatShape,
-  LazarrError,
-  sameShape,
-  type View,
-  wholeBox,
-  within,
-} from "#kernels";
+import { bytesOf, formatShape, LazarrError, type View, within } from "#kernels";
+import { formatBytes } from "#kernels/display";
 import {
   inLanes,
   joinScratch,
@@ -33,10 +21,8 @@ import {
   STORE_LANES,
   type StoredArray,
 } from "#zarr-io";
-import { checkEach, need } from "./consistency.js";
+import { fetchBroadcast } from "./broadcast.js";
 import type { PlanDocument, SerialSource } from "./document.js";
-import type { SerialOperation } from "./operations.js";
-import { fetchParcel } from "./parcels.js";
 import { validating } from "./parse.js";
 import { isFlagged } from "./written.js";
 
@@ -47,7 +33,7 @@ export interface LoadedPlan {
   readonly targets: readonly (Target | undefined)[];
   readonly scratch: SharedScratch | undefined;
   /** What its parcels take in memory. */
-  readonly parcelBytes: number;
+  readonly broadcastBytes: number;
 }
 
 const MUST_BE_SHARED = "It must be in S3, or in a folder that every worker has at the same path";
@@ -74,49 +60,16 @@ async function openSource(source: SerialSource, number: number): Promise<StoredA
   throw new LazarrError("NOT_FOUND", found);
 }
 
-function checkKnownCodes(node: Node): void {
-  const { op } = node;
-  if (!("keys" in op)) return;
-  codesOf({ ...node, op }).forEach((codes, index) => {
-    const key = op.keys[index];
-    const known = knownCodes(key, codes);
-    const values = known ? codesIn(key, known, wholeBox(codes.shape)) : new Int32Array();
-    need(
-      values.every((code) => code < key.count),
-      "a code is not that of a group",
-    );
-  });
-}
-
-function buildNodes(document: PlanDocument, sources: StoredArray[], parcels: View[]): Node[] {
-  const operationOf = (op: SerialOperation): Operation => {
-    if (op.kind === "stored") return { ...op, array: sources[op.array] };
-    if (op.kind !== "memory") return op;
-    return { ...op, view: { ...op.view, data: parcels[op.view.data].data } };
-  };
-  const nodes: Node[] = [];
-  checkEach(document.nodes, "nodes", ({ op, inputs, shape, dtype }) => {
-    const node = makeNode(
-      operationOf(op),
-      inputs.map((input) => nodes[input]),
-    );
-    need(node.dtype === dtype && sameShape(node.shape, shape), "it is not what it says it is");
-    checkKnownCodes(node);
-    nodes.push(node);
-  });
-  return nodes;
-}
-
 /** `memory` is this process's own. The stages are derived for the plan's budget. */
 export async function loadPlan(document: PlanDocument, memory: number): Promise<LoadedPlan> {
-  const parcelBytes = document.parcels.reduce(
+  const broadcastBytes = document.parcels.reduce(
     (sum, { length, dtype }) => sum + bytesOf([length], dtype),
     0,
   );
-  if (parcelBytes > memory) {
+  if (broadcastBytes > memory) {
     throw new LazarrError(
       "MEMORY_LIMIT",
-      `the arrays that the driver has in memory take ${formatBytes(parcelBytes)}, and this worker has ${formatBytes(memory)}. Write them to Zarr first, or raise --memory`,
+      `the arrays that the driver has in memory take ${formatBytes(broadcastBytes)}, and this worker has ${formatBytes(memory)}. Write them to Zarr first, or raise --memory`,
     );
   }
   const seeing = <T>(what: string, opening: Promise<T>) =>
@@ -129,9 +82,11 @@ export async function loadPlan(document: PlanDocument, memory: number): Promise<
   });
   const parcels: View[] = [];
   for (const [number, parcel] of document.parcels.entries()) {
-    parcels.push(await fetchParcel(scratch as SharedScratch, number, parcel));
+    parcels.push(await fetchBroadcast(scratch as SharedScratch, number, parcel));
   }
-  const nodes = validating("the plan", () => buildNodes(document, sources, parcels));
+  const nodes = validating("the plan", () =>
+    buildNodes(document.nodes, { sources, arrays: parcels.map(({ data }) => data) }),
+  );
 
   const outputs: Output[] = [];
   const targets: (Target | undefined)[] = [];
@@ -152,5 +107,5 @@ export async function loadPlan(document: PlanDocument, memory: number): Promise<
     need(made.intermediates.length === 0 || !!scratch, "it has intermediates, but no scratch");
     return made;
   });
-  return { plan, threads: document.budget.threads, targets, scratch, parcelBytes };
+  return { plan, threads: document.budget.threads, targets, scratch, broadcastBytes };
 }

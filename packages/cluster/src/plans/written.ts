@@ -2,7 +2,7 @@
 // target once; every worker listing it again would take longer than many a run.
 import { cellBox, cellsIn, countsOf, type Grid, ravel, type Target } from "#graph/engine";
 import { type Box, positionsIn, sizeOf, type TypedArray, type View, wholeBox } from "#kernels";
-import { lastingArray } from "./parcels.js";
+import { lastingArray } from "./broadcast.js";
 
 export function writtenObjects(objects: Grid, target: Target): View {
   const counts = countsOf(objects);

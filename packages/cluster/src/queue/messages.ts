@@ -1,9 +1,10 @@
 // What the driver and the workers tell each other in BullMQ's jobs. Each side checks what it gets.
+
+import { float, matching, natural, oneOf, type Reader, record } from "#graph/engine";
 import { checkString, type ErrorCode, LazarrError } from "#kernels";
 import { checkVersion, PLAN_VERSION } from "../plans/document.js";
 import { validating } from "../plans/parse.js";
-import { float, matching, natural, oneOf, type Reader, record } from "../plans/readers.js";
-import type { Tally } from "../tasks/stage-runner.js";
+import type { JobMetrics } from "../tasks/stage-runner.js";
 
 export interface RunName {
   /** Runs that write to the same place have the same owner, and only the latest of them is alive. */
@@ -20,7 +21,7 @@ export interface JobData extends RunName {
 }
 
 /** A job's progress, and its result. A job that was dropped, as its run had ended, gives null. */
-export interface JobReport extends Tally {
+export interface JobReport extends JobMetrics {
   readonly peakMemory: number;
 }
 
@@ -44,6 +45,7 @@ const orZero =
 const jobReport = record<JobReport>({
   blocks: natural,
   seconds: float(0),
+  cpuSeconds: orZero(float(0)),
   chunksRead: natural,
   bytesRead: natural,
   chunksWritten: natural,

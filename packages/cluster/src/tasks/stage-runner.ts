@@ -2,15 +2,18 @@ import {
   type Budget,
   type Intermediate,
   inContext,
+  meteringCpu,
+  need,
   type RunContext,
   runTasks,
   type Stage,
   stagesOf,
   taskRange,
 } from "#graph/engine";
-import { bytesOf, formatBytes, LazarrError, quote, Workspace } from "#kernels";
+import { bytesOf, LazarrError, quote } from "#kernels";
+import { formatBytes } from "#kernels/display";
+import { Workspace } from "#kernels/runtime";
 import { type IoCounts, Limiter } from "#zarr-io";
-import { need } from "../plans/consistency.js";
 import type { LoadedPlan } from "../plans/load.js";
 import { validating } from "../plans/parse.js";
 import { fetchingBytes, SharedIntermediates, sendingBytes } from "./shared-intermediates.js";
@@ -20,10 +23,11 @@ export const tasksPerThread = ({ concurrency }: Stage, threads: number) =>
   Math.ceil(concurrency / threads);
 
 /** What one job has done so far. */
-export interface Tally extends IoCounts {
+export interface JobMetrics extends IoCounts {
   blocks: number;
   /** Of work, without the wait for a turn. */
   seconds: number;
+  cpuSeconds: number;
 }
 
 export interface Permit {
@@ -34,12 +38,12 @@ export interface Permit {
 }
 
 /** How many tasks of a stage fit in `memory` at once. Throws if not even one does. */
-function tasksThatFit({ plan, parcelBytes }: LoadedPlan, stage: Stage, memory: number): number {
+function tasksThatFit({ plan, broadcastBytes }: LoadedPlan, stage: Stage, memory: number): number {
   const total = (indices: readonly number[], measure: (intermediate: Intermediate) => number) =>
     [...new Set(indices)]
       .map((index) => plan.intermediates[index])
       .reduce((sum, each) => sum + (each.place === "memory" ? measure(each) : 0), 0);
-  const resident = parcelBytes + total(stage.reads, ({ shape, dtype }) => bytesOf(shape, dtype));
+  const resident = broadcastBytes + total(stage.reads, ({ shape, dtype }) => bytesOf(shape, dtype));
   const perTask =
     stage.workingMemory / stage.concurrency +
     total(stage.reads, fetchingBytes) +
@@ -78,7 +82,7 @@ export class StageRunner {
     // Threads that share a block each take scratch, which the plan counts for its own threads only.
     const threadsPerTask = loaded.threads / Math.min(stage.concurrency, loaded.threads);
     const usable = Math.min(threads, Math.floor(fitting * threadsPerTask));
-    this.#workspace = new Workspace({ threads: usable, retain: memory - loaded.parcelBytes });
+    this.#workspace = new Workspace({ threads: usable, retain: memory - loaded.broadcastBytes });
     this.#ranges = new Limiter(ranges);
     this.#concurrency = Math.min(
       tasksPerThread(stage, loaded.threads),
@@ -96,30 +100,35 @@ export class StageRunner {
   }
 
   get peakMemory(): number {
-    return this.#loaded.parcelBytes + this.#workspace.memoryUse.peak;
+    return this.#loaded.broadcastBytes + this.#workspace.memoryUse.peak;
   }
 
   /** After a failure it may hold buffers that nothing releases, so it must then be closed. */
-  async run(first: number, end: number, tally: Tally, { signal, confirm }: Permit): Promise<void> {
+  async run(
+    first: number,
+    end: number,
+    metrics: JobMetrics,
+    { signal, confirm }: Permit,
+  ): Promise<void> {
     const { work, tasks } = this.#stage;
     validating("the job", () => need(end <= tasks, "the stage has no such tasks"));
     const surroundings = {
       workspace: this.#workspace,
       intermediates: this.#intermediates,
       outputs: this.#loaded.targets,
-      counts: tally,
+      counts: metrics,
       signal,
-      advance: () => void tally.blocks++,
+      advance: () => void metrics.blocks++,
     };
     await this.#ranges.run(() =>
       inContext(surroundings, async (run) => {
         const began = performance.now();
         const writing: RunContext["writing"] = (start) => confirm().then(() => run.writing(start));
-        await runTasks({ work, concurrency: this.#concurrency }, taskRange(first, end), {
-          ...run,
-          writing,
-        });
-        tally.seconds = (performance.now() - began) / 1000;
+        const stage = { work, concurrency: this.#concurrency };
+        await meteringCpu(metrics, () =>
+          runTasks(stage, taskRange(first, end), { ...run, writing }),
+        );
+        metrics.seconds = (performance.now() - began) / 1000;
       }),
     );
   }

@@ -1,10 +1,10 @@
 import type { Job } from "bullmq";
 import type { Budget } from "#graph/engine";
+import { outlineOf } from "#graph/engine";
 import { LazarrError, quote } from "#kernels";
 import { noCounts } from "#zarr-io";
 import { type LoadedPlan, loadPlan } from "../plans/load.js";
 import { parsePlan } from "../plans/parse.js";
-import { outlineOf } from "../plans/serialise.js";
 import { type JobReport, type RunName, readJob } from "../queue/messages.js";
 import type { Registry } from "../queue/registry.js";
 import { unlessAborted } from "../queue/waiting.js";
@@ -34,18 +34,18 @@ export class JobRunner {
   async run(job: Job, taken: AbortSignal | undefined): Promise<JobReport | null> {
     const { owner, run, stage, first, end } = readJob(job.data);
     const name = { owner, run };
-    const tally = { blocks: 0, seconds: 0, ...noCounts() };
+    const metrics = { blocks: 0, seconds: 0, cpuSeconds: 0, ...noCounts() };
     const lease = new Lease(this.#registry, name, () => {
       // Progress is not worth failing for.
-      job.updateProgress({ ...tally, peakMemory: 0 }).catch(() => {});
+      job.updateProgress({ ...metrics, peakMemory: 0 }).catch(() => {});
     });
     taken?.addEventListener("abort", () => lease.end());
     const open = async () => StageRunner.open(await this.#load(name, lease), stage, this.#budget);
     try {
       await lease.confirm();
       return await this.#turns.use(`${run}/${stage}`, open, lease.signal, async (runner) => {
-        await runner.run(first, end, tally, lease);
-        return { ...tally, peakMemory: runner.peakMemory };
+        await runner.run(first, end, metrics, lease);
+        return { ...metrics, peakMemory: runner.peakMemory };
       });
     } catch (error) {
       if (!lease.signal.aborted && !isAbort(error)) throw error;

@@ -1,7 +1,7 @@
 import { checkInteger, type Dims, invalid, quote } from "#kernels";
-import { makeNode } from "../expr/node.js";
-import type { Node } from "../expr/operations.js";
-import { type Grid, Partition } from "../expr/partition.js";
+import { makeNode } from "../ir/build.js";
+import type { Node } from "../ir/node.js";
+import { type Grid, Partition } from "../ir/partition.js";
 import { describeAxis, perAxis } from "./axes.js";
 import { type Labelled, withNode } from "./labelled.js";
 

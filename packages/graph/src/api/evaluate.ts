@@ -14,12 +14,12 @@ import {
   type Term,
   type View,
 } from "#kernels";
-import { anyChunks } from "../expr/chunking.js";
-import { makeNode } from "../expr/node.js";
-import { is, type Node } from "../expr/operations.js";
-import { termOf } from "../expr/terms.js";
-import { foldUp, inOrder } from "../expr/traverse.js";
-import { mapStrides } from "../expr/views.js";
+import { makeNode } from "../ir/build.js";
+import { anyChunks } from "../ir/chunking.js";
+import { is, type Node } from "../ir/node.js";
+import { termOf } from "../ir/traits.js";
+import { foldUp, inOrder } from "../ir/traverse.js";
+import { mapStrides } from "../ops/view/mapping.js";
 
 /** As many labels as a stored coordinate may have. */
 const MOST_ELEMENTS = 2 ** 26;

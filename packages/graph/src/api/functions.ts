@@ -11,8 +11,8 @@ import {
   type Shape,
 } from "#kernels";
 import type { Source } from "#zarr-io";
-import type { Report } from "../run/execute.js";
-import type { RunOptions } from "../run/options.js";
+import type { Report } from "../exec/metrics.js";
+import type { RunOptions } from "../exec/options.js";
 import type { AxisOption } from "./axes.js";
 import { checkAttrs } from "./coordinates/attributes.js";
 import { concatDatasets, mergeDatasets, stackDatasets } from "./dataset/combine.js";

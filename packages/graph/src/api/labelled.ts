@@ -1,7 +1,7 @@
 // What a lazy array is inside: an expression with labels and attributes.
 import { type Attrs, type Dims, invalid, type LazarrError, quote, reviseAttrs } from "#kernels";
 import { renamedReferences } from "#zarr-io";
-import type { Node } from "../expr/operations.js";
+import type { Node } from "../ir/node.js";
 import { attrsAfter, type Meaning } from "./coordinates/attributes.js";
 import { type CoordMap, coordsWithin, type Labels, NO_COORDS } from "./coordinates/model.js";
 

@@ -6,19 +6,21 @@ import {
   type Coords,
   type Dims,
   type DType,
-  type InspectOptions,
-  JUPYTER_DISPLAY,
   LazarrError,
-  type MediaBundle,
   type NDArray,
   type Scalar,
-  wantsOneLine,
 } from "#kernels";
+import {
+  type InspectOptions,
+  JUPYTER_DISPLAY,
+  type MediaBundle,
+  wantsOneLine,
+} from "#kernels/display";
 import type { Source } from "#zarr-io";
-import { arrayBundle, arrayHeadline, arrayText } from "../display/lazy-array.js";
-import type { Plan } from "../display/plan.js";
-import type { Report } from "../run/execute.js";
-import type { RunOptions } from "../run/options.js";
+import type { Report } from "../exec/metrics.js";
+import type { RunOptions } from "../exec/options.js";
+import { arrayBundle, arrayHeadline, arrayText } from "../explain/lazy-array.js";
+import type { Plan } from "../explain/plan.js";
 import { checkAttrs } from "./coordinates/attributes.js";
 import { assignAttrs, checkNames, nameAxes, renaming } from "./coordinates/edit.js";
 import { coordinateArray } from "./coordinates/lookup.js";
@@ -32,8 +34,8 @@ import type { Rolling as RollingOf } from "./methods/rolling.js";
 import { arraySubject, type Subject } from "./methods/subject.js";
 import { blocksOf, type ResultBlock } from "./output/blocks.js";
 import { computeAll } from "./output/compute.js";
+import { explainArray } from "./output/explain.js";
 import { persistAll } from "./output/persist.js";
-import { explain } from "./output/planning.js";
 import { type ToZarrOptions, writeArrays } from "./output/to-zarr.js";
 import { unique } from "./output/unique.js";
 
@@ -181,9 +183,9 @@ export class LazyArray extends Methods<LazyArray> {
     return writeArrays([{ array: this[LABELLED] }], target, options);
   }
 
-  /** How the expression would run, as for `toZarr`. It reads no chunk. */
-  explain(options: RunOptions = {}): Plan {
-    return explain([this[LABELLED]], options);
+  /** How `toZarr` to a folder would run with these options. It reads no chunk. */
+  explain(options: ToZarrOptions = {}): Plan {
+    return explainArray(this[LABELLED], options);
   }
 
   /** @internal */

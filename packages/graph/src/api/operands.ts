@@ -14,10 +14,11 @@ import {
   sameShape,
   toView,
 } from "#kernels";
-import { axesOf } from "../expr/boxes.js";
-import { constantNode, memoryNode } from "../expr/build.js";
-import type { Node } from "../expr/operations.js";
-import { arranged } from "../expr/views.js";
+import { axesOf } from "../ir/boxes.js";
+import type { Node } from "../ir/node.js";
+import { constantNode } from "../ops/source/constant.js";
+import { memoryNode } from "../ops/source/memory.js";
+import { arranged } from "../ops/view/build.js";
 import { describeAxis } from "./axes.js";
 import { DATE_ATTRS, datesAsNumbers, labelsOfResult } from "./coordinates/input.js";
 import { commonGridMapping, mergeCoords } from "./coordinates/merge.js";

@@ -1,7 +1,6 @@
-import { withInputs } from "../expr/build.js";
-import { makeNode } from "../expr/node.js";
-import { is, type Node } from "../expr/operations.js";
-import { foldUp, inOrder } from "../expr/traverse.js";
+import { makeNode, withInputs } from "../ir/build.js";
+import { is, type Node } from "../ir/node.js";
+import { foldUp, inOrder } from "../ir/traverse.js";
 
 /**
  * Makes one concatenation of those that are nested along one axis, as appending in a loop leaves

@@ -1,22 +1,12 @@
 // Gathers a stage's nodes into kernels: each is one native program, with no block in between.
-import { sameShape } from "#kernels";
-import { isCarrier, reachOf } from "../expr/along.js";
-import { codesOf, is, type Key, type Node } from "../expr/operations.js";
-import { mayFail, trialTerm } from "../expr/terms.js";
-import { inOrder } from "../expr/traverse.js";
 
-export interface Kernel {
-  /** The node that it yields, or the reductions that it accumulates. */
-  readonly heads: readonly Node[];
-  /** Every node that it computes, heads included, each after its inputs. */
-  readonly members: Node[];
-  /** The axes that its members work along. */
-  axes: readonly number[] | undefined;
-  /** Whether some values make a member fail. */
-  mayFail: boolean;
-  /** The member whose keys label the rows. */
-  grouped: (Node & { op: { keys: readonly Key[] } }) | undefined;
-}
+import { sameShape } from "#kernels";
+import { worksAlongAxes } from "../ir/along.js";
+import { operatorOf } from "../ir/build.js";
+import type { Node } from "../ir/node.js";
+import type { Kernel } from "../ir/physical/kernel.js";
+import { elementInputs, endsStage, isFusible, isStateful, stateRuleOf } from "../ir/traits.js";
+import { inOrder } from "../ir/traverse.js";
 
 export interface Fusion {
   /** The kernel that yields a node's blocks, if it is not a leaf, a view or the like. */
@@ -25,30 +15,12 @@ export interface Fusion {
   readonly accumulators: readonly Kernel[];
 }
 
-const isFusible = (node: Node) => is(node, "map", "scan", "window", "filter", "rank", "expand");
-
-/** The inputs that a kernel reads element by element, and so can compute in place. */
-export function elementInputs(node: Node): readonly Node[] {
-  if (is(node, "expand")) return [];
-  return "roles" in node.op ? node.inputs.slice(0, node.op.roles.length) : node.inputs;
-}
-
-/** Whether two reductions can share a kernel. */
-export function accumulateAlike(a: Node<"reduce">, b: Node<"reduce">): boolean {
-  const signature = (node: Node<"reduce">) => {
-    const { axes, keys, depth, method, cohorts } = node.op;
-    const codes = codesOf(node).map(({ id }) => id);
-    return JSON.stringify([node.inputs[0].shape, axes, keys, depth, method, cohorts, codes]);
-  };
-  return signature(a) === signature(b);
-}
-
 function add(kernel: Kernel, node: Node): Kernel {
   kernel.members.push(node);
-  kernel.mayFail ||= is(node, "map", "reduce") && mayFail(trialTerm(node.op, node.inputs));
-  if ("keys" in node.op) {
+  kernel.mayFail ||= operatorOf(node.op).fusion?.mayFail?.(node) ?? false;
+  if (worksAlongAxes(node)) {
     kernel.axes = node.op.axes;
-    if (node.op.keys.length > 0) kernel.grouped = node as Kernel["grouped"];
+    if (node.op.keys.length > 0) kernel.grouped = node;
   }
   return kernel;
 }
@@ -57,20 +29,20 @@ const startKernel = (heads: readonly Node[]) =>
   heads.reduce(add, { heads, members: [], axes: undefined, grouped: undefined, mayFail: false });
 
 function canJoin(kernel: Kernel, node: Node, isolated: ReadonlySet<string>): boolean {
-  if (!("keys" in node.op)) return true;
+  if (!worksAlongAxes(node)) return true;
   if (kernel.axes && !sameShape(kernel.axes, node.op.axes)) return false;
   if (kernel.grouped && node.op.keys.length > 0) return false;
-  if (!isCarrier(node)) return true;
-  // Within its halo a carrier's results are unfinished, and no check may see those.
-  if (reachOf(node) < Infinity && kernel.mayFail) return false;
+  if (!isStateful(node)) return true;
+  // Within its halo a window's results are unfinished, and no check may see those.
+  if (stateRuleOf(node).reach < Infinity && kernel.mayFail) return false;
   if (isolated.size === 0) return true;
-  const carriers = [node, ...kernel.members.filter(isCarrier)];
-  return carriers.length === 1 || !carriers.some(({ id }) => isolated.has(id));
+  const stateful = [node, ...kernel.members.filter(isStateful)];
+  return stateful.length === 1 || !stateful.some(({ id }) => isolated.has(id));
 }
 
 /**
  * A node joins the kernel of its readers, if they all have the same one. `yielded` are the nodes
- * whose blocks the stage takes. A scan in `isolated` shares its kernel with no other carrier, so
+ * whose blocks the stage takes. A scan in `isolated` shares its kernel with no other stateful node, so
  * that it alone can start from a stored state.
  */
 export function fuse(
@@ -97,7 +69,7 @@ export function fuse(
     let kernel = isFusible(node) ? reader.get(node.id) : undefined;
     if (kernel && canJoin(kernel, node, isolated)) {
       add(kernel, node);
-    } else if (isFusible(node) || is(node, "positions")) {
+    } else if (operatorOf(node.op).fusion && !endsStage(node)) {
       kernel = startKernel([node]);
       kernels.set(node.id, kernel);
     }

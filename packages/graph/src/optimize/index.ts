@@ -1,29 +1,44 @@
-import { constantNode, rewrite } from "../expr/build.js";
-import type { Node } from "../expr/operations.js";
+// The optimiser: named passes, each of which gives expressions with the same values.
+
+import { rewrite } from "../ir/build.js";
+import { is, type Node } from "../ir/node.js";
+import { inOrder } from "../ir/traverse.js";
+import { constantNode } from "../ops/source/constant.js";
 import { flattenConcats } from "./concats.js";
-import { pushSlicesDown } from "./slices.js";
+import { cutPadding } from "./padding.js";
+import { pushSlicesDown } from "./pushdown.js";
+import { gatherSelections } from "./selections.js";
 
-type Pass = (roots: readonly Node[]) => Node[];
+interface Pass {
+  run(roots: readonly Node[]): Node[];
+  /** It can change nothing in an expression that has no such node. */
+  needs(node: Node): boolean;
+}
 
-/** After this, each node's chunks are those in which its data really lies. */
-const dropRechunks: Pass = (roots) =>
-  rewrite(roots, (node) => (node.op.kind === "rechunk" ? node.inputs[0] : node));
+/**
+ * Drops rechunks, so that each node's chunks are those in which its data really lies, and all work
+ * on arrays without elements. Nodes are named by their content, so this also makes equal ones the same.
+ */
+const simplify = (roots: readonly Node[]) =>
+  rewrite(roots, (node) => {
+    if (node.shape.includes(0)) return constantNode(0, node.dtype, node.shape);
+    return is(node, "rechunk") ? node.inputs[0] : node;
+  });
 
-/** An array without elements needs nothing read or computed. */
-const dropEmpty: Pass = (roots) =>
-  rewrite(roots, (node) =>
-    node.shape.includes(0) ? constantNode(0, node.dtype, node.shape) : node,
-  );
+const joins = (node: Node, test: (part: Node) => boolean) =>
+  is(node, "concat") && node.inputs.some(test);
 
-/** Nodes are named by their content, so rebuilding them by name makes equal ones the same. */
-const shareSubexpressions: Pass = (roots) => rewrite(roots, (node) => node);
+const PASSES: readonly Pass[] = [
+  { run: flattenConcats, needs: (node) => joins(node, (part) => is(part, "concat")) },
+  { run: pushSlicesDown, needs: (node) => is(node, "view", "gather") },
+  { run: cutPadding, needs: (node) => joins(node, (part) => is(part, "constant")) },
+  { run: gatherSelections, needs: (node) => is(node, "view") },
+];
 
 /** With `thoroughly` false, makes only the changes that the planner relies on. */
 export function optimize(roots: readonly Node[], thoroughly = true): Node[] {
-  const passes = [
-    dropRechunks,
-    dropEmpty,
-    ...(thoroughly ? [flattenConcats, pushSlicesDown, shareSubexpressions] : []),
-  ];
-  return passes.reduce((expressions, pass) => pass(expressions), [...roots]);
+  const simple = simplify(roots);
+  const nodes = inOrder(simple);
+  const passes = PASSES.filter(({ needs }) => thoroughly && nodes.some(needs));
+  return passes.reduce((expressions, { run }) => run(expressions), simple);
 }

@@ -1,4 +1,5 @@
-import { BYTE_PREFIXES, invalid, quote } from "#kernels";
+import { invalid, quote } from "#kernels";
+import { BYTE_PREFIXES } from "#kernels/display";
 
 /** A number of bytes, or a text such as "512MB" (decimal) or "2 GiB" (binary). */
 export function parseBytes(size: unknown, what: string): number {

@@ -9,11 +9,10 @@ import {
   isUnsigned,
   itemSize,
   mergeAttrs,
-  NOT_A_TIME,
   removalOf,
   reviseAttrs,
-  timeUnitsOf,
 } from "#kernels";
+import { NOT_A_TIME, timeUnitsOf } from "#kernels/time";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import { dtypeOf, type NumberType } from "../metadata/data-type.js";
 import type { ZarrNode } from "../metadata/documents.js";

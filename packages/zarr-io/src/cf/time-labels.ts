@@ -1,13 +1,6 @@
 // Stores labels that are dates or durations so that other readers get the same instants.
-import {
-  type Coordinate,
-  hasUsualSpelling,
-  mergeAttrs,
-  NDArray,
-  NOT_A_TIME,
-  timeUnitsOf,
-  UNIT_NAMES,
-} from "#kernels";
+import { type Coordinate, mergeAttrs, NDArray } from "#kernels";
+import { hasUsualSpelling, NOT_A_TIME, timeUnitsOf, UNIT_NAMES } from "#kernels/time";
 
 /** Whether the product of two whole numbers is a float64, given the odd part of the second. */
 function multipliesExactly(value: number, oddFactor: number): boolean {

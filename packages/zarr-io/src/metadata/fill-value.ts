@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
-import { fits, integerRange, isBigInt, NOT_A_TIME } from "#kernels";
+import { fits, integerRange, isBigInt } from "#kernels";
+import { NOT_A_TIME } from "#kernels/time";
 import { type DataType, isText, type NumberName } from "./data-type.js";
 import { badField } from "./fields.js";
 

@@ -1,4 +1,5 @@
-import type { Box, Shape, Workspace } from "#kernels";
+import type { Box, Shape } from "#kernels";
+import type { Workspace } from "#kernels/runtime";
 import type { IoContext } from "../contract.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";

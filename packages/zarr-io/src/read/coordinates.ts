@@ -7,12 +7,11 @@ import {
   isBigInt,
   itemSize,
   NDArray,
-  NOT_A_TIME,
   sizeOf,
   type TypedArray,
-  timeUnitsOf,
   wholeBox,
 } from "#kernels";
+import { NOT_A_TIME, timeUnitsOf } from "#kernels/time";
 import { visibleAttributes } from "../cf/decoding.js";
 import type { Decoding } from "../cf/packing.js";
 import type { IoContext, StoredArray } from "../contract.js";

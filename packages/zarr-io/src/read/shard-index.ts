@@ -1,4 +1,5 @@
-import { contiguousStrides, type Workspace } from "#kernels";
+import { contiguousStrides } from "#kernels";
+import type { Workspace } from "#kernels/runtime";
 import { addon, type DecoderHandle, type ShardDescription } from "#native";
 import { ABSENT_ENTRY } from "../codecs/decode-plan.js";
 import type { IoContext } from "../contract.js";

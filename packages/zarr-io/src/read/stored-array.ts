@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
-import { constantView, LazarrError, NOT_A_TIME, quote } from "#kernels";
+import { constantView, LazarrError, quote } from "#kernels";
+import { NOT_A_TIME } from "#kernels/time";
 import type { StepAction } from "#native";
 import { interpret } from "../cf/decoding.js";
 import { daysIn, monthsPerCount } from "../cf/numpy-time.js";
@@ -93,6 +94,7 @@ function assemble(
     label: labelOf(place),
     location,
     identity,
+    variant: place.store.variant ?? "",
     shape: metadata.shape,
     dtype: asBits ? "uint16" : dtypeOf(type),
     chunkShape: reader.chunkShape,

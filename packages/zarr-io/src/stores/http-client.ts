@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { follow, LazarrError } from "#kernels";
+import { LazarrError } from "#kernels";
+import { follow } from "#kernels/runtime";
 import { http } from "../builtins.js";
 import { Limiter, STORE_LANES } from "../concurrency.js";
 import { counted } from "../counts.js";

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { randomUUID } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { LazarrError } from "#kernels";
 import { HttpClient, type Reply } from "./http-client.js";
 import { versionsByHead } from "./http-version.js";
@@ -45,6 +45,9 @@ export function httpStore(recipe: HttpRecipe, slots?: number): Store {
     readsInPlace: true,
     labelOf,
     locationOf: async (path) => labelOf(path),
+    variant: createHash("sha256")
+      .update(JSON.stringify([query, settings.headers]))
+      .digest("hex"),
     referenceTo(path) {
       if (query !== "") throw holdsSecrets();
       return { root: labelOf(""), path, storage: publicStorage(settings) };

@@ -63,6 +63,8 @@ export interface Store {
   labelOf(path: string): string;
   /** Equal for every spelling of one place. Never holds credentials. */
   locationOf(path: string): Promise<string>;
+  /** A hash of what else decides the answers from one location: a URL's query, and headers. */
+  readonly variant?: string;
   /** Throws UNSUPPORTED, with the reason, if no other process could find the place. */
   referenceTo(path: string): PlaceReference;
   /** How another thread opens this store, if one can. */

@@ -83,6 +83,7 @@ export async function placeInZip(file: Place, size: number, path: string): Promi
     remote: file.store.remote,
     labelOf: (key) => joinPath(labelOf(file), printable(key)),
     locationOf: async (key) => joinPath(await file.store.locationOf(file.path), key),
+    variant: file.store.variant,
     referenceTo: (key) => ({ ...file.store.referenceTo(""), zip: file.path, path: key }),
     get,
     listing,

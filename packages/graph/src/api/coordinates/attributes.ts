@@ -1,17 +1,6 @@
 // Which attributes still hold after an operation.
-import {
-  type Attrs,
-  copyAttrs,
-  DurationScale,
-  hasEpoch,
-  invalid,
-  isRecord,
-  quote,
-  removalOf,
-  reviseAttrs,
-  timeScaleOf,
-  UNIT_NAMES,
-} from "#kernels";
+import { type Attrs, copyAttrs, invalid, isRecord, quote, removalOf, reviseAttrs } from "#kernels";
+import { DurationScale, hasEpoch, timeScaleOf, UNIT_NAMES } from "#kernels/time";
 import { BOUNDS_ATTRIBUTES, VALID_RANGE_ATTRIBUTES } from "#zarr-io";
 
 /**

@@ -14,11 +14,11 @@ import {
   sameShape,
   sizeOf,
   suggest,
-  timeUnitsOf,
 } from "#kernels";
+import { timeUnitsOf } from "#kernels/time";
 import { gridMappingsIn, renamedReferences } from "#zarr-io";
-import { ownedMemoryNode } from "../../expr/build.js";
-import { is } from "../../expr/operations.js";
+import { is } from "../../ir/node.js";
+import { ownedMemoryNode } from "../../ops/source/memory.js";
 import { checkDistinct, type Labelled, lazyOperand, withLabels } from "../labelled.js";
 import { auxiliaryCoord, dimensionCoord, mappingAmong } from "./input.js";
 import { notInMemory } from "./lookup.js";

@@ -17,7 +17,7 @@ import {
   type View,
 } from "#kernels";
 import { isGridMapping } from "#zarr-io";
-import { memoryNode } from "../../expr/build.js";
+import { memoryNode } from "../../ops/source/memory.js";
 import { lazyOperand } from "../labelled.js";
 import { checkAttrs } from "./attributes.js";
 import { type Coord, type Labels, labelsDimension, type Values } from "./model.js";

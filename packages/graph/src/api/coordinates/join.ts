@@ -6,7 +6,6 @@ import {
   haveUnknownEpochs,
   invalid,
   isBigInt,
-  isMissingTime,
   isStringCoordinate,
   mergeAttrs,
   NDArray,
@@ -14,16 +13,17 @@ import {
   quote,
   sameShape,
   shareInstants,
-  type TimeUnits,
-  timeUnitsOf,
   warnOnce,
 } from "#kernels";
+import { isMissingTime, type TimeUnits, timeUnitsOf } from "#kernels/time";
 import { isGridMapping } from "#zarr-io";
-import { omit } from "../../expr/boxes.js";
-import { castNode, concatNode, constantNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
-import { inOrder } from "../../expr/traverse.js";
-import { arranged } from "../../expr/views.js";
+import { omit } from "../../ir/boxes.js";
+import type { Node } from "../../ir/node.js";
+import { inOrder } from "../../ir/traverse.js";
+import { concatNode } from "../../ops/concat/index.js";
+import { castNode } from "../../ops/map/index.js";
+import { constantNode } from "../../ops/source/constant.js";
+import { arranged } from "../../ops/view/build.js";
 import { inCommonUnits } from "../time/conversion.js";
 import { exactLabels } from "../time/exact-labels.js";
 import { attrsAfter } from "./attributes.js";

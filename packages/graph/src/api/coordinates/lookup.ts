@@ -1,6 +1,7 @@
 // Finds a coordinate, or a field of one, by the name that the user gave.
-import { checkOptions, checkString, invalid, quote, requireTimeScale, suggest } from "#kernels";
-import type { Node } from "../../expr/operations.js";
+import { checkOptions, checkString, invalid, quote, suggest } from "#kernels";
+import { requireTimeScale } from "#kernels/time";
+import type { Node } from "../../ir/node.js";
 import { type Labelled, withNode } from "../labelled.js";
 import { checkField, fieldNode, type TimeField } from "../time/fields.js";
 import type { Labels, Values } from "./model.js";

@@ -1,13 +1,6 @@
 // Relabels a coordinate by a function of the user's.
-import {
-  type Coordinate,
-  isBigInt,
-  isMissingTime,
-  isStringCoordinate,
-  NDArray,
-  NOT_A_TIME,
-  timeUnitsOf,
-} from "#kernels";
+import { type Coordinate, isBigInt, isStringCoordinate, NDArray } from "#kernels";
+import { isMissingTime, NOT_A_TIME, timeUnitsOf } from "#kernels/time";
 import { remadeAttrs } from "./attributes.js";
 import { toCoordinate } from "./input.js";
 

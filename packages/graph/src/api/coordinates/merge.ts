@@ -6,7 +6,6 @@ import {
   type Coordinate,
   type Dims,
   firstDifference,
-  formatLabel,
   haveUnknownEpochs,
   invalid,
   isStringCoordinate,
@@ -16,12 +15,13 @@ import {
   removalOf,
   sameShape,
   shareInstants,
-  timeUnitsOf,
   warnOnce,
 } from "#kernels";
+import { formatLabel } from "#kernels/display";
+import { timeUnitsOf } from "#kernels/time";
 import { BOUNDS_ATTRIBUTES, gridMappingsIn, isGridMapping } from "#zarr-io";
-import type { Node } from "../../expr/operations.js";
-import { arranged } from "../../expr/views.js";
+import type { Node } from "../../ir/node.js";
+import { arranged } from "../../ops/view/build.js";
 import { canEvaluate, evaluate } from "../evaluate.js";
 import { inUnits } from "../time/conversion.js";
 import {

@@ -5,7 +5,7 @@
 // auxiliary, or scalar if it has no dimension. Nothing here is ever changed in place, so that many
 // arrays can share one coordinate.
 import type { Attrs, Coordinate, Dims } from "#kernels";
-import type { Node } from "../../expr/operations.js";
+import type { Node } from "../../ir/node.js";
 
 /** The values of a coordinate or of bounds that are not in memory. */
 export interface LazyValues {

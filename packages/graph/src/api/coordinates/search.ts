@@ -6,16 +6,18 @@ import {
   type Coordinate,
   checkInteger,
   invalid,
-  isMissingTime,
   isStringCoordinate,
-  NANOSECONDS,
-  parseDuration,
   quote,
-  requireTimeScale,
-  timeUnitsOf,
   warnOnce,
 } from "#kernels";
-import type { Range } from "../../expr/views.js";
+import {
+  isMissingTime,
+  NANOSECONDS,
+  parseDuration,
+  requireTimeScale,
+  timeUnitsOf,
+} from "#kernels/time";
+import type { Range } from "../../ir/ranges.js";
 import { warnIfYear } from "../time/warnings.js";
 import { labelText } from "./merge.js";
 

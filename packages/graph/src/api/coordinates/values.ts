@@ -13,10 +13,11 @@ import {
   sizeOf,
   type View,
 } from "#kernels";
-import { axesOf } from "../../expr/boxes.js";
-import { memoryNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
-import { arranged, type Range, sliced, wholeRange } from "../../expr/views.js";
+import { axesOf } from "../../ir/boxes.js";
+import type { Node } from "../../ir/node.js";
+import { type Range, wholeRange } from "../../ir/ranges.js";
+import { memoryNode } from "../../ops/source/memory.js";
+import { arranged, sliced } from "../../ops/view/build.js";
 import { canEvaluate, evaluate } from "../evaluate.js";
 import { isLazy, type LazyValues, type Values } from "./model.js";
 import { shared } from "./sharing.js";

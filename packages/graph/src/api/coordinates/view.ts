@@ -11,9 +11,9 @@ import {
   NDArray,
   sameBits,
 } from "#kernels";
-import { apply } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
-import { rangeBetween } from "../../expr/views.js";
+import type { Node } from "../../ir/node.js";
+import { rangeBetween } from "../../ir/ranges.js";
+import { apply } from "../../ops/map/index.js";
 import type { Labelled } from "../labelled.js";
 import { withNaN } from "../time/missing.js";
 import { attrsAfter } from "./attributes.js";

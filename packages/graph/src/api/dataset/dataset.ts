@@ -3,22 +3,24 @@ import {
   type Attrs,
   type Coords,
   checkString,
-  type InspectOptions,
   invalid,
   isPlainObject,
-  JUPYTER_DISPLAY,
-  type MediaBundle,
   mergeAttrs,
   NDArray,
   quote,
   type AuxCoords as ResultAuxCoords,
-  wantsOneLine,
 } from "#kernels";
+import {
+  type InspectOptions,
+  JUPYTER_DISPLAY,
+  type MediaBundle,
+  wantsOneLine,
+} from "#kernels/display";
 import type { Source } from "#zarr-io";
-import { datasetBundle, datasetHeadline, datasetText } from "../../display/dataset.js";
-import type { Plan } from "../../display/plan.js";
-import type { Report } from "../../run/execute.js";
-import type { RunOptions } from "../../run/options.js";
+import type { Report } from "../../exec/metrics.js";
+import type { RunOptions } from "../../exec/options.js";
+import { datasetBundle, datasetHeadline, datasetText } from "../../explain/dataset.js";
+import type { Plan } from "../../explain/plan.js";
 import { checkAttrs } from "../coordinates/attributes.js";
 import { checkNames, dropping, renaming } from "../coordinates/edit.js";
 import { coordinateArray } from "../coordinates/lookup.js";
@@ -31,8 +33,8 @@ import { type AuxCoords, type LazyArray, wrap } from "../lazy-array.js";
 import { Methods } from "../methods/methods.js";
 import type { Subject } from "../methods/subject.js";
 import { computeValues, resultOf, withLoadedCoords } from "../output/compute.js";
+import { explainDataset } from "../output/explain.js";
 import { persistAll } from "../output/persist.js";
-import { explain } from "../output/planning.js";
 import { type DatasetToZarrOptions, writeDataset } from "../output/to-zarr.js";
 import { fromInput } from "../sources/create.js";
 import { datasetSubject } from "./subject.js";
@@ -234,9 +236,9 @@ export class Dataset extends Methods<Dataset> {
     return writeDataset(this[VARIABLES], target, options);
   }
 
-  /** How its variables would run together, as for `toZarr`. It reads no chunk. */
-  explain(options: RunOptions = {}): Plan {
-    return explain([...this[VARIABLES].vars.values()], options);
+  /** How `toZarr` to a folder would run with these options. It reads no chunk. */
+  explain(options: DatasetToZarrOptions = {}): Plan {
+    return explainDataset(this[VARIABLES], options);
   }
 
   /** The lengths of its dimensions, and how many variables it has. */

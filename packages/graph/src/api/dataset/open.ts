@@ -7,10 +7,10 @@ import {
   invalid,
   quote,
   suggest,
-  timeUnitsOf,
   warn,
   within,
 } from "#kernels";
+import { timeUnitsOf } from "#kernels/time";
 import {
   inLanes,
   type OpenOptions,
@@ -19,8 +19,8 @@ import {
   type StoredDataset,
   warnLeftOut,
 } from "#zarr-io";
-import { wholeRange } from "../../expr/views.js";
-import { runSettings } from "../../run/options.js";
+import { runSettings } from "../../exec/options.js";
+import { wholeRange } from "../../ir/ranges.js";
 import { coordsByName, differenceOf, mergeCoords } from "../coordinates/merge.js";
 import { dimensionLabels } from "../coordinates/model.js";
 import { sharingLabels } from "../coordinates/sharing.js";

@@ -1,6 +1,7 @@
 // Puts the stores of `openMany` in the order of their labels, and settles where they overlap.
-import { type Coordinate, invalid, isMissingTime, isStringCoordinate, quote } from "#kernels";
-import type { Range } from "../../expr/views.js";
+import { type Coordinate, invalid, isStringCoordinate, quote } from "#kernels";
+import { isMissingTime } from "#kernels/time";
+import type { Range } from "../../ir/ranges.js";
 import { joinLabels } from "../coordinates/join.js";
 import { labelText } from "../coordinates/merge.js";
 import { orderOf } from "../coordinates/search.js";

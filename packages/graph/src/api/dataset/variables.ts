@@ -1,7 +1,7 @@
 // Puts variables together as a dataset, in which they share one set of coordinates.
 import { type Attrs, invalid, type LazarrError, quote, suggest } from "#kernels";
 import { gridMappingsIn, warnLeftOut } from "#zarr-io";
-import { constantNode } from "../../expr/build.js";
+import { constantNode } from "../../ops/source/constant.js";
 import { agreedCoord, coordsByName, mergeCoords } from "../coordinates/merge.js";
 import {
   type CoordMap,

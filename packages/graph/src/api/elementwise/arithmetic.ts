@@ -5,13 +5,13 @@ import {
   checkDType,
   type DType,
   type ElementwiseName,
-  hasEpoch,
   invalid,
   isComparison,
   isFloat,
   type Scalar,
 } from "#kernels";
-import { castNode, mapNode } from "../../expr/build.js";
+import { hasEpoch } from "#kernels/time";
+import { castNode, mapNode } from "../../ops/map/index.js";
 import { type Labelled, withNode } from "../labelled.js";
 import {
   broadcast,

@@ -1,16 +1,9 @@
 // Element-wise operations that put other values in place of some, and keep the dtype.
 
-import {
-  fits,
-  floatFor,
-  isFloat,
-  matchingDType,
-  NOT_A_TIME,
-  reviseAttrs,
-  type Scalar,
-} from "#kernels";
-import { apply, castNode, mapNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
+import { fits, floatFor, isFloat, matchingDType, reviseAttrs, type Scalar } from "#kernels";
+import { NOT_A_TIME } from "#kernels/time";
+import type { Node } from "../../ir/node.js";
+import { apply, castNode, mapNode } from "../../ops/map/index.js";
 import { attrsAfter, type Meaning } from "../coordinates/attributes.js";
 import { type Labelled, lazyOperand, withNode } from "../labelled.js";
 import {

@@ -5,17 +5,20 @@ import {
   checkInteger,
   checkOptions,
   floatFor,
-  floorDivide,
-  type Instant,
   invalid,
-  isMissingTime,
   isStringCoordinate,
   NDArray,
+} from "#kernels";
+import {
+  floorDivide,
+  type Instant,
+  isMissingTime,
   type TimeUnits,
   timeUnitsOf,
-} from "#kernels";
-import { apply, castNode, positionsNode } from "../../expr/build.js";
-import { Partition } from "../../expr/partition.js";
+} from "#kernels/time";
+import { Partition } from "../../ir/partition.js";
+import { apply, castNode } from "../../ops/map/index.js";
+import { positionsNode } from "../../ops/source/positions.js";
 import { describeAxis, perAxis } from "../axes.js";
 import { remadeAttrs } from "../coordinates/attributes.js";
 import { coordsWithout } from "../coordinates/follow.js";

@@ -9,22 +9,15 @@ import {
   invalid,
   isStringCoordinate,
   NDArray,
-  NOT_A_TIME,
   quote,
-  timeUnitsOf,
   toView,
 } from "#kernels";
-import {
-  allocateConstant,
-  apply,
-  castNode,
-  mapNode,
-  memoryNode,
-  ownedMemoryNode,
-} from "../../expr/build.js";
-import { runsOf } from "../../expr/keys.js";
-import type { Node } from "../../expr/operations.js";
-import type { Partition } from "../../expr/partition.js";
+import { NOT_A_TIME, timeUnitsOf } from "#kernels/time";
+import type { Node } from "../../ir/node.js";
+import type { Partition } from "../../ir/partition.js";
+import { runsOf } from "../../ops/groups/keys.js";
+import { apply, castNode, mapNode } from "../../ops/map/index.js";
+import { allocateConstant, memoryNode, ownedMemoryNode } from "../../ops/source/memory.js";
 import type { Coord } from "../coordinates/model.js";
 import { numberCoordinate, pickLabels } from "../coordinates/values.js";
 import { borrowedNode, evaluate } from "../evaluate.js";

@@ -4,18 +4,18 @@ import {
   type Coordinate,
   floatFor,
   invalid,
-  isMissingTime,
   isStringCoordinate,
   quote,
   sameShape,
   shareInstants,
-  timeUnitsOf,
 } from "#kernels";
-import { axesOf, interleave, omit, pick } from "../../expr/boxes.js";
-import { castNode, constantNode } from "../../expr/build.js";
-import { knownCodes, renumbered, runsOf } from "../../expr/keys.js";
-import { makeNode } from "../../expr/node.js";
-import { arranged, spreadOver } from "../../expr/views.js";
+import { isMissingTime, timeUnitsOf } from "#kernels/time";
+import { axesOf, interleave, omit, pick } from "../../ir/boxes.js";
+import { makeNode } from "../../ir/build.js";
+import { knownCodes, renumbered, runsOf } from "../../ops/groups/keys.js";
+import { castNode } from "../../ops/map/index.js";
+import { constantNode } from "../../ops/source/constant.js";
+import { arranged, spreadOver } from "../../ops/view/build.js";
 import { inChunks } from "../chunks.js";
 import { coordsWithout } from "../coordinates/follow.js";
 import { commonGridMapping, differenceOf, labelText, mergeCoords } from "../coordinates/merge.js";

@@ -13,7 +13,7 @@ import {
   sizeOf,
   suggest,
 } from "#kernels";
-import type { GroupMethod } from "../../expr/operations.js";
+import type { GroupMethod } from "../../ops/reduce/reduction.js";
 import { axisIn, describeAxis } from "../axes.js";
 import { type Labelled, lazyOperand } from "../labelled.js";
 import {

@@ -15,9 +15,9 @@ import {
   type StringCoordinate,
   sameShape,
 } from "#kernels";
-import { axesOf, pick } from "../../expr/boxes.js";
-import type { Node } from "../../expr/operations.js";
-import { spreadOver } from "../../expr/views.js";
+import { axesOf, pick } from "../../ir/boxes.js";
+import type { Node } from "../../ir/node.js";
+import { spreadOver } from "../../ops/view/build.js";
 import { axisIn } from "../axes.js";
 import { remadeAttrs } from "../coordinates/attributes.js";
 import { labelsOfResult } from "../coordinates/input.js";

@@ -1,23 +1,26 @@
 // Groups by periods of time.
 import {
   checkOptions,
-  floorDivide,
-  type Instant,
   invalid,
-  isMissingTime,
   isStringCoordinate,
   LazarrError,
-  NANOSECONDS,
   type NDArray,
-  parseDuration,
   quote,
+} from "#kernels";
+import {
+  floorDivide,
+  type Instant,
+  isMissingTime,
+  NANOSECONDS,
+  parseDuration,
   requireTimeScale,
   type TimeScale,
   type TimeUnits,
   timeUnitsOf,
-} from "#kernels";
-import { allocateConstant, apply, castNode, ownedMemoryNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
+} from "#kernels/time";
+import type { Node } from "../../ir/node.js";
+import { apply, castNode } from "../../ops/map/index.js";
+import { allocateConstant, ownedMemoryNode } from "../../ops/source/memory.js";
 import { type AxisOption, describeAxis, oneAxis } from "../axes.js";
 import { remadeAttrs } from "../coordinates/attributes.js";
 import { dimensionLabels } from "../coordinates/model.js";

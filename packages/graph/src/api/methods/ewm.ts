@@ -1,5 +1,5 @@
 import { checkNumber, checkOptions, invalid, type ScanName, type Settings } from "#kernels";
-import type { Method } from "../../expr/operations.js";
+import type { Method } from "../../ir/along.js";
 import { type AxisOption, oneAxis } from "../axes.js";
 import { withNode } from "../labelled.js";
 import type { Operand } from "../operands.js";

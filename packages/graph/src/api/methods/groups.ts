@@ -1,14 +1,7 @@
 import { inspect } from "node:util";
-import {
-  type Axis,
-  checkOptions,
-  formatSizes,
-  invalid,
-  printable,
-  resolveAxes,
-  sameShape,
-} from "#kernels";
-import type { Reducer } from "../../expr/operations.js";
+import { type Axis, checkOptions, invalid, printable, resolveAxes, sameShape } from "#kernels";
+import { formatSizes } from "#kernels/display";
+import type { Reducer } from "../../ops/function/reduce.js";
 import { describeAxis } from "../axes.js";
 import { expand } from "../groups/expand.js";
 import type { Operand } from "../operands.js";

@@ -1,5 +1,7 @@
 import { type Axis, checkOptions, type FilterStage } from "#kernels";
-import type { BlockFn, Reducer, Scanner } from "../../expr/operations.js";
+import type { BlockFn } from "../../ops/function/map-blocks.js";
+import type { Reducer } from "../../ops/function/reduce.js";
+import type { Scanner } from "../../ops/function/scan.js";
 import { type AxisOption, oneAxis } from "../axes.js";
 import { type Chunks, rechunk } from "../chunks.js";
 import { assigning, dropping, swapping } from "../coordinates/edit.js";

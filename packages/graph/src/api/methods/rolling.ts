@@ -10,7 +10,7 @@ import {
   type Settings,
   type WindowName,
 } from "#kernels";
-import type { Node } from "../../expr/operations.js";
+import type { Node } from "../../ir/node.js";
 import { type AxisOption, oneAxis } from "../axes.js";
 import { numberCoordinate } from "../coordinates/values.js";
 import { type Labelled, withNode } from "../labelled.js";

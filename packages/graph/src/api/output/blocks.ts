@@ -1,10 +1,11 @@
 import { EventEmitter, on } from "node:events";
-import { bytesOf, cloneView, follow, NDArray, subview } from "#kernels";
-import { cellsIn, relativeTo } from "../../expr/boxes.js";
-import { longestOf } from "../../expr/partition.js";
-import type { Target } from "../../run/context.js";
-import { execute } from "../../run/execute.js";
-import { type RunOptions, runSettings } from "../../run/options.js";
+import { bytesOf, cloneView, NDArray, subview } from "#kernels";
+import { follow } from "#kernels/runtime";
+import { execute } from "../../exec/execute.js";
+import { type RunOptions, runSettings } from "../../exec/options.js";
+import { cellsIn, relativeTo } from "../../ir/boxes.js";
+import { longestOf } from "../../ir/partition.js";
+import type { Target } from "../../ir/physical/context.js";
 import { annotationsWithin, type Wrap } from "../coordinates/view.js";
 import type { Labelled } from "../labelled.js";
 import { withLoadedCoords } from "./compute.js";
@@ -37,6 +38,7 @@ export function blocksOf(
   const channel = new EventEmitter();
 
   const target: Target = {
+    waitsForCaller: true,
     write: (box, values, { signal }) =>
       new Promise((resolve, reject) => {
         const abort = () => reject(signal?.reason);

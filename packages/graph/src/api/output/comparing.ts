@@ -1,12 +1,13 @@
 // Reads the lazy coordinates that a result or a write needs to know, in small runs of their own.
 import { bytesOf, firstDifference, LazarrError, shareInstants, type View } from "#kernels";
 import { inLanes } from "#zarr-io";
-import { axesOf } from "../../expr/boxes.js";
-import { apply, plainReduction } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
-import { execute } from "../../run/execute.js";
-import { localExecutor } from "../../run/local-executor.js";
-import type { RunSettings } from "../../run/options.js";
+import { execute } from "../../exec/execute.js";
+import { localExecutor } from "../../exec/local/executor.js";
+import type { RunSettings } from "../../exec/options.js";
+import { axesOf } from "../../ir/boxes.js";
+import type { Node } from "../../ir/node.js";
+import { apply } from "../../ops/map/index.js";
+import { plainReduction } from "../../ops/reduce/reduction.js";
 import { withoutBounds } from "../coordinates/merge.js";
 import { type Coord, type CoordMap, isLazy, type LazyValues } from "../coordinates/model.js";
 import { labelsOfView } from "../coordinates/values.js";
@@ -18,12 +19,13 @@ import { planFor } from "./planning.js";
 const MOST_HELD_BYTES = 64e6;
 const COMPARED_AT_ONCE = 4;
 
-/** Within the same budget, but in this process and without a progress bar. */
+/** Within the same budget, but in this process and without progress or a report. */
 export const asSideRun = (settings: RunSettings): RunSettings => ({
   ...settings,
-  executor: localExecutor,
+  executor: settings.executor.local ? settings.executor : localExecutor,
   workers: localExecutor.workers,
   progress: false,
+  onReport: undefined,
 });
 
 async function valuesOf(node: Node, given: RunSettings): Promise<View> {

@@ -1,7 +1,7 @@
 // Runs expressions into memory.
 import { cloneView, NDArray, type View } from "#kernels";
-import { execute } from "../../run/execute.js";
-import { type RunOptions, runSettings } from "../../run/options.js";
+import { execute } from "../../exec/execute.js";
+import { type RunOptions, runSettings } from "../../exec/options.js";
 import type { Coord } from "../coordinates/model.js";
 import { annotationsOf, type Wrap } from "../coordinates/view.js";
 import { type Labelled, withLabels } from "../labelled.js";

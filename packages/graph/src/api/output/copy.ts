@@ -12,10 +12,10 @@ import {
   storedBits,
   targetName,
 } from "#zarr-io";
-import { constantNode } from "../../expr/build.js";
-import { Partition } from "../../expr/partition.js";
-import type { Report } from "../../run/execute.js";
-import type { RunSettings } from "../../run/options.js";
+import type { Report } from "../../exec/metrics.js";
+import type { RunSettings } from "../../exec/options.js";
+import { Partition } from "../../ir/partition.js";
+import { constantNode } from "../../ops/source/constant.js";
 import { inChunks } from "../chunks.js";
 import { NO_COORDS } from "../coordinates/model.js";
 import { storedNode } from "../sources/stored.js";

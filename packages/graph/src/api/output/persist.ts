@@ -1,8 +1,9 @@
 // Replaces expressions by their values in memory, under the same labels.
-import { ownedMemoryNode } from "../../expr/build.js";
-import { withGrain } from "../../expr/chunking.js";
-import { Grain, type Node } from "../../expr/operations.js";
-import type { RunOptions } from "../../run/options.js";
+
+import type { RunOptions } from "../../exec/options.js";
+import { withGrain } from "../../ir/chunking.js";
+import { Grain, type Node } from "../../ir/node.js";
+import { ownedMemoryNode } from "../../ops/source/memory.js";
 import type { Labelled } from "../labelled.js";
 import { computeValues } from "./compute.js";
 

@@ -1,10 +1,10 @@
 // What lets one run finish another's write: the same values, made by the same plan.
 import { checkString, isRecord, LazarrError, warn, wholeBox } from "#kernels";
 import type { PendingWrite } from "#zarr-io";
-import { fingerprintOf } from "../../expr/naming.js";
-import { is, type Node } from "../../expr/operations.js";
-import { inOrder } from "../../expr/traverse.js";
-import type { Budget } from "../../plan/stages.js";
+import { fingerprintOf } from "../../ir/naming.js";
+import { is, type Node } from "../../ir/node.js";
+import type { Budget } from "../../ir/physical/stage.js";
+import { inOrder } from "../../ir/traverse.js";
 
 const PLAN_VERSION = 1;
 

@@ -18,10 +18,11 @@ import {
   referencesIn,
   warnLeftOut,
 } from "#zarr-io";
-import { chunksOfSize } from "../../expr/chunking.js";
-import { longestOf } from "../../expr/partition.js";
-import { execute } from "../../run/execute.js";
-import type { RunSettings } from "../../run/options.js";
+import { execute } from "../../exec/execute.js";
+import type { RunSettings } from "../../exec/options.js";
+import { chunksOfSize } from "../../ir/chunking.js";
+import { longestOf } from "../../ir/partition.js";
+import { streamedTo } from "../../ops/store/sink.js";
 import {
   coordsByName,
   differenceOf,
@@ -43,7 +44,7 @@ import { type Labelled, withLabels } from "../labelled.js";
 import { decodedNode } from "../sources/stored.js";
 import type { Quantity } from "../time/missing.js";
 import { asSideRun, sameValues, verifiedCoords } from "./comparing.js";
-import { planFor, streamedTo } from "./planning.js";
+import { planFor } from "./planning.js";
 
 /** A coordinate that has no chunks of its own, being in memory, is cut into ones of about this many. */
 const ELEMENTS_PER_CHUNK = 1 << 20;

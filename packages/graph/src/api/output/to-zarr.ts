@@ -1,13 +1,7 @@
 // Runs expressions into Zarr arrays.
-import {
-  formatBytes,
-  invalid,
-  isPlainObject,
-  LazarrError,
-  mergeAttrs,
-  quote,
-  suggest,
-} from "#kernels";
+
+import { invalid, isPlainObject, LazarrError, mergeAttrs, quote, suggest } from "#kernels";
+import { formatBytes } from "#kernels/display";
 import {
   type Encoding,
   type Original,
@@ -17,13 +11,15 @@ import {
   type WriteLabels,
   type WriteOptions,
 } from "#zarr-io";
-import { is } from "../../expr/operations.js";
-import { inOrder } from "../../expr/traverse.js";
-import { execute, type Report } from "../../run/execute.js";
-import { type RunOptions, runSettings } from "../../run/options.js";
+import { execute } from "../../exec/execute.js";
+import type { Report } from "../../exec/metrics.js";
+import { type RunOptions, runSettings } from "../../exec/options.js";
+import { is } from "../../ir/node.js";
+import { inOrder } from "../../ir/traverse.js";
+import { streamedTo } from "../../ops/store/sink.js";
 import type { Chunks } from "../chunks.js";
 import type { Labelled, Variables } from "../labelled.js";
-import { planFor, streamedTo } from "./planning.js";
+import { planFor } from "./planning.js";
 import { budgetOf, planRecord, resumeFingerprint, warnIfUnverified } from "./resume.js";
 import { computedValues, storedLabels } from "./stored-labels.js";
 import { storedShapes } from "./stored-shapes.js";
@@ -47,7 +43,7 @@ export interface DatasetToZarrOptions extends Omit<ToZarrOptions, "encoding"> {
   readonly encoding?: Encoding | Readonly<Record<string, Encoding>>;
 }
 
-const OPTIONS = [
+export const WRITE_OPTIONS = [
   "path",
   "format",
   "chunks",
@@ -60,7 +56,7 @@ const OPTIONS = [
 ] as const;
 
 export function writeSettings(options: Omit<ToZarrOptions, "encoding">) {
-  const settings = runSettings<ToZarrOptions>(options, "toZarr", OPTIONS);
+  const settings = runSettings<ToZarrOptions>(options, "toZarr", WRITE_OPTIONS);
   settings.signal?.throwIfAborted();
   return settings;
 }
@@ -121,12 +117,18 @@ export async function runWrite(
   }
   if (options.resumeKey === undefined) warnIfUnverified(all, pending);
   const begin = () => pending.begin(planRecord(plan.budget));
-  const { report } = await execute(plan, pending.sinks, settings, {
-    begin,
-    storage: options.storage,
-  });
+  const { report } = await execute(
+    plan,
+    pending.sinks,
+    { ...settings, onReport: undefined },
+    {
+      begin,
+      storage: options.storage,
+    },
+  );
   settings.signal?.throwIfAborted();
   await pending.commit();
+  await settings.onReport?.(report);
   return report;
 }
 
@@ -149,7 +151,7 @@ export async function writeArrays(
 }
 
 /** The encoding of each variable that has one. */
-function encodingsOf(
+export function encodingsOf(
   { vars }: Variables,
   { encoding }: DatasetToZarrOptions,
 ): Map<string, Encoding | undefined> {

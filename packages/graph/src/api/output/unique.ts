@@ -1,5 +1,6 @@
-import { arrayType, contiguousView, denseLabels, NDArray, NOT_A_TIME } from "#kernels";
-import type { RunOptions } from "../../run/options.js";
+import { arrayType, contiguousView, denseLabels, NDArray } from "#kernels";
+import { NOT_A_TIME } from "#kernels/time";
+import type { RunOptions } from "../../exec/options.js";
 import { type Labelled, unlabelled } from "../labelled.js";
 import { hasNotATime, timeAttrs } from "../time/missing.js";
 import { blocksOf } from "./blocks.js";

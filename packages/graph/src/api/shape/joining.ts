@@ -13,8 +13,9 @@ import {
   warnOnce,
 } from "#kernels";
 import { PACKING_ATTRIBUTES, VALID_RANGE_ATTRIBUTES } from "#zarr-io";
-import { omit } from "../../expr/boxes.js";
-import { castNode, concatNode } from "../../expr/build.js";
+import { omit } from "../../ir/boxes.js";
+import { concatNode } from "../../ops/concat/index.js";
+import { castNode } from "../../ops/map/index.js";
 import { type AxisOption, axisIn } from "../axes.js";
 import { attrsAfter } from "../coordinates/attributes.js";
 import { assigning } from "../coordinates/edit.js";

@@ -8,7 +8,7 @@ import {
   isPlainObject,
   quote,
 } from "#kernels";
-import { wholeRange } from "../../expr/views.js";
+import { wholeRange } from "../../ir/ranges.js";
 import { describeAxis } from "../axes.js";
 import { notInMemory } from "../coordinates/lookup.js";
 import { type Coord, dimensionLabels, isLazy } from "../coordinates/model.js";

@@ -1,6 +1,6 @@
 // Selection by index.
 import { checkInteger, invalid, isRecord, isTypedArray } from "#kernels";
-import { type Range, wholeRange } from "../../expr/views.js";
+import { type Range, wholeRange } from "../../ir/ranges.js";
 import { describeAxis, perAxis } from "../axes.js";
 import { selectCoords } from "../coordinates/follow.js";
 import { type Pick, picked } from "../coordinates/values.js";

@@ -7,15 +7,17 @@ import {
   checkString,
   invalid,
   MAX_RANK,
-  NOT_A_TIME,
   quote,
   resolveAxes,
   resolveAxis,
   type Scalar,
 } from "#kernels";
-import { axesOf, pick } from "../../expr/boxes.js";
-import { apply, padded } from "../../expr/build.js";
-import { arranged, rangeBetween, slicedAlong, wholeRange } from "../../expr/views.js";
+import { NOT_A_TIME } from "#kernels/time";
+import { axesOf, pick } from "../../ir/boxes.js";
+import { rangeBetween, wholeRange } from "../../ir/ranges.js";
+import { padded } from "../../ops/concat/index.js";
+import { apply } from "../../ops/map/index.js";
+import { arranged, slicedAlong } from "../../ops/view/build.js";
 import { type AxisOption, axisIn, describeAxis, oneAxis } from "../axes.js";
 import { inChunks } from "../chunks.js";
 import { alongNewAxis } from "../coordinates/join.js";

@@ -25,12 +25,14 @@ import {
   toView,
   type View,
 } from "#kernels";
-import { castNode, memoryNode, positionsNode } from "../../expr/build.js";
-import { chunksOfSize, withGrain } from "../../expr/chunking.js";
-import { makeNode } from "../../expr/node.js";
-import { type Chunking, Grain, type Node } from "../../expr/operations.js";
-import { Partition } from "../../expr/partition.js";
-import { convertInto } from "../../run/user-code.js";
+import { makeNode } from "../../ir/build.js";
+import { chunksOfSize, withGrain } from "../../ir/chunking.js";
+import { type Chunking, Grain, type Node } from "../../ir/node.js";
+import { Partition } from "../../ir/partition.js";
+import { convertInto } from "../../ops/function/calls.js";
+import { castNode } from "../../ops/map/index.js";
+import { memoryNode } from "../../ops/source/memory.js";
+import { positionsNode } from "../../ops/source/positions.js";
 import { type Chunks, resolveChunks } from "../chunks.js";
 import { checkAttrs } from "../coordinates/attributes.js";
 import {

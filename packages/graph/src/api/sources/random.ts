@@ -1,7 +1,9 @@
 import { createHash, randomBytes } from "node:crypto";
 import { checkDType, checkInteger, checkOptions, invalid, type Shape } from "#kernels";
-import { axesOf } from "../../expr/boxes.js";
-import { apply, castNode, constantNode, mapNode, positionsNode } from "../../expr/build.js";
+import { axesOf } from "../../ir/boxes.js";
+import { apply, castNode, mapNode } from "../../ops/map/index.js";
+import { constantNode } from "../../ops/source/constant.js";
+import { positionsNode } from "../../ops/source/positions.js";
 import type { Labelled } from "../labelled.js";
 import { CREATE_OPTIONS, type CreateOptions, checkLengths, labelledSource } from "./create.js";
 

@@ -1,5 +1,6 @@
 // Stored arrays and their coordinates, as expressions with labels.
-import { mergeAttrs, reviseAttrs, timeUnitsOf } from "#kernels";
+import { mergeAttrs, reviseAttrs } from "#kernels";
+import { timeUnitsOf } from "#kernels/time";
 import {
   BOUNDS_ATTRIBUTES,
   type Decoding,
@@ -10,9 +11,10 @@ import {
   type StoredBounds,
   type StoredCoordinate,
 } from "#zarr-io";
-import { apply, castNode, constantNode } from "../../expr/build.js";
-import { makeNode } from "../../expr/node.js";
-import type { Node } from "../../expr/operations.js";
+import { makeNode } from "../../ir/build.js";
+import type { Node } from "../../ir/node.js";
+import { apply, castNode } from "../../ops/map/index.js";
+import { constantNode } from "../../ops/source/constant.js";
 import type { Bounds, Coord, LazyValues, Values } from "../coordinates/model.js";
 import { withRaster } from "../coordinates/raster.js";
 import { shared } from "../coordinates/sharing.js";

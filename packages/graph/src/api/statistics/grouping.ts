@@ -1,7 +1,9 @@
 // What a statistic is taken over: some axes, split into groups by any number of keys.
 import { type Dims, LazarrError, type Scalar } from "#kernels";
-import { axesOf, interleave, omit, pick } from "../../expr/boxes.js";
-import type { GroupMethod, Key, Node } from "../../expr/operations.js";
+import type { Key } from "../../ir/along.js";
+import { axesOf, interleave, omit, pick } from "../../ir/boxes.js";
+import type { Node } from "../../ir/node.js";
+import type { GroupMethod } from "../../ops/reduce/reduction.js";
 import { coordsWithout } from "../coordinates/follow.js";
 import { type Coord, type CoordMap, coordsWithin } from "../coordinates/model.js";
 import { checkDistinct, type Labelled } from "../labelled.js";

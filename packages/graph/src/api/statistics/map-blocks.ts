@@ -8,11 +8,13 @@ import {
   invalid,
   quote,
 } from "#kernels";
-import { axesOf } from "../../expr/boxes.js";
-import { concatNode, padded } from "../../expr/build.js";
-import { makeNode } from "../../expr/node.js";
-import type { BlockFn, Node } from "../../expr/operations.js";
-import { arranged, rangeBetween, reversedAlong, slicedAlong } from "../../expr/views.js";
+import { axesOf } from "../../ir/boxes.js";
+import { makeNode } from "../../ir/build.js";
+import type { Node } from "../../ir/node.js";
+import { rangeBetween } from "../../ir/ranges.js";
+import { concatNode, padded } from "../../ops/concat/index.js";
+import type { BlockFn } from "../../ops/function/map-blocks.js";
+import { arranged, reversedAlong, slicedAlong } from "../../ops/view/build.js";
 import { describeAxis, perAxis } from "../axes.js";
 import { annotationsWithin } from "../coordinates/view.js";
 import { type Labelled, withNode } from "../labelled.js";

@@ -1,8 +1,10 @@
 import { checkOptions, resolveAxes } from "#kernels";
-import { axesOf, omit } from "../../expr/boxes.js";
-import { apply, listRoles, plainReduction } from "../../expr/build.js";
-import { makeNode } from "../../expr/node.js";
-import { spreadOver } from "../../expr/views.js";
+import { listRoles } from "../../ir/along.js";
+import { axesOf, omit } from "../../ir/boxes.js";
+import { makeNode } from "../../ir/build.js";
+import { apply } from "../../ops/map/index.js";
+import { plainReduction } from "../../ops/reduce/reduction.js";
+import { spreadOver } from "../../ops/view/build.js";
 import { type Labelled, withNode } from "../labelled.js";
 import { hasNotATime, isNotATime } from "../time/missing.js";
 import type { AxesOptions } from "./reductions.js";

@@ -6,7 +6,6 @@ import {
   checkOptions,
   checkQuantiles,
   invalid,
-  NOT_A_TIME,
   type QuantileMethod,
   quote,
   REDUCTIONS,
@@ -15,9 +14,12 @@ import {
   type Scalar,
   type Settings,
 } from "#kernels";
-import { apply, listRoles, positionsNode, type Roles } from "../../expr/build.js";
-import { makeNode } from "../../expr/node.js";
-import type { Node } from "../../expr/operations.js";
+import { NOT_A_TIME } from "#kernels/time";
+import { listRoles, type Roles } from "../../ir/along.js";
+import { makeNode } from "../../ir/build.js";
+import type { Node } from "../../ir/node.js";
+import { apply } from "../../ops/map/index.js";
+import { positionsNode } from "../../ops/source/positions.js";
 import { numberCoordinate } from "../coordinates/values.js";
 import { type Labelled, withLabels, withNode } from "../labelled.js";
 import { isScalar, type Operand } from "../operands.js";

@@ -11,10 +11,11 @@ import {
   sizeOf,
   warnOnce,
 } from "#kernels";
-import { pick } from "../../expr/boxes.js";
-import { apply, type Roles } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
-import { spreadOver } from "../../expr/views.js";
+import type { Roles } from "../../ir/along.js";
+import { pick } from "../../ir/boxes.js";
+import type { Node } from "../../ir/node.js";
+import { apply } from "../../ops/map/index.js";
+import { spreadOver } from "../../ops/view/build.js";
 import type { Labelled } from "../labelled.js";
 import { alongside, broadcast, type Operand, toLabelled } from "../operands.js";
 import { isNotATime, withNaN } from "../time/missing.js";

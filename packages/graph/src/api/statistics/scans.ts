@@ -8,10 +8,12 @@ import {
   type ScanName,
   type Settings,
 } from "#kernels";
-import { apply, listRoles } from "../../expr/build.js";
-import { makeNode } from "../../expr/node.js";
-import type { Method, Node } from "../../expr/operations.js";
-import { reversedAlong } from "../../expr/views.js";
+import type { Method } from "../../ir/along.js";
+import { listRoles } from "../../ir/along.js";
+import { makeNode } from "../../ir/build.js";
+import type { Node } from "../../ir/node.js";
+import { apply } from "../../ops/map/index.js";
+import { reversedAlong } from "../../ops/view/build.js";
 import { type AxisOption, oneAxis } from "../axes.js";
 import { withRoomForNaN } from "../elementwise/masking.js";
 import { type Labelled, withNode } from "../labelled.js";

@@ -1,7 +1,8 @@
 // Reductions and scans made of the user's own functions.
 import { checkDType, checkOptions, invalid } from "#kernels";
-import { makeNode } from "../../expr/node.js";
-import type { Reducer, Scanner } from "../../expr/operations.js";
+import { makeNode } from "../../ir/build.js";
+import type { Reducer } from "../../ops/function/reduce.js";
+import type { Scanner } from "../../ops/function/scan.js";
 import { type AxisOption, oneAxis } from "../axes.js";
 import { type Labelled, withLabels, withNode } from "../labelled.js";
 import { checkScalar } from "../operands.js";

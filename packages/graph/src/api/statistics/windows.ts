@@ -1,9 +1,12 @@
 // A statistic of a moving window, as an expression.
 import { invalid, isFloat, type Settings, WINDOWS, type WindowName } from "#kernels";
-import { constantNode, listRoles, padded, type Roles } from "../../expr/build.js";
-import { makeNode } from "../../expr/node.js";
-import type { Method, Node } from "../../expr/operations.js";
-import { slicedAlong } from "../../expr/views.js";
+import type { Method } from "../../ir/along.js";
+import { listRoles, type Roles } from "../../ir/along.js";
+import { makeNode } from "../../ir/build.js";
+import type { Node } from "../../ir/node.js";
+import { padded } from "../../ops/concat/index.js";
+import { constantNode } from "../../ops/source/constant.js";
+import { slicedAlong } from "../../ops/view/build.js";
 import { inChunks } from "../chunks.js";
 
 export interface Window {

@@ -4,21 +4,18 @@ import {
   type Attrs,
   type DType,
   type ElementwiseName,
-  hasEpoch,
   invalid,
   isComparison,
   isFloat,
   isSigned,
   isUnsigned,
   itemSize,
-  NANOSECONDS,
-  NOT_A_TIME,
   promote,
   reviseAttrs,
-  type TimeUnits,
 } from "#kernels";
-import { apply, castNode, mapNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
+import { hasEpoch, NANOSECONDS, NOT_A_TIME, type TimeUnits } from "#kernels/time";
+import type { Node } from "../../ir/node.js";
+import { apply, castNode, mapNode } from "../../ops/map/index.js";
 import { durationAttrs } from "../coordinates/attributes.js";
 import { attrsStating, convertTogether, inUnits } from "./conversion.js";
 import { hasNotATime, isNotATime, type Quantity, requiringInt64, unitsOf } from "./missing.js";

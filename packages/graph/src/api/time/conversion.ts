@@ -1,23 +1,20 @@
 // Brings dates and durations that count in different units, or from different epochs, to one scale.
 
 import { types } from "node:util";
+import { type Attrs, invalid, isFloat, quote, shareInstants } from "#kernels";
 import {
-  type Attrs,
   DurationScale,
   floorDivide,
   hasEpoch,
-  invalid,
-  isFloat,
   NANOSECONDS,
   NOT_A_TIME,
   parseDuration,
-  quote,
-  shareInstants,
   type TimeUnits,
   UNIT_NAMES,
-} from "#kernels";
-import { apply, castNode, constantNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
+} from "#kernels/time";
+import type { Node } from "../../ir/node.js";
+import { apply, castNode } from "../../ops/map/index.js";
+import { constantNode } from "../../ops/source/constant.js";
 import {
   isNotATime,
   notATimeAsNaN,

@@ -1,16 +1,6 @@
 // New labels for times, in units in which no reader has to round them.
-import {
-  type Attrs,
-  type Dims,
-  floorDivide,
-  type Instant,
-  LazarrError,
-  mergeAttrs,
-  NANOSECONDS,
-  NDArray,
-  NOT_A_TIME,
-  type TimeUnits,
-} from "#kernels";
+import { type Attrs, type Dims, LazarrError, mergeAttrs, NDArray } from "#kernels";
+import { floorDivide, type Instant, NANOSECONDS, NOT_A_TIME, type TimeUnits } from "#kernels/time";
 import { unitDividing } from "./conversion.js";
 
 /** Gives the same instants at each call, with undefined for a missing one. */

@@ -1,14 +1,15 @@
 // The fields of dates, as element-wise steps that run natively and fuse with what follows.
+
+import { checkChoice } from "#kernels";
 import {
   CALENDARS,
   type Calendar,
   type CalendarName,
-  checkChoice,
   GREGORIAN_REFORM,
   type TimeScale,
-} from "#kernels";
-import { apply, mapNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
+} from "#kernels/time";
+import type { Node } from "../../ir/node.js";
+import { apply, mapNode } from "../../ops/map/index.js";
 import { floorDiv, remainder, splitSeconds } from "./seconds.js";
 import { inTimeZone } from "./zones.js";
 

@@ -1,8 +1,9 @@
 // A missing date or duration is NaN among floats, and the least value among int64. The kernels know
 // only NaN, so operations on int64 times deal with that value themselves, by the functions here.
-import { type Attrs, mergeAttrs, NOT_A_TIME, timeUnitsOf } from "#kernels";
-import { apply, castNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
+import { type Attrs, mergeAttrs } from "#kernels";
+import { NOT_A_TIME, timeUnitsOf } from "#kernels/time";
+import type { Node } from "../../ir/node.js";
+import { apply, castNode } from "../../ops/map/index.js";
 
 /** Values with the attributes that say what they count. */
 export interface Quantity {

@@ -1,15 +1,16 @@
 // Splits times into whole seconds and the rest, as element-wise steps. It rounds floats as
 // `toInstant` does, so that a date has the same fields here as in a selection.
+
+import { isFloat } from "#kernels";
 import {
   floorDivide,
-  isFloat,
   MAX_NANOSECONDS,
   NANOSECONDS,
   PRINTING_ERROR,
   type TimeUnits,
-} from "#kernels";
-import { apply, castNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
+} from "#kernels/time";
+import type { Node } from "../../ir/node.js";
+import { apply, castNode } from "../../ops/map/index.js";
 import { notATimeAsNaN } from "./missing.js";
 
 const SECOND = NANOSECONDS.second;

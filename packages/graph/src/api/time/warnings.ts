@@ -1,6 +1,7 @@
 // A plain number beside dates counts their units from their epoch, which is seldom what was meant.
 
-import { type Attrs, hasEpoch, warnOnce } from "#kernels";
+import { type Attrs, warnOnce } from "#kernels";
+import { hasEpoch } from "#kernels/time";
 import type { Quantity } from "./missing.js";
 
 export function warnIfYear(value: unknown, attrs: Attrs, where: string): void {

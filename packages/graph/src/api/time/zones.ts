@@ -1,7 +1,8 @@
 // Local time in a named zone, by a table of its offsets from UTC that is read from `Intl`.
-import { checkString, invalid, quote, type TimeScale } from "#kernels";
-import { apply, mapNode } from "../../expr/build.js";
-import type { Node } from "../../expr/operations.js";
+import { checkString, invalid, quote } from "#kernels";
+import type { TimeScale } from "#kernels/time";
+import type { Node } from "../../ir/node.js";
+import { apply, mapNode } from "../../ops/map/index.js";
 import { floorDiv } from "./seconds.js";
 
 const DAY = 86_400;

@@ -1,4 +1,5 @@
-import { bytesOf, type Shape, systemMemory } from "#kernels";
+import { bytesOf, type Shape } from "#kernels";
+import { systemMemory } from "#kernels/runtime";
 import type { ArraySink } from "../../contract.js";
 import type { ChunkFormat, ChunkTarget, ThreadSink } from "../../descriptions.js";
 import { abortFirst } from "../../errors.js";

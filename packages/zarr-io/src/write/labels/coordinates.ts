@@ -8,10 +8,10 @@ import {
   NDArray,
   type Shape,
   sameShape,
-  timeUnitsOf,
   type View,
   wholeBox,
 } from "#kernels";
+import { timeUnitsOf } from "#kernels/time";
 import { visibleAttributes } from "../../cf/decoding.js";
 import { isGridMapping } from "../../cf/references.js";
 import { forOtherReaders } from "../../cf/time-labels.js";

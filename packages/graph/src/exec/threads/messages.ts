@@ -1,0 +1,74 @@
+// What passes between a run and its worker threads. They are in one process, so memory is shared by
+// tokens, and descriptions of stores may hold credentials.
+import { type ErrorCode, LazarrError } from "#kernels";
+import type { SharedData, SharedWorkspace } from "#kernels/runtime";
+import type { IoCounts, ThreadArray, ThreadScratch, ThreadSink } from "#zarr-io";
+import type { Budget } from "../../ir/physical/stage.js";
+
+/** All that a thread needs to make the same plan as the run's. */
+export interface ThreadSetup {
+  readonly share: { readonly index: number; readonly count: number };
+  readonly workspace: SharedWorkspace;
+  /** The nodes, as JSON. */
+  readonly nodes: string;
+  readonly sources: readonly ThreadArray[];
+  readonly arrays: readonly SharedData[];
+  /** One without a sink is a result. */
+  readonly outputs: readonly { readonly node: number; readonly sink?: ThreadSink }[];
+  readonly budget: Budget;
+  readonly outline: string;
+}
+
+/** Asks a thread to run tasks of a stage, for as long as any are left. */
+export interface Assignment {
+  readonly kind: "assignment";
+  readonly id: number;
+  readonly stage: number;
+  /** How many tasks this thread may run at once. */
+  readonly concurrency: number;
+  /** How many blocks ahead each starts its reads. */
+  readonly prefetch: number;
+  /** The indices of the tasks, or their number if they are all of the stage's. */
+  readonly tasks: readonly number[] | number;
+  /** Shared by the threads that have these tasks: how many they have taken. */
+  readonly taken: BigInt64Array;
+  /** The stage's intermediates that are in memory, by their indices. */
+  readonly held: ReadonlyMap<number, SharedData>;
+  readonly scratch: ThreadScratch | undefined;
+}
+
+/** After "stop", a thread starts no more writes, and answers "stopped" when none is under way. */
+export type ToThread = Assignment | { readonly kind: "stop" };
+
+/** What a thread has done for an assignment since it last said. */
+export interface ThreadProgress {
+  readonly kind: "progress";
+  readonly id: number;
+  readonly blocks: number;
+  readonly counts: IoCounts;
+  readonly isDone: boolean;
+}
+
+/** A cloned error would lose its class and its code. */
+export interface ThreadFailure {
+  readonly kind: "failure";
+  readonly code: ErrorCode | undefined;
+  readonly message: string;
+  readonly stack: string | undefined;
+}
+
+export type FromThread = ThreadProgress | ThreadFailure | { readonly kind: "ready" | "stopped" };
+
+export function failureOf(error: unknown): ThreadFailure {
+  const { message, stack } = error instanceof Error ? error : new Error(String(error));
+  return {
+    kind: "failure",
+    code: error instanceof LazarrError ? error.code : undefined,
+    message,
+    stack,
+  };
+}
+
+export function errorOf({ code, message, stack }: ThreadFailure): Error {
+  return Object.assign(code ? new LazarrError(code, message) : new Error(message), { stack });
+}

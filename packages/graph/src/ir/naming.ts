@@ -1,0 +1,78 @@
+import { createHash, hash } from "node:crypto";
+import { isTypedArray, type TypedArray } from "#kernels";
+import type { StoredArray } from "#zarr-io";
+import type { Node, Operation } from "./node.js";
+import { inOrder } from "./traverse.js";
+
+/** Arrays up to this size are always named by their content, so that equal labels are shared. */
+const ALWAYS_HASHED_BYTES = 1 << 20;
+
+const digest = (content: string) => hash("sha256", content, "base64url").slice(0, 22);
+
+function memoised<Thing extends object>(name: (thing: Thing) => string) {
+  const names = new WeakMap<Thing, string>();
+  return (thing: Thing) => {
+    if (!names.has(thing)) names.set(thing, name(thing));
+    return names.get(thing) as string;
+  };
+}
+
+let serial = 0;
+const identityOf = memoised(() => `#${serial++}`);
+
+const contentOf = memoised((data: TypedArray) => {
+  const hasher = createHash("sha256");
+  for (let done = 0; done < data.byteLength; done += 1 << 30) {
+    const length = Math.min(1 << 30, data.byteLength - done);
+    hasher.update(new Uint8Array(data.buffer, data.byteOffset + done, length));
+  }
+  return hasher.digest("base64url");
+});
+
+/** The source text of a function, or of the functions of a reducer or a scanner. */
+function sourceOf(code: object): string {
+  if (typeof code === "function") return String(code);
+  const methods = ["chunk", "total", "combine", "apply", "finalize"];
+  return methods.map((method) => String(Reflect.get(code, method))).join();
+}
+
+function describe(op: Operation, lasting: boolean): string {
+  return JSON.stringify(op, function (this: Record<string, unknown>, key, value: unknown) {
+    if (typeof value === "bigint") return `${value}n`;
+    if (typeof value === "number" && !Number.isFinite(value)) return String(value);
+    if (Object.is(value, -0)) return "-0";
+    if (isTypedArray(value)) {
+      return lasting || value.byteLength <= ALWAYS_HASHED_BYTES
+        ? contentOf(value)
+        : identityOf(value);
+    }
+    if (this !== op) return value;
+    if (key === "array") {
+      const { identity, variant } = value as StoredArray;
+      return lasting ? identity : identity + variant;
+    }
+    if (key === "labels") return lasting ? undefined : identityOf(value as object);
+    if (!["fn", "reducer", "scanner"].includes(key)) return value;
+    return lasting ? sourceOf(value as object) : identityOf(value as object);
+  });
+}
+
+/** A node that is rebuilt on other inputs keeps its operation. */
+const describeHere = memoised((op: Operation) => describe(op, false));
+
+/** Equal for nodes that compute the same, within this process. */
+export const nameOf = (op: Operation, inputs: readonly Node[]) =>
+  digest(describeHere(op) + inputs.map((input) => input.id).join());
+
+/**
+ * Equal for the same expression in any process. Of a user's function it sees the source text,
+ * but not the variables that the function has captured.
+ */
+export function fingerprintOf(root: Node): string {
+  const names = new Map<string, string>();
+  for (const node of inOrder([root])) {
+    const inputs = node.inputs.map((input) => names.get(input.id));
+    names.set(node.id, digest(describe(node.op, true) + inputs.join()));
+  }
+  return names.get(root.id) as string;
+}

@@ -1,0 +1,131 @@
+// How blocks pass between the operators of a task. A task asks for each block before it needs it.
+// That lets reads start early, and lets a block live exactly as long as some handle on it is open.
+import { type Box, type DType, type Shape, subview, type View } from "#kernels";
+import { copyIn, type Workspace } from "#kernels/runtime";
+
+export interface Block {
+  readonly view: View;
+  /** Called once, when the view is no longer needed. */
+  release(): void;
+  /** Whether the holder may overwrite the view. If so, nobody else is given it from now on. */
+  seize(): boolean;
+}
+
+/** A block that has been asked for. It must be taken, once. */
+export interface BlockHandle {
+  /** Starts the reads that the block needs. */
+  prefetch(): void;
+  take(): Promise<Block>;
+}
+
+/** One task's access to a node. Handles are taken in the order that they were made. */
+export interface Cursor {
+  /** The block may be made in `destination`, which is then its view. */
+  request(box: Box, destination?: View): BlockHandle;
+}
+
+export const borrowed = (view: View): Block => ({ view, release() {}, seize: () => false });
+
+export const owned = (view: View, workspace: Workspace): Block => ({
+  view,
+  release: () => workspace.release(view.data),
+  seize: () => true,
+});
+
+export const readyHandle = (view: View): BlockHandle => ({
+  prefetch() {},
+  take: async () => borrowed(view),
+});
+
+/** The same handle, on another view of its block. */
+export const viewing = (handle: BlockHandle, change: (view: View) => View): BlockHandle => ({
+  prefetch: () => handle.prefetch(),
+  async take() {
+    const block = await handle.take();
+    return { ...block, view: change(block.view) };
+  },
+});
+
+export const takeAll = (handles: readonly BlockHandle[]) =>
+  Promise.all(handles.map((handle) => handle.take()));
+
+export function prefetchAll(handles: readonly (BlockHandle | undefined)[]): void {
+  for (const handle of handles) handle?.prefetch();
+}
+
+export function releaseAll(blocks: readonly (Block | undefined)[]): void {
+  for (const block of blocks) block?.release();
+}
+
+export interface Part {
+  readonly handle: BlockHandle;
+  /** Where its block goes in the whole. */
+  readonly place: Box;
+}
+
+/** A block that is put together from parts, which are taken one at a time. */
+export function assembled(
+  parts: readonly Part[],
+  dtype: DType,
+  shape: Shape,
+  workspace: Workspace,
+): BlockHandle {
+  if (parts.length === 1) return parts[0].handle;
+  return {
+    // Only the first, so that what is read ahead is no larger than for any other block.
+    prefetch: () => parts[0]?.handle.prefetch(),
+    async take() {
+      const whole = workspace.allocate(dtype, shape);
+      for (const { handle, place } of parts) {
+        const block = await handle.take();
+        await copyIn(workspace, [{ source: block.view, target: subview(whole, place) }]);
+        block.release();
+      }
+      return owned(whole, workspace);
+    },
+  };
+}
+
+/** A block that is made once for any number of handles, and released with the last of them. */
+export class SharedBlock {
+  readonly box: Box;
+  readonly #source: BlockHandle;
+  readonly #open: Set<SharedBlock>;
+  #block: Promise<Block> | undefined;
+  #handles = 0;
+
+  /** It is in `open`, for later requests to find, until it is released or seized. */
+  constructor(box: Box, source: BlockHandle, open: Set<SharedBlock>) {
+    this.box = box;
+    this.#source = source;
+    this.#open = open.add(this);
+  }
+
+  handle(): BlockHandle {
+    this.#handles++;
+    return {
+      prefetch: () => this.#source.prefetch(),
+      take: async () => {
+        this.#block ??= this.#source.take();
+        const block = await this.#block;
+        return {
+          view: block.view,
+          release: () => this.#release(block),
+          seize: () => this.#seize(block),
+        };
+      },
+    };
+  }
+
+  #seize(block: Block): boolean {
+    if (this.#handles > 1 || !block.seize()) return false;
+    this.#open.delete(this);
+    return true;
+  }
+
+  #release(block: Block): void {
+    if (--this.#handles > 0) return;
+    this.#open.delete(this);
+    block.release();
+  }
+}

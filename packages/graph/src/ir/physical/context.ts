@@ -1,0 +1,78 @@
+import type { Box, DType, View } from "#kernels";
+import type { ArraySink, IoContext, SharedTarget } from "#zarr-io";
+import type { Node } from "../node.js";
+import type { Block } from "./blocks.js";
+
+/** Where finished blocks go. */
+export interface Target extends Partial<Pick<ArraySink, "forThreads">> {
+  /** How other processes can write to it, if they can. */
+  readonly shared?: SharedTarget;
+  /** Whether a write lasts until the run's own caller has taken the block. */
+  readonly waitsForCaller?: boolean;
+  /** The place for a box's values, if they can be written there directly. */
+  viewOf?(box: Box): View;
+  /** Whether an earlier run has written the box. */
+  isWritten?(box: Box): boolean;
+  write(box: Box, values: View, io: IoContext): Promise<void>;
+}
+
+export interface Readable {
+  read(box: Box, into: View, io: IoContext, parallelism?: number): Promise<void>;
+}
+
+/** The arrays that one stage of a run leaves for another. Each is written in whole cells. */
+export interface Intermediates {
+  /** A box of one that the plan keeps in memory. The view lasts as long as the stage. */
+  held(index: number, box: Box, io: IoContext): Promise<View>;
+  /** Of one that the plan keeps in scratch. */
+  reader(index: number): Readable;
+  target(index: number): Target;
+}
+
+/** Reads stored arrays through a cache of decoded chunks. */
+export interface CachedReads {
+  /** Undefined if the caller must read the box itself. Beside the cache, it takes no more memory than that would. */
+  read(
+    node: Node,
+    box: Box,
+    io: IoContext,
+    parallelism: number,
+  ): Promise<Block | undefined> | undefined;
+}
+
+/** What the tasks of one run share. */
+export interface RunContext extends IoContext {
+  /** Aborts when the user's signal does, and at the first error. */
+  readonly signal: AbortSignal;
+  readonly intermediates: Intermediates;
+  /** For each output that is not kept in memory. */
+  readonly outputs: readonly (Target | undefined)[];
+  readonly cache?: CachedReads;
+  /** For each of the user's Blelloch scans: a state for each chunk and lane. */
+  readonly userTotals: Map<Node["op"], unknown[][]>;
+  /** Starts work that may write, unless the run was aborted. The run does not end before it does. */
+  writing(start: () => Promise<void>): Promise<void>;
+  /** Called once for each block that is done. */
+  advance(): void;
+}
+
+export const writeTo = (target: Target, box: Box, values: View, run: RunContext) =>
+  run.writing(() => target.write(box, values, run));
+
+/** Has `fill` make a box of a target: in place if the target allows, else in a buffer. */
+export async function fillTargets(
+  places: readonly { target: Target; dtype: DType }[],
+  box: Box,
+  run: RunContext,
+  fill: (views: View[]) => Promise<void>,
+): Promise<void> {
+  const views = places.map(
+    ({ target, dtype }) => target.viewOf?.(box) ?? run.workspace.allocate(dtype, box.shape),
+  );
+  await fill(views);
+  for (const [index, { target }] of places.entries()) {
+    if (target.viewOf) continue;
+    await writeTo(target, box, views[index], run);
+    run.workspace.release(views[index].data);
+  }
+}

@@ -1,0 +1,61 @@
+// Questions about a node that its operator's rules answer.
+
+import { type DType, input, type Term } from "#kernels";
+import type { NodeAlong } from "./along.js";
+import { operatorOf } from "./build.js";
+import { commonChunking } from "./chunking.js";
+import type { Node, Operation } from "./node.js";
+import type { Inferred, StateRule } from "./operator.js";
+
+export const operationName = ({ op }: Node) => operatorOf(op).name(op);
+
+export const endsStage = ({ op }: Node) => operatorOf(op).stage !== undefined;
+
+export const callsUser = ({ op }: Node) => operatorOf(op).serial === "calls the user's code";
+
+/** Whether it can be computed inside the kernel of a reader. */
+export function isFusible({ op }: Node): boolean {
+  const { fusion, stage, lower } = operatorOf(op);
+  return fusion !== undefined && stage === undefined && lower === undefined;
+}
+
+export const isStateful = (node: Node): node is NodeAlong =>
+  operatorOf(node.op).fusion?.state?.(node.op) !== undefined;
+
+/** Of a node that `isStateful`. */
+export const stateRuleOf = ({ op }: Node) => operatorOf(op).fusion?.state?.(op) as StateRule;
+
+export const needsWholeLanes = ({ op }: Node) =>
+  operatorOf(op).fusion?.needsWholeLanes?.(op) === true;
+
+/** Whether it gives a result for each element, from whole lanes at once, as a rank does. */
+export const mapsWholeLanes = (node: Node): node is NodeAlong =>
+  isFusible(node) && needsWholeLanes(node);
+
+/** The inputs that a kernel reads element by element, and so can compute in place. */
+export function elementInputs({ op, inputs }: Node): readonly Node[] {
+  if ("roles" in op) return inputs.slice(0, op.roles.length);
+  return "groupAxes" in op ? [] : inputs;
+}
+
+/** What a fused operation computes from the terms of its inputs. */
+export const termOf = (op: Operation, inputs: readonly Term[]) =>
+  operatorOf(op).fusion?.term(op, inputs) as Term;
+
+/** The operation on inputs of these dtypes. Building it refuses dtypes that it cannot take. */
+export const trialTerm = (op: Operation, inputs: readonly { dtype: DType }[]) =>
+  termOf(
+    op,
+    inputs.map(({ dtype }, slot) => input(slot, dtype)),
+  );
+
+const forbids = ({ op, inputs }: Term): boolean => op === "forbid" || inputs.some(forbids);
+
+/** Whether a fused operation refuses some values. */
+export const checksValues = ({ op, inputs }: Node) => forbids(trialTerm(op, inputs));
+
+/** The `infer` rule of a fused operation whose inputs and result all have one shape. */
+export function inferSameShape(op: Operation, inputs: readonly Node[]): Inferred {
+  const { chunks, grain } = commonChunking(inputs);
+  return { dtype: trialTerm(op, inputs).dtype, chunks, grain };
+}

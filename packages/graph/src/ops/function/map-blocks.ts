@@ -1,0 +1,184 @@
+// The user's own function of each chunk, perhaps with a halo.
+import {
+  type Annotations,
+  type ArrayInput,
+  type Box,
+  bytesOf,
+  cloneView,
+  type DType,
+  NDArray,
+  sizeOf,
+  subview,
+  type View,
+} from "#kernels";
+import { cellsIn, endOf, relativeTo } from "../../ir/boxes.js";
+import { withGrain } from "../../ir/chunking.js";
+import { Grain, type Node } from "../../ir/node.js";
+import type { Operator } from "../../ir/operator.js";
+import { type Grid, longestOf, type Partition } from "../../ir/partition.js";
+import {
+  type Access,
+  isAligned,
+  largestBox,
+  shiftedAccess,
+  volumeOf,
+  widenedAccess,
+} from "../../ir/physical/access.js";
+import { type Cursor, owned } from "../../ir/physical/blocks.js";
+import type { RunContext } from "../../ir/physical/context.js";
+import type { Layout } from "../../ir/physical/layout.js";
+import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-operator.js";
+import { COSTS } from "../../ir/physical/stage.js";
+import { pushNothing } from "../../ir/pushdown.js";
+import { operationName } from "../../ir/traits.js";
+import { convertInto, type MaybePromise, naming, returnedView } from "./calls.js";
+
+/** Maps a block, which starts at `offset` in the array, to one of the same shape. */
+export type BlockFn = (block: NDArray, info: { offset: number[] }) => MaybePromise<ArrayInput>;
+
+declare module "../../ir/node.js" {
+  interface Operations {
+    mapBlocks: {
+      fn: BlockFn;
+      dtype: DType;
+      chunks: Grid;
+      /** How far before and after its chunk a block reaches, along each axis. */
+      halo: readonly (readonly [number, number])[];
+      /** How far the input was padded before and after, to make up the halo at the ends. */
+      padding: readonly (readonly [number, number])[];
+      /** Gives those of a block for `fn`. The key is part of the node's hash. */
+      labels: (box: Box) => Annotations;
+    };
+  }
+}
+
+/** For each element of a block: what the function returns, and that on its way to the pool. */
+const RETURNED_BYTES = 16;
+
+/** With boxes that have grown to whole chunks along one axis. */
+function inWholeChunks(access: Access, axis: number, chunks: Partition, layout: Layout): Access {
+  const outer = access.axes[axis];
+  const [low, high] = chunks.snap(outer.low, outer.high);
+  const isEven = isAligned(outer, chunks, layout) && !outer.broken && outer.scattered === undefined;
+  if (isEven && low === outer.low && high === outer.high) return access;
+  const slack = chunks.longest - 1;
+  const grown = widenedAccess(access, axis, {
+    before: slack,
+    after: slack,
+    length: chunks.length,
+    broken: true,
+  });
+  const own = grown.axes[axis];
+  return {
+    ...grown,
+    axes: grown.axes.with(axis, { ...own, low, high, extent: Math.min(own.extent, high - low) }),
+  };
+}
+
+const between = (ranges: readonly (readonly number[])[]): Box => ({
+  start: ranges.map(([low]) => low),
+  shape: ranges.map(([low, high]) => high - low),
+});
+
+/** Calls the user's function on each chunk that a box touches, with its halo. */
+function mapBlocksCursor(node: Node & Node<"mapBlocks">, input: Cursor, run: RunContext): Cursor {
+  const { fn, chunks, halo, padding, labels, dtype } = node.op;
+
+  /** Clipped where the input was not padded. Its start may be negative. */
+  const withHalo = (box: Box) =>
+    between(
+      box.start.map((start, axis) => [
+        Math.max(start - halo[axis][0], 0 - padding[axis][0]),
+        Math.min(endOf(box, axis) + halo[axis][1], node.shape[axis] + padding[axis][1]),
+      ]),
+    );
+
+  async function mapChunk(chunk: Box, held: Box, values: View, target: View): Promise<void> {
+    const given = withHalo(chunk);
+    const copy = cloneView(subview(values, relativeTo(held, given)));
+    const block = new NDArray(copy.data, copy.dtype, copy.shape, labels(given));
+    const result = returnedView(
+      await fn(block, { offset: given.start.slice() }),
+      given.shape,
+      dtype,
+    );
+    run.signal.throwIfAborted();
+    convertInto(subview(result, relativeTo(given, chunk)), target);
+  }
+
+  return {
+    request(box) {
+      const snapped = between(
+        chunks.map((own, axis) => own.snap(box.start[axis], endOf(box, axis))),
+      );
+      const held = withHalo(snapped);
+      const handle = input.request({
+        ...held,
+        start: held.start.map((start, axis) => start + padding[axis][0]),
+      });
+      return {
+        prefetch: () => handle.prefetch(),
+        async take() {
+          const block = await handle.take();
+          const output = run.workspace.allocate(dtype, snapped.shape);
+          for (const { box: chunk } of cellsIn(chunks, snapped)) {
+            run.signal.throwIfAborted();
+            const target = subview(output, relativeTo(snapped, chunk));
+            await naming(operationName(node), chunk, () =>
+              mapChunk(chunk, held, block.view, target),
+            );
+          }
+          block.release();
+          return owned(subview(output, relativeTo(snapped, box)), run.workspace);
+        },
+      };
+    },
+  };
+}
+
+function lower(
+  node: Node & Node<"mapBlocks">,
+  outer: Access,
+  lowering: Lowering,
+): PhysicalOperator {
+  const { chunks, halo, padding } = node.op;
+  const [source] = node.inputs;
+  const { layout } = lowering;
+  const snapped = chunks.reduce(
+    (access, own, axis) => inWholeChunks(access, axis, own, layout),
+    outer,
+  );
+  const fed = halo.reduce((access, [before, after], axis) => {
+    if (before + after === 0) return access;
+    const length = source.shape[axis];
+    // The input lies further on by its padding.
+    const moved = shiftedAccess(access, axis, -padding[axis][0], length) ?? access;
+    return widenedAccess(moved, axis, { before, after, length, broken: true });
+  }, snapped);
+  const given = longestOf(chunks).map((length, axis) => length + halo[axis][0] + halo[axis][1]);
+  const input = lowering.lower(source, fed);
+  const operation = operationName(node);
+  const method = operation === "mapOverlap" ? "overlap" : "blockwise";
+  return {
+    node,
+    inputs: [input],
+    blockBytes:
+      bytesOf(largestBox(snapped), node.dtype) +
+      bytesOf(given, source.dtype) +
+      RETURNED_BYTES * sizeOf(given),
+    work: volumeOf(snapped, layout) * COSTS.userElement,
+    steps: () => [
+      { operation, method, reason: "your function runs on each chunk, on the main thread" },
+    ],
+    open: (task) => mapBlocksCursor(node, task.cursorOf(input), task.run),
+  };
+}
+
+export const mapBlocksOperator: Operator<"mapBlocks"> = {
+  infer: ({ dtype, chunks }) => ({ dtype, ...withGrain(chunks, Grain.hard) }),
+  name: ({ halo }) => (halo.flat().some((depth) => depth > 0) ? "mapOverlap" : "mapBlocks"),
+  // The function is told where its block lies. It is still run only on the chunks that are asked for.
+  pushDown: pushNothing,
+  lower,
+  serial: "calls the user's code",
+};

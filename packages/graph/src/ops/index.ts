@@ -1,0 +1,49 @@
+import { installOperators, type OperatorTable } from "../ir/build.js";
+import { concatOperator } from "./concat/index.js";
+import { mapBlocksOperator } from "./function/map-blocks.js";
+import { userReduceOperator } from "./function/reduce.js";
+import { userScanOperator } from "./function/scan.js";
+import { gatherOperator } from "./gather/index.js";
+import { expandOperator } from "./groups/expand.js";
+import { mapOperator } from "./map/index.js";
+import { rankOperator } from "./order/rank.js";
+import { sortOperator } from "./order/sort.js";
+import { reduceOperator } from "./reduce/index.js";
+import { streamedReduceOperator } from "./reduce/streamed.js";
+import { scanOperator } from "./scan/index.js";
+import { constantOperator } from "./source/constant.js";
+import { intermediateOperator } from "./source/intermediate.js";
+import { memoryOperator } from "./source/memory.js";
+import { positionsOperator } from "./source/positions.js";
+import { storedOperator } from "./source/stored.js";
+import { barrierOperator, rechunkOperator } from "./store/index.js";
+import { viewOperator } from "./view/index.js";
+import { filterOperator } from "./window/filter.js";
+import { windowOperator } from "./window/index.js";
+
+export const OPERATORS: OperatorTable = {
+  stored: storedOperator,
+  intermediate: intermediateOperator,
+  memory: memoryOperator,
+  constant: constantOperator,
+  positions: positionsOperator,
+  view: viewOperator,
+  concat: concatOperator,
+  gather: gatherOperator,
+  map: mapOperator,
+  scan: scanOperator,
+  window: windowOperator,
+  filter: filterOperator,
+  reduce: reduceOperator,
+  streamedReduce: streamedReduceOperator,
+  expand: expandOperator,
+  rank: rankOperator,
+  sort: sortOperator,
+  rechunk: rechunkOperator,
+  barrier: barrierOperator,
+  mapBlocks: mapBlocksOperator,
+  userReduce: userReduceOperator,
+  userScan: userScanOperator,
+};
+
+installOperators(OPERATORS);

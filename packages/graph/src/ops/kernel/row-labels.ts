@@ -1,0 +1,95 @@
+// A program takes one group label for each row. This makes those from the codes of the keys.
+
+import {
+  type Box,
+  cast,
+  choose,
+  constant,
+  constantView,
+  ELEMENTWISE,
+  input,
+  isContiguous,
+  Program,
+  sameShape,
+  sizeOf,
+  type Term,
+  type View,
+} from "#kernels";
+import type { Workspace } from "#kernels/runtime";
+import type { Key } from "../../ir/along.js";
+import { pick } from "../../ir/boxes.js";
+import { scratchBound } from "./scratch-bound.js";
+
+const { add, and, ge, lt, mul, sub } = ELEMENTWISE;
+const programs = new Map<number, Program>();
+
+/**
+ * The program that turns the codes of several keys into one label per row. For each key its inputs
+ * are the codes, the first group that is wanted, and how many are; a row outside gets -1.
+ */
+export function labellingProgram(keys: number): Program {
+  let program = programs.get(keys);
+  if (program) return program;
+  let label: Term = constant(0, "int64");
+  let isWanted: Term = constant(true, "bool");
+  for (let key = 0; key < keys; key++) {
+    const [codes, first, count] = [0, 1, 2].map((part) =>
+      cast(input(3 * key + part, "int32"), "int64"),
+    );
+    const local = sub(codes, first);
+    isWanted = and(isWanted, and(ge(local, constant(0, "int64")), lt(local, count)));
+    label = add(mul(label, count), local);
+  }
+  program = new Program({
+    outputs: [cast(choose(isWanted, label, constant(-1, "int64")), "int32")],
+  });
+  programs.set(keys, program);
+  return program;
+}
+
+/** The labels of `rows` rows, and what it takes to make them. */
+export const labellingBytes = (keys: number, rows: number) =>
+  4 * rows +
+  8 * keys +
+  scratchBound(labellingProgram(keys), { rows: 1, lanes: rows, groups: 1, resultRows: 0 });
+
+export interface RowLabels {
+  readonly labels: Int32Array;
+  release(): void;
+}
+
+/**
+ * The group of each row of a block, numbered within `groups`, which has a range for each key.
+ * `codes` has the block's shape, but does not vary off `axes`.
+ */
+export async function labelRows(
+  keys: readonly Key[],
+  codes: readonly View[],
+  axes: readonly number[],
+  groups: Box,
+  workspace: Workspace,
+): Promise<RowLabels> {
+  const rows = codes.map((view) => ({
+    ...view,
+    shape: pick(view.shape, axes),
+    stride: pick(view.stride, axes),
+  }));
+  const [{ data, offset, shape }] = rows;
+  if (sameShape(groups.shape, [keys[0].count]) && isContiguous(rows[0])) {
+    return { labels: data.subarray(offset, offset + sizeOf(shape)) as Int32Array, release() {} };
+  }
+  const scalar = (value: number) => constantView(value, "int32", shape);
+  const inputs = rows.flatMap((view, key) => [
+    view,
+    scalar(groups.start[key]),
+    scalar(groups.shape[key]),
+  ]);
+  const output = workspace.allocate("int32", shape);
+  await labellingProgram(keys.length).runIn(workspace, {
+    shape,
+    axes: [],
+    inputs,
+    outputs: [output],
+  });
+  return { labels: output.data as Int32Array, release: () => workspace.release(output.data) };
+}

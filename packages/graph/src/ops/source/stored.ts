@@ -1,0 +1,42 @@
+// An array in a Zarr store.
+
+import type { StoredArray } from "#zarr-io";
+import { withGrain } from "../../ir/chunking.js";
+import { Grain } from "../../ir/node.js";
+import type { Operator } from "../../ir/operator.js";
+import { Partition } from "../../ir/partition.js";
+import { pushNothing } from "../../ir/pushdown.js";
+import { need, needInputs } from "../../ir/serial/form.js";
+import { natural, oneOf, record } from "../../ir/serial/readers.js";
+import { lowerRead } from "./read.js";
+
+declare module "../../ir/node.js" {
+  interface Operations {
+    stored: { array: StoredArray };
+  }
+}
+
+const listed = record({ kind: oneOf(["stored"]), array: natural });
+
+export const storedOperator: Operator<"stored"> = {
+  infer({ array: { dtype, shape, chunkShape } }) {
+    const chunks = shape.map((length, axis) => Partition.regular(length, chunkShape[axis]));
+    return { dtype, ...withGrain(chunks, Grain.hard) };
+  },
+  name: () => "read",
+  pushDown: pushNothing,
+  lower: (node, access, { layout }) => lowerRead(node, access, layout, () => node.op.array),
+  serial: {
+    write: (op, listing) => ({ ...op, array: listing.source(op.array) }),
+    read(value, what) {
+      const op = listed(value, what);
+      return {
+        check({ inputs, sources }) {
+          needInputs(inputs, 0);
+          need(op.array < sources, "its source is not listed");
+        },
+        build: ({ sources }) => ({ ...op, array: sources[op.array] }),
+      };
+    },
+  },
+};

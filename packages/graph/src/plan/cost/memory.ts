@@ -1,0 +1,67 @@
+import type { PhysicalOperator } from "../../ir/physical/physical-operator.js";
+import type { ReadCost } from "../../ops/source/read-cost.js";
+import { SINKS_AT_ONCE, type TaskMemory } from "../physical-plan.js";
+import type { LoweredPass } from "./lower.js";
+
+const sumOf = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
+
+const sumOfLargest = (values: readonly number[], count: number) =>
+  sumOf(values.toSorted((a, b) => b - a).slice(0, count));
+
+/** The sum of `bytes` over the operators, but for inputs that take turns only that of the largest few. */
+function heldAtOnce(
+  roots: readonly PhysicalOperator[],
+  bytes: (operator: PhysicalOperator) => number,
+): number {
+  const counted = new Set<PhysicalOperator>();
+  function heldBy(operator: PhysicalOperator): number {
+    if (counted.has(operator)) return 0;
+    counted.add(operator);
+    const { inputs, turns } = operator;
+    const each = inputs.map(heldBy);
+    if (!turns) return bytes(operator) + sumOf(each);
+    return (
+      bytes(operator) +
+      sumOfLargest(each, Math.ceil(turns.atOnce / turns.weight)) *
+        Math.min(turns.weight, turns.atOnce)
+    );
+  }
+  return sumOf(roots.map(heldBy));
+}
+
+export function projectTask(
+  { sinks, inventory }: LoweredPass,
+  reads: ReadonlyMap<PhysicalOperator, ReadCost>,
+): TaskMemory {
+  const roots = sinks.flatMap(({ inputs }) => inputs);
+  // A block that only one sink reads is made when that sink's turn comes, and released at its end.
+  const inTurn = new Set(roots.filter((root) => !inventory.shared.has(root)));
+  const ofSinks = sinks.map(
+    ({ blockBytes = 0, inputs }) =>
+      blockBytes + sumOf(inputs.map((input) => (inTurn.has(input) ? (input.blockBytes ?? 0) : 0))),
+  );
+  const ofOperators = heldAtOnce(
+    roots,
+    (operator) =>
+      (reads.get(operator)?.blockBytes ?? 0) +
+      (inTurn.has(operator) ? 0 : (operator.blockBytes ?? 0)),
+  );
+  const states =
+    sumOf(sinks.map(({ stateBytes = 0 }) => stateBytes)) +
+    sumOf(inventory.entries.map(({ operator: { stateBytes = 0 }, weight }) => stateBytes * weight));
+  return {
+    perTask: Math.ceil(sumOfLargest(ofSinks, SINKS_AT_ONCE) + ofOperators + states),
+    perPrefetch: heldAtOnce(roots, (operator) => reads.get(operator)?.prefetchBytes ?? 0),
+    perThread: heldAtOnce(roots, ({ division }) => division?.bytes ?? 0),
+  };
+}
+
+/** What each further thread that joins in the reads of a task holds. */
+export const projectReadThread = (
+  { sinks }: LoweredPass,
+  reads: ReadonlyMap<PhysicalOperator, ReadCost>,
+) =>
+  heldAtOnce(
+    sinks.flatMap(({ inputs }) => inputs),
+    (operator) => reads.get(operator)?.division?.bytes ?? 0,
+  );

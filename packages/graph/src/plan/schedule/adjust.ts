@@ -1,0 +1,67 @@
+// Changes to a stage that leave its layout, and so its results, as they are.
+import type { PlanStep } from "../../ir/physical/stage.js";
+import { workingMemoryOf } from "../assemble.js";
+import { bytesInFlight } from "../cost/concurrency.js";
+import type { Phase, ScheduledStage, Stage } from "../physical-plan.js";
+
+/** The stage with at most so many tasks at once. */
+export function withConcurrency<Own extends Stage>(stage: Own, most: number): Own {
+  const concurrency = Math.min(stage.concurrency, most);
+  const workingMemory =
+    stage.workingMemory - (stage.concurrency - concurrency) * stage.bytesPerTask;
+  return { ...stage, concurrency, workingMemory };
+}
+
+/** How many of its tasks fit in `room` at once. It may be less than 1. */
+export const concurrencyIn = ({ concurrency, workingMemory, bytesPerTask }: Stage, room: number) =>
+  workingMemory <= room
+    ? concurrency
+    : concurrency - Math.ceil((workingMemory - room) / bytesPerTask);
+
+export const prefetchOf = ({ work }: Pick<Stage, "work">) =>
+  work.kind === "pass" ? work.prefetch : 0;
+
+/** The stage with its reads started so many blocks ahead. */
+export function withPrefetch<Own extends Stage>(stage: Own, prefetch: number): Own {
+  const { work, concurrency, workingMemory, bytesPerTask } = stage;
+  if (work.kind !== "pass") return stage;
+  const perTask = (ahead: number) =>
+    bytesInFlight(work.memory, { concurrency: 1, prefetch: ahead });
+  const change = perTask(prefetch) - perTask(work.prefetch);
+  return {
+    ...stage,
+    work: { ...work, prefetch },
+    workingMemory: workingMemory + concurrency * change,
+    bytesPerTask: bytesPerTask + change,
+  };
+}
+
+export const blocksInFlight = (stage: Stage) => stage.concurrency * (1 + prefetchOf(stage));
+
+/** The stage within `room`, if that leaves it half of its blocks in flight. Prefetches go before tasks. */
+function shrunkTo<Own extends Stage>(stage: Own, room: number): Own | undefined {
+  let own = stage;
+  while (own.workingMemory > room && prefetchOf(own) > 0)
+    own = withPrefetch(own, prefetchOf(own) - 1);
+  own = withConcurrency(own, concurrencyIn(own, room));
+  return 2 * blocksInFlight(own) >= blocksInFlight(stage) ? own : undefined;
+}
+
+/** The memory that a phase has for its tasks, beside what is there anyway and `taken`. */
+const roomIn = (phase: Phase<ScheduledStage>, memory: number, taken: number) =>
+  memory - taken - (phase.stages[0].peakMemory - workingMemoryOf(phase));
+
+/** The phase with room for so many more bytes, if its stages, which run one at a time, can make it. */
+export function makingRoom(
+  phase: Phase<ScheduledStage>,
+  memory: number,
+  bytes: number,
+): Phase | undefined {
+  const stages = phase.stages.map((stage) => shrunkTo(stage, roomIn(phase, memory, bytes)));
+  return stages.every((stage) => stage !== undefined) ? { ...phase, stages } : undefined;
+}
+
+export const withStep = <Own extends Stage>(stage: Own, step: PlanStep): Own => ({
+  ...stage,
+  steps: [...stage.steps, step],
+});

@@ -1,0 +1,213 @@
+// Orders the tasks of two passes in rounds, so that what the first leaves is still there for the
+// second: decoded chunks in the cache, as for an anomaly, or a part of a copy in scratch.
+
+import { bytesOf, itemSize, sameShape } from "#kernels";
+import { counted, formatBytes } from "#kernels/display";
+import type { Node } from "../../ir/node.js";
+import type { Grid } from "../../ir/partition.js";
+import { isAligned, largestBox, volumeOf } from "../../ir/physical/access.js";
+import type { Budget, Intermediate } from "../../ir/physical/stage.js";
+import { groupedBy } from "../../ir/traverse.js";
+import { alone, assemblePlan, bytesIn } from "../assemble.js";
+import {
+  type Phase,
+  type PhysicalPlan,
+  type PlannedRead,
+  type ScheduledStage,
+  stagesOf,
+  storedReadsOf,
+} from "../physical-plan.js";
+import {
+  blocksInFlight,
+  concurrencyIn,
+  withConcurrency,
+  withPrefetch,
+  withStep,
+} from "./adjust.js";
+import { columnCount, columnsOf, type PassStage, roundCount, shareOf } from "./columns.js";
+
+/** A round must fill the threads this many times over, since they drain at its end. */
+const LEAST_REFILLS = { caching: 4, spilling: 8 };
+/** Caching less of a round than this does not pay for the memory and the rounds. */
+const LEAST_CACHED = 1 / 2;
+
+/** Two passes over arrays of one shape, and what they may use together. */
+interface Pair {
+  readonly first: PassStage;
+  readonly second: PassStage;
+  readonly columns: Grid;
+  /** The memory beside the intermediates of both. */
+  readonly room: number;
+  readonly threads: number;
+}
+
+/** By their ids, the stored arrays of which a pass reads each chunk for one block alone. */
+function blockwiseReads(stage: PassStage): Map<string, PlannedRead> {
+  const isBlockwise = ({ node, access }: PlannedRead) =>
+    access.repeats === 1 &&
+    access.axes.every(
+      (own, axis) =>
+        !own.broken && !own.scattered && isAligned(own, node.chunks[axis], stage.work.layout),
+    );
+  const bySource = [...groupedBy(storedReadsOf(stage), ({ node }) => node.id)];
+  return new Map(
+    bySource.flatMap(([id, [read, other]]) => (!other && isBlockwise(read) ? [[id, read]] : [])),
+  );
+}
+
+/** The reads of `second` that ask for the same boxes as one of `first` does. */
+function repeatedReads(first: PassStage, second: PassStage): PlannedRead[] {
+  const [a, b] = [first.work.layout.blocks, second.work.layout.blocks];
+  if (!a.every((own, axis) => own.count === b[axis].count && own.hasEdgesOf(b[axis]))) return [];
+  const earlier = blockwiseReads(first);
+  return [...blockwiseReads(second).values()].filter(
+    ({ node, access }) => earlier.get(node.id)?.access.path === access.path,
+  );
+}
+
+/** The fewest columns that keep the threads of both passes as busy as they would be otherwise. */
+function columnsPerRound({ first, second, columns, threads }: Pair): number {
+  const share = Math.max(
+    Math.min(threads, first.concurrency) / first.work.parallelism / first.tasks,
+    (LEAST_REFILLS.caching * blocksInFlight(first)) / first.blocks,
+    (LEAST_REFILLS.caching * second.concurrency) / second.tasks,
+  );
+  return Math.ceil(columnCount(columns) * Math.min(share, 1));
+}
+
+/** For rounds of so many tasks. Where fewer run at once, each reads further ahead. */
+function narrowed(stage: PassStage, tasks: number): PassStage {
+  // Of five tasks, four at a time would leave the last to run alone.
+  const concurrency = Math.ceil(tasks / Math.ceil(tasks / stage.concurrency));
+  const prefetch = Math.floor(blocksInFlight(stage) / concurrency) - 1;
+  return withPrefetch(withConcurrency(stage, concurrency), prefetch);
+}
+
+/** The pair with the blocks that both read in the cache, if enough of them fit. */
+function cachingRounds(pair: Pair, repeated: readonly PlannedRead[]): Phase | undefined {
+  const { columns, room, threads } = pair;
+  const perRound = columnsPerRound(pair);
+  const first = narrowed(
+    pair.first,
+    Math.ceil((pair.first.tasks * perRound) / columnCount(columns)),
+  );
+  const input = repeated.reduce(
+    (sum, { node, access }) => sum + volumeOf(access, first.work.layout) * itemSize(node.dtype),
+    0,
+  );
+  const wanted = Math.ceil(input * shareOf(columns, perRound));
+  // The tasks beyond one for each thread hide reading, which the cache saves.
+  const spare = Math.max(room - wanted, first.workingMemory);
+  const second = withConcurrency(pair.second, Math.max(concurrencyIn(pair.second, spare), threads));
+  const capacity = Math.min(
+    wanted,
+    Math.floor(room - Math.max(first.workingMemory, second.workingMemory)),
+  );
+  if (capacity < LEAST_CACHED * wanted) return undefined;
+
+  const largest = repeated.reduce(
+    (most, { node, access }) => Math.max(most, bytesOf(largestBox(access), node.dtype)),
+    0,
+  );
+  const share = capacity === wanted ? 1 : (Math.floor(capacity / largest) * largest) / wanted;
+  const saved = Math.round(share * repeated.reduce((sum, { bytes }) => sum + bytes, 0));
+  const rounds = { columns, perRound, emptied: [] };
+  const reason = `up to ${formatBytes(capacity)} of decoded chunks wait for the next stage, in ${counted(roundCount(rounds), "round")}, which saves ${Math.floor((100 * saved) / second.bytesRead)}% of its reading`;
+  return {
+    stages: [
+      withStep(first, { operation: "keep", method: "rounds", reason }),
+      { ...second, bytesRead: second.bytesRead - saved },
+    ],
+    atOnce: 1,
+    rounds,
+    caching: { ids: new Set(repeated.map(({ node }) => node.id)), unit: "blocks", capacity },
+  };
+}
+
+/** The pair with the scratch between them emptied after each round, if there would be several. */
+function spillingRounds(
+  { first, second, columns, room }: Pair,
+  intermediates: readonly Intermediate[],
+): Phase | undefined {
+  const emptied = first.writes.filter(
+    (index) => intermediates[index].place === "scratch" && second.frees.includes(index),
+  );
+  const refill = Math.max(first.concurrency / first.tasks, second.concurrency / second.tasks);
+  const rounds = {
+    columns,
+    perRound: Math.ceil(columnCount(columns) * LEAST_REFILLS.spilling * refill),
+    emptied,
+  };
+  if (emptied.length === 0 || roundCount(rounds) < 2) return undefined;
+  if (Math.max(first.workingMemory, second.workingMemory) > room) return undefined;
+  const bytes = bytesIn("scratch", emptied, intermediates) * shareOf(columns, rounds.perRound);
+  const reason = `the next stage takes turns with this one, in ${roundCount(rounds)} rounds, so scratch holds about ${formatBytes(bytes)} at a time`;
+  return {
+    stages: [withStep(first, { operation: "spill", method: "rounds", reason }), second],
+    atOnce: 1,
+    rounds,
+  };
+}
+
+/** Whether it is a pass that hands on nothing but arrays, and goes over each block once. */
+const canTakeTurns = (stage: ScheduledStage): stage is PassStage =>
+  stage.work.kind === "pass" &&
+  stage.work.layout.cohorts === undefined &&
+  stage.work.sinks.every(({ writtenAxes }) => writtenAxes);
+
+const shapeOf = ({ work }: PassStage) => work.layout.blocks.map(({ length }) => length);
+
+/** The phases from the stage at `position` up to its partner, if it has one. */
+function roundsFrom(
+  position: number,
+  stages: readonly ScheduledStage[],
+  intermediates: readonly Intermediate[],
+  { memory, threads }: Budget,
+  mayCache: (node: Node) => boolean,
+): Phase[] | undefined {
+  const first = stages[position];
+  if (!canTakeTurns(first) || first.writes.length === 0 || shapeOf(first).includes(0))
+    return undefined;
+  const spilled = first.writes.filter((index) => intermediates[index].place === "scratch");
+  // The second need not come next: a stage between them that only writes an output can run later.
+  for (let end = position + 1; end < stages.length; end++) {
+    const second = stages[end];
+    if (!canTakeTurns(second)) break;
+    const readsSpill = second.reads.some((index) => spilled.includes(index));
+    const isAlike = sameShape(shapeOf(first), shapeOf(second));
+    const repeated = isAlike
+      ? repeatedReads(first, second).filter(({ node }) => mayCache(node))
+      : [];
+    if (repeated.length > 0 || (isAlike && readsSpill)) {
+      const resident = first.peakMemory - first.workingMemory;
+      const room = memory - resident - bytesIn("memory", second.writes, intermediates);
+      const postponed = stages.slice(position + 1, end);
+      if (postponed.some(({ workingMemory }) => workingMemory > room)) break;
+      const pair = { first, second, columns: columnsOf(first, second), room, threads };
+      const phase =
+        spillingRounds(pair, intermediates) ??
+        (repeated.length > 0 ? cachingRounds(pair, repeated) : undefined);
+      return phase && [phase, ...postponed.map(alone)];
+    }
+    if (readsSpill || second.writes.length > 0) break;
+  }
+  return undefined;
+}
+
+/** The plan, whose stages are one after another, with all the rounds that fit the budget. */
+export function inRounds(
+  plan: PhysicalPlan,
+  budget: Budget,
+  mayCache: (node: Node) => boolean,
+): PhysicalPlan {
+  const stages = stagesOf(plan);
+  const phases: Phase[] = [];
+  for (let position = 0; position < stages.length; ) {
+    const next = roundsFrom(position, stages, plan.intermediates, budget, mayCache) ?? [
+      alone(stages[position]),
+    ];
+    phases.push(...next);
+    position += next.flatMap((phase) => phase.stages).length;
+  }
+  return phases.length < stages.length ? assemblePlan(phases, plan) : plan;
+}

@@ -1,0 +1,39 @@
+// Decides how many worker threads a run starts. JavaScript asks for every block and moves every byte
+// from a network, so on many cores, or over small chunks, one thread of it holds the others back.
+import { COSTS } from "../../ir/physical/stage.js";
+import { assemblePlan } from "../assemble.js";
+import { type PhysicalPlan, stagesOf } from "../physical-plan.js";
+import { makingRoom } from "./adjust.js";
+
+/** What a thread takes with the engine loaded, its garbage included, and more for each node of the plan. */
+const THREAD_BYTES = 32e6;
+const BYTES_PER_NODE = 8e3;
+/** Rough nanoseconds for each node that a thread must plan again. */
+const TIME_PER_NODE = 2e5;
+/** Threads are started only if one alone would make the run this many times slower. */
+const WORTHWHILE = 1.25;
+/** No thread is started for less JavaScript than this, in nanoseconds. */
+const LEAST_SHARE = 1e7;
+
+/** The plan with so many threads, if each stage can make room for them. */
+export function withThreads(
+  plan: PhysicalPlan,
+  count: number,
+  nodes: number,
+  memory: number,
+): PhysicalPlan | undefined {
+  const bytes = count * (THREAD_BYTES + nodes * BYTES_PER_NODE);
+  const phases = plan.phases.map((phase) => makingRoom(phase, memory, bytes));
+  if (!phases.every((phase) => phase !== undefined)) return undefined;
+  return assemblePlan(phases, { ...plan, workerThreads: { count, bytes } });
+}
+
+/** How many threads the JavaScript of a plan calls for. Less than 2 if one is enough. */
+export function threadsWanted(plan: PhysicalPlan, nodes: number, threads: number): number {
+  const estimates = stagesOf(plan).map(({ estimate }) => estimate);
+  const script = estimates.reduce((sum, { scriptWork }) => sum + scriptWork, 0);
+  const ideal = estimates.reduce((sum, { work }) => sum + work, script) / threads;
+  if (script < WORTHWHILE * Math.max(ideal, COSTS.thread + nodes * TIME_PER_NODE)) return 0;
+  // Each is to be busy for half of the time at most, since the estimates are rough.
+  return Math.min(threads, Math.ceil(script / Math.max(ideal / 2, LEAST_SHARE)));
+}
