@@ -2,13 +2,14 @@ import { parseArgs } from "node:util";
 import { cluster } from "./cluster/suite.js";
 import { codecs } from "./codecs/suite.js";
 import { kernels } from "./kernels/suite.js";
+import { parallel } from "./parallel/suite.js";
 import { pipelines } from "./pipelines/suite.js";
 import { formatHeading, formatRow, formatSummary, machine } from "./report.js";
 import { scale } from "./scale/suite.js";
 import { isSelected } from "./selection.js";
 import type { Row, Suite } from "./suite.js";
 
-const SUITES: readonly Suite[] = [kernels, codecs, pipelines, scale, cluster];
+const SUITES: readonly Suite[] = [kernels, codecs, pipelines, scale, parallel, cluster];
 
 const USAGE = `Usage: npm run bench -- [--json] [--solo] [--list] [selector ...]
 

@@ -13,6 +13,8 @@ export interface Row {
   readonly note?: string;
 }
 
+export type Measured = Omit<Row, "name">;
+
 export interface Selection {
   /** Whether the row of this name is to be run. */
   includes(name: string): boolean;

@@ -59,4 +59,6 @@ export interface Figures {
   readonly resident: number;
   /** As stored. Of lazarr only. */
   readonly bytesRead?: number;
+  /** Of all threads. Of lazarr only. */
+  readonly cpuSeconds?: number;
 }

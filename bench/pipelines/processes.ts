@@ -1,7 +1,7 @@
-import { execFile, execFileSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
+
 import { KEEP_COMPILED, pythonOf, root } from "../python.js";
 import { median } from "../timing.js";
 import type { Figures, JobName, Task } from "./jobs.js";
@@ -46,18 +46,6 @@ const ourArguments = (task: Task, store: string, threads: number) => [
 
 export const runOurs = (task: Task, store: string, threads = 2) =>
   figuresOf(process.execPath, ourArguments(task, store, threads), OUR_TARGET);
-
-/** Two processes of one thread each, at the same time. Gives the mean of their seconds. */
-export async function runTwoApart(task: Task, store: string): Promise<number> {
-  const targets = [OUR_TARGET, PEER_TARGET];
-  removeTargets();
-  const replies = await Promise.all(
-    targets.map((target) =>
-      promisify(execFile)(process.execPath, [...ourArguments(task, store, 1), target]),
-    ),
-  );
-  return replies.reduce((sum, { stdout }) => sum + JSON.parse(stdout).seconds / 2, 0);
-}
 
 export function removeTargets(): void {
   for (const target of [OUR_TARGET, PEER_TARGET]) remove(target);

@@ -1,6 +1,6 @@
 // Runs one job with lazarr, in a process of its own: run.js TASK THREADS STORE TARGET.
 import * as lz from "lazarr";
-import { Workspace } from "#kernels";
+import { Workspace } from "#kernels/runtime";
 import { noCounts, openArray } from "#zarr-io";
 import { JOBS, MEMORY, type Task } from "./jobs.js";
 
@@ -54,9 +54,10 @@ async function run(): Promise<lz.NDArray | undefined> {
   return undefined;
 }
 
-const start = performance.now();
+const [start, before] = [performance.now(), process.cpuUsage()];
 const result = await run();
 const seconds = (performance.now() - start) / 1000;
+const { user, system } = process.cpuUsage(before);
 const resident = process.resourceUsage().maxRSS * 1024;
 if (result) await lz.fromArray(result).toZarr(target, { path: "result" });
-console.log(JSON.stringify({ seconds, resident, bytesRead }));
+console.log(JSON.stringify({ seconds, resident, bytesRead, cpuSeconds: (user + system) / 1e6 }));

@@ -3,10 +3,8 @@ import { setTimeout } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import * as lz from "lazarr";
-import type { Row } from "../suite.js";
+import type { Measured } from "../suite.js";
 import { median } from "../timing.js";
-
-type Measured = Omit<Row, "name">;
 
 setFlagsFromString("--expose-gc");
 const collectGarbage: () => void = runInNewContext("gc");
