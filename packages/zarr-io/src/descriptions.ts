@@ -17,6 +17,7 @@ export interface Opening {
   readonly keys: KeyEncoding;
   readonly location: string;
   readonly identity: string;
+  readonly variant: string;
 }
 
 /** An open array as plain data, for another thread of this process. It may hold credentials. */

@@ -81,7 +81,7 @@ function assemble(
   metadata: ArrayMetadata,
   opening: Opening,
 ): StoredArray {
-  const { decode, asBits, keys, location, identity } = opening;
+  const { decode, asBits, keys, location, identity, variant } = opening;
   const type = numberTypeOf(node, metadata);
   const elements = asBits
     ? { stored: type, fill: Uint16Array.of(halfBits(Number(metadata.fill))) }
@@ -94,7 +94,7 @@ function assemble(
     label: labelOf(place),
     location,
     identity,
-    variant: place.store.variant ?? "",
+    variant,
     shape: metadata.shape,
     dtype: asBits ? "uint16" : dtypeOf(type),
     chunkShape: reader.chunkShape,
@@ -122,7 +122,10 @@ export async function storedArray(
   const metadata = parseArrayMetadata(node);
   const asBits = numberTypeOf(node, metadata).name === "float16" && keepsFloat16;
   const keys = await keysOnDisk(place, metadata);
-  const names = await identityOf(place, node, asBits ? "bits" : decode);
+  const names = {
+    ...(await identityOf(place, node, asBits ? "bits" : decode)),
+    variant: place.store.variant ?? "",
+  };
   return assemble(place, node, metadata, { decode, asBits, keys, ...names });
 }
 
