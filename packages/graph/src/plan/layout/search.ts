@@ -173,17 +173,29 @@ export function searchLayout(
   function search(isEstimate: boolean): Candidate | undefined {
     // Where the blocks must be whole chunks of an output, many sizes give the same ones.
     const known = new Map<string, Candidate | undefined>();
-    return descend(start, chunks, demands, context, (sizes) => {
+    const tried: Candidate[] = [];
+    const best = descend(start, chunks, demands, context, (sizes) => {
       const cuts = sizes.map((size, axis) => cutAt(axis, size));
       const key = cuts
         .map(({ blocks, bands }) => [blocks.count, blocks.longest, bands?.groups.count])
         .join();
       if (!known.has(key)) {
         const candidates = deal(cuts).flatMap((layout) => candidateFor(layout, isEstimate) ?? []);
+        tried.push(...candidates);
         known.set(key, candidates.length > 0 ? bestOf(candidates) : undefined);
       }
       return known.get(key);
     });
+    if (!best || best.concurrency > 0) return best;
+    // The leanest may have lost to a quicker one with the same blocks, and may fit behind a copy.
+    return tried.reduce(
+      (leanest, own) =>
+        own.leastMemory < leanest.leastMemory &&
+        own.inventory.obstacles.length <= leanest.inventory.obstacles.length
+          ? own
+          : leanest,
+      best,
+    );
   }
 
   const found = search(true);
