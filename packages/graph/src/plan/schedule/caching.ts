@@ -26,7 +26,7 @@ const CHEAP_BYTES = 256 << 20;
 const WORTHWHILE_READS = 3;
 
 /** Arrays that share a cache, with the bytes of each, and the phases that have it. */
-interface Stay {
+interface CachedSpan {
   readonly bytes: Map<string, number>;
   readonly capacity: number;
   readonly first: number;
@@ -60,20 +60,20 @@ function bytesToKeep(reads: readonly PlannedRead[]): number | undefined {
   return read > kept * (isCheap ? 1 : WORTHWHILE_READS) ? kept : undefined;
 }
 
-/** Each array stays from its first reader to its last. Those whose stays overlap share a cache. */
-function staysIn(
+/** Each array is cached from its first reader to its last. Those whose spans overlap share a cache. */
+function cachedSpans(
   { phases }: PhysicalPlan,
   memory: number,
   mayCache: (node: Node) => boolean,
-): Stay[] {
+): CachedSpan[] {
   const located = phases.flatMap(({ stages }, phase) =>
     stages.flatMap(storedReadsOf).map((read) => ({ ...read, phase })),
   );
-  const stays: Stay[] = [];
+  const spans: CachedSpan[] = [];
   for (const [id, reads] of groupedBy(located, ({ node }) => node.id)) {
     const bytes = mayCache(reads[0].node) ? bytesToKeep(reads) : undefined;
     if (!bytes) continue;
-    const last = stays.at(-1);
+    const last = spans.at(-1);
     const joined = last && reads[0].phase < last.end ? last : undefined;
     const first = joined?.first ?? reads[0].phase;
     const end = Math.max(joined?.end ?? 0, reads[reads.length - 1].phase + 1);
@@ -81,10 +81,10 @@ function staysIn(
     const hasRoom = (phase: Phase<ScheduledStage>) =>
       !phase.caching && makingRoom(phase, memory, capacity);
     if (!phases.slice(first, end).every(hasRoom)) continue;
-    if (joined) stays.pop();
-    stays.push({ bytes: (joined?.bytes ?? new Map()).set(id, bytes), capacity, first, end });
+    if (joined) spans.pop();
+    spans.push({ bytes: (joined?.bytes ?? new Map()).set(id, bytes), capacity, first, end });
   }
-  return stays;
+  return spans;
 }
 
 /** No more is read of an array than the cache holds of it. `unread` is what is left of that. */
@@ -105,9 +105,9 @@ export function withCaching(
   memory: number,
   mayCache: (node: Node) => boolean,
 ): PhysicalPlan {
-  const stays = staysIn(plan, memory, mayCache);
+  const spans = cachedSpans(plan, memory, mayCache);
   const phases: Phase[] = [...plan.phases];
-  for (const { bytes, capacity, first, end } of stays) {
+  for (const { bytes, capacity, first, end } of spans) {
     const caching: Caching = { ids: new Set(bytes.keys()), unit: "chunks", capacity };
     const reason = `up to ${formatBytes(capacity)} of decoded chunks are kept, since several readers need them`;
     for (let index = first; index < end; index++) {
@@ -119,5 +119,5 @@ export function withCaching(
       phases[index] = { ...phases[index], stages, caching };
     }
   }
-  return stays.length > 0 ? assemblePlan(phases, plan) : plan;
+  return spans.length > 0 ? assemblePlan(phases, plan) : plan;
 }

@@ -14,6 +14,8 @@ const TIME_PER_NODE = 2e5;
 const WORTHWHILE = 1.25;
 /** No thread is started for less JavaScript than this, in nanoseconds. */
 const LEAST_SHARE = 1e7;
+/** V8 compiles for all threads on the same four of its own, each of which then has this much more to do. */
+const COMPILE_TIME = 1.5e7;
 
 /** The plan with so many threads, if each stage can make room for them. */
 export function withThreads(
@@ -35,5 +37,8 @@ export function threadsWanted(plan: PhysicalPlan, nodes: number, threads: number
   const ideal = estimates.reduce((sum, { work }) => sum + work, script) / threads;
   if (script < WORTHWHILE * Math.max(ideal, COSTS.thread + nodes * TIME_PER_NODE)) return 0;
   // Each is to be busy for half of the time at most, since the estimates are rough.
-  return Math.min(threads, Math.ceil(script / Math.max(ideal / 2, LEAST_SHARE)));
+  const needed = script / Math.max(ideal / 2, LEAST_SHARE);
+  // With more than this, compiling would take longer than a thread's share of the script.
+  const useful = Math.sqrt(script / COMPILE_TIME);
+  return Math.min(threads, Math.ceil(Math.min(needed, useful)));
 }
