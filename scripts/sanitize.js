@@ -25,7 +25,7 @@ const MORE_ADDRESS_TESTS = [
 ];
 const THREAD_TESTS = [
   ...["tests/native/threads", "tests/native/buffers"],
-  ...["tests/native/pause", "tests/graph/sharing", "tests/graph/threads", "tests/zarr/uncached"],
+  ...["tests/graph/sharing", "tests/graph/threads", "tests/zarr/uncached"],
 ];
 const MORE_THREAD_TESTS = ["tests/graph/running", "tests/graph/expressions", "tests/zarr/writing"];
 

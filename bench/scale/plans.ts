@@ -110,6 +110,6 @@ export async function wide(name: keyof typeof WIDE): Promise<Measured> {
     ours: seconds,
     unit: "s",
     target: { text: "2 s", met: seconds <= 2 },
-    note: `${plan.stages.length} stages, which read ${(plan.bytesRead / 1e9).toFixed(2)} GB`,
+    note: `stages: ${plan.stages.length}; read: ${(plan.bytesRead / 1e9).toFixed(2)} GB`,
   };
 }

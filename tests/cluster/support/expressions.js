@@ -64,7 +64,7 @@ export const EXPRESSIONS = [
   ],
   [
     "scattered points",
-    (x) => lz.stack(range(9).map((at) => x.slice([null, (5 * at) % 24, at]))),
+    (x) => lz.stack(range(9).map((at) => x.slice([null, (5 * at) % 24, at % x.shape[2]]))),
     "gather",
   ],
   ["an empty selection", (x) => x.slice({ time: lz.slice(0, 0) }).sum(time), "sum"],
