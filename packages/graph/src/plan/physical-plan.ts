@@ -9,6 +9,7 @@ import type { Layout } from "../ir/physical/layout.js";
 import type { PhysicalOperator, Tuning } from "../ir/physical/physical-operator.js";
 import type { CommittedSink } from "../ir/physical/sink.js";
 import type { FinishingStage, Intermediate, PlanStep } from "../ir/physical/stage.js";
+import type { StoredNode } from "../ops/source/stored.js";
 import type { Stream } from "../ops/store/sink.js";
 
 /** What is wanted of an expression: all of it in memory, or its blocks as they are made. */
@@ -144,5 +145,5 @@ export const stagesOf = ({ phases }: PhysicalPlan) => phases.flatMap(({ stages }
 /** The reads of stored arrays that a stage makes. */
 export const storedReadsOf = ({ work }: Stage) =>
   (work.kind === "pass" ? work.reads : []).filter(
-    (read): read is PlannedRead & { node: Node<"stored"> } => is(read.node, "stored"),
+    (read): read is PlannedRead & { node: StoredNode } => is(read.node, "stored"),
   );

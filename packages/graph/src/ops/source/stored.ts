@@ -2,7 +2,7 @@
 
 import type { StoredArray } from "#zarr-io";
 import { withGrain } from "../../ir/chunking.js";
-import { Grain } from "../../ir/node.js";
+import { Grain, type Node } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
 import { Partition } from "../../ir/partition.js";
 import { pushNothing } from "../../ir/pushdown.js";
@@ -15,6 +15,8 @@ declare module "../../ir/node.js" {
     stored: { array: StoredArray };
   }
 }
+
+export type StoredNode = Node<"stored">;
 
 const listed = record({ kind: oneOf(["stored"]), array: natural });
 
