@@ -30,6 +30,10 @@ if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
     -Wno-unknown-warning-option -Wno-bitwise-instead-of-logical -Wno-parentheses-equality)
 endif()
 
+# Parsing these again for each source file would take a large part of the build.
+set(STANDARD_HEADERS <algorithm> <array> <atomic> <cmath> <functional> <memory> <mutex> <numeric>
+  <optional> <span> <stdexcept> <string> <unordered_map> <vector>)
+
 # zstd and LZ4, from the sources in their npm packages.
 set(ZSTD ${NODE_MODULES}/zstd-napi/deps/zstd/lib)
 set(LZ4 ${NODE_MODULES}/lz4/deps/lz4/lib)
@@ -44,6 +48,7 @@ file(GLOB_RECURSE PORTABLE_SOURCES CONFIGURE_DEPENDS
   cpp/core/*.cpp cpp/runtime/*.cpp cpp/simd/*.cpp cpp/program/*.cpp cpp/codecs/*.cpp)
 add_library(portable OBJECT ${PORTABLE_SOURCES})
 target_link_libraries(portable PRIVATE settings compressors)
+target_precompile_headers(portable PRIVATE ${STANDARD_HEADERS})
 
 file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cpp/binding/*.cpp)
 add_library(binding OBJECT ${BINDING_SOURCES})
@@ -54,7 +59,7 @@ target_include_directories(binding SYSTEM PRIVATE ${NODE_API_HEADERS})
 target_compile_definitions(binding PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 target_compile_options(binding PRIVATE -O2)
-target_precompile_headers(binding PRIVATE <napi.h>)
+target_precompile_headers(binding PRIVATE <napi.h> ${STANDARD_HEADERS})
 
 # The kernels are compiled once per SIMD target, each into a namespace of that name. The order of
 # OBJECTS matters: of an inline function that several objects hold (std::vector's, say) the linker
@@ -67,6 +72,7 @@ macro(add_simd_target name)
   target_link_libraries(${name} PRIVATE settings)
   target_compile_definitions(${name} PRIVATE LAZARR_TARGET=${name})
   target_compile_options(${name} PRIVATE ${ARGN})
+  target_precompile_headers(${name} PRIVATE ${STANDARD_HEADERS})
   list(APPEND OBJECTS $<TARGET_OBJECTS:${name}>)
   list(APPEND SIMD_TARGETS ${name})
 endmacro()

@@ -16,9 +16,8 @@ function(add_instrumented name original)
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/cpp)
   # Instrumented code sets off warnings that are false, and the release build gives the true ones.
   target_compile_options(${name} PRIVATE -w -g1 -fno-omit-frame-pointer ${ARGN})
-  if(original STREQUAL binding)
-    target_precompile_headers(${name} PRIVATE <napi.h>)
-  endif()
+  get_target_property(headers ${original} PRECOMPILE_HEADERS)
+  target_precompile_headers(${name} PRIVATE ${headers})
 endfunction()
 
 # Links NAME.node from the libraries that follow, weakest SIMD target first.
