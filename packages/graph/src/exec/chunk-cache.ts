@@ -1,15 +1,13 @@
 // Decoded chunks, kept so that whoever needs one next does not read it again.
-import { type Box, bytesOf, copyView, subview, type View } from "#kernels";
+import { type Box, bytesOf, subview, type View } from "#kernels";
 import { copyIn, type Workspace } from "#kernels/runtime";
 import { type IoContext, inLanes, STORE_LANES, type StoredArray } from "#zarr-io";
 import { cellsIn, intersection, relativeTo } from "../ir/boxes.js";
-import { is, type Node } from "../ir/node.js";
+import { is } from "../ir/node.js";
 import { type Block, owned } from "../ir/physical/blocks.js";
 import type { CachedReads } from "../ir/physical/context.js";
+import type { StoredNode } from "../ops/source/stored.js";
 import type { Caching } from "../plan/physical-plan.js";
-
-/** A copy up to this size costs less than a job for it would. */
-const SMALL_COPY_BYTES = 16 << 10;
 
 interface Entry {
   readonly view: View;
@@ -99,7 +97,7 @@ export interface CacheUse extends Pick<Caching, "ids" | "unit"> {
 
 /** Puts a box together from whole chunks. */
 async function readByChunks(
-  node: Node<"stored">,
+  node: StoredNode,
   box: Box,
   { cache, checksVersions }: CacheUse,
   io: IoContext,
@@ -122,8 +120,7 @@ async function readByChunks(
       if (!block) return array.read(part, target, io);
       try {
         const source = subview(block.view, relativeTo(chunk, part));
-        if (bytesOf(part.shape, node.dtype) <= SMALL_COPY_BYTES) copyView(source, target);
-        else await copyIn(workspace, [{ source, target }]);
+        await copyIn(workspace, [{ source, target }]);
       } finally {
         block.release();
       }

@@ -1,11 +1,11 @@
 // What is wrong with a plan that can run all the same.
 import { quote, sizeOf } from "#kernels";
 import { formatBytes } from "#kernels/display";
-import type { Node } from "../ir/node.js";
 import { countsOf } from "../ir/partition.js";
 import type { Budget } from "../ir/physical/stage.js";
 import { groupedBy } from "../ir/traverse.js";
 import { chunkBytesOf } from "../ops/source/read-cost.js";
+import type { StoredNode } from "../ops/source/stored.js";
 import { type PhysicalPlan, type Stage, stagesOf, storedReadsOf } from "./physical-plan.js";
 
 /** Exact quantiles by radix read their input up to this often, so only more is a waste. */
@@ -17,7 +17,7 @@ export const bytesReadBy = (stages: readonly Stage[]) =>
   stages.reduce((sum, { bytesRead }) => sum + bytesRead, 0);
 
 /** For each stored array, about what the plan would read of it if it decoded no chunk twice. */
-export function leastBytesBySource(stages: readonly Stage[]): [Node<"stored">, number][] {
+export function leastBytesBySource(stages: readonly Stage[]): [StoredNode, number][] {
   const bySource = groupedBy(stages.flatMap(storedReadsOf), ({ node }) => node.id);
   return [...bySource.values()].map((reads) => {
     const [{ node }] = reads;

@@ -1,6 +1,6 @@
 // Copies between views, as jobs for a workspace's threads.
 import { addon } from "#native";
-import { copyLayout, type View } from "../array/view.js";
+import { bytesOf, copyLayout, copyView, type View } from "../array/view.js";
 import type { Workspace } from "./workspace.js";
 
 export interface Copy {
@@ -8,8 +8,16 @@ export interface Copy {
   readonly target: View;
 }
 
-/** Makes the copies as one job. */
+/** Copying up to this much costs less than a job for it would. */
+const SMALL_COPY_BYTES = 16 << 10;
+
+/** Makes the copies as one job, or at once if they are small. */
 export async function copyIn(workspace: Workspace, copies: readonly Copy[]): Promise<void> {
+  const bytes = copies.reduce((sum, { target }) => sum + bytesOf(target.shape, target.dtype), 0);
+  if (bytes <= SMALL_COPY_BYTES) {
+    for (const { source, target } of copies) copyView(source, target);
+    return;
+  }
   const pieces = copies.flatMap(({ source, target }) => [
     copyLayout(source, target),
     source.data,

@@ -66,13 +66,16 @@ function numberTypeOf({ document }: ZarrNode, { type }: ArrayMetadata): NumberTy
   throw unsupported(`its data type ${name} is a string type, which serves only for coordinates`);
 }
 
-function describe(place: Place, node: ZarrNode, opening: Opening): ThreadArray | undefined {
-  const recipe = recipeOf(place);
-  if (recipe === undefined) return undefined;
-  const [document, attributes] = [node.document, node.attributes].map((part) =>
-    formatJson(spelt(part)),
-  );
-  return { place: recipe, format: node.format, document, attributes, opening };
+/** Returns a function that describes the array. Each run asks, so its metadata is formatted only once. */
+function describerFor(place: Place, node: ZarrNode, opening: Opening) {
+  let texts: string[] | undefined;
+  return (): ThreadArray | undefined => {
+    const recipe = recipeOf(place);
+    if (recipe === undefined) return undefined;
+    texts ??= [node.document, node.attributes].map((part) => formatJson(spelt(part)));
+    const [document, attributes] = texts;
+    return { place: recipe, format: node.format, document, attributes, opening };
+  };
 }
 
 function assemble(
@@ -103,7 +106,7 @@ function assemble(
     remote: place.store.remote,
     concurrency: place.store.concurrency,
     scriptCost: scriptCosts(place.store, plan.shard !== undefined).read,
-    forThreads: () => describe(place, node, opening),
+    forThreads: describerFor(place, node, opening),
     versionOf: (box, io) => versions.of(box, io),
     reference: () => ({ place: referenceTo(place), format: node.format, decode }),
     readOverhead: reader.overhead,

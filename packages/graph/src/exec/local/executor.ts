@@ -1,5 +1,3 @@
-// The executor that runs a plan in this process.
-
 import { checkOptions } from "#kernels";
 import { systemMemory, Workspace } from "#kernels/runtime";
 import { canShareScratch, type Source } from "#zarr-io";
@@ -36,6 +34,8 @@ export function defaultBudget(): SharedBudget {
   processBudget ??= new SharedBudget(Math.floor(systemMemory() / 2));
   return processBudget;
 }
+
+const nodesIn = ({ outputs }: TracedPlan) => inOrder(outputs.map(({ node }) => node));
 
 const sourcesOf = (nodes: readonly Node[]) =>
   nodes.flatMap((node) => (is(node, "stored") ? [node.op.array] : []));
@@ -94,7 +94,6 @@ export function localExecutorWith({
   cache,
   workerThreads,
 }: LocalSettings): PlanExecutor {
-  const nodesIn = ({ outputs }: TracedPlan) => inOrder(outputs.map(({ node }) => node));
   return {
     name: "local",
     workers: 1,

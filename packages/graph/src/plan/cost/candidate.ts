@@ -16,6 +16,7 @@ import type { LoweredPass } from "./lower.js";
 import { projectReadThread, projectTask } from "./memory.js";
 import { kernelParallelism, readParallelism, timeSaved } from "./parallelism.js";
 import { type Reading, type ReadingContext, readingOf } from "./reading.js";
+import { sumOver } from "./sums.js";
 
 /** Rough nanoseconds of JavaScript for each block that an operator or a sink deals with. */
 const SCRIPT_PER_STEP = 40_000;
@@ -48,12 +49,6 @@ export interface Prefixed {
   readonly kernel: CompiledKernel;
   readonly starts: readonly number[];
 }
-
-const sumOver = <Item>(items: Iterable<Item>, measure: (item: Item) => number | undefined) => {
-  let sum = 0;
-  for (const item of items) sum += measure(item) ?? 0;
-  return sum;
-};
 
 const mostPortions = (divisions: readonly (Division | undefined)[]) =>
   divisions.reduce((most, division) => Math.max(most, division?.portions ?? 1), 1);

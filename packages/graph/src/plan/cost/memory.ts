@@ -2,11 +2,7 @@ import type { PhysicalOperator } from "../../ir/physical/physical-operator.js";
 import type { ReadCost } from "../../ops/source/read-cost.js";
 import { SINKS_AT_ONCE, type TaskMemory } from "../physical-plan.js";
 import type { LoweredPass } from "./lower.js";
-
-const sumOf = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
-
-const sumOfLargest = (values: readonly number[], count: number) =>
-  sumOf(values.toSorted((a, b) => b - a).slice(0, count));
+import { sumOfLargest, sumOver } from "./sums.js";
 
 /** The sum of `bytes` over the operators, but for inputs that take turns only that of the largest few. */
 function heldAtOnce(
@@ -18,15 +14,15 @@ function heldAtOnce(
     if (counted.has(operator)) return 0;
     counted.add(operator);
     const { inputs, turns } = operator;
-    const each = inputs.map(heldBy);
-    if (!turns) return bytes(operator) + sumOf(each);
+
+    if (!turns) return bytes(operator) + sumOver(inputs, heldBy);
     return (
       bytes(operator) +
-      sumOfLargest(each, Math.ceil(turns.atOnce / turns.weight)) *
+      sumOfLargest(inputs.map(heldBy), Math.ceil(turns.atOnce / turns.weight)) *
         Math.min(turns.weight, turns.atOnce)
     );
   }
-  return sumOf(roots.map(heldBy));
+  return sumOver(roots, heldBy);
 }
 
 export function projectTask(
@@ -38,7 +34,7 @@ export function projectTask(
   const inTurn = new Set(roots.filter((root) => !inventory.shared.has(root)));
   const ofSinks = sinks.map(
     ({ blockBytes = 0, inputs }) =>
-      blockBytes + sumOf(inputs.map((input) => (inTurn.has(input) ? (input.blockBytes ?? 0) : 0))),
+      blockBytes + sumOver(inputs, (input) => (inTurn.has(input) ? input.blockBytes : 0)),
   );
   const ofOperators = heldAtOnce(
     roots,
@@ -47,8 +43,8 @@ export function projectTask(
       (inTurn.has(operator) ? 0 : (operator.blockBytes ?? 0)),
   );
   const states =
-    sumOf(sinks.map(({ stateBytes = 0 }) => stateBytes)) +
-    sumOf(inventory.entries.map(({ operator: { stateBytes = 0 }, weight }) => stateBytes * weight));
+    sumOver(sinks, ({ stateBytes }) => stateBytes) +
+    sumOver(inventory.entries, ({ operator: { stateBytes = 0 }, weight }) => stateBytes * weight);
   return {
     perTask: Math.ceil(sumOfLargest(ofSinks, SINKS_AT_ONCE) + ofOperators + states),
     perPrefetch: heldAtOnce(roots, (operator) => reads.get(operator)?.prefetchBytes ?? 0),

@@ -104,7 +104,7 @@ function descend(
   let sizes = start;
   const first = bestAt(sizes);
   if (first === undefined) return undefined;
-  let [current, best, leanest] = [first, first, first];
+  let [current, best] = [first, first];
   for (let fruitless = 0; ; ) {
     const isSmall =
       current.leastMemory <= 2 * LEAST_BLOCK_BYTES &&
@@ -125,7 +125,7 @@ function descend(
       const candidate = canHalve && !isPointless(axis) ? bestAt(halved) : undefined;
       return candidate ? [{ sizes: halved, candidate }] : [];
     });
-    if (halvings.length === 0) return best.concurrency > 0 ? best : leanest;
+    if (halvings.length === 0) return best;
     const price = ({ candidate: own }: (typeof halvings)[number]) =>
       own.time * own.leastMemory * (1 + own.inventory.obstacles.length + own.overruled);
     const before = current.leastMemory;
@@ -134,7 +134,6 @@ function descend(
       ? 0
       : fruitless + (current.leastMemory < WORTHWHILE * before ? 1 : 2);
     if (fruitless === 0) best = current;
-    if (current.leastMemory < leanest.leastMemory) leanest = current;
   }
 }
 
