@@ -12,6 +12,8 @@ import { root } from "./shell.js";
 const LOADED_BY_PATH = [
   "src/cli/main.ts",
   "packages/graph/src/exec/threads/worker.ts",
+  "packages/graph/src/exec/functions/worker.ts",
+  "packages/graph/src/exec/functions/outline-worker.ts",
   // tests/released/command.js patches this class in the built command line.
   "packages/zarr-io/src/stores/directory.ts",
 ];

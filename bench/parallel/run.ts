@@ -4,7 +4,19 @@ import { once } from "node:events";
 import * as lz from "lazarr";
 import { JOBS, type JobName } from "../pipelines/jobs.js";
 
-const [job, source, target, endpoint] = process.argv.slice(2) as [JobName, string, string, string?];
+export type ParallelJob = JobName | "fn";
+
+const trend = (x: lz.LazyArray) =>
+  lz.apply(lz.fn(new URL("./functions.js", import.meta.url), "mannKendall", { stride: 60 }), [x], {
+    axis: "time",
+  });
+
+const [job, source, target, endpoint] = process.argv.slice(2) as [
+  ParallelJob,
+  string,
+  string,
+  string?,
+];
 const storage = endpoint
   ? { endpoint, region: "us-east-1", accessKeyId: "made-up", secretAccessKey: "made-up" }
   : undefined;
@@ -16,10 +28,10 @@ async function say(line: unknown): Promise<void> {
 
 await say("ready");
 const before = process.cpuUsage();
-const result = JOBS[job].build(await lz.open(`${source}/cube`, { storage }));
+const { build, writes } = job === "fn" ? { build: trend, writes: false } : JOBS[job];
+const result = build(await lz.open(`${source}/cube`, { storage }));
 const options = { threads: 64, memory: "8GB" };
-if (JOBS[job].writes)
-  await result.toZarr(target, { path: "result", codec: "blosc", storage, ...options });
+if (writes) await result.toZarr(target, { path: "result", codec: "blosc", storage, ...options });
 else await result.compute(options);
 const { user, system } = process.cpuUsage(before);
 await say({ cpuSeconds: (user + system) / 1e6, resident: process.resourceUsage().maxRSS * 1024 });

@@ -5,12 +5,12 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import type { JobName } from "../pipelines/jobs.js";
 import { megabytes, OUR_TARGET, removeTargets } from "../pipelines/processes.js";
 import { root } from "../python.js";
 import { longCube } from "../scale/long-cube.js";
 import { serving } from "../scale/network.js";
 import type { Measured, Row, Selection } from "../suite.js";
+import type { ParallelJob } from "./run.js";
 
 const LEAST_BOUND = 32;
 /** A thread that ends takes its figures with it, so they are read this often, in milliseconds. */
@@ -30,7 +30,7 @@ function readThreads(pid: number, seconds: Map<string, number>): void {
   }
 }
 
-async function boundOf(job: JobName, ...places: string[]): Promise<Measured> {
+async function boundOf(job: ParallelJob, ...places: string[]): Promise<Measured> {
   const script = join(root, "build/bench/parallel/run.js");
   const child = spawn(process.execPath, [script, job, ...places], {
     stdio: ["pipe", "pipe", "inherit"],
@@ -61,7 +61,7 @@ async function boundOf(job: JobName, ...places: string[]): Promise<Measured> {
 }
 
 /** A web server takes no writes, so those go to a folder. */
-const STORES: Record<string, (job: JobName, folder: string) => Promise<Measured>> = {
+const STORES: Record<string, (job: ParallelJob, folder: string) => Promise<Measured>> = {
   folder: (job, folder) => boundOf(job, folder, OUR_TARGET),
   http: (job, folder) => serving(folder, 0, (url) => boundOf(job, url, OUR_TARGET)),
   s3: (job, folder) =>
@@ -69,8 +69,8 @@ const STORES: Record<string, (job: JobName, folder: string) => Promise<Measured>
 };
 
 export async function* parallel({ includes }: Selection): AsyncIterable<Row> {
-  for (const job of ["mean", "moveMean"] as const) {
-    for (const layout of ["standard", "sharded", "small"]) {
+  for (const job of ["mean", "moveMean", "fn"] as const) {
+    for (const layout of job === "fn" ? ["standard"] : ["standard", "sharded", "small"]) {
       for (const [store, measure] of Object.entries(STORES)) {
         const name = `parallel/${job}/${layout}/${store}`;
         if (!includes(name)) continue;

@@ -18,6 +18,7 @@ ENCODINGS = {
     "daily": {"chunks": (1, SIDE, SIDE), "compressors": BLOSC},
     "timeLast": {"chunks": (180, 180, 60), "compressors": BLOSC},
     "packed": {"chunks": CHUNKS, "compressors": BLOSC, **PACKED},
+    "zstd": {"chunks": CHUNKS},
     "small": {"chunks": (15, 30, 30), "compressors": BLOSC},
 }
 
@@ -35,6 +36,8 @@ def main(layout, store):
     values = days.map_blocks(make_days, chunks=(days.chunks[0], SIDE, SIDE), dtype="float32")
     times = xr.date_range("2000-01-01", periods=DAYS, freq="D")
     cube = xr.DataArray(values, dims=("time", "y", "x"), coords={"time": times}, name="cube")
+    if layout == "zstd":
+        cube = cube.assign_coords(y=-89.75 + 0.5 * np.arange(SIDE), x=0.5 + np.arange(SIDE))
     if layout == "timeLast":
         cube = cube.transpose("y", "x", "time")
     cube.to_zarr(store, mode="w", consolidated=False, encoding={"cube": ENCODINGS[layout]})

@@ -1,11 +1,13 @@
 import type { LazyArray } from "lazarr";
 
-interface Job {
+export interface Job {
   build(x: LazyArray): LazyArray;
   /** Whether the result goes to Zarr rather than to memory. */
   readonly writes: boolean;
   /** The peer's set-ups that are worth trying. See peer.py. */
   readonly setups: readonly string[];
+  /** That of cube.py on which it runs, if not the standard one. */
+  readonly layout?: string;
 }
 
 const fill = (x: LazyArray) => x.ffill({ axis: "time", limit: 7 });
@@ -15,6 +17,11 @@ function anomaly(x: LazyArray): LazyArray {
   const months = x.groupBy("time.month");
   return x.sub(months.expand(months.mean()));
 }
+
+const spaced = (length: number, step: number, period: number, first = 0) =>
+  Array.from({ length }, (_, at) => ((at * step) % period) + first);
+
+const STATIONS = { y: spaced(50, 37.3, 178, -89), x: spaced(50, 101.7, 358, 1) };
 
 const ALL_SETUPS = ["stored", "overlap", "columns"];
 
@@ -42,6 +49,18 @@ export const JOBS = {
     build: (x) => x.rechunk({ time: -1, y: 30, x: 30 }),
     writes: true,
     setups: ["stored", "columns"],
+  },
+  points: {
+    build: (x) => x.selPoints(STATIONS, { nearest: true }),
+    writes: false,
+    setups: ["stored", "zarrs"],
+    layout: "zstd",
+  },
+  dates: {
+    build: (x) => x.slice({ time: spaced(300, 619, x.shape[0]) }).mean({ axis: "time" }),
+    writes: false,
+    setups: ["stored", "zarrs"],
+    layout: "zstd",
   },
 } satisfies Record<string, Job>;
 

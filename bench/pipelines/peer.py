@@ -8,7 +8,9 @@ import warnings
 
 import bottleneck
 import dask
+import numpy as np
 import xarray as xr
+import zarr
 from zarr.codecs import BloscCodec
 
 WINDOW = 31
@@ -41,6 +43,18 @@ def monthly(x):
     return x.groupby("time.month").mean()
 
 
+def points(x, _):
+    at = np.arange(50)
+    places = {"y": (at * 37.3) % 178 - 89, "x": (at * 101.7) % 358 + 1}
+    return x.sel(
+        {name: xr.Variable("point", own) for name, own in places.items()}, method="nearest"
+    )
+
+
+def dates(x, _):
+    return x.isel(time=(np.arange(300) * 619) % x.sizes["time"]).mean("time")
+
+
 JOBS = {
     "mean": lambda x, _: x.mean("time"),
     "ffill": fill,
@@ -50,12 +64,16 @@ JOBS = {
     "quantile": lambda x, _: x.chunk(COLUMNS).quantile([0.1, 0.5, 0.9], "time"),
     "chain": lambda x, by_hand: monthly(moving(fill(x, by_hand), "mean", by_hand)),
     "rechunk": lambda x, _: x.chunk(COLUMNS),
+    "points": points,
+    "dates": dates,
 }
 WRITING = {"ffill", "moveMean", "moveMedian", "anomaly", "rechunk"}
 
 
 def run(job, setup, store, target, corner=None):
-    """The set-ups: dask's chunks as stored, the same by hand, and whole columns of time."""
+    """The set-ups: dask's chunks as stored, by hand or with zarrs, and whole columns of time."""
+    if setup == "zarrs":
+        zarr.config.set({"codec_pipeline.path": "zarrs.ZarrsCodecPipeline"})
     chunks = COLUMNS if setup == "columns" else {}
     x = xr.open_zarr(store, chunks=chunks, consolidated=False)["cube"]
     stored = x.encoding["chunks"]

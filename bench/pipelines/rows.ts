@@ -1,5 +1,5 @@
 // Which jobs run on which layouts of the cube, and how the peer is set up for each.
-import { JOBS, type JobName } from "./jobs.js";
+import { JOBS, type Job, type JobName } from "./jobs.js";
 
 export interface PipelineRow {
   readonly name: string;
@@ -22,7 +22,7 @@ const ON_OTHER_LAYOUTS = {
 const OTHER_LAYOUTS = ["sharded", "daily", "timeLast", "packed", "small"];
 
 function rowOf(job: JobName, layout: string, setups: readonly string[]): PipelineRow {
-  const isTimed = layout === "standard" ? job !== "rechunk" : job === "chain";
+  const isTimed = OTHER_LAYOUTS.includes(layout) ? job === "chain" : job !== "rechunk";
   return { name: `pipelines/${job}/${layout}`, job, layout, isTimed, setups };
 }
 
@@ -31,7 +31,9 @@ const setupOn = (layout: string, setup: string) =>
   layout === "daily" && setup === "columns" ? "stored" : setup;
 
 export const ROWS: readonly PipelineRow[] = [
-  ...Object.entries(JOBS).map(([job, { setups }]) => rowOf(job as JobName, "standard", setups)),
+  ...Object.entries<Job>(JOBS).map(([job, { setups, layout = "standard" }]) =>
+    rowOf(job as JobName, layout, setups),
+  ),
   ...OTHER_LAYOUTS.flatMap((layout) =>
     Object.entries(ON_OTHER_LAYOUTS).map(([job, setup]) =>
       rowOf(job as JobName, layout, [setupOn(layout, setup)]),

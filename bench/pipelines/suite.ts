@@ -74,7 +74,8 @@ async function measure({ name, job, layout, isTimed, setups }: PipelineRow, solo
     theirs && { name: `xarray, ${peer.setup}`, figure: theirs.seconds },
   );
   const overFloor = ours.seconds / floor.seconds;
-  const isFast = (row.ratio ?? 0) >= TIMES_THE_PEER || overFloor <= TIMES_THE_FLOOR;
+  const { ratio = 0 } = row;
+  const isFast = ratio >= TIMES_THE_PEER || (ratio >= 1 && overFloor <= TIMES_THE_FLOOR);
   const notes = [
     `${overFloor.toFixed(2)}× the floor of ${floor.seconds.toFixed(2)} s`,
     `${megabytes(ours.resident)} resident${theirs ? ` (peer ${megabytes(theirs.resident)})` : ""}`,

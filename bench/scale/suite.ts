@@ -5,6 +5,7 @@ import type { Measured, Row, Selection } from "../suite.js";
 import { longScan, planning, smallChunks } from "./in-process.js";
 import { importTime, pointQuery } from "./interactive.js";
 import { resampledTimes } from "./labels.js";
+import { laneOverhead } from "./lanes.js";
 import { longCube } from "./long-cube.js";
 import { httpCost, latency } from "./network.js";
 import { archive, wide } from "./plans.js";
@@ -39,6 +40,7 @@ const CHECKS: Record<string, () => Measured | Promise<Measured>> = {
   "longer/anomaly": () => tenTimesLonger("anomaly", 11),
   "longer/quantile": () => tenTimesLonger("quantile", 25),
   smallChunks,
+  apply: laneOverhead,
   "scan/cumsum": () => longScan("cumsum"),
   "scan/ffill": () => longScan("ffill"),
   "labels/hours": () => resampledTimes("1h"),

@@ -69,6 +69,7 @@ export function commandLine(): Command {
     .requiredOption("--queue <name>", "the name that drivers give to bullmq()")
     .option("--threads <count>", "(default: one for each core)", parseCount)
     .option("--memory <size>", "the budget, such as 512MB (default: half of all)", parseSize)
+    .option("--functions <folder>", "the modules that lz.fn may name (default: none)")
     .option("--takeover <seconds>", "how soon others get its jobs if it dies", parseCount, 20)
     .action(async (options) => (await import("./worker.js")).worker(options, version));
 

@@ -4,6 +4,8 @@ import "./ops/index.js";
 export { copyArray } from "./api/output/copy.js";
 export { inContext } from "./exec/context.js";
 export * from "./exec/executor.js";
+export { digestOfModule } from "./exec/functions/modules.js";
+export { FunctionPool } from "./exec/functions/pool.js";
 export { meteringCpu, type StageReport } from "./exec/metrics.js";
 export { runSettings } from "./exec/options.js";
 export * from "./exec/scratch-array.js";
@@ -16,6 +18,9 @@ export { type Budget, type Intermediate, scratchOverhead } from "./ir/physical/s
 export { need } from "./ir/serial/form.js";
 export * from "./ir/serial/readers.js";
 export { listPerAxis, shapeReader } from "./ir/serial/settings.js";
+export { ModuleFunction } from "./ir/user-code.js";
+export { framesOf } from "./ops/function/routines/routine.js";
 export { streamedTo } from "./ops/store/sink.js";
 export { makePlan } from "./plan/index.js";
 export * from "./plan/physical-plan.js";
+export { functionThreadsIn } from "./plan/schedule/threads.js";

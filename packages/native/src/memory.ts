@@ -17,6 +17,14 @@ export interface Handle<Kind extends string> {
 
 export type WorkspaceHandle = Handle<"workspace">;
 
+type GatherArguments = [
+  layout: Float64Array,
+  positions: Float64Array,
+  entries: Uint32Array,
+  source: TypedArray,
+  target: TypedArray,
+];
+
 /** The functions of binding/workspace.cpp and binding/memory.cpp. */
 export interface MemoryFunctions {
   createWorkspace(threads: number): WorkspaceHandle;
@@ -32,6 +40,7 @@ export interface MemoryFunctions {
   /** A number by which another thread can use the workspace, for as long as this one holds it. */
   shareWorkspace(workspace: WorkspaceHandle): number;
   joinWorkspace(token: number): WorkspaceHandle;
+  isPooled(buffer: ArrayBufferLike): boolean;
   /** The same for a buffer from `allocate`. It returns to the pool once every thread has released it. */
   shareBuffer(buffer: ArrayBufferLike): number;
   joinBuffer(token: number): ArrayBuffer;
@@ -41,11 +50,14 @@ export interface MemoryFunctions {
   /** `copies`: a layout, a source and a target for each. */
   copyAsync(workspace: WorkspaceHandle, copies: TypedArray[]): Promise<number>;
   /** See cpp/core/gather.hpp for `layout`. */
-  gatherAsync(
+  gather(...gathering: GatherArguments): void;
+  gatherAsync(workspace: WorkspaceHandle, ...gathering: GatherArguments): Promise<number>;
+  /** See cpp/core/take.hpp for `layout`. */
+  takeAsync(
     workspace: WorkspaceHandle,
     layout: Float64Array,
-    positions: Float64Array,
     source: TypedArray,
+    indices: TypedArray,
     target: TypedArray,
   ): Promise<number>;
   adviseHugePages(array: TypedArray): void;

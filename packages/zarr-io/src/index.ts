@@ -7,7 +7,7 @@ export type * from "./contract.js";
 export type { IoCounts } from "./counts.js";
 export { addCounts, noCounts } from "./counts.js";
 export type { ThreadArray, ThreadScratch, ThreadSink } from "./descriptions.js";
-export { formatJson } from "./metadata/json.js";
+export { formatJson, parseJson } from "./metadata/json.js";
 export type { Storage } from "./metadata/storage.js";
 export type * from "./options.js";
 export { openVariables } from "./read/dataset.js";

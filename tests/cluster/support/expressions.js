@@ -67,5 +67,26 @@ export const EXPRESSIONS = [
     (x) => lz.stack(range(9).map((at) => x.slice([null, (5 * at) % 24, at % x.shape[2]]))),
     "gather",
   ],
+  ["a shuffle", (x) => x.slice({ time: range(240).map((at) => (77 * at) % 240) }), "gather"],
+  [
+    "a shuffle beyond memory",
+    (x) =>
+      x
+        .slice({ time: range(240).map((at) => (77 * at) % 240) })
+        .cumsum(time)
+        .max(time),
+    "gather",
+    TIGHT,
+  ],
+  [
+    "other labels",
+    (x) =>
+      x
+        .reindex({ y: [3, -1, 2.5, 20, 4] })
+        .isin([0.5])
+        .sum(time),
+    "gather",
+  ],
+  ["a take by indices", (x) => x.takeAlong(x.fillNaN(0).mul(239).floor(), time), "takeAlong"],
   ["an empty selection", (x) => x.slice({ time: lz.slice(0, 0) }).sum(time), "sum"],
 ];

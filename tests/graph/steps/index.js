@@ -5,6 +5,7 @@
 // steps whose results move little with their input may follow: none that compares or counts.
 
 import { arithmetic, ewm, fill, mask, rolling, scan } from "./along.js";
+import { applied, listed, padded, reindexed, rolled, scattered, taken } from "./lists.js";
 import { anomaly, coarsen, grouped, groupedScan, rank, reduce } from "./reducing.js";
 import { concat, diff, points, rechunk, shift, slice, stretches, transpose } from "./shaping.js";
 import { floats } from "./tables.js";
@@ -28,6 +29,14 @@ const ANY_TIME = [
   concat,
   points,
   stretches,
+  listed,
+  listed,
+  scattered,
+  rolled,
+  padded,
+  reindexed,
+  taken,
+  applied,
   arithmetic,
   branch,
   fill,

@@ -1,10 +1,11 @@
 """Makes random datasets and chains of operations from seeds, or checks what lazarr made of them.
 
-chains.py make FOLDER SEED COUNT    prints each chain as JavaScript
-chains.py check FOLDER              prints how each result differs from xarray's own
+chains.py make FOLDER SEED COUNT STEPS    prints each chain of the module STEPS as JavaScript
+chains.py check FOLDER                    prints how each result differs from xarray's own
 """
 
 import functools
+import importlib
 import json
 import pickle
 import sys
@@ -14,7 +15,6 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 from datasets import write_pair
-from steps import STEPS
 
 
 @functools.cache
@@ -25,15 +25,16 @@ def stores(root, number):
     return folder, *(xr.open_zarr(folder / f"{name}.zarr", chunks=None).load() for name in "ab")
 
 
-def make(root, seed):
+def make(root, seed, steps):
     rng = np.random.default_rng(seed)
     source, d, b = stores(root, seed // 8)
     folder = root / str(seed)
     folder.mkdir()
     chain, length = [], rng.integers(1, 6)
-    joins = [step for step in STEPS if step.__name__ == "between_stores"]
+    joins = [step for step in steps if step.__name__ == "between_stores"]
     for attempt in range(50):
-        step = joins[0] if attempt == 0 and rng.random() < 0.3 else STEPS[rng.integers(len(STEPS))]
+        is_joined = joins and attempt == 0 and rng.random() < 0.3
+        step = joins[0] if is_joined else steps[rng.integers(len(steps))]
         outcome = step(rng, d, b) if len(chain) < length and d.dims else None
         if outcome and outcome[0].data_vars and 0 not in outcome[0].sizes.values():
             d = outcome[0]
@@ -73,8 +74,9 @@ warnings.simplefilter("ignore")
 xr.set_options(use_flox=False, use_numbagg=False, use_bottleneck=False)
 command, root = sys.argv[1], Path(sys.argv[2])
 if command == "make":
-    first, count = map(int, sys.argv[3:])
-    print(json.dumps([make(root, seed) for seed in range(first, first + count)]))
+    first, count = map(int, sys.argv[3:5])
+    steps = importlib.import_module(sys.argv[5]).STEPS
+    print(json.dumps([make(root, seed, steps) for seed in range(first, first + count)]))
 else:
     written = sorted(path.parent for path in root.glob("*/out.zarr"))
     print(json.dumps({folder.name: differences(folder) for folder in written}))

@@ -23,6 +23,7 @@ import {
 } from "#zarr-io";
 import { fetchBroadcast } from "./broadcast.js";
 import type { PlanDocument, SerialSource } from "./document.js";
+import { locateFunction } from "./functions.js";
 import { validating } from "./parse.js";
 import { isFlagged } from "./written.js";
 
@@ -60,8 +61,12 @@ async function openSource(source: SerialSource, number: number): Promise<StoredA
   throw new LazarrError("NOT_FOUND", found);
 }
 
-/** `memory` is this process's own. The stages are derived for the plan's budget. */
-export async function loadPlan(document: PlanDocument, memory: number): Promise<LoadedPlan> {
+/** `memory` and the folder of `functions` are this process's own. The stages are derived for the plan's budget. */
+export async function loadPlan(
+  document: PlanDocument,
+  memory: number,
+  functions?: string,
+): Promise<LoadedPlan> {
   const broadcastBytes = document.parcels.reduce(
     (sum, { length, dtype }) => sum + bytesOf([length], dtype),
     0,
@@ -85,7 +90,11 @@ export async function loadPlan(document: PlanDocument, memory: number): Promise<
     parcels.push(await fetchBroadcast(scratch as SharedScratch, number, parcel));
   }
   const nodes = validating("the plan", () =>
-    buildNodes(document.nodes, { sources, arrays: parcels.map(({ data }) => data) }),
+    buildNodes(document.nodes, {
+      sources,
+      arrays: parcels.map(({ data }) => data),
+      locate: (named) => locateFunction(named, functions),
+    }),
   );
 
   const outputs: Output[] = [];

@@ -1,5 +1,7 @@
 import {
   type Budget,
+  FunctionPool,
+  functionThreadsIn,
   type Intermediate,
   inContext,
   meteringCpu,
@@ -37,8 +39,8 @@ export interface Permit {
   confirm(): Promise<void>;
 }
 
-/** How many tasks of a stage fit in `memory` at once. Throws if not even one does. */
-function tasksThatFit({ plan, broadcastBytes }: LoadedPlan, stage: Stage, memory: number): number {
+/** How many tasks of a stage fit in `memory` at once, and what each takes. Throws if not even one does. */
+function tasksThatFit({ plan, broadcastBytes }: LoadedPlan, stage: Stage, memory: number) {
   const total = (indices: readonly number[], measure: (intermediate: Intermediate) => number) =>
     [...new Set(indices)]
       .map((index) => plan.intermediates[index])
@@ -48,7 +50,8 @@ function tasksThatFit({ plan, broadcastBytes }: LoadedPlan, stage: Stage, memory
     stage.workingMemory / stage.concurrency +
     total(stage.reads, fetchingBytes) +
     total(stage.writes, sendingBytes);
-  if (resident + perTask <= memory) return Math.floor((memory - resident) / (perTask || 1)) || 1;
+  if (resident + perTask <= memory)
+    return { fitting: Math.floor((memory - resident) / (perTask || 1)) || 1, perTask };
   throw new LazarrError(
     "MEMORY_LIMIT",
     `the stage ${quote(stage.name)} needs ${formatBytes(resident + perTask, Math.ceil)}, and this worker has ${formatBytes(memory)}. Raise --memory, or plan for less with the option memory`,
@@ -64,6 +67,7 @@ export class StageRunner {
   readonly #stage: Stage;
   readonly #intermediates: SharedIntermediates;
   readonly #workspace: Workspace;
+  readonly #functions: FunctionPool;
   readonly #ranges: Limiter;
   /** Within each range. */
   readonly #concurrency: number;
@@ -74,7 +78,7 @@ export class StageRunner {
     intermediates: SharedIntermediates,
     { memory, threads }: Budget,
   ) {
-    const fitting = tasksThatFit(loaded, stage, memory);
+    const { fitting, perTask } = tasksThatFit(loaded, stage, memory);
     const ranges = Math.min(threads, fitting);
     this.#loaded = loaded;
     this.#stage = stage;
@@ -88,6 +92,8 @@ export class StageRunner {
       tasksPerThread(stage, loaded.threads),
       Math.floor(fitting / ranges),
     );
+    const spare = (fitting - ranges * this.#concurrency) * perTask;
+    this.#functions = new FunctionPool(functionThreadsIn(spare, threads));
   }
 
   static async open(loaded: LoadedPlan, position: number, own: Budget): Promise<StageRunner> {
@@ -116,6 +122,7 @@ export class StageRunner {
       workspace: this.#workspace,
       intermediates: this.#intermediates,
       outputs: this.#loaded.targets,
+      functions: this.#functions,
       counts: metrics,
       signal,
       advance: () => void metrics.blocks++,
@@ -134,6 +141,7 @@ export class StageRunner {
   }
 
   close(): void {
+    void this.#functions.stop();
     this.#workspace.close();
   }
 }

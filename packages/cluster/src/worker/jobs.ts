@@ -20,14 +20,16 @@ export class JobRunner {
   readonly #registry: Registry;
   readonly #budget: Budget;
   readonly #release: string;
+  readonly #functions: string | undefined;
   readonly #turns = new Turns<StageRunner>();
   readonly #idle = setTimeout(() => this.#forget(), IDLE_LIFE).unref();
   #last: { readonly run: string; readonly loaded: LoadedPlan } | undefined;
 
-  constructor(registry: Registry, budget: Budget, release: string) {
+  constructor(registry: Registry, budget: Budget, release: string, functions?: string) {
     this.#registry = registry;
     this.#budget = budget;
     this.#release = release;
+    this.#functions = functions;
   }
 
   /** Gives null if the job is no longer wanted: its run has ended, or `taken` has aborted. */
@@ -68,7 +70,7 @@ export class JobRunner {
     if (posting.release !== this.#release) {
       throw mismatch(`it has lazarr ${this.#release}, and the driver ${quote(posting.release)}`);
     }
-    const loaded = await loadPlan(parsePlan(posting.plan), this.#budget.memory);
+    const loaded = await loadPlan(parsePlan(posting.plan), this.#budget.memory, this.#functions);
     if (outlineOf(loaded.plan) !== posting.outline) {
       throw mismatch("its lazarr cuts the plan into other tasks than the driver's");
     }

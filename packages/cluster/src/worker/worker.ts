@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import type { Job, Worker } from "bullmq";
-import { runSettings } from "#graph/engine";
+import { framesOf, runSettings } from "#graph/engine";
 import { checkNumber, LazarrError, quote } from "#kernels";
 import { counted, formatBytes } from "#kernels/display";
+import { checkFunctionFolder } from "../plans/functions.js";
 import { checkQueueName, connect, type Link } from "../queue/link.js";
 import { failureText } from "../queue/messages.js";
 import { LEASE_LIFE, Registry } from "../queue/registry.js";
@@ -16,6 +17,8 @@ export interface WorkerOptions {
   readonly queue: string;
   readonly threads?: number;
   readonly memory?: number | string;
+  /** The folder of the modules that it may run. */
+  readonly functions?: string;
   /** The most seconds from this worker's death until another has its jobs. */
   readonly takeover: number;
   /** Of this lazarr. */
@@ -45,7 +48,9 @@ function jobServer(jobs: JobRunner, { bullmq }: Link, name: string, log: Log) {
       const { code, message } =
         cause instanceof LazarrError ? cause : new LazarrError("IO", String(cause));
       log(`job ${quote(job.id)} failed: ${message}`);
-      const text = failureText(new LazarrError(code, `${name}: ${message}`));
+      // Only the text reaches the driver, so that holds the stack of a function of the user's.
+      const frames = code === "INVALID_ARGUMENT" ? framesOf(Object(cause).cause) : "";
+      const text = failureText(new LazarrError(code, `${name}: ${message}${frames}`));
       // Only a failure to read or write may pass when it is tried again.
       throw code === "IO" ? new Error(text) : new bullmq.UnrecoverableError(text);
     }
@@ -106,11 +111,13 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const queue = checkQueueName(options.queue);
   const budget = runSettings({ memory: options.memory, threads: options.threads }, "the worker");
   const { threads } = budget;
+  const functions =
+    options.functions === undefined ? undefined : checkFunctionFolder(options.functions);
   const link = await connect(options.redis, CONNECT_TIMEOUT);
   const registry = new Registry(link.redis, queue);
   const [id, name] = [randomUUID(), `worker ${process.pid} on ${hostname()}`];
 
-  const serve = jobServer(new JobRunner(registry, budget, release), link, name, log);
+  const serve = jobServer(new JobRunner(registry, budget, release, functions), link, name, log);
   const worker = createWorker(link, serve, { queue, threads, takeover });
   const isAway = watchOutages(link, log);
   worker.on("error", (error) => {

@@ -1,7 +1,6 @@
 import { checkInteger, type Dims, invalid, quote } from "#kernels";
-import { makeNode } from "../ir/build.js";
-import type { Node } from "../ir/node.js";
 import { type Grid, Partition } from "../ir/partition.js";
+import { inChunks } from "../ops/store/index.js";
 import { describeAxis, perAxis } from "./axes.js";
 import { type Labelled, withNode } from "./labelled.js";
 
@@ -44,10 +43,6 @@ export function resolveChunks(chunks: unknown, current: Grid, dims: Dims, what =
       : partitionOf(entries[axis], own.length, describeAxis(dims, axis)),
   );
 }
-
-/** `node`, saying that it has these chunks. */
-export const inChunks = (node: Node, chunks: Grid) =>
-  makeNode({ kind: "rechunk", chunks }, [node.op.kind === "rechunk" ? node.inputs[0] : node]);
 
 export const rechunk = (x: Labelled, chunks: unknown) =>
   withNode(x, inChunks(x.node, resolveChunks(chunks, x.node.chunks, x.dims)), "same");

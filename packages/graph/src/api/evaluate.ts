@@ -14,11 +14,13 @@ import {
   type Term,
   type View,
 } from "#kernels";
+import { gatherView } from "#kernels/runtime";
 import { makeNode } from "../ir/build.js";
 import { anyChunks } from "../ir/chunking.js";
 import { is, type Node } from "../ir/node.js";
 import { termOf } from "../ir/traits.js";
 import { foldUp, inOrder } from "../ir/traverse.js";
+import { positionsOf } from "../ops/gather/positions.js";
 import { mapStrides } from "../ops/view/mapping.js";
 
 /** As many labels as a stored coordinate may have. */
@@ -32,7 +34,7 @@ export const canEvaluate = (root: Node) =>
   inOrder([root]).every(
     (node) =>
       is(node, "memory", "constant") ||
-      (is(node, "positions", "map", "view", "concat", "rechunk") &&
+      (is(node, "positions", "map", "view", "concat", "gather", "rechunk") &&
         sizeOf(node.shape) <= MOST_ELEMENTS),
   );
 
@@ -63,6 +65,13 @@ function joinInto(axis: number, parts: readonly View[], output: View): View {
   return output;
 }
 
+function gatherInto(axes: readonly number[], list: Node, source: View, target: View): View {
+  const entries = new Uint32Array(list.shape[0]).map((_, entry) => entry);
+  const origin = axes.map(() => 0);
+  gatherView({ source, target, axes, positions: positionsOf(list), entries, origin, first: 0 });
+  return target;
+}
+
 /**
  * The values of a node that `canEvaluate`. They may share memory with its inputs. `allocate` gives
  * the memory of those that have to be computed.
@@ -81,6 +90,8 @@ export function evaluate(root: Node, allocate = allocateView): View {
     if (op.kind === "view")
       return { ...viewOf(inputs[0]), ...mapStrides(viewOf(inputs[0]), op), shape };
     if (op.kind === "concat") return joinInto(op.axis, inputs.map(viewOf), allocate(dtype, shape));
+    if (op.kind === "gather")
+      return gatherInto(op.axes, inputs[1], viewOf(inputs[0]), allocate(dtype, shape));
     return needed.has(node.id) ? computeInto(node, allocate(dtype, shape), viewOf) : undefined;
   };
   for (const node of nodes) {

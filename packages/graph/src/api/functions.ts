@@ -15,6 +15,7 @@ import type { Report } from "../exec/metrics.js";
 import type { RunOptions } from "../exec/options.js";
 import type { AxisOption } from "./axes.js";
 import { checkAttrs } from "./coordinates/attributes.js";
+import { sharingLabels } from "./coordinates/sharing.js";
 import { concatDatasets, mergeDatasets, stackDatasets } from "./dataset/combine.js";
 import { checkVariables, Dataset, wrapDataset } from "./dataset/dataset.js";
 import { datasetSubject } from "./dataset/subject.js";
@@ -31,6 +32,7 @@ import { LazyArray, type Operand, wrap } from "./lazy-array.js";
 import { type TimeOperand, toLabelled } from "./operands.js";
 import { computeAll } from "./output/compute.js";
 import { type ToZarrOptions, writeArrays } from "./output/to-zarr.js";
+import { type Alignment, type AlignOptions, alignmentsOf } from "./shape/aligning.js";
 import { concatenate, type StackOptions, stackUp } from "./shape/joining.js";
 import {
   type CreateOptions,
@@ -150,6 +152,29 @@ export function stack(given: unknown, options: StackOptions = {}): LazyArray | D
     (arrays) => stackUp(arrays, options),
     (datasets) => stackDatasets(datasets, options),
   );
+}
+
+/** The arrays or datasets on the same labels, along each dimension that they share. */
+export function align<const Operands extends readonly (LazyArray | Dataset)[]>(
+  operands: Operands,
+  options: AlignOptions = {},
+): { -readonly [Index in keyof Operands]: Operands[Index] } {
+  const list = checkList(operands, "align", "array");
+  const wholes = list.map(
+    (each) => datasetOperand(each)?.frame ?? requireLazy(each, "each item for align"),
+  );
+  const results = sharingLabels(() =>
+    alignmentsOf(wholes, options).map((steps, index) => {
+      const variables = datasetOperand(list[index]);
+      if (!variables) return wrap(steps.reduce((x, { apply }) => apply(x), wholes[index]));
+      const along = (own: Variables, { dim, apply }: Alignment) =>
+        datasetSubject(own, (result) => result)
+          .over(() => [dim])
+          .map(apply);
+      return wrapDataset(steps.reduce(along, variables));
+    }),
+  );
+  return results as { -readonly [Index in keyof Operands]: Operands[Index] };
 }
 
 /** A dataset of these variables, whose coordinates must agree. */

@@ -21,9 +21,11 @@ import type { Report } from "../exec/metrics.js";
 import type { RunOptions } from "../exec/options.js";
 import { arrayBundle, arrayHeadline, arrayText } from "../explain/lazy-array.js";
 import type { Plan } from "../explain/plan.js";
+import { oneAxis } from "./axes.js";
 import { checkAttrs } from "./coordinates/attributes.js";
 import { assignAttrs, checkNames, nameAxes, renaming } from "./coordinates/edit.js";
 import { coordinateArray } from "./coordinates/lookup.js";
+import { asPick } from "./coordinates/values.js";
 import { annotationsOf, auxCoordsOf, coordsOf } from "./coordinates/view.js";
 import { Watch } from "./coordinates/watch.js";
 import { LABELLED, type Labelled } from "./labelled.js";
@@ -34,10 +36,12 @@ import type { Rolling as RollingOf } from "./methods/rolling.js";
 import { arraySubject, type Subject } from "./methods/subject.js";
 import { blocksOf, type ResultBlock } from "./output/blocks.js";
 import { computeAll } from "./output/compute.js";
+import { checkDropOptions, type DropNaNOptions, keptPositions } from "./output/drop-nan.js";
 import { explainArray } from "./output/explain.js";
 import { persistAll } from "./output/persist.js";
 import { type ToZarrOptions, writeArrays } from "./output/to-zarr.js";
 import { unique } from "./output/unique.js";
+import { selectAlong } from "./shape/selection.js";
 
 /** A lazy array, an array in memory, or one value. A number is a float; a bigint an integer. */
 export type Operand = LazyArray | ArrayInput | Scalar;
@@ -161,6 +165,15 @@ export class LazyArray extends Methods<LazyArray> {
   /** The distinct values, NaN aside, in ascending order. */
   unique(options: RunOptions = {}): Promise<NDArray> {
     return unique(this[LABELLED], options);
+  }
+
+  /** Without the positions along an axis that hold NaN. It reads the array once, to learn which they are. */
+  async dropNaN(options: DropNaNOptions = {}): Promise<LazyArray> {
+    checkDropOptions(options);
+    const x = this[LABELLED];
+    const axis = oneAxis(x, options.axis, "dropNaN");
+    const kept = await keptPositions([{ x, axis }], x.node.shape[axis], options);
+    return wrap(selectAlong(x, axis, asPick(kept)));
   }
 
   /** Runs the expression, and gives all of its values. */

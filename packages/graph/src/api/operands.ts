@@ -89,7 +89,7 @@ export function operandBeside(x: Labelled, operand: unknown, what: string): Labe
 }
 
 /** For each operand, which of its axes each axis of the result is. */
-function alignAxes(operands: readonly Labelled[]): (number | undefined)[][] {
+export function alignAxes(operands: readonly Labelled[]): (number | undefined)[][] {
   if (operands.every(({ dims }) => !dims.includes(null))) {
     const names = [...new Set(operands.flatMap(({ dims }) => dims))];
     return operands.map(({ dims }) =>

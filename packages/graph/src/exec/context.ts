@@ -3,11 +3,12 @@ import { follow } from "#kernels/runtime";
 import type { IoContext } from "#zarr-io";
 import type { RunContext } from "../ir/physical/context.js";
 
-type Surroundings = IoContext & Pick<RunContext, "intermediates" | "outputs" | "advance">;
+type Surroundings = IoContext &
+  Pick<RunContext, "intermediates" | "outputs" | "functions" | "advance">;
 
 /** Gives `work` a context for tasks. However it ends, no write is under way afterwards. */
 export async function inContext(
-  { workspace, counts, intermediates, outputs, advance, signal: outer }: Surroundings,
+  { workspace, counts, intermediates, outputs, functions, advance, signal: outer }: Surroundings,
   work: (run: RunContext) => Promise<void>,
 ): Promise<void> {
   outer?.throwIfAborted();
@@ -17,11 +18,11 @@ export async function inContext(
   const writes = new Set<Promise<void>>();
   const run: RunContext = {
     workspace,
-
     signal,
     counts,
     intermediates,
     outputs,
+    functions,
     userTotals: new Map(),
     writing(start) {
       signal.throwIfAborted();

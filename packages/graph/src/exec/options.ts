@@ -30,7 +30,7 @@ export interface RunOptions {
   executor?: Executor;
 }
 
-const RUN_OPTIONS = [
+export const RUN_OPTIONS = [
   "memory",
   "threads",
   "scratch",

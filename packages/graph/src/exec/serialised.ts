@@ -27,7 +27,7 @@ import {
 } from "../ir/serial/form.js";
 import { dtypeReader, list, natural, type Reader, record, variant } from "../ir/serial/readers.js";
 import { shapeReader } from "../ir/serial/settings.js";
-import { operationName } from "../ir/traits.js";
+import { callsClosure, operationName } from "../ir/traits.js";
 import { inOrder } from "../ir/traverse.js";
 import { codesIn, knownCodes } from "../ops/groups/keys.js";
 import { type PhysicalPlan, stagesOf } from "../plan/physical-plan.js";
@@ -72,11 +72,11 @@ export function serialiseNodes(
   const placeOf = ({ id }: Node) => places.get(id) as number;
   const nodes = ordered.map((node) => {
     const { op, inputs, shape, dtype } = node;
-    const { serial } = operatorOf(op);
-    if (typeof serial === "string") {
-      const reason = `${operationName(node)} calls a function of yours, and workers run no code that is sent to them`;
+    if (callsClosure(node)) {
+      const reason = `${operationName(node)} calls a function of yours, and workers run no code that is sent to them. Export it from a module, and name it with lz.fn`;
       throw new LazarrError("UNSUPPORTED", reason);
     }
+    const serial = operatorOf(op).serial as SerialForm<Operation>;
     return { op: serial.write(op, listing), inputs: inputs.map(placeOf), shape, dtype };
   });
   return { nodes, roots: roots.map(placeOf), sources, arrays, listing };

@@ -48,7 +48,7 @@ export class Plan {
     this.peakMemory = plan.peakMemory;
     this.scratchBytes = peakScratchOf(plan);
     this.warnings = [...warnings, ...warningsOf(plan, plan.budget)];
-    this.#workerThreads = plan.workerThreads.count;
+    this.#workerThreads = plan.workerThreads.count + plan.workerThreads.functions;
     const places = new Map(stages.map(({ id }, place) => [String(id), place]));
     this.#edges = plan.stages.mapEdges((_, __, from, to) => [
       places.get(from) as number,

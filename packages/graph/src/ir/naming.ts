@@ -3,6 +3,7 @@ import { isTypedArray, type TypedArray } from "#kernels";
 import type { StoredArray } from "#zarr-io";
 import type { Node, Operation } from "./node.js";
 import { inOrder } from "./traverse.js";
+import { CODE_SETTINGS, ModuleFunction } from "./user-code.js";
 
 /** Arrays up to this size are always named by their content, so that equal labels are shared. */
 const ALWAYS_HASHED_BYTES = 1 << 20;
@@ -52,7 +53,9 @@ function describe(op: Operation, lasting: boolean): string {
       return lasting ? identity : identity + variant;
     }
     if (key === "labels") return lasting ? undefined : identityOf(value as object);
-    if (!["fn", "reducer", "scanner"].includes(key)) return value;
+    if (!CODE_SETTINGS.includes(key)) return value;
+    if (value instanceof ModuleFunction)
+      return lasting ? [value.digest, value.name, value.args] : value;
     return lasting ? sourceOf(value as object) : identityOf(value as object);
   });
 }
@@ -66,7 +69,8 @@ export const nameOf = (op: Operation, inputs: readonly Node[]) =>
 
 /**
  * Equal for the same expression in any process. Of a user's function it sees the source text,
- * but not the variables that the function has captured.
+ * but not the variables that the function has captured. Of a module it sees the text, but not its
+ * path or what it imports.
  */
 export function fingerprintOf(root: Node): string {
   const names = new Map<string, string>();

@@ -1,6 +1,7 @@
-import type { DType, Term } from "#kernels";
+import type { DType, Shape, Term } from "#kernels";
 import type { Method } from "./along.js";
 import type { Chunking, Kind, Node, Operation } from "./node.js";
+import type { Grid } from "./partition.js";
 import type { Access } from "./physical/access.js";
 import type { Lowering, PhysicalOperator } from "./physical/physical-operator.js";
 import type { Sink, SinkContext } from "./physical/sink.js";
@@ -25,16 +26,27 @@ interface Rules<K extends Kind> {
   /** What is needed of each input when only `region` of the result is wanted. */
   pushDown(node: Node & Node<K>, region: Region): Pushdown;
   /** How it is sent to workers, or why it never is. */
-  readonly serial:
-    | SerialForm<Operation<K>>
-    | "calls the user's code"
-    | "never in a plan that is sent";
+  readonly serial: SerialForm<Operation<K>> | "never in a plan that is sent";
   /** Makes the node on other inputs, if that can come out as something simpler. */
   rebuild?(op: Operation<K>, inputs: readonly Node[]): Node;
   /** An equal expression that suits the budget better. Asked just before the node is planned. */
   rewrite?(node: Node & Node<K>, budget: Budget): Node | undefined;
   /** An equal expression that takes less memory. Asked when no layout of the node fits. */
   fallback?(node: Node & Node<K>, budget: Budget): Node | undefined;
+  /** An equal expression with a copy of its own making. Asked when the planner would copy the node. */
+  copy?(node: Node & Node<K>, request: CopyRequest): Node | undefined;
+}
+
+/** What the planner wants of a copy that it puts before a reader. */
+export interface CopyRequest {
+  /** The shape of the reader's boxes. */
+  readonly box: Shape;
+  /** How large a block of the copy may be. */
+  readonly blockBytes: number;
+  /** How many copies then lie between it and the reader. */
+  readonly depth: number;
+  /** The chunks that a plain copy of a node would get. */
+  chunksFor(node: Node): Grid;
 }
 
 export interface Inferred extends Chunking {

@@ -29,7 +29,7 @@ export function hullOf(a: Range, b: Range): Range {
 }
 
 /** How many items of an ascending list are less than `wanted`. */
-export function lowerBound(list: readonly number[], wanted: number): number {
+export function lowerBound(list: ArrayLike<number>, wanted: number): number {
   let low = 0;
   for (let high = list.length; low < high; ) {
     const middle = (low + high) >> 1;

@@ -4,14 +4,27 @@ import { type DType, input, type Term } from "#kernels";
 import type { NodeAlong } from "./along.js";
 import { operatorOf } from "./build.js";
 import { commonChunking } from "./chunking.js";
-import type { Node, Operation } from "./node.js";
+import { is, type Node, type Operation } from "./node.js";
 import type { Inferred, StateRule } from "./operator.js";
+import { foldUp } from "./traverse.js";
+import { ModuleFunction, userCodeOf } from "./user-code.js";
 
 export const operationName = ({ op }: Node) => operatorOf(op).name(op);
 
 export const endsStage = ({ op }: Node) => operatorOf(op).stage !== undefined;
 
-export const callsUser = ({ op }: Node) => operatorOf(op).serial === "calls the user's code";
+/** Returns a function that says whether the stage which makes a node reads a stored array for it. */
+export const readsStore = (roots: readonly Node[]) =>
+  foldUp<boolean>(
+    roots,
+    (node, inputs) => is(node, "stored") || (!endsStage(node) && inputs.includes(true)),
+  );
+
+/** Whether it calls a function of the user's that is known by its module, and so can run anywhere. */
+export const callsModule = ({ op }: Node) => userCodeOf(op) instanceof ModuleFunction;
+
+/** Whether it calls a function of the user's that exists only on the calling thread. */
+export const callsClosure = (node: Node) => userCodeOf(node.op) !== undefined && !callsModule(node);
 
 /** Whether it can be computed inside the kernel of a reader. */
 export function isFusible({ op }: Node): boolean {

@@ -1,9 +1,11 @@
 import { installOperators, type OperatorTable } from "../ir/build.js";
 import { concatOperator } from "./concat/index.js";
+import { applyOperator } from "./function/apply.js";
 import { mapBlocksOperator } from "./function/map-blocks.js";
 import { userReduceOperator } from "./function/reduce.js";
 import { userScanOperator } from "./function/scan.js";
 import { gatherOperator } from "./gather/index.js";
+import { takeOperator } from "./gather/take.js";
 import { expandOperator } from "./groups/expand.js";
 import { mapOperator } from "./map/index.js";
 import { rankOperator } from "./order/rank.js";
@@ -30,6 +32,7 @@ export const OPERATORS: OperatorTable = {
   view: viewOperator,
   concat: concatOperator,
   gather: gatherOperator,
+  take: takeOperator,
   map: mapOperator,
   scan: scanOperator,
   window: windowOperator,
@@ -41,6 +44,7 @@ export const OPERATORS: OperatorTable = {
   sort: sortOperator,
   rechunk: rechunkOperator,
   barrier: barrierOperator,
+  apply: applyOperator,
   mapBlocks: mapBlocksOperator,
   userReduce: userReduceOperator,
   userScan: userScanOperator,

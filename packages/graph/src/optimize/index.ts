@@ -5,9 +5,11 @@ import { is, type Node } from "../ir/node.js";
 import { inOrder } from "../ir/traverse.js";
 import { constantNode } from "../ops/source/constant.js";
 import { flattenConcats } from "./concats.js";
+import { pushGathersDown } from "./gather-down.js";
 import { cutPadding } from "./padding.js";
 import { pushSlicesDown } from "./pushdown.js";
 import { gatherSelections } from "./selections.js";
+import { shareGathers } from "./shared-gathers.js";
 
 interface Pass {
   run(roots: readonly Node[]): Node[];
@@ -30,8 +32,10 @@ const joins = (node: Node, test: (part: Node) => boolean) =>
 
 const PASSES: readonly Pass[] = [
   { run: flattenConcats, needs: (node) => joins(node, (part) => is(part, "concat")) },
+  { run: pushGathersDown, needs: (node) => is(node, "gather") },
   { run: pushSlicesDown, needs: (node) => is(node, "view", "gather") },
   { run: cutPadding, needs: (node) => joins(node, (part) => is(part, "constant")) },
+  { run: shareGathers, needs: (node) => is(node, "gather") },
   { run: gatherSelections, needs: (node) => is(node, "view") },
 ];
 

@@ -5,10 +5,10 @@ import { bytesOf } from "#kernels";
 import { omit, pick } from "../ir/boxes.js";
 import { withInputs } from "../ir/build.js";
 import { is, type Node } from "../ir/node.js";
-import { endsStage } from "../ir/traits.js";
+import { readsStore } from "../ir/traits.js";
 import { foldUp, groupedBy, inOrder } from "../ir/traverse.js";
-import { gatherNode } from "../ops/gather/index.js";
-import { runsByChunk } from "../ops/gather/positions.js";
+import { gatherNode } from "../ops/gather/build.js";
+import { entriesIn } from "../ops/gather/entries.js";
 import { barrierNode } from "../ops/store/index.js";
 import { sliced, viewOf } from "../ops/view/build.js";
 import { type Mapping, repeated, type ViewAxis, withinOwnRanges } from "../ops/view/mapping.js";
@@ -50,13 +50,9 @@ function joinsEntries({ op: { axis }, inputs }: Node<"concat">, { axes }: Select
 
 /** The views in an expression, by the node that they select from, if that is read from a store. */
 function viewsOfStored(roots: readonly Node[]) {
-  const readsStore = foldUp<boolean>(
-    roots,
-    (node, inputs) => is(node, "stored") || (!endsStage(node) && inputs.includes(true)),
-  );
   const views = inOrder(roots)
     .filter((node) => is(node, "view"))
-    .filter(readsStore);
+    .filter(readsStore(roots));
   return groupedBy(views, ({ inputs: [source] }) => source.id);
 }
 
@@ -92,11 +88,11 @@ export function gatherSelections(roots: readonly Node[]): Node[] {
         ...positions.subarray(place * axes.length, (place + 1) * axes.length),
       ]),
     );
-    const runsOf = (list: Float64Array) => runsByChunk(list, pick(source.chunks, axes)).count;
+
     const streams =
       bytesOf(node.shape, node.dtype) > MOST_STORED_BYTES &&
       uses.get(group)?.length === node.inputs.length &&
-      runsOf(inOwnOrder) === runsOf(positions);
+      entriesIn(inOwnOrder, pick(source.chunks, axes)).isByChunk;
     const entries = streams
       ? gatherDown(source, axes, inOwnOrder)
       : gatherNode(stored, [axes[0]], Float64Array.from(places));

@@ -123,7 +123,10 @@ export interface ScheduledStage extends Stage {
 }
 
 export interface WorkerThreads {
+  /** Of those that run tasks. */
   readonly count: number;
+  /** The most that run the user's modules. */
+  readonly functions: number;
   /** What they take together, beside their tasks' buffers. */
   readonly bytes: number;
 }

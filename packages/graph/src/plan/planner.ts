@@ -127,5 +127,8 @@ export function planOrRefusal(outputs: readonly Output[], budget: Budget): Physi
     const refusal = planComponent(component, own, draft);
     if (refusal) return refusal;
   }
-  return assemblePlan(draft.stages.map(alone), { ...draft, workerThreads: { count: 0, bytes: 0 } });
+  return assemblePlan(draft.stages.map(alone), {
+    ...draft,
+    workerThreads: { count: 0, functions: 0, bytes: 0 },
+  });
 }

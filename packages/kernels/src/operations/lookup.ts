@@ -5,12 +5,13 @@ import {
   cellKind,
   constant,
   constantTable,
+  forbidding,
   type Scalar,
   type Term,
   term,
 } from "../program/term.js";
-import { asFloat, choose, orderKey } from "./convert.js";
-import { matchingDType } from "./elementwise.js";
+import { asFloat, cast, choose, orderKey } from "./convert.js";
+import { ELEMENTWISE, matchingDType } from "./elementwise.js";
 
 /** The entry at each index; the last one for an index that is out of range. */
 const entryAt = (entries: readonly Scalar[], dtype: DType, index: Term): Term => ({
@@ -57,4 +58,15 @@ export function binOf(edges: Float64Array, closed: "left" | "right", labels: Ter
   const mirrored = [...edges].map((edge) => -edge).reverse();
   const above = countBelow(mirrored, term("neg.float", "float64", asFloat(labels)));
   return entryAt([-1, ...bins.reverse(), -1], "int32", above);
+}
+
+/** An index into `length` positions, as float64. It is -1 for -1 and NaN, and any other value fails. */
+export function checkedIndex(value: Term, length: number): Term {
+  const { lt, ge, ne, or, floor, isNaN: isMissing } = ELEMENTWISE;
+  const number = (own: number) => constant(own, "float64");
+  const given = cast(value, "float64");
+  const index = choose(isMissing(given), number(-1), given);
+  const fault = or(or(lt(index, number(-1)), ge(index, number(length))), ne(floor(index), index));
+  const message = `an index for takeAlong must be a whole number below ${length}, or -1 for none`;
+  return forbidding(fault, "INVALID_ARGUMENT", message, index);
 }

@@ -1,5 +1,6 @@
 // Copies between views, as jobs for a workspace's threads.
 import { addon } from "#native";
+import { itemSize } from "../array/dtype.js";
 import { bytesOf, copyLayout, copyView, type View } from "../array/view.js";
 import type { Workspace } from "./workspace.js";
 
@@ -26,24 +27,61 @@ export async function copyIn(workspace: Workspace, copies: readonly Copy[]): Pro
   await addon.copyAsync(workspace.handle, pieces);
 }
 
-/** A copy that is repeated for each entry of a list of positions. */
+/** Some entries of a list of positions, to be copied from one block to their places in another. */
 export interface Gathering extends Copy {
-  /** For each entry, an index along each of the indexed axes. */
+  /** The indexed axes. In the target, the entries lie along the first, and the others have length 1. */
+  readonly axes: readonly number[];
+  /** For each entry of the whole list, an index along each of `axes`. */
   readonly positions: Float64Array;
-  /** For each indexed axis: the index at which `source` lies, and the stride from there. */
-  readonly indexed: readonly { readonly origin: number; readonly stride: number }[];
-  /** From one entry's place in the target's memory to the next one's. `target` is the first's. */
-  readonly targetStride: number;
+  /** The numbers of the entries to copy. */
+  readonly entries: Uint32Array;
+  /** The indices at which `source` starts. */
+  readonly origin: readonly number[];
+  /** The entry at which `target` starts. */
+  readonly first: number;
 }
 
-/** Copies all of the entries as one job. */
-export async function gatherIn(workspace: Workspace, gathering: Gathering): Promise<void> {
-  const { source, target, positions, indexed, targetStride } = gathering;
+function gatherArguments({ source, target, axes, positions, entries, origin, first }: Gathering) {
+  const shape = target.shape.with(axes[0], 1);
   const layout = Float64Array.of(
-    ...copyLayout(source, target),
-    targetStride,
-    indexed.length,
-    ...indexed.flatMap(({ origin, stride }) => [origin, stride]),
+    ...copyLayout({ ...source, shape }, { ...target, shape }),
+    first,
+    target.stride[axes[0]],
+    axes.length,
+    ...axes.flatMap((axis, at) => [origin[at], source.stride[axis]]),
   );
-  await addon.gatherAsync(workspace.handle, layout, positions, source.data, target.data);
+  return [layout, positions, entries, source.data, target.data] as const;
+}
+
+/** Copies the entries on this thread. */
+export const gatherView = (gathering: Gathering) => addon.gather(...gatherArguments(gathering));
+
+/** Copies the entries as one job, or at once if they are small. */
+export async function gatherIn(workspace: Workspace, gathering: Gathering): Promise<void> {
+  const { target, axes, entries } = gathering;
+  const bytes = bytesOf(target.shape.with(axes[0], entries.length), target.dtype);
+  if (bytes <= SMALL_COPY_BYTES) gatherView(gathering);
+  else await addon.gatherAsync(workspace.handle, ...gatherArguments(gathering));
+}
+
+/**
+ * Fills `target` from the lanes of `source` along `axis`, by float64 `indices` of the target's shape.
+ * An index outside its lane takes the first element.
+ */
+export async function takeIn(
+  workspace: Workspace,
+  { source, target }: Copy,
+  indices: View,
+  axis: number,
+): Promise<void> {
+  const lanes = { ...source, stride: source.stride.with(axis, 0) };
+  const layout = Float64Array.of(
+    itemSize(target.dtype),
+    source.shape[axis],
+    source.stride[axis],
+    target.shape.length,
+    ...target.shape,
+    ...[lanes, indices, target].flatMap(({ offset, stride }) => [offset, ...stride]),
+  );
+  await addon.takeAsync(workspace.handle, layout, source.data, indices.data, target.data);
 }

@@ -17,6 +17,9 @@ export interface SharedData {
   readonly length: number;
 }
 
+/** Whether a buffer is from a workspace, and so can be shared. */
+export const isPooled = (buffer: ArrayBufferLike) => addon.isPooled(buffer);
+
 /** The caller must keep `data` until the other thread has joined it. */
 export const shareData = ({ data, dtype }: Pick<View, "data" | "dtype">): SharedData => ({
   token: data.length > 0 ? addon.shareBuffer(data.buffer) : 0,

@@ -6,6 +6,7 @@
 #include "binding/workspace.hpp"
 #include "core/copy.hpp"
 #include "core/gather.hpp"
+#include "core/take.hpp"
 
 namespace lazarr::binding {
 namespace {
@@ -42,19 +43,54 @@ Napi::Value copy_async(const Napi::CallbackInfo& info) {
   });
 }
 
-// (workspace, layout, positions, source, target)
+// The bytes of a typed array, whose type `typed_as` has checked, as its elements.
+template <class T>
+std::span<const T> elements(std::span<const std::byte> bytes) {
+  return {reinterpret_cast<const T*>(bytes.data()), bytes.size() / sizeof(T)};
+}
+
+Napi::Value typed_as(Napi::Value array, napi_typedarray_type type) {
+  check_argument(array.IsTypedArray() && array.As<Napi::TypedArray>().TypedArrayType() == type,
+                 "a list of positions or entries has the wrong type");
+  return array;
+}
+
+// (layout, positions, entries, source, target)
+Napi::Value gather(const Napi::CallbackInfo& info) {
+  LayoutReader layout(float64_memory(info[0]));
+  Gather(layout).run(float64_memory(info[1]),
+                     elements<uint32_t>(typed_memory(typed_as(info[2], napi_uint32_array)).bytes),
+                     typed_memory(info[3]).bytes, typed_memory(info[4]).bytes);
+  return info.Env().Undefined();
+}
+
+// (workspace, layout, positions, entries, source, target)
 Napi::Value gather_async(const Napi::CallbackInfo& info) {
   const Workspace& workspace = Workspace::from(info[0]);
   LayoutReader layout(float64_memory(info[1]));
-  const size_t count = float64_memory(info[2]).size();
   return workspace.submit(
       info.Env(),
-      [gather = Gather(layout), count, positions = workspace.pin_input(info[2]),
-       source = workspace.pin_input(info[3]), target = workspace.pin_output(info[4])](const auto&) {
-        const auto* indices = reinterpret_cast<const double*>(positions.bytes.data());
-        gather.run({indices, count}, source.bytes, target.bytes);
+      [gather = Gather(layout),
+       positions = workspace.pin_input(typed_as(info[2], napi_float64_array)),
+       entries = workspace.pin_input(typed_as(info[3], napi_uint32_array)),
+       source = workspace.pin_input(info[4]), target = workspace.pin_output(info[5])](const auto&) {
+        gather.run(elements<double>(positions.bytes), elements<uint32_t>(entries.bytes),
+                   source.bytes, target.bytes);
         return 0.0;
       });
+}
+
+// (workspace, layout, source, indices, target)
+Napi::Value take_async(const Napi::CallbackInfo& info) {
+  const Workspace& workspace = Workspace::from(info[0]);
+  LayoutReader layout(float64_memory(info[1]));
+  return workspace.submit(info.Env(),
+                          [take = Take(layout), source = workspace.pin_input(info[2]),
+                           indices = workspace.pin_input(typed_as(info[3], napi_float64_array)),
+                           target = workspace.pin_output(info[4])](const auto&) {
+                            take.run(source.bytes, elements<double>(indices.bytes), target.bytes);
+                            return 0.0;
+                          });
 }
 
 // Fresh pages are zero, and the heap grows at its end. Recycled ones gain nothing from advice, and
@@ -77,7 +113,9 @@ Napi::Value advise(const Napi::CallbackInfo& info) {
 void export_memory(Napi::Object exports) {
   export_function<copy>(exports, "copy");
   export_function<copy_async>(exports, "copyAsync");
+  export_function<gather>(exports, "gather");
   export_function<gather_async>(exports, "gatherAsync");
+  export_function<take_async>(exports, "takeAsync");
   export_function<advise>(exports, "adviseHugePages");
 }
 

@@ -46,10 +46,18 @@ Napi::Value join_workspace(const Napi::CallbackInfo& info) {
   return Handle<Workspace>::make(info.Env(), Tokens<Workspace>::instance().redeem(token));
 }
 
+// Null unless the ArrayBuffer is one that this thread was lent.
+std::shared_ptr<Buffer> pooled(Napi::Value buffer) {
+  check_argument(buffer.IsArrayBuffer(), "expected an ArrayBuffer");
+  return Environment::of(buffer.Env()).loans->find(buffer.As<Napi::ArrayBuffer>().Data());
+}
+
+Napi::Value is_pooled(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), pooled(info[0]) != nullptr);
+}
+
 Napi::Value share_buffer(const Napi::CallbackInfo& info) {
-  check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
-  const auto buffer =
-      Environment::of(info.Env()).loans->find(info[0].As<Napi::ArrayBuffer>().Data());
+  const auto buffer = pooled(info[0]);
   check_argument(buffer != nullptr, "only a workspace's memory can be shared");
   const size_t token = Tokens<Buffer>::instance().issue(buffer);
   return Napi::Number::New(info.Env(), static_cast<double>(token));
@@ -137,6 +145,7 @@ void export_workspace(Napi::Object exports) {
   export_function<disown>(exports, "disown");
   export_function<share_workspace>(exports, "shareWorkspace");
   export_function<join_workspace>(exports, "joinWorkspace");
+  export_function<is_pooled>(exports, "isPooled");
   export_function<share_buffer>(exports, "shareBuffer");
   export_function<join_buffer>(exports, "joinBuffer");
   export_function<set_retained>(exports, "setRetained");

@@ -11,6 +11,8 @@ constexpr size_t kLineBytes = 64;
 constexpr size_t kPieceBytes = 16;
 // Up to this length, calling memmove costs more than the copy does.
 constexpr size_t kShortRowBytes = 256;
+// A shorter loop is not worth being the innermost.
+constexpr size_t kLeastRun = 8;
 
 // The last piece steps back over its neighbour, so none is partial.
 void copy_short_row(const std::byte* source, size_t bytes, std::byte* target) {
@@ -33,8 +35,7 @@ void prefetch_row(const std::byte* row, ptrdiff_t onward, size_t bytes) {
 }  // namespace
 
 StridedCopy::StridedCopy(LayoutReader& layout) : element_size_(layout.size()) {
-  check_argument(std::ranges::count(std::array<size_t, 4>{1, 2, 4, 8}, element_size_) == 1,
-                 "an element has 1, 2, 4 or 8 bytes");
+  check_element_size(element_size_);
   const Shape shape = Shape::read(layout);
   count_ = shape.count;
   rank_ = shape.rank;
@@ -130,27 +131,57 @@ void StridedCopy::copy_from(size_t dim, const std::byte* source, std::byte* targ
   }
 }
 
-void StridedCopy::run(std::span<const std::byte> source, std::span<std::byte> target,
-                      Shift shift) const {
-  if (count_ == 0) return;
+// The shifts are the innermost loop, so that each row of both arrays is visited once.
+template <size_t kSize>
+void StridedCopy::copy_shifted(size_t dim, const std::byte* source, std::byte* target, Shift at,
+                               std::span<const Shift> shifts) const {
+  constexpr auto kBytes = static_cast<ptrdiff_t>(kSize);
+  if (dim == rank_) {
+    for (const Shift& shift : shifts) {
+      std::memmove(target + (at.target + shift.target) * kBytes,
+                   source + (at.source + shift.source) * kBytes, kSize);
+    }
+    return;
+  }
+  const auto [length, source_stride, target_stride] = dims_[dim];
+  for (ptrdiff_t index = 0; index < static_cast<ptrdiff_t>(length); ++index) {
+    copy_shifted<kSize>(dim + 1, source, target,
+                        {at.source + index * source_stride, at.target + index * target_stride},
+                        shifts);
+  }
+}
+
+void StridedCopy::check(std::span<const std::byte> source, std::span<std::byte> target,
+                        Shift shift) const {
   check_bounds(source_.lowest + shift.source, source_.highest + shift.source,
                source.size() / element_size_);
   check_bounds(target_.lowest + shift.target, target_.highest + shift.target,
                target.size() / element_size_);
+}
+
+void StridedCopy::run(std::span<const std::byte> source, std::span<std::byte> target,
+                      Shift shift) const {
+  if (count_ == 0) return;
+  check(source, target, shift);
   const std::byte* from =
       source.data() + static_cast<size_t>(source_.offset + shift.source) * element_size_;
   std::byte* to =
       target.data() + static_cast<size_t>(target_.offset + shift.target) * element_size_;
-  switch (element_size_) {
-    case 1:
-      return copy_from<1>(0, from, to);
-    case 2:
-      return copy_from<2>(0, from, to);
-    case 4:
-      return copy_from<4>(0, from, to);
-    default:
-      return copy_from<8>(0, from, to);
+  with_element_size(element_size_, [&](auto size) { copy_from<size>(0, from, to); });
+}
+
+void StridedCopy::run_each(std::span<const std::byte> source, std::span<std::byte> target,
+                           std::span<const Shift> shifts) const {
+  if (count_ == 0) return;
+  const Dimension& row = dims_[rank_ - 1];
+  if (shifts.size() < kLeastRun || (row.target_stride == 1 && row.length >= kLeastRun)) {
+    for (const Shift& shift : shifts) run(source, target, shift);
+    return;
   }
+  for (const Shift& shift : shifts) check(source, target, shift);
+  with_element_size(element_size_, [&](auto size) {
+    copy_shifted<size>(0, source.data(), target.data(), {source_.offset, target_.offset}, shifts);
+  });
 }
 
 }  // namespace lazarr

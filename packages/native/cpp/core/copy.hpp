@@ -23,6 +23,10 @@ class StridedCopy {
   // Throws if either side would reach outside its memory.
   void run(std::span<const std::byte> source, std::span<std::byte> target, Shift shift = {}) const;
 
+  // The same for each of many shifts.
+  void run_each(std::span<const std::byte> source, std::span<std::byte> target,
+                std::span<const Shift> shifts) const;
+
  private:
   struct Dimension {
     size_t length;
@@ -39,6 +43,10 @@ class StridedCopy {
   void simplify();
   template <size_t kSize>
   void copy_from(size_t dim, const std::byte* source, std::byte* target) const;
+  template <size_t kSize>
+  void copy_shifted(size_t dim, const std::byte* source, std::byte* target, Shift at,
+                    std::span<const Shift> shifts) const;
+  void check(std::span<const std::byte> source, std::span<std::byte> target, Shift shift) const;
 
   size_t element_size_;
   size_t count_;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <span>
+#include <type_traits>
 
 #include "core/sizes.hpp"
 
@@ -84,6 +85,26 @@ class Axes {
   std::array<size_t, kMaxRank> lengths_;
   std::array<ptrdiff_t, kMaxRank> strides_;
 };
+
+inline void check_element_size(size_t size) {
+  check_argument(size == 1 || size == 2 || size == 4 || size == 8,
+                 "an element has 1, 2, 4 or 8 bytes");
+}
+
+// Calls `visit` with a checked element size as a constant.
+template <class Visit>
+void with_element_size(size_t size, Visit visit) {
+  switch (size) {
+    case 1:
+      return visit(std::integral_constant<size_t, 1>{});
+    case 2:
+      return visit(std::integral_constant<size_t, 2>{});
+    case 4:
+      return visit(std::integral_constant<size_t, 4>{});
+    default:
+      return visit(std::integral_constant<size_t, 8>{});
+  }
+}
 
 // Throws unless the offsets from `lowest` to `highest` lie within an array of `length` elements.
 inline void check_bounds(ptrdiff_t lowest, ptrdiff_t highest, size_t length) {

@@ -4,7 +4,7 @@ import { attrsAfter } from "./attributes.js";
 import { type Coord, type CoordMap, isLazy } from "./model.js";
 import { type Rescaling, rescaled } from "./raster.js";
 import { shared } from "./sharing.js";
-import { loadedIfKnown, type Pick, pickLabels, pickLazy, withAttrs } from "./values.js";
+import { isList, loadedIfKnown, type Pick, pickLabels, pickLazy, withAttrs } from "./values.js";
 
 type Picks = ReadonlyMap<string | null, Pick>;
 
@@ -12,6 +12,7 @@ type Picks = ReadonlyMap<string | null, Pick>;
 function edgesWithin({ attrs, data }: Coordinate, pick: Pick): Attrs {
   const { edges } = attrs;
   if (!Array.isArray(edges) || edges.length !== data.length + 1) return {};
+  if (isList(pick)) return { edges: undefined };
   const { start, step, count } =
     typeof pick === "number" ? { start: pick, step: 1, count: 1 } : pick;
   return { edges: step === 1 ? edges.slice(start, start + count + 1) : undefined };
@@ -19,7 +20,7 @@ function edgesWithin({ attrs, data }: Coordinate, pick: Pick): Attrs {
 
 /** A stride keeps the centres of the cells that it takes. */
 const rescalingOf = (pick: Pick): Rescaling | undefined =>
-  typeof pick === "number"
+  typeof pick === "number" || isList(pick)
     ? undefined
     : { first: pick.start + 0.5 - pick.step / 2, step: pick.step };
 
@@ -29,7 +30,11 @@ function selectCoord(coord: Coord, picks: Picks): Coord {
   if (own.size === 0) {
     return rescaled(coord, new Map([...picks].map(([name, pick]) => [name, rescalingOf(pick)])));
   }
-  return shared(["select", coord, JSON.stringify([...own])], () => {
+  const keys = [...own].flatMap(([name, pick]) => [
+    name,
+    isList(pick) ? pick : JSON.stringify(pick),
+  ]);
+  return shared(["select", coord, ...keys], () => {
     const [pick] = own.values();
     const attrs = attrsAfter("within", values.attrs);
     return {

@@ -72,7 +72,7 @@ export function differentLabels(
 ): LazarrError {
   return invalid(
     `${what} have different coordinates along ${quote(name)}: ${describeDifference(a, b, differenceOf(a, b))}. ` +
-      "Nothing is joined on labels: select the same from each with sel, or relabel one with assignCoords",
+      "Nothing is joined on labels unless you ask: use lz.align, select the same from each with sel, or relabel one with assignCoords",
   );
 }
 

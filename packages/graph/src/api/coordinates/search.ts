@@ -15,19 +15,20 @@ import {
   NANOSECONDS,
   parseDuration,
   requireTimeScale,
+  type TimeUnits,
   timeUnitsOf,
 } from "#kernels/time";
 import type { Range } from "../../ir/ranges.js";
 import { warnIfYear } from "../time/warnings.js";
 import { labelText } from "./merge.js";
 
-type Ordered = number | bigint | string;
+export type Ordered = number | bigint | string;
 
 /** One position, which drops its axis, or stretches of positions in the order wanted. */
 export type Found = number | Range[];
 
 /** Labels in terms that compare with a wanted one. A date covers a span of them. */
-interface Search {
+export interface Search {
   /** Undefined for a missing label. */
   at(index: number): Ordered | undefined;
   readonly first: Ordered;
@@ -36,43 +37,55 @@ interface Search {
 }
 
 /** The labels as they are stored, with undefined for a missing one. */
-function rawReader(labels: Coordinate): Search["at"] {
+export function rawReader(labels: Coordinate): Search["at"] {
   const { data } = labels;
   const isMissing = timeUnitsOf(labels) ? isMissingTime : Number.isNaN;
   return (index) => (isMissing(data[index] as number) ? undefined : data[index]);
 }
 
-function searchFor(wanted: unknown, labels: Coordinate, where: string): Search {
+/** The same as instants. */
+export const instantReader =
+  ({ data }: Coordinate, units: TimeUnits): Search["at"] =>
+  (index) =>
+    isMissingTime(data[index] as number) ? undefined : units.toInstant(data[index] as number);
+
+/** Returns a function that makes the search for one wanted label, or says why there can be none. */
+export function searcherFor(labels: Coordinate, where: string): (wanted: unknown) => Search {
   const isText = isStringCoordinate(labels);
-  const raw = rawReader(labels);
-  if (!isText && (typeof wanted === "string" || types.isDate(wanted))) {
-    const units = timeUnitsOf(labels) ?? requireTimeScale(labels.attrs, where);
-    if (
-      units.kind === "date" &&
-      typeof wanted === "string" &&
-      parseDuration(wanted) !== undefined
-    ) {
-      throw invalid(`${where} holds dates, so it cannot select the duration ${quote(wanted)}`);
+  const [raw, known] = [rawReader(labels), timeUnitsOf(labels)];
+  const instants = known && instantReader(labels, known);
+  return (wanted) => {
+    if (!isText && (typeof wanted === "string" || types.isDate(wanted))) {
+      const units = known ?? requireTimeScale(labels.attrs, where);
+      if (
+        units.kind === "date" &&
+        typeof wanted === "string" &&
+        parseDuration(wanted) !== undefined
+      ) {
+        throw invalid(`${where} holds dates, so it cannot select the duration ${quote(wanted)}`);
+      }
+      const { start, stop } = units.spanOf(wanted);
+      const at = instants ?? instantReader(labels, units);
+      return { at, first: start, last: stop - 1n, isByTime: true };
     }
-    const { start, stop } = units.spanOf(wanted);
-    const at = (index: number) =>
-      raw(index) === undefined ? undefined : units.toInstant(labels.data[index]);
-    return { at, first: start, last: stop - 1n, isByTime: true };
-  }
-  const isNumber =
-    typeof wanted === "bigint" || (typeof wanted === "number" && !Number.isNaN(wanted));
-  if (isText ? typeof wanted !== "string" : !isNumber) {
-    throw invalid(
-      `${where} has ${isText ? "strings" : "numbers"} as labels, so it cannot select ${quote(wanted)}`,
-    );
-  }
-  warnIfYear(wanted, labels.attrs, where);
-  const label =
-    !isText && labels.dtype === "float32"
-      ? asComparedWith(Number(wanted), "float32")
-      : (wanted as Ordered);
-  return { at: raw, first: label, last: label, isByTime: false };
+    const isNumber =
+      typeof wanted === "bigint" || (typeof wanted === "number" && !Number.isNaN(wanted));
+    if (isText ? typeof wanted !== "string" : !isNumber) {
+      throw invalid(
+        `${where} has ${isText ? "strings" : "numbers"} as labels, so it cannot select ${quote(wanted)}`,
+      );
+    }
+    warnIfYear(wanted, labels.attrs, where);
+    const label =
+      !isText && labels.dtype === "float32"
+        ? asComparedWith(Number(wanted), "float32")
+        : (wanted as Ordered);
+    return { at: raw, first: label, last: label, isByTime: false };
+  };
 }
+
+const searchFor = (wanted: unknown, labels: Coordinate, where: string) =>
+  searcherFor(labels, where)(wanted);
 
 /** `direction` is that of the labels that are not missing, and 0 if they are not sorted. */
 interface Order {
@@ -102,7 +115,7 @@ export function orderOf(labels: Coordinate): Order {
 }
 
 /** How many of the first `length` positions pass a test that all pass up to some position. */
-function countPassing(length: number, passes: (index: number) => boolean): number {
+export function countPassing(length: number, passes: (index: number) => boolean): number {
   let [low, high] = [0, length];
   while (low < high) {
     const middle = (low + high) >>> 1;
@@ -142,6 +155,9 @@ function between(labels: Coordinate, at: Search["at"], first?: Ordered, last?: O
   return count > 0 ? [{ start, step: 1, count }] : [];
 }
 
+export const distanceBetween = (a: Ordered, b: Ordered) =>
+  Math.abs(typeof a === "bigint" && typeof b === "bigint" ? Number(a - b) : Number(a) - Number(b));
+
 function nearestTo(labels: Coordinate, { at, first }: Search, where: string): number {
   if (typeof first === "string")
     throw invalid(`${where} has strings as labels, of which none is nearest`);
@@ -159,8 +175,7 @@ function nearestTo(labels: Coordinate, { at, first }: Search, where: string): nu
   for (let index = low; index < high; index++) {
     const label = at(index);
     if (label === undefined) continue;
-    const exact = typeof label === "bigint" && typeof first === "bigint";
-    const distance = Math.abs(exact ? Number(label - first) : Number(label) - Number(first));
+    const distance = distanceBetween(label, first);
     // Of two that are as near, the greater, as in xarray.
     if (distance < least || (distance === least && label > (at(nearest) as Ordered)))
       [nearest, least] = [index, distance];

@@ -13,17 +13,25 @@ import {
   sizeOf,
   type View,
 } from "#kernels";
-import { axesOf } from "../../ir/boxes.js";
+import { axesOf, pick as pickAxes } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
+import { longestOf, Partition } from "../../ir/partition.js";
 import { type Range, wholeRange } from "../../ir/ranges.js";
+import { evenRanges, gatherNode } from "../../ops/gather/build.js";
 import { memoryNode } from "../../ops/source/memory.js";
+import { inChunks } from "../../ops/store/index.js";
 import { arranged, sliced } from "../../ops/view/build.js";
 import { canEvaluate, evaluate } from "../evaluate.js";
 import { isLazy, type LazyValues, type Values } from "./model.js";
 import { shared } from "./sharing.js";
 
-/** What a selection takes of an axis: a range, or one index, which drops the axis. */
-export type Pick = Range | number;
+/** What a selection takes of an axis: a range, a list of indices, or one index, which drops the axis. */
+export type Pick = Range | Float64Array | number;
+
+export const isList = (pick: Pick): pick is Float64Array => pick instanceof Float64Array;
+
+/** A list that is evenly spaced is a range, which more labels can follow. */
+export const asPick = (indices: Float64Array): Pick => evenRanges(indices, 1)?.[0] ?? indices;
 
 export const numberCoordinate = (name: string, values: ArrayLike<number>, attrs: Attrs = {}) =>
   new NDArray(Float64Array.from(values), "float64", [values.length], { dims: [name], attrs });
@@ -61,13 +69,25 @@ export function loadedIfKnown(values: LazyValues): Values {
   return isKnown ? labelsOfView(evaluate(nodes[0]), dims, attrs) : values;
 }
 
-/** Applies a pick to each axis of a node. */
+/** A gather whose chunks, as users see them, are regular and as large as those of `node`. */
+export function gathered(node: Node, axes: readonly number[], positions: Float64Array): Node {
+  const own = gatherNode(node, axes, positions);
+  const most = Math.max(1, sizeOf(longestOf(pickAxes(node.chunks, axes))));
+  return inChunks(own, own.chunks.with(axes[0], Partition.regular(own.shape[axes[0]], most)));
+}
+
+/** Applies a pick to each axis of a node. Lists on several axes cross. */
 export function picked(node: Node, picks: readonly Pick[]): Node {
-  const ranges = picks.map((own) =>
-    typeof own === "number" ? { start: own, step: 1, count: 1 } : own,
+  const ranges = picks.map((own, axis) => {
+    if (isList(own)) return wholeRange(node.shape[axis]);
+    return typeof own === "number" ? { start: own, step: 1, count: 1 } : own;
+  });
+  const listed = picks.reduce<Node>(
+    (part, own, axis) => (isList(own) ? gathered(part, [axis], own) : part),
+    sliced(node, ranges),
   );
   const kept = axesOf(picks.length).filter((axis) => typeof picks[axis] !== "number");
-  return arranged(sliced(node, ranges), kept);
+  return arranged(listed, kept);
 }
 
 export function pickLazy(
@@ -82,20 +102,21 @@ export function pickLazy(
 /** Neighbouring labels share the memory of `labels`. */
 export function pickLabels(labels: Coordinate, pick: Pick): Coordinate {
   const isIndex = typeof pick === "number";
-  const { start, step, count } = isIndex ? { start: pick, step: 1, count: 1 } : pick;
+  const own = isIndex ? { start: pick, step: 1, count: 1 } : pick;
+  const count = isList(own) ? own.length : own.count;
+  const positionAt = (at: number) => (isList(own) ? own[at] : own.start + at * own.step);
   const { attrs } = labels;
   const dims = isIndex ? [] : labels.dims;
-  if (isStringCoordinate(labels)) {
+  if (isStringCoordinate(labels))
     return {
-      data: Array.from({ length: count }, (_, at) => labels.data[start + at * step]),
+      data: Array.from({ length: count }, (_, at) => labels.data[positionAt(at)]),
       dims,
       attrs,
     };
-  }
-  const sharesMemory = step === 1 && !isIndex;
+  const sharesMemory = !isIndex && !isList(own) && own.step === 1;
   const data = sharesMemory
-    ? labels.data.subarray(start, start + count)
+    ? labels.data.subarray(own.start, own.start + count)
     : new (arrayType(labels.dtype))(count);
-  for (let at = 0; !sharesMemory && at < count; at++) data[at] = labels.data[start + at * step];
+  for (let at = 0; !sharesMemory && at < count; at++) data[at] = labels.data[positionAt(at)];
   return new NDArray(data, labels.dtype, isIndex ? [] : [count], { dims, attrs });
 }

@@ -21,6 +21,7 @@ import type { Report } from "../../exec/metrics.js";
 import type { RunOptions } from "../../exec/options.js";
 import { datasetBundle, datasetHeadline, datasetText } from "../../explain/dataset.js";
 import type { Plan } from "../../explain/plan.js";
+import { oneAxis } from "../axes.js";
 import { checkAttrs } from "../coordinates/attributes.js";
 import { checkNames, dropping, renaming } from "../coordinates/edit.js";
 import { coordinateArray } from "../coordinates/lookup.js";
@@ -31,8 +32,9 @@ import { Watch } from "../coordinates/watch.js";
 import { type Labelled, requireLazy, VARIABLES, type Variables } from "../labelled.js";
 import { type AuxCoords, type LazyArray, wrap } from "../lazy-array.js";
 import { Methods } from "../methods/methods.js";
-import type { Subject } from "../methods/subject.js";
+import { type Subject, statedAxis } from "../methods/subject.js";
 import { computeValues, resultOf, withLoadedCoords } from "../output/compute.js";
+import { checkDropOptions, type DropNaNOptions, keptPositions } from "../output/drop-nan.js";
 import { explainDataset } from "../output/explain.js";
 import { persistAll } from "../output/persist.js";
 import { type DatasetToZarrOptions, writeDataset } from "../output/to-zarr.js";
@@ -203,6 +205,20 @@ export class Dataset extends Methods<Dataset> {
     return this.subject.edit((x, variables) =>
       renaming(x, checkNames(names, "rename of a dataset"), variables),
     );
+  }
+
+  /** Without the positions along a dimension at which its variables hold NaN. It reads them once for that. */
+  async dropNaN(options: DropNaNOptions = {}): Promise<Dataset> {
+    checkDropOptions(options);
+    const { vars, frame } = this[VARIABLES];
+    // This refuses an axis that is given by its index.
+    this.subject.over(statedAxis(options));
+    const axis = oneAxis(frame, options.axis, "dropNaN");
+    const dim = frame.dims[axis] as string;
+    const arrays = [...vars.values()].flatMap((x) =>
+      x.dims.includes(dim) ? [{ x, axis: x.dims.indexOf(dim) }] : [],
+    );
+    return this.slice({ [dim]: await keptPositions(arrays, frame.node.shape[axis], options) });
   }
 
   /** Runs all of its variables together, and gives their values. */

@@ -35,6 +35,12 @@ export const withRoomForNaN = (x: Labelled) =>
 export const withRoomForMissing = (x: Labelled): [Labelled, Scalar] =>
   hasNotATime(x) && unitsOf(x)?.unit === 1n ? [x, NOT_A_TIME] : [withRoomForNaN(x), Number.NaN];
 
+/** `x` in a dtype that can hold NaN if that is the value, and the value to put in. Any other must fit. */
+export function withRoomFor(given: Labelled, value: unknown, what: string): [Labelled, Scalar] {
+  const [x, own] = Number.isNaN(value) ? withRoomForMissing(given) : [given, value];
+  return [x, checkScalar(own, x.node.dtype, what)];
+}
+
 /** Has `make` mix the values of `x` and `other`, once they and the masks have one shape and one unit. */
 function mixed(
   [x, other, ...masks]: readonly Labelled[],

@@ -3,6 +3,7 @@ import type { AxisOption } from "../axes.js";
 import { dateField } from "../coordinates/lookup.js";
 import { astype, binary, unary } from "../elementwise/arithmetic.js";
 import { clip, fillNaN, keepWhere, replace } from "../elementwise/masking.js";
+import { isin } from "../elementwise/membership.js";
 import type { Labelled } from "../labelled.js";
 import type { Operand, TimeOperand } from "../operands.js";
 import type { AxesOptions } from "../statistics/reductions.js";
@@ -191,6 +192,11 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
   /** Whether neither NaN nor infinite. */
   isFinite(): Self {
     return this.#unary("isFinite");
+  }
+
+  /** Whether it is one of `values`, which must be in memory. NaN is in no list. */
+  isin(values: Operand | Iterable<Scalar | TimeOperand | null>): Self {
+    return this.#map((x) => isin(x, values));
   }
 
   /** Limited to a range, either end of which may be null. */

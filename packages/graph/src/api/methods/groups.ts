@@ -1,7 +1,8 @@
 import { inspect } from "node:util";
 import { type Axis, checkOptions, invalid, printable, resolveAxes, sameShape } from "#kernels";
 import { formatSizes } from "#kernels/display";
-import type { Reducer } from "../../ops/function/reduce.js";
+import type { ModuleFunction } from "../../ir/user-code.js";
+import type { Reducer } from "../../ops/function/routines/reduce.js";
 import { describeAxis } from "../axes.js";
 import { expand } from "../groups/expand.js";
 import type { Operand } from "../operands.js";
@@ -53,7 +54,7 @@ export class Groups<Result> extends Statistics<Result, GroupedAxes, GroupedAxes>
   }
 
   /** A reduction of your own. */
-  reduce<State>(reducer: Reducer<State>, options: GroupedAxes = {}): Result {
+  reduce<State>(reducer: Reducer<State> | ModuleFunction, options: GroupedAxes = {}): Result {
     this.#check(options, [], "reduce");
     return this.#targets.map((grouping) => reduceByUser(grouping, reducer));
   }

@@ -1,7 +1,8 @@
 import { type Axis, checkOptions, type FilterStage } from "#kernels";
-import type { BlockFn } from "../../ops/function/map-blocks.js";
-import type { Reducer } from "../../ops/function/reduce.js";
-import type { Scanner } from "../../ops/function/scan.js";
+import type { ModuleFunction } from "../../ir/user-code.js";
+import type { BlockFn } from "../../ops/function/routines/map-chunk.js";
+import type { Reducer } from "../../ops/function/routines/reduce.js";
+import type { Scanner } from "../../ops/function/routines/scan.js";
 import { type AxisOption, oneAxis } from "../axes.js";
 import { type Chunks, rechunk } from "../chunks.js";
 import { assigning, dropping, swapping } from "../coordinates/edit.js";
@@ -17,8 +18,7 @@ import type { GroupKey } from "../groups/keys.js";
 import { resample, resampledAxis } from "../groups/resample.js";
 import type { Labelled } from "../labelled.js";
 import type { Operand } from "../operands.js";
-import { byLabel } from "../shape/label-selection.js";
-import { byIndex, type Label, type Selection } from "../shape/selection.js";
+import type { Label } from "../shape/selection.js";
 import {
   diff,
   expandDims,
@@ -54,10 +54,10 @@ import {
   scanOptionNames,
 } from "../statistics/scans.js";
 import { reduceByUser, scanByUser } from "../statistics/user-defined.js";
-import { Elementwise } from "./elementwise.js";
 import { Ewm, type EwmOptions } from "./ewm.js";
 import { Groups } from "./groups.js";
 import { Rolling, type RollingOptions } from "./rolling.js";
+import { Selecting } from "./selecting.js";
 import { namedIn, type Own, type Reach, statedAxes, statedAxis } from "./subject.js";
 
 /** A function of one label that gives its new value. The type of its parameter is yours to state. */
@@ -68,7 +68,7 @@ type LabelFunction =
  * The methods that arrays and datasets share. On a dataset each applies to the variables that have
  * its axes, which must be given by name, and the other variables pass through.
  */
-export abstract class Methods<Self> extends Elementwise<Self> {
+export abstract class Methods<Self> extends Selecting<Self> {
   /** With new or replaced coordinates. A dimension's may be a function of each label that is not missing. */
   assignCoords(
     coords: Readonly<Record<string, CoordinateInput | AuxiliaryInput | LabelFunction>>,
@@ -84,20 +84,6 @@ export abstract class Methods<Self> extends Elementwise<Self> {
   /** Makes a coordinate along a dimension that dimension's name and labels. Its old labels become auxiliary. */
   swapDims(names: Readonly<Record<string, string>>): Self {
     return this.subject.edit((x) => swapping(x, names));
-  }
-
-  /** Selects by index. */
-  slice(selection: Selection): Self {
-    return this.subject
-      .over(namedIn(selection))
-      .map((x, own) => byIndex(x, own.entries(selection)));
-  }
-
-  /** Selects by coordinate. A range includes both ends, and "2013-06" is the whole month. */
-  sel(selection: Selection<Label>, options: { nearest?: boolean } = {}): Self {
-    return this.subject
-      .over(namedIn(selection))
-      .map((x, own) => byLabel(x, own.entries(selection), options));
   }
 
   /** With its axes in this order; reversed by default. */
@@ -133,12 +119,12 @@ export abstract class Methods<Self> extends Elementwise<Self> {
   }
 
   /** Applies `fn` to each chunk. */
-  mapBlocks(fn: BlockFn, options: MapBlocksOptions = {}): Self {
+  mapBlocks(fn: BlockFn | ModuleFunction, options: MapBlocksOptions = {}): Self {
     return this.subject.values().map((x) => mapBlocks(x, fn, options));
   }
 
   /** Applies `fn` to each chunk with a halo, and trims the result. */
-  mapOverlap(fn: BlockFn, options: MapOverlapOptions): Self {
+  mapOverlap(fn: BlockFn | ModuleFunction, options: MapOverlapOptions): Self {
     checkOptions(options, ["depth", "boundary", "dtype"], "mapOverlap");
     return this.subject
       .over(namedIn(options.depth))
@@ -146,7 +132,7 @@ export abstract class Methods<Self> extends Elementwise<Self> {
   }
 
   /** A reduction of your own. */
-  reduce<State>(reducer: Reducer<State>, options: AxesOptions = {}): Self {
+  reduce<State>(reducer: Reducer<State> | ModuleFunction, options: AxesOptions = {}): Self {
     checkOptions(options, ["axis", "keepDims"], "reduce");
     return this.#over(options, (x, own) =>
       overAxes(x, own, (grouping) => reduceByUser(grouping, reducer)),
@@ -154,7 +140,10 @@ export abstract class Methods<Self> extends Elementwise<Self> {
   }
 
   /** A scan of your own. */
-  scan<State>(scanner: Scanner<State>, options: AxisOption & MethodOption = {}): Self {
+  scan<State>(
+    scanner: Scanner<State> | ModuleFunction,
+    options: AxisOption & MethodOption = {},
+  ): Self {
     return this.#along(options, (x, own) => scanByUser(x, scanner, own));
   }
 

@@ -16,7 +16,7 @@ import type { Report } from "../../exec/metrics.js";
 import type { RunSettings } from "../../exec/options.js";
 import { Partition } from "../../ir/partition.js";
 import { constantNode } from "../../ops/source/constant.js";
-import { inChunks } from "../chunks.js";
+import { inChunks } from "../../ops/store/index.js";
 import { NO_COORDS } from "../coordinates/model.js";
 import { storedNode } from "../sources/stored.js";
 import { computedValues } from "./stored-labels.js";

@@ -2,8 +2,9 @@
 import { checkString, isRecord, LazarrError, warn, wholeBox } from "#kernels";
 import type { PendingWrite } from "#zarr-io";
 import { fingerprintOf } from "../../ir/naming.js";
-import { is, type Node } from "../../ir/node.js";
+import type { Node } from "../../ir/node.js";
 import type { Budget } from "../../ir/physical/stage.js";
+import { callsClosure } from "../../ir/traits.js";
 import { inOrder } from "../../ir/traverse.js";
 
 const PLAN_VERSION = 1;
@@ -30,15 +31,13 @@ export function budgetOf(resumed: unknown, given: Budget): Budget {
 export const resumeFingerprint = (node: Node, key: unknown) =>
   fingerprintOf(node) + (key === undefined ? "" : `:${checkString(key, "resumeKey")}`);
 
-const callsUser = (root: Node) =>
-  inOrder([root]).some((node) => is(node, "mapBlocks", "userReduce", "userScan"));
-
 /** A function with the same text may give other values, so keeping its chunks is never silent. */
 export function warnIfUnverified(arrays: readonly { node: Node }[], pending: PendingWrite): void {
   for (const [index, { node }] of arrays.entries()) {
     const sink = pending.sinks[index];
     const isWhole = () => !node.shape.includes(0) && sink.isWritten(wholeBox(node.shape));
-    if (!callsUser(node) || (pending.resumedPlan === undefined && !isWhole())) continue;
+    const isOpaque = inOrder([node]).some(callsClosure);
+    if (!isOpaque || (pending.resumedPlan === undefined && !isWhole())) continue;
     const message =
       `${sink.label}: keeping chunks that your function made in an earlier run. They are right ` +
       "only if the variables that it uses are unchanged, which lazarr cannot see. To have that " +

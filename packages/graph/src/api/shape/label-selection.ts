@@ -10,23 +10,27 @@ import {
 } from "#kernels";
 import { wholeRange } from "../../ir/ranges.js";
 import { describeAxis } from "../axes.js";
+import { LabelIndex, type Tolerance, withinTolerance } from "../coordinates/label-index.js";
 import { notInMemory } from "../coordinates/lookup.js";
 import { type Coord, dimensionLabels, isLazy } from "../coordinates/model.js";
-import { type Found, findLabel, findRange } from "../coordinates/search.js";
+import { type Found, findLabel, findRange, searcherFor } from "../coordinates/search.js";
 import { shared } from "../coordinates/sharing.js";
+import { asPick } from "../coordinates/values.js";
+import { isListed, wantedOf } from "../coordinates/wanted.js";
 import type { Labelled } from "../labelled.js";
+import { indicesOf, isMask } from "./index-lists.js";
 import { joinAlong } from "./joining.js";
-import { entriesOf, isSlice, refuseList, select } from "./selection.js";
+import { entriesOf, isSlice, select, selectAlong } from "./selection.js";
 
 /** What is asked of one axis, and the labels that it is asked of. */
-interface Request {
+export interface Request {
   readonly entry: unknown;
   readonly values: Coordinate | undefined;
   readonly where: string;
 }
 
 /** A name may be that of an auxiliary coordinate, which then stands for its one dimension. */
-function requestsOf(x: Labelled, selection: unknown): Request[] {
+export function requestsOf(x: Labelled, selection: unknown): Request[] {
   const named = isPlainObject(selection) && !isSlice(selection) ? Object.entries(selection) : [];
   const auxiliary = named.filter(([name]) => !x.dims.includes(name) && x.coords.has(name));
   const rest =
@@ -63,35 +67,92 @@ function requestsOf(x: Labelled, selection: unknown): Request[] {
   return requests;
 }
 
-function find({ entry, values, where }: Request, nearest: boolean): Found {
-  refuseList(entry, "sel", where);
-  if (!values) throw invalid(`${where} has no coordinate to select by; use slice`);
-
-  if (nearest && isSlice(entry)) throw invalid("nearest is for single labels, not for ranges");
-  return shared(["find", values, entry, nearest], () =>
-    isSlice(entry) ? findRange(entry, values, where) : findLabel(entry, values, nearest, where),
-  );
+/** The options of `sel`. */
+export interface SelOptions {
+  /** Takes the nearest label to each that is asked for. */
+  nearest?: boolean;
+  /** With `nearest`: how far away that may be, in the labels' units or as a duration such as "6h". */
+  tolerance?: Tolerance;
 }
 
-export function byLabel(x: Labelled, selection: unknown, options: { nearest?: boolean }): Labelled {
-  checkOptions(options, ["nearest"], "sel");
-  const nearest = checkBoolean(options.nearest ?? false, "nearest");
-  const whole = x.node.shape.map(wholeRange);
-  const found = requestsOf(x, selection).map((request, axis) =>
-    (request.entry ?? null) === null ? [whole[axis]] : find(request, nearest),
+export function checkSelOptions({ nearest = false, tolerance }: SelOptions): SelOptions {
+  if (!checkBoolean(nearest, "nearest") && tolerance !== undefined)
+    throw invalid("tolerance is for the nearest label, so it needs { nearest: true }");
+  return { nearest, tolerance };
+}
+
+export function requireLabels({ values, where }: Request): Coordinate {
+  if (values) return values;
+  throw invalid(`${where} has no coordinate to select by; use slice`);
+}
+
+/** The positions of each label of a list, in turn. With `isOneEach`, a label may not have several. */
+export function findList(request: Request, { nearest, tolerance }: SelOptions, isOneEach = false) {
+  const { entry: list, where } = request;
+  const labels = requireLabels(request);
+  return shared(["list", labels, list, nearest, tolerance, isOneEach], () => {
+    const [index, wanted] = [new LabelIndex(labels, where), wantedOf(list, labels, where)];
+    const isNear = withinTolerance(tolerance, labels, where);
+    const positions: number[] = [];
+    const nameOf = (entry: number) => `${wanted.textAt(entry)}, entry ${entry} of the list`;
+    for (let entry = 0; entry < wanted.length; entry++) {
+      const search = wanted.searchAt(entry);
+      const before = positions.length;
+      if (search && nearest) {
+        const position = index.match(search, "nearest");
+        if (position >= 0 && isNear(search, position)) positions.push(position);
+      } else if (search) {
+        for (const position of index.covered(search)) positions.push(position);
+      }
+      if (positions.length === before) {
+        const near = tolerance === undefined ? "" : `within ${quote(tolerance)} of `;
+        const mayBeNear = !nearest && search && typeof search.first !== "string";
+        const advice = mayBeNear ? "; try { nearest: true }" : "";
+        throw invalid(`${where} has no label ${near}${nameOf(entry)}${advice}`);
+      }
+      if (isOneEach && positions.length > before + 1)
+        throw invalid(`${where} has several positions for ${nameOf(entry)}, and a point takes one`);
+    }
+    return Float64Array.from(positions);
+  });
+}
+
+function find(request: Request, { nearest = false, tolerance }: SelOptions): Found {
+  const { entry, where } = request;
+  const values = requireLabels(request);
+  if (nearest && isSlice(entry)) throw invalid("nearest is for single labels, not for ranges");
+  const found = shared(["find", values, entry, nearest], () =>
+    isSlice(entry) ? findRange(entry, values, where) : findLabel(entry, values, nearest, where),
+  );
+  if (tolerance === undefined) return found;
+  const isNear = withinTolerance(tolerance, values, where);
+  if (isNear(searcherFor(values, where)(entry), found as number)) return found;
+  throw invalid(`${where} has no label within ${quote(tolerance)} of ${quote(entry)}`);
+}
+
+export function byLabel(x: Labelled, selection: unknown, given: SelOptions): Labelled {
+  checkOptions(given, ["nearest", "tolerance"], "sel");
+  const options = checkSelOptions(given);
+  const requests = requestsOf(x, selection);
+  const lists = requests.map((request, axis) => {
+    if (!isListed(request.entry)) return undefined;
+    const { entry } = request;
+    return asPick(isMask(entry) ? indicesOf(entry, x, axis) : findList(request, options));
+  });
+  const found = requests.map((request, axis) =>
+    (request.entry ?? null) === null || lists[axis] !== undefined
+      ? [wholeRange(x.node.shape[axis])]
+      : find(request, options),
   );
   // Positions that are not neighbours are taken stretch by stretch, and joined.
   const gathered = found.reduce<Labelled>((own, runs, axis) => {
     if (typeof runs === "number" || runs.length === 1) return own;
-    const parts = runs.map((run) => select(own, own.node.shape.map(wholeRange).with(axis, run)));
+    const parts = runs.map((run) => selectAlong(own, axis, run));
     return joinAlong(parts, axis, "sel");
   }, x);
-  const picks = found.map((runs, axis) =>
-    typeof runs === "number"
-      ? runs
-      : runs.length === 1
-        ? runs[0]
-        : wholeRange(gathered.node.shape[axis]),
-  );
+  const picks = found.map((runs, axis) => {
+    if (typeof runs === "number") return runs;
+    return lists[axis] ?? (runs.length === 1 ? runs[0] : wholeRange(gathered.node.shape[axis]));
+  });
   return select(gathered, picks);
 }

@@ -1,10 +1,19 @@
 // Selection by index.
-import { checkInteger, invalid, isRecord, isTypedArray } from "#kernels";
+import {
+  type Coordinate,
+  checkInteger,
+  invalid,
+  isRecord,
+  type Lazy,
+  type TypedArray,
+} from "#kernels";
 import { type Range, wholeRange } from "../../ir/ranges.js";
 import { describeAxis, perAxis } from "../axes.js";
 import { selectCoords } from "../coordinates/follow.js";
-import { type Pick, picked } from "../coordinates/values.js";
-import { type Labelled, lazyOperand, withLabels, withNode } from "../labelled.js";
+import { asPick, isList, type Pick, picked } from "../coordinates/values.js";
+import { isListed } from "../coordinates/wanted.js";
+import { type Labelled, withLabels, withNode } from "../labelled.js";
+import { indicesOf } from "./index-lists.js";
 
 /** A value of a coordinate. For times, also a `Date` or an ISO string. */
 export type Label = number | bigint | string | Date;
@@ -19,7 +28,11 @@ export interface Slice<Bound = number> {
   readonly step: number | null;
 }
 
-type Entry<Bound> = Bound | Slice<Bound> | null | undefined;
+/** Several indices or labels, or a mask. A lazy array must have its values in memory, as `coord` has. */
+export type List<Bound = number> =
+  readonly (Bound | bigint)[] | readonly boolean[] | TypedArray | Coordinate | Lazy;
+
+type Entry<Bound> = Bound | Slice<Bound> | List<Bound> | null | undefined;
 
 /** A list with an entry for each axis, or `{ name: entry }`. A single value drops its axis. */
 export type Selection<Bound = number> =
@@ -66,10 +79,13 @@ function rangeOf(given: Slice<unknown>, length: number): Range {
   return { start, step, count: Math.max(0, Math.ceil((stop - start) / step)) };
 }
 
-/** Applies a range, or an index that drops the axis, to each axis. */
+/** Applies a range, a list, or an index that drops the axis, to each axis. */
 export function select(x: Labelled, picks: readonly Pick[]): Labelled {
   const isWhole = (pick: Pick, axis: number) =>
-    typeof pick !== "number" && pick.step === 1 && pick.count === x.node.shape[axis];
+    typeof pick !== "number" &&
+    !isList(pick) &&
+    pick.step === 1 &&
+    pick.count === x.node.shape[axis];
   const dims = x.dims.filter((_, axis) => typeof picks[axis] !== "number");
   // Of two axes that have one name, as those of a covariance may, the last one kept has the labels.
   const counts = (axis: number) =>
@@ -88,18 +104,11 @@ export function select(x: Labelled, picks: readonly Pick[]): Labelled {
   return withLabels(own, picked(x.node, picks), dims, selectCoords(x.coords, new Map(changed)));
 }
 
-export function refuseList(entry: unknown, caller: string, where: string): void {
-  if (!Array.isArray(entry) && !isTypedArray(entry) && !lazyOperand(entry)) return;
-  throw invalid(
-    `${caller} takes one value or a range for ${where}, but not a list. Use lz.slice(start, stop) for a range, or select each value and join them with lz.stack`,
-  );
-}
-
-function pickByIndex(entry: unknown, x: Labelled, axis: number): Range | number {
+function pickByIndex(entry: unknown, x: Labelled, axis: number): Pick {
   const length = x.node.shape[axis];
   if (entry === null || entry === undefined) return wholeRange(length);
   if (isSlice(entry)) return rangeOf(entry, length);
-  refuseList(entry, "slice", describeAxis(x.dims, axis));
+  if (isListed(entry)) return asPick(indicesOf(entry, x, axis));
   const index = checkInteger(
     entry,
     `an index of ${describeAxis(x.dims, axis)}, unless it is a slice or null,`,
@@ -109,6 +118,10 @@ function pickByIndex(entry: unknown, x: Labelled, axis: number): Range | number 
     `index ${index} is out of range for ${describeAxis(x.dims, axis)}, of length ${length}`,
   );
 }
+
+/** The same pick along one axis, and all of the others. */
+export const selectAlong = (x: Labelled, axis: number, pick: Pick) =>
+  select(x, x.node.shape.map<Pick>(wholeRange).with(axis, pick));
 
 export const byIndex = (x: Labelled, selection: unknown) =>
   select(

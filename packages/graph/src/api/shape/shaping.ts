@@ -17,18 +17,18 @@ import { axesOf, pick } from "../../ir/boxes.js";
 import { rangeBetween, wholeRange } from "../../ir/ranges.js";
 import { padded } from "../../ops/concat/index.js";
 import { apply } from "../../ops/map/index.js";
+import { inChunks } from "../../ops/store/index.js";
 import { arranged, slicedAlong } from "../../ops/view/build.js";
 import { type AxisOption, axisIn, describeAxis, oneAxis } from "../axes.js";
-import { inChunks } from "../chunks.js";
 import { alongNewAxis } from "../coordinates/join.js";
-import { isLazy } from "../coordinates/model.js";
+import { filterCoords, isLazy, labelsDimension } from "../coordinates/model.js";
 import { shared } from "../coordinates/sharing.js";
-import { withRoomForMissing, withRoomForNaN } from "../elementwise/masking.js";
+import { withRoomFor, withRoomForNaN } from "../elementwise/masking.js";
 import { checkDistinct, type Labelled, withLabels, withNode } from "../labelled.js";
-import { checkScalar } from "../operands.js";
+import { broadcast } from "../operands.js";
 import { mayWrap } from "../time/arithmetic.js";
 import { hasNotATime, isNotATime, unitsOf } from "../time/missing.js";
-import { select } from "./selection.js";
+import { select, selectAlong } from "./selection.js";
 
 export interface ShiftOptions extends AxisOption {
   /** What comes in at the end. NaN by default, which makes integers float64. */
@@ -70,6 +70,13 @@ export function expandDims(x: Labelled, name: unknown, options: { axis?: number 
   return insertAxis(x, name === null ? null : checkString(name, "the new dimension's name"), axis);
 }
 
+/** The dimensions of `other` come first, as in xarray. Of its coordinates, only theirs come along. */
+export function broadcastLike(x: Labelled, other: Labelled): Labelled {
+  const coords = filterCoords(other.coords, (coord, name) => labelsDimension(name, coord));
+  const { nodes, ...labels } = broadcast([{ ...other, coords, gridMapping: undefined }, x]);
+  return { ...labels, node: nodes[1], attrs: x.attrs };
+}
+
 export function squeeze(x: Labelled, options: { axis?: Axis | readonly Axis[] }): Labelled {
   checkOptions(options, ["axis"], "squeeze");
   const { shape } = x.node;
@@ -90,8 +97,7 @@ export function shift(given: Labelled, steps: unknown, options: ShiftOptions): L
   checkOptions(options, ["axis", "fillValue"], "shift");
   const axis = oneAxis(given, options.axis, "shift");
   const { fillValue = Number.NaN } = options;
-  const [x, value] = Number.isNaN(fillValue) ? withRoomForMissing(given) : [given, fillValue];
-  const fill = checkScalar(value, x.node.dtype, "fillValue");
+  const [x, fill] = withRoomFor(given, fillValue, "fillValue");
   const length = x.node.shape[axis];
   const distance = Math.min(Math.max(checkInteger(steps, "the shift"), -length), length);
   const [before, after] = [Math.max(distance, 0), Math.max(-distance, 0)];
@@ -106,7 +112,7 @@ export function diff(given: Labelled, options: AxisOption): Labelled {
   const x = unitsOf(given) && mayWrap("sub", given.node.dtype) ? withRoomForNaN(given) : given;
   const axis = oneAxis(x, options.axis, "diff");
   const count = Math.max(x.node.shape[axis] - 1, 0);
-  const later = select(x, x.node.shape.map(wholeRange).with(axis, { start: 1, step: 1, count }));
+  const later = selectAlong(x, axis, { start: 1, step: 1, count });
   const earlier = slicedAlong(x.node, axis, wholeRange(count));
   const difference = apply(x.node.dtype === "bool" ? "ne" : "sub", later.node, earlier);
   if (!hasNotATime(x)) return withNode(later, difference, "difference");

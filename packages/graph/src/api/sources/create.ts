@@ -29,7 +29,7 @@ import { makeNode } from "../../ir/build.js";
 import { chunksOfSize, withGrain } from "../../ir/chunking.js";
 import { type Chunking, Grain, type Node } from "../../ir/node.js";
 import { Partition } from "../../ir/partition.js";
-import { convertInto } from "../../ops/function/calls.js";
+import { convertInto } from "../../ops/function/routines/results.js";
 import { castNode } from "../../ops/map/index.js";
 import { memoryNode } from "../../ops/source/memory.js";
 import { positionsNode } from "../../ops/source/positions.js";

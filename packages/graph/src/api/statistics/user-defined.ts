@@ -1,25 +1,21 @@
 // Reductions and scans made of the user's own functions.
-import { checkDType, checkOptions, invalid } from "#kernels";
+import { checkDType, checkOptions } from "#kernels";
 import { makeNode } from "../../ir/build.js";
-import type { Reducer } from "../../ops/function/reduce.js";
-import type { Scanner } from "../../ops/function/scan.js";
+import type { ModuleFunction } from "../../ir/user-code.js";
+import type { Reducer } from "../../ops/function/routines/reduce.js";
+import type { Scanner } from "../../ops/function/routines/scan.js";
 import { type AxisOption, oneAxis } from "../axes.js";
 import { type Labelled, withLabels, withNode } from "../labelled.js";
 import { checkScalar } from "../operands.js";
 import { type Grouping, resultFrame } from "./grouping.js";
 import { checkUnbounded, type MethodOption } from "./scans.js";
+import { checkCode } from "./user-code.js";
 
-function checkFunctions(object: unknown, names: readonly string[], caller: string): void {
-  const missing = names.find((name) => typeof Object(object)[name] !== "function");
-  if (missing)
-    throw invalid(
-      `${caller} needs an object with the functions ${names.join(", ")}; ${missing} is missing`,
-    );
-}
-
-export function reduceByUser(grouping: Grouping, reducer: Reducer<unknown>): Labelled {
-  checkFunctions(reducer, ["chunk", "combine", "finalize"], "reduce");
-  const dtype = checkDType(reducer.dtype ?? "float64");
+export function reduceByUser(
+  grouping: Grouping,
+  reducer: Reducer<unknown> | ModuleFunction,
+): Labelled {
+  const dtype = checkDType(checkCode("reduce", reducer) ?? "float64");
   const fillValue =
     grouping.fillValue === undefined
       ? undefined
@@ -40,11 +36,11 @@ export function reduceByUser(grouping: Grouping, reducer: Reducer<unknown>): Lab
 
 export function scanByUser(
   x: Labelled,
-  scanner: Scanner<unknown>,
+  scanner: Scanner<unknown> | ModuleFunction,
   options: AxisOption & MethodOption,
 ): Labelled {
   checkOptions(options, ["axis", "method"], "scan");
-  checkFunctions(scanner, ["total", "combine", "apply"], "scan");
+  const stated = checkCode("scan", scanner);
   const { chunks, dtype } = x.node;
   const along = { axes: [oneAxis(x, options.axis, "scan")], roles: ["x"], keys: [] } as const;
   const method = checkUnbounded(options.method, "scan");
@@ -53,7 +49,7 @@ export function scanByUser(
     scanner,
     chunks,
     method,
-    dtype: checkDType(scanner.dtype ?? dtype),
+    dtype: checkDType(stated ?? dtype),
     ...along,
   } as const;
   return withNode(x, makeNode(op, [x.node]), "other");

@@ -6,8 +6,8 @@ import { makeNode } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
 import { padded } from "../../ops/concat/index.js";
 import { constantNode } from "../../ops/source/constant.js";
+import { inChunks } from "../../ops/store/index.js";
 import { slicedAlong } from "../../ops/view/build.js";
-import { inChunks } from "../chunks.js";
 
 export interface Window {
   readonly length: number;

@@ -3,7 +3,7 @@ import { systemMemory, Workspace } from "#kernels/runtime";
 import { canShareScratch, type Source } from "#zarr-io";
 import { is, type Node } from "../../ir/node.js";
 import type { Target } from "../../ir/physical/context.js";
-import { callsUser } from "../../ir/traits.js";
+import { callsClosure, callsModule } from "../../ir/traits.js";
 import { inOrder } from "../../ir/traverse.js";
 import { parseBytes } from "../../plan/bytes.js";
 import { type PhysicalPlan, stagesOf } from "../../plan/physical-plan.js";
@@ -40,14 +40,14 @@ const nodesIn = ({ outputs }: TracedPlan) => inOrder(outputs.map(({ node }) => n
 const sourcesOf = (nodes: readonly Node[]) =>
   nodes.flatMap((node) => (is(node, "stored") ? [node.op.array] : []));
 
-/** The user's functions and store objects exist only on the calling thread. */
+/** The user's closures and store objects exist only on the calling thread. */
 function usesCaller(
   { outputs, intermediates }: TracedPlan,
   nodes: readonly Node[],
   scratch: Source | undefined,
 ): boolean {
   return (
-    nodes.some(callsUser) ||
+    nodes.some(callsClosure) ||
     sourcesOf(nodes).some((source) => !source.forThreads()) ||
     outputs.some((output) => output.kind === "stream" && !output.store?.forThreads()) ||
     (intermediates.some(({ place }) => place === "scratch") && !canShareScratch(scratch))
@@ -105,6 +105,7 @@ export function localExecutorWith({
         memory,
         threads: own,
         mostWorkerThreads,
+        callsModules: nodes.some(callsModule),
         workerThreads,
         cached: fittingIn(cache, plan),
       });

@@ -8,6 +8,7 @@ import { roundCount, tasksInRound } from "../../plan/schedule/columns.js";
 import { type CacheUse, ChunkCache, cachedReads } from "../chunk-cache.js";
 import { inContext } from "../context.js";
 import type { Launch, Outcome } from "../executor.js";
+import { FunctionPool } from "../functions/pool.js";
 import { LocalIntermediates } from "../intermediates.js";
 import { meteringCpu } from "../metrics.js";
 import { runTasks, taskRange } from "../tasks.js";
@@ -100,9 +101,10 @@ export async function runLocally(launch: Launch, lasting: readonly CacheUse[]): 
   const workspace = new Workspace({ threads, retain: plan.peakMemory - workerThreads.bytes });
   const intermediates = new LocalIntermediates(plan.intermediates, workspace, scratch);
   const pool = new ThreadPool(launch, workspace);
+  const functions = new FunctionPool(workerThreads.functions);
   try {
     await inContext(
-      { workspace, counts: metrics.outside, signal, intermediates, outputs, advance },
+      { workspace, counts: metrics.outside, signal, intermediates, outputs, functions, advance },
       async (run) => {
         run.signal.addEventListener("abort", () => workspace.cancel());
         const onThreads = workerThreads.count > 0 && (await tryToStart(pool, run.signal));
@@ -133,6 +135,7 @@ export async function runLocally(launch: Launch, lasting: readonly CacheUse[]): 
     return { results, peakMemory: workspace.memoryUse.peak + workerThreads.bytes };
   } finally {
     if (workerThreads.count > 0) await pool.stop();
+    await functions.stop();
     workspace.close();
     await intermediates.removeScratch();
   }

@@ -1,9 +1,11 @@
 // What passes between a run and its worker threads. They are in one process, so memory is shared by
 // tokens, and descriptions of stores may hold credentials.
-import { type ErrorCode, LazarrError } from "#kernels";
+
 import type { SharedData, SharedWorkspace } from "#kernels/runtime";
 import type { IoCounts, ThreadArray, ThreadScratch, ThreadSink } from "#zarr-io";
 import type { Budget } from "../../ir/physical/stage.js";
+
+import type { ThreadFailure } from "../failures.js";
 
 /** All that a thread needs to make the same plan as the run's. */
 export interface ThreadSetup {
@@ -16,6 +18,8 @@ export interface ThreadSetup {
   /** One without a sink is a result. */
   readonly outputs: readonly { readonly node: number; readonly sink?: ThreadSink }[];
   readonly budget: Budget;
+  /** How many function threads the run may have in all. */
+  readonly functions: number;
   readonly outline: string;
 }
 
@@ -49,26 +53,4 @@ export interface ThreadProgress {
   readonly isDone: boolean;
 }
 
-/** A cloned error would lose its class and its code. */
-export interface ThreadFailure {
-  readonly kind: "failure";
-  readonly code: ErrorCode | undefined;
-  readonly message: string;
-  readonly stack: string | undefined;
-}
-
 export type FromThread = ThreadProgress | ThreadFailure | { readonly kind: "ready" | "stopped" };
-
-export function failureOf(error: unknown): ThreadFailure {
-  const { message, stack } = error instanceof Error ? error : new Error(String(error));
-  return {
-    kind: "failure",
-    code: error instanceof LazarrError ? error.code : undefined,
-    message,
-    stack,
-  };
-}
-
-export function errorOf({ code, message, stack }: ThreadFailure): Error {
-  return Object.assign(code ? new LazarrError(code, message) : new Error(message), { stack });
-}

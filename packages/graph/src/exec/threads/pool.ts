@@ -9,15 +9,9 @@ import { toJson } from "../../ir/serial/readers.js";
 import type { Stage } from "../../plan/physical-plan.js";
 import { prefetchOf } from "../../plan/schedule/adjust.js";
 import type { Launch } from "../executor.js";
+import { errorOf } from "../failures.js";
 import { outlineOf, serialiseNodes } from "../serialised.js";
-import {
-  type Assignment,
-  errorOf,
-  type FromThread,
-  type ThreadProgress,
-  type ThreadSetup,
-  type ToThread,
-} from "./messages.js";
+import type { Assignment, FromThread, ThreadProgress, ThreadSetup, ToThread } from "./messages.js";
 
 const SCRIPT = "dist/packages/graph/src/exec/threads/worker.js";
 /** A small young generation keeps a thread's garbage within what the plan allows for it. */
@@ -39,6 +33,7 @@ function setupOf({ plan, targets }: Launch, workspace: Workspace): Omit<ThreadSe
     arrays: arrays.map(shareData),
     outputs: roots.map((node, index) => ({ node, sink: targets[index]?.forThreads?.() })),
     budget: plan.budget,
+    functions: plan.workerThreads.functions,
     outline: outlineOf(plan),
   };
 }

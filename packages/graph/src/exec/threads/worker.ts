@@ -9,16 +9,12 @@ import { makePlan } from "../../plan/index.js";
 import type { Output } from "../../plan/physical-plan.js";
 import { withPrefetch } from "../../plan/schedule/adjust.js";
 import { inContext } from "../context.js";
+import { failureOf } from "../failures.js";
+import { FunctionPool } from "../functions/pool.js";
 import { buildNodes, nodesReader, outlineOf } from "../serialised.js";
 import { runTasks } from "../tasks.js";
 import { JoinedIntermediates } from "./joined-intermediates.js";
-import {
-  type Assignment,
-  type FromThread,
-  failureOf,
-  type ThreadSetup,
-  type ToThread,
-} from "./messages.js";
+import type { Assignment, FromThread, ThreadSetup, ToThread } from "./messages.js";
 
 import "../../ops/index.js";
 
@@ -34,6 +30,7 @@ async function load(setup: ThreadSetup) {
   const nodes = buildNodes(nodesReader(JSON.parse(setup.nodes), "nodes"), {
     sources: await Promise.all(setup.sources.map((source) => stores.array(source))),
     arrays: setup.arrays.map((array) => workspace.join(array)),
+    locate: (named) => named,
   });
   const targets = await Promise.all(setup.outputs.map(({ sink }) => sink && stores.sink(sink)));
   const outputs = setup.outputs.map(({ node }, index): Output => {
@@ -47,6 +44,9 @@ async function load(setup: ThreadSetup) {
     targets,
     plan,
     intermediates: new JoinedIntermediates(plan.intermediates, workspace, stores),
+    functions: new FunctionPool(
+      Math.floor((setup.functions + setup.share.index) / setup.share.count),
+    ),
   };
 }
 
@@ -65,7 +65,7 @@ async function carryOut(
   loaded: Awaited<ReturnType<typeof load>>,
   signal: AbortSignal,
 ): Promise<void> {
-  const { workspace, targets, plan, intermediates } = loaded;
+  const { workspace, targets, plan, intermediates, functions } = loaded;
   const { work, reads, writes } = withPrefetch(
     plan.stages.getNodeAttributes(assignment.stage),
     assignment.prefetch,
@@ -84,8 +84,9 @@ async function carryOut(
 
   const used = new Set([...reads, ...writes]);
   for (const index of used) await intermediates.join(index, assignment);
-  await inContext({ workspace, counts, signal, intermediates, outputs: targets, advance }, (run) =>
-    runTasks({ work, concurrency: assignment.concurrency }, tasksOf(assignment), run),
+  await inContext(
+    { workspace, counts, signal, intermediates, outputs: targets, functions, advance },
+    (run) => runTasks({ work, concurrency: assignment.concurrency }, tasksOf(assignment), run),
   );
   for (const index of used) intermediates.leave(index);
   report(true);
@@ -97,7 +98,7 @@ const underWay = new Set<Promise<void>>();
 port.on("message", (message: ToThread) => {
   if (message.kind === "stop") {
     stopping.abort();
-    void Promise.all(underWay).then(() => send({ kind: "stopped" }));
+    void Promise.all([...underWay, loaded.functions.stop()]).then(() => send({ kind: "stopped" }));
     return;
   }
   const running: Promise<void> = carryOut(message, loaded, stopping.signal)

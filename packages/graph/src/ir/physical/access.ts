@@ -20,6 +20,8 @@ export interface AxisAccess {
   readonly broken: boolean;
   /** If the boxes lie apart, and none starts inside a chunk that it then leaves: how many there are. */
   readonly scattered?: number;
+  /** With `scattered`: how many of those boxes there are for each distinct one. 1 unless given. */
+  readonly rereads?: number;
 }
 
 export interface Access {

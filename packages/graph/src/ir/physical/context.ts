@@ -1,6 +1,7 @@
 import type { Box, DType, View } from "#kernels";
 import type { ArraySink, IoContext, SharedTarget } from "#zarr-io";
 import type { Node } from "../node.js";
+import type { ModuleFunction } from "../user-code.js";
 import type { Block } from "./blocks.js";
 
 /** Where finished blocks go. */
@@ -40,6 +41,19 @@ export interface CachedReads {
   ): Promise<Block | undefined> | undefined;
 }
 
+/** Calls to one routine of `ops/function/routines/`, which may keep a state from each to the next. */
+export interface Session<Call = unknown> {
+  /** The routine reads and writes `views` in place. */
+  call(call: Call, views: readonly View[]): Promise<void>;
+  close(): void;
+}
+
+/** The threads on which the user's modules run. */
+export interface FunctionThreads {
+  /** A session that `keepsState` stays on one thread. Its calls and their views must be plain data. */
+  open(routine: string, code: ModuleFunction, keepsState: boolean): Session;
+}
+
 /** What the tasks of one run share. */
 export interface RunContext extends IoContext {
   /** Aborts when the user's signal does, and at the first error. */
@@ -48,6 +62,7 @@ export interface RunContext extends IoContext {
   /** For each output that is not kept in memory. */
   readonly outputs: readonly (Target | undefined)[];
   readonly cache?: CachedReads;
+  readonly functions: FunctionThreads;
   /** For each of the user's Blelloch scans: a state for each chunk and lane. */
   readonly userTotals: Map<Node["op"], unknown[][]>;
   /** Starts work that may write, unless the run was aborted. The run does not end before it does. */

@@ -34,6 +34,8 @@ export interface PhysicalOperator {
   readonly obstacle?: Obstacle;
   /** Set if a source beneath it had better be rechunked by copying this node, which has this access. */
   readonly copiedAs?: Access;
+  /** With `copiedAs`: how often a stored chunk may be read before that is done, if not as usual. */
+  readonly mostRereads?: number;
   /** Set if its cursor lends memory that is held anyway, so that readers need not share its blocks. */
   readonly lends?: boolean;
   /** For `explain`. Asked only of the layout that is chosen. */

@@ -27,7 +27,7 @@ export interface Sink {
   readonly stores?: Node;
   /** Whether its blocks go to the caller, in chunks that are not ours to choose. */
   readonly streams?: boolean;
-  /** Whether it calls the user's code, and so runs only on the calling thread. */
+  /** Whether it calls a closure of the user's, and so runs only on the calling thread. */
   readonly callsUser?: boolean;
   /** If it is a rechunking copy: how many copies lie between it and the reader. */
   readonly copyDepth?: number;

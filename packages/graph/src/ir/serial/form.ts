@@ -4,6 +4,7 @@
 import { type DType, invalid, type Shape, sameShape, type TypedArray, type View } from "#kernels";
 import type { StoredArray } from "#zarr-io";
 import type { Kind, Node, Operation, Operations } from "../node.js";
+import type { ModuleFunction } from "../user-code.js";
 import { type Fields, oneOf, type Reader, record } from "./readers.js";
 
 export interface Typed {
@@ -29,6 +30,8 @@ export interface Listing {
 export interface Listed {
   readonly sources: readonly StoredArray[];
   readonly arrays: readonly TypedArray[];
+  /** Finds the receiver's own copy of a function that the plan names, or throws. */
+  locate(named: ModuleFunction): ModuleFunction;
 }
 
 /** An operation whose fields have been read. */

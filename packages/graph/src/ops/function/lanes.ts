@@ -1,7 +1,6 @@
 // What the user's own reductions and scans share: each is handed one lane of one chunk at a time.
-import { bytesOf, cloneView, permuted, sizeOf, type TypedArray, type View } from "#kernels";
+import { bytesOf, sameShape } from "#kernels";
 import type { AlongAxes } from "../../ir/along.js";
-import { axesOf, omit, pick } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
 import type { Grid } from "../../ir/partition.js";
 import { type Access, largestBox } from "../../ir/physical/access.js";
@@ -9,10 +8,14 @@ import type { AxisRule } from "../../ir/physical/layout.js";
 import type { Placement } from "../../ir/physical/sink.js";
 import { scratchOverhead } from "../../ir/physical/stage.js";
 
+import { type Described, need } from "../../ir/serial/form.js";
+import { whereItRuns } from "./sessions.js";
+
 /** A guess: the user's states can be anything. */
 export const USER_STATE_BYTES = 64;
 
-export const ON_MAIN_THREAD = "your functions run on the main thread, chunk after chunk";
+export const chunkAfterChunk = (code: object) =>
+  `your functions run ${whereItRuns(code)}, chunk after chunk`;
 
 /** The functions see each chunk as the user cut it. */
 export const chunkRules = ({ axes, chunks }: AlongAxes & { chunks: Grid }) =>
@@ -32,12 +35,11 @@ export function laneBytes(
   return copies + (place === "scratch" ? scratchOverhead(cell) : 0);
 }
 
-export const withLast = (view: View, axes: readonly number[]) =>
-  permuted(view, [...omit(axesOf(view.shape.length), axes), ...axes]);
-
-/** Returns a function that gives a copy of the values of a lane, which is the user's to keep. */
-export function lanesOf(view: View, axes: readonly number[]): (lane: number) => TypedArray {
-  const { data } = cloneView(withLast(view, axes));
-  const length = sizeOf(pick(view.shape, axes));
-  return (lane) => data.slice(lane * length, (lane + 1) * length);
-}
+export const checkChunks = (chunks: Grid, { inputs: [{ shape }] }: Described) =>
+  need(
+    sameShape(
+      chunks.map(({ length }) => length),
+      shape,
+    ),
+    "its chunks do not fit its input",
+  );

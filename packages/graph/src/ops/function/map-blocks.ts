@@ -1,19 +1,17 @@
 // The user's own function of each chunk, perhaps with a halo.
 import {
   type Annotations,
-  type ArrayInput,
   type Box,
   bytesOf,
-  cloneView,
   type DType,
-  NDArray,
   sizeOf,
   subview,
   type View,
 } from "#kernels";
+import { inLanes } from "#zarr-io";
 import { cellsIn, endOf, relativeTo } from "../../ir/boxes.js";
 import { withGrain } from "../../ir/chunking.js";
-import { Grain, type Node } from "../../ir/node.js";
+import { Grain, type Node, type Operation } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
 import { type Grid, longestOf, type Partition } from "../../ir/partition.js";
 import {
@@ -30,24 +28,30 @@ import type { Layout } from "../../ir/physical/layout.js";
 import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-operator.js";
 import { COSTS } from "../../ir/physical/stage.js";
 import { pushNothing } from "../../ir/pushdown.js";
+import { type Described, need, needInputs, type SerialForm } from "../../ir/serial/form.js";
+import { dtypeReader, list, natural, oneOf, record } from "../../ir/serial/readers.js";
+import { CHUNKING_FIELDS, listPerAxis } from "../../ir/serial/settings.js";
 import { operationName } from "../../ir/traits.js";
-import { convertInto, type MaybePromise, naming, returnedView } from "./calls.js";
-
-/** Maps a block, which starts at `offset` in the array, to one of the same shape. */
-export type BlockFn = (block: NDArray, info: { offset: number[] }) => MaybePromise<ArrayInput>;
+import { ModuleFunction } from "../../ir/user-code.js";
+import type { BlockFn } from "./routines/map-chunk.js";
+import { labelsWithin, type PlainLabels } from "./routines/plain-labels.js";
+import { naming } from "./routines/routine.js";
+import { functionReader } from "./serial.js";
+import { checkLabels, labelsFrom, labelsReader, listLabels } from "./serial-labels.js";
+import { openSession, whereItRuns } from "./sessions.js";
 
 declare module "../../ir/node.js" {
   interface Operations {
     mapBlocks: {
-      fn: BlockFn;
+      fn: BlockFn | ModuleFunction;
       dtype: DType;
       chunks: Grid;
       /** How far before and after its chunk a block reaches, along each axis. */
       halo: readonly (readonly [number, number])[];
       /** How far the input was padded before and after, to make up the halo at the ends. */
       padding: readonly (readonly [number, number])[];
-      /** Gives those of a block for `fn`. The key is part of the node's hash. */
-      labels: (box: Box) => Annotations;
+      /** For a closure, it gives those of a block. The key is part of the node's hash. */
+      labels: ((box: Box) => Annotations) | PlainLabels;
     };
   }
 }
@@ -93,17 +97,19 @@ function mapBlocksCursor(node: Node & Node<"mapBlocks">, input: Cursor, run: Run
       ]),
     );
 
-  async function mapChunk(chunk: Box, held: Box, values: View, target: View): Promise<void> {
+  const session = openSession("mapBlocks", fn, run);
+
+  /** `values` are those of `held`. */
+  function mapChunk(chunk: Box, held: Box, values: View, target: View): Promise<void> {
     const given = withHalo(chunk);
-    const copy = cloneView(subview(values, relativeTo(held, given)));
-    const block = new NDArray(copy.data, copy.dtype, copy.shape, labels(given));
-    const result = returnedView(
-      await fn(block, { offset: given.start.slice() }),
-      given.shape,
-      dtype,
+    const own =
+      typeof labels === "function" ? labels(given) : labelsWithin(labels, node.shape, given);
+    return naming(operationName(node), chunk, () =>
+      session.call({ chunk, given, labels: own }, [
+        subview(values, relativeTo(held, given)),
+        target,
+      ]),
     );
-    run.signal.throwIfAborted();
-    convertInto(subview(result, relativeTo(given, chunk)), target);
   }
 
   return {
@@ -121,13 +127,10 @@ function mapBlocksCursor(node: Node & Node<"mapBlocks">, input: Cursor, run: Run
         async take() {
           const block = await handle.take();
           const output = run.workspace.allocate(dtype, snapped.shape);
-          for (const { box: chunk } of cellsIn(chunks, snapped)) {
-            run.signal.throwIfAborted();
-            const target = subview(output, relativeTo(snapped, chunk));
-            await naming(operationName(node), chunk, () =>
-              mapChunk(chunk, held, block.view, target),
-            );
-          }
+          const atOnce = fn instanceof ModuleFunction ? run.workspace.threads : 1;
+          await inLanes(cellsIn(chunks, snapped), atOnce, ({ box: chunk }) =>
+            mapChunk(chunk, held, block.view, subview(output, relativeTo(snapped, chunk))),
+          );
           block.release();
           return owned(subview(output, relativeTo(snapped, box)), run.workspace);
         },
@@ -168,11 +171,51 @@ function lower(
       RETURNED_BYTES * sizeOf(given),
     work: volumeOf(snapped, layout) * COSTS.userElement,
     steps: () => [
-      { operation, method, reason: "your function runs on each chunk, on the main thread" },
+      { operation, method, reason: `your function runs on each chunk, ${whereItRuns(node.op.fn)}` },
     ],
     open: (task) => mapBlocksCursor(node, task.cursorOf(input), task.run),
   };
 }
+
+const margins = listPerAxis((value, what): [number, number] => {
+  const [before, after] = list(natural, 2)(value, what);
+  need(after !== undefined, `${what} must be a pair`);
+  return [before, after];
+});
+
+const listed = record({
+  kind: oneOf(["mapBlocks"]),
+  fn: functionReader,
+  dtype: dtypeReader,
+  chunks: CHUNKING_FIELDS.chunks,
+  halo: margins,
+  padding: margins,
+  labels: labelsReader,
+});
+
+function checkListed(op: ReturnType<typeof listed>, described: Described): void {
+  const { chunks, halo, padding } = op;
+  needInputs(described.inputs, 1);
+  const [{ shape }] = described.inputs;
+  const fits =
+    [chunks, halo, padding].every(({ length }) => length === shape.length) &&
+    chunks.every(
+      ({ length }, axis) => padding[axis][0] + length + padding[axis][1] === shape[axis],
+    );
+  need(fits, "its chunks and padding do not fit its input");
+  checkLabels(op.labels, described);
+}
+
+const serial: SerialForm<Operation<"mapBlocks">> = {
+  write: (op, listing) => ({ ...op, labels: listLabels(op.labels as PlainLabels, listing) }),
+  read(value, what) {
+    const op = listed(value, what);
+    return {
+      check: (described) => checkListed(op, described),
+      build: (lists) => ({ ...op, fn: lists.locate(op.fn), labels: labelsFrom(op.labels, lists) }),
+    };
+  },
+};
 
 export const mapBlocksOperator: Operator<"mapBlocks"> = {
   infer: ({ dtype, chunks }) => ({ dtype, ...withGrain(chunks, Grain.hard) }),
@@ -180,5 +223,5 @@ export const mapBlocksOperator: Operator<"mapBlocks"> = {
   // The function is told where its block lies. It is still run only on the chunks that are asked for.
   pushDown: pushNothing,
   lower,
-  serial: "calls the user's code",
+  serial,
 };

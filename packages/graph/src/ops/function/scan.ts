@@ -1,57 +1,87 @@
-// The user's own scan. Its states are JavaScript values, on the main thread.
-import {
-  type ArrayInput,
-  type Box,
-  contiguousStrides,
-  type DType,
-  positionsIn,
-  sizeOf,
-  type TypedArray,
-  type View,
-  wholeBox,
-} from "#kernels";
+// The user's own scan. Its states are JavaScript values, which stay on the thread that made them.
+import { type Box, type DType, positionsIn, sizeOf, type View, wholeBox } from "#kernels";
 import type { AlongAxes, Method } from "../../ir/along.js";
-import { boxWithout, omit } from "../../ir/boxes.js";
+import { boxWithout, endOf, omit, ravel } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
 import type { Grid } from "../../ir/partition.js";
 import { largestBox, volumeOf } from "../../ir/physical/access.js";
 import { fillTargets, type RunContext } from "../../ir/physical/context.js";
+import { taskCount } from "../../ir/physical/layout.js";
 import type { PhysicalOperator, TaskContext } from "../../ir/physical/physical-operator.js";
 import type { Receiver, Sink, SinkContext } from "../../ir/physical/sink.js";
 import { COSTS, type FinishingStage } from "../../ir/physical/stage.js";
 import { pushNothing } from "../../ir/pushdown.js";
-import { sweepRounds } from "../scan/sweep.js";
-import { convertInto, type MaybePromise, naming, returnedView } from "./calls.js";
+import { operationReader } from "../../ir/serial/form.js";
+import { dtypeReader } from "../../ir/serial/readers.js";
 import {
-  chunkRules,
-  laneBytes,
-  lanesOf,
-  ON_MAIN_THREAD,
-  USER_STATE_BYTES,
-  withLast,
-} from "./lanes.js";
-
-/** A scan of the user's own. `combine` must be associative, and is called in axis order. */
-export interface Scanner<State> {
-  /** `values` is one chunk's share of one lane, NaN included. */
-  total(values: TypedArray): MaybePromise<State>;
-  /** The total of two neighbouring stretches. It must not change its arguments. */
-  combine(left: State, right: State): MaybePromise<State>;
-  /** The results for `values`, given the total of all chunks before, if there are any. */
-  apply(values: TypedArray, before: State | undefined): MaybePromise<ArrayInput>;
-  /** Of the result; that of the input by default. */
-  dtype?: DType;
-}
+  ALONG_FIELDS,
+  CHUNKING_FIELDS,
+  checkAlongOneAxis,
+  methodReader,
+} from "../../ir/serial/settings.js";
+import { callsClosure } from "../../ir/traits.js";
+import type { ModuleFunction } from "../../ir/user-code.js";
+import { sweepRounds } from "../scan/sweep.js";
+import { checkChunks, chunkAfterChunk, chunkRules, laneBytes, USER_STATE_BYTES } from "./lanes.js";
+import { lanesOf, laneViews, withLast } from "./routines/lanes.js";
+import { naming } from "./routines/routine.js";
+import { type Scanner, scanLane } from "./routines/scan.js";
+import { callingForm, functionReader } from "./serial.js";
+import { LaneSessions, pauseFor } from "./sessions.js";
 
 declare module "../../ir/node.js" {
   interface Operations {
-    userScan: AlongAxes & { scanner: Scanner<unknown>; dtype: DType; chunks: Grid; method: Method };
+    userScan: AlongAxes & {
+      scanner: Scanner<unknown> | ModuleFunction;
+      dtype: DType;
+      chunks: Grid;
+      method: Method;
+    };
   }
 }
 
 /** By Blelloch's method it takes two passes: one for the totals, and one to apply them. */
 type ScanPass = "sequential" | "totals" | "apply";
+
+/** Deals with one block, which is number `chunk` along the axis. The views have that axis last. */
+type BlockScan = (chunk: number, box: Box, values: View, target: View | undefined) => Promise<void>;
+
+function sequentialScan({ op, shape }: Node<"userScan">, task: TaskContext): BlockScan {
+  const [axis] = op.axes;
+  let sessions: LaneSessions<"scan"> | undefined;
+  task.defer(() => sessions?.close());
+  return (chunk, box, values, target) => {
+    const lanes = omit(box.shape, op.axes);
+    sessions ??= new LaneSessions("scan", op.scanner, lanes, taskCount(task.layout), task.run);
+    const call = { isFirst: chunk === 0, isLast: endOf(box, axis) === shape[axis] };
+    return sessions.call(call, [values, target as View]);
+  };
+}
+
+/** Without a target it makes the totals, and with one it applies them. */
+function blellochScan({ op, shape }: Node<"userScan">, { run }: TaskContext): BlockScan {
+  const scanner = op.scanner as Scanner<unknown>;
+  /** By chunk, then lane. After the sweep, each holds the total up to its chunk's end. */
+  const totals = run.userTotals.get(op) ?? [];
+  run.userTotals.set(op, totals);
+  const pause = pauseFor(run);
+  return async (chunk, box, values, target) => {
+    const laneAt = lanesOf(values, shape.length - 1);
+    const targets = target && laneViews(target);
+    let lane = 0;
+    for (const position of positionsIn(boxWithout(box, op.axes))) {
+      await pause();
+      const [own, flat] = [laneAt(lane++), ravel(position, omit(shape, op.axes))];
+      if (targets) {
+        await scanLane(scanner, own, totals[chunk - 1]?.[flat], targets.next().value);
+      } else {
+        totals[chunk] ??= [];
+        totals[chunk][flat] = await scanner.total(own);
+      }
+    }
+  };
+}
 
 function scanningReceiver(
   node: Node<"userScan">,
@@ -61,54 +91,8 @@ function scanningReceiver(
   task: TaskContext,
 ): Receiver {
   const { run } = task;
-  const { scanner, axes, dtype } = node.op;
-  const [axis] = axes;
-  const laneStrides = contiguousStrides(omit(node.shape, axes));
-  /** By chunk, then lane. After the sweep, each holds the total up to its chunk's end. */
-  const totals = run.userTotals.get(node.op) ?? [];
-  run.userTotals.set(node.op, totals);
-  const running: unknown[] = [];
-
-  async function scanBlock(chunk: number, box: Box, values: View, target?: View): Promise<void> {
-    const lanes = boxWithout(box, axes);
-    const laneAt = lanesOf(values, axes);
-    const output = target && withLast(target, axes);
-    let lane = 0;
-    for (const position of positionsIn(wholeBox(lanes.shape))) {
-      run.signal.throwIfAborted();
-      const flat = position.reduce(
-        (sum, index, at) => sum + (lanes.start[at] + index) * laneStrides[at],
-        0,
-      );
-      if (output) {
-        const before = phase === "apply" ? totals[chunk - 1]?.[flat] : running[lane];
-        const results = returnedView(
-          await scanner.apply(laneAt(lane), before),
-          [box.shape[axis]],
-          dtype,
-        );
-        const offset = position.reduce(
-          (sum, index, at) => sum + index * output.stride[at],
-          output.offset,
-        );
-        convertInto(results, {
-          ...output,
-          offset,
-          shape: results.shape,
-          stride: output.stride.slice(-1),
-        });
-      }
-      if (phase === "totals") {
-        totals[chunk] ??= [];
-        totals[chunk][flat] = await scanner.total(laneAt(lane));
-      } else if (phase === "sequential" && box.start[axis] + box.shape[axis] < node.shape[axis]) {
-        const total = await scanner.total(laneAt(lane));
-        running[lane] = chunk === 0 ? total : await scanner.combine(running[lane], total);
-      }
-      lane++;
-    }
-  }
-
+  const { axes, dtype } = node.op;
+  const scanBlock = (phase === "sequential" ? sequentialScan : blellochScan)(node, task);
   return (block, box) => {
     const handle = task.cursorOf(input).request(box);
     return {
@@ -118,7 +102,9 @@ function scanningReceiver(
         const places =
           result === undefined ? [] : [{ target: run.intermediates.target(result), dtype }];
         await fillTargets(places, box, run, ([target]) =>
-          naming("scan", box, () => scanBlock(block[axis], box, view, target)),
+          naming("scan", box, () =>
+            scanBlock(block[axes[0]], box, withLast(view, axes), target && withLast(target, axes)),
+          ),
         );
         release();
       },
@@ -133,7 +119,10 @@ async function sweepTotals(node: Node<"userScan">, run: RunContext) {
     for (const { left, right } of sweepRounds(totals.length - 1).flat()) {
       run.signal.throwIfAborted();
       for (const [lane, state] of totals[right].entries()) {
-        totals[right][lane] = await node.op.scanner.combine(totals[left][lane], state);
+        totals[right][lane] = await (node.op.scanner as Scanner<unknown>).combine(
+          totals[left][lane],
+          state,
+        );
       }
     }
   });
@@ -141,7 +130,9 @@ async function sweepTotals(node: Node<"userScan">, run: RunContext) {
 
 function scanningSink(node: Node & Node<"userScan">, { begun, place }: SinkContext): Sink {
   const { op } = node;
-  const phase = op.method !== "blelloch" ? "sequential" : begun.has(op) ? "apply" : "totals";
+  // The totals of Blelloch's method pass between tasks, which only those of one thread can do.
+  const takesTwo = op.method === "blelloch" && callsClosure(node);
+  const phase = !takesTwo ? "sequential" : begun.has(op) ? "apply" : "totals";
   const [axis] = op.axes;
   const [isTotals, isSequential] = [phase === "totals", phase === "sequential"];
   const placement = place(node);
@@ -149,7 +140,7 @@ function scanningSink(node: Node & Node<"userScan">, { begun, place }: SinkConte
   const step = {
     operation: "scan",
     method: isSequential ? phase : "blelloch",
-    reason: isSequential ? ON_MAIN_THREAD : "as asked",
+    reason: isSequential ? chunkAfterChunk(op.scanner) : "as asked",
   };
   const sweep: FinishingStage = {
     name: "scan sweep",
@@ -164,7 +155,7 @@ function scanningSink(node: Node & Node<"userScan">, { begun, place }: SinkConte
     domain: node,
     demands: { rules: chunkRules(op), reduced: [], ordered: isSequential ? axis : undefined },
     yielded: node.inputs,
-    callsUser: true,
+    callsUser: callsClosure(node),
     resultBytes: isTotals ? 0 : placement.bytes,
     lower(access, { layout, lower }) {
       const box = largestBox(access);
@@ -192,10 +183,21 @@ function scanningSink(node: Node & Node<"userScan">, { begun, place }: SinkConte
   };
 }
 
+const scanReader = operationReader("userScan", {
+  ...ALONG_FIELDS,
+  scanner: functionReader,
+  dtype: dtypeReader,
+  chunks: CHUNKING_FIELDS.chunks,
+  method: methodReader,
+});
+
 export const userScanOperator: Operator<"userScan"> = {
   infer: ({ dtype }, [{ chunks, grain }]) => ({ dtype, chunks, grain }),
   name: () => "scan",
   pushDown: pushNothing,
   stage: { sink: ([node], context) => scanningSink(node, context) },
-  serial: "calls the user's code",
+  serial: callingForm("scanner", scanReader, (op, described) => {
+    checkAlongOneAxis(op, described);
+    checkChunks(op.chunks, described);
+  }),
 };

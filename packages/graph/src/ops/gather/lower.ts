@@ -1,62 +1,59 @@
-import { type Box, bytesOf, type Shape, subview, type View } from "#kernels";
+import { type Box, bytesOf } from "#kernels";
 import { counted } from "#kernels/display";
 import { gatherIn, type Workspace } from "#kernels/runtime";
-import { endOf, interleave, omit, relativeTo, withRange } from "../../ir/boxes.js";
+import { endOf, interleave, omit } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
 import {
   type Access,
-  cellsAskedFor,
   fixedRange,
+  isWalked,
   largestBox,
   volumeOf,
 } from "../../ir/physical/access.js";
 import { borrowed, type Cursor, owned } from "../../ir/physical/blocks.js";
 import type { Layout } from "../../ir/physical/layout.js";
 import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-operator.js";
-import { hullOfEntries, positionsOf } from "./positions.js";
+import { lowerBound } from "../../ir/ranges.js";
+import { chunksReadAgain } from "../source/read-cost.js";
+import { type Entries, entriesOf } from "./entries.js";
+import { positionsOf } from "./positions.js";
 
 /** Rough nanoseconds to copy an element. */
 const ELEMENT_COST = 1;
+/** A selection is to read each chunk once. This leaves room for the chunks at the edges of tasks. */
+const MOST_REREADS = 1.25;
 
-interface Spread {
-  /** Of all entries. */
-  readonly hull: Box;
-  /** The largest that the hull of one run is along each indexed axis. */
-  readonly extents: Shape;
-}
-
-/** The planner asks again for each layout. */
-const spreads = new WeakMap<Node, Spread>();
-
-function spreadOf(node: Node & Node<"gather">): Spread {
-  let spread = spreads.get(node);
-  if (!spread) {
-    const { axes } = node.op;
-    const [positions, runs] = [positionsOf(node.inputs[1]), node.chunks[axes[0]]];
-    const hullOfRuns = (first: number, end: number) =>
-      hullOfEntries(positions, axes.length, runs.start(first), runs.start(end));
-    let extents = axes.map(() => 1);
-    for (let run = 0; run < runs.count; run++) {
-      if (runs.lengthOf(run) === 1) continue;
-      extents = hullOfRuns(run, run + 1).shape.map((length, at) => Math.max(length, extents[at]));
-    }
-    spread = { hull: hullOfRuns(0, runs.count), extents };
-    spreads.set(node, spread);
+/** How many boxes the input is asked for along the indexed axes, and how many of those differ. */
+function requestsOf(entries: Entries, access: Access, axis: number, layout: Layout) {
+  const { groups, spans, runs, mostGroups, isByChunk } = entries;
+  const list = access.axes[axis];
+  const [low, high] = spans.snap(list.low, list.high);
+  const distinct = groups.cellAt(high - 1) + 1 - groups.cellAt(low);
+  if (list.scattered !== undefined) {
+    const boxes = list.scattered * Math.min(list.extent, mostGroups + Number(isByChunk));
+    return { boxes, distinct: Math.min(distinct, boxes) };
   }
-  return spread;
+  // Along a walk, the chunk in which a block ends is kept for the next.
+  const keeps = isByChunk && isWalked(access, axis, layout);
+  const again = Math.ceil(
+    chunksReadAgain(list, spans, keeps ? layout : { ...layout, walk: undefined }, list.lead),
+  );
+  const boxes = distinct + again * Math.min(mostGroups, list.extent);
+  return { boxes: list.lead > 0 ? boxes : Math.min(boxes, runs + again), distinct };
 }
 
 function accessThrough(node: Node & Node<"gather">, access: Access, layout: Layout): Access {
   const { axes } = node.op;
-  const { hull, extents } = spreadOf(node);
-  const list = access.axes[axes[0]];
-  const boxes = cellsAskedFor(list, node.chunks[axes[0]], layout);
+  const entries = entriesOf(node);
+  const { hull, extents } = entries;
+  const { boxes, distinct } = requestsOf(entries, access, axes[0], layout);
   const indexed = axes.map((_, at) => ({
     ...fixedRange(hull.start[at], endOf(hull, at)),
-    along: at === 0 ? list.along : undefined,
+    along: at === 0 ? access.axes[axes[0]].along : undefined,
     extent: extents[at],
     broken: true,
     scattered: at === 0 ? boxes : 1,
+    rereads: at === 0 ? boxes / distinct : 1,
   }));
   return {
     axes: interleave(omit(access.axes, axes), axes, indexed),
@@ -65,75 +62,81 @@ function accessThrough(node: Node & Node<"gather">, access: Access, layout: Layo
   };
 }
 
+/** For each chunk that has some of the entries from `first` up to `end`: its group, and those entries. */
+function* groupsWithin({ order, groups, spans }: Entries, first: number, end: number) {
+  const [low, high] = spans.snap(first, end);
+  for (let group = groups.cellAt(low); group <= groups.cellAt(high - 1); group++) {
+    const all = order.subarray(groups.start(group), groups.start(group + 1));
+    if (all[0] >= end) return;
+    const own = all.subarray(lowerBound(all, first), lowerBound(all, end));
+    if (own.length > 0) yield { group, entries: own };
+  }
+}
+
 function gatherCursor(node: Node & Node<"gather">, input: Cursor, workspace: Workspace): Cursor {
   const { axes } = node.op;
-  const [listAxis] = axes;
-  const [positions, runs] = [positionsOf(node.inputs[1]), node.chunks[listAxis]];
-  /** The view of one entry: the first of `view` along the indexed axes. */
-  const single = (view: View) => ({
-    ...view,
-    shape: view.shape.map((length, axis) => (axes.includes(axis) ? 1 : length)),
-  });
+  const [positions, all] = [positionsOf(node.inputs[1]), entriesOf(node)];
 
-  /** Asks for the entries of `box` from `first` to the end of their run. */
-  function requestRun(box: Box, first: number) {
-    const end = Math.min(runs.start(runs.cellAt(first) + 1), endOf(box, listAxis));
-    const hull = hullOfEntries(positions, axes.length, first, end);
-    const handle = input.request({
-      start: interleave(omit(box.start, axes), axes, hull.start),
-      shape: interleave(omit(box.shape, axes), axes, hull.shape),
-    });
-    return { first, end, hull, handle };
+  /** A group's box is the same for each block, so that two blocks which need it can share it. */
+  function* requestsFor(box: Box) {
+    for (const { group, entries } of groupsWithin(all, box.start[axes[0]], endOf(box, axes[0]))) {
+      const hull = all.hullOf(group);
+      const handle = input.request({
+        start: interleave(omit(box.start, axes), axes, hull.start),
+        shape: interleave(omit(box.shape, axes), axes, hull.shape),
+      });
+      yield { entries, origin: hull.start, handle };
+    }
   }
 
   return {
     request(box, destination) {
-      // The other runs are asked for only when their turn comes, so that none is held meanwhile.
-      let run = requestRun(box, box.start[listAxis]);
+      // The other chunks are asked for only when their turn comes, so that none is held meanwhile.
+      const requests = requestsFor(box);
+      let next = requests.next();
       return {
-        prefetch: () => run.handle.prefetch(),
+        prefetch: () => next.value?.handle.prefetch(),
         async take() {
-          const output = destination ?? workspace.allocate(node.dtype, box.shape);
-          for (;;) {
-            const { first, end, hull, handle } = run;
-            const { view, release } = await handle.take();
-            await gatherIn(workspace, {
-              source: single(view),
-              target: single(
-                subview(output, relativeTo(box, withRange(box, listAxis, first, end))),
-              ),
-              positions: positions.subarray(first * axes.length, end * axes.length),
-              indexed: axes.map((axis, at) => ({
-                origin: hull.start[at],
-                stride: view.stride[axis],
-              })),
-              targetStride: output.stride[listAxis],
-            });
+          const target = destination ?? workspace.allocate(node.dtype, box.shape);
+          const first = box.start[axes[0]];
+          for (; !next.done; next = requests.next()) {
+            const { entries, origin, handle } = next.value;
+            const { view: source, release } = await handle.take();
+            await gatherIn(workspace, { source, target, axes, positions, entries, origin, first });
             release();
-            if (end === endOf(box, listAxis))
-              return destination ? borrowed(output) : owned(output, workspace);
-            run = requestRun(box, end);
           }
+          return destination ? borrowed(target) : owned(target, workspace);
         },
       };
     },
   };
 }
 
+/** The gathers whose own order makes their blocks read chunks again, and those right above them. */
+const outOfOrder = new WeakSet<PhysicalOperator>();
+
 export function lowerGather(
   node: Node & Node<"gather">,
   access: Access,
   lowering: Lowering,
 ): PhysicalOperator {
-  const [entries, runs] = [node.shape[node.op.axes[0]], node.chunks[node.op.axes[0]].count];
-  const input = lowering.lower(node.inputs[0], accessThrough(node, access, lowering.layout));
-  const reason = `${counted(entries, "position")} in ${counted(runs, "run")}, each within one chunk`;
-  return {
+  const [axis] = node.op.axes;
+  const { groups, isByChunk } = entriesOf(node);
+  const inner = accessThrough(node, access, lowering.layout);
+  const input = lowering.lower(node.inputs[0], inner);
+  const reason = `${counted(node.shape[axis], "position")} in ${counted(groups.count, "chunk")}`;
+  const operator: PhysicalOperator = {
     node,
     inputs: [input],
     blockBytes: bytesOf(largestBox(access), node.dtype),
     work: volumeOf(access, lowering.layout) * ELEMENT_COST,
+    // A copy of this gather would not mend the order of one beneath it.
+    copiedAs: outOfOrder.has(input) || node.op.runByRun ? undefined : access,
+    mostRereads: MOST_REREADS,
     steps: () => [{ operation: "gather", method: "blockwise", reason }],
     open: (task) => gatherCursor(node, task.cursorOf(input), task.run.workspace),
   };
+  const rereads = !isByChunk && (inner.axes[axis].rereads ?? 1) > MOST_REREADS;
+  if (rereads || outOfOrder.has(input)) outOfOrder.add(operator);
+  return operator;
 }

@@ -19,7 +19,7 @@ import {
   plainForm,
 } from "../../ir/serial/form.js";
 import { checkKeys, GROUPED_FIELDS, shapeReader } from "../../ir/serial/settings.js";
-import { gatherNode } from "../gather/index.js";
+import { gatherNode } from "../gather/build.js";
 import { arranged } from "../view/build.js";
 import { codesIn, cutKeys, groupsBetween, knownCodes, ownRuns } from "./keys.js";
 
@@ -74,7 +74,7 @@ function asGather(node: Node & Node<"expand">, { memory }: Budget): Node | undef
     for (let row = 0; row < rows; row++) positions[row * keys.length + index] = values[row];
   }
   const sources = interleave(omit(axesOf(table.shape.length), groupAxes), axes, [groupAxes[0]]);
-  return arranged(gatherNode(table, groupAxes, positions), sources);
+  return arranged(gatherNode(table, groupAxes, positions, true), sources);
 }
 
 function checkExpand({ axes, keys, groupAxes }: Operation<"expand">, { inputs }: Described): void {

@@ -3,6 +3,7 @@
 import {
   binOf,
   cast,
+  checkedIndex,
   checkString,
   type DType,
   ELEMENTWISE,
@@ -25,6 +26,7 @@ import { pushAlike } from "../../ir/pushdown.js";
 import { needInputs, needOneShape, plainForm } from "../../ir/serial/form.js";
 import {
   dtypeReader,
+  natural,
   oneOf,
   type Reader,
   record,
@@ -39,6 +41,7 @@ export type Mapper =
   | { name: "astype" | "fromOrderBits"; dtype: DType }
   | { name: "lookUp" | "pick"; table: TypedArray }
   | { name: "bin"; edges: Float64Array; closed: "left" | "right" }
+  | { name: "index"; length: number }
   | { name: "quantilePosition"; q: number; method: string };
 
 declare module "../../ir/node.js" {
@@ -76,6 +79,8 @@ function mapTerm(op: Mapper, inputs: readonly Term[]): Term {
       return binOf(op.edges, op.closed, first);
     case "pick":
       return pickFrom(op.table, first);
+    case "index":
+      return checkedIndex(first, op.length);
     case "orderBits":
       return orderBits(first);
     case "fromOrderBits":
@@ -91,7 +96,7 @@ function mapTerm(op: Mapper, inputs: readonly Term[]): Term {
 
 const UNARY = new Set([
   ...["not", "neg", "abs", "sign", "sqrt", "exp", "log", "log10", "sin", "cos", "tan"],
-  ...["floor", "ceil", "round", "isNaN", "isFinite", "astype", "lookUp", "pick", "bin"],
+  ...["floor", "ceil", "round", "isNaN", "isFinite", "astype", "lookUp", "pick", "bin", "index"],
 ]);
 
 const edges: Reader<Float64Array> = (value, what) => {
@@ -111,6 +116,7 @@ const mapReader = variant("name", {
   astype: withFields({ dtype: dtypeReader }),
   lookUp: withFields({ table: tableReader }),
   pick: withFields({ table: tableReader }),
+  index: withFields({ length: natural }),
   bin: withFields({ edges, closed: oneOf(["left", "right"]) }),
 });
 

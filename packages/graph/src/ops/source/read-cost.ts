@@ -46,7 +46,7 @@ function chunksInRange({ low, high, extent, scattered }: AxisAccess, chunks: Par
 }
 
 /** How many chunks along an axis are read again because they lie on both sides of an edge. */
-function chunksReadAgain(
+export function chunksReadAgain(
   access: AxisAccess,
   chunks: Partition,
   layout: Layout,
@@ -167,15 +167,22 @@ function heldBytes(
 export function readCosts(node: Node, readers: readonly Access[], layout: Layout): ReadCost[] {
   const widened = commonSpans(readers);
   return readers.map((access, index) => {
+    // A gather asks for most of its boxes late, so no chunk waits for the next block of a walk.
+    const isGathered = access.axes.some(({ rereads }) => rereads !== undefined);
+    const order = isGathered ? { ...layout, walk: undefined } : layout;
     const counts = access.axes.map((own, axis) => {
       const span = widened.find((each) => each.axis === axis);
       const chunks = node.chunks[axis];
       const once = chunksInRange(span ? { ...own, low: span.low, high: span.high } : own, chunks);
-      const again = chunksReadAgain(own, chunks, layout, 0);
+      if (own.rereads !== undefined) {
+        const again = once - once / own.rereads;
+        return { once: once - again, again, withHalos: again };
+      }
+      const again = chunksReadAgain(own, chunks, order, 0);
       return {
         once,
         again,
-        withHalos: own.lead > 0 ? chunksReadAgain(own, chunks, layout, own.lead) : again,
+        withHalos: own.lead > 0 ? chunksReadAgain(own, chunks, order, own.lead) : again,
       };
     });
     const held = readers

@@ -15,13 +15,20 @@ declare module "../../ir/node.js" {
   interface Operations {
     /** Changes only how the array says that it is chunked. Data moves where a reader needs it to. */
     rechunk: { chunks: Grid };
-    /** Makes the plan store its input. A copy has `chunks`, and is `depth` copies from its reader. */
-    barrier: { reason: string; copy?: { chunks: Grid; depth: number } };
+    /**
+     * Makes the plan store its input. A copy has `chunks`, and is `depth` copies from its reader. Its
+     * blocks are whole cells of `unit`, or else of `chunks`.
+     */
+    barrier: { reason: string; copy?: { chunks: Grid; unit?: Grid; depth: number } };
   }
 }
 
 export const barrierNode = (node: Node, reason: string) =>
   makeNode({ kind: "barrier", reason }, [node]);
+
+/** `node`, saying that it has these chunks. */
+export const inChunks = (node: Node, chunks: Grid) =>
+  makeNode({ kind: "rechunk", chunks }, [node.op.kind === "rechunk" ? node.inputs[0] : node]);
 
 /** The optimiser removes it before anything else looks at the expression. */
 export const rechunkOperator: Operator<"rechunk"> = {

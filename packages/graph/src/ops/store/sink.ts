@@ -107,19 +107,19 @@ export function keepSink(kept: Node, context: SinkContext): Sink {
   const node = barrier ? kept.inputs[0] : kept;
   const { place, bytes } = context.place(kept);
   const isSpilled = place === "scratch";
-  const unit = isSpilled ? barrier?.copy?.chunks : undefined;
+  const copy = isSpilled ? barrier?.copy : undefined;
   const name = barrier ? operationName(kept) : "output";
   return {
     name,
     copyDepth: barrier?.copy?.depth,
     domain: node,
-    demands: demandsOf(node, unit),
+    demands: demandsOf(node, copy?.unit ?? copy?.chunks),
     yielded: [node],
     stores: barrier && !barrier.copy ? node : undefined,
     resultBytes: bytes,
     lower(access, { layout, lower }) {
       const input = lower(node, access);
-      const chunks = unit ?? layout.blocks;
+      const chunks = copy?.chunks ?? layout.blocks;
       return {
         inputs: [input],
         blockBytes: isSpilled ? scratchOverhead(bytesOf(longestOf(chunks), node.dtype)) : 0,

@@ -49,6 +49,7 @@ function accessThrough({ op, inputs: [input] }: Node<"view">, access: Access, la
       lead: outer.lead * stride,
       broken: outer.broken || (stride > 1 && outer.along !== undefined),
       scattered: isApart ? positions : outer.scattered,
+      rereads: outer.rereads,
     };
   });
   const broadcast = access.axes.filter((_, axis) => op.axes[axis].from === undefined);

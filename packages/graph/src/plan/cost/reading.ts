@@ -87,7 +87,8 @@ export function readingOf(
       scriptWork += chunks * perChunk + bytes * perByte;
       decodingWork += bytes * COSTS.localByte;
 
-      const excess = mayCopy(node) ? cost.rereads / mostRereads(node) : 0;
+      const most = (stored && entry.copied?.mostRereads) ?? mostRereads(node);
+      const excess = mayCopy(node) ? cost.rereads / most : 0;
       if (excess > 1) misfits.push(misfitOf(entry, false));
       if (stored && access.repeats > readsPerBlock(layout) && mayCopy(node)) {
         const misfit = misfitOf(entry, true);

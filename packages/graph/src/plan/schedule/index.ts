@@ -7,11 +7,13 @@ import { type PhysicalPlan, stagesOf } from "../physical-plan.js";
 import { withCaching } from "./caching.js";
 import { inRounds } from "./rounds.js";
 import { sideBySide } from "./side-by-side.js";
-import { threadsWanted, withThreads } from "./threads.js";
+import { threadsWanted, withFunctionThreads, withThreads } from "./threads.js";
 
 export interface Machine extends Budget {
   /** The most worker threads that may run the tasks. 0 if only the calling thread can. */
   readonly mostWorkerThreads: number;
+  /** Whether the plan calls functions of the user's modules, which have threads of their own. */
+  readonly callsModules: boolean;
   /** Starts this many worker threads, whatever the estimates say. */
   readonly workerThreads?: number;
   /** The nodes that read through the executor's own cache, which outlasts the run. */
@@ -27,7 +29,9 @@ function onThreads(plan: PhysicalPlan, nodes: number, machine: Machine): Physica
   );
   const wanted = workerThreads ?? Math.min(threadsWanted(plan, nodes, threads), tasks);
   const least = workerThreads === undefined ? 2 : 1;
-  for (let count = Math.min(wanted, mostWorkerThreads); count >= least; count--) {
+  // Each needs a function thread of its own.
+  const most = Math.min(mostWorkerThreads, plan.workerThreads.functions || Infinity);
+  for (let count = Math.min(wanted, most); count >= least; count--) {
     const threaded = withThreads(plan, count, nodes, memory);
     if (threaded) return threaded;
   }
@@ -38,7 +42,8 @@ function onThreads(plan: PhysicalPlan, nodes: number, machine: Machine): Physica
 export function schedulePlan(plan: PhysicalPlan, nodes: number, machine: Machine): PhysicalPlan {
   // A resumed write keeps the plan of its first run, which may not fit this one's memory.
   if (plan.peakMemory > machine.memory) return plan;
-  const threaded = machine.cached.size > 0 ? plan : onThreads(plan, nodes, machine);
+  const calling = machine.callsModules ? withFunctionThreads(plan, machine) : plan;
+  const threaded = machine.cached.size > 0 ? calling : onThreads(calling, nodes, machine);
   // A cache belongs to one JavaScript thread.
   const mayCache = ({ id }: Node) => threaded.workerThreads.count === 0 && !machine.cached.has(id);
   const cached = withCaching(inRounds(threaded, machine, mayCache), machine.memory, mayCache);

@@ -1,8 +1,8 @@
 // Decides how many worker threads a run starts. JavaScript asks for every block and moves every byte
 // from a network, so on many cores, or over small chunks, one thread of it holds the others back.
-import { COSTS } from "../../ir/physical/stage.js";
+import { type Budget, COSTS } from "../../ir/physical/stage.js";
 import { assemblePlan } from "../assemble.js";
-import { type PhysicalPlan, stagesOf } from "../physical-plan.js";
+import { type PhysicalPlan, stagesOf, type WorkerThreads } from "../physical-plan.js";
 import { makingRoom } from "./adjust.js";
 
 /** What a thread takes with the engine loaded, its garbage included, and more for each node of the plan. */
@@ -17,17 +17,39 @@ const LEAST_SHARE = 1e7;
 /** V8 compiles for all threads on the same four of its own, each of which then has this much more to do. */
 const COMPILE_TIME = 1.5e7;
 
-/** The plan with so many threads, if each stage can make room for them. */
-export function withThreads(
+/** So many function threads are not counted in the budget, so that even the least budget has them. */
+const UNCOUNTED_FUNCTIONS = 2;
+
+/** The plan with further threads that take so many bytes, if each stage can make room for them. */
+function withMore(
   plan: PhysicalPlan,
-  count: number,
-  nodes: number,
+  more: Partial<WorkerThreads> & { bytes: number },
   memory: number,
 ): PhysicalPlan | undefined {
-  const bytes = count * (THREAD_BYTES + nodes * BYTES_PER_NODE);
-  const phases = plan.phases.map((phase) => makingRoom(phase, memory, bytes));
+  const phases = plan.phases.map((phase) => makingRoom(phase, memory, more.bytes));
   if (!phases.every((phase) => phase !== undefined)) return undefined;
-  return assemblePlan(phases, { ...plan, workerThreads: { count, bytes } });
+  const bytes = plan.workerThreads.bytes + more.bytes;
+  return assemblePlan(phases, {
+    ...plan,
+    workerThreads: { ...plan.workerThreads, ...more, bytes },
+  });
+}
+
+/** The plan with so many threads for its tasks, if they fit. */
+export const withThreads = (plan: PhysicalPlan, count: number, nodes: number, memory: number) =>
+  withMore(plan, { count, bytes: count * (THREAD_BYTES + nodes * BYTES_PER_NODE) }, memory);
+
+/** How many function threads, up to `threads`, so many bytes have room for. */
+export const functionThreadsIn = (bytes: number, threads: number) =>
+  Math.min(threads, UNCOUNTED_FUNCTIONS + Math.floor(Math.max(bytes, 0) / THREAD_BYTES));
+
+/** The plan with as many function threads as fit. */
+export function withFunctionThreads(plan: PhysicalPlan, { memory, threads }: Budget): PhysicalPlan {
+  for (let functions = functionThreadsIn(memory, threads); ; functions--) {
+    const bytes = Math.max(functions - UNCOUNTED_FUNCTIONS, 0) * THREAD_BYTES;
+    const own = withMore(plan, { functions, bytes }, memory);
+    if (own || bytes === 0) return own ?? plan;
+  }
 }
 
 /** How many threads the JavaScript of a plan calls for. Less than 2 if one is enough. */

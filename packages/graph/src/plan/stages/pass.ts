@@ -7,7 +7,7 @@ import type { Prefixes } from "../../ir/physical/kernel.js";
 import { blockCount, taskCount } from "../../ir/physical/layout.js";
 import type { PlanEditor, Sink } from "../../ir/physical/sink.js";
 import { type Budget, COSTS, type FinishingStage, type PlanStep } from "../../ir/physical/stage.js";
-import { callsUser } from "../../ir/traits.js";
+import { callsClosure } from "../../ir/traits.js";
 import { prefixBytes, totalsSink } from "../../ops/scan/totals.js";
 import { barrierNode } from "../../ops/store/index.js";
 import type { Candidate } from "../cost/candidate.js";
@@ -169,7 +169,7 @@ function commitPass(
     bytesRead: reads.reduce((sum, { node, bytes }) => sum + (is(node, "stored") ? bytes : 0), 0),
     estimate,
     callsUser:
-      sinks.some((sink) => sink.callsUser) || operators.some(({ node }) => callsUser(node)),
+      sinks.some((sink) => sink.callsUser) || operators.some(({ node }) => callsClosure(node)),
     reads: [...new Set([...held, ...states])],
     writes: committed.flatMap(({ writes }) => writes),
   };

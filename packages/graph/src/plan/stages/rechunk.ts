@@ -3,7 +3,7 @@
 
 import { bytesOf, type Shape, sizeOf } from "#kernels";
 import { axesOf } from "../../ir/boxes.js";
-import { makeNode } from "../../ir/build.js";
+import { makeNode, operatorOf } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
 import { type Grid, longestOf } from "../../ir/partition.js";
 import { largestBox } from "../../ir/physical/access.js";
@@ -29,10 +29,12 @@ function grownWithin(bytes: number, box: Shape, { chunks, dtype }: Node): Shape 
   return grown;
 }
 
+const blockBytesIn = ({ memory, threads }: Budget) => memory / (8 * threads);
+
 /** Chunks between the source's own and the reader's box, which both can be put together from. */
-function chunksBetween(source: Node, box: Shape, { memory, threads }: Budget): Grid {
+function chunksBetween(source: Node, box: Shape, budget: Budget): Grid {
   const { chunks, dtype } = source;
-  const mostBlockBytes = memory / (8 * threads);
+  const mostBlockBytes = blockBytesIn(budget);
   const wanted = grownWithin(mostBlockBytes, box, source);
   const factors = chunks.map(() => 1);
   const grid = () =>
@@ -45,7 +47,7 @@ function chunksBetween(source: Node, box: Shape, { memory, threads }: Budget): G
     );
   const shortfall = (axis: number) => wanted[axis] / (chunks[axis].longest * factors[axis]);
   const isTooSmall = () =>
-    pieceBytes() < Math.min(LEAST_PIECE_BYTES, memory / 256) ||
+    pieceBytes() < Math.min(LEAST_PIECE_BYTES, budget.memory / 256) ||
     (pieceBytes() < GOOD_PIECE_BYTES && 2 * blockBytes() <= mostBlockBytes);
 
   while (isTooSmall()) {
@@ -80,7 +82,11 @@ export function behindCopy(
   const wanted = largestBox(access).map((extent, axis) =>
     Math.ceil(extent / (ranges?.[axis].step ?? 1)),
   );
-  const chunks = chunksBetween(part, wanted, budget);
+  const chunksFor = (source: Node) => chunksBetween(source, wanted, budget);
+  const request = { box: wanted, blockBytes: blockBytesIn(budget), depth, chunksFor };
+  const own = operatorOf(part.op).copy?.(part, request);
+  if (own) return { original: node, replacement: own };
+  const chunks = chunksFor(part);
   const reason = isSmall
     ? "it is small, and many blocks read it"
     : "its reader's blocks cut across its chunks";

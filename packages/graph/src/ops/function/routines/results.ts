@@ -1,6 +1,5 @@
-// Calls into the user's own functions, and takes in what they return.
+// Takes in what the user's own functions return.
 import {
-  type Box,
   cast,
   cloneView,
   contiguousView,
@@ -12,7 +11,6 @@ import {
   input,
   invalid,
   isFloat,
-  LazarrError,
   Program,
   type Shape,
   sameShape,
@@ -20,26 +18,6 @@ import {
   toView,
   type View,
 } from "#kernels";
-import { formatBox } from "../../ir/boxes.js";
-
-export type MaybePromise<T> = T | Promise<T>;
-
-/** Runs `call`, and says in which chunk it failed if it does. */
-export async function naming<Result>(
-  operation: string,
-  box: Box,
-  call: () => Promise<Result>,
-): Promise<Result> {
-  try {
-    return await call();
-  } catch (cause) {
-    const code = cause instanceof LazarrError ? cause.code : "INVALID_ARGUMENT";
-    const message = cause instanceof Error ? cause.message : String(cause);
-    throw new LazarrError(code, `${operation}, in the chunk at ${formatBox(box)}: ${message}`, {
-      cause,
-    });
-  }
-}
 
 /** What a function returned, which must have `shape` or be a flat list of as many values. */
 export function returnedView(value: unknown, shape: Shape, dtype: DType): View {

@@ -1,0 +1,126 @@
+// Finds many labels at once, each by bisection, however the coordinate is ordered.
+import { type Coordinate, checkNumber, invalid, quote } from "#kernels";
+import { parseDuration, timeUnitsOf } from "#kernels/time";
+import { labelText } from "./merge.js";
+import {
+  countPassing,
+  distanceBetween,
+  type Ordered,
+  orderOf,
+  rawReader,
+  type Search,
+} from "./search.js";
+import { shared } from "./sharing.js";
+
+/** How a label that is not there finds another: the one before it, the one after it, or the nearer. */
+export type Matching = "ffill" | "bfill" | "nearest";
+
+/** A distance in the labels' own units, or for times a duration such as "6h". */
+export type Tolerance = number | string;
+
+/** The positions by their labels, ascending. Later keys break ties, missing labels go last, and it is stable. */
+export function ascendingOrder(keys: readonly Coordinate[]): Uint32Array {
+  const readers = keys.map(rawReader);
+  const order = new Uint32Array(keys[0].data.length).map((_, position) => position);
+  const { direction, present } = orderOf(keys[0]);
+  if (keys.length === 1 && direction > 0 && present === order.length) return order;
+  return order.sort((a, b) => {
+    for (const at of readers) {
+      const [own, other] = [at(a), at(b)];
+      if (own === other) continue;
+      return other === undefined || (own !== undefined && own < other) ? -1 : 1;
+    }
+    return 0;
+  });
+}
+
+/** Returns a function that says whether a position's label is near enough to the one that is searched for. */
+export function withinTolerance(
+  tolerance: Tolerance | undefined,
+  labels: Coordinate,
+  where: string,
+) {
+  if (tolerance === undefined) return () => true;
+  const unit = Number(timeUnitsOf(labels)?.unit);
+  const duration = typeof tolerance === "string" ? parseDuration(tolerance) : undefined;
+  if (typeof tolerance === "string" && (duration === undefined || duration < 0n))
+    throw invalid(
+      `tolerance must be a number, or a duration such as "6h", not ${quote(tolerance)}`,
+    );
+  if (duration !== undefined && Number.isNaN(unit))
+    throw invalid(`${where} holds no times, so its tolerance cannot be ${quote(tolerance)}`);
+  const inUnits =
+    duration === undefined ? checkNumber(tolerance, "tolerance", 0) : Number(duration) / unit;
+  const inNanoseconds = duration === undefined ? inUnits * unit : Number(duration);
+  return ({ at, first, isByTime }: Search, position: number) => {
+    const label = at(position) as Ordered;
+    if (typeof label === "string") return label === first;
+    return distanceBetween(label, first) <= (isByTime ? inNanoseconds : inUnits);
+  };
+}
+
+export class LabelIndex {
+  readonly #labels: Coordinate;
+  readonly #where: string;
+  /** Of the labels that are not missing. */
+  readonly #order: Uint32Array;
+
+  /** `where` names the labels in errors. */
+  constructor(labels: Coordinate, where: string) {
+    this.#labels = labels;
+    this.#where = where;
+    const order = shared(["order", labels], () => ascendingOrder([labels]));
+    this.#order = order.subarray(0, orderOf(labels).present);
+  }
+
+  /** The positions of the labels that the search covers, ascending. */
+  covered(search: Search): Uint32Array {
+    const [low, order] = [this.#countBelow(search, search.first), this.#order];
+    let high = low;
+    while (high < order.length && (search.at(order[high]) as Ordered) <= search.last) high++;
+    return high - low > 1 ? order.slice(low, high).sort() : order.subarray(low, high);
+  }
+
+  /** The position for the start of the search, or -1. Without a method, only an equal label will do. */
+  match(search: Search, method?: Matching): number {
+    const { at, first } = search;
+    const order = this.#order;
+    const place = this.#countBelow(search, first);
+    const [below = -1, above = -1] = [order[place - 1], order[place]];
+    if (above >= 0 && (at(above) as Ordered) <= first) return above;
+    if (method === undefined) return -1;
+    if (method !== "nearest") return (method === "ffill") === this.#rises(method) ? below : above;
+    if (typeof first === "string")
+      throw invalid(`${this.#where} has strings as labels, of which none is nearest`);
+    const distanceTo = (position: number) =>
+      position < 0 ? Infinity : distanceBetween(at(position) as Ordered, first);
+    // Of two that are as near, the greater, as in xarray.
+    if (below < 0 || (above >= 0 && distanceTo(above) <= distanceTo(below))) return above;
+    return order[this.#countBelow(search, at(below) as Ordered)];
+  }
+
+  /** Throws if a label is there twice, so that `caller` could not tell which is meant. */
+  requireDistinct(caller: string): void {
+    const at = rawReader(this.#labels);
+    const twice = this.#order.find(
+      (own, place, order) => place > 0 && at(own) === at(order[place - 1]),
+    );
+    if (twice === undefined) return;
+    throw invalid(
+      `${caller} needs distinct labels, but ${this.#where} has ${labelText(this.#labels, twice)} more than once. Keep one with slice, or combine them with groupBy`,
+    );
+  }
+
+  #countBelow({ at }: Search, label: Ordered): number {
+    const order = this.#order;
+    return countPassing(order.length, (place) => (at(order[place]) as Ordered) < label);
+  }
+
+  #rises(method: Matching): boolean {
+    const { direction } = orderOf(this.#labels);
+    if (direction !== 0) return direction > 0;
+    throw invalid(
+      `${method} needs sorted labels, and those of ${this.#where} are not. Use sortBy first`,
+    );
+  }
+}

@@ -1,0 +1,152 @@
+// Brings several arrays onto the same labels.
+import { type Coordinate, checkChoice, checkOptions, invalid, mergeAttrs, quote } from "#kernels";
+import { remadeAttrs } from "../coordinates/attributes.js";
+import { selectCoords } from "../coordinates/follow.js";
+import { joinLabels } from "../coordinates/join.js";
+import { ascendingOrder, type Tolerance, withinTolerance } from "../coordinates/label-index.js";
+import { differenceOf, differentLabels } from "../coordinates/merge.js";
+import type { Coord } from "../coordinates/model.js";
+import { orderOf } from "../coordinates/search.js";
+import { asPick, pickLabels, withAttrs } from "../coordinates/values.js";
+import { wantedFrom } from "../coordinates/wanted.js";
+import { checkDistinct, type Labelled } from "../labelled.js";
+import { matchLabels, onLabels } from "./reindexing.js";
+
+const JOINS = ["inner", "outer", "left", "exact", "override"] as const;
+
+/** The options of `align`. */
+export interface AlignOptions {
+  /**
+   * The labels that all have (the default), that any has, or that the first has. "exact" refuses labels
+   * that differ, and "override" gives all the first's, by position.
+   */
+  join?: (typeof JOINS)[number];
+  /** Labels this near count as one, the earlier array's. In their units, or a duration such as "6h". */
+  tolerance?: Tolerance;
+}
+
+/** What one operand must do along one dimension. */
+export interface Alignment {
+  readonly dim: string;
+  apply(x: Labelled): Labelled;
+}
+
+const labelsOf = ({ values }: Coord) => values as Coordinate;
+
+const indicesWhere = (length: number, holds: (index: number) => boolean) =>
+  new Float64Array(length).map((_, index) => index).filter(holds);
+
+/** For each of `target`'s labels, its position among `labels`, or -1. */
+function positionsIn(labels: Coordinate, target: Coordinate, dim: string, tolerance?: Tolerance) {
+  if (differenceOf(labels, target) < 0) return indicesWhere(labels.data.length, () => true);
+  const where = `dimension ${quote(dim)}`;
+  const method = tolerance === undefined || Array.isArray(labels.data) ? undefined : "nearest";
+  const wanted = wantedFrom(target, labels, where, true);
+  return matchLabels(wanted, labels, { method, tolerance }, where, "align");
+}
+
+/** In the order of the first. */
+function common([first, ...others]: readonly Coord[], dim: string, tolerance?: Tolerance): Coord {
+  const own = labelsOf(first);
+  const found = others.map((other) => positionsIn(labelsOf(other), own, dim, tolerance));
+  const kept = indicesWhere(own.data.length, (index) => found.every((each) => each[index] >= 0));
+  return selectCoords(new Map([[dim, first]]), new Map([[dim, asPick(kept)]])).get(dim) as Coord;
+}
+
+/** Ascending, and without missing labels. */
+function union(coords: readonly Coord[], dim: string, tolerance?: Tolerance): Coord {
+  const all = coords.map(labelsOf).reduce((joined, labels) => {
+    const found = positionsIn(joined, labels, dim, tolerance);
+    const further = indicesWhere(found.length, (index) => found[index] < 0);
+    return joinLabels(dim, [joined, pickLabels(labels, further)]);
+  });
+  const order = Float64Array.from(ascendingOrder([all]).subarray(0, orderOf(all).present));
+  const attrs = mergeAttrs(remadeAttrs(all.attrs), { edges: undefined });
+  return { values: withAttrs(pickLabels(all, order), attrs) };
+}
+
+/** Throws unless each array's labels can be replaced, position by position, with the first's. */
+function checkAlike(
+  [first, ...others]: readonly Coordinate[],
+  dim: string,
+  options: AlignOptions,
+): void {
+  const { join, tolerance } = options;
+  const where = `dimension ${quote(dim)}`;
+  for (const labels of others.filter((own) => differenceOf(first, own) >= 0)) {
+    const lengths = [first, labels].map(({ data }) => data.length);
+    if (join === "override" && lengths[0] === lengths[1]) continue;
+    if (join === "override")
+      throw invalid(`"override" needs equal lengths, but ${where} has ${lengths.join(" and ")}`);
+    if (tolerance !== undefined && lengths[0] === lengths[1]) {
+      const wanted = wantedFrom(first, labels, where, true);
+      const isNear = withinTolerance(tolerance, labels, where);
+      const differs = (index: number) => {
+        const search = wanted.searchAt(index);
+        return !search || search.at(index) === undefined || !isNear(search, index);
+      };
+      const [at] = indicesWhere(lengths[0], differs);
+      if (at === undefined) continue;
+      throw invalid(
+        `the labels of ${where} differ by more than ${quote(tolerance)} at position ${at}, where the first array has ${wanted.textAt(at)}`,
+      );
+    }
+    throw differentLabels("the arrays", dim, first, labels);
+  }
+}
+
+function targetOf(coords: readonly Coord[], dim: string, options: AlignOptions): Coord {
+  const { join, tolerance } = options;
+  const [first] = coords;
+  if (coords.every((coord) => differenceOf(labelsOf(first), labelsOf(coord)) < 0)) return first;
+  if (join === "inner") return common(coords, dim, tolerance);
+  if (join === "outer") return union(coords, dim, tolerance);
+  if (join !== "left") checkAlike(coords.map(labelsOf), dim, options);
+  return first;
+}
+
+/** An array without labels along the dimension stays as it is, and so must have the length of the others. */
+function checkUnlabelled(
+  operands: readonly Labelled[],
+  dim: string,
+  target: Coord | undefined,
+): void {
+  const lengths = new Set(target ? [labelsOf(target).data.length] : []);
+  for (const { dims, coords, node } of operands) {
+    if (dims.includes(dim) && !coords.has(dim)) lengths.add(node.shape[dims.indexOf(dim)]);
+  }
+  if (lengths.size <= 1) return;
+  throw invalid(
+    `dimension ${quote(dim)} would have the lengths ${[...lengths].join(" and ")}, since an array has no labels along it. Give it some with assignCoords`,
+  );
+}
+
+function alignmentOf(own: Coord, target: Coord, dim: string, options: AlignOptions): Alignment[] {
+  if (differenceOf(labelsOf(own), labelsOf(target)) < 0) return [];
+  if (options.join === "exact" || options.join === "override")
+    return [{ dim, apply: (x) => ({ ...x, coords: new Map(x.coords).set(dim, target) }) }];
+  const positions = positionsIn(labelsOf(own), labelsOf(target), dim, options.tolerance);
+  return [{ dim, apply: (x) => onLabels(x, x.dims.indexOf(dim), positions, target) }];
+}
+
+/** For each operand, the steps that bring it onto the joint labels. A dataset takes part by its frame. */
+export function alignmentsOf(operands: readonly Labelled[], given: AlignOptions): Alignment[][] {
+  checkOptions(given, ["join", "tolerance"], "align");
+  const options = { ...given, join: checkChoice(given.join ?? "inner", JOINS, "join") };
+  for (const { dims } of operands) checkDistinct(dims);
+  const names = new Set(operands.flatMap(({ dims }) => dims.filter((name) => name !== null)));
+  const coordOf = ({ dims, coords }: Labelled, dim: string) =>
+    dims.includes(dim) ? coords.get(dim) : undefined;
+  const targets = [...names].flatMap((dim) => {
+    const coords = operands.flatMap((x) => coordOf(x, dim) ?? []);
+    const target = coords.length > 0 ? targetOf(coords, dim, options) : undefined;
+    checkUnlabelled(operands, dim, target);
+    return target ? [{ dim, target }] : [];
+  });
+  return operands.map((x) =>
+    targets.flatMap(({ dim, target }) => {
+      const own = coordOf(x, dim);
+      return own ? alignmentOf(own, target, dim, options) : [];
+    }),
+  );
+}

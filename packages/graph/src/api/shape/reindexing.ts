@@ -1,0 +1,121 @@
+// Brings an array onto other labels.
+import {
+  type Coordinate,
+  checkChoice,
+  checkOptions,
+  invalid,
+  mergeAttrs,
+  quote,
+  removalOf,
+  type Scalar,
+} from "#kernels";
+import { timeUnitsOf } from "#kernels/time";
+import { describeAxis, perAxis } from "../axes.js";
+import { remadeAttrs } from "../coordinates/attributes.js";
+import { dimensionCoord } from "../coordinates/input.js";
+import {
+  LabelIndex,
+  type Matching,
+  type Tolerance,
+  withinTolerance,
+} from "../coordinates/label-index.js";
+import { differenceOf } from "../coordinates/merge.js";
+import { type Coord, dimensionLabels, filterCoords } from "../coordinates/model.js";
+import { shared } from "../coordinates/sharing.js";
+import { withAttrs } from "../coordinates/values.js";
+import { isListed, type Wanted, wantedOf } from "../coordinates/wanted.js";
+import type { Labelled } from "../labelled.js";
+import { exactLabels } from "../time/exact-labels.js";
+import { selectWithGaps } from "./gaps.js";
+
+/** The options of `reindex`. */
+export interface ReindexOptions {
+  /** Where a label that the array lacks takes its values from. By default they are `fillValue`. */
+  method?: Matching;
+  /** With `method`: how far away that may be, in the labels' units or as a duration such as "6h". */
+  tolerance?: Tolerance;
+  /** NaN by default, which makes integers float64 if a label is not found. */
+  fillValue?: Scalar;
+}
+
+/** For each wanted label, its position among `labels`, or -1. */
+export function matchLabels(
+  wanted: Wanted,
+  labels: Coordinate,
+  { method, tolerance }: ReindexOptions,
+  where: string,
+  caller: string,
+): Float64Array {
+  const index = new LabelIndex(labels, where);
+  index.requireDistinct(caller);
+  const isNear = withinTolerance(tolerance, labels, where);
+  return new Float64Array(wanted.length).map((_, entry) => {
+    const search = wanted.searchAt(entry);
+    const position = search ? index.match(search, method) : -1;
+    return search && position >= 0 && isNear(search, position) ? position : -1;
+  });
+}
+
+/** The values at `positions`, under the coordinate `target`. Its own bounds stay while its labels do. */
+export function onLabels(
+  x: Labelled,
+  axis: number,
+  positions: Float64Array,
+  target: Coord,
+  fillValue: unknown = Number.NaN,
+): Labelled {
+  const dim = x.dims[axis] as string;
+  const { bounds } = x.coords.get(dim) as Coord;
+  const mayKeep = bounds !== undefined && !positions.includes(-1);
+  const coords = mayKeep ? x.coords : filterCoords(x.coords, (_, name) => name !== dim);
+  const result = selectWithGaps({ ...x, coords }, axis, positions, fillValue, "fillValue");
+  const own = dimensionLabels(result, dim);
+  if (own && differenceOf(own, target.values as Coordinate) < 0) return result;
+  return { ...result, coords: new Map(result.coords).set(dim, target) };
+}
+
+const OF_UNITS = removalOf(["units", "calendar", "dtype"]);
+
+/** The new coordinate. It keeps the old one's attributes, and times in a list take its units. */
+function targetOf(dim: string, given: unknown, wanted: Wanted, old: Coordinate): Coord {
+  const attrs = mergeAttrs(remadeAttrs(old.attrs), { edges: undefined });
+  const units = timeUnitsOf(old);
+  if (units && Array.isArray(given)) {
+    const instants = given.map((_, entry) => {
+      const search = wanted.searchAt(entry);
+      return (
+        search &&
+        (search.isByTime ? (search.first as bigint) : units.toInstant(search.first as number))
+      );
+    });
+    return { values: exactLabels(() => instants, instants.length, units, [dim], attrs) };
+  }
+  const coord = dimensionCoord(dim, given);
+  const stated = coord.values.attrs;
+  const kept = stated.units === undefined ? attrs : mergeAttrs(attrs, OF_UNITS);
+  return { ...coord, values: withAttrs(coord.values, mergeAttrs(kept, stated)), isImplied: false };
+}
+
+export function reindex(given: Labelled, selection: unknown, options: ReindexOptions): Labelled {
+  checkOptions(options, ["method", "tolerance", "fillValue"], "reindex");
+  const { method, tolerance, fillValue } = options;
+  if (method !== undefined) checkChoice(method, ["ffill", "bfill", "nearest"], "method");
+  else if (tolerance !== undefined) throw invalid('tolerance needs a method, such as "nearest"');
+  return perAxis(selection, given.dims, "the labels").reduce<Labelled>((x, entry, axis) => {
+    if (entry === undefined || entry === null) return x;
+    const [dim, where] = [x.dims[axis] as string, describeAxis(x.dims, axis)];
+    const labels = dimensionLabels(x, dim);
+    if (!labels)
+      throw invalid(`${where} has no labels to reindex from. Give it some with assignCoords`);
+    if (!isListed(entry))
+      throw invalid(`reindex takes a list of labels for ${where}, not ${quote(entry)}`);
+    const { positions, target } = shared(["reindex", labels, entry], () => {
+      const wanted = wantedOf(entry, labels, where);
+      return {
+        positions: matchLabels(wanted, labels, options, where, "reindex"),
+        target: targetOf(dim, entry, wanted, labels),
+      };
+    });
+    return onLabels(x, axis, positions, target, fillValue);
+  }, given);
+}

@@ -1,0 +1,85 @@
+// Selection by a lazy array of indices, which may differ from lane to lane.
+import { checkOptions, invalid } from "#kernels";
+import { axesOf, omit } from "../../ir/boxes.js";
+import { makeNode } from "../../ir/build.js";
+import type { Node } from "../../ir/node.js";
+import { apply, mapNode } from "../../ops/map/index.js";
+import { plainReduction } from "../../ops/reduce/reduction.js";
+import { constantNode } from "../../ops/source/constant.js";
+import { positionsNode } from "../../ops/source/positions.js";
+import { arranged } from "../../ops/view/build.js";
+import { type AxisOption, describeAxis, oneAxis } from "../axes.js";
+import { coordsWithout } from "../coordinates/follow.js";
+import { withRoomForMissing } from "../elementwise/masking.js";
+import { type Labelled, withLabels, withNode } from "../labelled.js";
+import { alignAxes, broadcast, toLabelled } from "../operands.js";
+
+/** By name where both have names for all of their axes. Else indices of a lower rank lack the axis. */
+function axisAmong(indices: Labelled, x: Labelled, axis: number): number | undefined {
+  const isNamed = ![...x.dims, ...indices.dims].includes(null);
+  if (isNamed)
+    return indices.dims.includes(x.dims[axis]) ? indices.dims.indexOf(x.dims[axis]) : undefined;
+  const [own, rank] = [indices.dims.length, x.dims.length];
+  if (own === rank || own === rank - 1) return own === rank ? axis : undefined;
+  throw invalid(
+    `without names for all axes, the indices of takeAlong must have ${rank} dimensions or ${rank - 1}, not ${own}`,
+  );
+}
+
+/** With a new axis of length 1, which has the name and the place of `axis` in `x`. */
+function withAxisOf(indices: Labelled, x: Labelled, axis: number): Labelled {
+  const place = Math.min(axis, indices.dims.length);
+  const sources = axesOf(indices.dims.length).map<number | undefined>((own) => own);
+  return {
+    ...indices,
+    node: arranged(indices.node, sources.toSpliced(place, 0, undefined)),
+    dims: indices.dims.toSpliced(place, 0, x.dims[axis]),
+    coords: new Map([...indices.coords].filter(([name]) => name !== x.dims[axis])),
+  };
+}
+
+/** Both operands with their axes in one order, and one shape but along `axis`, which comes from `x`. */
+function linedUp(x: Labelled, indices: Labelled, axis: number) {
+  const operands = [x, indices];
+  const sources = alignAxes(operands);
+  const frames = operands.map((own, slot) => {
+    const along = sources[slot][axis] as number;
+    const node = constantNode(0, "bool", own.node.shape.with(along, 1));
+    return { ...own, node, coords: coordsWithout(own.coords, [own.dims[along]]) };
+  });
+  const { nodes, ...labels } = broadcast(frames);
+  const spread = (node: Node, slot: number, length = node.shape[sources[slot][axis] as number]) =>
+    arranged(node, sources[slot], nodes[0].shape.with(axis, length));
+  return { labels, spread };
+}
+
+export function takeAlong(given: Labelled, operand: unknown, options: AxisOption): Labelled {
+  checkOptions(options, ["axis"], "takeAlong");
+  const axis = oneAxis(given, options.axis, "takeAlong");
+  const length = given.node.shape[axis];
+  if (length === 0)
+    throw invalid(`${describeAxis(given.dims, axis)} is empty, so nothing can be taken`);
+  const stated = toLabelled(operand, "the indices");
+  if (stated.node.dtype === "bool")
+    throw invalid("the indices of takeAlong must be numbers. For a mask, use where");
+  const hasAxis = axisAmong(stated, given, axis) !== undefined;
+  const indices = hasAxis ? stated : withAxisOf(stated, given, axis);
+  const [x, fill] = withRoomForMissing(given);
+  const { labels, spread } = linedUp(x, indices, axis);
+  const [values, checked] = [spread(x.node, 0), mapNode({ name: "index", length }, indices.node)];
+  const own = { ...withNode(x, x.node, "within"), gridMapping: labels.gridMapping };
+  if (!hasAxis) {
+    // As a reduction it goes through a lane block by block, and needs none of them whole.
+    const position = positionsNode(values.shape, [axis]);
+    const where = apply("eq", position, spread(checked, 1, length));
+    const node = plainReduction("first", { x: values, where, position }, [axis], {
+      fillValue: fill,
+    });
+    return withLabels(own, node, omit(labels.dims, [axis]), labels.coords);
+  }
+  const spreadIndices = spread(checked, 1);
+  const taken = makeNode({ kind: "take", axis }, [values, spreadIndices]);
+  const missing = constantNode(fill, taken.dtype, taken.shape);
+  const node = apply("where", apply("lt", spreadIndices, 0), missing, taken);
+  return withLabels(own, node, labels.dims, labels.coords);
+}

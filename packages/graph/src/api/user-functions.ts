@@ -1,0 +1,90 @@
+// The functions of `lazarr` that run the user's own code.
+import { checkOptions, invalid, quote } from "#kernels";
+import type { ModuleFunction } from "../ir/user-code.js";
+import type { LaneFunction } from "../ops/function/routines/apply.js";
+import { sharingLabels } from "./coordinates/sharing.js";
+import { type Dataset, wrapDataset } from "./dataset/dataset.js";
+import { datasetSubject } from "./dataset/subject.js";
+import { datasetOperand } from "./labelled.js";
+import { type LazyArray, type Operand, wrap } from "./lazy-array.js";
+import { statedAxis } from "./methods/subject.js";
+import { toLabelled } from "./operands.js";
+import {
+  type ApplyOptions,
+  type ApplyOutput,
+  applyToLanes,
+  checkOutputs,
+  type LaneFn,
+  type LaneValue,
+  type Output,
+} from "./statistics/apply.js";
+import { checkCode, moduleFunction } from "./statistics/user-code.js";
+
+/**
+ * An export of a module, to give to `apply`, `mapBlocks`, `mapOverlap`, `reduce` or `scan`. It runs on
+ * worker threads, and gets `args`, which must be JSON, last. It is loaded once here, to check it.
+ */
+export function fn(module: URL | string, name = "default", args: unknown = {}): ModuleFunction {
+  return moduleFunction(module, name, args);
+}
+
+type Outputs<Name extends string> = { outputs: Readonly<Record<Name, ApplyOutput>> };
+type Several<Name extends string> =
+  LaneFn<Readonly<Record<NoInfer<Name>, LaneValue>>> | ModuleFunction;
+type Single = LaneFn<number | bigint | boolean> | ModuleFunction;
+
+/** Calls `fn` once with each whole lane of the inputs, whose other axes broadcast, for a record of outputs. */
+export function apply<Name extends string>(
+  fn: Several<Name>,
+  inputs: readonly Operand[],
+  options: ApplyOptions & Outputs<Name>,
+): Record<Name, LazyArray>;
+/** The same for one float64 result. */
+export function apply(fn: Single, inputs: readonly Operand[], options?: ApplyOptions): LazyArray;
+/** The same for each variable of datasets that has the axis. */
+export function apply<Name extends string>(
+  fn: Several<Name>,
+  inputs: readonly (Dataset | Operand)[],
+  options: ApplyOptions & Outputs<Name>,
+): Record<Name, Dataset>;
+/** The same for one float64 result of each variable. */
+export function apply(
+  fn: Single,
+  inputs: readonly (Dataset | Operand)[],
+  options?: ApplyOptions,
+): Dataset;
+export function apply(
+  code: unknown,
+  inputs: readonly unknown[],
+  options: ApplyOptions & Partial<Outputs<string>> = {},
+): unknown {
+  checkOptions(options, ["axis", "outputs"], "apply");
+  checkCode("apply", code);
+  if (!Array.isArray(inputs) || inputs.length === 0)
+    throw invalid(`apply needs a list of at least one array, not ${quote(inputs)}`);
+  const outputs = checkOutputs(options.outputs);
+  const lead = inputs.find(datasetOperand);
+  const of = (operands: readonly unknown[], own: ApplyOptions, output: Output) =>
+    applyToLanes(
+      code as LaneFunction,
+      operands.map((operand) => toLabelled(operand, "each input of apply")),
+      own,
+      output,
+    );
+
+  function resultFor(output: Output): LazyArray | Dataset {
+    const variables = datasetOperand(lead);
+    if (variables === undefined) return wrap(of(inputs, options, output));
+    return datasetSubject(variables, wrapDataset)
+      .over(statedAxis(options))
+      .map((x, own) => {
+        const operands = inputs.map((input) => (input === lead ? wrap(x) : own.operand(input)));
+        return of(operands, own.options(options), output);
+      }, inputs);
+  }
+
+  // An input in memory must become one node for all outputs, or the function would run for each.
+  const results = sharingLabels(() => outputs.map(resultFor));
+  if (options.outputs === undefined) return results[0];
+  return Object.fromEntries(outputs.map(({ name }, index) => [name, results[index]]));
+}
