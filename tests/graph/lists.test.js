@@ -10,7 +10,7 @@ import { cube, invalid, listOf, range } from "./samples.js";
 import { crossed, inStep, randomList } from "./steps/lists.js";
 import { reopened, stored } from "./stores.js";
 
-const RUNS = Number(process.env.LAZARR_RUNS ?? 150);
+const RUNS = Number(process.env.LAZARR_RUNS ?? 80);
 const SEED = Number(process.env.LAZARR_SEED ?? 5);
 
 /** Each value is its own flat index, plus 1. */

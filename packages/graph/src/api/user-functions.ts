@@ -1,5 +1,5 @@
 // The functions of `lazarr` that run the user's own code.
-import { checkOptions, invalid, quote } from "#kernels";
+import { checkOptions, invalid, quote, type TypedArray } from "#kernels";
 import type { ModuleFunction } from "../ir/user-code.js";
 import type { LaneFunction } from "../ops/function/routines/apply.js";
 import { sharingLabels } from "./coordinates/sharing.js";
@@ -29,27 +29,32 @@ export function fn(module: URL | string, name = "default", args: unknown = {}): 
 }
 
 type Outputs<Name extends string> = { outputs: Readonly<Record<Name, ApplyOutput>> };
-type Several<Name extends string> =
-  LaneFn<Readonly<Record<NoInfer<Name>, LaneValue>>> | ModuleFunction;
-type Single = LaneFn<number | bigint | boolean> | ModuleFunction;
+type AnyLanes = readonly TypedArray[];
+type Several<Name extends string, Lanes extends AnyLanes> =
+  LaneFn<Lanes, Readonly<Record<NoInfer<Name>, LaneValue>>> | ModuleFunction;
+type Single<Lanes extends AnyLanes> = LaneFn<Lanes, number | bigint | boolean> | ModuleFunction;
 
 /** Calls `fn` once with each whole lane of the inputs, whose other axes broadcast, for a record of outputs. */
-export function apply<Name extends string>(
-  fn: Several<Name>,
+export function apply<Name extends string, Lanes extends AnyLanes = Float64Array[]>(
+  fn: Several<Name, Lanes>,
   inputs: readonly Operand[],
   options: ApplyOptions & Outputs<Name>,
 ): Record<Name, LazyArray>;
 /** The same for one float64 result. */
-export function apply(fn: Single, inputs: readonly Operand[], options?: ApplyOptions): LazyArray;
+export function apply<Lanes extends AnyLanes = Float64Array[]>(
+  fn: Single<Lanes>,
+  inputs: readonly Operand[],
+  options?: ApplyOptions,
+): LazyArray;
 /** The same for each variable of datasets that has the axis. */
-export function apply<Name extends string>(
-  fn: Several<Name>,
+export function apply<Name extends string, Lanes extends AnyLanes = Float64Array[]>(
+  fn: Several<Name, Lanes>,
   inputs: readonly (Dataset | Operand)[],
   options: ApplyOptions & Outputs<Name>,
 ): Record<Name, Dataset>;
 /** The same for one float64 result of each variable. */
-export function apply(
-  fn: Single,
+export function apply<Lanes extends AnyLanes = Float64Array[]>(
+  fn: Single<Lanes>,
   inputs: readonly (Dataset | Operand)[],
   options?: ApplyOptions,
 ): Dataset;

@@ -25,10 +25,10 @@ import { broadcast } from "../operands.js";
 /** What a function gives for one lane and one output: a number, or a list for an output with `dims`. */
 export type LaneValue = number | bigint | boolean | ArrayLike<number | bigint | boolean>;
 
-/** A function of one lane of each input. The type of the lanes, such as `Float32Array[]`, is yours to state. */
-export type LaneFn<Result> = {
-  call(lanes: Float64Array[] | readonly TypedArray[]): Result | Promise<Result>;
-}["call"];
+/** A function of one lane of each input. A lane has its input's dtype, so state their type unless that is float64. */
+export type LaneFn<Lanes extends readonly TypedArray[], Result> = (
+  lanes: Lanes,
+) => Result | Promise<Result>;
 
 /** One of the outputs of `apply`. */
 export interface ApplyOutput {

@@ -67,9 +67,8 @@ function reducingReceiver(
   const groups = wholeBox(keys.map(({ count }) => count));
   const settings = { laneRank: source.shape.length - axes.length, groups: sizeOf(groups.shape) };
   let opened: LaneSessions<"reduce"> | undefined;
-  context.defer(() => opened?.close());
 
-  /** All blocks of a task have the same lanes. */
+  /** They last from the first block of these lanes to their results. */
   function sessionsFor({ shape }: Box) {
     opened ??= new LaneSessions("reduce", reducer, shape, taskCount(context.layout), run);
     return opened;
@@ -86,10 +85,13 @@ function reducingReceiver(
     rows?.release();
   }
 
-  const finalize = (lanes: Box, target: View) =>
-    sessionsFor(lanes).call({ step: "finalize", ...settings, dtype: source.dtype, fillValue }, [
-      withLast(target, resultAxes),
-    ]);
+  async function finalize(lanes: Box, target: View): Promise<void> {
+    const sessions = sessionsFor(lanes);
+    const call = { step: "finalize", ...settings, dtype: source.dtype, fillValue } as const;
+    await sessions.call(call, [withLast(target, resultAxes)]);
+    sessions.close();
+    opened = undefined;
+  }
 
   return (block, box) => {
     const handles = inputs.map((input) => context.cursorOf(input).request(box));
