@@ -53,9 +53,10 @@ describeWithRedis("a worker with a folder of functions", () => {
   });
 
   test("sends back the position and the stack of an error", async () => {
-    await expect(along(lz.fn(MODULE, "picky", { refused: 2 })).compute(cluster)).rejects.toEqual(
-      lazarrError("INVALID_ARGUMENT", /index 2: not this one.*picky.*own.functions\.js:\d+/s),
-    );
+    const running = along(lz.fn(MODULE, "picky", { refused: 2 })).compute(cluster);
+    const error = await running.catch((own) => own);
+    expect(error).toEqual(lazarrError("INVALID_ARGUMENT", /index 2: not this one$/));
+    expect(error.stack).toMatch(/\n +at .*picky.*own.functions\.js:\d+/);
   });
 
   test.each([

@@ -133,7 +133,8 @@ describe("places", () => {
 test.each([
   ["version", 2, "UNSUPPORTED", "has version 2"],
   ["code", "process.exit()", "CORRUPT_DATA", 'no option "code"'],
-  ["nodes.0.op.kind", "mapBlocks", "CORRUPT_DATA", '"mapBlocks"'],
+  ["nodes.0.op.kind", "intermediate", "CORRUPT_DATA", '"intermediate"'],
+  ["nodes.0.op", { kind: "mapBlocks", fn: "() => 0" }, "CORRUPT_DATA", "fn must be an object"],
   ["nodes.2.op.name", "constructor", "CORRUPT_DATA", '"constructor"'],
   ["nodes.2.inputs.0", 99, "CORRUPT_DATA", "do not come before"],
   ["nodes.0.dtype", "int8", "CORRUPT_DATA", "not what it says"],

@@ -136,6 +136,7 @@ test.each([
     () => ({ a: [1, Number.NaN] }),
     "NaN, does not fit int32",
   ],
+  [{ a: { dims: { k: 1, m: 2 } } }, () => ({ a: [[1], [2]] }), "shape (2, 1), not (1, 2)"],
   [{ a: { dims: { k: 3 } } }, () => ({ a: [1, 2] }), "a list of 3 numbers, not 2"],
 ])("with the outputs %j, what %s returns is refused", async (outputs, fn, text) => {
   const result = lz.apply(fn, [small], { ...time, outputs });

@@ -132,8 +132,8 @@ describe("on a cube", async () => {
       ],
       16,
     ],
-    [
-      "other labels",
+    ["indices in memory", (own) => [own.takeAlong(lz.fromArray(range(60).map((at) => days[at % 5]), { dims: ["x"] }), time)], 16],
+["other labels",
       (own) => [own.reindex({ time: [-1, 470, 0.5, 3, 999], y: [5, 2, 2.5, 7] })],
       4,
     ],
@@ -235,11 +235,39 @@ test("a long axis without labels is rolled and padded without a list", async () 
   expect(await ends(x.pad([[2, 1]], { mode: "reflect" }))).toEqual([1, 0, 0, 1e11 - 1]);
 });
 
-test.each([[3], [-2], [0.5]])("takeAlong refuses the index %d when it meets it", async (index) => {
-  const x = lz.fromArray([[1, 2, 3]]);
-  for (const indices of [[index], [[index]]]) {
-    await expect(x.takeAlong(lz.fromArray(indices), { axis: 1 }).compute()).rejects.toEqual(
-      invalid("a whole number below 3, or -1"),
-    );
-  }
+test.each([[3], [-2], [0.5]])(
+  "takeAlong refuses the index %d as soon as it meets it",
+  async (index) => {
+    const error = invalid("a whole number below 3, or -1");
+    const take = (indices) => lz.fromArray([[1, 2, 3]]).takeAlong(indices, { axis: 1 });
+    for (const values of [[index], [[index]]]) {
+      expect(() => take(values)).toThrow(error);
+      await expect(take((await stored(lz.fromArray(values))).x).compute()).rejects.toEqual(error);
+    }
+  },
+);
+
+test("a gather above a window asks for its boxes in the order in which it takes them", async () => {
+  const property = fc.asyncProperty(fc.noShrink(fc.noBias(fc.nat())), async (seed) => {
+    const random = randomSource(seed);
+    const shape = [3 + random.below(40), 2 + random.below(8)];
+    const chunks = shape.map((length) => 1 + random.below(Math.min(length, 5)));
+    const axis = random.below(2);
+    const lists = { [axis]: randomList(random, shape[axis], shape[axis]) };
+    const steps = [
+      (y) => y.slice(lists).sum({ axis }),
+      (y) => y.slice(lists).sub(y),
+      (y) => y.pad({ [axis]: 2 }, { mode: "reflect" }).sum(),
+      (y) => y.roll({ [axis]: 1 }).sub(y),
+    ];
+    const x = counting(shape, chunks);
+    const windows = x
+      .sub(x.max({ axis: 0 }))
+      .rolling(2 + random.below(3), { axis: 0, minCount: 1 })
+      .sum();
+    const step = random.pick(steps);
+    const expected = await listOf(step(await windows.rechunk(-1).persist()));
+    expect(await listOf(step(windows), { threads: random.pick([1, 2, 8]) })).toEqual(expected);
+  });
+  await fc.assert(property, { seed: SEED, numRuns: RUNS });
 });

@@ -198,6 +198,49 @@ describe("other labels", () => {
     }
   });
 
+  test("a tolerance takes no value twice, and an outer join loses none", async () => {
+    const [one, three] = [series([7], "n", [1]), series([1, 2, 3], "n", [0, 1.25, 2])];
+    const joined = (pair, join) =>
+      Promise.all(lz.align(pair, { join, tolerance: 1 }).map((own) => listOf(own)));
+    expect(await joined([three, one], "inner")).toEqual([[2], [7]]);
+    expect(await joined([three, one], "left")).toEqual([
+      [1, 2, 3],
+      [N, 7, N],
+    ]);
+    expect(await joined([one, three], "outer")).toEqual([
+      [N, 7, N],
+      [1, 2, 3],
+    ]);
+  });
+
+  test("beside other labels, a number is no tolerance for dates, and a duration none for those", () => {
+    const [a, b] = [
+      [0, 10],
+      [0.25, 10.25],
+    ].map(([day, lat]) => daily([1], [day]).mul(series([1], "lat", [lat])));
+    const shapeWith = (tolerance) => lz.align([a, b], { tolerance })[1].shape;
+    expect([0.3, "6h", { time: "6h", lat: 0.3 }].map(shapeWith)).toEqual([
+      [0, 1],
+      [1, 0],
+      [1, 1],
+    ]);
+    const ds = lz.dataset({ b, alone: daily([1], [0.25]) });
+    const at = (tolerance) =>
+      ds.selPoints({ time: ["2020-01-01"], lat: [10] }, { nearest: true, tolerance });
+    expect(at({ lat: 0.3 }).sizes).toEqual({ point: 1 });
+    expect(() => at(0.3)).toThrow(invalid('"time" has no label within 0 of'));
+    expect(() => at({ lon: 1 })).toThrow(invalid('"lon"'));
+  });
+
+  test("takeAlong keeps the labels that its indices have along the axis", async () => {
+    const y = daily([1, 5, 9, 2], [0, 1, 31, 32]);
+    const peaks = y.takeAlong(y.resample("1M").argmax());
+    expect([await listOf(peaks), labelsOf(peaks, "time")]).toEqual([
+      [5, 9],
+      [0, 31],
+    ]);
+  });
+
   test("bounds stay with labels that stay, and go with those that are remade", async () => {
     const tas = (await lz.openDataset(modelStore({ days: [15, 45, 75] }))).get("tas");
     const [inner] = lz.align([tas, series([0], "time", [45], { units: "days since 2000-01-01" })]);
@@ -234,6 +277,8 @@ test("isin rounds to float32, keeps 64 bits, converts times and never matches Na
   const dates = times([0, 1, 2], DAYS.units);
   expect(await holds(dates, ["2020-01-02", new Date("2020-01-03")])).toEqual([0, 1, 1]);
   expect(await holds(dates, times([24], "hours since 2020-01-02"))).toEqual([0, 0, 1]);
+  const noons = times([0.5, 1.5, 31, 60, N], DAYS.units);
+  expect(await holds(noons, ["2020-02", "2020-01-02", "2020-02-01"])).toEqual([0, 1, 1, 0, 0]);
   expect(await holds(grid.slice([0]), [])).toEqual([0, 0, 0]);
 });
 
@@ -303,6 +348,11 @@ test.each([
   [() => grid.add(grid.slice({ lon: [0, 2, 1] })), "lz.align"],
   [() => grid.pad({ lon: -1 }), 'the width along dimension "lon"'],
   [() => grid.pad({ lon: 1 }, { mode: "periodic", value: 0 }), 'value is for the mode "constant"'],
+  [() => grid.pad({ lon: 1 }, { mode: "wrap" }), 'is called "periodic"'],
+  [
+    () => series([1], "id", BigInt64Array.of(2n ** 60n + 1n)).pad({ id: 1 }),
+    "cannot hold its label",
+  ],
   [() => grid.roll({ lon: 0.5 }), 'the shift along dimension "lon"'],
   [() => grid.sortBy("long"), '"lon"'],
   [() => grid.convertCalendar("noleap"), "a dimension that has dates"],

@@ -21,6 +21,12 @@ test("ordinary use gives none", async () => {
 
 test.each([
   ["NUMBER_AS_DATE", '"1981"', () => days().sel({ time: lz.slice(1981, 2010) })],
+  ["MASK_AS_INDICES", "booleans", () => lz.arange(3).slice([[1, 0, 1]])],
+  [
+    "ROUNDED_LABELS",
+    "tolerance",
+    () => lz.align([Float32Array, Float64Array].map((Type) => series([1], "lat", Type.of(0.1)))),
+  ],
   ["NUMBER_AS_FILL", "a Date", () => days().coord("time").fillNaN(0)],
   [
     "MIXED_PACKING",

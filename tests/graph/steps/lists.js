@@ -121,7 +121,9 @@ export function taken(model, random) {
     dtype: "int32",
     chunks: randomChunks(random, own),
   });
-  return { array: model.array.takeAlong(indices, { axis }), values, shape: own };
+  // Behind a function, the indices are not known until the run.
+  const given = random.chance(0.6) ? indices.mapBlocks((block) => block) : indices;
+  return { array: model.array.takeAlong(given, { axis }), values, shape: own };
 }
 
 /** Two outputs of one function, of which one is taken from the other. */

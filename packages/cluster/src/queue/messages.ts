@@ -1,7 +1,7 @@
 // What the driver and the workers tell each other in BullMQ's jobs. Each side checks what it gets.
 
-import { float, matching, natural, oneOf, type Reader, record } from "#graph/engine";
-import { checkString, type ErrorCode, LazarrError } from "#kernels";
+import { float, matching, natural, oneOf, optional, type Reader, record } from "#graph/engine";
+import { checkString, type ErrorCode, LazarrError, printable } from "#kernels";
 import { checkVersion, PLAN_VERSION } from "../plans/document.js";
 import { validating } from "../plans/parse.js";
 import type { JobMetrics } from "../tasks/stage-runner.js";
@@ -75,16 +75,19 @@ const CODES = Object.keys({
   IO: 0,
 } satisfies Record<ErrorCode, 0>) as ErrorCode[];
 
-const failure = record({ code: oneOf(CODES), message: checkString });
+const failure = record({ code: oneOf(CODES), message: checkString, frames: optional(checkString) });
 
-/** Of an error, BullMQ keeps only the text. Every version of a worker must write this form. */
-export const failureText = ({ code, message }: LazarrError) => JSON.stringify({ code, message });
+/** Of an error, BullMQ keeps only the text. Every version of a worker must write this form. `frames` are the stack of a function of the user's. */
+export const failureText = ({ code, message }: LazarrError, frames?: string) =>
+  JSON.stringify({ code, message, frames });
 
 /** Undefined if it was BullMQ that failed the job, or a worker that is not ours. */
 export function readFailure(text: string): LazarrError | undefined {
   try {
-    const { code, message } = failure(JSON.parse(text), "failure");
-    return new LazarrError(code, message);
+    const { code, message, frames } = failure(JSON.parse(text), "failure");
+    const error = new LazarrError(code, message);
+    if (frames) error.stack = `${error}${frames.split("\n").map(printable).join("\n")}`;
+    return error;
   } catch {
     return undefined;
   }

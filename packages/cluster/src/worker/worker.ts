@@ -48,9 +48,9 @@ function jobServer(jobs: JobRunner, { bullmq }: Link, name: string, log: Log) {
       const { code, message } =
         cause instanceof LazarrError ? cause : new LazarrError("IO", String(cause));
       log(`job ${quote(job.id)} failed: ${message}`);
-      // Only the text reaches the driver, so that holds the stack of a function of the user's.
+
       const frames = code === "INVALID_ARGUMENT" ? framesOf(Object(cause).cause) : "";
-      const text = failureText(new LazarrError(code, `${name}: ${message}${frames}`));
+      const text = failureText(new LazarrError(code, `${name}: ${message}`), frames || undefined);
       // Only a failure to read or write may pass when it is tried again.
       throw code === "IO" ? new Error(text) : new bullmq.UnrecoverableError(text);
     }

@@ -1,6 +1,5 @@
 // Finds many labels at once, each by bisection, however the coordinate is ordered.
-import { type Coordinate, checkNumber, invalid, quote } from "#kernels";
-import { parseDuration, timeUnitsOf } from "#kernels/time";
+import { type Coordinate, invalid } from "#kernels";
 import { labelText } from "./merge.js";
 import {
   countPassing,
@@ -14,9 +13,6 @@ import { shared } from "./sharing.js";
 
 /** How a label that is not there finds another: the one before it, the one after it, or the nearer. */
 export type Matching = "ffill" | "bfill" | "nearest";
-
-/** A distance in the labels' own units, or for times a duration such as "6h". */
-export type Tolerance = number | string;
 
 /** The positions by their labels, ascending. Later keys break ties, missing labels go last, and it is stable. */
 export function ascendingOrder(keys: readonly Coordinate[]): Uint32Array {
@@ -32,31 +28,6 @@ export function ascendingOrder(keys: readonly Coordinate[]): Uint32Array {
     }
     return 0;
   });
-}
-
-/** Returns a function that says whether a position's label is near enough to the one that is searched for. */
-export function withinTolerance(
-  tolerance: Tolerance | undefined,
-  labels: Coordinate,
-  where: string,
-) {
-  if (tolerance === undefined) return () => true;
-  const unit = Number(timeUnitsOf(labels)?.unit);
-  const duration = typeof tolerance === "string" ? parseDuration(tolerance) : undefined;
-  if (typeof tolerance === "string" && (duration === undefined || duration < 0n))
-    throw invalid(
-      `tolerance must be a number, or a duration such as "6h", not ${quote(tolerance)}`,
-    );
-  if (duration !== undefined && Number.isNaN(unit))
-    throw invalid(`${where} holds no times, so its tolerance cannot be ${quote(tolerance)}`);
-  const inUnits =
-    duration === undefined ? checkNumber(tolerance, "tolerance", 0) : Number(duration) / unit;
-  const inNanoseconds = duration === undefined ? inUnits * unit : Number(duration);
-  return ({ at, first, isByTime }: Search, position: number) => {
-    const label = at(position) as Ordered;
-    if (typeof label === "string") return label === first;
-    return distanceBetween(label, first) <= (isByTime ? inNanoseconds : inUnits);
-  };
 }
 
 export class LabelIndex {

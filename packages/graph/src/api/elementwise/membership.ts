@@ -11,7 +11,8 @@ import {
   quote,
   shareInstants,
 } from "#kernels";
-import { isMissingTime, type TimeUnits } from "#kernels/time";
+import { isMissingTime, NANOSECONDS, type TimeUnits } from "#kernels/time";
+import type { Node } from "../../ir/node.js";
 import { apply, mapNode } from "../../ops/map/index.js";
 import { shared } from "../coordinates/sharing.js";
 import { canEvaluate, evaluate } from "../evaluate.js";
@@ -21,22 +22,28 @@ import { unitsOf } from "../time/missing.js";
 
 type Value = number | bigint;
 
+/** The values from the first up to the second, which a date such as "2013-06" covers. */
+type Period = readonly [number, number];
+
 /** As a bigint where that is exact, so that it can meet 64-bit integers. */
 function valueAt(instant: bigint, units: TimeUnits): Value {
   const elapsed = instant - units.epoch;
   return elapsed % units.unit === 0n ? elapsed / units.unit : units.fromInstant(instant);
 }
 
-function checkValue(item: unknown, entry: number, units: TimeUnits | undefined): Value {
+function checkValue(item: unknown, entry: number, units: TimeUnits | undefined): Value | Period {
   if (isScalar(item)) return typeof item === "boolean" ? Number(item) : item;
   if (item === null) return Number.NaN;
-  if (units && (typeof item === "string" || types.isDate(item)))
-    return valueAt(units.spanOf(item).start, units);
+  if (units && (typeof item === "string" || types.isDate(item))) {
+    const { start, stop } = units.spanOf(item);
+    const isPeriod = stop - start > NANOSECONDS.second;
+    return isPeriod ? [units.fromInstant(start), units.fromInstant(stop)] : valueAt(start, units);
+  }
   throw invalid(`entry ${entry} of the values for isin must be a number, not ${quote(item)}`);
 }
 
 /** Times are converted to `units`. */
-function valuesOf(given: unknown, units: TimeUnits | undefined): Value[] {
+function valuesOf(given: unknown, units: TimeUnits | undefined): (Value | Period)[] {
   if (
     Array.isArray(given) ||
     given instanceof Set ||
@@ -61,12 +68,26 @@ function valuesOf(given: unknown, units: TimeUnits | undefined): Value[] {
   );
 }
 
+/** Periods that touch are merged, so that their edges make bins of which every other one is inside. */
+function inPeriods(node: Node, periods: readonly Period[]): Node {
+  const edges: number[] = [];
+  for (const [start, stop] of periods.toSorted((a, b) => a[0] - b[0])) {
+    if (edges.length === 0 || start > edges[edges.length - 1]) edges.push(start, stop);
+    else edges.push(Math.max(stop, edges.pop() as number));
+  }
+  const bins = mapNode({ name: "bin", edges: Float64Array.from(edges), closed: "left" }, node);
+  return apply("eq", apply("mod", bins, 2), 0);
+}
+
 /** A missing value is in no list, as in NumPy. */
 export function isin(x: Labelled, given: unknown): Labelled {
   const { dtype } = x.node;
   const units = unitsOf(x);
-  const held = valuesOf(given, units).flatMap((value): Value[] => {
-    if (Number.isNaN(value) || (units && isMissingTime(value))) return [];
+  const items = valuesOf(given, units);
+  const periods = items.filter((item) => typeof item === "object");
+  const held = items.flatMap((value): Value[] => {
+    if (typeof value === "object" || Number.isNaN(value) || (units && isMissingTime(value)))
+      return [];
     if (!isFloat(dtype))
       return fits(value, dtype) ? [isBigInt(dtype) ? BigInt(value) : Number(value)] : [];
     const number = asComparedWith(Number(value), dtype);
@@ -75,5 +96,7 @@ export function isin(x: Labelled, given: unknown): Labelled {
   const distinct = [...new Set(held)];
   const table = new (arrayType(dtype))(distinct.length);
   for (const [at, value] of distinct.entries()) table[at] = value;
-  return withNode(x, apply("ge", mapNode({ name: "lookUp", table }, x.node), 0), "other");
+  const isListed = apply("ge", mapNode({ name: "lookUp", table }, x.node), 0);
+  const node = periods.length > 0 ? apply("or", isListed, inPeriods(x.node, periods)) : isListed;
+  return withNode(x, node, "other");
 }

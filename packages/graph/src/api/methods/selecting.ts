@@ -1,8 +1,8 @@
 import { checkBoolean, checkOptions, invalid } from "#kernels";
 import type { AxisOption } from "../axes.js";
-import { datasetOperand } from "../labelled.js";
+import { datasetOperand, type Labelled } from "../labelled.js";
 import { type Operand, toLabelled } from "../operands.js";
-import { byLabel, type SelOptions } from "../shape/label-selection.js";
+import { byLabel, nearnessIn, type SelOptions, tolerancesIn } from "../shape/label-selection.js";
 import { type PointsOptions, pointsByIndex, pointsByLabel } from "../shape/points.js";
 import { type ReindexOptions, reindex } from "../shape/reindexing.js";
 import { type PadOptions, pad, roll, sortBy, sortKey } from "../shape/reordering.js";
@@ -27,9 +27,11 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
 
   /** Selects by coordinate: a label, a range or a list. A range includes both ends, and "2013-06" is the whole month. */
   sel(selection: Selection<Label>, options: SelOptions = {}): Self {
+    checkOptions(options, ["nearest", "tolerance"], "sel");
+    const nearness = nearnessIn(this.#whole, selection, options);
     return this.subject
       .over(namedIn(selection))
-      .map((x, own) => byLabel(x, own.entries(selection), options));
+      .map((x, own) => byLabel(x, own.entries(selection), nearness));
   }
 
   /** Selects points by lists of indices that go in step. A new dimension takes the place of the first. */
@@ -41,9 +43,11 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
 
   /** Selects points by lists of labels that go in step. A new dimension takes the place of the first. */
   selPoints(selection: ByAxis<List<Label>>, options: PointsOptions & SelOptions = {}): Self {
+    checkOptions(options, ["name", "labels", "nearest", "tolerance"], "selPoints");
+    const nearness = nearnessIn(this.#whole, selection, options);
     return this.subject
       .over(namedIn(selection))
-      .map((x, own) => pointsByLabel(x, own.entries(selection), options));
+      .map((x, own) => pointsByLabel(x, own.entries(selection), options, nearness));
   }
 
   /** The values at lazy indices along an axis, such as an `argmax`. -1 gives NaN, so integers become float64. */
@@ -57,8 +61,8 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
   sortBy(name: string | readonly string[], options: { descending?: boolean } = {}): Self {
     checkOptions(options, ["descending"], "sortBy");
     const descending = checkBoolean(options.descending ?? false, "descending");
-    const { state: whole } = this.subject.values();
-    const keys = [name].flat().map((own) => sortKey(whole, own));
+
+    const keys = [name].flat().map((own) => sortKey(this.#whole, own));
     if (keys.length === 0) throw invalid("sortBy needs the name of a coordinate");
     return this.subject
       .over(() => keys.map(({ dims }) => dims[0]))
@@ -82,9 +86,11 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
 
   /** On other labels, such as another array's `coords.time`. */
   reindex(labels: ByAxis<List<Label | null>>, options: ReindexOptions = {}): Self {
+    checkOptions(options, ["method", "tolerance", "fillValue"], "reindex");
+    const tolerances = tolerancesIn(this.#whole, labels, options.tolerance);
     return this.subject
       .over(namedIn(labels))
-      .map((x, own) => reindex(x, own.entries(labels), options));
+      .map((x, own) => reindex(x, own.entries(labels), options, tolerances));
   }
 
   /** Repeated along the dimensions of `other` that it lacks. */
@@ -97,5 +103,10 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
   convertCalendar(calendar: string, options: AxisOption = {}): Self {
     const reach: Reach = (x) => [options?.axis ?? x.dims[datedAxis(x, {})]];
     return this.subject.over(reach).map((x) => convertCalendar(x, calendar, options));
+  }
+
+  /** The array, or a dataset's frame, which has all of its labels. */
+  get #whole(): Labelled {
+    return this.subject.values().state;
   }
 }

@@ -1,12 +1,27 @@
 // Brings several arrays onto the same labels.
-import { type Coordinate, checkChoice, checkOptions, invalid, mergeAttrs, quote } from "#kernels";
+import {
+  type Coordinate,
+  checkChoice,
+  checkOptions,
+  invalid,
+  mergeAttrs,
+  quote,
+  warnOnce,
+} from "#kernels";
 import { remadeAttrs } from "../coordinates/attributes.js";
 import { selectCoords } from "../coordinates/follow.js";
 import { joinLabels } from "../coordinates/join.js";
-import { ascendingOrder, type Tolerance, withinTolerance } from "../coordinates/label-index.js";
+import { ascendingOrder } from "../coordinates/label-index.js";
 import { differenceOf, differentLabels } from "../coordinates/merge.js";
 import type { Coord } from "../coordinates/model.js";
 import { orderOf } from "../coordinates/search.js";
+import {
+  type Tolerance,
+  type Tolerances,
+  toleranceOf,
+  tolerancesFor,
+  withinTolerance,
+} from "../coordinates/tolerance.js";
 import { asPick, pickLabels, withAttrs } from "../coordinates/values.js";
 import { wantedFrom } from "../coordinates/wanted.js";
 import { checkDistinct, type Labelled } from "../labelled.js";
@@ -21,8 +36,13 @@ export interface AlignOptions {
    * that differ, and "override" gives all the first's, by position.
    */
   join?: (typeof JOINS)[number];
-  /** Labels this near count as one, the earlier array's. In their units, or a duration such as "6h". */
-  tolerance?: Tolerance;
+  /** Labels this near count as one, the earlier array's. In their units, or a duration such as "6h". It may be by name. */
+  tolerance?: Tolerance | Tolerances;
+}
+
+/** The same for one dimension. */
+interface Joining extends AlignOptions {
+  readonly tolerance?: Tolerance;
 }
 
 /** What one operand must do along one dimension. */
@@ -36,13 +56,48 @@ const labelsOf = ({ values }: Coord) => values as Coordinate;
 const indicesWhere = (length: number, holds: (index: number) => boolean) =>
   new Float64Array(length).map((_, index) => index).filter(holds);
 
-/** For each of `target`'s labels, its position among `labels`, or -1. */
+function warnIfRounded(
+  labels: Coordinate,
+  target: Coordinate,
+  found: Float64Array,
+  dim: string,
+): void {
+  const [single, double] =
+    labels.data instanceof Float32Array ? [labels, target] : [target, labels];
+  if (!(single.data instanceof Float32Array && double.data instanceof Float64Array)) return;
+  const rounded = new Set(Float32Array.from(labels.data as Float64Array));
+  const isLost = (label: number, at: number) => found[at] < 0 && rounded.has(Math.fround(label));
+  if (!(target.data as Float64Array).some((label, at) => !Number.isNaN(label) && isLost(label, at)))
+    return;
+  warnOnce(
+    "LAZARR_ROUNDED_LABELS",
+    `labels along ${quote(dim)} differ only because one array has them as float32, and align takes them for different ones. Give a tolerance, such as 1e-4`,
+  );
+}
+
+/**
+ * For each of `target`'s labels, its position among `labels`, or -1. Within a tolerance, two labels
+ * pair up only if each is the other's nearest, so that no value is taken twice.
+ */
 function positionsIn(labels: Coordinate, target: Coordinate, dim: string, tolerance?: Tolerance) {
   if (differenceOf(labels, target) < 0) return indicesWhere(labels.data.length, () => true);
   const where = `dimension ${quote(dim)}`;
-  const method = tolerance === undefined || Array.isArray(labels.data) ? undefined : "nearest";
-  const wanted = wantedFrom(target, labels, where, true);
-  return matchLabels(wanted, labels, { method, tolerance }, where, "align");
+  const method = !tolerance || Array.isArray(labels.data) ? undefined : "nearest";
+  const match = (wanted: Coordinate, among: Coordinate) =>
+    matchLabels(
+      wantedFrom(wanted, among, where, true),
+      among,
+      { method, tolerance },
+      where,
+      "align",
+    );
+  const found = match(target, labels);
+  if (method === undefined) {
+    warnIfRounded(labels, target, found, dim);
+    return found;
+  }
+  const back = match(labels, target);
+  return found.map((position, index) => (back[position] === index ? position : -1));
 }
 
 /** In the order of the first. */
@@ -69,7 +124,7 @@ function union(coords: readonly Coord[], dim: string, tolerance?: Tolerance): Co
 function checkAlike(
   [first, ...others]: readonly Coordinate[],
   dim: string,
-  options: AlignOptions,
+  options: Joining,
 ): void {
   const { join, tolerance } = options;
   const where = `dimension ${quote(dim)}`;
@@ -95,7 +150,7 @@ function checkAlike(
   }
 }
 
-function targetOf(coords: readonly Coord[], dim: string, options: AlignOptions): Coord {
+function targetOf(coords: readonly Coord[], dim: string, options: Joining): Coord {
   const { join, tolerance } = options;
   const [first] = coords;
   if (coords.every((coord) => differenceOf(labelsOf(first), labelsOf(coord)) < 0)) return first;
@@ -121,32 +176,48 @@ function checkUnlabelled(
   );
 }
 
-function alignmentOf(own: Coord, target: Coord, dim: string, options: AlignOptions): Alignment[] {
+function alignmentOf(own: Coord, target: Coord, dim: string, options: Joining): Alignment[] {
   if (differenceOf(labelsOf(own), labelsOf(target)) < 0) return [];
   if (options.join === "exact" || options.join === "override")
     return [{ dim, apply: (x) => ({ ...x, coords: new Map(x.coords).set(dim, target) }) }];
   const positions = positionsIn(labelsOf(own), labelsOf(target), dim, options.tolerance);
+  const kept = positions.filter((position) => position >= 0).length;
+  if (options.join === "outer" && kept < orderOf(labelsOf(own)).present) {
+    throw invalid(
+      `the labels of dimension ${quote(dim)} lie too close together to be paired within ${quote(options.tolerance)}. Give a smaller tolerance`,
+    );
+  }
   return [{ dim, apply: (x) => onLabels(x, x.dims.indexOf(dim), positions, target) }];
 }
 
 /** For each operand, the steps that bring it onto the joint labels. A dataset takes part by its frame. */
 export function alignmentsOf(operands: readonly Labelled[], given: AlignOptions): Alignment[][] {
   checkOptions(given, ["join", "tolerance"], "align");
-  const options = { ...given, join: checkChoice(given.join ?? "inner", JOINS, "join") };
+  const join = checkChoice(given.join ?? "inner", JOINS, "join");
   for (const { dims } of operands) checkDistinct(dims);
-  const names = new Set(operands.flatMap(({ dims }) => dims.filter((name) => name !== null)));
+  const names = [...new Set(operands.flatMap(({ dims }) => dims.filter((name) => name !== null)))];
   const coordOf = ({ dims, coords }: Labelled, dim: string) =>
     dims.includes(dim) ? coords.get(dim) : undefined;
-  const targets = [...names].flatMap((dim) => {
-    const coords = operands.flatMap((x) => coordOf(x, dim) ?? []);
-    const target = coords.length > 0 ? targetOf(coords, dim, options) : undefined;
+  const coordsAlong = (dim: string) => operands.flatMap((x) => coordOf(x, dim) ?? []);
+  const tolerances = tolerancesFor(
+    given.tolerance,
+    names.flatMap((dim) =>
+      coordsAlong(dim)
+        .slice(0, 1)
+        .map((own) => [dim, labelsOf(own)] as const),
+    ),
+  );
+  const along = (dim: string) => ({ join, tolerance: toleranceOf(tolerances, dim) });
+  const targets = names.flatMap((dim) => {
+    const coords = coordsAlong(dim);
+    const target = coords.length > 0 ? targetOf(coords, dim, along(dim)) : undefined;
     checkUnlabelled(operands, dim, target);
     return target ? [{ dim, target }] : [];
   });
   return operands.map((x) =>
     targets.flatMap(({ dim, target }) => {
       const own = coordOf(x, dim);
-      return own ? alignmentOf(own, target, dim, options) : [];
+      return own ? alignmentOf(own, target, dim, along(dim)) : [];
     }),
   );
 }

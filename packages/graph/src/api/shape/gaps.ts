@@ -1,5 +1,14 @@
 // Selection by a list in which -1 stands for a position that the array lacks.
-import { contiguousView, mergeAttrs, type Scalar } from "#kernels";
+import {
+  contiguousView,
+  invalid,
+  isBigInt,
+  isStringCoordinate,
+  mergeAttrs,
+  quote,
+  type Scalar,
+} from "#kernels";
+import { timeUnitsOf } from "#kernels/time";
 import type { Node } from "../../ir/node.js";
 import { Partition } from "../../ir/partition.js";
 import { padded } from "../../ops/concat/index.js";
@@ -11,7 +20,7 @@ import { inChunks } from "../../ops/store/index.js";
 import { spreadOver } from "../../ops/view/build.js";
 import { attrsAfter } from "../coordinates/attributes.js";
 import { coordsWithout } from "../coordinates/follow.js";
-import type { Coord, LazyValues, Values } from "../coordinates/model.js";
+import { type Coord, isLazy, type LazyValues, type Values } from "../coordinates/model.js";
 import { shared } from "../coordinates/sharing.js";
 import { asLazy, asPick, loadedIfKnown } from "../coordinates/values.js";
 import { withRoomFor, withRoomForMissing } from "../elementwise/masking.js";
@@ -45,8 +54,19 @@ function nodeWithGaps(node: Node, axis: number, positions: Float64Array, fill: S
   return inChunks(whole, node.chunks.with(axis, chunks));
 }
 
+/** A gap makes integers float64, which must not turn two labels into one. */
+function checkExact(name: string, values: Values): void {
+  if (isLazy(values) || isStringCoordinate(values) || !isBigInt(values.dtype)) return;
+  if (values.dtype === "int64" && timeUnitsOf(values)?.unit === 1n) return;
+  const rounded = (values.data as BigInt64Array).find((label) => BigInt(Number(label)) !== label);
+  if (rounded === undefined) return;
+  throw invalid(
+    `the coordinate ${quote(name)} would need NaN for a new position, and a float64 cannot hold its label ${rounded}. Drop it with dropCoords, or give it as text`,
+  );
+}
+
 /** Numbers are missing in a gap, and text is empty. */
-function coordWithGaps(coord: Coord, dim: string, positions: Float64Array): Coord {
+function coordWithGaps(name: string, coord: Coord, dim: string, positions: Float64Array): Coord {
   const attrsOf = ({ attrs }: Values) =>
     mergeAttrs(attrsAfter("within", attrs), { edges: undefined });
   const ofLazy = (values: LazyValues): LazyValues => ({
@@ -59,6 +79,7 @@ function coordWithGaps(coord: Coord, dim: string, positions: Float64Array): Coor
   });
   return shared(["gaps", coord, positions], () => {
     const { values, bounds } = coord;
+    checkExact(name, values);
     const lazy = asLazy(values);
     const texts = () =>
       Array.from(
@@ -90,7 +111,7 @@ export function selectWithGaps(
   const coords = new Map(
     [...x.coords].map(([name, coord]) => [
       name,
-      others.get(name) ?? coordWithGaps(coord, dim as string, positions),
+      others.get(name) ?? coordWithGaps(name, coord, dim as string, positions),
     ]),
   );
   const own = withNode(x, x.node, Number.isNaN(fillValue) ? "within" : "units");

@@ -8,6 +8,7 @@ import {
   quote,
   toView,
   type View,
+  warnOnce,
 } from "#kernels";
 import { describeAxis } from "../axes.js";
 import { labelsOfResult } from "../coordinates/input.js";
@@ -81,7 +82,16 @@ export function indicesOf(entry: unknown, x: Labelled, axis: number): Float64Arr
   const what = `the list for ${describeAxis(x.dims, axis)}`;
   return shared(["indices", entry, length, x.dims[axis]], () => {
     const values = valuesOf(entry, what);
-    if (!isMask(entry)) return checkIndices(values, length, what);
+    if (!isMask(entry)) {
+      const indices = checkIndices(values, length, what);
+      if (length > 2 && indices.length === length && indices.every((index) => index <= 1)) {
+        warnOnce(
+          "LAZARR_MASK_AS_INDICES",
+          `${what} has a 0 or a 1 for each position, and is taken as indices. For a mask, give booleans, or the result itself rather than its data`,
+        );
+      }
+      return indices;
+    }
     checkLabelsOfMask(entry, x, [x.dims[axis]], what);
     return whereTrue(values, length, what);
   });

@@ -1,20 +1,20 @@
 // Selection by coordinate.
 
-import {
-  type Coordinate,
-  checkBoolean,
-  checkOptions,
-  invalid,
-  isPlainObject,
-  quote,
-} from "#kernels";
+import { type Coordinate, checkBoolean, invalid, isPlainObject, quote } from "#kernels";
 import { wholeRange } from "../../ir/ranges.js";
 import { describeAxis } from "../axes.js";
-import { LabelIndex, type Tolerance, withinTolerance } from "../coordinates/label-index.js";
+import { LabelIndex } from "../coordinates/label-index.js";
 import { notInMemory } from "../coordinates/lookup.js";
 import { type Coord, dimensionLabels, isLazy } from "../coordinates/model.js";
 import { type Found, findLabel, findRange, searcherFor } from "../coordinates/search.js";
 import { shared } from "../coordinates/sharing.js";
+import {
+  type Tolerance,
+  type Tolerances,
+  toleranceOf,
+  tolerancesFor,
+  withinTolerance,
+} from "../coordinates/tolerance.js";
 import { asPick } from "../coordinates/values.js";
 import { isListed, wantedOf } from "../coordinates/wanted.js";
 import type { Labelled } from "../labelled.js";
@@ -25,6 +25,8 @@ import { entriesOf, isSlice, select, selectAlong } from "./selection.js";
 /** What is asked of one axis, and the labels that it is asked of. */
 export interface Request {
   readonly entry: unknown;
+  /** Of the labels. */
+  readonly name: string | null;
   readonly values: Coordinate | undefined;
   readonly where: string;
 }
@@ -39,6 +41,7 @@ export function requestsOf(x: Labelled, selection: unknown): Request[] {
       : selection;
   const requests: Request[] = entriesOf(rest, x).map((entry, axis) => ({
     entry,
+    name: x.dims[axis],
     values: dimensionLabels(x, x.dims[axis]),
     where: describeAxis(x.dims, axis),
   }));
@@ -62,7 +65,7 @@ export function requestsOf(x: Labelled, selection: unknown): Request[] {
         `${where} and ${requests[axis].where} select along the same dimension. Call sel for each in turn or, for the nearest of scattered points, take the argmin of a distance made with coord`,
       );
     }
-    requests[axis] = { entry, values, where };
+    requests[axis] = { entry, name, values, where };
   }
   return requests;
 }
@@ -71,14 +74,39 @@ export function requestsOf(x: Labelled, selection: unknown): Request[] {
 export interface SelOptions {
   /** Takes the nearest label to each that is asked for. */
   nearest?: boolean;
-  /** With `nearest`: how far away that may be, in the labels' units or as a duration such as "6h". */
-  tolerance?: Tolerance;
+  /** With `nearest`: how far away that may be, in the labels' units or as a duration such as "6h". It may be by name. */
+  tolerance?: Tolerance | Tolerances;
 }
 
-export function checkSelOptions({ nearest = false, tolerance }: SelOptions): SelOptions {
-  if (!checkBoolean(nearest, "nearest") && tolerance !== undefined)
+/** The same, once they have been checked against the whole array or dataset. */
+export interface Nearness {
+  readonly nearest: boolean;
+  readonly tolerances: Tolerances | undefined;
+}
+
+/** The tolerance for each coordinate that a selection names. */
+export const tolerancesIn = (
+  whole: Labelled,
+  selection: unknown,
+  given: SelOptions["tolerance"],
+) =>
+  given === undefined
+    ? undefined
+    : tolerancesFor(
+        given,
+        requestsOf(whole, selection).flatMap(({ entry, name, values }) =>
+          (entry ?? null) !== null && name !== null && values ? [[name, values] as const] : [],
+        ),
+      );
+
+export function nearnessIn(
+  whole: Labelled,
+  selection: unknown,
+  { nearest, tolerance }: SelOptions,
+): Nearness {
+  if (!checkBoolean(nearest ?? false, "nearest") && tolerance !== undefined)
     throw invalid("tolerance is for the nearest label, so it needs { nearest: true }");
-  return { nearest, tolerance };
+  return { nearest: nearest ?? false, tolerances: tolerancesIn(whole, selection, tolerance) };
 }
 
 export function requireLabels({ values, where }: Request): Coordinate {
@@ -87,7 +115,8 @@ export function requireLabels({ values, where }: Request): Coordinate {
 }
 
 /** The positions of each label of a list, in turn. With `isOneEach`, a label may not have several. */
-export function findList(request: Request, { nearest, tolerance }: SelOptions, isOneEach = false) {
+export function findList(request: Request, { nearest, tolerances }: Nearness, isOneEach = false) {
+  const tolerance = toleranceOf(tolerances, request.name);
   const { entry: list, where } = request;
   const labels = requireLabels(request);
   return shared(["list", labels, list, nearest, tolerance, isOneEach], () => {
@@ -117,7 +146,8 @@ export function findList(request: Request, { nearest, tolerance }: SelOptions, i
   });
 }
 
-function find(request: Request, { nearest = false, tolerance }: SelOptions): Found {
+function find(request: Request, { nearest, tolerances }: Nearness): Found {
+  const tolerance = toleranceOf(tolerances, request.name);
   const { entry, where } = request;
   const values = requireLabels(request);
   if (nearest && isSlice(entry)) throw invalid("nearest is for single labels, not for ranges");
@@ -130,9 +160,7 @@ function find(request: Request, { nearest = false, tolerance }: SelOptions): Fou
   throw invalid(`${where} has no label within ${quote(tolerance)} of ${quote(entry)}`);
 }
 
-export function byLabel(x: Labelled, selection: unknown, given: SelOptions): Labelled {
-  checkOptions(given, ["nearest", "tolerance"], "sel");
-  const options = checkSelOptions(given);
+export function byLabel(x: Labelled, selection: unknown, options: Nearness): Labelled {
   const requests = requestsOf(x, selection);
   const lists = requests.map((request, axis) => {
     if (!isListed(request.entry)) return undefined;

@@ -14,7 +14,7 @@ import { gathered, loadedIfKnown, withDims } from "../coordinates/values.js";
 import { isListed } from "../coordinates/wanted.js";
 import { checkDistinct, type Labelled, withLabels, withNode } from "../labelled.js";
 import { indicesOf } from "./index-lists.js";
-import { checkSelOptions, findList, requestsOf, type SelOptions } from "./label-selection.js";
+import { findList, type Nearness, requestsOf } from "./label-selection.js";
 import { entriesOf } from "./selection.js";
 
 /** The options of `slicePoints`. */
@@ -131,13 +131,12 @@ export function pointsByIndex(x: Labelled, selection: unknown, options: PointsOp
 export function pointsByLabel(
   x: Labelled,
   selection: unknown,
-  options: PointsOptions & SelOptions,
+  options: PointsOptions,
+  nearness: Nearness,
 ): Labelled {
-  checkOptions(options, ["name", "labels", "nearest", "tolerance"], "selPoints");
-  const matching = checkSelOptions(options);
   const lists = requestsOf(x, selection).map((request) =>
     hasList(request.entry, request.where, "selPoints")
-      ? findList(request, matching, true)
+      ? findList(request, nearness, true)
       : undefined,
   );
   return atPoints(x, lists, options, "selPoints");

@@ -2,7 +2,6 @@
 import {
   type Coordinate,
   checkChoice,
-  checkOptions,
   invalid,
   mergeAttrs,
   quote,
@@ -13,15 +12,16 @@ import { timeUnitsOf } from "#kernels/time";
 import { describeAxis, perAxis } from "../axes.js";
 import { remadeAttrs } from "../coordinates/attributes.js";
 import { dimensionCoord } from "../coordinates/input.js";
-import {
-  LabelIndex,
-  type Matching,
-  type Tolerance,
-  withinTolerance,
-} from "../coordinates/label-index.js";
+import { LabelIndex, type Matching } from "../coordinates/label-index.js";
 import { differenceOf } from "../coordinates/merge.js";
 import { type Coord, dimensionLabels, filterCoords } from "../coordinates/model.js";
 import { shared } from "../coordinates/sharing.js";
+import {
+  type Tolerance,
+  type Tolerances,
+  toleranceOf,
+  withinTolerance,
+} from "../coordinates/tolerance.js";
 import { withAttrs } from "../coordinates/values.js";
 import { isListed, type Wanted, wantedOf } from "../coordinates/wanted.js";
 import type { Labelled } from "../labelled.js";
@@ -32,8 +32,8 @@ import { selectWithGaps } from "./gaps.js";
 export interface ReindexOptions {
   /** Where a label that the array lacks takes its values from. By default they are `fillValue`. */
   method?: Matching;
-  /** With `method`: how far away that may be, in the labels' units or as a duration such as "6h". */
-  tolerance?: Tolerance;
+  /** With `method`: how far away that may be, in the labels' units or as a duration such as "6h". It may be by name. */
+  tolerance?: Tolerance | Tolerances;
   /** NaN by default, which makes integers float64 if a label is not found. */
   fillValue?: Scalar;
 }
@@ -42,7 +42,7 @@ export interface ReindexOptions {
 export function matchLabels(
   wanted: Wanted,
   labels: Coordinate,
-  { method, tolerance }: ReindexOptions,
+  { method, tolerance }: { method?: Matching; tolerance?: Tolerance },
   where: string,
   caller: string,
 ): Float64Array {
@@ -96,11 +96,16 @@ function targetOf(dim: string, given: unknown, wanted: Wanted, old: Coordinate):
   return { ...coord, values: withAttrs(coord.values, mergeAttrs(kept, stated)), isImplied: false };
 }
 
-export function reindex(given: Labelled, selection: unknown, options: ReindexOptions): Labelled {
-  checkOptions(options, ["method", "tolerance", "fillValue"], "reindex");
-  const { method, tolerance, fillValue } = options;
+/** `tolerances` are those of `options`, for each dimension. */
+export function reindex(
+  given: Labelled,
+  selection: unknown,
+  options: ReindexOptions,
+  tolerances: Tolerances | undefined,
+): Labelled {
+  const { method, fillValue } = options;
   if (method !== undefined) checkChoice(method, ["ffill", "bfill", "nearest"], "method");
-  else if (tolerance !== undefined) throw invalid('tolerance needs a method, such as "nearest"');
+  else if (tolerances !== undefined) throw invalid('tolerance needs a method, such as "nearest"');
   return perAxis(selection, given.dims, "the labels").reduce<Labelled>((x, entry, axis) => {
     if (entry === undefined || entry === null) return x;
     const [dim, where] = [x.dims[axis] as string, describeAxis(x.dims, axis)];
@@ -112,7 +117,13 @@ export function reindex(given: Labelled, selection: unknown, options: ReindexOpt
     const { positions, target } = shared(["reindex", labels, entry], () => {
       const wanted = wantedOf(entry, labels, where);
       return {
-        positions: matchLabels(wanted, labels, options, where, "reindex"),
+        positions: matchLabels(
+          wanted,
+          labels,
+          { method, tolerance: toleranceOf(tolerances, dim) },
+          where,
+          "reindex",
+        ),
         target: targetOf(dim, entry, wanted, labels),
       };
     });

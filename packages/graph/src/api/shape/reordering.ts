@@ -37,6 +37,12 @@ export interface PadOptions {
   value?: Scalar;
 }
 
+const NUMPY_MODES = new Map<unknown, Boundary>([
+  ["wrap", "periodic"],
+  ["edge", "nearest"],
+  ["symmetric", "reflect"],
+]);
+
 /** A longer axis without labels is joined from its parts, which may read a chunk twice but needs no list. */
 const LONGEST_LISTED = 1 << 20;
 
@@ -141,6 +147,8 @@ function padAlong(
 
 export function pad(given: Labelled, widths: unknown, options: PadOptions): Labelled {
   checkOptions(options, ["mode", "value"], "pad");
+  const renamed = NUMPY_MODES.get(options.mode);
+  if (renamed) throw invalid(`the mode ${quote(options.mode)} is called ${quote(renamed)} here`);
   const mode = checkChoice(options.mode ?? "constant", ["constant", ...BOUNDARIES], "mode");
   if (mode !== "constant" && options.value !== undefined)
     throw invalid(`value is for the mode "constant", not ${quote(mode)}`);

@@ -1,16 +1,21 @@
 // Selection by a lazy array of indices, which may differ from lane to lane.
-import { checkOptions, invalid } from "#kernels";
+import { checkOptions, cloneView, contiguousView, invalid, sizeOf } from "#kernels";
 import { axesOf, omit } from "../../ir/boxes.js";
 import { makeNode } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
+import { lowerBound } from "../../ir/ranges.js";
+import { gatherNode } from "../../ops/gather/build.js";
 import { apply, mapNode } from "../../ops/map/index.js";
 import { plainReduction } from "../../ops/reduce/reduction.js";
 import { constantNode } from "../../ops/source/constant.js";
+import { memoryNode } from "../../ops/source/memory.js";
 import { positionsNode } from "../../ops/source/positions.js";
 import { arranged } from "../../ops/view/build.js";
 import { type AxisOption, describeAxis, oneAxis } from "../axes.js";
 import { coordsWithout } from "../coordinates/follow.js";
+import { filterCoords } from "../coordinates/model.js";
 import { withRoomForMissing } from "../elementwise/masking.js";
+import { canEvaluate, evaluate } from "../evaluate.js";
 import { type Labelled, withLabels, withNode } from "../labelled.js";
 import { alignAxes, broadcast, toLabelled } from "../operands.js";
 
@@ -53,6 +58,21 @@ function linedUp(x: Labelled, indices: Labelled, axis: number) {
   return { labels, spread };
 }
 
+/** With more indices than this, sorting them would hold up the building of the expression. */
+const MOST_NARROWING = 1 << 22;
+
+/** Indices that are in memory show which positions some lane needs, so that no other is read. */
+function narrowed(values: Node, indices: Node, axis: number): [Node, Node] {
+  if (sizeOf(indices.shape) > MOST_NARROWING || !canEvaluate(indices)) return [values, indices];
+  const given = cloneView(evaluate(indices)).data as Float64Array;
+  const needed = [...new Set(given)].filter((index) => index >= 0).sort((a, b) => a - b);
+  const places = given.map((index) => (index < 0 ? -1 : lowerBound(needed, index)));
+  return [
+    gatherNode(values, [axis], Float64Array.from(needed.length > 0 ? needed : [0])),
+    memoryNode(contiguousView(places, "float64", indices.shape)),
+  ];
+}
+
 export function takeAlong(given: Labelled, operand: unknown, options: AxisOption): Labelled {
   checkOptions(options, ["axis"], "takeAlong");
   const axis = oneAxis(given, options.axis, "takeAlong");
@@ -66,20 +86,24 @@ export function takeAlong(given: Labelled, operand: unknown, options: AxisOption
   const indices = hasAxis ? stated : withAxisOf(stated, given, axis);
   const [x, fill] = withRoomForMissing(given);
   const { labels, spread } = linedUp(x, indices, axis);
-  const [values, checked] = [spread(x.node, 0), mapNode({ name: "index", length }, indices.node)];
-  const own = { ...withNode(x, x.node, "within"), gridMapping: labels.gridMapping };
+  const [own, checked] = narrowed(x.node, mapNode({ name: "index", length }, indices.node), axis);
+  const values = spread(own, 0);
+  const result = { ...withNode(x, x.node, "within"), gridMapping: labels.gridMapping };
   if (!hasAxis) {
     // As a reduction it goes through a lane block by block, and needs none of them whole.
     const position = positionsNode(values.shape, [axis]);
-    const where = apply("eq", position, spread(checked, 1, length));
+    const where = apply("eq", position, spread(checked, 1, values.shape[axis]));
     const node = plainReduction("first", { x: values, where, position }, [axis], {
       fillValue: fill,
     });
-    return withLabels(own, node, omit(labels.dims, [axis]), labels.coords);
+    return withLabels(result, node, omit(labels.dims, [axis]), labels.coords);
   }
   const spreadIndices = spread(checked, 1);
   const taken = makeNode({ kind: "take", axis }, [values, spreadIndices]);
   const missing = constantNode(fill, taken.dtype, taken.shape);
   const node = apply("where", apply("lt", spreadIndices, 0), missing, taken);
-  return withLabels(own, node, labels.dims, labels.coords);
+  const along = filterCoords(indices.coords, ({ values: { dims } }) =>
+    dims.includes(labels.dims[axis]),
+  );
+  return withLabels(result, node, labels.dims, new Map([...labels.coords, ...along]));
 }

@@ -22,6 +22,8 @@ export interface AxisAccess {
   readonly scattered?: number;
   /** With `scattered`: how many of those boxes there are for each distinct one. 1 unless given. */
   readonly rereads?: number;
+  /** With `scattered`: whether some are asked for only once the block before is done, so that no chunk waits for them. */
+  readonly isLate?: boolean;
 }
 
 export interface Access {

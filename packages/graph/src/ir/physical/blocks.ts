@@ -18,7 +18,7 @@ export interface BlockHandle {
   take(): Promise<Block>;
 }
 
-/** One task's access to a node. Handles are taken in the order that they were made. */
+/** One task's access to a node. Handles must be taken in the order that they were made: a stateful kernel relies on that. */
 export interface Cursor {
   /** The block may be made in `destination`, which is then its view. */
   request(box: Box, destination?: View): BlockHandle;

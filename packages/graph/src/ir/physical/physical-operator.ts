@@ -36,6 +36,8 @@ export interface PhysicalOperator {
   readonly copiedAs?: Access;
   /** With `copiedAs`: how often a stored chunk may be read before that is done, if not as usual. */
   readonly mostRereads?: number;
+  /** Set on a gather whose order makes its blocks read chunks again, and on the gathers right above it. */
+  readonly isOutOfOrder?: boolean;
   /** Set if its cursor lends memory that is held anyway, so that readers need not share its blocks. */
   readonly lends?: boolean;
   /** For `explain`. Asked only of the layout that is chosen. */

@@ -77,6 +77,12 @@ function verify({ op: { axes }, inputs: [source, list] }: Node<"gather">): void 
   need(positionsOf(list).every(isInside), "a position is outside its input");
 }
 
+/** A plan is sent before the planner has seen it, so it has no `runByRun`. */
+const gatherReader = operationReader("gather", {
+  axes: shapeReader,
+  runByRun: optional(oneOf([])),
+});
+
 export const gatherOperator: Operator<"gather"> = {
   infer,
   name: () => "gather",
@@ -85,10 +91,7 @@ export const gatherOperator: Operator<"gather"> = {
   copy: regrouped,
   lower: lowerGather,
   serial: {
-    ...plainForm(
-      operationReader("gather", { axes: shapeReader, runByRun: optional(oneOf([])) }),
-      checkGather,
-    ),
+    ...plainForm(gatherReader, checkGather),
     verify,
   },
 };

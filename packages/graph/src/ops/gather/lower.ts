@@ -1,4 +1,4 @@
-import { type Box, bytesOf } from "#kernels";
+import { type Box, bytesOf, type View } from "#kernels";
 import { counted } from "#kernels/display";
 import { gatherIn, type Workspace } from "#kernels/runtime";
 import { endOf, interleave, omit } from "../../ir/boxes.js";
@@ -10,7 +10,7 @@ import {
   largestBox,
   volumeOf,
 } from "../../ir/physical/access.js";
-import { borrowed, type Cursor, owned } from "../../ir/physical/blocks.js";
+import { type BlockHandle, borrowed, type Cursor, owned } from "../../ir/physical/blocks.js";
 import type { Layout } from "../../ir/physical/layout.js";
 import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-operator.js";
 import { lowerBound } from "../../ir/ranges.js";
@@ -47,13 +47,16 @@ function accessThrough(node: Node & Node<"gather">, access: Access, layout: Layo
   const entries = entriesOf(node);
   const { hull, extents } = entries;
   const { boxes, distinct } = requestsOf(entries, access, axes[0], layout);
+  const { along, scattered } = access.axes[axes[0]];
+  const blocks = scattered ?? (along === undefined ? 1 : layout.blocks[along].count);
   const indexed = axes.map((_, at) => ({
     ...fixedRange(hull.start[at], endOf(hull, at)),
-    along: at === 0 ? access.axes[axes[0]].along : undefined,
+    along: at === 0 ? along : undefined,
     extent: extents[at],
     broken: true,
     scattered: at === 0 ? boxes : 1,
     rereads: at === 0 ? boxes / distinct : 1,
+    isLate: boxes > blocks || access.axes[axes[0]].isLate,
   }));
   return {
     axes: interleave(omit(access.axes, axes), axes, indexed),
@@ -73,47 +76,75 @@ function* groupsWithin({ order, groups, spans }: Entries, first: number, end: nu
   }
 }
 
+/** A box that has been asked for, and how far its requests to the input have come. */
+interface Pending {
+  readonly box: Box;
+  readonly groups: readonly { readonly group: number; readonly entries: Uint32Array }[];
+  readonly handles: BlockHandle[];
+  isWanted: boolean;
+}
+
+/**
+ * A box asks for each of its chunks only when that one's turn comes, so that none is held meanwhile.
+ * The input must be asked in the order in which it is taken, so the next box asks for its first chunk
+ * only once this one has asked for its last.
+ */
 function gatherCursor(node: Node & Node<"gather">, input: Cursor, workspace: Workspace): Cursor {
   const { axes } = node.op;
   const [positions, all] = [positionsOf(node.inputs[1]), entriesOf(node)];
+  /** The boxes that have yet to ask for their last chunk. Only the first has asked for any. */
+  const queue: Pending[] = [];
+  let lastTaken: Promise<unknown> = Promise.resolve();
 
   /** A group's box is the same for each block, so that two blocks which need it can share it. */
-  function* requestsFor(box: Box) {
-    for (const { group, entries } of groupsWithin(all, box.start[axes[0]], endOf(box, axes[0]))) {
-      const hull = all.hullOf(group);
-      const handle = input.request({
-        start: interleave(omit(box.start, axes), axes, hull.start),
-        shape: interleave(omit(box.shape, axes), axes, hull.shape),
-      });
-      yield { entries, origin: hull.start, handle };
+  function askForNext(): void {
+    for (let [own] = queue; own; [own] = queue) {
+      const { box, groups, handles } = own;
+      const hull = all.hullOf(groups[handles.length].group);
+      handles.push(
+        input.request({
+          start: interleave(omit(box.start, axes), axes, hull.start),
+          shape: interleave(omit(box.shape, axes), axes, hull.shape),
+        }),
+      );
+      if (own.isWanted && handles.length === 1) handles[0].prefetch();
+      if (handles.length < groups.length) return;
+      queue.shift();
     }
+  }
+
+  async function fill({ box, groups, handles }: Pending, destination: View | undefined) {
+    const target = destination ?? workspace.allocate(node.dtype, box.shape);
+    const first = box.start[axes[0]];
+    for (const [turn, { group, entries }] of groups.entries()) {
+      if (turn > 0) askForNext();
+      const { view: source, release } = await handles[turn].take();
+      const origin = all.hullOf(group).start;
+      await gatherIn(workspace, { source, target, axes, positions, entries, origin, first });
+      release();
+    }
+    return destination ? borrowed(target) : owned(target, workspace);
   }
 
   return {
     request(box, destination) {
-      // The other chunks are asked for only when their turn comes, so that none is held meanwhile.
-      const requests = requestsFor(box);
-      let next = requests.next();
+      const groups = [...groupsWithin(all, box.start[axes[0]], endOf(box, axes[0]))];
+      const own: Pending = { box, groups, handles: [], isWanted: false };
+      if (queue.push(own) === 1) askForNext();
       return {
-        prefetch: () => next.value?.handle.prefetch(),
-        async take() {
-          const target = destination ?? workspace.allocate(node.dtype, box.shape);
-          const first = box.start[axes[0]];
-          for (; !next.done; next = requests.next()) {
-            const { entries, origin, handle } = next.value;
-            const { view: source, release } = await handle.take();
-            await gatherIn(workspace, { source, target, axes, positions, entries, origin, first });
-            release();
-          }
-          return destination ? borrowed(target) : owned(target, workspace);
+        prefetch() {
+          own.isWanted = true;
+          own.handles[0]?.prefetch();
+        },
+        take() {
+          const block = lastTaken.then(() => fill(own, destination));
+          lastTaken = block;
+          return block;
         },
       };
     },
   };
 }
-
-/** The gathers whose own order makes their blocks read chunks again, and those right above them. */
-const outOfOrder = new WeakSet<PhysicalOperator>();
 
 export function lowerGather(
   node: Node & Node<"gather">,
@@ -125,18 +156,18 @@ export function lowerGather(
   const inner = accessThrough(node, access, lowering.layout);
   const input = lowering.lower(node.inputs[0], inner);
   const reason = `${counted(node.shape[axis], "position")} in ${counted(groups.count, "chunk")}`;
-  const operator: PhysicalOperator = {
+  const isOutOfOrder =
+    input.isOutOfOrder || (!isByChunk && (inner.axes[axis].rereads ?? 1) > MOST_REREADS);
+  return {
     node,
     inputs: [input],
     blockBytes: bytesOf(largestBox(access), node.dtype),
     work: volumeOf(access, lowering.layout) * ELEMENT_COST,
     // A copy of this gather would not mend the order of one beneath it.
-    copiedAs: outOfOrder.has(input) || node.op.runByRun ? undefined : access,
+    copiedAs: input.isOutOfOrder || node.op.runByRun ? undefined : access,
     mostRereads: MOST_REREADS,
+    isOutOfOrder,
     steps: () => [{ operation: "gather", method: "blockwise", reason }],
     open: (task) => gatherCursor(node, task.cursorOf(input), task.run.workspace),
   };
-  const rereads = !isByChunk && (inner.axes[axis].rereads ?? 1) > MOST_REREADS;
-  if (rereads || outOfOrder.has(input)) outOfOrder.add(operator);
-  return operator;
 }

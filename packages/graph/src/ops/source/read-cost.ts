@@ -167,9 +167,9 @@ function heldBytes(
 export function readCosts(node: Node, readers: readonly Access[], layout: Layout): ReadCost[] {
   const widened = commonSpans(readers);
   return readers.map((access, index) => {
-    // A gather asks for most of its boxes late, so no chunk waits for the next block of a walk.
-    const isGathered = access.axes.some(({ rereads }) => rereads !== undefined);
-    const order = isGathered ? { ...layout, walk: undefined } : layout;
+    const order = access.axes.some(({ isLate }) => isLate)
+      ? { ...layout, walk: undefined }
+      : layout;
     const counts = access.axes.map((own, axis) => {
       const span = widened.find((each) => each.axis === axis);
       const chunks = node.chunks[axis];

@@ -50,6 +50,7 @@ function accessThrough({ op, inputs: [input] }: Node<"view">, access: Access, la
       broken: outer.broken || (stride > 1 && outer.along !== undefined),
       scattered: isApart ? positions : outer.scattered,
       rereads: outer.rereads,
+      isLate: outer.isLate,
     };
   });
   const broadcast = access.axes.filter((_, axis) => op.axes[axis].from === undefined);

@@ -20,6 +20,7 @@ import {
 } from "#kernels";
 import { unravel } from "../../../ir/boxes.js";
 import { laneBoxes, withinLanes } from "./lanes.js";
+import { returnedView } from "./results.js";
 import { failedAt, type Routine } from "./routine.js";
 
 export type LaneFunction = (lanes: TypedArray[]) => unknown;
@@ -76,10 +77,13 @@ function writerFor({ data, dtype, shape }: View, laneRank: number, name: string 
   if (shape.length === laneRank)
     return (lane: number, result: unknown) => store(lane, valueIn(result));
   const length = sizeOf(shape.slice(laneRank));
-  const depth = shape.length - laneRank - 1;
+
   return (lane: number, result: unknown) => {
     const given = valueIn(result);
-    const values = depth > 0 && Array.isArray(given) ? given.flat(depth) : given;
+    const isNested = Array.isArray(given) && typeof given[0] === "object" && given[0] !== null;
+    const values = isNested
+      ? cloneView(returnedView(given, shape.slice(laneRank), dtype)).data
+      : given;
     if (!(Array.isArray(values) || isTypedArray(values)) || values.length !== length) {
       const found = Array.isArray(values) || isTypedArray(values) ? values.length : quote(values);
       throw invalid(`${what} must be a list of ${length} numbers, not ${found}`);
