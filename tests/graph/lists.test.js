@@ -132,8 +132,21 @@ describe("on a cube", async () => {
       ],
       16,
     ],
-    ["indices in memory", (own) => [own.takeAlong(lz.fromArray(range(60).map((at) => days[at % 5]), { dims: ["x"] }), time)], 16],
-["other labels",
+    [
+      "indices in memory",
+      (own) => [
+        own.takeAlong(
+          lz.fromArray(
+            range(60).map((at) => days[at % 5]),
+            { dims: ["x"] },
+          ),
+          time,
+        ),
+      ],
+      16,
+    ],
+    [
+      "other labels",
       (own) => [own.reindex({ time: [-1, 470, 0.5, 3, 999], y: [5, 2, 2.5, 7] })],
       4,
     ],
@@ -228,11 +241,11 @@ test("a list of an array that is computed from nothing makes no more than it mus
 });
 
 test("a long axis without labels is rolled and padded without a list", async () => {
-  const x = lz.arange(1e11);
+  const x = lz.arange(1e10);
   const ends = (own) => listOf(own.slice([[0, 1, 2, -1]]));
-  expect(await ends(x.roll([2]))).toEqual([1e11 - 2, 1e11 - 1, 0, 1e11 - 3]);
+  expect(await ends(x.roll([2]))).toEqual([1e10 - 2, 1e10 - 1, 0, 1e10 - 3]);
   expect(await ends(x.pad([[2, 1]]))).toEqual([Number.NaN, Number.NaN, 0, Number.NaN]);
-  expect(await ends(x.pad([[2, 1]], { mode: "reflect" }))).toEqual([1, 0, 0, 1e11 - 1]);
+  expect(await ends(x.pad([[2, 1]], { mode: "reflect" }))).toEqual([1, 0, 0, 1e10 - 1]);
 });
 
 test.each([[3], [-2], [0.5]])(

@@ -1,14 +1,12 @@
 // Moves a gather towards the sources, so that only the entries that it picks are read and computed.
 
-import { sizeOf } from "#kernels";
 import { worksAlongAxes } from "../ir/along.js";
-import { axesOf, omit, pick } from "../ir/boxes.js";
+import { axesOf, omit } from "../ir/boxes.js";
 import { rewrite, withInputs } from "../ir/build.js";
 import { is, type Node } from "../ir/node.js";
 import { elementInputs, endsStage, isFusible } from "../ir/traits.js";
 import { foldUp, groupedBy, inOrder } from "../ir/traverse.js";
 import { gatherNode } from "../ops/gather/build.js";
-import { entriesOf } from "../ops/gather/entries.js";
 import {
   distinctPositions,
   indexedChunks,
@@ -109,9 +107,9 @@ function throughGather(node: Node & Node<"gather">, selection: Selection): Node 
     const positions = positionsAt(positionsOf(list), axes.length, selection.positions);
     return gatherNode(source, axes, positions);
   }
-  if (selection.axes.some((axis) => axes.includes(axis)) || entriesOf(node).isByChunk)
-    return undefined;
+  if (selection.axes.some((axis) => axes.includes(axis))) return undefined;
   const inner = distinctPositions(positionsOf(list), indexedChunks(source, axes));
+  if (inner.places.every((place, entry) => place === entry)) return undefined;
   const outer = distinctPositions(selection.positions, indexedChunks(source, selection.axes));
   const both = beneath(beneath(source, { ...selection, axes, positions: inner.positions }), {
     ...selection,
@@ -162,16 +160,12 @@ export function gatherDown(
   mayEnter = (node: Node) => !endsStage(node),
 ): Node {
   if (nestingOf(root) > MOST_NESTED) return gatherNode(root, axes, positions);
-  const expands = positions.length / axes.length > sizeOf(pick(root.shape, axes));
-  if (!expands || root.inputs.length === 0) return beneath(root, { axes, positions, mayEnter });
-  // The steps would compute each repeat again, so only the distinct positions go beneath them.
+  const selection = { axes, positions, mayEnter };
+  if (root.inputs.length === 0) return beneath(root, selection);
   const { positions: distinct, places } = distinctPositions(positions, indexedChunks(root, axes));
-  const picked = beneath(root, { axes, positions: distinct, mayEnter });
-  return (
-    (is(picked, "gather") &&
-      throughGather(picked, { axes: [axes[0]], positions: places, mayEnter })) ||
-    gatherNode(picked, [axes[0]], places)
-  );
+  if (2 * distinct.length > positions.length) return beneath(root, selection);
+  // The steps would compute each repeat again, so only the distinct positions go beneath them.
+  return gatherNode(beneath(root, { ...selection, positions: distinct }), [axes[0]], places);
 }
 
 export function pushGathersDown(roots: readonly Node[]): Node[] {

@@ -38,6 +38,8 @@ export interface Reading {
 
 export interface ReadingContext {
   readonly memory: number;
+  /** Whether the pass is a copy that was put before another. */
+  readonly isCopy: boolean;
   /** Whether an earlier stage may copy this source into better chunks. */
   mayCopy(source: Node): boolean;
 }
@@ -60,7 +62,7 @@ function isWorthHolding({ node, through }: Misfit, memory: number): boolean {
 
 export function readingOf(
   { layout, inventory }: LoweredPass,
-  { memory, mayCopy }: ReadingContext,
+  { memory, mayCopy, isCopy }: ReadingContext,
 ): Reading {
   const reads: PlannedRead[] = [];
   const costs = new Map<PhysicalOperator, ReadCost & { work: number }>();
@@ -87,7 +89,9 @@ export function readingOf(
       scriptWork += chunks * perChunk + bytes * perByte;
       decodingWork += bytes * COSTS.localByte;
 
-      const most = (stored && entry.copied?.mostRereads) ?? mostRereads(node);
+      // A second copy of a gather gains little, unless it is to put the entries in order.
+      const isStrict = stored && (!isCopy || entry.copied?.isOutOfOrder);
+      const most = (isStrict && entry.copied?.mostRereads) || mostRereads(node);
       const excess = mayCopy(node) ? cost.rereads / most : 0;
       if (excess > 1) misfits.push(misfitOf(entry, false));
       if (stored && access.repeats > readsPerBlock(layout) && mayCopy(node)) {

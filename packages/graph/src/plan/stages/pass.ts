@@ -204,6 +204,7 @@ export function planPass(
     memory: sinks.reduce((free, { resultBytes }) => free - resultBytes, budget.memory),
     intermediates: worklist.intermediates,
     allowsPrefixes: () => true,
+    isCopy: depth > 0,
     mayCopy: (source) =>
       mayCopy && depth < MOST_COPIES && !(is(source, "intermediate") && source.op.isCopy),
   };
