@@ -16,6 +16,7 @@ const ADDRESS_TESTS = [
   ...["tests/native/", "tests/fuzz/codecs", "tests/fuzz/shards", "tests/fuzz/programs"],
   "tests/zarr/uncached",
   "tests/graph/selections",
+  "tests/graph/apply",
 ];
 const MORE_ADDRESS_TESTS = [
   "tests/graph/",
@@ -27,7 +28,7 @@ const THREAD_TESTS = [
   ...["tests/native/threads", "tests/native/buffers"],
   ...["tests/graph/sharing", "tests/graph/threads", "tests/zarr/uncached"],
 ];
-const MORE_THREAD_TESTS = ["tests/graph/running", "tests/graph/expressions", "tests/zarr/writing"];
+const MORE_THREAD_TESTS = ["tests/graph/running", "tests/graph/modules", "tests/graph/expressions", "tests/zarr/writing"];
 
 /**
  * Node is not instrumented, so a sanitizer's library must be loaded before it starts.
