@@ -28,7 +28,12 @@ const THREAD_TESTS = [
   ...["tests/native/threads", "tests/native/buffers"],
   ...["tests/graph/sharing", "tests/graph/threads", "tests/zarr/uncached"],
 ];
-const MORE_THREAD_TESTS = ["tests/graph/running", "tests/graph/modules", "tests/graph/expressions", "tests/zarr/writing"];
+const MORE_THREAD_TESTS = [
+  "tests/graph/running",
+  "tests/graph/modules",
+  "tests/graph/expressions",
+  "tests/zarr/writing",
+];
 
 /**
  * Node is not instrumented, so a sanitizer's library must be loaded before it starts.

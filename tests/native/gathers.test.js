@@ -18,41 +18,60 @@ function openWorkspace() {
 /** It has this shape, but its axes lie in memory in another order, and one may run backwards. */
 function randomView(workspace, dtype, shape, random) {
   const order = random.chance(0.5) ? range(shape.length) : range(shape.length).reverse();
-  const view = permuted(workspace.allocate(dtype, order.map((axis) => shape[axis])), order);
+  const view = permuted(
+    workspace.allocate(
+      dtype,
+      order.map((axis) => shape[axis]),
+    ),
+    order,
+  );
   view.data.forEach((_, at) => {
     view.data[at] = at % 251;
   });
   return random.chance(0.5) ? view : reversed(view, random.below(shape.length));
 }
 
-const placeOf = ({ offset, stride }, index) => index.reduce((sum, at, axis) => sum + at * stride[axis], offset);
+const placeOf = ({ offset, stride }, index) =>
+  index.reduce((sum, at, axis) => sum + at * stride[axis], offset);
 const elementAt = (view, index) => view.data[placeOf(view, index)];
 const valuesOf = (view) => tabulate(view.shape, (index) => elementAt(view, index)).values;
 
-test.each(["uint8", "int16", "float32", "float64"])("both agree with a plain loop, in %s", async (dtype) => {
-  const [workspace, random] = [openWorkspace(), randomSource(7)];
-  for (let round = 0; round < 40; round++) {
-    const shape = range(1 + random.below(3)).map(() => 1 + random.below(11));
-    const axis = random.below(shape.length);
-    const count = 1 + random.below(random.pick([5, 600]));
-    const source = randomView(workspace, dtype, shape, random);
-    const target = randomView(workspace, dtype, shape.with(axis, count), random);
-    const positions = Float64Array.from(range(count), () => random.below(shape[axis]));
-    const picked = (pick) => tabulate(target.shape, (index) => elementAt(source, index.with(axis, pick(index))));
+test.each(["uint8", "int16", "float32", "float64"])(
+  "both agree with a plain loop, in %s",
+  async (dtype) => {
+    const [workspace, random] = [openWorkspace(), randomSource(7)];
+    for (let round = 0; round < 40; round++) {
+      const shape = range(1 + random.below(3)).map(() => 1 + random.below(11));
+      const axis = random.below(shape.length);
+      const count = 1 + random.below(random.pick([5, 600]));
+      const source = randomView(workspace, dtype, shape, random);
+      const target = randomView(workspace, dtype, shape.with(axis, count), random);
+      const positions = Float64Array.from(range(count), () => random.below(shape[axis]));
+      const picked = (pick) =>
+        tabulate(target.shape, (index) => elementAt(source, index.with(axis, pick(index))));
 
-    const entries = Uint32Array.from(range(count).reverse());
-    await gatherIn(workspace, { source, target, axes: [axis], positions, entries, origin: [0], first: 0 });
-    expect(valuesOf(target)).toEqual(picked((index) => positions[index[axis]]).values);
+      const entries = Uint32Array.from(range(count).reverse());
+      await gatherIn(workspace, {
+        source,
+        target,
+        axes: [axis],
+        positions,
+        entries,
+        origin: [0],
+        first: 0,
+      });
+      expect(valuesOf(target)).toEqual(picked((index) => positions[index[axis]]).values);
 
-    const indices = randomView(workspace, "float64", target.shape, random);
-    indices.data.forEach((_, at) => {
-      indices.data[at] = random.pick([-1, Number.NaN, 1e300, ...range(shape[axis])]);
-    });
-    await takeIn(workspace, { source, target }, indices, axis);
-    const within = (index) => (index >= 0 && index < shape[axis] ? index : 0);
-    expect(valuesOf(target)).toEqual(picked((index) => within(elementAt(indices, index))).values);
-  }
-});
+      const indices = randomView(workspace, "float64", target.shape, random);
+      indices.data.forEach((_, at) => {
+        indices.data[at] = random.pick([-1, Number.NaN, 1e300, ...range(shape[axis])]);
+      });
+      await takeIn(workspace, { source, target }, indices, axis);
+      const within = (index) => (index >= 0 && index < shape[axis] ? index : 0);
+      expect(valuesOf(target)).toEqual(picked((index) => within(elementAt(indices, index))).values);
+    }
+  },
+);
 
 test.each([1, 20])("a gather of %i entries refuses one that leads outside its memory", (count) => {
   const workspace = openWorkspace();
@@ -72,7 +91,11 @@ test("a take refuses an array that is longer than its memory", async () => {
   const workspace = openWorkspace();
   const [source, indices, target] = range(3).map(() => workspace.allocate("float64", [4]));
   const moved = (view) => ({ ...view, offset: 1 });
-  await expect(takeIn(workspace, { source: moved(source), target }, indices, 0)).rejects.toEqual(OUTSIDE);
-  await expect(takeIn(workspace, { source, target: moved(target) }, indices, 0)).rejects.toEqual(OUTSIDE);
+  await expect(takeIn(workspace, { source: moved(source), target }, indices, 0)).rejects.toEqual(
+    OUTSIDE,
+  );
+  await expect(takeIn(workspace, { source, target: moved(target) }, indices, 0)).rejects.toEqual(
+    OUTSIDE,
+  );
   await expect(takeIn(workspace, { source, target }, moved(indices), 0)).rejects.toEqual(OUTSIDE);
 });

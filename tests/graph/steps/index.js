@@ -5,7 +5,18 @@
 // steps whose results move little with their input may follow: none that compares or counts.
 
 import { arithmetic, ewm, fill, mask, rolling, scan } from "./along.js";
-import { applied, listed, padded, reindexed, rolled, scattered, taken } from "./lists.js";
+import {
+  aligned,
+  applied,
+  byLabels,
+  listed,
+  members,
+  padded,
+  reindexed,
+  rolled,
+  scattered,
+  taken,
+} from "./lists.js";
 import { anomaly, coarsen, grouped, groupedScan, rank, reduce } from "./reducing.js";
 import { concat, diff, points, rechunk, shift, slice, stretches, transpose } from "./shaping.js";
 import { floats } from "./tables.js";
@@ -35,6 +46,8 @@ const ANY_TIME = [
   rolled,
   padded,
   reindexed,
+  byLabels,
+  aligned,
   taken,
   applied,
   arithmetic,
@@ -56,4 +69,4 @@ const ANY_TIME = [
   userScan,
 ];
 
-export const stepsFor = ({ exact }) => (exact ? [...ANY_TIME, mask, rank] : ANY_TIME);
+export const stepsFor = ({ exact }) => (exact ? [...ANY_TIME, mask, rank, members] : ANY_TIME);

@@ -86,23 +86,72 @@ export function padded(model, random) {
   };
 }
 
+/** The array with labels along one axis, which is named "n", and the way back. */
+const labelled = ({ array }, axis, n) =>
+  array.rename(array.dims.map((_, each) => (each === axis ? "n" : null))).assignCoords({ n });
+
+const along = (model, array, axis, list) => ({
+  array: array.dropCoords("n").rename(model.array.dims),
+  ...crossed(
+    model,
+    model.shape.map((_, each) => (each === axis ? list : null)),
+  ),
+});
+
 export function reindexed(model, random) {
   const axis = someAxis(model, random);
-  const length = model.shape[axis];
-  const labels = randomList(random, length + 4).map((label) => label - 2);
-  const named = model.array.rename(model.shape.map((_, each) => (each === axis ? "n" : null)));
-  const array = named
-    .assignCoords({ n: range(length) })
-    .reindex({ n: labels })
-    .dropCoords("n");
-  const list = labels.map((label) => (label >= 0 && label < length ? label : -1));
-  return {
-    array: array.rename(model.array.dims),
-    ...crossed(
-      model,
-      model.shape.map((_, each) => (each === axis ? list : null)),
-    ),
-  };
+  const own = range(model.shape[axis]);
+  const labels = randomList(random, own.length + 4).map((label) => label - 2);
+  const array = labelled(model, axis, own).reindex({ n: labels });
+  return along(
+    model,
+    array,
+    axis,
+    labels.map((label) => own.indexOf(label)),
+  );
+}
+
+/** Sorts by labels that repeat, or selects by them. */
+export function byLabels(model, random) {
+  if (model.values.length === 0) return model;
+  const axis = someAxis(model, random);
+  const own = range(model.shape[axis]).map(() => random.below(model.shape[axis]));
+  const positionsOf = (labels) =>
+    labels.flatMap((label) => range(own.length).filter((at) => own[at] === label));
+  const x = labelled(model, axis, own);
+  const sorted = [...new Set(own)].sort((a, b) => a - b);
+  if (random.chance(0.5)) return along(model, x.sortBy("n"), axis, positionsOf(sorted));
+  const wanted = range(1 + random.below(5)).map(() => random.pick(own));
+  return along(model, x.sel({ n: wanted }), axis, positionsOf(wanted));
+}
+
+export function aligned(model, random) {
+  const axis = someAxis(model, random);
+  const own = range(model.shape[axis]).reverse();
+  const theirs = [...new Set([-1, ...randomList(random, own.length + 3)])];
+  const other = lz.fromArray(theirs, { dims: ["n"], coords: { n: theirs } });
+  const join = random.pick(["inner", "outer", "left"]);
+  const labels = {
+    inner: theirs.filter((label) => own.includes(label)),
+    outer: [...new Set([...own, ...theirs])].sort((a, b) => a - b),
+    left: theirs,
+  }[join];
+  const [, array] = lz.align([other, labelled(model, axis, own)], { join });
+  return along(
+    model,
+    array,
+    axis,
+    labels.map((label) => own.indexOf(label)),
+  );
+}
+
+/** Only for values that are exact. */
+export function members(model, random) {
+  const list = range(random.below(5)).map(() => random.below(13) - 6);
+  const values = model.values.map((value) => Number(list.includes(value)));
+  const array = model.array.isin(list).broadcastLike(lz.full([2, ...model.shape], 0));
+  if (model.shape.length > 3) return { ...model, array: array.slice([1]), values };
+  return { array, values: [...values, ...values], shape: [2, ...model.shape] };
 }
 
 export function taken(model, random) {

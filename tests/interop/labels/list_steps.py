@@ -1,6 +1,5 @@
 """Random selections by lists and alignments, in the form of those in steps.py."""
 
-import numpy as np
 import xarray as xr
 from steps import is_date, js, label, on_those_with, pick, plain, whole_indexes
 

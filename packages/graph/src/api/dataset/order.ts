@@ -3,8 +3,8 @@ import { type Coordinate, invalid, isStringCoordinate, quote } from "#kernels";
 import { isMissingTime } from "#kernels/time";
 import type { Range } from "../../ir/ranges.js";
 import { joinLabels } from "../coordinates/join.js";
+import { orderOf } from "../coordinates/matching/search.js";
 import { labelText } from "../coordinates/merge.js";
-import { orderOf } from "../coordinates/search.js";
 
 /** Which of two stores that have a label gives its values: the one that starts earlier, or later. */
 export type Overlap = "first" | "last";

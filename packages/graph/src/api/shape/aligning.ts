@@ -11,19 +11,19 @@ import {
 import { remadeAttrs } from "../coordinates/attributes.js";
 import { selectCoords } from "../coordinates/follow.js";
 import { joinLabels } from "../coordinates/join.js";
-import { ascendingOrder } from "../coordinates/label-index.js";
-import { differenceOf, differentLabels } from "../coordinates/merge.js";
-import type { Coord } from "../coordinates/model.js";
-import { orderOf } from "../coordinates/search.js";
+import { ascendingOrder } from "../coordinates/matching/label-index.js";
+import { orderOf } from "../coordinates/matching/search.js";
 import {
   type Tolerance,
   type Tolerances,
   toleranceOf,
   tolerancesFor,
   withinTolerance,
-} from "../coordinates/tolerance.js";
+} from "../coordinates/matching/tolerance.js";
+import { wantedFrom } from "../coordinates/matching/wanted.js";
+import { differenceOf, differentLabels } from "../coordinates/merge.js";
+import type { Coord } from "../coordinates/model.js";
 import { asPick, pickLabels, withAttrs } from "../coordinates/values.js";
-import { wantedFrom } from "../coordinates/wanted.js";
 import { checkDistinct, type Labelled } from "../labelled.js";
 import { matchLabels, onLabels } from "./reindexing.js";
 

@@ -3,20 +3,20 @@
 import { type Coordinate, checkBoolean, invalid, isPlainObject, quote } from "#kernels";
 import { wholeRange } from "../../ir/ranges.js";
 import { describeAxis } from "../axes.js";
-import { LabelIndex } from "../coordinates/label-index.js";
 import { notInMemory } from "../coordinates/lookup.js";
-import { type Coord, dimensionLabels, isLazy } from "../coordinates/model.js";
-import { type Found, findLabel, findRange, searcherFor } from "../coordinates/search.js";
-import { shared } from "../coordinates/sharing.js";
+import { LabelIndex } from "../coordinates/matching/label-index.js";
+import { type Found, findLabel, findRange, searcherFor } from "../coordinates/matching/search.js";
 import {
   type Tolerance,
   type Tolerances,
   toleranceOf,
   tolerancesFor,
   withinTolerance,
-} from "../coordinates/tolerance.js";
+} from "../coordinates/matching/tolerance.js";
+import { isListed, wantedOf } from "../coordinates/matching/wanted.js";
+import { type Coord, dimensionLabels, isLazy } from "../coordinates/model.js";
+import { shared } from "../coordinates/sharing.js";
 import { asPick } from "../coordinates/values.js";
-import { isListed, wantedOf } from "../coordinates/wanted.js";
 import type { Labelled } from "../labelled.js";
 import { indicesOf, isMask } from "./index-lists.js";
 import { joinAlong } from "./joining.js";

@@ -12,18 +12,18 @@ import { timeUnitsOf } from "#kernels/time";
 import { describeAxis, perAxis } from "../axes.js";
 import { remadeAttrs } from "../coordinates/attributes.js";
 import { dimensionCoord } from "../coordinates/input.js";
-import { LabelIndex, type Matching } from "../coordinates/label-index.js";
-import { differenceOf } from "../coordinates/merge.js";
-import { type Coord, dimensionLabels, filterCoords } from "../coordinates/model.js";
-import { shared } from "../coordinates/sharing.js";
+import { LabelIndex, type Matching } from "../coordinates/matching/label-index.js";
 import {
   type Tolerance,
   type Tolerances,
   toleranceOf,
   withinTolerance,
-} from "../coordinates/tolerance.js";
+} from "../coordinates/matching/tolerance.js";
+import { isListed, type Wanted, wantedOf } from "../coordinates/matching/wanted.js";
+import { differenceOf } from "../coordinates/merge.js";
+import { type Coord, dimensionLabels, filterCoords } from "../coordinates/model.js";
+import { shared } from "../coordinates/sharing.js";
 import { withAttrs } from "../coordinates/values.js";
-import { isListed, type Wanted, wantedOf } from "../coordinates/wanted.js";
 import type { Labelled } from "../labelled.js";
 import { exactLabels } from "../time/exact-labels.js";
 import { selectWithGaps } from "./gaps.js";

@@ -10,8 +10,8 @@ import {
 import { type Range, wholeRange } from "../../ir/ranges.js";
 import { describeAxis, perAxis } from "../axes.js";
 import { selectCoords } from "../coordinates/follow.js";
+import { isListed } from "../coordinates/matching/wanted.js";
 import { asPick, isList, type Pick, picked } from "../coordinates/values.js";
-import { isListed } from "../coordinates/wanted.js";
 import { type Labelled, withLabels, withNode } from "../labelled.js";
 import { indicesOf } from "./index-lists.js";
 

@@ -1,6 +1,7 @@
 // Finds many labels at once, each by bisection, however the coordinate is ordered.
 import { type Coordinate, invalid } from "#kernels";
-import { labelText } from "./merge.js";
+import { labelText } from "../merge.js";
+import { shared } from "../sharing.js";
 import {
   countPassing,
   distanceBetween,
@@ -9,7 +10,6 @@ import {
   rawReader,
   type Search,
 } from "./search.js";
-import { shared } from "./sharing.js";
 
 /** How a label that is not there finds another: the one before it, the one after it, or the nearer. */
 export type Matching = "ffill" | "bfill" | "nearest";

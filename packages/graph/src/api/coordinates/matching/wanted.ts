@@ -9,9 +9,9 @@ import {
   shareInstants,
 } from "#kernels";
 import { isMissingTime, type TimeUnits, timeUnitsOf } from "#kernels/time";
-import { lazyOperand } from "../labelled.js";
-import { dimensionCoord } from "./input.js";
-import { labelText } from "./merge.js";
+import { lazyOperand } from "../../labelled.js";
+import { dimensionCoord } from "../input.js";
+import { labelText } from "../merge.js";
 import { instantReader, rawReader, type Search, searcherFor } from "./search.js";
 
 export interface Wanted {

@@ -18,9 +18,9 @@ import {
   type TimeUnits,
   timeUnitsOf,
 } from "#kernels/time";
-import type { Range } from "../../ir/ranges.js";
-import { warnIfYear } from "../time/warnings.js";
-import { labelText } from "./merge.js";
+import type { Range } from "../../../ir/ranges.js";
+import { warnIfYear } from "../../time/warnings.js";
+import { labelText } from "../merge.js";
 
 export type Ordered = number | bigint | string;
 
