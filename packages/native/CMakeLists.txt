@@ -60,6 +60,8 @@ target_compile_definitions(binding PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 target_compile_options(binding PRIVATE -O2)
 target_precompile_headers(binding PRIVATE <napi.h> ${STANDARD_HEADERS})
+# These files are small, and all instantiate the same templates.
+set_target_properties(binding PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 # The kernels are compiled once per SIMD target, each into a namespace of that name. The order of
 # OBJECTS matters: of an inline function that several objects hold (std::vector's, say) the linker

@@ -18,6 +18,14 @@ function(add_instrumented name original)
   target_compile_options(${name} PRIVATE -w -g1 -fno-omit-frame-pointer ${ARGN})
   get_target_property(headers ${original} PRECOMPILE_HEADERS)
   target_precompile_headers(${name} PRIVATE ${headers})
+  if(original IN_LIST SIMD_TARGETS)
+    target_precompile_headers(${name} PRIVATE ${PROJECT_SOURCE_DIR}/cpp/simd/vector.hpp)
+  else()
+    # One unit compiles several times faster. The compressors stay apart, as their private names clash.
+    set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    list(FILTER sources INCLUDE REGEX /compressors/)
+    set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endif()
 endfunction()
 
 # Links NAME.node from the libraries that follow, weakest SIMD target first.

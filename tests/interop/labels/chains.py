@@ -5,6 +5,7 @@ chains.py check FOLDER                    prints how each result differs from xa
 """
 
 import functools
+import gc
 import importlib
 import json
 import pickle
@@ -70,6 +71,7 @@ def differences(folder):
     return found
 
 
+gc.disable()  # The data is small, and collections among xarray's many objects are slow.
 warnings.simplefilter("ignore")
 xr.set_options(use_flox=False, use_numbagg=False, use_bottleneck=False)
 command, root = sys.argv[1], Path(sys.argv[2])
