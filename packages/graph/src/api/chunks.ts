@@ -1,4 +1,5 @@
 import { checkInteger, type Dims, invalid, quote } from "#kernels";
+import type { Node } from "../ir/node.js";
 import { type Grid, Partition } from "../ir/partition.js";
 import { inChunks } from "../ops/store/index.js";
 import { describeAxis, perAxis } from "./axes.js";
@@ -42,6 +43,12 @@ export function resolveChunks(chunks: unknown, current: Grid, dims: Dims, what =
       ? own
       : partitionOf(entries[axis], own.length, describeAxis(dims, axis)),
   );
+}
+
+/** `node`, which differs from `like` in its length along `axis`, in regular chunks as long as those of `like`. */
+export function inChunksOf(like: Node, axis: number, node: Node): Node {
+  const along = Partition.regular(node.shape[axis], Math.max(1, like.chunks[axis].longest));
+  return inChunks(node, like.chunks.with(axis, along));
 }
 
 export const rechunk = (x: Labelled, chunks: unknown) =>

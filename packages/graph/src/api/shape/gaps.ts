@@ -10,14 +10,13 @@ import {
 } from "#kernels";
 import { timeUnitsOf } from "#kernels/time";
 import type { Node } from "../../ir/node.js";
-import { Partition } from "../../ir/partition.js";
 import { padded } from "../../ops/concat/index.js";
 import { gatherNode } from "../../ops/gather/build.js";
 import { apply } from "../../ops/map/index.js";
 import { constantNode } from "../../ops/source/constant.js";
 import { memoryNode } from "../../ops/source/memory.js";
-import { inChunks } from "../../ops/store/index.js";
 import { spreadOver } from "../../ops/view/build.js";
+import { inChunksOf } from "../chunks.js";
 import { attrsAfter } from "../coordinates/attributes.js";
 import { coordsWithout } from "../coordinates/follow.js";
 import { type Coord, isLazy, type LazyValues, type Values } from "../coordinates/model.js";
@@ -49,9 +48,9 @@ function nodeWithGaps(node: Node, axis: number, positions: Float64Array, fill: S
   const masked = mask
     ? apply("where", spreadOver(mask, [axis], shape), picked, constantNode(fill, dtype, shape))
     : picked;
-  const chunks = Partition.regular(positions.length, Math.max(1, node.chunks[axis].longest));
+
   const whole = padded(masked, axis, first, positions.length - first - inner.length, fill);
-  return inChunks(whole, node.chunks.with(axis, chunks));
+  return inChunksOf(node, axis, whole);
 }
 
 /** A gap makes integers float64, which must not turn two labels into one. */

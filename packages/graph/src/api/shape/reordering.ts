@@ -10,14 +10,12 @@ import {
   quote,
   type Scalar,
 } from "#kernels";
-import type { Node } from "../../ir/node.js";
-import { Partition } from "../../ir/partition.js";
 import { rangeBetween } from "../../ir/ranges.js";
 import { groupedBy } from "../../ir/traverse.js";
 import { concatNode, padded } from "../../ops/concat/index.js";
-import { inChunks } from "../../ops/store/index.js";
 import { slicedAlong } from "../../ops/view/build.js";
 import { describeAxis, perAxis } from "../axes.js";
+import { inChunksOf } from "../chunks.js";
 import { coordinateArray, lookUp, notInMemory } from "../coordinates/lookup.js";
 import { ascendingOrder } from "../coordinates/matching/label-index.js";
 import { isLazy } from "../coordinates/model.js";
@@ -43,22 +41,12 @@ const NUMPY_MODES = new Map<unknown, Boundary>([
   ["symmetric", "reflect"],
 ]);
 
-/** A longer axis without labels is joined from its parts, which may read a chunk twice but needs no list. */
+/** A longer axis is joined from its parts, unless labels must follow. That needs no list, but may read a chunk twice. */
 const LONGEST_LISTED = 1 << 20;
 
 const needsList = (x: Labelled, axis: number, length: number) =>
   length <= LONGEST_LISTED ||
   [...x.coords.values()].some(({ values }) => values.dims.includes(x.dims[axis]));
-
-/** A join, in chunks as long as those of `like`. */
-const inChunksOf = (like: Node, axis: number, node: Node) =>
-  inChunks(
-    node,
-    like.chunks.with(
-      axis,
-      Partition.regular(node.shape[axis], Math.max(1, like.chunks[axis].longest)),
-    ),
-  );
 
 /** The labels of a coordinate along one dimension, or a field of them such as "time.month". */
 export function sortKey(x: Labelled, given: unknown): Coordinate {

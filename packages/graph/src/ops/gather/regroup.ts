@@ -2,7 +2,7 @@
 // whole span of its list. Where that does not suit, the entries are first stored in another order.
 
 import { bytesOf, sizeOf } from "#kernels";
-import { interleave, omit } from "../../ir/boxes.js";
+import { omit } from "../../ir/boxes.js";
 import { makeNode } from "../../ir/build.js";
 import { is, type Node } from "../../ir/node.js";
 import type { CopyRequest } from "../../ir/operator.js";
@@ -92,12 +92,12 @@ function shuffled(node: Gather, { box, blockBytes, depth, chunksFor }: CopyReque
     sizeOf(longestOf(indexedChunks(source, axes))),
   );
   const { sorted, places, pieces } = sortedIntoPieces(entries, batches, bucketLength);
-  const along = (own: Partition) => interleave(omit(grid, [axis]), [axis], [own]);
+
   const stored = makeNode(
     {
       kind: "barrier",
       reason: "its list is too long to be put in order within one block",
-      copy: { chunks: along(pieces), unit: along(batches), depth },
+      copy: { chunks: grid.with(axis, pieces), unit: grid.with(axis, batches), depth },
     },
     [gatherNode(source, axes, positionsAt(positionsOf(list), axes.length, sorted))],
   );
