@@ -70,6 +70,7 @@ export const LAYERS = {
     "windows",
     "fills",
     "order",
+    "numeric",
     "reductions",
     "calls",
   ],

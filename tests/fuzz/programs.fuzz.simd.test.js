@@ -2,6 +2,8 @@
 import { expect, test } from "vitest";
 import {
   argpartitionLane,
+  argsortLane,
+  asFloat,
   binOf,
   cast,
   ELEMENTWISE,
@@ -18,6 +20,9 @@ import {
   reduction,
   SCANS,
   scan,
+  sortLane,
+  sparseProduct,
+  term,
   WINDOWS,
 } from "#kernels";
 import { addon } from "#native";
@@ -37,13 +42,23 @@ function randomFormula(random) {
     alpha: 0.5,
     quantiles: [0.5],
     k: 1,
+    edges: [0, 1, random.pick([2, 50])],
+    fit: { degree: random.below(4), centred: true, origin: 0, unit: 1 },
   };
+  if (random.chance(0.2)) settings.taps = Array(settings.window).fill(0.5);
+  const spans = !settings.taps && random.chance(0.4) ? input(1, "int64") : undefined;
   const name = (table) => random.pick(Object.keys(table));
   const { x, other } = samples;
   const table = Float64Array.of(0, 1, 5);
   const stage = highPass({ window: settings.window, quantile: 0.5, subsampleRate: 2 });
   const others = [
     () => rankInLane({ x }),
+    () => random.pick([sortLane, argsortLane])(x),
+    () => ({
+      ...term(random.pick(["curves.keep", "curves.follow"]), "float64", asFloat(x), asFloat(other)),
+      state: "scan",
+      settings: { points: random.pick(SMALL_NUMBERS) || 70 },
+    }),
     () => random.pick([partitionLane, argpartitionLane])(x, 1),
     () => quantileFilter(x, [stage, stage]),
     () => cast(ELEMENTWISE[name(ELEMENTWISE)](x, other, x), random.pick(DTYPES)),
@@ -54,8 +69,9 @@ function randomFormula(random) {
     () => ({
       results: [reduction(name(REDUCTIONS), { ...samples, position: position(2) }, settings)],
     }),
+    () => ({ results: sparseProduct(dtype, random.chance(0.5)) }),
     () => ({ outputs: [scan(name(SCANS), samples, settings)] }),
-    () => ({ outputs: [movingWindow(name(WINDOWS), samples, settings)] }),
+    () => ({ outputs: [movingWindow(name(WINDOWS), { ...samples, spans }, settings)] }),
   ])();
 }
 

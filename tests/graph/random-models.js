@@ -43,7 +43,9 @@ export function advance(model, step, random) {
   );
   const isSingle = next.array.dtype === "float32";
   const exact = next.exact && scale < (isSingle ? 2 ** 20 : 2 ** 48);
-  const tolerance = exact ? model.tolerance : Math.max(10 * model.tolerance, isSingle ? 1e-6 : 0);
+  const tolerance = exact
+    ? model.tolerance
+    : Math.max(10 * (next.tolerance ?? model.tolerance), isSingle ? 1e-6 : 0);
   return { ...next, exact, scale, tolerance };
 }
 

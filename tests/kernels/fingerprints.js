@@ -26,6 +26,11 @@ function callsOn(a, b, labels, axis) {
   for (const name of ["nansum", "nanvar", "nanmax", "nanargmin", "nanlast"]) {
     record(`grouped ${name}`, lz.groupReduce(a, labels, name, { axis }).values);
   }
+  const places = labels.map((_, at) => at + Math.floor(at / 3));
+  record("polyfit", lz.polyfit(a, 2, { axis, x: places }));
+  record("by distance", lz.moveVar(a, 13, { axis, by: places }));
+  record("weighted", lz.moveMean(a, 3, { axis, weights: [0.1, 0.7, 0.3], minCount: 1 }));
+  record("histogram", lz.histogram(a, [-50, 0, 7, 50], { axis, weights: b }));
   record("grouped nancumsum", lz.groupScan(a, labels, "nancumsum", { axis }));
 }
 

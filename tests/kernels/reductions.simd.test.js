@@ -11,6 +11,8 @@ const FUNCTIONS = {
   nanmean: ["mean"],
   nanvar: ["var"],
   nanstd: ["std"],
+  nanskew: ["skew"],
+  nankurtosis: ["kurtosis"],
   nanmin: ["min"],
   nanmax: ["max"],
   nanargmin: ["argmin"],

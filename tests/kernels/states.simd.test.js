@@ -143,19 +143,25 @@ test.each(Object.keys(SCANS))(
     const workspace = openWorkspace();
     const check = async ({ table, cuts, skipNaN, seed }) => {
       const { tables: extra, samples, bind } = operandsOf(name, table, seed);
-      const settings = { skipNaN: skipNaN || name === "fill", grouped: true, limit: 3, alpha: 0.2 };
+      const settings = {
+        skipNaN: skipNaN || name === "fill" || name === "runLength",
+        grouped: true,
+        limit: 3,
+        alpha: 0.2,
+      };
       const program = new Program({ outputs: [scan(name, samples, settings)] });
       const totals = new Program({ outputs: [scan(name, samples, { ...settings, totals: true })] });
       const [rows, lanes] = table.shape;
       const extent = { groups: GROUPS, lanes };
-      const codes = makeCodes(rows, GROUPS, seed);
+      const codes = makeCodes(rows, GROUPS, seed, { ungrouped: name !== "runLength" });
       const run = (which, cut, states, output) => {
         const labels = Int32Array.from(codes.slice(...cut));
         const outputs = [output && rowsOf(output, cut)];
         which.run({ ...bind(cut), labels, groups: GROUPS, states, outputs });
       };
 
-      const results = [0, 1].map(() => allocateView(table.dtype, table.shape));
+      const dtype = resultDType(name, table.dtype);
+      const results = [0, 1].map(() => allocateView(dtype, table.shape));
       const [carried, before, part] = [0, 1, 2].map(() =>
         allocateStates(workspace, program, extent),
       );
@@ -174,7 +180,7 @@ test.each(Object.keys(SCANS))(
         run(totals, cut, carrying(part, true));
         await mergeAll(workspace, program, extent, before, part);
       }
-      const expected = expectation(SCANS, name, table.dtype, (reference) =>
+      const expected = expectation(SCANS, name, dtype, (reference) =>
         mapAlong(table, 0, withinGroups(codes, reference), { ...settings, ...extra }),
       );
       for (const result of results) expectClose(result, expected, expected);

@@ -1,7 +1,7 @@
 // Applies the functions of one lane to a table: { values, shape }, with plain values in C order.
 // The options where, weights and other are then tables of the same shape.
 
-const PER_SAMPLE = ["where", "weights", "other", "positions"];
+const PER_SAMPLE = ["where", "weights", "other", "positions", "places"];
 
 export const sizeOf = (shape) => shape.reduce((size, length) => size * length, 1);
 
@@ -109,3 +109,6 @@ export const withinGroups = (codes, scan) => (values, options) => {
   }
   return results;
 };
+
+/** A function of one lane, with options whose lists run along the lane rather than over a whole table. */
+export const withOptions = (reference, options) => (lane) => reference(lane, options);

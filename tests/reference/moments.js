@@ -36,3 +36,13 @@ export function correlation(xs, ys, weights) {
   const spread = Math.sqrt(comoment(xs, xs, weights)) * Math.sqrt(comoment(ys, ys, weights));
   return spread > 0 ? comoment(xs, ys, weights) / spread : Number.NaN;
 }
+
+/** The mean of a power of the deviations, over that power of the standard deviation. */
+export function standardMoment(values, power) {
+  const own = deviations(
+    values,
+    values.map(() => 1),
+  );
+  const moment = (order) => sumOf(own.map((deviation) => deviation ** order)) / own.length;
+  return moment(power) / moment(2) ** (power / 2);
+}

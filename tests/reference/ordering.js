@@ -33,3 +33,22 @@ export function nearest(points, target) {
   const distance = sorted(distances)[0] ?? Number.NaN;
   return { distance, distances };
 }
+
+/** The positions in the order of their values, with ties and NaNs in their own order. */
+export const argsorted = (values) => [
+  ...[...values.keys()]
+    .filter((at) => isValue(values[at]))
+    .sort((a, b) => ascending(values[a], values[b])),
+  ...[...values.keys()].filter((at) => !isValue(values[at])),
+];
+
+/** A bin has its lower edge, and the last has its upper edge too. */
+export const histogram = (values, { edges, weights }) =>
+  edges.slice(1).map((edge, bin) => {
+    const isInside = (value) =>
+      value >= edges[bin] && (value < edge || (value <= edge && bin === edges.length - 2));
+    return values.reduce(
+      (sum, value, at) => (isInside(value) ? sum + (weights?.[at] ?? 1) : sum),
+      0,
+    );
+  });

@@ -4,7 +4,14 @@
 // ddof, fillValue, q, method and k, and these, which have an entry for each value: where, weights,
 // other and positions. NaN stands for a hole even among integers, and a bigint may exceed 64 bits;
 // lazarr throws for both.
-import { comoment, correlation, sumOf, weightedMean, weightedSum } from "./moments.js";
+import {
+  comoment,
+  correlation,
+  standardMoment,
+  sumOf,
+  weightedMean,
+  weightedSum,
+} from "./moments.js";
 import { ascending, quantileOf } from "./quantiles.js";
 
 const isGap = ({ value, other }) => Number.isNaN(value) || Number.isNaN(other);
@@ -94,6 +101,8 @@ export const REDUCTIONS = {
   mean: reduction((samples) => weightedMean(numbersOf(samples), weightsOf(samples))),
   var: reduction(variance),
   std: reduction((samples, options) => Math.sqrt(variance(samples, options))),
+  skew: reduction((samples) => standardMoment(numbersOf(samples), 3)),
+  kurtosis: reduction((samples) => standardMoment(numbersOf(samples), 4) - 3),
   prod: reduction((samples) =>
     valuesOf(samples).reduce((a, b) => a * b, isExact(samples) ? 1n : 1),
   ),

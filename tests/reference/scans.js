@@ -62,6 +62,12 @@ export const SCANS = {
   cummin: running((a, b) => [a, b].sort(ascending)[0], Number.NaN),
   cummax: running((a, b) => [a, b].sort(ascending)[1], Number.NaN),
   fill: scanning(fill),
+  runLength(values) {
+    const isFalse = (value) => Number.isNaN(value) || Number(value) === 0;
+    return values.map(
+      (_, at) => at - values.findLastIndex((value, own) => own <= at && isFalse(value)),
+    );
+  },
   ewmCount: decaying((_xs, _ys, weights) => sumOf(weights)),
   ewmSum: decaying((xs, _, weights) => (xs.length > 0 ? weightedSum(xs, weights) : Number.NaN)),
   ewmMean: decaying((xs, _, weights) => weightedMean(xs, weights)),

@@ -1,18 +1,31 @@
 // Each moving window of one lane: (values, options) => a number for each value.
 // The options are window, center, and those of the reductions; minCount defaults to the window.
+// With `by`, which has a place for each value, the window is a distance. `taps` are its weights.
 import { pickSamples, range } from "./axes.js";
 import { REDUCTIONS } from "./reductions.js";
 
-function moving(statistic) {
+/** The positions in the window of `at`. With `endsAtOwn`, none is later than that. */
+function inside(at, length, { window, center = false, by }, endsAtOwn) {
+  if (by) {
+    const [low, high] = center ? [-window / 2, window / 2] : [-window, 0];
+    const holds = (own) => by[own] - by[at] > low && by[own] - by[at] <= high;
+    return range(endsAtOwn ? at + 1 : length).filter(holds);
+  }
+  const before = center ? Math.floor(window / 2) : window - 1;
+  const start = Math.max(at - before, 0);
+  return range(Math.min(at - before + window, length) - start, start);
+}
+
+function moving(statistic, endsAtOwn = false) {
   return (values, options) => {
-    const { window, center = false, minCount = window } = options;
-    const before = center ? Math.floor(window / 2) : window - 1;
+    const { window, center, by, taps, minCount = by ? 1 : window } = options;
     const own = { ...options, minCount };
     return values.map((_, at) => {
-      const start = Math.max(at - before, 0);
-      const end = Math.min(at - before + window, values.length);
-      const inside = range(end - start, start);
-      return Number(statistic(...pickSamples(values, own, inside)));
+      const positions = inside(at, values.length, options, endsAtOwn);
+      const [picked, settings] = pickSamples(values, own, positions);
+      const oldest = at - (center ? Math.floor(window / 2) : window - 1);
+      const weights = taps && positions.map((position) => taps[position - oldest]);
+      return Number(statistic(picked, taps ? { ...settings, weights } : settings));
     });
   };
 }
@@ -35,11 +48,13 @@ function rank(values, options) {
   return valid.length === 1 ? 0 : (below - above) / (valid.length - 1);
 }
 
-const AS_REDUCTIONS = "count sum mean var std min max median quantile cov corr".split(" ");
+const AS_REDUCTIONS = "count sum mean var std skew kurtosis min max median quantile cov corr".split(
+  " ",
+);
 
 export const WINDOWS = {
   ...Object.fromEntries(AS_REDUCTIONS.map((name) => [name, moving(REDUCTIONS[name])])),
-  argmin: moving(age("argmin")),
-  argmax: moving(age("argmax")),
-  rank: moving(rank),
+  argmin: moving(age("argmin"), true),
+  argmax: moving(age("argmax"), true),
+  rank: moving(rank, true),
 };

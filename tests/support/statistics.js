@@ -6,7 +6,7 @@ import { isFloat } from "./values.js";
 
 const among = (names) => (name) => names.split(" ").includes(name);
 
-const isIndex = among("count argmin argmax");
+const isIndex = among("count argmin argmax runLength");
 const isTest = among("any all");
 const picksAValue = among("min max first last mode topk cummin cummax fill");
 const accumulates = among("sum prod sumOfSquares cumsum cumprod");
@@ -56,7 +56,7 @@ function scalesOf(table) {
   const rules = [
     ["sum mean median quantile cumsum ewmSum ewmMean", ofSizes],
     ["cov ewmCov", ofSpreads],
-    ["corr ewmCorr rank", one],
+    ["corr ewmCorr rank skew kurtosis", one],
   ];
   const entries = rules.flatMap(([names, rule]) =>
     names.split(" ").flatMap((name) => (name in table ? [[name, rule(table[name])]] : [])),

@@ -10,6 +10,22 @@ export interface TallyFunctions {
     run: TypedArray,
     entries: TypedArray,
   ): Promise<number>;
+  /** Resolves to the run's length. */
+  listRun(
+    workspace: WorkspaceHandle,
+    keys: TypedArray,
+    cells: TypedArray,
+    positions: TypedArray,
+    run: TypedArray,
+  ): Promise<number>;
+  /** Resolves to how many keys, or positions, it wrote. */
+  mergeLists(
+    workspace: WorkspaceHandle,
+    pages: TypedArray,
+    cursors: TypedArray,
+    output: TypedArray,
+    wantsPositions: boolean,
+  ): Promise<number>;
   mergeRuns(
     workspace: WorkspaceHandle,
     pages: TypedArray,

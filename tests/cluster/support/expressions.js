@@ -88,5 +88,48 @@ export const EXPRESSIONS = [
     "gather",
   ],
   ["a take by indices", (x) => x.takeAlong(x.fillNaN(0).mul(239).floor(), time), "takeAlong"],
+  [
+    "a window by time",
+    (x) =>
+      x
+        .slice({ time: range(240).filter((at) => at % 7 < 5) })
+        .rolling("9D")
+        .std(),
+    "rolling.std",
+  ],
+  [
+    "a weighted box",
+    (x) =>
+      x
+        .rolling(
+          { time: 2, y: 3 },
+          {
+            weights: [
+              [1, 2, 1],
+              [0, -1, 3],
+            ],
+            minCount: 2,
+          },
+        )
+        .sum(),
+    "rolling.sum",
+  ],
+  ["gaps and a trend", (x) => x.interpolateNaN({ ...time, maxGap: "4D" }).detrend(time), "polyfit"],
+  [
+    "groups that overlap",
+    (x) => x.groupBy("time.day", { window: 3 }).histogram([0, 0.3, 1]),
+    "histogram",
+  ],
+  [
+    "a sparse product",
+    (x) =>
+      x.applyWeights(
+        { row: [0, 2, 2], col: [23, 1, 9], weight: [1, 2, 3] },
+        { from: "y", to: { zone: 3 } },
+      ),
+    "applyWeights",
+  ],
+  ["curves", (x) => lz.interp(x, x.sort(time), x.argsort(time), time), "interp"],
+  ["a sort beyond memory", () => long().argsort().diff().max(), "sorted runs", TIGHT],
   ["an empty selection", (x) => x.slice({ time: lz.slice(0, 0) }).sum(time), "sum"],
 ];

@@ -6,6 +6,22 @@
 
 import { arithmetic, ewm, fill, mask, rolling, scan } from "./along.js";
 import {
+  binned,
+  boxed,
+  bridged,
+  byTime,
+  calculus,
+  curved,
+  detrended,
+  located,
+  multiplied,
+  neighboured,
+  ordered,
+  regridded,
+  runs,
+  shaped,
+} from "./analysis.js";
+import {
   aligned,
   applied,
   byLabels,
@@ -67,6 +83,17 @@ const ANY_TIME = [
   blocks,
   userReduce,
   userScan,
+  byTime,
+  boxed,
+  bridged,
+  calculus,
+  detrended,
+  regridded,
+  multiplied,
+  curved,
+  neighboured,
+  ordered,
 ];
 
-export const stepsFor = ({ exact }) => (exact ? [...ANY_TIME, mask, rank, members] : ANY_TIME);
+export const stepsFor = ({ exact }) =>
+  exact ? [...ANY_TIME, mask, rank, members, runs, shaped, located, binned] : ANY_TIME;

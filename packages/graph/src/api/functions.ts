@@ -2,6 +2,7 @@
 import {
   type ArrayInput,
   type Attrs,
+  type Axis,
   checkOptions,
   invalid,
   isRecord,
@@ -23,12 +24,16 @@ import { gather } from "./dataset/variables.js";
 import { chooseBetween } from "./elementwise/masking.js";
 import {
   datasetOperand,
+  LABELLED,
   type Labelled,
   lazyOperand,
   requireLazy,
   type Variables,
 } from "./labelled.js";
 import { LazyArray, type Operand, wrap } from "./lazy-array.js";
+import { statedAxis } from "./methods/subject.js";
+import { alongCurves } from "./numeric/curves.js";
+import { evaluatePolynomials } from "./numeric/fits.js";
 import { type TimeOperand, toLabelled } from "./operands.js";
 import { computeAll } from "./output/compute.js";
 import { type ToZarrOptions, writeArrays } from "./output/to-zarr.js";
@@ -88,6 +93,54 @@ export function where(condition: unknown, a: unknown, b: unknown): LazyArray | D
       (_, own) => chooseBetween(own.operand(condition), own.operand(a), own.operand(b)),
       operands,
     );
+}
+
+/** The polynomials at `x`, as float64. The coefficients lie along `degree` as `polyfit` gives them, or are a list, highest first. */
+export function polyval(x: Operand, coefficients: Operand): LazyArray;
+/** The same for each variable that has the dimension `degree`. */
+export function polyval(x: Operand, coefficients: Dataset): Dataset;
+export function polyval(x: unknown, coefficients: unknown): LazyArray | Dataset {
+  return eachAlong(coefficients, "degree", (own) => evaluatePolynomials(x, own));
+}
+
+/**
+ * NumPy's `interp`, lane by lane: the value at `x` of the curve through `xp` and `fp`, which lie along
+ * `axis`. All other axes broadcast. `xp` may rise or fall, and a point is left out where it is NaN.
+ */
+export function interp(
+  x: Operand | TimeOperand,
+  xp: Operand,
+  fp: Operand,
+  options?: AxisOption,
+): LazyArray;
+/** The same for each variable that has the axis. */
+export function interp(
+  x: Operand | TimeOperand,
+  xp: Operand,
+  fp: Dataset,
+  options: AxisOption,
+): Dataset;
+export function interp(
+  x: unknown,
+  xp: unknown,
+  fp: unknown,
+  options: AxisOption = {},
+): LazyArray | Dataset {
+  checkOptions(options, ["axis"], "interp");
+  return eachAlong(fp, options.axis, (own) => alongCurves(x, xp, own, options));
+}
+
+/** Applies `step` to an operand or, if that is a dataset, to each of its variables that has the axis. */
+function eachAlong(
+  operand: unknown,
+  axis: Axis | undefined,
+  step: (own: unknown) => Labelled,
+): LazyArray | Dataset {
+  const variables = datasetOperand(operand);
+  if (variables === undefined) return new LazyArray(step(operand));
+  return datasetSubject(variables, wrapDataset)
+    .over(statedAxis({ axis }))
+    .map((own) => step({ [LABELLED]: own }));
 }
 
 function checkList(given: unknown, caller: string, what: string): unknown[] {

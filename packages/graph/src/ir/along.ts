@@ -37,7 +37,7 @@ export const codesOf = (node: NodeAlong) =>
   node.inputs.slice(node.inputs.length - node.op.keys.length);
 
 /** The terms of an operation's inputs, by their roles. */
-export function samplesOf({ roles }: AlongAxes, inputs: readonly Term[]): Samples {
+export function samplesOf({ roles }: Pick<AlongAxes, "roles">, inputs: readonly Term[]): Samples {
   return { x: inputs[0], ...Object.fromEntries(roles.map((role, index) => [role, inputs[index]])) };
 }
 

@@ -54,6 +54,12 @@ export const boxWithout = (box: Box, axes: readonly number[]): Box => ({
   shape: omit(box.shape, axes),
 });
 
+/** `box`, but as `part` along `axes`, which are all that `part` has. */
+export const withRanges = (box: Box, axes: readonly number[], part: Box): Box => ({
+  start: interleave(omit(box.start, axes), axes, part.start),
+  shape: interleave(omit(box.shape, axes), axes, part.shape),
+});
+
 export const joinBoxes = (...boxes: Box[]): Box => ({
   start: boxes.flatMap((box) => box.start),
   shape: boxes.flatMap((box) => box.shape),

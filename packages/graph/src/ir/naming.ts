@@ -2,6 +2,7 @@ import { createHash, hash } from "node:crypto";
 import { isTypedArray, type TypedArray } from "#kernels";
 import type { StoredArray } from "#zarr-io";
 import type { Node, Operation } from "./node.js";
+import { oncePer } from "./once.js";
 import { inOrder } from "./traverse.js";
 import { CODE_SETTINGS, ModuleFunction } from "./user-code.js";
 
@@ -10,18 +11,10 @@ const ALWAYS_HASHED_BYTES = 1 << 20;
 
 const digest = (content: string) => hash("sha256", content, "base64url").slice(0, 22);
 
-function memoised<Thing extends object>(name: (thing: Thing) => string) {
-  const names = new WeakMap<Thing, string>();
-  return (thing: Thing) => {
-    if (!names.has(thing)) names.set(thing, name(thing));
-    return names.get(thing) as string;
-  };
-}
-
 let serial = 0;
-const identityOf = memoised(() => `#${serial++}`);
+const identityOf = oncePer(() => `#${serial++}`);
 
-const contentOf = memoised((data: TypedArray) => {
+const contentOf = oncePer((data: TypedArray) => {
   const hasher = createHash("sha256");
   for (let done = 0; done < data.byteLength; done += 1 << 30) {
     const length = Math.min(1 << 30, data.byteLength - done);
@@ -61,7 +54,7 @@ function describe(op: Operation, lasting: boolean): string {
 }
 
 /** A node that is rebuilt on other inputs keeps its operation. */
-const describeHere = memoised((op: Operation) => describe(op, false));
+const describeHere = oncePer((op: Operation) => describe(op, false));
 
 /** Equal for nodes that compute the same, within this process. */
 export const nameOf = (op: Operation, inputs: readonly Node[]) =>

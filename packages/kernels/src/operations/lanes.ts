@@ -30,3 +30,9 @@ export const partitionLane = (x: Term, kth: number): Term =>
 /** The positions in an order that partitions the lane. */
 export const argpartitionLane = (x: Term, kth: number): Term =>
   laneStep("argpartition", "int64", { x }, { kth });
+
+/** The lane in ascending order, with NaN last. */
+export const sortLane = (x: Term): Term => orderKey(laneStep("sort", x.dtype, { x }));
+
+/** The positions in the order that sorts the lane. Ties keep their order. */
+export const argsortLane = (x: Term): Term => laneStep("argsort", "int64", { x });

@@ -1,6 +1,17 @@
 // Turns labels into the numbers of their groups, or -1.
+
 import type { TypedArray } from "#native";
-import { type DType, dtypeOfData, fits, isBigInt, isFloat } from "../array/dtype.js";
+import { cloneView } from "../array/allocate.js";
+import {
+  asComparedWith,
+  type DType,
+  dtypeOfData,
+  fits,
+  isBigInt,
+  isFloat,
+} from "../array/dtype.js";
+import { toView } from "../array/input.js";
+import { invalid, quote } from "../check/errors.js";
 import {
   cellKind,
   constant,
@@ -69,4 +80,26 @@ export function checkedIndex(value: Term, length: number): Term {
   const fault = or(or(lt(index, number(-1)), ge(index, number(length))), ne(floor(index), index));
   const message = `an index for takeAlong must be a whole number below ${length}, or -1 for none`;
   return forbidding(fault, "INVALID_ARGUMENT", message, index);
+}
+
+export function checkEdges(bins: unknown, what = "bins"): Float64Array {
+  const { data, shape } = cloneView(toView(bins, what));
+  const edges = Float64Array.from<number | bigint>(data, Number);
+  if (
+    shape.length === 1 &&
+    edges.length >= 2 &&
+    edges.every((edge, at) => at === 0 || edges[at - 1] < edge)
+  )
+    return edges;
+  throw invalid(`${what} must be two or more edges in rising order, not ${quote(bins)}`);
+}
+
+/** The edges as they are compared with labels of `dtype`. */
+export function edgesFor(edges: Float64Array, dtype: DType): Float64Array {
+  const own = edges.map((edge) => asComparedWith(edge, dtype));
+  const at = own.findIndex((edge, index) => edge === own[index - 1]);
+  if (at < 0) return own;
+  throw invalid(
+    `the edges ${edges[at - 1]} and ${edges[at]} are one number in float32, which the values are`,
+  );
 }

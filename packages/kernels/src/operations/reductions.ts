@@ -9,7 +9,7 @@ import {
   term,
 } from "../program/term.js";
 import { asFloat, asInteger, choose, isMissing, isTrue, not, or, orderKey } from "./convert.js";
-import { isLess, onlyWhere, type Samples, Series, type Settings } from "./samples.js";
+import { type Fit, isLess, onlyWhere, type Samples, Series, type Settings } from "./samples.js";
 
 export interface Reduction {
   build(series: Series): Term;
@@ -123,6 +123,25 @@ function sumOfSquares(series: Series): Term {
   ]);
 }
 
+/** Counts, or with `other` sums of those weights. */
+function histogram(series: Series): Term {
+  const { other } = series.samples;
+  const table = Float64Array.from(series.settings.edges ?? []);
+  const sums = series.state("fold.histogram", "float64", other ? series.pair : [series.floats], {
+    table,
+  });
+  return other ? sums : asInteger(sums, "int64");
+}
+
+function polyfit(series: Series): Term {
+  const { degree, centred, origin, unit } = series.settings.fit as Fit;
+  const value = series.state("fold.polyfit", "float64", series.pair);
+  return {
+    ...value,
+    settings: { ...value.settings, degree, origin, unit, centred: Number(centred) },
+  };
+}
+
 const RULES = {
   count: {
     handlesNaN: true,
@@ -132,6 +151,8 @@ const RULES = {
   mean: moment("fold.mean"),
   var: moment("fold.var"),
   std: moment("fold.std"),
+  skew: { build: (series) => series.floatState("fold.skew") },
+  kurtosis: { build: (series) => series.floatState("fold.kurtosis") },
   prod: {
     build: (series) =>
       isFloat(series.dtype) ? series.floatState("fold.prod") : exactState(series, "fold.prod"),
@@ -147,6 +168,8 @@ const RULES = {
   all: { handlesNaN: true, build: (series) => noneIs(series, not) },
   cov: { build: (series) => series.floatState("fold.cov", series.pair) },
   corr: { build: (series) => series.floatState("fold.corr", series.pair) },
+  polyfit: { build: polyfit },
+  histogram: { handlesNaN: true, build: histogram },
   median: quantile(0.5),
   quantile: quantile(),
   mode: { ...pick("fold.mode"), holistic: true },

@@ -12,7 +12,28 @@ export interface Samples {
   readonly weights?: Term;
   /** Each sample's position along the axes, for the statistics that need it. */
   readonly position?: Term;
+  /** For a window whose extent varies: the part of it that each result covers. See `coverageOf`. */
+  readonly spans?: Term;
 }
+
+/** A polynomial fit against `other`. See cpp/kernels/numeric/polyfit.hpp for what the results are. */
+export interface Fit {
+  readonly degree: number;
+  readonly centred: boolean;
+  readonly origin: number;
+  readonly unit: number;
+}
+
+/** Divides abscissae by a power of two, which it returns, so that their powers in a fit cannot overflow. */
+export function scaleDown(places: Float64Array): number {
+  const largest = places.reduce((most, place) => Math.max(most, Math.abs(place) || 0), 0);
+  const power = largest > 0 && largest < Infinity ? 2 ** Math.floor(Math.log2(largest)) : 1;
+  for (let at = 0; at < places.length; at++) places[at] /= power;
+  return power;
+}
+
+/** The normal equations of a higher degree would leave too few digits. */
+export const MOST_DEGREE = 12;
 
 /** The settings of any statistic, already checked. Plain data, so that a plan can hold them. */
 export interface Settings {
@@ -31,6 +52,11 @@ export interface Settings {
   readonly window?: number;
   readonly alpha?: number;
   readonly minWeight?: number;
+  /** For a weighted window: the weight of each of its rows, oldest first. */
+  readonly taps?: readonly number[];
+  /** Of a histogram's bins. */
+  readonly edges?: readonly number[];
+  readonly fit?: Fit;
   /** For `countDigits`: how many bits are known, and how many make a digit. */
   readonly digit?: { readonly known: number; readonly bits: number };
   /** Makes a scan keep its state but give nothing. */
@@ -93,7 +119,11 @@ export class Series {
     const { minCount, ddof, grouped, k, limit, window, alpha, minWeight, totals } = this.settings;
     const flags = { grouped: Number(grouped ?? 0), totals: Number(totals ?? 0) };
     const settings = { minCount, ddof, k, limit, window, alpha, minWeight, ...flags };
-    return { ...term(op, dtype, ...inputs), state: this.#kind, settings, ...extra };
+    const { spans } = this.samples;
+    const step = spans
+      ? term(op.replace("window.", "span."), dtype, ...inputs, spans)
+      : term(op, dtype, ...inputs);
+    return { ...step, state: this.#kind, settings, ...extra };
   }
 
   /** A state that computes in float64, rounded to the samples' own precision. */

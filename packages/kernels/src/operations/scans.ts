@@ -1,6 +1,6 @@
 import { isFloat } from "../array/dtype.js";
 import { constant, forbidding, groupLabel, type Term, term } from "../program/term.js";
-import { not, orderKey } from "./convert.js";
+import { asInteger, not, orderKey } from "./convert.js";
 import { exactState } from "./reductions.js";
 import { isLess, onlyWhere, type Samples, Series, type Settings } from "./samples.js";
 
@@ -31,6 +31,9 @@ const RULES = {
     isFloat(series.dtype)
       ? series.state("scan.fill", series.dtype, [series.floats])
       : series.samples.x,
+  /** A row that is in no group is NaN in the scan, and so 0 as an integer. */
+  runLength: (series) =>
+    asInteger(series.state("scan.runLength", "float64", [series.floats]), "int64"),
   ewmCount: (series) => series.floatState("ewm.count"),
   ewmSum: (series) => series.floatState("ewm.sum"),
   ewmMean: (series) => series.floatState("ewm.mean"),
@@ -53,7 +56,7 @@ export function scan(name: ScanName, samples: Samples, settings: Settings): Term
     const gapsSoFar = series.state("scan.max", "float64", [series.gaps]);
     return onlyWhere(not(isLess(gapsSoFar, 1)), value);
   }
-  if (!settings.grouped || isFloat(value.dtype)) return value;
+  if (!settings.grouped || isFloat(value.dtype) || name === "runLength") return value;
   const isUngrouped = term("lt.int", "bool", groupLabel(), constant(0, "int32"));
   const message = `a value belongs to no group, and ${value.dtype} has no NaN to say so; convert with astype`;
   return forbidding(isUngrouped, "INVALID_ARGUMENT", message, value);

@@ -1,5 +1,8 @@
 import type { Term } from "../program/term.js";
-import { narrowed } from "./convert.js";
+import { constant } from "../program/term.js";
+import { asFloat, cast, choose, narrowed } from "./convert.js";
+import { ELEMENTWISE } from "./elementwise.js";
+import { type ReductionName, reduction } from "./reductions.js";
 import { isLess, onlyWhere, type Samples, Series, type Settings } from "./samples.js";
 
 export interface WindowRule {
@@ -16,6 +19,14 @@ function stateOf(series: Series, op: string, extra?: Partial<Term>): Term {
 }
 
 const moment = (op: string): WindowRule => ({ build: (series) => stateOf(series, op) });
+
+const linear = (op: string): WindowRule => ({
+  build(series) {
+    const { taps } = series.settings;
+    if (!taps) return stateOf(series, op);
+    return series.floatState(`${op}.weighted`, [series.floats], { table: Float64Array.from(taps) });
+  },
+});
 
 const ofPair = (op: string): WindowRule => ({
   build: (series) => series.floatState(op, series.pair),
@@ -39,10 +50,12 @@ const quantile = (fixed?: number): WindowRule => ({
 
 const RULES = {
   count: moment("window.count"),
-  sum: moment("window.sum"),
-  mean: moment("window.mean"),
+  sum: linear("window.sum"),
+  mean: linear("window.mean"),
   var: moment("window.var"),
   std: moment("window.std"),
+  skew: moment("window.skew"),
+  kurtosis: moment("window.kurtosis"),
   min: moment("window.min"),
   max: moment("window.max"),
   argmin: aboutNewest("window.argmin"),
@@ -52,6 +65,8 @@ const RULES = {
   quantile: quantile(),
   cov: ofPair("window.cov"),
   corr: ofPair("window.corr"),
+  /** The value at the start of the window, valid or not. */
+  oldest: { build: (series) => series.state("window.oldest", series.floatDType, [series.floats]) },
 } satisfies Record<string, WindowRule>;
 
 export type WindowName = keyof typeof RULES;
@@ -65,4 +80,27 @@ export function movingWindow(name: WindowName, samples: Samples, settings: Setti
   const value = WINDOWS[name].build(series);
   if (!series.propagatesNaN || name === "count") return value;
   return onlyWhere(isLess(series.state("window.count", "float64", [series.gaps]), 1), value);
+}
+
+/**
+ * A window's statistic as a fold over the window's own rows, which is how a box is taken. The
+ * samples are floats. Unlike those of a reduction, their weights may be negative.
+ */
+export function foldedWindow(
+  name: WindowName & ReductionName,
+  samples: Samples,
+  settings: Settings,
+): Term {
+  const { x, weights, ...others } = samples;
+  if (!weights || name === "count") {
+    const value = reduction(name, { x, ...others }, settings);
+    return name === "count" ? cast(value, x.dtype) : value;
+  }
+  const { mul, div, eq, isNaN: isGap } = ELEMENTWISE;
+  const zero = constant(0, "float64");
+  const unlessGap = (value: Term) => choose(isGap(x), asFloat(x), value);
+  const sumOf = (value: Term) => reduction("sum", { ...others, x: value }, settings);
+  // A value of weight 0 adds nothing, even if it is infinite.
+  const sum = sumOf(unlessGap(choose(eq(weights, zero), zero, mul(asFloat(x), weights))));
+  return narrowed(name === "sum" ? sum : div(sum, sumOf(unlessGap(weights))), x.dtype);
 }

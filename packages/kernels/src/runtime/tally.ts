@@ -1,4 +1,4 @@
 import { addon } from "#native";
 
-/** The two native steps of an external sort. */
-export const { makeRun, mergeRuns } = addon;
+/** The native steps of an external sort. */
+export const { makeRun, mergeRuns, listRun, mergeLists } = addon;

@@ -62,9 +62,37 @@ Napi::Value merge_runs_async(const Napi::CallbackInfo& info) {
   });
 }
 
+// (workspace, keys, cells, positions, run)
+Napi::Value list_run_async(const Napi::CallbackInfo& info) {
+  Arguments arguments(info);
+  const auto keys = arguments.next<const uint64_t>(DType::kUint64);
+  const auto cells = arguments.next<const int32_t>(DType::kInt32);
+  const auto positions = arguments.next<const double>(DType::kFloat64);
+  const auto run = arguments.next<Tally>(DType::kUint64);
+  return arguments.workspace.submit(info.Env(), [=, pins = arguments.pins](const auto& pool) {
+    const Buffer scratch(pool, tally_scratch_bytes(keys.size()));
+    list_run(keys, cells, positions, run, scratch.bytes());
+    return static_cast<double>(keys.size());
+  });
+}
+
+// (workspace, pages, cursors, output, wantsPositions)
+Napi::Value merge_lists_async(const Napi::CallbackInfo& info) {
+  Arguments arguments(info);
+  const auto pages = arguments.next<const Tally>(DType::kUint64);
+  const auto cursors = arguments.next<PageCursor>(DType::kFloat64);
+  const auto output = arguments.next<uint64_t>(DType::kUint64);
+  const auto field = info[4].ToBoolean() ? &Tally::count : &Tally::key;
+  return arguments.workspace.submit(info.Env(), [=, pins = arguments.pins](const auto&) {
+    return static_cast<double>(merge_lists(pages, cursors, field, output));
+  });
+}
+
 }  // namespace
 
 void export_tally(Napi::Object exports) {
+  export_function<list_run_async>(exports, "listRun");
+  export_function<merge_lists_async>(exports, "mergeLists");
   export_function<make_run_async>(exports, "makeRun");
   export_function<merge_runs_async>(exports, "mergeRuns");
 }

@@ -43,9 +43,75 @@ struct Head {
   bool ties(const Tally& other) const { return tally.cell == other.cell && tally.key == other.key; }
   // Reversed, so that the standard heap gives the least first.
   bool operator<(const Head& other) const {
-    return std::tie(tally.cell, tally.key) > std::tie(other.tally.cell, other.tally.key);
+    return std::tie(tally.cell, tally.key, tally.count) > std::tie(other.tally.cell, other.tally.key, other.tally.count);
   }
 };
+
+// The next tally of each run that has one in memory, least first.
+class Heads {
+ public:
+  Heads(std::span<const Tally> pages, std::span<PageCursor> cursors)
+      : pages_(pages), cursors_(cursors), page_(cursors.empty() ? 0 : pages.size() / cursors.size()) {
+    for (size_t run = 0; run < cursors.size(); ++run) take(run);
+  }
+
+  // Whether no run waits for its next page.
+  bool is_complete() const { return is_complete_; }
+  bool empty() const { return heap_.empty(); }
+  const Head& least() const { return heap_.front(); }
+
+  Head pop() {
+    std::pop_heap(heap_.begin(), heap_.end());
+    const Head head = heap_.back();
+    heap_.pop_back();
+    return head;
+  }
+
+  // Moves the run of a head that was popped on to its next tally.
+  void advance(const Head& head) {
+    cursors_[head.place / page_].next = static_cast<double>(head.place % page_ + 1);
+    take(head.place / page_);
+  }
+
+ private:
+  void take(size_t run) {
+    const PageCursor cursor = cursors_[run];
+    if (!(cursor.next < cursor.end)) {
+      is_complete_ &= cursor.continues == 0;
+      return;
+    }
+    check_argument(to_size(cursor.next) < page_, "a cursor lies outside its page");
+    const size_t place = run * page_ + to_size(cursor.next);
+    heap_.push_back({pages_[place], place});
+    std::push_heap(heap_.begin(), heap_.end());
+  }
+
+  std::span<const Tally> pages_;
+  std::span<PageCursor> cursors_;
+  size_t page_;
+  std::vector<Head> heap_;
+  bool is_complete_ = true;
+};
+
+// The rows whose cells are not negative, by cell and then by key. Equal ones keep their order.
+std::span<Row> sorted_rows(std::span<const uint64_t> keys, std::span<const int32_t> cells,
+                           std::span<std::byte> scratch) {
+  const size_t count = keys.size();
+  check_argument(count <= INT32_MAX && cells.size() == count && scratch.size() >= tally_scratch_bytes(count),
+                 "the arrays of a run differ in length");
+  Row* const memory = reinterpret_cast<Row*>(scratch.data());
+  size_t kept = 0;
+  for (size_t index = 0; index < count; ++index) {
+    const int32_t cell = cells[index];
+    memory[kept] = {keys[index], static_cast<uint32_t>(cell), static_cast<uint32_t>(index)};
+    kept += cell >= 0;
+  }
+  std::span<Row> rows(memory, kept);
+  std::span<Row> spare(memory + count, kept);
+  sort_by(&Row::key, rows, spare);
+  sort_by(&Row::cell, rows, spare);
+  return rows;
+}
 
 void record(const Merge& merge, const Tally& total, std::span<const Head> tied) {
   uint64_t& cell = merge.progress[0];
@@ -69,25 +135,12 @@ size_t tally_scratch_bytes(size_t rows) { return checked_product(rows, 2 * sizeo
 
 size_t make_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
                 std::span<Tally> run, std::span<int32_t> entries, std::span<std::byte> scratch) {
-  const size_t count = keys.size();
-  check_argument(count <= INT32_MAX && cells.size() == count && entries.size() == count &&
-                     run.size() >= count && scratch.size() >= tally_scratch_bytes(count),
+  check_argument(entries.size() == keys.size() && run.size() >= keys.size(),
                  "the arrays of a run differ in length");
-  Row* const memory = reinterpret_cast<Row*>(scratch.data());
-  size_t kept = 0;
-  for (size_t index = 0; index < count; ++index) {
-    const int32_t cell = cells[index];
-    memory[kept] = {keys[index], static_cast<uint32_t>(cell), static_cast<uint32_t>(index)};
-    kept += cell >= 0;
-    entries[index] = -1;
-  }
-  std::span<Row> rows(memory, kept);
-  std::span<Row> spare(memory + count, kept);
-  sort_by(&Row::key, rows, spare);
-  sort_by(&Row::cell, rows, spare);
-
+  const std::span<Row> rows = sorted_rows(keys, cells, scratch);
+  std::ranges::fill(entries, -1);
   size_t length = 0;
-  for (size_t at = 0; at < kept; ++at) {
+  for (size_t at = 0; at < rows.size(); ++at) {
     const Row& row = rows[at];
     const bool is_new = at == 0 || rows[at - 1].key != row.key || rows[at - 1].cell != row.cell;
     if (is_new) run[length++] = {row.cell, row.key, 0};
@@ -97,40 +150,42 @@ size_t make_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
   return length;
 }
 
+void list_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
+              std::span<const double> positions, std::span<Tally> run, std::span<std::byte> scratch) {
+  check_argument(positions.size() == keys.size() && run.size() >= keys.size(),
+                 "the arrays of a run differ in length");
+  std::ranges::transform(sorted_rows(keys, cells, scratch), run.begin(), [&](const Row& row) {
+    return Tally{row.cell, row.key, to_size(positions[row.index])};
+  });
+}
+
 void merge_runs(const Merge& merge) {
-  const size_t runs = merge.cursors.size();
-  const size_t page = runs == 0 ? 0 : merge.pages.size() / runs;
   check_argument((merge.ranks.empty() || merge.ranks.size() == merge.pages.size()) &&
                      merge.modes.size() == merge.mode_counts.size(),
                  "the arrays of a merge differ in length");
-  std::vector<Head> heads;
-  // False if the run's next tally is not in memory.
-  const auto take_head = [&](size_t run) {
-    const PageCursor cursor = merge.cursors[run];
-    if (!(cursor.next < cursor.end)) return cursor.continues == 0;
-    check_argument(to_size(cursor.next) < page, "a cursor lies outside its page");
-    const size_t place = run * page + to_size(cursor.next);
-    heads.push_back({merge.pages[place], place});
-    std::push_heap(heads.begin(), heads.end());
-    return true;
-  };
-
-  bool is_complete = true;
-  for (size_t run = 0; run < runs; ++run) is_complete &= take_head(run);
+  Heads heads(merge.pages, merge.cursors);
   std::vector<Head> tied;
-  while (is_complete && !heads.empty()) {
+  while (heads.is_complete() && !heads.empty()) {
     // A run holds a pair only once, so all of a tie is at the heads now.
-    Tally total{heads.front().tally.cell, heads.front().tally.key, 0};
-    for (tied.clear(); !heads.empty() && heads.front().ties(total); heads.pop_back()) {
-      std::pop_heap(heads.begin(), heads.end());
-      total.count += tied.emplace_back(heads.back()).tally.count;
+    Tally total{heads.least().tally.cell, heads.least().tally.key, 0};
+    for (tied.clear(); !heads.empty() && heads.least().ties(total);) {
+      total.count += tied.emplace_back(heads.pop()).tally.count;
     }
     record(merge, total, tied);
-    for (const Head& head : tied) {
-      merge.cursors[head.place / page].next = static_cast<double>(head.place % page + 1);
-      is_complete &= take_head(head.place / page);
-    }
+    for (const Head& head : tied) heads.advance(head);
   }
+}
+
+size_t merge_lists(std::span<const Tally> pages, std::span<PageCursor> cursors, uint64_t Tally::* field,
+                   std::span<uint64_t> output) {
+  Heads heads(pages, cursors);
+  size_t written = 0;
+  while (written < output.size() && heads.is_complete() && !heads.empty()) {
+    const Head head = heads.pop();
+    output[written++] = head.tally.*field;
+    heads.advance(head);
+  }
+  return written;
 }
 
 }  // namespace lazarr

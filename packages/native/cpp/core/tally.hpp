@@ -3,6 +3,8 @@
 // The two steps of an external sort, for the mode and the ranks of lanes larger than memory. Each
 // block becomes a run: its distinct (cell, key) pairs in order, with their counts. The runs are
 // then merged, a page of each at a time.
+//
+// To sort such lanes, a run instead lists every row, with its position in place of a count.
 
 #include <cstdint>
 #include <span>
@@ -23,6 +25,11 @@ size_t tally_scratch_bytes(size_t rows);
 // negative is left out, and gets -1. All spans but the scratch have room for every row.
 size_t make_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
                 std::span<Tally> run, std::span<int32_t> entries, std::span<std::byte> scratch);
+
+// As make_run, but with a tally for each row, whose count is the row's position. The positions of
+// one cell's rows must rise. No cell may be negative.
+void list_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
+              std::span<const double> positions, std::span<Tally> run, std::span<std::byte> scratch);
 
 // The tallies of one run that are in memory. In doubles, since JavaScript updates it.
 struct PageCursor {
@@ -48,5 +55,10 @@ struct Merge {
 
 // Merges until all runs have ended, or one needs its next page.
 void merge_runs(const Merge& merge);
+
+// Merges runs from list_run, and writes one field of each tally to `output`, until that is full, all
+// runs have ended, or one needs its next page. Returns how many it wrote.
+size_t merge_lists(std::span<const Tally> pages, std::span<PageCursor> cursors, uint64_t Tally::* field,
+                   std::span<uint64_t> output);
 
 }  // namespace lazarr

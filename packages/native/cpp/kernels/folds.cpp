@@ -2,6 +2,7 @@
 #include "kernels/registry.hpp"
 #include "kernels/states/comoments.hpp"
 #include "kernels/states/extrema.hpp"
+#include "kernels/states/higher_moments.hpp"
 #include "kernels/states/integers.hpp"
 #include "kernels/states/sums.hpp"
 #include "kernels/states/variance.hpp"
@@ -29,7 +30,9 @@ constexpr Entry kSteps[] = {
     {"fold.var.weighted", fold<WeightedVariance>},
     {"fold.std", fold<Root<Variance>>},
     {"fold.std.weighted", fold<Root<WeightedVariance>>},
-    {"fold.cov", fold<Covariance>},
+    {"fold.skew", fold<Skewness>},
+{"fold.kurtosis", fold<Kurtosis>},
+{"fold.cov", fold<Covariance>},
     {"fold.corr", fold<Correlation>},
     {"fold.min", fold<Extremum<Least<F64>>>},
     {"fold.min.int", fold<Extremum<Least<I64>>>},

@@ -26,6 +26,8 @@ std::span<const Entry> elementwise_steps();
 std::span<const Entry> fold_steps();
 std::span<const Entry> scan_steps();
 std::span<const Entry> window_steps();
+std::span<const Entry> span_window_steps();
+std::span<const Entry> numeric_steps();
 std::span<const Entry> digit_steps();
 std::span<const Entry> holistic_steps();
 std::span<const Entry> topk_steps();

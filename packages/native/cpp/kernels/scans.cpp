@@ -4,6 +4,7 @@
 #include "kernels/states/extrema.hpp"
 #include "kernels/states/integers.hpp"
 #include "kernels/states/latest.hpp"
+#include "kernels/states/runs.hpp"
 #include "kernels/states/sums.hpp"
 #include "kernels/states/variance.hpp"
 
@@ -29,6 +30,7 @@ constexpr Entry kSteps[] = {
     {"scan.max", scan<Extremum<Greatest<F64>>>},
     {"scan.max.int", scan<Extremum<Greatest<I64>>>},
     {"scan.fill", make_fill},
+{"scan.runLength", scan<RunLength>},
     {"ewm.count", scan<DecayingCount>},
     {"ewm.sum", scan<DecayingSum>},
     {"ewm.mean", scan<DecayingMean>},

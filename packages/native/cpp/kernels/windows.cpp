@@ -1,8 +1,10 @@
 #include "kernels/drivers/merged_window.hpp"
 #include "kernels/drivers/variance_window.hpp"
+#include "kernels/drivers/weighted_window.hpp"
 #include "kernels/registry.hpp"
 #include "kernels/states/comoments.hpp"
 #include "kernels/states/extrema.hpp"
+#include "kernels/states/higher_moments.hpp"
 #include "kernels/states/sums.hpp"
 
 namespace lazarr::LAZARR_TARGET {
@@ -25,7 +27,12 @@ constexpr Entry kSteps[] = {
     {"window.mean.float32", rounded<Mean>},
     {"window.var", make<VarianceWindow<false>>},
     {"window.std", make<VarianceWindow<true>>},
-    {"window.cov", window<Covariance>},
+    {"window.skew", window<Skewness>},
+{"window.kurtosis", window<Kurtosis>},
+{"window.sum.weighted", make<WeightedWindow<false>>},
+{"window.mean.weighted", make<WeightedWindow<true>>},
+{"window.oldest", make<Lag>},
+{"window.cov", window<Covariance>},
     {"window.corr", window<Correlation>},
     {"window.min", window<Extremum<Least<F64>>>},
     {"window.max", window<Extremum<Greatest<F64>>>},

@@ -37,6 +37,8 @@ struct Needs {
   bool narrow_planes = false;
   // Whether its state or operand has a part for each group. It is then given the rows' labels.
   bool grouped = false;
+  // Whether its state has a part for each group, among which it chooses by itself, without labels.
+  bool chooses_groups = false;
   // Whether it is slow on lines, as scans and windows are.
   bool prefers_across = false;
   // Whether it must be given lines.

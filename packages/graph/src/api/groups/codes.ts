@@ -1,15 +1,13 @@
 // Numbers the groups that labels make, and gives each label the number of its group as a code.
 import {
-  asComparedWith,
   type Coordinate,
-  cloneView,
+  checkEdges,
   contiguousView,
-  type DType,
+  edgesFor,
   factorize,
   invalid,
   isStringCoordinate,
   NDArray,
-  quote,
   toView,
 } from "#kernels";
 import { NOT_A_TIME, timeUnitsOf } from "#kernels/time";
@@ -40,18 +38,6 @@ export type LabelSource =
       readonly labelOf?: (value: number) => string;
     };
 
-function checkEdges(bins: unknown): Float64Array {
-  const { data, shape } = cloneView(toView(bins, "bins"));
-  const edges = Float64Array.from<number | bigint>(data, Number);
-  if (
-    shape.length === 1 &&
-    edges.length >= 2 &&
-    edges.every((edge, at) => at === 0 || edges[at - 1] < edge)
-  )
-    return edges;
-  throw invalid(`bins must be two or more edges in rising order, not ${quote(bins)}`);
-}
-
 /** Codes in the labels' own shape, and the groups that they number. */
 export interface Coded {
   readonly codes: Node;
@@ -71,26 +57,25 @@ export function codedInMemory(codes: Node, groups: Coord): Coded {
   return { codes, groups, runs, isComplete: !data.includes(-1) };
 }
 
-/** The edges as they are compared with labels of `dtype`. */
-function edgesFor(edges: Float64Array, dtype: DType): Float64Array {
-  const own = edges.map((edge) => asComparedWith(edge, dtype));
-  const at = own.findIndex((edge, index) => edge === own[index - 1]);
-  if (at < 0) return own;
-  throw invalid(
-    `the edges ${edges[at - 1]} and ${edges[at]} are one number in float32, which the labels are`,
-  );
-}
-
 const nodeOfList = (labels: unknown) =>
   withNaN({
     node: borrowedNode(toView(labels, "labels for bins")),
     attrs: labels instanceof NDArray ? labels.attrs : {},
   });
 
+/** A bin is labelled by its middle. */
+export function binLabels(
+  name: string,
+  edges: Float64Array,
+  closed: CodeOptions["closed"],
+): NDArray {
+  const middles = edges.subarray(1).map((edge, bin) => edges[bin] / 2 + edge / 2);
+  return numberCoordinate(name, middles, { edges: [...edges], closed });
+}
+
 function binned(source: LabelSource, { bins, closed }: CodeOptions): Coded {
   const given = checkEdges(bins);
-  const middles = given.subarray(1).map((edge, bin) => given[bin] / 2 + edge / 2);
-  const groups = { values: numberCoordinate("group", middles, { edges: [...given], closed }) };
+  const groups = { values: binLabels("group", given, closed) };
   if (source.form === "field" && source.labelOf) throw invalid("labels for bins must be numbers");
   const values = source.form === "list" ? nodeOfList(source.labels) : source.node;
   const codes = mapNode({ name: "bin", edges: edgesFor(given, values.dtype), closed }, values);

@@ -1,8 +1,10 @@
 // Groups by labels.
+
 import {
   type ArrayInput,
   type Axis,
   checkChoice,
+  checkInteger,
   checkOptions,
   invalid,
   isRecord,
@@ -23,6 +25,7 @@ import {
   resultFrame,
 } from "../statistics/grouping.js";
 import { checkFillValue } from "../statistics/reductions.js";
+import { clippedTo, type Extent, extentOf, lengthOf } from "../windows/extent.js";
 import { dimsOfKey, keyOf, type LabelList } from "./keys.js";
 
 /** The options that `groupBy`, `resample` and `coarsen` share. */
@@ -43,6 +46,8 @@ export interface GroupByOptions extends GroupOptions {
   bins?: ArrayInput | Readonly<Record<string, ArrayInput>>;
   /** Which edge a bin includes. "right" by default. */
   closed?: "left" | "right";
+  /** A value also belongs to the groups of its neighbours, in a centred window of this many steps. */
+  window?: number;
 }
 
 const METHODS = ["auto", "map-reduce", "cohorts", "blockwise"] as const;
@@ -77,7 +82,11 @@ export function groupedDims(x: Labelled, by: unknown, { axis = [] }: GroupByOpti
 }
 
 export function groupBy(x: Labelled, by: unknown, options: GroupByOptions): Grouping {
-  checkOptions(options, ["axis", "groups", "bins", "closed", "fillValue", "method"], "groupBy");
+  checkOptions(
+    options,
+    ["axis", "groups", "bins", "closed", "window", "fillValue", "method"],
+    "groupBy",
+  );
   const closed = checkChoice(options.closed ?? "right", ["right", "left"], "value of closed");
   const given =
     options.axis === undefined ? undefined : [options.axis].flat().map((axis) => axisIn(x, axis));
@@ -122,11 +131,22 @@ export function groupBy(x: Labelled, by: unknown, options: GroupByOptions): Grou
     throw invalid(
       `the labels run along ${describeAxis(x.dims, unlisted)}, which the option axis leaves out`,
     );
-  return makeGrouping(
-    x,
-    keys,
-    axes,
-    keys.map((_, index) => axes[0] + index),
-    options,
-  );
+  const places = keys.map((_, index) => axes[0] + index);
+  return {
+    ...makeGrouping(x, keys, axes, places, options),
+    neighbours: neighboursOf(x, keys, options.window),
+  };
+}
+
+function neighboursOf(
+  x: Labelled,
+  keys: readonly NamedKey[],
+  window: unknown = 1,
+): Extent | undefined {
+  const length = checkInteger(window, "window", 1);
+  const axes = new Set(keys.flatMap(({ key }) => key.axes));
+  if (length > 1 && axes.size > 1)
+    throw invalid(`the option window needs labels along one axis, but they lie over ${axes.size}`);
+  const extent = clippedTo(x.node.shape, extentOf([...axes][0], length, true));
+  return lengthOf(extent) > 1 ? extent : undefined;
 }

@@ -7,21 +7,15 @@ import { describeAxis } from "../axes.js";
 import { expand } from "../groups/expand.js";
 import type { Operand } from "../operands.js";
 import type { Grouping } from "../statistics/grouping.js";
-import type { Scan } from "../statistics/meanings.js";
+import { requireDisjoint } from "../statistics/grouping.js";
 import {
   type AnyOptions,
   reduceGroups,
   reductionOptionNames,
   type Statistic,
 } from "../statistics/reductions.js";
-import {
-  type FillOptions,
-  type ScanOptions,
-  scanGroups,
-  scanOptionNames,
-} from "../statistics/scans.js";
 import { reduceByUser } from "../statistics/user-defined.js";
-import { Statistics } from "./statistics.js";
+import { type GroupedCall, Statistics } from "./statistics.js";
 import type { Targets } from "./subject.js";
 
 export interface GroupedAxes {
@@ -56,6 +50,7 @@ export class Groups<Result> extends Statistics<Result, GroupedAxes, GroupedAxes>
   /** A reduction of your own. */
   reduce<State>(reducer: Reducer<State> | ModuleFunction, options: GroupedAxes = {}): Result {
     this.#check(options, [], "reduce");
+    requireDisjoint(this.#targets.state, "reduce");
     return this.#targets.map((grouping) => reduceByUser(grouping, reducer));
   }
 
@@ -78,9 +73,12 @@ export class Groups<Result> extends Statistics<Result, GroupedAxes, GroupedAxes>
   }
 
   /** @internal */
-  protected scanBy(scan: Scan, options: ScanOptions & FillOptions & GroupedAxes): Result {
-    this.#check(options, scanOptionNames(scan), scan);
-    return this.#targets.map((grouping, own) => scanGroups(grouping, scan, own.options(options)));
+  protected onGroups<Options extends object>(
+    { name, known, step }: GroupedCall<Options>,
+    options: Options,
+  ): Result {
+    this.#check<Options & GroupedAxes>(options, known, name);
+    return this.#targets.map((grouping, own) => step(grouping, own.options(options)));
   }
 
   #check<Options extends GroupedAxes>(

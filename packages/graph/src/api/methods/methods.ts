@@ -34,7 +34,6 @@ import {
   mapBlocks,
   mapOverlap,
 } from "../statistics/map-blocks.js";
-import type { Scan } from "../statistics/meanings.js";
 import { rank } from "../statistics/rank.js";
 import {
   type AnyOptions,
@@ -45,20 +44,15 @@ import {
   type StatisticOptions,
 } from "../statistics/reductions.js";
 import { type DdofOption, paired, type SampleOptions } from "../statistics/samples.js";
-import {
-  type FillOptions,
-  type MethodOption,
-  quantileFilter,
-  type ScanOptions,
-  scanGroups,
-  scanOptionNames,
-} from "../statistics/scans.js";
+import { type MethodOption, quantileFilter } from "../statistics/scans.js";
 import { reduceByUser, scanByUser } from "../statistics/user-defined.js";
+import type { RollingOptions, WindowSize } from "../windows/window.js";
 import { Ewm, type EwmOptions } from "./ewm.js";
 import { Groups } from "./groups.js";
-import { Rolling, type RollingOptions } from "./rolling.js";
-import { Selecting } from "./selecting.js";
-import { namedIn, type Own, type Reach, statedAxes, statedAxis } from "./subject.js";
+import { Numeric } from "./numeric.js";
+import { Rolling } from "./rolling.js";
+import type { GroupedCall } from "./statistics.js";
+import { namedIn, type Own, type Reach, statedAxes } from "./subject.js";
 
 /** A function of one label that gives its new value. The type of its parameter is yours to state. */
 type LabelFunction =
@@ -68,7 +62,7 @@ type LabelFunction =
  * The methods that arrays and datasets share. On a dataset each applies to the variables that have
  * its axes, which must be given by name, and the other variables pass through.
  */
-export abstract class Methods<Self> extends Selecting<Self> {
+export abstract class Methods<Self> extends Numeric<Self> {
   /** With new or replaced coordinates. A dimension's may be a function of each label that is not missing. */
   assignCoords(
     coords: Readonly<Record<string, CoordinateInput | AuxiliaryInput | LabelFunction>>,
@@ -105,12 +99,12 @@ export abstract class Methods<Self> extends Selecting<Self> {
 
   /** The values moved `steps` positions on. The coordinates stay. */
   shift(steps: number, options: ShiftOptions = {}): Self {
-    return this.#along(options, (x, own) => shift(x, steps, own));
+    return this.along(options, (x, own) => shift(x, steps, own));
   }
 
   /** Each value less the one before it. Dates give durations. */
   diff(options: AxisOption = {}): Self {
-    return this.#along(options, diff);
+    return this.along(options, diff);
   }
 
   /** In other chunks, as `toZarr`, `blocks` and your own functions will see it. */
@@ -144,7 +138,7 @@ export abstract class Methods<Self> extends Selecting<Self> {
     scanner: Scanner<State> | ModuleFunction,
     options: AxisOption & MethodOption = {},
   ): Self {
-    return this.#along(options, (x, own) => scanByUser(x, scanner, own));
+    return this.along(options, (x, own) => scanByUser(x, scanner, own));
   }
 
   /** The covariance with `other`, over the positions where both are valid. */
@@ -162,8 +156,8 @@ export abstract class Methods<Self> extends Selecting<Self> {
     return this.#over(options, rank);
   }
 
-  /** A moving window of `window` values. */
-  rolling(window: number, options: RollingOptions = {}): Rolling<Self> {
+  /** A moving window: of so many values, over a duration such as "15min", or over a box such as `{ y: 3, x: 3 }`. */
+  rolling(window: WindowSize, options: RollingOptions = {}): Rolling<Self> {
     return new Rolling(this.subject, window, options);
   }
 
@@ -202,7 +196,7 @@ export abstract class Methods<Self> extends Selecting<Self> {
 
   /** Runs a cascade of `lowPass` and `highPass` stages along an axis. */
   quantileFilter(stages: readonly FilterStage[], options: AxisOption = {}): Self {
-    return this.#along(options, (x, own) => quantileFilter(x, stages, own));
+    return this.along(options, (x, own) => quantileFilter(x, stages, own));
   }
 
   /** @internal */
@@ -211,10 +205,15 @@ export abstract class Methods<Self> extends Selecting<Self> {
   }
 
   /** @internal */
-  protected scanBy(scan: Scan, options: ScanOptions & FillOptions & AxisOption): Self {
-    checkOptions(options, ["axis", ...scanOptionNames(scan)], scan);
-    return this.#along(options, (x, own) =>
-      scanGroups(ungrouped(x, [oneAxis(x, own.axis, scan)]), scan, own),
+  protected onGroups<Options extends object>(
+    { name, known, takesAxes, step }: GroupedCall<Options>,
+    options: Options & AxesOptions,
+  ): Self {
+    checkOptions(options, ["axis", ...known], name);
+    if (takesAxes)
+      return this.#over(options, (x, own) => overAxes(x, own, (grouping) => step(grouping, own)));
+    return this.along(options, (x, own) =>
+      step(ungrouped(x, [oneAxis(x, own.axis as Axis | undefined, name)]), own),
     );
   }
 
@@ -223,13 +222,6 @@ export abstract class Methods<Self> extends Selecting<Self> {
     step: (x: Labelled, options: Options) => Labelled,
   ): Self {
     return this.subject.over(statedAxes(options)).map((x, own) => step(x, own.options(options)));
-  }
-
-  #along<Options extends object>(
-    options: Options,
-    step: (x: Labelled, options: Options) => Labelled,
-  ): Self {
-    return this.subject.over(statedAxis(options)).map((x, own) => step(x, own.options(options)));
   }
 
   #groups(reach: Reach, make: (x: Labelled, own: Own) => Grouping): Groups<Self> {

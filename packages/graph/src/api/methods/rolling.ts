@@ -1,17 +1,16 @@
 import {
-  checkBoolean,
-  checkInteger,
   checkMethod,
   checkOptions,
   checkQuantiles,
   invalid,
+  isPlainObject,
   type NumberList,
   type QuantileMethod,
   type Settings,
   type WindowName,
 } from "#kernels";
 import type { Node } from "../../ir/node.js";
-import { type AxisOption, oneAxis } from "../axes.js";
+import { timeAxis } from "../coordinates/places.js";
 import { numberCoordinate } from "../coordinates/values.js";
 import { type Labelled, withNode } from "../labelled.js";
 import type { Operand } from "../operands.js";
@@ -26,17 +25,16 @@ import {
   settingsOf,
   withGapsAsNaN,
 } from "../statistics/samples.js";
-import { checkCrossing, type MethodOption } from "../statistics/scans.js";
-import { type Window, windowOver } from "../statistics/windows.js";
-import { type Subject, statedAxis, type Targets } from "./subject.js";
-
-/** The options of `rolling`. */
-export interface RollingOptions extends AxisOption, MethodOption {
-  /** With fewer valid values in a window, its result is NaN. The window's length by default. */
-  minCount?: number;
-  /** Covers `[i - floor(w / 2), i + ceil(w / 2) - 1]` rather than the `w` values up to `i`. */
-  center?: boolean;
-}
+import { windowAlong } from "../windows/along.js";
+import { windowOverBox } from "../windows/box.js";
+import {
+  checkMinCount,
+  type RollingOptions,
+  type Window,
+  type WindowSize,
+  windowOf,
+} from "../windows/window.js";
+import { type Reach, type Subject, statedAxis, type Targets } from "./subject.js";
 
 export interface WindowOptions extends SampleOptions, CountOption {}
 
@@ -55,21 +53,27 @@ interface Windowed {
 /** A moving window. Every result is floating-point, and depends only on the values inside it. */
 export class Rolling<Result> {
   readonly #targets: Targets<Result, Windowed>;
-  readonly #minCount: number;
 
   /** @internal */
-  constructor(subject: Subject<Result>, length: number, options: RollingOptions) {
-    checkOptions(options, ["axis", "minCount", "center", "method"], "rolling");
-    this.#targets = subject.over(statedAxis(options)).prepare((x) => ({
-      x,
-      window: {
-        length: checkInteger(length, "the window", 1),
-        axis: oneAxis(x, options.axis, "rolling"),
-        center: checkBoolean(options.center ?? false, "center"),
-        method: checkCrossing(options.method),
-      },
-    }));
-    this.#minCount = this.#checkMinCount(options.minCount ?? length);
+  constructor(subject: Subject<Result>, size: WindowSize, options: RollingOptions) {
+    checkOptions(
+      options,
+      ["axis", "minCount", "center", "method", "weights", "boundary"],
+      "rolling",
+    );
+    let stated = options;
+    const reach: Reach = (x) => {
+      if (isPlainObject(size)) return Object.keys(size);
+      if (typeof size === "string")
+        stated = {
+          ...options,
+          axis: options.axis ?? x.dims[timeAxis(x, undefined, "rolling")] ?? undefined,
+        };
+      return statedAxis(stated)(x);
+    };
+    this.#targets = subject
+      .over(reach)
+      .prepare((x, own) => ({ x, window: windowOf(x, own.entries(size), stated) }));
   }
 
   /** The number of valid values, whatever `minCount` is. */
@@ -97,6 +101,14 @@ export class Rolling<Result> {
     return this.#take("std", options, ["ddof"]);
   }
 
+  /** The skewness, not corrected for bias. That of a constant run is NaN. */
+  skew(options: WindowOptions = {}): Result {
+    return this.#take("skew", options);
+  }
+  /** The kurtosis less 3, not corrected for bias. That of a constant run is NaN. */
+  kurtosis(options: WindowOptions = {}): Result {
+    return this.#take("kurtosis", options);
+  }
   /** The least value. */
   min(options: WindowOptions = {}): Result {
     return this.#take("min", options);
@@ -147,13 +159,6 @@ export class Rolling<Result> {
     return this.#take("corr", options, ["ddof"], other);
   }
 
-  #checkMinCount(minCount: unknown): number {
-    const checked = checkInteger(minCount, "minCount", 0);
-    const { length } = this.#targets.state.window;
-    if (checked <= length) return checked;
-    throw invalid(`minCount is ${checked}, but the window holds only ${length} values`);
-  }
-
   #take(
     name: WindowName,
     options: AnyOptions,
@@ -191,9 +196,13 @@ export class Rolling<Result> {
     own: Settings,
     other?: Node,
   ): Labelled {
-    const minCount = this.#checkMinCount(options.minCount ?? this.#minCount);
+    if (window.taps && !["sum", "mean", "count"].includes(name)) {
+      throw invalid(`the weights of a window serve for sum and mean, not for ${name}`);
+    }
+    const minCount = checkMinCount(options.minCount ?? window.minCount, window.size);
     const settings = { ...settingsOf({ ...options, minCount }), ...own };
-    const node = windowOver(rolesOf(withGapsAsNaN(x), options, other), window, name, settings);
+    const over = window.extents.length > 1 ? windowOverBox : windowAlong;
+    const node = over(rolesOf(withGapsAsNaN(x), options, other), window, name, settings);
     return withNode(x, node, MEANINGS[name]);
   }
 }

@@ -1,4 +1,23 @@
-import type { NumberList } from "#kernels";
+import type { ArrayInput, NumberList } from "#kernels";
+import {
+  FILL_OPTIONS,
+  type FillOptions,
+  fillGaps,
+  type InterpolateNaNOptions,
+  interpolateNaN,
+} from "../gaps/fills.js";
+import type { Direction } from "../gaps/neighbours.js";
+import type { Labelled } from "../labelled.js";
+import {
+  type DetrendOptions,
+  detrend,
+  FIT_OPTIONS,
+  type FitOptions,
+  polyfit,
+} from "../numeric/fits.js";
+import { type HistogramOptions, histogram } from "../statistics/distribution.js";
+import { labelOfExtremum } from "../statistics/extrema.js";
+import type { Grouping } from "../statistics/grouping.js";
 import type { Scan } from "../statistics/meanings.js";
 import {
   type AnyOptions,
@@ -10,7 +29,20 @@ import {
   topkStatistic,
   type WeightedOptions,
 } from "../statistics/reductions.js";
-import type { FillOptions, ScanOptions } from "../statistics/scans.js";
+import type { ScanOptions } from "../statistics/scans.js";
+import { type MethodOption, runLength, scanGroups } from "../statistics/scans.js";
+
+/** An operation that an array does along some axes as groups do along theirs. */
+export interface GroupedCall<Options> {
+  readonly name: string;
+  /** Its options, beside `axis`. */
+  readonly known: readonly (keyof Options & string)[];
+  /** Whether an array's `axis` may be several, and is all of them by default. Otherwise it is one. */
+  readonly takesAxes?: boolean;
+  step(grouping: Grouping, options: Options): Labelled;
+}
+
+const STATISTIC_OPTIONS = ["skipNaN", "minCount", "where", "fillValue"] as const;
 
 /**
  * The statistics that arrays, datasets and groups share. NaN is skipped unless `skipNaN` is false. `Over` and
@@ -20,7 +52,10 @@ export abstract class Statistics<Result, Over, Along> {
   /** @internal */
   protected abstract reduceBy(statistic: Statistic, options: AnyOptions): Result;
   /** @internal */
-  protected abstract scanBy(scan: Scan, options: ScanOptions & FillOptions): Result;
+  protected abstract onGroups<Options extends object>(
+    call: GroupedCall<Options>,
+    options: Options,
+  ): Result;
 
   /** The number of valid values, as int64. */
   count(options?: StatisticOptions & Over): Result {
@@ -47,6 +82,14 @@ export abstract class Statistics<Result, Over, Along> {
     return this.reduceBy({ name: "std" }, options ?? {});
   }
 
+  /** The skewness, as SciPy's default: not corrected for bias. That of a constant is NaN. */
+  skew(options?: StatisticOptions & Over): Result {
+    return this.reduceBy({ name: "skew" }, options ?? {});
+  }
+  /** The kurtosis less 3, as SciPy's default: not corrected for bias. That of a constant is NaN. */
+  kurtosis(options?: StatisticOptions & Over): Result {
+    return this.reduceBy({ name: "kurtosis" }, options ?? {});
+  }
   /** The least value. */
   min(options?: StatisticOptions & Over): Result {
     return this.reduceBy({ name: "min" }, options ?? {});
@@ -67,6 +110,14 @@ export abstract class Statistics<Result, Over, Along> {
     return this.reduceBy({ name: "argmax" }, options ?? {});
   }
 
+  /** The label at the first least value, with its units; NaN if there is none. */
+  idxmin(options?: StatisticOptions & Along): Result {
+    return this.#labelOf("idxmin", options ?? {});
+  }
+  /** The label at the first greatest value, with its units; NaN if there is none. */
+  idxmax(options?: StatisticOptions & Along): Result {
+    return this.#labelOf("idxmax", options ?? {});
+  }
   /** The exact median. */
   median(options?: StatisticOptions & Over): Result {
     return this.reduceBy({ name: "median" }, options ?? {});
@@ -122,33 +173,83 @@ export abstract class Statistics<Result, Over, Along> {
     return this.reduceBy(topkStatistic(k), options ?? {});
   }
 
+  /** The count between each two edges, along a last dimension `bin`. A bin has its lower edge, and the last one both. */
+  histogram(edges: ArrayInput, options?: HistogramOptions & Omit<Over, "keepDims">): Result {
+    const step = (grouping: Grouping, own: HistogramOptions) => histogram(grouping, edges, own);
+    return this.onGroups(
+      { name: "histogram", known: ["weights", "where"], takesAxes: true, step },
+      options ?? {},
+    );
+  }
+  /** The least-squares polynomial through the valid values, as float64, along a leading dimension `degree`: highest first. */
+  polyfit(degree: number, options?: FitOptions & Along): Result {
+    const step = (grouping: Grouping, own: FitOptions) => polyfit(grouping, degree, own);
+    return this.onGroups({ name: "polyfit", known: FIT_OPTIONS, step }, options ?? {});
+  }
+  /** The values less their least-squares polynomial. */
+  detrend(options?: DetrendOptions & Along): Result {
+    return this.onGroups<DetrendOptions>(
+      { name: "detrend", known: ["degree", ...FIT_OPTIONS], step: detrend },
+      options ?? {},
+    );
+  }
   /** The running sum. NaN adds nothing. */
   cumsum(options?: ScanOptions & Along): Result {
-    return this.scanBy("cumsum", options ?? {});
+    return this.#scan("cumsum", options ?? {});
   }
 
   /** The running product. NaN counts as 1. */
   cumprod(options?: ScanOptions & Along): Result {
-    return this.scanBy("cumprod", options ?? {});
+    return this.#scan("cumprod", options ?? {});
   }
 
   /** The least value so far; NaN until the first. */
   cummin(options?: ScanOptions & Along): Result {
-    return this.scanBy("cummin", options ?? {});
+    return this.#scan("cummin", options ?? {});
   }
 
   /** The greatest value so far; NaN until the first. */
   cummax(options?: ScanOptions & Along): Result {
-    return this.scanBy("cummax", options ?? {});
+    return this.#scan("cummax", options ?? {});
   }
 
   /** Fills each NaN with the last valid value before it. */
   ffill(options?: FillOptions & Along): Result {
-    return this.scanBy("ffill", options ?? {});
+    return this.#fill("ffill", options ?? {});
   }
 
   /** Fills each NaN with the next valid value after it. */
   bfill(options?: FillOptions & Along): Result {
-    return this.scanBy("bfill", options ?? {});
+    return this.#fill("bfill", options ?? {});
+  }
+  /** Fills each gap from the valid values on both sides, along the coordinate. Gaps at the ends stay. */
+  interpolateNaN(options?: InterpolateNaNOptions & Along): Result {
+    return this.onGroups<InterpolateNaNOptions>(
+      { name: "interpolateNaN", known: ["method", "maxGap"], step: interpolateNaN },
+      options ?? {},
+    );
+  }
+  /** The length of the run of true values that ends at each position, as int64. NaN is false. */
+  runLength(options?: MethodOption & Along): Result {
+    return this.onGroups<MethodOption>(
+      { name: "runLength", known: ["method"], step: runLength },
+      options ?? {},
+    );
+  }
+
+  #scan(name: Scan, options: ScanOptions): Result {
+    const step = (grouping: Grouping, own: ScanOptions) => scanGroups(grouping, name, own);
+    return this.onGroups({ name, known: ["skipNaN", "where", "method"], step }, options);
+  }
+
+  #fill(name: Direction, options: FillOptions): Result {
+    const step = (grouping: Grouping, own: FillOptions) => fillGaps(grouping, name, own);
+    return this.onGroups({ name, known: FILL_OPTIONS, step }, options);
+  }
+
+  #labelOf(name: "idxmin" | "idxmax", options: StatisticOptions): Result {
+    const step = (grouping: Grouping, own: StatisticOptions) =>
+      labelOfExtremum(grouping, name, own);
+    return this.onGroups({ name, known: STATISTIC_OPTIONS, step }, options);
   }
 }

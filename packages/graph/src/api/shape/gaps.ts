@@ -54,7 +54,7 @@ function nodeWithGaps(node: Node, axis: number, positions: Float64Array, fill: S
 }
 
 /** A gap makes integers float64, which must not turn two labels into one. */
-function checkExact(name: string, values: Values): void {
+export function checkExact(name: string, values: Values): void {
   if (isLazy(values) || isStringCoordinate(values) || !isBigInt(values.dtype)) return;
   if (values.dtype === "int64" && timeUnitsOf(values)?.unit === 1n) return;
   const rounded = (values.data as BigInt64Array).find((label) => BigInt(Number(label)) !== label);

@@ -77,7 +77,7 @@ export function onLabels(
 const OF_UNITS = removalOf(["units", "calendar", "dtype"]);
 
 /** The new coordinate. It keeps the old one's attributes, and times in a list take its units. */
-function targetOf(dim: string, given: unknown, wanted: Wanted, old: Coordinate): Coord {
+export function targetOf(dim: string, given: unknown, wanted: Wanted, old: Coordinate): Coord {
   const attrs = mergeAttrs(remadeAttrs(old.attrs), { edges: undefined });
   const units = timeUnitsOf(old);
   if (units && Array.isArray(given)) {

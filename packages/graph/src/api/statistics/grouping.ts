@@ -1,5 +1,6 @@
 // What a statistic is taken over: some axes, split into groups by any number of keys.
-import { type Dims, LazarrError, type Scalar } from "#kernels";
+
+import { type Dims, invalid, LazarrError, type Scalar } from "#kernels";
 import type { Key } from "../../ir/along.js";
 import { axesOf, interleave, omit, pick } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
@@ -7,6 +8,7 @@ import type { GroupMethod } from "../../ops/reduce/reduction.js";
 import { coordsWithout } from "../coordinates/follow.js";
 import { type Coord, type CoordMap, coordsWithin } from "../coordinates/model.js";
 import { checkDistinct, type Labelled } from "../labelled.js";
+import type { Extent } from "../windows/extent.js";
 
 export interface NamedKey {
   readonly key: Key;
@@ -28,6 +30,8 @@ export interface Grouping {
   readonly places: readonly number[];
   readonly method: GroupMethod;
   readonly fillValue?: Scalar;
+  /** If each value also belongs to the groups of its neighbours: how far those reach. */
+  readonly neighbours?: Extent;
   /** The coordinates of a result, if more are left than those off the grouped axes. */
   readonly coords?: CoordMap;
 }
@@ -43,6 +47,14 @@ export const ungrouped = (x: Labelled, axes: readonly number[]): Grouping => ({
   method: "auto",
 });
 
+/** For an operation that cannot take groups which overlap. */
+export function requireDisjoint({ neighbours }: Grouping, caller: string): void {
+  if (neighbours)
+    throw invalid(
+      `with the option window a value is in several groups, so ${caller} cannot run through them`,
+    );
+}
+
 export function checkGroupCount(count: number): number {
   if (count <= MOST_GROUPS) return count;
   throw new LazarrError("UNSUPPORTED", `there are ${count} groups; the limit is ${MOST_GROUPS}`);
@@ -50,7 +62,7 @@ export function checkGroupCount(count: number): number {
 
 /** A dimension that comes before all others, such as that of a list of quantiles. */
 export interface Depth {
-  readonly name: string;
+  readonly name: string | null;
   readonly length: number;
   readonly coord?: Coord;
 }

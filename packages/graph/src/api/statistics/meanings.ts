@@ -1,7 +1,7 @@
 import type { ReductionName, WindowName } from "#kernels";
 import type { Meaning } from "../coordinates/attributes.js";
 
-export type Scan = "cumsum" | "cumprod" | "cummin" | "cummax" | "ffill" | "bfill";
+export type Scan = "cumsum" | "cumprod" | "cummin" | "cummax";
 
 export type StatisticName = ReductionName | WindowName | Scan;
 
@@ -18,8 +18,7 @@ export const MEANINGS: Readonly<Record<StatisticName, Meaning>> = {
   topk: "within",
   cummin: "within",
   cummax: "within",
-  ffill: "within",
-  bfill: "within",
+  oldest: "within",
   std: "difference",
   sum: "total",
   cumsum: "total",
@@ -35,4 +34,8 @@ export const MEANINGS: Readonly<Record<StatisticName, Meaning>> = {
   argmin: "other",
   argmax: "other",
   rank: "other",
+  skew: "other",
+  kurtosis: "other",
+  polyfit: "other",
+  histogram: "other",
 };

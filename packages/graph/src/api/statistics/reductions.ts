@@ -16,15 +16,18 @@ import {
 } from "#kernels";
 import { NOT_A_TIME } from "#kernels/time";
 import { listRoles, type Roles } from "../../ir/along.js";
+import { axesOf } from "../../ir/boxes.js";
 import { makeNode } from "../../ir/build.js";
-import type { Node } from "../../ir/node.js";
+import type { Node, Operation } from "../../ir/node.js";
 import { apply } from "../../ops/map/index.js";
 import { positionsNode } from "../../ops/source/positions.js";
+import { spreadOver } from "../../ops/view/build.js";
 import { numberCoordinate } from "../coordinates/values.js";
 import { type Labelled, withLabels, withNode } from "../labelled.js";
 import { isScalar, type Operand } from "../operands.js";
 import { insertAxis } from "../shape/shaping.js";
 import { hasNotATime, isNotATime } from "../time/missing.js";
+import { withNeighbours } from "../windows/box.js";
 import { type Depth, type Grouping, resultFrame, ungrouped } from "./grouping.js";
 import { MEANINGS } from "./meanings.js";
 import {
@@ -134,6 +137,19 @@ function reduceTimes(
   return apply("where", hasGap, NOT_A_TIME, reduce(name, withoutNotATime(samples), own));
 }
 
+/** The reduction `op`, of samples that have one more axis than it and its codes expect. */
+function overFirstAxisToo(
+  op: Operation<"reduce">,
+  samples: readonly Node[],
+  codes: readonly Node[],
+): Node {
+  const [{ shape }] = samples;
+  const moved = (axes: readonly number[]) => axes.map((axis) => axis + 1);
+  const keys = op.keys.map(({ axes, count }) => ({ axes: moved(axes), count }));
+  const spread = codes.map((own) => spreadOver(own, axesOf(shape.length).slice(1), shape));
+  return makeNode({ ...op, axes: [0, ...moved(op.axes)], keys }, [...samples, ...spread]);
+}
+
 export function reduceGroups(
   grouping: Grouping,
   { name, settings: own, depth, other }: Statistic,
@@ -156,7 +172,9 @@ export function reduceGroups(
     const position = REDUCTIONS[statistic].positional
       ? positionsNode(x.node.shape, axes)
       : undefined;
-    const { roles, nodes } = listRoles({ ...samples, weights, position });
+    const all = { ...samples, weights, position };
+    const { neighbours } = grouping;
+    const { roles, nodes } = listRoles(neighbours ? withNeighbours(all, neighbours, settled) : all);
     const op = {
       kind: "reduce",
       name: statistic,
@@ -165,7 +183,7 @@ export function reduceGroups(
       roles,
       ...layout,
     } as const;
-    return makeNode(op, [...nodes, ...codes]);
+    return neighbours ? overFirstAxisToo(op, nodes, codes) : makeNode(op, [...nodes, ...codes]);
   };
 
   const samples = rolesOf(x, options, other);

@@ -37,7 +37,19 @@ export interface DdofOption {
   ddof?: number;
 }
 
-/** As in `numpy.average`, a plain list of weights runs along the one axis that is reduced. */
+/** An operand in the shape of `x`. As in `numpy.average`, a plain list runs along the one axis that is reduced. */
+export function alongAxes(
+  x: Labelled,
+  axes: readonly number[],
+  operand: Labelled,
+  what: string,
+): Node {
+  const { dims, node } = operand;
+  const isAlongAxis =
+    axes.length === 1 && dims[0] === null && sameShape(node.shape, pick(x.node.shape, axes));
+  return isAlongAxis ? spreadOver(node, axes, x.node.shape) : alongside(x, operand, what);
+}
+
 export function weightsFor(
   x: Labelled,
   axes: readonly number[],
@@ -51,8 +63,7 @@ export function weightsFor(
   for (const weight of op.kind === "constant" ? [Number(op.value)] : known) {
     if (!isMasked && !(weight >= LEAST_WEIGHT)) throw invalid("a weight is negative or NaN");
   }
-  const isAlongAxis =
-    axes.length === 1 && weights.dims[0] === null && sameShape(shape, pick(x.node.shape, axes));
+
   const fitting = axes.filter((axis) => sameShape(shape, [x.node.shape[axis]]));
   if (weights.dims[0] === null && fitting.length > 1 && shape[0] > 1) {
     warnOnce(
@@ -60,9 +71,7 @@ export function weightsFor(
       `the weights have no dimension's name and fit several axes, so they run along the last. To choose, give x.coord(name) or lz.fromArray(weights, { dims: [${quote(x.dims[fitting[0]] ?? "name")}] })`,
     );
   }
-  return isAlongAxis
-    ? spreadOver(weights.node, axes, x.node.shape)
-    : alongside(x, weights, "weights");
+  return alongAxes(x, axes, weights, "weights");
 }
 
 export const rolesOf = (x: Labelled, { where }: SampleOptions, other?: Node): Roles => ({

@@ -1,10 +1,8 @@
 import {
   checkChoice,
-  checkLimit,
   checkOptions,
   checkStages,
   invalid,
-  isFloat,
   type ScanName,
   type Settings,
 } from "#kernels";
@@ -13,14 +11,17 @@ import { listRoles } from "../../ir/along.js";
 import { makeNode } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
 import { apply } from "../../ops/map/index.js";
-import { reversedAlong } from "../../ops/view/build.js";
+import { allocateConstant, ownedMemoryNode } from "../../ops/source/memory.js";
+import { reversedAlong, spreadOver } from "../../ops/view/build.js";
 import { type AxisOption, oneAxis } from "../axes.js";
+import { shared } from "../coordinates/sharing.js";
 import { withRoomForNaN } from "../elementwise/masking.js";
 import { type Labelled, withNode } from "../labelled.js";
-import { fillTimes, hasNotATime, isNotATime, withNaN } from "../time/missing.js";
+import { hasNotATime, isNotATime, withNaN } from "../time/missing.js";
 import type { Grouping } from "./grouping.js";
+import { requireDisjoint } from "./grouping.js";
 import { MEANINGS, type Scan } from "./meanings.js";
-import { rolesOf, type SampleOptions, settingsOf } from "./samples.js";
+import { rolesOf, type SampleOptions, settingsOf, withGapsAsNaN } from "./samples.js";
 
 export interface MethodOption {
   /** How to get from one chunk to the next. By default the planner chooses. */
@@ -28,11 +29,6 @@ export interface MethodOption {
 }
 
 export interface ScanOptions extends SampleOptions, MethodOption {}
-
-export interface FillOptions extends MethodOption {
-  /** The most steps that a value is carried. No limit by default. */
-  limit?: number;
-}
 
 const METHODS = ["auto", "overlap", "sequential", "blelloch"] as const;
 
@@ -49,11 +45,13 @@ export function checkUnbounded(given: unknown, what: string): Method {
 
 /** Over several axes, as for groups on a map, it runs in C order. */
 export function scanNode(
-  { x, axes, keys }: Grouping,
+  grouping: Grouping,
   op: { name: ScanName; label: string; settings: Settings; method: Method },
   options: SampleOptions,
   other?: Node,
 ): Node {
+  const { x, axes, keys } = grouping;
+  requireDisjoint(grouping, op.label);
   if (axes.length > 1 && op.method === "blelloch") {
     throw invalid(`the method "blelloch" needs one axis, but the groups lie over ${axes.length}`);
   }
@@ -64,11 +62,6 @@ export function scanNode(
   return oriented(makeNode({ kind: "scan", ...op, axes, roles, keys: own }, inputs));
 }
 
-export const scanOptionNames = (scan: Scan) =>
-  scan.endsWith("fill")
-    ? (["limit", "method"] as const)
-    : (["skipNaN", "where", "method"] as const);
-
 /** A running statistic of int64 times that passes over the missing ones, and stays exact. */
 function scanTimes(label: Scan, node: Node, scanOf: (values: Node) => Node): Node {
   if (label === "cummax") return scanOf(node);
@@ -77,37 +70,56 @@ function scanTimes(label: Scan, node: Node, scanOf: (values: Node) => Node): Nod
   return scanOf(apply("where", isNotATime(node), label === "cumsum" ? 0n : 1n, node));
 }
 
-export function scanGroups(
-  grouping: Grouping,
-  label: Scan,
-  options: ScanOptions & FillOptions,
-): Labelled {
-  const { x, keys } = grouping;
-  if (label !== "ffill" && label !== "bfill") {
-    const op = {
-      name: label,
-      label,
-      settings: settingsOf(options),
-      method: checkUnbounded(options.method, label),
-    };
-    const mayHaveHoles = options.where !== undefined && (label === "cummin" || label === "cummax");
-    const scanOf = (node: Node) => scanNode({ ...grouping, x: { ...x, node } }, op, options);
-    if (hasNotATime(x) && !mayHaveHoles && options.skipNaN !== false) {
-      return withNode(x, scanTimes(label, x.node, scanOf), MEANINGS[label]);
-    }
-    const values = mayHaveHoles || hasNotATime(x) ? withRoomForNaN(x) : x;
-    return withNode(x, scanOf(values.node), MEANINGS[label]);
+export function scanGroups(grouping: Grouping, label: Scan, options: ScanOptions): Labelled {
+  const { x } = grouping;
+  const op = {
+    name: label,
+    label,
+    settings: settingsOf(options),
+    method: checkUnbounded(options.method, label),
+  };
+  const mayHaveHoles = options.where !== undefined && (label === "cummin" || label === "cummax");
+  const scanOf = (node: Node) => scanNode({ ...grouping, x: { ...x, node } }, op, options);
+  if (hasNotATime(x) && !mayHaveHoles && options.skipNaN !== false) {
+    return withNode(x, scanTimes(label, x.node, scanOf), MEANINGS[label]);
   }
-  const limit = checkLimit(options.limit);
-  const what = keys.length > 0 ? `a grouped ${label}` : `${label} without a limit`;
-  const method =
-    limit === undefined || keys.length > 0
-      ? checkUnbounded(options.method, what)
-      : checkCrossing(options.method);
-  const op = { name: "fill", label, settings: { limit }, method } as const;
-  const fill = (node: Node) => scanNode({ ...grouping, x: { ...x, node } }, op, {});
-  if (hasNotATime(x)) return withNode(x, fillTimes(x.node, fill), MEANINGS[label]);
-  return isFloat(x.node.dtype) ? withNode(x, fill(x.node), MEANINGS[label]) : x;
+  const values = mayHaveHoles || hasNotATime(x) ? withRoomForNaN(x) : x;
+  return withNode(x, scanOf(values.node), MEANINGS[label]);
+}
+
+export function runLength(grouping: Grouping, options: MethodOption): Labelled {
+  const { x, axes, keys } = grouping;
+  const op = {
+    name: "runLength",
+    label: "runLength",
+    settings: {},
+    method: checkUnbounded(options.method, "runLength"),
+  } as const;
+  const own = { ...grouping, x: withGapsAsNaN(x) };
+  const runs =
+    keys.length === 1 && keys[0].isComplete && axes.length === 1 && !grouping.neighbours
+      ? keys[0].key.runs
+      : undefined;
+  if (!runs) return withNode(x, scanNode(own, op, {}), "other");
+  // Groups that lie in runs only cut a run short. That needs no state for each group, and so can
+  // share a kernel with a statistic of the groups.
+  const counts = shared(["counts", runs], () => {
+    const view = allocateConstant("int32", [runs.length]);
+    for (let group = 0; group < runs.count; group++) {
+      for (let at = runs.start(group), count = 1; at < runs.start(group + 1); at++)
+        view.data[at] = count++;
+    }
+    return ownedMemoryNode(view);
+  });
+  return withNode(
+    x,
+    apply(
+      "minimum",
+      scanNode({ ...own, keys: [] }, op, {}),
+      spreadOver(counts, axes, x.node.shape),
+    ),
+    "other",
+  );
 }
 
 export function quantileFilter(x: Labelled, stages: unknown, options: AxisOption): Labelled {

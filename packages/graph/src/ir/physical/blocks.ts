@@ -57,6 +57,37 @@ export function releaseAll(blocks: readonly (Block | undefined)[]): void {
   for (const block of blocks) block?.release();
 }
 
+/** How one block is computed from some others. */
+export interface Computation {
+  readonly handles: readonly BlockHandle[];
+  /** `views` are those of `handles`. */
+  compute(views: View[], output: View): Promise<void>;
+}
+
+/** A cursor that takes all the blocks that a box needs at once. `ask` requests those. */
+export const computingCursor = (
+  dtype: DType,
+  workspace: Workspace,
+  ask: (box: Box) => Computation,
+): Cursor => ({
+  request(box, destination) {
+    const { handles, compute } = ask(box);
+    return {
+      prefetch: () => prefetchAll(handles),
+      async take() {
+        const blocks = await takeAll(handles);
+        const output = destination ?? workspace.allocate(dtype, box.shape);
+        await compute(
+          blocks.map(({ view }) => view),
+          output,
+        );
+        releaseAll(blocks);
+        return destination ? borrowed(output) : owned(output, workspace);
+      },
+    };
+  },
+});
+
 export interface Part {
   readonly handle: BlockHandle;
   /** Where its block goes in the whole. */

@@ -2,8 +2,10 @@
 
 import {
   checkBoolean,
+  type Fit,
   invalid,
   MAX_RANK,
+  MOST_DEGREE,
   QUANTILE_METHODS,
   type Scalar,
   type Settings,
@@ -66,7 +68,7 @@ export const GROUPED_FIELDS = {
 
 export const ALONG_FIELDS = {
   ...GROUPED_FIELDS,
-  roles: list(oneOf(["x", "other", "where", "weights", "position"])),
+  roles: list(oneOf(["x", "other", "where", "weights", "position", "spans"])),
 };
 
 export const methodReader = oneOf(["auto", "overlap", "sequential", "blelloch"]);
@@ -83,6 +85,16 @@ export const settingsReader = record<Omit<Settings, "grouped" | "digit" | "total
   window: optional(integer(1)),
   alpha: optional(float(0, 1)),
   minWeight: optional(float(-Infinity)),
+  taps: optional(list(float(-Infinity))),
+  edges: optional(list(float(-Infinity))),
+  fit: optional(
+    record<Fit>({
+      degree: integer(0, MOST_DEGREE),
+      centred: checkBoolean,
+      origin: float(-Infinity),
+      unit: float(-Infinity),
+    }),
+  ),
 });
 
 export function checkLeaf(

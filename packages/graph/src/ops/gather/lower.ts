@@ -1,7 +1,7 @@
-import { type Box, bytesOf, type View } from "#kernels";
+import { bytesOf } from "#kernels";
 import { counted } from "#kernels/display";
 import { gatherIn, type Workspace } from "#kernels/runtime";
-import { endOf, interleave, omit } from "../../ir/boxes.js";
+import { endOf, interleave, omit, withRanges } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
 import {
   type Access,
@@ -10,9 +10,10 @@ import {
   largestBox,
   volumeOf,
 } from "../../ir/physical/access.js";
-import { type BlockHandle, borrowed, type Cursor, owned } from "../../ir/physical/blocks.js";
+import { borrowed, type Cursor, owned } from "../../ir/physical/blocks.js";
 import type { Layout } from "../../ir/physical/layout.js";
 import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-operator.js";
+import { piecewiseCursor } from "../../ir/physical/pieces.js";
 import { lowerBound } from "../../ir/ranges.js";
 import { chunksReadAgain } from "../source/read-cost.js";
 import { type Entries, entriesOf } from "./entries.js";
@@ -76,74 +77,28 @@ function* groupsWithin({ order, groups, spans }: Entries, first: number, end: nu
   }
 }
 
-/** A box that has been asked for, and how far its requests to the input have come. */
-interface Pending {
-  readonly box: Box;
-  readonly groups: readonly { readonly group: number; readonly entries: Uint32Array }[];
-  readonly handles: BlockHandle[];
-  isWanted: boolean;
-}
-
-/**
- * A box asks for each of its chunks only when that one's turn comes, so that none is held meanwhile.
- * The input must be asked in the order in which it is taken, so the next box asks for its first chunk
- * only once this one has asked for its last.
- */
 function gatherCursor(node: Node & Node<"gather">, input: Cursor, workspace: Workspace): Cursor {
   const { axes } = node.op;
   const [positions, all] = [positionsOf(node.inputs[1]), entriesOf(node)];
-  /** The boxes that have yet to ask for their last chunk. Only the first has asked for any. */
-  const queue: Pending[] = [];
-  let lastTaken: Promise<unknown> = Promise.resolve();
-
-  /** A group's box is the same for each block, so that two blocks which need it can share it. */
-  function askForNext(): void {
-    for (let [own] = queue; own; [own] = queue) {
-      const { box, groups, handles } = own;
-      const hull = all.hullOf(groups[handles.length].group);
-      handles.push(
-        input.request({
-          start: interleave(omit(box.start, axes), axes, hull.start),
-          shape: interleave(omit(box.shape, axes), axes, hull.shape),
-        }),
-      );
-      if (own.isWanted && handles.length === 1) handles[0].prefetch();
-      if (handles.length < groups.length) return;
-      queue.shift();
-    }
-  }
-
-  async function fill({ box, groups, handles }: Pending, destination: View | undefined) {
-    const target = destination ?? workspace.allocate(node.dtype, box.shape);
+  return piecewiseCursor(input, (box) => {
     const first = box.start[axes[0]];
-    for (const [turn, { group, entries }] of groups.entries()) {
-      if (turn > 0) askForNext();
-      const { view: source, release } = await handles[turn].take();
-      const origin = all.hullOf(group).start;
-      await gatherIn(workspace, { source, target, axes, positions, entries, origin, first });
-      release();
-    }
-    return destination ? borrowed(target) : owned(target, workspace);
-  }
-
-  return {
-    request(box, destination) {
-      const groups = [...groupsWithin(all, box.start[axes[0]], endOf(box, axes[0]))];
-      const own: Pending = { box, groups, handles: [], isWanted: false };
-      if (queue.push(own) === 1) askForNext();
-      return {
-        prefetch() {
-          own.isWanted = true;
-          own.handles[0]?.prefetch();
-        },
-        take() {
-          const block = lastTaken.then(() => fill(own, destination));
-          lastTaken = block;
-          return block;
-        },
-      };
-    },
-  };
+    const groups = [...groupsWithin(all, first, endOf(box, axes[0]))];
+    return {
+      count: groups.length,
+      // A group's box is the same for each block, so that two blocks which need it can share it.
+      boxAt: (piece) => withRanges(box, axes, all.hullOf(groups[piece].group)),
+      async make(takeNext, destination) {
+        const target = destination ?? workspace.allocate(node.dtype, box.shape);
+        for (const { group, entries } of groups) {
+          const { view: source, release } = await takeNext();
+          const origin = all.hullOf(group).start;
+          await gatherIn(workspace, { source, target, axes, positions, entries, origin, first });
+          release();
+        }
+        return destination ? borrowed(target) : owned(target, workspace);
+      },
+    };
+  });
 }
 
 export function lowerGather(

@@ -9,7 +9,7 @@ import { Grain, type Node, type Operation } from "../../ir/node.js";
 import type { Inferred, Operator } from "../../ir/operator.js";
 import { Partition } from "../../ir/partition.js";
 import { type Access, fixedRange, largestBox, volumeOf } from "../../ir/physical/access.js";
-import { borrowed, owned, prefetchAll, releaseAll, takeAll } from "../../ir/physical/blocks.js";
+import { computingCursor } from "../../ir/physical/blocks.js";
 import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-operator.js";
 import { wholeRange } from "../../ir/ranges.js";
 import {
@@ -61,24 +61,14 @@ function lower(node: Node & Node<"take">, access: Access, lowering: Lowering): P
     work: volumeOf(access, lowering.layout) * ELEMENT_COST,
     obstacle: along === undefined && scattered === undefined ? undefined : { node, reason },
     steps: () => [{ operation: "takeAlong", method: "blockwise", reason }],
-    open: ({ cursorOf, run: { workspace } }) => ({
-      request(box, destination) {
-        const handles = [
+    open: ({ cursorOf, run: { workspace } }) =>
+      computingCursor(node.dtype, workspace, (box) => ({
+        handles: [
           cursorOf(values).request(withRange(box, axis, 0, length)),
           cursorOf(indices).request(box),
-        ];
-        return {
-          prefetch: () => prefetchAll(handles),
-          async take() {
-            const blocks = await takeAll(handles);
-            const target = destination ?? workspace.allocate(node.dtype, box.shape);
-            await takeIn(workspace, { source: blocks[0].view, target }, blocks[1].view, axis);
-            releaseAll(blocks);
-            return destination ? borrowed(target) : owned(target, workspace);
-          },
-        };
-      },
-    }),
+        ],
+        compute: ([source, own], target) => takeIn(workspace, { source, target }, own, axis),
+      })),
   };
 }
 

@@ -33,3 +33,13 @@ export function scratchBound(program: Program, extent: Extent): number {
   if (known.size < MOST_KNOWN) bounds.set(program, known.set(key, bound));
   return bound;
 }
+
+/** The same where a run may also have fewer groups, and so wider strips of lanes. */
+export function groupedScratchBound(program: Program, extent: Extent): number {
+  let most = scratchBound(program, extent);
+  for (let { groups } = extent; groups > 1; ) {
+    groups = Math.ceil(groups / 4);
+    most = Math.max(most, 2 * program.scratchBytes({ ...extent, groups, resultRows: groups }));
+  }
+  return most;
+}

@@ -113,6 +113,7 @@ const withFields = (fields: Record<string, Reader<unknown>>) =>
 const mapReader = variant("name", {
   ...Object.fromEntries(Object.keys(ELEMENTWISE).map((name) => [name, withFields({})])),
   uniform: withFields({}),
+  interpolate: withFields({}),
   astype: withFields({ dtype: dtypeReader }),
   lookUp: withFields({ table: tableReader }),
   pick: withFields({ table: tableReader }),
@@ -126,7 +127,7 @@ export const mapOperator: Operator<"map"> = {
   pushDown: pushAlike,
   fusion: { term: mapTerm, cost: () => 0.15, mayFail: checksValues },
   serial: plainForm(mapReader, ({ name }, { inputs }) => {
-    needInputs(inputs, UNARY.has(name) ? 1 : name === "where" ? 3 : 2);
+    needInputs(inputs, UNARY.has(name) ? 1 : name === "where" || name === "interpolate" ? 3 : 2);
     needOneShape(inputs);
   }),
 };

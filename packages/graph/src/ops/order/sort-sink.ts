@@ -3,12 +3,13 @@
 import { bytesOf, sizeOf } from "#kernels";
 import { commonChunking } from "../../ir/chunking.js";
 import type { Node, Operation } from "../../ir/node.js";
-import { longestOf, Partition } from "../../ir/partition.js";
+import { type Grid, longestOf, Partition } from "../../ir/partition.js";
 import { blockCount, type Layout } from "../../ir/physical/layout.js";
 import type { Placement, PlanEditor, Sink, SinkContext } from "../../ir/physical/sink.js";
 import { COSTS, type FinishingStage, scratchOverhead } from "../../ir/physical/stage.js";
 import { scratchBound } from "../kernel/scratch-bound.js";
 import {
+  mergeInOrder,
   mergeModes,
   mergeRanks,
   RANK_SPREADER,
@@ -44,20 +45,41 @@ function pagingFor(layout: Layout, memory: number): Paging {
   return { count, rows, page, capacity: Math.ceil(rows / page) * page };
 }
 
+/** How much of a sorted lane is written at a time. */
+const listedPage = (page: number) => 2 * page;
+
+/** The cells in which the result is written. */
+function resultGrid(node: Node & Node<"sort">, { blocks }: Layout, { page }: Paging): Grid {
+  if (node.op.axis === undefined) return node.op.name === "rank" ? blocks : node.chunks;
+  const last = node.shape.length - 1;
+  return node.shape.map((length, axis) =>
+    Partition.regular(length, axis === last ? listedPage(page) : 1),
+  );
+}
+
 const pageGrid = ({ count, capacity, page }: Paging) => [
   Partition.regular(count, 1),
   Partition.regular(capacity, page),
 ];
 
 /** What a task holds in each of the three stages. */
-function memoryOf({ name, series }: Sort, { count, rows, page, capacity }: Paging) {
+function memoryOf({ name, series, axis }: Sort, { count, rows, page, capacity }: Paging) {
   const isRank = name === "rank";
+  const isList = axis !== undefined;
   const pageOverhead = scratchOverhead(page * RECORD_BYTES);
   return {
     sorting:
-      capacity * SORTING_BYTES + Math.max(pageOverhead, isRank ? scratchOverhead(4 * rows) : 0),
+      capacity * (SORTING_BYTES + (isList ? 4 : 0)) +
+      Math.max(pageOverhead, isRank ? scratchOverhead(4 * rows) : 0),
     merging:
-      count * (page * (RECORD_BYTES + 8) + 24) + 16 + pageOverhead + (isRank ? 0 : 8 * series),
+      count * (page * (RECORD_BYTES + 8) + 24) +
+      16 +
+      pageOverhead +
+      (isList
+        ? 8 * listedPage(page) + scratchOverhead(8 * listedPage(page))
+        : isRank
+          ? 0
+          : 8 * series),
     spreading:
       20 * capacity +
       scratchOverhead(8 * rows) +
@@ -92,6 +114,7 @@ function finishingStages(
   runs: Runs,
   ranks: number | undefined,
   result: number,
+  cells: Grid,
 ): FinishingStage[] {
   const { count, page } = paging;
   const { merging, spreading } = memoryOf(op, paging);
@@ -101,8 +124,11 @@ function finishingStages(
     bytes: merging,
     reads: intermediatesOf(runs),
     writes: [ranks ?? result],
-    runTask: (_, run) =>
-      ranks === undefined ? mergeModes(runs, op.series, result, run) : mergeRanks(runs, ranks, run),
+    runTask(_, run) {
+      if (ranks !== undefined) return mergeRanks(runs, ranks, run);
+      if (op.name === "mode") return mergeModes(runs, op.series, result, run);
+      return mergeInOrder(runs, cells, result, op.name === "argsort", run);
+    },
   };
   if (ranks === undefined) return [merge];
   const spread: FinishingStage = {
@@ -122,9 +148,8 @@ export function sortSink(node: Node & Node<"sort">, context: SinkContext): Sink 
   const { memory, threads } = context.budget;
   const isRank = op.name === "rank";
   // A mode is written here and there, so it is always in memory.
-  const { place, bytes: resultBytes }: Placement = isRank
-    ? context.place(node)
-    : { place: "memory", bytes: 8 * op.series };
+  const { place, bytes: resultBytes }: Placement =
+    op.name === "mode" ? { place: "memory", bytes: 8 * op.series } : context.place(node);
   const [{ shape }] = node.inputs;
   return {
     name: `${op.name} runs`,
@@ -147,7 +172,8 @@ export function sortSink(node: Node & Node<"sort">, context: SinkContext): Sink 
         work: sizeOf(shape) * COSTS.sortedElement,
         commit(editor) {
           const runs = addRuns(editor, layout, paging, isRank);
-          const result = editor.replace(node, isRank ? layout.blocks : node.chunks, place);
+          const cells = resultGrid(node, layout, paging);
+          const result = editor.replace(node, cells, place);
           const ranks = isRank
             ? editor.addIntermediate(pageGrid(paging), "float64", "scratch")
             : undefined;
@@ -155,7 +181,7 @@ export function sortSink(node: Node & Node<"sort">, context: SinkContext): Sink 
           return {
             steps: [regroupStep(op, reason)],
             writes: intermediatesOf(runs),
-            after: finishingStages(op, paging, runs, ranks, result),
+            after: finishingStages(op, paging, runs, ranks, result, cells),
             open: (task) => sortingReceiver(inputs, runs, task),
           };
         },

@@ -1,15 +1,18 @@
-// The mode or the ranks of lanes larger than memory, by an external sort: each block is sorted into
-// a run in scratch, the runs are merged, and the ranks go back to their blocks.
-import { contiguousStrides, isFloat, type Shape, sizeOf } from "#kernels";
+// The mode, the ranks or the order of lanes larger than memory, by an external sort: each block is
+// sorted into a run in scratch, the runs are merged, and ranks go back to their blocks.
+
+import { contiguousStrides, isBigInt, isFloat, type Shape, sizeOf } from "#kernels";
 import { type AlongAxes, codesOf } from "../../ir/along.js";
-import { axesOf, omit } from "../../ir/boxes.js";
+import { axesOf, interleave, omit } from "../../ir/boxes.js";
 import { makeNode } from "../../ir/build.js";
 import { anyChunks, commonChunking } from "../../ir/chunking.js";
 import type { Node } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
 import { pushNothing } from "../../ir/pushdown.js";
 import { apply, castNode, mapNode } from "../map/index.js";
+import { constantNode } from "../source/constant.js";
 import { positionsNode } from "../source/positions.js";
+import { arranged } from "../view/build.js";
 import { sortSink } from "./sort-sink.js";
 
 declare module "../../ir/node.js" {
@@ -17,8 +20,10 @@ declare module "../../ir/node.js" {
     /**
      * Made by the planner. A series is one group in one lane. Its inputs are each element's sort key
      * and the number of its series. It gives the mode of each series, or each element's rank in its own.
+     * For "sort" and "argsort" a third input has each element's position along `axis`. It then gives the
+     * keys or the positions of each lane in order, along its last axis.
      */
-    sort: { name: "mode" | "rank"; series: number };
+    sort: { name: "mode" | "rank" | "sort" | "argsort"; series: number; axis?: number };
   }
 }
 
@@ -62,9 +67,37 @@ export function sortedNode(name: "mode" | "rank", node: Ordered): Node {
   ]);
 }
 
+/** The sort that takes the place of a `sort` or an `argsort`. */
+export function listedNode(node: Node & Node<"order">): Node {
+  const { name, axes } = node.op;
+  const [values] = node.inputs;
+  const lanes = omit(axesOf(node.shape.length), axes);
+  const isGap = apply("isNaN", values);
+  // Ties between the two zeros must keep their order, but a sort must not change their signs.
+  const ordered = name === "argsort" && isFloat(values.dtype) ? apply("add", values, 0) : values;
+  // The greatest key is that of a NaN.
+  const last = constantNode(2n ** 64n - 1n, "uint64", node.shape);
+  const listed = makeNode(
+    { kind: "sort", name, series: sizeOf(seriesShape(node)), axis: axes[0] },
+    [
+      apply("where", isGap, last, mapNode({ name: "orderBits" }, ordered)),
+      castNode(positionsNode(node.shape, lanes), "int32"),
+      positionsNode(node.shape, axes),
+    ],
+  );
+  const inPlace = arranged(listed, interleave(axesOf(lanes.length), axes, [lanes.length]));
+  const dtype = isBigInt(node.dtype) ? node.dtype : "float64";
+  return castNode(
+    name === "sort" ? mapNode({ name: "fromOrderBits", dtype }, inPlace) : inPlace,
+    node.dtype,
+  );
+}
+
 export const sortOperator: Operator<"sort"> = {
-  infer({ name, series }, inputs) {
-    const { chunks, grain } = name === "rank" ? commonChunking(inputs) : anyChunks([series]);
+  infer({ name, series, axis }, inputs) {
+    const [{ shape }] = inputs;
+    const result = axis === undefined ? [series] : [...omit(shape, [axis]), shape[axis]];
+    const { chunks, grain } = name === "rank" ? commonChunking(inputs) : anyChunks(result);
     return { dtype: name === "rank" ? "float64" : "uint64", chunks, grain };
   },
   name: ({ name }) => name,

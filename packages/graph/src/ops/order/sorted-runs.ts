@@ -10,8 +10,8 @@ import {
   type View,
   wholeBox,
 } from "#kernels";
-import { copyIn, makeRun, mergeRuns } from "#kernels/runtime";
-import { nthCell, ravel } from "../../ir/boxes.js";
+import { copyIn, listRun, makeRun, mergeLists, mergeRuns } from "#kernels/runtime";
+import { cellsIn, nthCell, ravel } from "../../ir/boxes.js";
 import { countsOf, type Grid } from "../../ir/partition.js";
 import { prefetchAll, releaseAll, takeAll } from "../../ir/physical/blocks.js";
 import { fillTargets, type RunContext, writeTo } from "../../ir/physical/context.js";
@@ -52,7 +52,7 @@ function release(run: RunContext, ...views: View[]): void {
   for (const { data } of views) run.workspace.release(data);
 }
 
-/** Sorts each block into a run. `inputs` give the keys and the series. */
+/** Sorts each block into a run. `inputs` give the keys, the series and, for a run that lists each element, the positions. */
 export function sortingReceiver(
   inputs: readonly PhysicalOperator[],
   runs: Runs,
@@ -74,14 +74,11 @@ export function sortingReceiver(
         );
         releaseAll(blocks);
         const records = workspace.allocate("uint64", [1, inPages(sizeOf(box.shape)), 3]);
-        const entries = workspace.allocate("int32", box.shape);
-        const length = await makeRun(
-          workspace.handle,
-          flat[0].data,
-          flat[1].data,
-          records.data,
-          entries.data,
-        );
+        const [keys, series, positions] = flat.map(({ data }) => data);
+        const entries = workspace.allocate("int32", positions ? [0] : box.shape);
+        const length = await (positions
+          ? listRun(workspace.handle, keys, series, positions, records.data)
+          : makeRun(workspace.handle, keys, series, records.data, entries.data));
 
         const index = ravel(block, countsOf(runs.blocks));
         const place = { target: intermediates.target(runs.lengths), dtype: "float64" } as const;
@@ -117,6 +114,47 @@ export function mergeModes(
   );
 }
 
+/** A page of each run in memory, and how far a merge has come in it. */
+async function openPages(runs: Runs, run: RunContext) {
+  const { workspace, intermediates } = run;
+  const { page } = runs;
+  const count = sizeOf(countsOf(runs.blocks));
+  const lengths = await lengthsOf(runs, 0, count, run);
+  const pages = workspace.allocate("uint64", [count, page, 3]);
+  const cursors = (workspace.allocate("float64", [count, 3]).data as Float64Array).fill(0);
+  /** Where each run's page starts; before the first, a page earlier. */
+  const firsts = new Float64Array(count).fill(-page);
+  let unfinished = count;
+  return {
+    count,
+    records: pages.data,
+    cursors,
+    /** Replaces each page that is used up, once `leave` has seen it. False if all runs have ended. */
+    async refill(leave?: (index: number, first: number) => Promise<void>): Promise<boolean> {
+      for (let index = 0; index < count; index++) {
+        const first = firsts[index];
+        if (cursors[3 * index] < cursors[3 * index + 1] || first >= lengths[index]) continue;
+        if (first >= 0) await leave?.(index, first);
+        firsts[index] += page;
+        const left = lengths[index] - firsts[index];
+        if (left <= 0) {
+          unfinished--;
+          continue;
+        }
+        const into = subview(pages, stretch(index, 0, page, 3));
+        await intermediates
+          .reader(runs.records)
+          .read(stretch(index, firsts[index], page, 3), into, run);
+        cursors.set([0, Math.min(left, page), Number(left > page)], 3 * index);
+      }
+      return unfinished > 0;
+    },
+    release() {
+      for (const data of [pages.data, cursors]) workspace.release(data);
+    },
+  };
+}
+
 /** `best` takes the mode of each series, if modes are wanted. */
 async function mergeInto(
   best: BigUint64Array,
@@ -126,59 +164,58 @@ async function mergeInto(
 ) {
   const { workspace, intermediates } = run;
   const { page } = runs;
-  const count = sizeOf(countsOf(runs.blocks));
-  const lengths = await lengthsOf(runs, 0, count, run);
-  const pages = workspace.allocate("uint64", [count, page, 3]);
-  const pageRanks = workspace.allocate("float64", [ranks === undefined ? 0 : count, page]);
-  const bookkeeping = [
-    workspace.allocate("float64", [count, 3]),
-    workspace.allocate("uint64", [2 + best.length]),
-  ];
-  const cursors = (bookkeeping[0].data as Float64Array).fill(0);
-  const counters = (bookkeeping[1].data as BigUint64Array).fill(0n);
+  const pages = await openPages(runs, run);
+  const pageRanks = workspace.allocate("float64", [ranks === undefined ? 0 : pages.count, page]);
+  const counting = workspace.allocate("uint64", [2 + best.length]);
+  const counters = (counting.data as BigUint64Array).fill(0n);
   best.fill(ZERO_KEY);
-
-  /** Where each run's page starts; before the first, a page earlier. */
-  const firsts = new Float64Array(count).fill(-page);
-  for (let unfinished = count; ; ) {
-    for (let index = 0; index < count; index++) {
-      const first = firsts[index];
-      if (cursors[3 * index] < cursors[3 * index + 1] || first >= lengths[index]) continue;
-      if (ranks !== undefined && first >= 0) {
-        await writeTo(
-          intermediates.target(ranks),
-          stretch(index, first, page),
-          subview(pageRanks, stretch(index, 0, page)),
-          run,
-        );
-      }
-      firsts[index] += page;
-      const left = lengths[index] - firsts[index];
-      if (left <= 0) {
-        unfinished--;
-        continue;
-      }
-      await intermediates
-        .reader(runs.records)
-        .read(
-          stretch(index, firsts[index], page, 3),
-          subview(pages, stretch(index, 0, page, 3)),
-          run,
-        );
-      cursors.set([0, Math.min(left, page), Number(left > page)], 3 * index);
-    }
-    if (unfinished === 0) break;
+  const writeRanks = async (index: number, first: number) => {
+    if (ranks === undefined) return;
+    const values = subview(pageRanks, stretch(index, 0, page));
+    await writeTo(intermediates.target(ranks), stretch(index, first, page), values, run);
+  };
+  while (await pages.refill(writeRanks)) {
     await mergeRuns(
       workspace.handle,
-      pages.data,
-      cursors,
+      pages.records,
+      pages.cursors,
       counters.subarray(0, 2),
       pageRanks.data,
       best,
       counters.subarray(2),
     );
   }
-  release(run, pages, pageRanks, ...bookkeeping);
+  pages.release();
+  release(run, pageRanks, counting);
+}
+
+/** Fills the cells of `result` in C order, with the keys or the positions that the runs list. */
+export async function mergeInOrder(
+  runs: Runs,
+  cells: Grid,
+  result: number,
+  wantsPositions: boolean,
+  run: RunContext,
+): Promise<void> {
+  const pages = await openPages(runs, run);
+  const place = { target: run.intermediates.target(result), dtype: "uint64" } as const;
+  for (const { box } of cellsIn(cells, wholeBox(cells.map(({ length }) => length)))) {
+    await fillTargets([place], box, run, async ([{ data, offset }]) => {
+      let rest = data.subarray(offset, offset + sizeOf(box.shape));
+      while (rest.length > 0 && (await pages.refill())) {
+        rest = rest.subarray(
+          await mergeLists(
+            run.workspace.handle,
+            pages.records,
+            pages.cursors,
+            rest,
+            wantsPositions,
+          ),
+        );
+      }
+    });
+  }
+  pages.release();
 }
 
 export async function spreadRanks(

@@ -57,8 +57,13 @@ function siblingKey(node: Reduction): string {
 }
 
 /** How many results a reduction has within each group. */
-function depthOf({ name, settings: { quantiles, k } }: ReduceSettings): number | undefined {
+function depthOf({
+  name,
+  settings: { quantiles, k, edges, fit },
+}: ReduceSettings): number | undefined {
   if (name === "quantile") return quantiles?.length;
+  if (name === "histogram") return edges && edges.length - 1;
+  if (name === "polyfit") return fit && fit.degree + 1 + Number(fit.centred);
   return name === "topk" ? k && Math.abs(k) : 1;
 }
 

@@ -99,7 +99,8 @@ export const REDUCTION_FUSION = {
       ? countDigits(samples, settings)
       : reduction(op.name, samples, settings);
   },
-  cost: (op: ReduceSettings) => (isHolistic(op) ? 10 : 0.5),
+  cost: (op: ReduceSettings) =>
+    isHolistic(op) ? 10 : op.name === "histogram" ? 2 : 0.5 * (1 + (op.settings.fit?.degree ?? 0)),
   mayFail: checksValues,
   needsWholeLanes: isHolistic,
 };

@@ -26,7 +26,8 @@ export const windowOperator: Operator<"window"> = {
   pushDown: pushWithHalo,
   fusion: {
     term: (op, inputs) => movingWindow(op.name, samplesOf(op, inputs), op.settings),
-    cost: ({ name }) => (["median", "quantile", "rank"].includes(name) ? 6 : 1),
+    cost: ({ name, settings: { taps = [] } }) =>
+      ["median", "quantile", "rank"].includes(name) ? 6 : 1 + taps.length / 10,
     state({ settings: { window = 1 }, method }) {
       const lengths = { reach: window - 1, history: window };
       if (method !== "blelloch") return { ...lengths, method };
@@ -46,7 +47,9 @@ export const windowOperator: Operator<"window"> = {
     }),
     (op, described) => {
       checkAlongOneAxis(op, described);
-      need(op.settings.window !== undefined, "it has no window");
+      const { window, taps } = op.settings;
+      need(window !== undefined, "it has no window");
+      need(taps === undefined || taps.length === window, "its weights do not fit its window");
     },
   ),
 };

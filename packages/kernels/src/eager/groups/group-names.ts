@@ -16,6 +16,7 @@ function withAndWithoutNaN<const Name extends string>(names: readonly Name[]) {
 export const GROUP_REDUCTIONS = {
   ...withAndWithoutNaN(["sum", "prod", "mean", "var", "std", "min", "max", "argmin", "argmax"]),
   ...withAndWithoutNaN(["first", "last", "any", "all", "median", "quantile", "mode"]),
+  ...withAndWithoutNaN(["skew", "kurtosis"]),
   sum_of_squares: ["sumOfSquares", false],
   nansum_of_squares: ["sumOfSquares", true],
   count: ["count", true],

@@ -6,18 +6,20 @@ import { checkInteger, checkOptions } from "../../check/values.js";
 import type { NDArray } from "../../ndarray/ndarray.js";
 import {
   argpartitionLane,
+  argsortLane,
   partitionLane,
   rankInLane,
   rankNaNLast,
+  sortLane,
 } from "../../operations/lanes.js";
 import { input, type Term } from "../../program/term.js";
 import { type Kernel, KernelCache } from "../calls/cache.js";
 import { annotationsAfter, annotationsOf, axisOf } from "../calls/operands.js";
 import { type OutOption, produce } from "../calls/result.js";
 
-/** The options of ranks and partitions. */
+/** The options of ranks, partitions and sorts. */
 export interface OrderOptions extends OutOption {
-  /** null flattens the array. That is the default for ranks; for partitions it is the last axis. */
+  /** null flattens the array. That is the default for ranks; for the others it is the last axis. */
   axis?: Axis | null;
 }
 
@@ -38,6 +40,12 @@ function mapLanes(
     const outputs = [{ data, offset, stride: contiguousStrides(shape) }];
     program.run({ shape, axes, inputs: [x], outputs });
   });
+}
+
+/** The annotations that hold once the values along an axis have changed places. */
+function reorderedAlong(a: unknown, axis: number | null) {
+  const named = annotationsOf(a);
+  return named && axis !== null ? annotationsAfter(named, [axis], named.dims) : undefined;
 }
 
 function ranking(caller: string, rule: (x: Term) => Term) {
@@ -68,13 +76,25 @@ function partitioning(caller: string, rule: typeof partitionLane, what: string, 
     const rank = checkInteger(kth, what, least) - least;
     if (rank >= length) throw invalid(`${what} ${kth} is out of range for ${length} values`);
     const kernel = cache.get([x.dtype, rank], () => rule(input(0, x.dtype), rank));
-    const named = annotationsOf(a);
-    const annotations =
-      named && axis !== null ? annotationsAfter(named, [axis], named.dims) : undefined;
-    return mapLanes(kernel, x, axis, annotations, options.out);
+    return mapLanes(kernel, x, axis, reorderedAlong(a, axis), options.out);
   };
 }
 
+function sorting(caller: string, rule: (x: Term) => Term) {
+  const cache = new KernelCache("outputs");
+  return (a: ArrayInput, options: OrderOptions = {}): NDArray => {
+    checkOptions(options, OPTIONS, caller);
+    const x = toView(a, "the array");
+    const axis = options.axis === null ? null : axisOf(a, x, options.axis);
+    const kernel = cache.get([x.dtype], () => rule(input(0, x.dtype)));
+    return mapLanes(kernel, x, axis, reorderedAlong(a, axis), options.out);
+  };
+}
+
+/** Each lane in ascending order, with NaN last. */
+export const sort = sorting("sort", sortLane);
+/** The indices that sort each lane. Ties keep their order. */
+export const argsort = sorting("argsort", argsortLane);
 /** Ranks from 1, with ties averaged. Each NaN takes a rank of its own after all the values. */
 export const rankdata = ranking("rankdata", rankNaNLast);
 /** Ranks from 1, with ties averaged. NaN stays NaN. */

@@ -109,6 +109,10 @@ export const nanmean = reducer<number>("nanmean", "mean");
 export const nanvar = reducer<number>("nanvar", "var");
 /** The standard deviation, skipping NaN. */
 export const nanstd = reducer<number>("nanstd", "std");
+/** The skewness, skipping NaN, and not corrected for bias. */
+export const nanskew = reducer<number>("nanskew", "skew");
+/** The kurtosis less 3, skipping NaN, and not corrected for bias. */
+export const nankurtosis = reducer<number>("nankurtosis", "kurtosis");
 /** The least value, skipping NaN. */
 export const nanmin = reducer<number | bigint>("nanmin", "min");
 /** The greatest value, skipping NaN. */

@@ -13,7 +13,7 @@ export interface MoveQuantileOptions extends MoveOptions, MethodOption {}
 /** The options of `moveNansum` and its like. */
 export type MoveNanOptions = Pick<MoveOptions, "axis" | "ddof" | "out">;
 
-const OPTIONS = ["axis", "minCount", "center", "ddof", "out"] as const;
+const OPTIONS = ["axis", "minCount", "center", "ddof", "by", "weights", "out"] as const;
 const QUANTILE_OPTIONS = [...OPTIONS, "method"] as const;
 
 function moving(caller: string, name: WindowName) {
@@ -58,6 +58,10 @@ export const moveMean = moving("moveMean", "mean");
 export const moveVar = moving("moveVar", "var");
 /** The standard deviation of each window. */
 export const moveStd = moving("moveStd", "std");
+/** The skewness of each window, not corrected for bias. */
+export const moveSkew = moving("moveSkew", "skew");
+/** The kurtosis of each window less 3, not corrected for bias. */
+export const moveKurtosis = moving("moveKurtosis", "kurtosis");
 /** The least value of each window. */
 export const moveMin = moving("moveMin", "min");
 /** The greatest value of each window. */

@@ -14,15 +14,15 @@ import { type Kernel, KernelCache } from "../calls/cache.js";
 import { LastCall } from "../calls/last-call.js";
 import { annotationsOf, axisOf, broadcastOperand } from "../calls/operands.js";
 import { type OutOption, produce } from "../calls/result.js";
+import { type ReachOptions, reachOf } from "./reach.js";
 
 /** The options of the moving windows. */
-export interface MoveOptions extends OutOption {
+export interface MoveOptions extends OutOption, ReachOptions {
   /** The last by default. */
   axis?: Axis;
   /** Windows with fewer valid values give NaN. The window's length by default. */
   minCount?: number;
-  /** Centres the window on each value, with the odd one out before it. Otherwise it trails. */
-  center?: boolean;
+
   /** Variances and covariances divide by the count less this. 0 by default. */
   ddof?: number;
 }
@@ -47,8 +47,8 @@ export class Slider {
   }
 
   run(a: unknown, window: number, options: MoveOptions, extras?: Extras): NDArray {
-    const { axis, minCount, center, ddof, out } = options;
-    const settings = [window, axis, minCount, center, ddof, extras?.q, extras?.method];
+    const { axis, minCount, center, ddof, out, by, weights } = options;
+    const settings = [window, axis, minCount, center, ddof, by, weights, extras?.q, extras?.method];
     return this.#last.repeat(a, out, settings) ?? this.#slide(a, window, options, extras, settings);
   }
 
@@ -64,32 +64,55 @@ export class Slider {
     const isPair = extras !== undefined && "other" in extras;
     const series = isPair ? [x, broadcastOperand(extras.other, shape, "the second array")] : [x];
     const axis = axisOf(a, x, options.axis);
-    checkInteger(window, "the window", 1);
-    const minCount = checkInteger(options.minCount ?? window, "minCount", 0);
-    if (minCount > window) throw invalid(`minCount ${minCount} exceeds the window of ${window}`);
+    const isCounted = options.by === undefined;
+    if (isCounted) checkInteger(window, "the window", 1);
+    const minCount = checkInteger(options.minCount ?? (isCounted ? window : 1), "minCount", 0);
+    if (options.weights !== undefined && this.#name !== "sum" && this.#name !== "mean") {
+      throw invalid(`${this.#caller} takes no weights; moveSum and moveMean do`);
+    }
+    if (isCounted && minCount > window)
+      throw invalid(`minCount ${minCount} exceeds the window of ${window}`);
     const ddof = checkNumber(options.ddof ?? 0, "ddof", 0);
     const center = checkBoolean(options.center ?? false, "center");
-    if (center && WINDOWS[this.#name].trailsOnly) {
+    const { trailsOnly = false } = WINDOWS[this.#name];
+    if (center && trailsOnly) {
       throw invalid(`${this.#caller} is about the window's newest value, so it cannot be centred`);
     }
 
-    // A window need not reach further than the axis does.
-    const farthest = Math.max(shape[axis] - 1, 0);
-    const ahead = center ? Math.min(Math.ceil(window / 2) - 1, farthest) : 0;
-    const length = Math.min(center ? Math.floor(window / 2) : window - 1, farthest) + 1 + ahead;
+    const {
+      before,
+      after: ahead,
+      spans,
+      taps,
+    } = reachOf(shape[axis], window, options, center, trailsOnly);
+    const length = before + 1 + ahead;
+    const spread = spans && {
+      ...spans,
+      shape: shape.with(axis, spans.shape[0]),
+      stride: shape.map((_, at) => Number(at === axis)),
+    };
+
     const kernelFor = (first: DType, second?: DType): Kernel =>
-      this.#cache.get([first, second, length, minCount, ddof, extras?.q, extras?.method], () => {
-        const samples = { x: input(0, first), other: second && input(1, second) };
-        const quantiles = extras?.q === undefined ? undefined : [extras.q];
-        const quantileMethod = extras?.method;
-        return movingWindow(this.#name, samples, {
-          window: length,
-          minCount,
-          ddof,
-          quantiles,
-          quantileMethod,
-        });
-      });
+      this.#cache.get(
+        [first, second, length, minCount, ddof, extras?.q, extras?.method, !spans, ...(taps ?? [])],
+        () => {
+          const samples = {
+            x: input(0, first),
+            other: second && input(1, second),
+            spans: spans && input(series.length, "int64"),
+          };
+          const quantiles = extras?.q === undefined ? undefined : [extras.q];
+          const quantileMethod = extras?.method;
+          return movingWindow(this.#name, samples, {
+            window: length,
+            minCount,
+            ddof,
+            quantiles,
+            quantileMethod,
+            taps,
+          });
+        },
+      );
 
     const { program, dtype } = kernelFor(x.dtype, isPair ? series[1].dtype : undefined);
     const moved = produce(
@@ -98,14 +121,14 @@ export class Slider {
       series,
       (result) => {
         if (ahead === 0) {
-          program.run({ shape, axes: [axis], inputs: series, outputs: [result] });
+          program.run({ shape, axes: [axis], inputs: [...series, spread], outputs: [result] });
         } else {
           const onFloats = kernelFor(dtype, isPair ? dtype : undefined).program;
-          runAhead(program, onFloats, series, result, axis, ahead);
+          runAhead(program, onFloats, series, spread, result, axis, ahead);
         }
       },
     );
-    if (isPair || ahead > 0) return moved;
+    if (isPair || ahead > 0 || !isCounted || taps) return moved;
     return this.#last.remember(a, options.out, settings, { program, dtype }, moved);
   }
 }
@@ -125,6 +148,7 @@ function runAhead(
   program: Program,
   onFloats: Program,
   series: readonly View[],
+  spans: View | undefined,
   result: View,
   axis: number,
   ahead: number,
@@ -134,7 +158,11 @@ function runAhead(
   const carried = program.states.map((_, state) =>
     allocateData("float64", program.stateLength(state, extent)),
   );
-  const run = (part: Program, inputs: View[], output?: View) => {
+  let done = 0;
+  const run = (part: Program, values: View[], output?: View) => {
+    const rows = values[0].shape[axis];
+    const inputs = spans ? [...values, stretchOf(spans, axis, done, done + rows)] : values;
+    done += rows;
     const states = carried.map((data) => ({ data, fresh: output === undefined }));
     part.run({ shape: inputs[0].shape, axes: [axis], inputs, outputs: [output], states });
   };

@@ -23,11 +23,10 @@ Tile history_in(const States& states) { return {states.data, states.pitch, state
 
 }  // namespace
 
-Window::Window(const Instruction& instruction, bool takes_narrow)
-    : reach_(to_size(instruction.setting("window", 0)) - 1),
-      series_(instruction.inputs.size()),
+Window::Window(const Instruction& instruction, bool takes_narrow, bool has_spans) : reach_(to_size(instruction.setting("window", 0)) - 1),
+      series_(instruction.inputs.size() - has_spans),
       takes_narrow_(takes_narrow),
-      keeps_narrow_(takes_narrow && instruction.setting("float32", 0) != 0) {
+      keeps_narrow_(takes_narrow && instruction.setting("float32", 0) != 0), has_spans_(has_spans) {
   check_argument(reach_ < kMaxWindow, "a window must be from 1 to 2^40 long");
   check_argument(series_ >= 1 && series_ <= kMaxSeries, "a window takes one or two inputs");
 }
@@ -37,13 +36,15 @@ Needs Window::needs() const {
   // lanes, long windows would rather have wide tiles.
   const size_t blocks = std::max<size_t>(4, 32 / window());
   const bool is_long = window() > kLongestAcross;
-  const Forms forms{takes_narrow_ ? Narrow::kAcross : Narrow::kNever};
+  const Forms of_series{takes_narrow_ ? Narrow::kAcross : Narrow::kNever};
+  std::array forms{of_series, of_series, of_series};
+  if (has_spans_) forms[series_] = {.level = true};
   return {
       .planes = std::max<size_t>(series_ * reach_, 1),
       .narrow_planes = keeps_narrow_,
       .prefers_across = true,
       .lines_only = is_long,
-      .forms = {forms, forms, forms},
+      .forms = forms,
       .looks_ahead = true,
       .rows_across = round_up(std::min(blocks * block_rows(), kTallEnough), block_rows()),
       .rows_in_line = (is_long ? 1 : 2 * blocks) * block_rows() * std::max(segments(), kPadding)};
@@ -53,9 +54,24 @@ size_t Window::line_cells(size_t rows) const {
   return round_up(reach_ + rows + segments() + kPadding, kPadding);
 }
 
+size_t Window::span_cells(size_t rows) const { return has_spans_ ? round_up(2 * rows, kPadding) : 0; }
+
+// Whatever the input holds, the spans come out in order and inside their windows.
+void Window::read_spans(const Call& call, Span* spans) const {
+  const Tile packed = call.inputs[series_];
+  const size_t step = call.frame.lines ? !packed.level : packed.pitch;
+  Span span{};
+  for (size_t row = 0; row < call.frame.rows; ++row) {
+    const auto halves = load<uint64_t>(packed.data + row * step);
+    span.start = std::max(span.start, row + std::min<size_t>(halves >> 32, window()));
+    span.end = std::max({span.end, span.start, row + std::min<size_t>(halves & UINT32_MAX, window())});
+    spans[row] = span;
+  }
+}
+
 size_t Window::scratch_cells(const Frame& frame, size_t) const {
-  if (!frame.lines) return slide_scratch(frame.rows, frame.lanes);
-  return series_ * line_cells(frame.rows) + line_scratch(frame.rows);
+  if (!frame.lines) return span_cells(frame.rows) + slide_scratch(frame.rows, frame.lanes);
+  return span_cells(frame.rows) + series_ * line_cells(frame.rows) + line_scratch(frame.rows);
 }
 
 void Window::reset(const States& states, size_t lanes) const {
@@ -69,29 +85,26 @@ void Window::reset(const States& states, size_t lanes) const {
 }
 
 void Window::run(Call& call) const {
+  Span* const spans = has_spans_ ? reinterpret_cast<Span*>(call.scratch) : nullptr;
+  if (spans) read_spans(call, spans);
   visit_element(history_in(call.states), [&]<class Kept>(Kept) {
-    if (!call.frame.lines) return run_across<Kept>(call);
+    if (!call.frame.lines) return run_across<Kept>(call, spans);
     const size_t rows = call.frame.rows;
     const size_t length = segments() > 0 && rows % segments() == 0 ? rows / segments() : 0;
     for (size_t lane = 0; lane < call.frame.lanes; ++lane) {
-      length > reach_ ? run_segments<Kept>(call, lane, length) : run_line<Kept>(call, lane);
+      length > reach_ ? run_segments<Kept>(call, lane, length) : run_line<Kept>(call, lane, spans);
     }
   });
 }
 
 template <class Kept>
-void Window::run_across(Call& call) const {
+void Window::run_across(Call& call, const Span* spans) const {
   const size_t rows = call.frame.rows;
   const size_t lanes = call.frame.lanes;
   const Tile first = history_in(call.states);
   const std::array history{first, first.from((series_ - 1) * reach_, 0)};
   slide({history,
-         {call.inputs[0], call.inputs[1]},
-         call.output,
-         rows,
-         lanes,
-         call.scratch,
-         &call.ahead});
+         {call.inputs[0], call.inputs[series_ - 1]}, call.output, rows, lanes, call.scratch + span_cells(rows), &call.ahead, spans});
   if (call.last) return;
 
   for (size_t series = 0; series < series_; ++series) {
@@ -110,11 +123,12 @@ void Window::run_across(Call& call) const {
 }
 
 template <class Kept>
-void Window::run_line(Call& call, size_t lane) const {
+void Window::run_line(Call& call, size_t lane, const Span* spans) const {
   const size_t rows = call.frame.rows;
   const size_t pitch = call.states.pitch;
   const size_t cells = line_cells(rows);
-  const std::array inputs{call.scratch, call.scratch + (series_ - 1) * cells};
+  Cell* const scratch = call.scratch + span_cells(rows);
+  const std::array inputs{scratch, scratch + (series_ - 1) * cells};
   for (size_t series = 0; series < series_; ++series) {
     Kept* const history = history_in(call.states).row_of<Kept>(series * reach_) + lane;
     Cell* const joined = inputs[series];
@@ -124,7 +138,7 @@ void Window::run_line(Call& call, size_t lane) const {
     for (size_t row = 0; row < reach_; ++row)
       history[row * pitch] = static_cast<Kept>(joined[rows + row]);
   }
-  slide_line({inputs, call.output.row(lane), rows, call.scratch + series_ * cells, &call.ahead});
+  slide_line({inputs, call.output.row(lane), rows, scratch + series_ * cells, &call.ahead, spans});
 }
 
 size_t Window::line_scratch(size_t rows) const {

@@ -1,7 +1,8 @@
-// Steps that turn a whole lane into another: ranks and partitions.
+// Steps that turn a whole lane into another: ranks, partitions and sorts.
 
 #include "kernels/order/lines.hpp"
 #include "kernels/order/sorting/argsort.hpp"
+#include "kernels/order/sorting/network.hpp"
 #include "kernels/order/sorting/sort.hpp"
 #include "kernels/registry.hpp"
 
@@ -176,7 +177,66 @@ class ArgPartition final : public Selecting<T> {
   }
 };
 
+// The lane in ascending order, with NaN last.
+template <class T>
+class Sort final : public LaneStep<T> {
+ public:
+  explicit Sort(const Instruction&) {}
+
+ private:
+  // Up to this many rows, a network across lanes beats sorting each lane.
+  static constexpr size_t kShort = 48;
+
+  void map_line(const Line<T>& line, Cell* output, Cell*) const override {
+    T* const keys = reinterpret_cast<T*>(output);
+    const size_t count = line.copy_present(keys);
+    sort_keys(keys, count);
+    std::fill(output + count, output + line.rows, kNaN);
+  }
+
+  bool map_short(const Call& call) const override {
+    const size_t rows = call.frame.rows;
+    if (!std::is_same_v<T, double> || rows > kShort) return false;
+    F64* const sorted = reinterpret_cast<F64*>(call.scratch);
+    for (size_t lane = 0; lane < call.frame.lanes; lane += kWidth) {
+      F64 count{};
+      for (size_t row = 0; row < rows; ++row) {
+        const F64 value = load(call.inputs[0].row(row) + lane);
+        sorted[row] = lesser(value, splat(kInfinity));
+        count += select(is_present(value), splat(1), F64{});
+      }
+      sort_across(sorted, rows);
+      for (size_t row = 0; row < rows; ++row, count -= 1) {
+        store(call.output.row(row) + lane, select(count > 0, sorted[row], splat(kNaN)));
+      }
+    }
+    return true;
+  }
+};
+
+// The rows, as integers, in the order that sorts the lane. Equal values keep their order, as do the
+// NaNs, which come last.
+template <class T>
+class ArgSort final : public LaneStep<T> {
+ public:
+  explicit ArgSort(const Instruction&) {}
+
+ private:
+  void map_line(const Line<T>& line, Cell* output, Cell* scratch) const override {
+    const Order order(line, scratch);
+    size_t place = 0;
+    for (; place < order.size(); ++place) store(output + place, order.row(place));
+    for (size_t row = 0; place < line.rows && row < line.rows; ++row) {
+      if (!line.has(row)) store(output + place++, row);
+    }
+  }
+};
+
 constexpr Entry kSteps[] = {
+{"sort", make<Sort<double>>},
+{"sort.int", make<Sort<int64_t>>},
+{"argsort", make<ArgSort<double>>},
+{"argsort.int", make<ArgSort<int64_t>>},
     {"rank", make<Rank<double>>},
     {"rank.int", make<Rank<int64_t>>},
     {"partition", make<Partition<double>>},

@@ -73,7 +73,7 @@ LAZARR_INLINE F64 interpolate(F64 low, F64 high, F64 weight) {
   const F64 rest = 1 - weight;
   const F64 summed = low * rest + high * weight;
   const F64 stepped = select(weight < 0.5, low + gap * weight, high - gap * rest);
-  const F64 between = select(weight == 0.5, summed, select(gap < kInfinity, stepped, summed));
+  const F64 between = select(weight == 0.5, summed, select(abs(gap) < kInfinity, stepped, summed));
   return select(weight == 0, low, select(low == high, low, between));
 }
 

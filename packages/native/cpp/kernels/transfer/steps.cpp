@@ -20,7 +20,11 @@ class Load final : public Step {
   Needs needs() const override { return {.operand = true}; }
 
   void run(Call& call) const override {
-    const Section section = section_to_load(call);
+    Section section = section_to_load(call);
+    if (call.may_be_level && section.width > kPadding && section.repeats_one_column()) {
+      section.width = kPadding;
+      call.output.level = true;
+    }
     const bool as_it_is =
         std::is_same_v<Wide, T> || (std::is_same_v<T, float> && call.may_be_narrow);
     if (as_it_is && borrow(section, call)) return;

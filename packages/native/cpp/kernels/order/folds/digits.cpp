@@ -1,6 +1,7 @@
 #include <algorithm>
 
-#include "kernels/order/folds/results.hpp"
+#include "kernels/drivers/results.hpp"
+#include "kernels/drivers/summing_step.hpp"
 #include "kernels/registry.hpp"
 
 namespace lazarr::LAZARR_TARGET {
@@ -8,7 +9,7 @@ namespace {
 
 // One pass of a selection by radix. Values are seen as 64 bits that order as they do. Of those
 // whose first `known` bits are the second input, it counts how many have each next `bits` bits.
-class Digits final : public Step {
+class Digits final : public SummingStep {
  public:
   explicit Digits(const Instruction& instruction)
       : known_(to_size(instruction.setting("known", 0))),
@@ -18,20 +19,6 @@ class Digits final : public Step {
   }
 
   Needs needs() const override { return {.planes = digits(), .grouped = grouped_}; }
-
-  void reset(const States& states, size_t lanes) const override {
-    for (size_t plane = 0; plane < states.groups * digits(); ++plane) {
-      std::fill_n(states.data + plane * states.pitch, lanes, 0.0);
-    }
-  }
-
-  void merge(const States& into, const States& later, size_t lanes) const override {
-    for (size_t plane = 0; plane < into.groups * digits(); ++plane) {
-      for (size_t lane = 0; lane < lanes; ++lane) {
-        into.data[plane * into.pitch + lane] += later.data[plane * later.pitch + lane];
-      }
-    }
-  }
 
   void run(Call& call) const override {
     const Frame frame = call.frame;

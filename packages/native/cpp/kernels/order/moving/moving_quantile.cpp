@@ -53,7 +53,7 @@ MovingQuantile::MovingQuantile(const Instruction& instruction)
 MovingQuantile::MovingQuantile(const Instruction& instruction, const Quantile& quantile)
     : OrderWindow(instruction),
       quantile_(quantile),
-      short_(ShortQuantile::of(window(), quantile, least_count_)),
+      short_(has_spans() ? std::nullopt : ShortQuantile::of(window(), quantile, least_count_)),
       as_float32_(instruction.setting("float32", 0) != 0 && window() > Band::kLongestFixed) {
   is_long_ = !short_;
 }
@@ -63,7 +63,12 @@ size_t MovingQuantile::long_scratch(size_t line_rows) const {
          RankSet::cells_for(2 * line_rows);
 }
 
-void MovingQuantile::slide_long(const Line<double>& line, Cell* output, Cell* cells) const {
+void MovingQuantile::slide_long(const Line<double>& line, Spans spans, Cell* output, Cell* scratch) const {
+  spans ? slide_sorted<true>(line, spans, output, scratch) : slide_sorted<false>(line, spans, output, scratch);
+}
+
+template <bool kHasSpans>
+void MovingQuantile::slide_sorted(const Line<double>& line, Spans spans, Cell* output, Cell* cells) const {
   Scratch scratch(cells);
   const Order order(line, scratch.take(Order::cells_for(line.rows)));
   const size_t present = order.size();
@@ -80,8 +85,13 @@ void MovingQuantile::slide_long(const Line<double>& line, Cell* output, Cell* ce
     members.insert(rank);
     count += rank < present;
   };
+  const auto leave = [&](size_t rank) {
+    members.erase(rank);
+    count -= rank < present;
+  };
   const size_t history = reach();
-  for (size_t row = 0; row < history; ++row) enter(ranks[row]);
+  for (size_t row = 0; !kHasSpans && row < history; ++row) enter(ranks[row]);
+  Span held = kHasSpans ? Span{spans[0].start, spans[0].start} : Span{};
 
   const auto least_count = static_cast<size_t>(std::min(least_count_, 0x1p53));
   PositionCache positions(quantile_);
@@ -92,7 +102,13 @@ void MovingQuantile::slide_long(const Line<double>& line, Cell* output, Cell* ce
     double highs[kBatch];
     double weights[kBatch];
     for (size_t at = 0; at < batch; ++at) {
-      enter(ranks[start + at + history]);
+      if constexpr (kHasSpans) {
+        const Span span = spans[start + at];
+        while (held.end < span.end) enter(ranks[held.end++]);
+        while (held.start < span.start) leave(ranks[held.start++]);
+      } else {
+        enter(ranks[start + at + history]);
+      }
       if (count >= least_count) {
         const auto& [rank, weight] = positions.of(count);
         const auto [low, high] = members.find(rank, weight > 0);
@@ -102,9 +118,7 @@ void MovingQuantile::slide_long(const Line<double>& line, Cell* output, Cell* ce
       } else {
         lows[at] = highs[at] = weights[at] = kNaN;
       }
-      const size_t oldest = ranks[start + at];
-      members.erase(oldest);
-      count -= oldest < present;
+      if (!kHasSpans) leave(ranks[start + at]);
     }
     for (size_t at = batch; at % kWidth != 0; ++at) lows[at] = highs[at] = weights[at] = 0;
     for (size_t at = 0; at < batch; at += kWidth) {

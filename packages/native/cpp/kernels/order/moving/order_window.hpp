@@ -5,6 +5,17 @@
 
 namespace lazarr::LAZARR_TARGET {
 
+// The spans of a stretch of a line, counted from its own first row. Empty for a plain window.
+struct Spans {
+  const Span* all;
+  size_t first;
+
+  explicit operator bool() const { return all != nullptr; }
+  Span operator[](size_t result) const {
+    return {all[first + result].start - first, all[first + result].end - first};
+  }
+};
+
 // A window that orders its values, by one of two methods. A short one does O(w) work for a whole
 // vector of lanes. A long one sorts a stretch of one lane, and then moves over the ranks in
 // O(log w).
@@ -20,9 +31,8 @@ class OrderWindow : public Window {
   }
 
  protected:
-  explicit OrderWindow(const Instruction& instruction)
-      : Window(instruction), least_count_(std::max(1.0, instruction.setting("minCount", 0))) {
-    check_argument(instruction.inputs.size() == kInputs<T>, "a window has the wrong inputs");
+  explicit OrderWindow(const Instruction& instruction) : Window(instruction, false, instruction.op.starts_with("span.")), least_count_(std::max(1.0, instruction.setting("minCount", 0))) {
+    check_argument(series() == kInputs<T>, "a window has the wrong inputs");
     if (window() > kLongest)
       fail(Code::kUnsupported, "an ordered window must be at most 2^28 long");
   }
@@ -30,8 +40,9 @@ class OrderWindow : public Window {
   virtual void slide_short(const Slide& slide) const = 0;
   virtual size_t short_scratch(size_t rows) const = 0;
   virtual size_t short_segments() const { return kPadding; }
-  // The line is a copy, and holds reach() rows of history. The output is padded.
-  virtual void slide_long(const Line<T>& line, Cell* output, Cell* scratch) const = 0;
+  // The line is a copy, and holds reach() rows of history. The output is padded. A window with spans
+  // is always long.
+  virtual void slide_long(const Line<T>& line, Spans spans, Cell* output, Cell* scratch) const = 0;
   virtual size_t long_scratch(size_t line_rows) const = 0;
 
   double least_count_;
@@ -66,7 +77,7 @@ class OrderWindow : public Window {
       lines.read(slide.current, lane, reach(), slide.rows);
       for (size_t index = 0; index < std::min(kWidth, slide.lanes - lane); ++index) {
         advance_by_line(*slide.ahead, slide.rows);
-        slide_stretches(lines[index], results.row(index), scratch.rest());
+        slide_stretches(lines[index], slide.spans, results.row(index), scratch.rest());
       }
       transpose_tile(results, kWidth, slide.rows, slide.output.from(0, lane));
     }
@@ -74,14 +85,14 @@ class OrderWindow : public Window {
 
   void slide_line(const LineSlide& line) const final {
     if (!is_long_) return Window::slide_line(line);
-    slide_stretches({line.inputs[0], line.inputs[1], reach() + line.rows}, line.output,
+    slide_stretches({line.inputs[0], line.inputs[1], reach() + line.rows}, line.spans, line.output,
                     line.scratch);
   }
 
-  void slide_stretches(const Line<T>& line, Cell* output, Cell* scratch) const {
+  void slide_stretches(const Line<T>& line, const Span* spans, Cell* output, Cell* scratch) const {
     for (size_t first = 0; first + reach() < line.rows; first += stretch()) {
       const size_t rows = std::min(reach() + stretch(), line.rows - first);
-      slide_long(line.part(first, rows), output + first, scratch);
+      slide_long(line.part(first, rows), {spans, first}, output + first, scratch);
     }
   }
 };

@@ -44,7 +44,7 @@ template <class T>
 class MovingRank final : public OrderWindow<T> {
  public:
   explicit MovingRank(const Instruction& instruction) : OrderWindow<T>(instruction) {
-    this->is_long_ = this->window() > kLongestShort;
+    this->is_long_ = this->has_spans() || this->window() > kLongestShort;
   }
 
  private:
@@ -116,7 +116,7 @@ class MovingRank final : public OrderWindow<T> {
            RankCounts::cells_for(line_rows);
   }
 
-  void slide_long(const Line<T>& line, Cell* output, Cell* cells) const override {
+  void slide_long(const Line<T>& line, Spans spans, Cell* output, Cell* cells) const override {
     Scratch scratch(cells);
     const Order order(line, scratch.take(Order::cells_for(line.rows)));
     // Equal values share a rank.
@@ -131,7 +131,12 @@ class MovingRank final : public OrderWindow<T> {
 
     RankCounts counts(distinct, scratch.rest());
     const size_t reach = this->reach();
-    for (size_t row = 0; row < line.rows; ++row) {
+    for (size_t row = 0, oldest = 0; row < line.rows; ++row) {
+      // The newest row is always in the window, so of a span only the start matters.
+      const size_t start = row < reach ? 0 : spans ? spans[row - reach].start : row - reach;
+      for (; oldest < std::min(start, row); ++oldest) {
+        if (ranks[oldest] != kAbsent) counts.erase(ranks[oldest]);
+      }
       double result = kNaN;
       if (const uint32_t rank = ranks[row]; rank != kAbsent) {
         const uint32_t equal = counts.of(rank);
@@ -139,9 +144,7 @@ class MovingRank final : public OrderWindow<T> {
         const double count = counts.total();
         if (count >= this->least_count_) result = count > 1 ? scaled(doubled, count) : 0;
       }
-      if (row < reach) continue;
-      output[row - reach] = result;
-      if (ranks[row - reach] != kAbsent) counts.erase(ranks[row - reach]);
+      if (row >= reach) output[row - reach] = result;
     }
   }
 };
@@ -150,6 +153,9 @@ constexpr Entry kSteps[] = {
     {"window.quantile", make<MovingQuantile>},
     {"window.rank", make<MovingRank<double>>},
     {"window.rank.int", make<MovingRank<int64_t>>},
+{"span.quantile", make<MovingQuantile>},
+{"span.rank", make<MovingRank<double>>},
+{"span.rank.int", make<MovingRank<int64_t>>},
 };
 
 }  // namespace

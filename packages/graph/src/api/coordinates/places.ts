@@ -1,0 +1,216 @@
+// Where the labels of an axis lie, as plain floats that distances can be taken between.
+
+import {
+  type Axis,
+  checkNumber,
+  contiguousView,
+  invalid,
+  isStringCoordinate,
+  type NDArray,
+  quote,
+  type Shape,
+} from "#kernels";
+import { NANOSECONDS, parseDuration, type TimeUnits, timeUnitsOf } from "#kernels/time";
+import { apply, castNode } from "../../ops/map/index.js";
+import { memoryNode } from "../../ops/source/memory.js";
+import { spreadOver } from "../../ops/view/build.js";
+import { describeAxis, oneAxis } from "../axes.js";
+import { borrowedNode, evaluate } from "../evaluate.js";
+import type { Labelled } from "../labelled.js";
+import { splitSeconds } from "../time/seconds.js";
+import { type Ordered, rawReader } from "./matching/search.js";
+import { labelText } from "./merge.js";
+import { dimensionLabels } from "./model.js";
+import { shared } from "./sharing.js";
+import { viewOfLabels } from "./values.js";
+
+/** The label at a position is `origin + unit * values[position]`. */
+export interface Places {
+  /** NaN for a missing label. Times and 64-bit integers count from the first, so that no digit is lost. */
+  readonly values: Float64Array;
+  readonly origin: number;
+  readonly unit: number;
+  /** The place of any label, which for times is given as an instant. */
+  placeOf(label: number | bigint): number;
+  /** For times: the nanoseconds from each place to the next. */
+  readonly tick?: bigint;
+}
+
+/** Each time as whole seconds, which are NaN if it is missing, and nanoseconds. */
+export function splitTimes(labels: NDArray, units: TimeUnits) {
+  const { seconds, nanoseconds } = splitSeconds(borrowedNode(viewOfLabels(labels)), units);
+  const rest = castNode(apply("where", apply("isNaN", nanoseconds), 0, nanoseconds), "int32");
+  return {
+    seconds: evaluate(seconds).data as Float64Array,
+    nanoseconds: evaluate(rest).data as Int32Array,
+  };
+}
+
+/** They count in the longest of seconds, microseconds and nanoseconds in which all are whole. */
+function placesOfTimes(labels: NDArray, units: TimeUnits): Places {
+  const { seconds, nanoseconds } = splitTimes(labels, units);
+  const first = seconds.findIndex((own) => !Number.isNaN(own));
+  const [second, nanosecond] = [seconds[first] ?? 0, nanoseconds[first] ?? 0];
+  const isWholeIn = (step: number) =>
+    nanoseconds.every((own, at) => (own - nanosecond) % step === 0 || Number.isNaN(seconds[at]));
+  const tick = [1e9, 1e3].find(isWholeIn) ?? 1;
+  const start = BigInt(second) * NANOSECONDS.second + BigInt(nanosecond);
+  return {
+    values: seconds.map(
+      (own, at) => (own - second) * (1e9 / tick) + (nanoseconds[at] - nanosecond) / tick,
+    ),
+    origin: units.fromInstant(start),
+    unit: tick / Number(units.unit),
+    placeOf: (instant) => inTicks(BigInt(instant) - start, BigInt(tick)),
+    tick: BigInt(tick),
+  };
+}
+
+const inTicks = (nanoseconds: bigint, tick: bigint) =>
+  Number(nanoseconds / tick) + Number(nanoseconds % tick) / Number(tick);
+
+function placesOfNumbers(data: ArrayLike<number | bigint>): Places {
+  const first = typeof data[0] === "bigint" ? data[0] : 0n;
+  const placeOf = (label: number | bigint) =>
+    typeof label === "bigint" ? Number(label - first) : label - Number(first);
+  return {
+    values: new Float64Array(data.length).map((_, at) => placeOf(data[at])),
+    origin: Number(first),
+    unit: 1,
+    placeOf,
+  };
+}
+
+export function placesOfLabels(labels: NDArray): Places {
+  const units = timeUnitsOf(labels);
+  return shared(["places", labels], () =>
+    units ? placesOfTimes(labels, units) : placesOfNumbers(labels.data),
+  );
+}
+
+/** The labels of an axis, if it has any. `caller` cannot do with text. */
+export function numericLabels(x: Labelled, axis: number, caller: string): NDArray | undefined {
+  const labels = dimensionLabels(x, x.dims[axis]);
+  if (labels === undefined || !isStringCoordinate(labels)) return labels;
+  throw invalid(
+    `${caller} needs numbers or times along ${describeAxis(x.dims, axis)}, whose labels are text`,
+  );
+}
+
+/** Those of an axis without labels are its positions. */
+export function placesAlong(x: Labelled, axis: number, caller: string): Places {
+  const labels = numericLabels(x, axis, caller);
+  const length = x.node.shape[axis];
+  return labels
+    ? placesOfLabels(labels)
+    : shared(["positions", length], () =>
+        placesOfNumbers(new Float64Array(length).map((_, at) => at)),
+      );
+}
+
+/**
+ * Whether labels rise (1) or fall (-1). It throws if they do neither, or if one is missing or, unless
+ * they `mayRepeat`, is there twice. `where` names them.
+ */
+export function directionOf(
+  labels: NDArray,
+  where: string,
+  caller: string,
+  mayRepeat = false,
+): 1 | -1 {
+  const read = rawReader(labels);
+  const refuse = (fault: string) =>
+    invalid(`${caller} needs sorted labels along ${where}, but ${fault}`);
+  let direction: 1 | -1 | undefined;
+  for (let at = 0, previous = read(0) as Ordered; at < labels.data.length; at++) {
+    const label = read(at);
+    if (label === undefined || label === Infinity || label === -Infinity) {
+      throw refuse(`the one at position ${at} is ${label ?? "missing"}`);
+    }
+    if (at > 0 && label === previous && !mayRepeat)
+      throw refuse(`${labelText(labels, at)} is there twice`);
+    const own = label > previous ? 1 : label < previous ? -1 : direction;
+    if (direction !== undefined && own !== direction) {
+      throw refuse(
+        `${labelText(labels, at)} at position ${at} follows ${labelText(labels, at - 1)}. Use sortBy`,
+      );
+    }
+    [direction, previous] = [own, label];
+  }
+  return direction ?? 1;
+}
+
+/** As `directionOf`, for an axis. One without labels rises. */
+export function directionAlong(
+  x: Labelled,
+  axis: number,
+  caller: string,
+  mayRepeat = false,
+): 1 | -1 {
+  const labels = numericLabels(x, axis, caller);
+  if (!labels) return 1;
+  return shared(["direction", labels, mayRepeat], () =>
+    directionOf(labels, describeAxis(x.dims, axis), caller, mayRepeat),
+  );
+}
+
+/** The nanoseconds of a duration such as "6h", which is to be measured along an axis of times. */
+export function durationAlong(x: Labelled, axis: number, text: string, what: string): bigint {
+  const nanoseconds = parseDuration(text);
+  if (nanoseconds === undefined || nanoseconds < 0n) {
+    const hint = /^\d*[MQY]/.test(text) ? ". Months and years differ in length, so give days" : "";
+    throw invalid(
+      `${what} must be a number or a duration such as "15min", "6h" or "30D", not ${quote(text)}${hint}`,
+    );
+  }
+  const labels = dimensionLabels(x, x.dims[axis]);
+  if (labels && timeUnitsOf(labels)) return nanoseconds;
+  const cause = labels ? `its units are ${quote(labels.attrs.units)}` : "it has no labels";
+  throw invalid(
+    `${what} is the duration ${quote(text)}, but ${describeAxis(x.dims, axis)} holds no times: ${cause}`,
+  );
+}
+
+/** A distance along an axis, given in its labels' units or as a duration, as one between its places. */
+export function distanceAlong(
+  x: Labelled,
+  axis: number,
+  { tick, unit }: Places,
+  given: unknown,
+  what: string,
+): number {
+  if (typeof given === "string")
+    return inTicks(durationAlong(x, axis, given, what), tick as bigint);
+  const distance = checkNumber(given, what, 0) / unit;
+  // A twenty-fourth of a day is meant to be a whole number of seconds.
+  return tick === undefined ? distance : distance * (1 + 4 * Number.EPSILON);
+}
+
+/** A value for each position along one axis, repeated along the others. */
+export const spreadAlong = (values: Float64Array, axis: number, shape: Shape) =>
+  spreadOver(
+    shared(["spread", values], () =>
+      memoryNode(contiguousView(values, "float64", [values.length])),
+    ),
+    [axis],
+    shape,
+  );
+
+/** The distance between neighbouring places, if that is the same throughout. */
+export function evenStep(places: Float64Array): number | undefined {
+  const step = places[1] - places[0];
+  return step && places.every((place, at) => at === 0 || place - places[at - 1] === step)
+    ? step
+    : undefined;
+}
+
+/** The axis given, or else the only one of dates, or failing that of durations. */
+export function timeAxis(x: Labelled, axis: Axis | undefined, caller: string): number {
+  const kinds = x.dims.map((name) => {
+    const labels = dimensionLabels(x, name);
+    return labels && timeUnitsOf(labels)?.kind;
+  });
+  const kind = kinds.includes("date") ? "date" : "duration";
+  const isOnly = kinds.includes(kind) && kinds.indexOf(kind) === kinds.lastIndexOf(kind);
+  return oneAxis(x, axis ?? (isOnly ? kinds.indexOf(kind) : undefined), caller);
+}

@@ -1,0 +1,110 @@
+// Fills gaps from the valid values beside them.
+
+import { checkChoice, checkLimit, isFloat } from "#kernels";
+import type { Node } from "../../ir/node.js";
+import { apply, castNode, mapNode } from "../../ops/map/index.js";
+import { constantNode } from "../../ops/source/constant.js";
+import { inChunks } from "../../ops/store/index.js";
+import { type Labelled, withNode } from "../labelled.js";
+import type { Grouping } from "../statistics/grouping.js";
+import { fillTimes, hasNotATime, withNaN } from "../time/missing.js";
+import { type Direction, fillerFor, type GapOptions, Ruler } from "./neighbours.js";
+
+/** The options of `ffill` and `bfill`. */
+export interface FillOptions extends GapOptions {
+  /** How far a value is carried: a number of steps, or a duration such as "1h". No limit by default. */
+  limit?: number | string;
+}
+
+/** The options of `interpolateNaN`. */
+export interface InterpolateNaNOptions extends Pick<GapOptions, "maxGap"> {
+  /** "linear" by default. Of two values that are equally near, "nearest" takes the earlier. */
+  method?: "linear" | "nearest";
+}
+
+export const FILL_OPTIONS = ["limit", "maxGap", "method"] as const;
+
+/** The most steps that a fill can go, and where it must stop short of that because of the coordinate. */
+function reachOf(
+  grouping: Grouping,
+  direction: Direction,
+  { limit, maxGap, method }: FillOptions,
+): { steps?: number; isNear?: Node } {
+  const isTimed = typeof limit === "string";
+  const counted = isTimed ? undefined : checkLimit(limit);
+  if (!isTimed && maxGap === undefined) return { steps: counted };
+  const ruler = new Ruler(
+    grouping,
+    isTimed ? `${direction} with a duration` : `${direction} with maxGap`,
+  );
+  const [farthest, longest] = [
+    ruler.distance(isTimed ? limit : undefined, "limit"),
+    ruler.distance(maxGap, "maxGap"),
+  ];
+  const measured = ruler.stepsWithin(Math.min(farthest, longest));
+  const steps = measured === undefined ? counted : Math.min(measured, counted ?? Infinity);
+  if (ruler.step !== undefined && grouping.keys.length === 0 && longest === Infinity)
+    return { steps };
+
+  const fill = fillerFor(
+    grouping,
+    direction,
+    ruler.stepsWithin(longest) ?? (longest === Infinity ? steps : undefined),
+    method,
+  );
+  const valid = ruler.placesOfValid(withNaN(grouping.x));
+  const source = fill(direction, valid);
+  const isWithin = (place: Node, distance: number) =>
+    apply("le", apply("abs", apply("sub", place, source)), distance);
+  if (longest === Infinity) return { steps, isNear: isWithin(ruler.places, farthest) };
+  const next = fill(direction === "ffill" ? "bfill" : "ffill", valid);
+  // A value that is out of reach lies further off than maxGap, and the end no nearer.
+  const isShort = isWithin(
+    apply("where", apply("isNaN", next), ruler.endTowards(direction), next),
+    longest,
+  );
+  return {
+    steps,
+    isNear: isTimed ? apply("and", isShort, isWithin(ruler.places, farthest)) : isShort,
+  };
+}
+
+export function fillGaps(grouping: Grouping, direction: Direction, options: FillOptions): Labelled {
+  const { x } = grouping;
+  const { steps, isNear } = reachOf(grouping, direction, options);
+  const filler = fillerFor(grouping, direction, steps, options.method);
+  function fill(node: Node): Node {
+    const filled = filler(direction, node);
+    return isNear
+      ? apply("where", isNear, filled, constantNode(Number.NaN, node.dtype, node.shape))
+      : filled;
+  }
+  if (hasNotATime(x)) return withNode(x, fillTimes(x.node, fill), "within");
+  return isFloat(x.node.dtype) ? withNode(x, fill(x.node), "within") : x;
+}
+
+export function interpolateNaN(grouping: Grouping, options: InterpolateNaNOptions): Labelled {
+  const { x } = grouping;
+  const method = checkChoice(options.method ?? "linear", ["linear", "nearest"], "method");
+  const ruler = new Ruler(grouping, "interpolateNaN");
+  const longest = ruler.distance(options.maxGap, "maxGap");
+  const values = withNaN(x);
+  if (!isFloat(values.dtype)) return x;
+  const fill = fillerFor(grouping, "interpolateNaN", ruler.stepsWithin(longest), undefined);
+  const around = (node: Node) => [fill("ffill", node), fill("bfill", node)];
+  const [[low, high], [start, end]] = [around(values), around(ruler.placesOfValid(values))];
+  const [length, passed] = [apply("sub", end, start), apply("sub", ruler.places, start)];
+  const between =
+    method === "linear"
+      ? castNode(
+          mapNode({ name: "interpolate" }, low, high, apply("div", passed, length)),
+          values.dtype,
+        )
+      : apply("where", apply("le", apply("add", passed, passed), length), low, high);
+  const missing = constantNode(Number.NaN, values.dtype, values.shape);
+  return withNode(
+    x,
+    inChunks(apply("where", apply("le", length, longest), between, missing), x.node.chunks),
+    "within",
+  );
+}

@@ -1,0 +1,111 @@
+// The nearest valid values on either side of each position, and where along the axis they lie.
+
+import { invalid } from "#kernels";
+import type { Node } from "../../ir/node.js";
+import { apply } from "../../ops/map/index.js";
+import { constantNode } from "../../ops/source/constant.js";
+import {
+  directionAlong,
+  distanceAlong,
+  evenStep,
+  type Places,
+  placesAlong,
+  spreadAlong,
+} from "../coordinates/places.js";
+import { shared } from "../coordinates/sharing.js";
+import type { Grouping } from "../statistics/grouping.js";
+import { checkCrossing, checkUnbounded, type MethodOption, scanNode } from "../statistics/scans.js";
+
+/** The options of the operations on gaps. */
+export interface GapOptions extends MethodOption {
+  /**
+   * Longer gaps are left wholly as they are. A gap runs between the valid values on either side, or to
+   * the end of the axis. It is measured in the coordinate's units, or as a duration such as "6h".
+   */
+  maxGap?: number | string;
+}
+
+/** "ffill" carries values forwards, and "bfill" backwards. */
+export type Direction = "ffill" | "bfill";
+
+/** Returns a function that fills the NaNs of any array of the grouping's shape, for up to `limit` steps. */
+export function fillerFor(
+  grouping: Grouping,
+  caller: string,
+  limit: number | undefined,
+  method: unknown,
+) {
+  const { x, keys } = grouping;
+  const what = keys.length > 0 ? `a grouped ${caller}` : `${caller} without a limit`;
+  const checked =
+    limit === undefined || keys.length > 0 ? checkUnbounded(method, what) : checkCrossing(method);
+  return (label: Direction, node: Node) =>
+    scanNode(
+      { ...grouping, x: { ...x, node } },
+      { name: "fill", label, settings: { limit }, method: checked },
+      {},
+    );
+}
+
+/** The positions of an axis, measured along its coordinate. */
+export class Ruler {
+  /** Each element's place, rising along the axis. */
+  readonly places: Node;
+  /** The distance between all neighbours, if that is the same. */
+  readonly step: number | undefined;
+  readonly #grouping: Grouping;
+  readonly #axis: number;
+  readonly #own: Places;
+  readonly #rising: Float64Array;
+
+  constructor(grouping: Grouping, caller: string) {
+    const { x, axes } = grouping;
+    if (axes.length > 1)
+      throw invalid(`${caller} measures along one axis, but the groups lie over ${axes.length}`);
+    [this.#grouping, this.#axis] = [grouping, axes[0]];
+    const direction = directionAlong(x, this.#axis, caller, true);
+    this.#own = placesAlong(x, this.#axis, caller);
+    const { values } = this.#own;
+    this.#rising =
+      direction > 0 ? values : shared(["negated", values], () => values.map((place) => -place));
+    this.places = spreadAlong(this.#rising, this.#axis, x.node.shape);
+    this.step = evenStep(this.#rising);
+  }
+
+  /** Infinity if none is given. */
+  distance(given: unknown, what: string): number {
+    return given === undefined || given === null
+      ? Infinity
+      : distanceAlong(this.#grouping.x, this.#axis, this.#own, given, what);
+  }
+
+  /** The most steps that a distance can span. Undefined if that is the whole axis. */
+  stepsWithin(distance: number): number | undefined {
+    const places = this.#rising;
+    if (!(places[places.length - 1] - places[0] > distance)) return undefined;
+    let most = 0;
+    for (let at = 0; at < places.length; at++)
+      while (places[at + most + 1] - places[at] <= distance) most++;
+    return most;
+  }
+
+  /** The place of each valid value, and NaN in the gaps. */
+  placesOfValid(values: Node): Node {
+    return apply("where", apply("isNaN", values), Number.NaN, this.places);
+  }
+
+  /** The place at which a gap ends if no valid value follows it in a direction: the last of its lane or group. */
+  endTowards(direction: Direction): Node {
+    const { x, keys } = this.#grouping;
+    const isForwards = direction === "ffill";
+    if (keys.length === 0)
+      return constantNode(this.#rising.at(isForwards ? -1 : 0) ?? 0, "float64", x.node.shape);
+    const op = {
+      name: isForwards ? "cummax" : "cummin",
+      label: isForwards ? "bfill" : "ffill",
+      settings: {},
+      method: "auto",
+    } as const;
+    return scanNode({ ...this.#grouping, x: { ...x, node: this.places } }, op, {});
+  }
+}

@@ -1,0 +1,63 @@
+// How the values of each lane are distributed: in bins, or in order.
+
+import { checkEdges, checkOptions, edgesFor } from "#kernels";
+import { axesOf } from "../../ir/boxes.js";
+import { makeNode } from "../../ir/build.js";
+import { apply } from "../../ops/map/index.js";
+import { type AxisOption, oneAxis } from "../axes.js";
+import { coordsWithout } from "../coordinates/follow.js";
+import { binLabels } from "../groups/codes.js";
+import { type Labelled, withLabels, withNode } from "../labelled.js";
+import { type Operand, toLabelled } from "../operands.js";
+import { transpose } from "../shape/shaping.js";
+import { hasNotATime } from "../time/missing.js";
+import type { Grouping } from "./grouping.js";
+import { reduceGroups } from "./reductions.js";
+import { alongAxes, type SampleOptions } from "./samples.js";
+
+/** The options of `histogram`. */
+export interface HistogramOptions extends Pick<SampleOptions, "where"> {
+  /** What each value adds to its bin, in place of 1. The result is then float64. */
+  weights?: Operand;
+}
+
+export function histogram(
+  grouping: Grouping,
+  bins: unknown,
+  { weights, where }: HistogramOptions,
+): Labelled {
+  const { x, axes } = grouping;
+  const given = checkEdges(bins, "the edges");
+  const settings = { edges: [...edgesFor(given, x.node.dtype)] };
+  const depth = {
+    name: "bin",
+    length: given.length - 1,
+    coord: { values: binLabels("bin", given, "left") },
+  };
+  const other =
+    weights === undefined
+      ? undefined
+      : alongAxes(x, axes, toLabelled(weights, "weights"), "weights");
+  const counts = reduceGroups(
+    { ...grouping, fillValue: undefined },
+    { name: "histogram", settings, depth, other },
+    { where },
+  );
+  return transpose(counts, [...axesOf(counts.dims.length).slice(1), 0]);
+}
+
+/** The positions along the axis are new, so its labels go. */
+export function inOrderAlong(x: Labelled, name: "sort" | "argsort", options: AxisOption): Labelled {
+  checkOptions(options, ["axis"], name);
+  const axis = oneAxis(x, options.axis, name);
+  // The missing time is the least int64. One less than that wraps around to the greatest.
+  const keys = hasNotATime(x) ? apply("sub", x.node, 1n) : x.node;
+  const ordered = makeNode({ kind: "order", name, axes: [axis], roles: ["x"], keys: [] }, [keys]);
+  const node = hasNotATime(x) && name === "sort" ? apply("add", ordered, 1n) : ordered;
+  return withLabels(
+    withNode(x, node, name === "sort" ? "same" : "other"),
+    node,
+    x.dims,
+    coordsWithout(x.coords, [x.dims[axis]]),
+  );
+}

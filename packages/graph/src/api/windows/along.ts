@@ -1,0 +1,95 @@
+// A statistic of a moving window along one axis, as an expression.
+
+import { invalid, type Settings, WINDOWS, type WindowName } from "#kernels";
+import { listRoles, type Method, type Roles } from "../../ir/along.js";
+import { makeNode } from "../../ir/build.js";
+import type { Node } from "../../ir/node.js";
+import { inChunks } from "../../ops/store/index.js";
+import { reversedAlong, slicedAlong, spreadOver } from "../../ops/view/build.js";
+import { clippedTo, type Extent, lengthOf } from "./extent.js";
+import { mapRoles, withEmptyMargins, withMargins } from "./margins.js";
+import type { Window } from "./window.js";
+
+/** The statistic of the `settings.window` positions up to each. */
+export function trailingWindow(
+  given: Roles,
+  axis: number,
+  name: WindowName,
+  settings: Settings,
+  method: Method = "auto",
+): Node {
+  const { roles, nodes } = listRoles(given);
+  return makeNode({ kind: "window", name, settings, method, axes: [axis], roles, keys: [] }, nodes);
+}
+
+/** The values `steps` positions earlier, and NaN before the first. Unlike a shift, it joins its neighbours' kernel. */
+export const lagged = (x: Node, axis: number, steps: number) =>
+  trailingWindow({ x }, axis, "oldest", { window: steps + 1 });
+
+/** `node` from position `lag` on, in the shape and the chunks of `like`. */
+export const seenLater = (node: Node, axis: number, lag: number, like: Node) =>
+  lag === 0
+    ? node
+    : inChunks(
+        slicedAlong(node, axis, { start: lag, step: 1, count: like.shape[axis] }),
+        like.chunks,
+      );
+
+/** A window that reaches ahead is a trailing one, seen later: past the end, there is nothing. */
+function clippedWindow(
+  given: Roles,
+  extent: Extent,
+  name: WindowName,
+  own: Settings,
+  method: Method,
+  spans?: Node,
+): Node {
+  const { axis, after: lag } = extent;
+  const roles = lag > 0 ? withEmptyMargins(given, { axis, before: 0, after: lag }, own) : given;
+  const all = { ...roles, spans: spans && spreadOver(spans, [axis], (roles.x as Node).shape) };
+  const trailing = trailingWindow(all, axis, name, { ...own, window: lengthOf(extent) }, method);
+  return seenLater(trailing, axis, lag, given.x as Node);
+}
+
+export function windowAlong(
+  given: Roles,
+  window: Window,
+  name: WindowName,
+  settings: Settings,
+): Node {
+  const {
+    extents: [extent],
+    center,
+    method,
+    boundary,
+    taps,
+    timed,
+  } = window;
+  const { axis } = extent;
+  const { trailsOnly = false } = WINDOWS[name];
+  if (center && trailsOnly) {
+    throw invalid(`rolling.${name} is about the newest value of a window, so it cannot be centred`);
+  }
+  const x = given.x as Node;
+  if (timed) {
+    const { spans, ...reach } = timed.coverage(trailsOnly);
+    const oriented = (node: Node) => (timed.isReversed ? reversedAlong(node, axis) : node);
+    return oriented(
+      clippedWindow(mapRoles(given, oriented), { axis, ...reach }, name, settings, method, spans),
+    );
+  }
+  if (boundary !== undefined && x.shape[axis] > 0) {
+    const length = lengthOf(extent);
+    const trailing = trailingWindow(
+      withMargins(given, extent, boundary),
+      axis,
+      name,
+      { ...settings, window: length, taps },
+      method,
+    );
+    return seenLater(trailing, axis, length - 1, x);
+  }
+  const clipped = clippedTo(x.shape, extent);
+  const kept = taps?.slice(extent.before - clipped.before, extent.before + 1 + clipped.after);
+  return clippedWindow(given, clipped, name, kept ? { ...settings, taps: kept } : settings, method);
+}

@@ -1,0 +1,117 @@
+// The product of an array with sparse matrices, each along some of its axes. Interpolation and
+// regridding are such products.
+
+import { checkBoolean, checkString, floatFor, isContiguous, sameShape, sizeOf } from "#kernels";
+import { interleave, omit, pick } from "../../ir/boxes.js";
+import { withInputs } from "../../ir/build.js";
+import type { Node } from "../../ir/node.js";
+import { is, type Operation } from "../../ir/node.js";
+import type { Inferred, Operator, Pushdown } from "../../ir/operator.js";
+import { longestOf, Partition } from "../../ir/partition.js";
+import { type Region, wholeRange } from "../../ir/ranges.js";
+import {
+  areAxes,
+  type Described,
+  need,
+  needInputs,
+  operationReader,
+  plainForm,
+  type Typed,
+} from "../../ir/serial/form.js";
+import { integer, record } from "../../ir/serial/readers.js";
+import { listPerAxis, shapeReader } from "../../ir/serial/settings.js";
+import { positionsOf } from "../gather/positions.js";
+import { lowerSparse } from "./lower.js";
+import type { Factor } from "./matrix.js";
+
+declare module "../../ir/node.js" {
+  interface Operations {
+    /**
+     * After the source it has an input in memory for each factor: the matrix's entries, each a column,
+     * a row and a weight, in the order of their columns. With `isMean` it skips NaN, and divides by
+     * the weights of the valid values. `label` is the name that the user called it by.
+     */
+    sparse: { label: string; factors: readonly Factor[]; isMean: boolean };
+  }
+}
+
+/** A chunk of the result spans as much of the grid as one of the source, or has as many elements if that is more. */
+function infer({ factors }: Operation<"sparse">, [source]: readonly Node[]): Inferred {
+  const chunks = factors.reduce((grid, { axes, lengths: [length, ...others] }) => {
+    const own = pick(source.chunks, axes);
+    const size = Math.max(
+      Math.ceil((own[0].longest * length) / own[0].length),
+      Math.floor(sizeOf(longestOf(own)) / sizeOf(others)),
+    );
+    return interleave(omit(grid, axes), axes, [
+      Partition.regular(length, size),
+      ...others.map(Partition.whole),
+    ]);
+  }, source.chunks);
+  return { dtype: floatFor(source.dtype), chunks, grain: source.grain };
+}
+
+/** Only the lanes are cut. Along the factors' axes a block reads only what it needs anyway. */
+function pushDown(node: Node & Node<"sparse">, region: Region): Pushdown {
+  const [source, ...lists] = node.inputs;
+  const axes = node.op.factors.flatMap((factor) => factor.axes);
+  const inLanes = ({ shape }: Node) =>
+    region.map((range, axis) => (axes.includes(axis) ? wholeRange(shape[axis]) : range));
+  return {
+    covers: inLanes(node),
+    needs: [inLanes(source), ...lists.map(() => undefined)],
+    build: ([own]) => withInputs(node, [own, ...lists]),
+  };
+}
+
+function checkSparse({ factors }: Operation<"sparse">, { inputs }: Described): void {
+  needInputs(inputs, 1 + factors.length);
+  const [{ shape }, ...lists] = inputs;
+  const isShaped = ({ axes, lengths }: Factor) =>
+    axes.length > 0 &&
+    axes.length === lengths.length &&
+    axes.every((axis, at) => at === 0 || axis > axes[at - 1]);
+  const fits =
+    factors.length > 0 &&
+    factors.every(isShaped) &&
+    areAxes(
+      factors.flatMap(({ axes }) => axes),
+      shape.length,
+    );
+  need(fits, "its axes are not those of its input");
+  const isList = ({ dtype, shape: [count, ...fields] }: Typed) =>
+    dtype === "float64" && count > 0 && sameShape(fields, [3]);
+  need(lists.every(isList), "a matrix is not a list of entries");
+}
+
+function verify({ op: { factors }, inputs: [source, ...lists] }: Node<"sparse">): void {
+  for (const [index, { axes, lengths }] of factors.entries()) {
+    const list = lists[index];
+    need(is(list, "memory") && isContiguous(list.op.view), "a matrix is not in memory");
+    const entries = positionsOf(list);
+    const isBelow = (value: number, end: number) =>
+      Number.isInteger(value) && value >= 0 && value < end;
+    const [columns, rows] = [sizeOf(pick(source.shape, axes)), sizeOf(lengths)];
+    for (let at = 0; at < entries.length; at += 3) {
+      const isInside = isBelow(entries[at], columns) && isBelow(entries[at + 1], rows);
+      need(
+        isInside && !(entries[at] < entries[at - 3]),
+        "an entry is outside its matrix, or out of order",
+      );
+    }
+  }
+}
+
+const sparseReader = operationReader("sparse", {
+  label: checkString,
+  factors: listPerAxis(record<Factor>({ axes: shapeReader, lengths: listPerAxis(integer(1)) })),
+  isMean: checkBoolean,
+});
+
+export const sparseOperator: Operator<"sparse"> = {
+  infer,
+  name: ({ label }) => label,
+  pushDown,
+  lower: lowerSparse,
+  serial: { ...plainForm(sparseReader, checkSparse), verify },
+};

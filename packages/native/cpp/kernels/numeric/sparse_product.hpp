@@ -1,0 +1,94 @@
+#pragma once
+
+#include <algorithm>
+
+#include "kernels/drivers/summing_step.hpp"
+#include "kernels/states/planes.hpp"
+
+namespace lazarr::LAZARR_TARGET {
+
+// A fold that multiplies each lane by a sparse matrix. Its operand is the matrix, as a list of
+// entries sorted by column. Its inputs are the values, the column that each row of them stands for,
+// and the row of the matrix that is group 0. The result of a group is the sum of its row's entries
+// times their values. Entries in other rows or columns are passed over, so one list serves any part
+// of the product.
+class SparseProduct final : public SummingStep {
+ public:
+  explicit SparseProduct(const Instruction& instruction) {
+    check_argument(instruction.dtype == DType::kFloat64 && instruction.inputs.size() == 3,
+                   "a sparse product takes three inputs and a list of float64");
+  }
+
+  Needs needs() const override {
+    constexpr Forms kLevel{.level = true};
+    return {.operand = true,
+            .planes = 1,
+            .chooses_groups = true,
+            .prefers_across = true,
+            .forms = {Forms{Narrow::kAlways}, kLevel, kLevel}};
+  }
+
+  void run(Call& call) const override {
+    visit_element(call.inputs[0], [&]<class Element>(Element) { add_rows<Element>(call); });
+  }
+
+  void finish(Call& call) const override {
+    const Frame& frame = call.frame;
+    for (size_t row = 0; row < frame.rows; ++row) {
+      const Cell* const sums = call.states.of((frame.first_row + row) % call.states.groups);
+      if (!frame.lines) {
+        for (size_t lane = 0; lane < frame.lanes; lane += kWidth) {
+          store(call.output.row(row) + lane, load(sums + lane));
+        }
+        continue;
+      }
+      for (size_t lane = 0; lane < frame.lanes; ++lane) call.output.row(lane)[row] = sums[lane];
+    }
+  }
+
+ private:
+  struct Entry {
+    double column;
+    double row;
+    double weight;
+  };
+
+  template <class Element>
+  static void add_rows(const Call& call) {
+    const Frame frame = call.frame;
+    const States states = call.states;
+    const Tile values = call.inputs[0];
+    const Tile columns = call.inputs[1];
+    const size_t column_step = frame.lines ? !columns.level : columns.pitch;
+    const double first_row = call.inputs[2].data[0];
+    const auto groups = static_cast<double>(states.groups);
+    const auto* const entries = reinterpret_cast<const Entry*>(call.operand->data);
+    const Entry* const end = entries + call.operand->length / 3;
+
+    const Entry* entry = entries;
+    for (size_t row = 0; row < frame.rows; ++row) {
+      const double column = columns.data[row * column_step];
+      if (entry != end && entry->column < column) {
+        entry = std::partition_point(entry, end, [=](const Entry& own) { return own.column < column; });
+      }
+      for (; entry != end && entry->column == column; ++entry) {
+        const double group = entry->row - first_row;
+        if (!(group >= 0 && group < groups)) continue;
+        Cell* const sums = states.of(static_cast<size_t>(static_cast<ptrdiff_t>(group)));
+        const double weight = entry->weight;
+        if (frame.lines) {
+          for (size_t lane = 0; lane < frame.lanes; ++lane) {
+            sums[lane] += weight * values.row_of<Element>(lane)[row];
+          }
+          continue;
+        }
+        const Element* const own = values.row_of<Element>(row);
+        for (size_t lane = 0; lane < frame.lanes; lane += kWidth) {
+          store(sums + lane, load(sums + lane) + weight * Across::read(own + lane));
+        }
+      }
+    }
+  }
+};
+
+}  // namespace lazarr::LAZARR_TARGET
