@@ -23,7 +23,7 @@ import {
   resultFrame,
 } from "../statistics/grouping.js";
 import { checkFillValue } from "../statistics/reductions.js";
-import { dimsOfKey, keyOf, type LabelList } from "./keys.js";
+import { dimsOfKey, isTimeField, keyOf, type LabelList } from "./keys.js";
 
 /** The options that `groupBy`, `resample` and `coarsen` share. */
 export interface GroupOptions {
@@ -43,6 +43,8 @@ export interface GroupByOptions extends GroupOptions {
   bins?: ArrayInput | Readonly<Record<string, ArrayInput>>;
   /** Which edge a bin includes. "right" by default. */
   closed?: "left" | "right";
+  /** The zone of fields such as "time.hour": a name such as "Europe/Oslo", or an offset such as "+05:30". UTC by default. */
+  timeZone?: string;
 }
 
 const METHODS = ["auto", "map-reduce", "cohorts", "blockwise"] as const;
@@ -77,7 +79,11 @@ export function groupedDims(x: Labelled, by: unknown, { axis = [] }: GroupByOpti
 }
 
 export function groupBy(x: Labelled, by: unknown, options: GroupByOptions): Grouping {
-  checkOptions(options, ["axis", "groups", "bins", "closed", "fillValue", "method"], "groupBy");
+  checkOptions(
+    options,
+    ["axis", "groups", "bins", "closed", "timeZone", "fillValue", "method"],
+    "groupBy",
+  );
   const closed = checkChoice(options.closed ?? "right", ["right", "left"], "value of closed");
   const given =
     options.axis === undefined ? undefined : [options.axis].flat().map((axis) => axisIn(x, axis));
@@ -89,6 +95,9 @@ export function groupBy(x: Labelled, by: unknown, options: GroupByOptions): Grou
     ? Object.entries(by)
     : [[undefined, by]];
   if (entries.length === 0) throw invalid("groupBy needs something to group by");
+  const { timeZone } = options;
+  if (timeZone !== undefined && !entries.some(([, key]) => isTimeField(x, key)))
+    throw invalid('timeZone applies to a field of time, such as "time.hour", but no key is one');
 
   const names = entries.flatMap(([name]) => name ?? []);
   const settingFor = (option: "groups" | "bins", name: string | undefined) => {
@@ -107,6 +116,7 @@ export function groupBy(x: Labelled, by: unknown, options: GroupByOptions): Grou
     keyOf(x, labels, name, {
       axes: given,
       closed,
+      timeZone,
       groups: settingFor("groups", name),
       bins: settingFor("bins", name),
     }),

@@ -44,6 +44,8 @@ export type GroupKey = LabelList | Lazy | string;
 export interface KeyOptions extends CodeOptions {
   /** The axes that labels without names run along, in their order. */
   readonly axes: readonly number[] | undefined;
+  /** The zone in which a field of dates is taken. */
+  readonly timeZone: string | undefined;
 }
 
 /** What the user groups by. */
@@ -70,6 +72,7 @@ function fieldSource(
   name: string,
   values: Values,
   field: TimeField | "season",
+  timeZone: string | undefined,
 ): LabelSource {
   const what = `the coordinate ${quote(name)}`;
   if (!isLazy(values) && isStringCoordinate(values))
@@ -80,25 +83,30 @@ function fieldSource(
     attrs,
   };
   if (!canEvaluate(dates.node) || field === "decimalYear")
-    return knownIfPossible(fieldOf(dates, field, what), dims, {});
-  if (field !== "season") return { form: "field", node: fieldOf(dates, field, what) };
+    return knownIfPossible(fieldOf(dates, field, what, timeZone), dims, {});
+  if (field !== "season") return { form: "field", node: fieldOf(dates, field, what, timeZone) };
   return {
     form: "field",
-    node: fieldOf(dates, "month", what),
+    node: fieldOf(dates, "month", what, timeZone),
     labelOf: (month) => SEASONS[Math.floor((month % 12) / 3)],
   };
 }
 
-function keyNamed(x: Labelled, by: string, { groups, bins }: CodeOptions): Key {
+function keyNamed(x: Labelled, by: string, { groups, bins, timeZone }: KeyOptions): Key {
   const { name, values, field } = lookUp(x, by, "to group by");
   const { dims, attrs } = values;
-  const identity = [values, field];
+  const identity = [values, field, timeZone];
   const needsValues = groups === undefined && bins === undefined;
   if (needsValues && isLazy(values) && !canEvaluate(values.nodes[0])) throw notInMemory(name);
   if (dims.length === 0)
     throw invalid(`the coordinate ${quote(name)} is a scalar, so it makes no groups`);
   if (field)
-    return { identity, source: () => fieldSource(x, name, values, field), name: field, dims };
+    return {
+      identity,
+      source: () => fieldSource(x, name, values, field, timeZone),
+      name: field,
+      dims,
+    };
   const source = (): LabelSource =>
     isLazy(values)
       ? knownIfPossible(asArray(values, x).node, dims, attrs)
@@ -121,6 +129,10 @@ export function dimsOfKey(x: Labelled, by: unknown): Dims {
   if (typeof by === "string") return lookUp(x, by, "to group by").values.dims;
   return lazyOperand(by)?.dims ?? (isRecord(by) && Array.isArray(by.dims) ? by.dims : []);
 }
+
+/** Whether a key names a field of dates, such as "time.hour". */
+export const isTimeField = (x: Labelled, by: unknown) =>
+  typeof by === "string" && lookUp(x, by, "to group by").field !== undefined;
 
 /** By name if the labels have names; else the last of the given axes, or of all. */
 function axesFor(

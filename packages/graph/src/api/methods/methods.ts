@@ -15,7 +15,7 @@ import {
   groupedDims,
 } from "../groups/group-by.js";
 import type { GroupKey } from "../groups/keys.js";
-import { resample, resampledAxis } from "../groups/resample.js";
+import { type ResampleOptions, resample, resampledAxis } from "../groups/resample.js";
 import type { Labelled } from "../labelled.js";
 import type { Operand } from "../operands.js";
 import type { Label } from "../shape/selection.js";
@@ -185,8 +185,8 @@ export abstract class Methods<Self> extends Selecting<Self> {
     return this.#groups(reach, (x, own) => groupBy(x, by, own.options(options)));
   }
 
-  /** Groups by period of time, such as "6h", "1D", "1M" or "1Y". Empty periods are kept. */
-  resample(period: string, options: AxisOption & GroupOptions = {}): Groups<Self> {
+  /** Groups by period of time, such as "6h", "1D", "1W", "MS" or "QS-DEC". Empty periods are kept. */
+  resample(period: string, options: ResampleOptions = {}): Groups<Self> {
     let stated = options;
     const reach: Reach = (x) => {
       stated = { ...options, axis: options?.axis ?? x.dims[resampledAxis(x, {})] ?? undefined };

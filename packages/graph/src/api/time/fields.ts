@@ -93,6 +93,8 @@ function monthsOf(name: CalendarName): Months {
 /** The weekday of each calendar's day 0. Those of the model calendars are cftime's. */
 const FIRST_WEEKDAY: Partial<Record<CalendarName, number>> = { all_leap: 6, "360_day": 2 };
 
+export const weekdayOfDayZero = (calendar: CalendarName) => FIRST_WEEKDAY[calendar] ?? 3;
+
 /** The parts of dates that their fields are made from. */
 class Dates {
   readonly seconds: Node;
@@ -115,7 +117,7 @@ class Dates {
   }
 
   get dayOfWeek(): Node {
-    return remainder(apply("add", this.day, FIRST_WEEKDAY[this.calendar] ?? 3), 7);
+    return remainder(apply("add", this.day, weekdayOfDayZero(this.calendar)), 7);
   }
 
   /** The first day of the year that holds `day`, or of a later one. */
@@ -179,7 +181,3 @@ export const fieldNode = (
   field: TimeField,
   timeZone?: string,
 ): Node => FIELDS[field](new Dates(node, scale, timeZone));
-
-/** The months from January of the year 0 to each date. */
-export const monthNumber = (node: Node, scale: TimeScale) =>
-  new Dates(node, scale, undefined).month;

@@ -1,10 +1,11 @@
 // Local time in a named zone, by a table of its offsets from UTC that is read from `Intl`.
 import { checkString, invalid, quote } from "#kernels";
-import type { TimeScale } from "#kernels/time";
+import { floorDivide, type Instant, NANOSECONDS, type TimeScale } from "#kernels/time";
 import type { Node } from "../../ir/node.js";
 import { apply, mapNode } from "../../ops/map/index.js";
 import { floorDiv } from "./seconds.js";
 
+const SECOND = NANOSECONDS.second;
 const DAY = 86_400;
 /** The Gregorian calendar, weekdays included, repeats after these 400 years. */
 const CYCLE = 146_097 * DAY;
@@ -63,24 +64,88 @@ function readOffsets(timeZone: string): Offsets {
   };
 }
 
-const known = new Map<string, Offsets>();
+/**
+ * A zone's clocks. A reading of them counts from 1970 as an instant does, as though the zone were
+ * UTC. Where the clocks change, some readings come twice and others never.
+ */
+export interface Zone {
+  /** Whether the zone was given as an offset, so that its clocks never change. */
+  readonly isFixed: boolean;
+  /** The reading at an instant. */
+  clockAt(instant: Instant): Instant;
+  /** The first instant at which the clocks read `clock` or later. */
+  firstAt(clock: Instant): Instant;
+  /** `clockAt` as element-wise steps, in seconds. */
+  clockNode(seconds: Node): Node;
+}
 
-/** From seconds since 1970 in UTC to the same count on the zone's clocks. */
-export function inTimeZone(seconds: Node, scale: TimeScale, given: unknown): Node {
+function fixedZone(offset: number): Zone {
+  const ahead = BigInt(offset) * SECOND;
+  return {
+    isFixed: true,
+    clockAt: (instant) => instant + ahead,
+    firstAt: (clock) => clock - ahead,
+    clockNode: (seconds) => apply("add", seconds, offset),
+  };
+}
+
+export const UTC = fixedZone(0);
+
+function namedZone({ edges, offsets }: Offsets): Zone {
+  /** The table's entry for an instant, and the whole cycles by which the instant is later than that entry. */
+  function entryOf(instant: Instant): { entry: number; later: bigint } {
+    const cycles = (instant / SECOND - BigInt(REGULAR)) / BigInt(CYCLE);
+    const later = cycles > 0n ? cycles * BigInt(CYCLE) * SECOND : 0n;
+    const seconds = Number(floorDivide(instant - later, SECOND));
+    let [entry, beyond] = [0, offsets.length];
+    while (beyond - entry > 1) {
+      const middle = (entry + beyond) >> 1;
+      if (edges[middle] <= seconds) entry = middle;
+      else beyond = middle;
+    }
+    return { entry, later };
+  }
+  const aheadIn = (entry: number) => BigInt(offsets[entry]) * SECOND;
+  return {
+    isFixed: false,
+    clockAt: (instant) => instant + aheadIn(entryOf(instant).entry),
+    firstAt(clock) {
+      // No zone is a day ahead of UTC, so the search can start a day before the reading.
+      let { entry, later } = entryOf(clock - NANOSECONDS.day);
+      for (; entry + 1 < offsets.length; entry++) {
+        const change = BigInt(edges[entry + 1]) * SECOND + later;
+        if (clock < change + aheadIn(entry)) break;
+        if (clock <= change + aheadIn(entry + 1)) return change;
+      }
+      return clock - aheadIn(entry);
+    },
+    clockNode(seconds) {
+      const cycles = apply("maximum", floorDiv(apply("sub", seconds, REGULAR), CYCLE), 0);
+      const inTable = apply("sub", seconds, apply("mul", cycles, CYCLE));
+      const period = mapNode({ name: "bin", edges, closed: "left" }, inTable);
+      return apply("add", seconds, mapNode({ name: "pick", table: offsets }, period));
+    },
+  };
+}
+
+const known = new Map<string, Zone>();
+
+/** The zone that the option `timeZone` names, for dates of `scale`. */
+export function zoneOf(given: unknown, scale: TimeScale): Zone {
   const timeZone = checkString(given, "timeZone");
   const fixed = /^[+-]([01]\d|2[0-3]):[0-5]\d$/.test(timeZone)
     ? secondsOfOffset(timeZone)
     : undefined;
-  if (fixed !== undefined || timeZone === "UTC") return apply("add", seconds, fixed ?? 0);
+  if (fixed !== undefined || timeZone === "UTC") return fixedZone(fixed ?? 0);
   if (!scale.isGregorian) {
     throw invalid(
       `a time zone's rules do not apply to the ${scale.calendar} calendar. Give an offset such as "+05:30"`,
     );
   }
-  if (!known.has(timeZone)) known.set(timeZone, readOffsets(timeZone));
-  const { edges, offsets } = known.get(timeZone) as Offsets;
-  const cycles = apply("maximum", floorDiv(apply("sub", seconds, REGULAR), CYCLE), 0);
-  const inTable = apply("sub", seconds, apply("mul", cycles, CYCLE));
-  const period = mapNode({ name: "bin", edges, closed: "left" }, inTable);
-  return apply("add", seconds, mapNode({ name: "pick", table: offsets }, period));
+  if (!known.has(timeZone)) known.set(timeZone, namedZone(readOffsets(timeZone)));
+  return known.get(timeZone) as Zone;
 }
+
+/** From seconds since 1970 in UTC to the same count on the zone's clocks. */
+export const inTimeZone = (seconds: Node, scale: TimeScale, given: unknown): Node =>
+  zoneOf(given, scale).clockNode(seconds);
