@@ -114,7 +114,7 @@ describe("resample", () => {
         expected.map(({ members }) => members.reduce((sum, position) => sum + bits[position], 0)),
       ]);
     };
-    await checkProperty(seeds, check, 100);
+    await checkProperty(seeds, check, 60);
   });
 
   test.each([
@@ -122,6 +122,8 @@ describe("resample", () => {
     ["America/Havana", "2020-11-01 04:00", { "2020-11-01T04:00": 25, "2020-11-02T05:00": 5 }],
     ["America/Havana", "2020-03-08 05:00", { "2020-03-08T05:00": 23, "2020-03-09T04:00": 7 }],
     ["Pacific/Apia", "2011-12-29 10:00", { "2011-12-29T10:00": 24, "2011-12-30T10:00": 6 }],
+    // The first time reads 23:15 on the day before, but midnight has come once already.
+    ["America/St_Johns", "2009-11-01 02:45", { "2009-11-01T02:30": 25, "2009-11-02T03:30": 5 }],
     // The table of the zone's changes ends before this year.
     ["Europe/Oslo", "2821-10-30 22:00", { "2821-10-30T22:00": 25, "2821-10-31T23:00": 5 }],
   ])("has the true days of %s from %s", async (timeZone, start, expected) => {

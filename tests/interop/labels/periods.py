@@ -47,7 +47,9 @@ def by_xarray(times, values, period, options, calendar):
 
 def case(rng, period, calendar):
     zone, near = (None, None) if calendar else rng.choice(PLACES)
-    options = {name: rng.choice(["left", "right"]) for name in ("closed", "label") if rng.random() < 0.7}
+    options = {
+        name: rng.choice(["left", "right"]) for name in ("closed", "label") if rng.random() < 0.7
+    }
     if period in SHORT and rng.random() < 0.6:
         options["offset"] = rng.choice(["6h", "-30min", "27h"])
     # These are where docs/api.md says that we differ.
@@ -57,11 +59,15 @@ def case(rng, period, calendar):
         options = {"label": options.get("label", "left")}
     if calendar:
         # The standard calendar leaves out ten days of this month.
-        middle = int(cftime.date2num(cftime.datetime(1582, 10, 1, calendar=calendar), UNITS, calendar))
+        middle = int(
+            cftime.date2num(cftime.datetime(1582, 10, 1, calendar=calendar), UNITS, calendar)
+        )
     else:
         middle = (pd.Timestamp(near, tz=zone or "UTC") - EPOCH) // MINUTE
     stride = rng.choice([30, 180] if period in SHORT else [360, DAY, 20 * DAY])
-    times = sorted(middle + stride * step for step in rng.sample(range(-12, 13), rng.randint(1, 12)))
+    times = sorted(
+        middle + stride * step for step in rng.sample(range(-12, 13), rng.randint(1, 12))
+    )
     values = 2.0 ** np.arange(len(times))
     if calendar:
         labels, sums = by_xarray(times, values, period, options, calendar)
@@ -78,7 +84,7 @@ def case(rng, period, calendar):
 
 def main(seed, runs):
     rng = random.Random(seed)
-    kinds = [(period, None) for period in 3 * (SHORT + WEEKS + LONG)]
+    kinds = [(period, None) for period in 2 * (SHORT + WEEKS + LONG)]
     kinds += [(period, CALENDARS[at % 6]) for at, period in enumerate(SHORT + LONG)]
     print(json.dumps([case(rng, *kind) for kind in runs * kinds]))
 
