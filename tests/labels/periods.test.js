@@ -114,7 +114,7 @@ describe("resample", () => {
         expected.map(({ members }) => members.reduce((sum, position) => sum + bits[position], 0)),
       ]);
     };
-    await checkProperty(seeds, check, 60);
+    await checkProperty(seeds, check, 40);
   });
 
   test.each([

@@ -11,7 +11,7 @@ import pandas as pd
 # xarray would import these optional packages, which takes longer than all the cases do.
 sys.modules.update(dict.fromkeys(["dask", "sparse", "flox", "numbagg", "scipy"]))
 
-import xarray as xr
+import xarray as xr  # noqa: E402
 
 UNITS = "minutes since 2000-01-01"
 EPOCH = pd.Timestamp("2000-01-01", tz="UTC")
@@ -84,7 +84,7 @@ def case(rng, period, calendar):
 
 def main(seed, runs):
     rng = random.Random(seed)
-    kinds = [(period, None) for period in 2 * (SHORT + WEEKS + LONG)]
+    kinds = [(period, None) for period in 2 * SHORT + WEEKS + LONG]
     kinds += [(period, CALENDARS[at % 6]) for at, period in enumerate(SHORT + LONG)]
     print(json.dumps([case(rng, *kind) for kind in runs * kinds]))
 

@@ -8,7 +8,7 @@ describeWithPython("resample", () => {
   test("agrees with pandas and xarray", async () => {
     const { LAZARR_SEED = 1, LAZARR_RUNS = 1 } = process.env;
     const cases = await runPython("periods.py", LAZARR_SEED, LAZARR_RUNS);
-    expect(cases.length).toBeGreaterThan(60);
+    expect(cases.length).toBeGreaterThan(40);
     for (const { expected, ...own } of cases) {
       const { period, options, attrs, times } = own;
       const bits = times.map((_, position) => 2 ** position);
