@@ -174,9 +174,11 @@ export function detrended(model, random) {
   const reference = (values, own) => twin.detrend(values, { degree, other: own.places });
   return {
     array: onTimes(model, axis, places, (x) => (groups?.of(x) ?? x).detrend({ axis, degree })),
-    ...mapAlong(model, axis, groups ? withinGroups(groups.codes, reference) : reference, {
-      places,
-    }),
+    ...mapAlong(
+      model,
+      axis,
+      twin.withOptions(groups ? withinGroups(groups.codes, reference) : reference, { places }),
+    ),
     exact: false,
     // A few points that lie unevenly magnify the rounding of their sums.
     tolerance: 1e3 * model.tolerance,

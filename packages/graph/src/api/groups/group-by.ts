@@ -26,7 +26,7 @@ import {
 } from "../statistics/grouping.js";
 import { checkFillValue } from "../statistics/reductions.js";
 import { clippedTo, type Extent, extentOf, lengthOf } from "../windows/extent.js";
-import { dimsOfKey, keyOf, type LabelList } from "./keys.js";
+import { dimsOfKey, isTimeField, keyOf, type LabelList } from "./keys.js";
 
 /** The options that `groupBy`, `resample` and `coarsen` share. */
 export interface GroupOptions {
@@ -48,6 +48,8 @@ export interface GroupByOptions extends GroupOptions {
   closed?: "left" | "right";
   /** A value also belongs to the groups of its neighbours, in a centred window of this many steps. */
   window?: number;
+  /** The zone of fields such as "time.hour": a name such as "Europe/Oslo", or an offset such as "+05:30". UTC by default. */
+  timeZone?: string;
 }
 
 const METHODS = ["auto", "map-reduce", "cohorts", "blockwise"] as const;
@@ -84,7 +86,7 @@ export function groupedDims(x: Labelled, by: unknown, { axis = [] }: GroupByOpti
 export function groupBy(x: Labelled, by: unknown, options: GroupByOptions): Grouping {
   checkOptions(
     options,
-    ["axis", "groups", "bins", "closed", "window", "fillValue", "method"],
+    ["axis", "groups", "bins", "closed", "window", "timeZone", "fillValue", "method"],
     "groupBy",
   );
   const closed = checkChoice(options.closed ?? "right", ["right", "left"], "value of closed");
@@ -98,6 +100,9 @@ export function groupBy(x: Labelled, by: unknown, options: GroupByOptions): Grou
     ? Object.entries(by)
     : [[undefined, by]];
   if (entries.length === 0) throw invalid("groupBy needs something to group by");
+  const { timeZone } = options;
+  if (timeZone !== undefined && !entries.some(([, key]) => isTimeField(x, key)))
+    throw invalid('timeZone applies to a field of time, such as "time.hour", but no key is one');
 
   const names = entries.flatMap(([name]) => name ?? []);
   const settingFor = (option: "groups" | "bins", name: string | undefined) => {
@@ -116,6 +121,7 @@ export function groupBy(x: Labelled, by: unknown, options: GroupByOptions): Grou
     keyOf(x, labels, name, {
       axes: given,
       closed,
+      timeZone,
       groups: settingFor("groups", name),
       bins: settingFor("bins", name),
     }),

@@ -7,6 +7,7 @@ import { type AxisOption, oneAxis } from "../axes.js";
 import { type Chunks, rechunk } from "../chunks.js";
 import { assigning, dropping, swapping } from "../coordinates/edit.js";
 import type { AuxiliaryInput, CoordinateInput } from "../coordinates/input.js";
+import { timeAxis } from "../coordinates/places.js";
 import { coarsen } from "../groups/coarsen.js";
 import {
   type GroupByOptions,
@@ -15,7 +16,7 @@ import {
   groupedDims,
 } from "../groups/group-by.js";
 import type { GroupKey } from "../groups/keys.js";
-import { resample, resampledAxis } from "../groups/resample.js";
+import { type ResampleOptions, resample } from "../groups/resample.js";
 import type { Labelled } from "../labelled.js";
 import type { Operand } from "../operands.js";
 import type { Label } from "../shape/selection.js";
@@ -179,11 +180,14 @@ export abstract class Methods<Self> extends Numeric<Self> {
     return this.#groups(reach, (x, own) => groupBy(x, by, own.options(options)));
   }
 
-  /** Groups by period of time, such as "6h", "1D", "1M" or "1Y". Empty periods are kept. */
-  resample(period: string, options: AxisOption & GroupOptions = {}): Groups<Self> {
+  /** Groups by period of time, such as "6h", "1D", "1W", "MS" or "QS-DEC". Empty periods are kept. */
+  resample(period: string, options: ResampleOptions = {}): Groups<Self> {
     let stated = options;
     const reach: Reach = (x) => {
-      stated = { ...options, axis: options?.axis ?? x.dims[resampledAxis(x, {})] ?? undefined };
+      stated = {
+        ...options,
+        axis: options?.axis ?? x.dims[timeAxis(x, undefined, "resample")] ?? undefined,
+      };
       return [stated.axis];
     };
     return this.#groups(reach, (x) => resample(x, period, stated));
