@@ -1,5 +1,7 @@
+import fc from "fast-check";
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
+import { checkProperty, seeds } from "../support/arrays.js";
 import { lazarrError } from "../support/errors.js";
 import { DTYPES, isFloat, randomSource, rangeOf } from "../support/values.js";
 
@@ -105,6 +107,36 @@ describe("floats", () => {
   test("log10 of a power of ten is whole", async () => {
     const powers = Array.from({ length: 601 }, (_, at) => at - 300);
     expect(await values(of(powers.map((power) => Number(`1e${power}`))).log10())).toEqual(powers);
+  });
+
+  const FUNCTIONS = ["asin", "acos", "atan", "sinh", "cosh", "tanh", "log2", "log1p", "expm1"];
+
+  test.each(FUNCTIONS)("%s is within 3 units, at the edges of its ranges too", async (name) => {
+    const edges = [0.5, 1, Math.LN2 / 2, Math.SQRT2 - 1, 20, 40, 700, 709.78, 710.47, 1e100];
+    const beside = edges.flatMap((edge) =>
+      [-1, -0.5, 0, 1].map((by) => edge * (1 + by * 2 ** -52)),
+    );
+    const check = async (seed) => {
+      const random = randomSource(seed);
+      const scaled = (least, most) =>
+        Array.from({ length: 400 }, () => 2 ** (least + (most - least) * random.next()));
+      const nearOne = scaled(-53, -1).map((offset) => 1 - offset);
+      const sizes = [
+        ...beside,
+        ...nearOne,
+        ...scaled(-4, 2),
+        ...scaled(-60, 10),
+        ...scaled(-1074, 1023),
+      ];
+      const inputs = [...SPECIAL, ...sizes, ...sizes.map((size) => -size)];
+      expectWithin(3, await values(of(inputs)[name]()), inputs.map(Math[name]));
+    };
+    await checkProperty(fc.noBias(seeds), check, 2);
+  });
+
+  test("log2 of a power of two is whole", async () => {
+    const powers = Array.from({ length: 2098 }, (_, at) => at - 1074);
+    expect(await values(of(powers.map((power) => 2 ** power)).log2())).toEqual(powers);
   });
 
   test("float32 is rounded after every step", async () => {

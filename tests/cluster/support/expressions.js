@@ -88,5 +88,13 @@ export const EXPRESSIONS = [
     "gather",
   ],
   ["a take by indices", (x) => x.takeAlong(x.fillNaN(0).mul(239).floor(), time), "takeAlong"],
+  [
+    "functions and bits",
+    (x) => {
+      const y = x.fillNaN(0).tanh().asin().sinh().atan().cosh().log2().log1p().expm1().acos();
+      return y.mul(99).astype("int16").bitNot().shiftLeft(3).bitXor(77).shiftRight(1);
+    },
+    "bitNot",
+  ],
   ["an empty selection", (x) => x.slice({ time: lz.slice(0, 0) }).sum(time), "sum"],
 ];

@@ -9,6 +9,7 @@ import {
   type Term,
   term,
 } from "../program/term.js";
+import { BITWISE } from "./bitwise.js";
 import { and, asFloat, cast, choose, isMissing, isTrue, narrowed, not, or } from "./convert.js";
 
 type Rule = (...operands: Term[]) => Term;
@@ -104,6 +105,7 @@ const RULES = {
   or,
   xor: (a: Term, b: Term) => term("xor", "bool", isTrue(a), isTrue(b)),
   not,
+  ...BITWISE,
   neg: arithmetic("neg"),
   abs: (value: Term) =>
     isFloat(value.dtype) || isSigned(value.dtype) ? arithmetic("abs")(value) : value,
@@ -113,11 +115,20 @@ const RULES = {
   },
   sqrt: floating("sqrt"),
   exp: floating("exp"),
+  expm1: floating("expm1"),
   log: floating("log"),
+  log1p: floating("log1p"),
+  log2: floating("log2"),
   log10: floating("log10"),
   sin: floating("sin"),
   cos: floating("cos"),
   tan: floating("tan"),
+  asin: floating("asin"),
+  acos: floating("acos"),
+  atan: floating("atan"),
+  sinh: floating("sinh"),
+  cosh: floating("cosh"),
+  tanh: floating("tanh"),
   atan2: floating("atan2"),
   hypot: floating("hypot"),
   floor: rounding("floor"),

@@ -41,7 +41,7 @@ function weakOperand(name: ElementwiseName, value: Scalar, beside: DType): Label
   return scalarOperand(own, weakDType(name, value, beside));
 }
 
-function elementwise(name: ElementwiseName, operands: readonly Labelled[]): Labelled {
+export function elementwise(name: ElementwiseName, operands: readonly Labelled[]): Labelled {
   const { nodes, ...labels } = broadcast(operands);
   const quantities = nodes.map((node, at) => ({ node, attrs: operands[at].attrs }));
   if (quantities.some((own) => unitsOf(own) || hasEpoch(own.attrs)))

@@ -2,6 +2,7 @@ import type { DType, ElementwiseName, Scalar } from "#kernels";
 import type { AxisOption } from "../axes.js";
 import { dateField } from "../coordinates/lookup.js";
 import { astype, binary, unary } from "../elementwise/arithmetic.js";
+import { type BitwiseName, bitNot, bitwise } from "../elementwise/bitwise.js";
 import { clip, fillNaN, keepWhere, replace } from "../elementwise/masking.js";
 import { isin } from "../elementwise/membership.js";
 import type { Labelled } from "../labelled.js";
@@ -109,6 +110,36 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
     return this.#unary("not");
   }
 
+  /** The bits that are set in both. For integers and bool; a whole number takes the array's dtype. */
+  bitAnd(other: Self | Operand): Self {
+    return this.#bitwise("bitAnd", other);
+  }
+
+  /** The bits that are set in either. */
+  bitOr(other: Self | Operand): Self {
+    return this.#bitwise("bitOr", other);
+  }
+
+  /** The bits that are set in exactly one. */
+  bitXor(other: Self | Operand): Self {
+    return this.#bitwise("bitXor", other);
+  }
+
+  /** With every bit inverted. For bool, the same as `not`. */
+  bitNot(): Self {
+    return this.#map(bitNot);
+  }
+
+  /** The bits moved up by `count`. A count that is negative, or at least the dtype's width, gives 0. */
+  shiftLeft(count: Self | Operand): Self {
+    return this.#bitwise("shiftLeft", count);
+  }
+
+  /** The bits moved down by `count`, keeping the sign. A negative or too large count gives 0 or -1. */
+  shiftRight(count: Self | Operand): Self {
+    return this.#bitwise("shiftRight", count);
+  }
+
   /** The negative. */
   neg(): Self {
     return this.#unary("neg");
@@ -134,9 +165,24 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
     return this.#unary("exp");
   }
 
+  /** `exp` less 1, which stays accurate near 0. */
+  expm1(): Self {
+    return this.#unary("expm1");
+  }
+
   /** The natural logarithm. */
   log(): Self {
     return this.#unary("log");
+  }
+
+  /** The natural logarithm of 1 plus this, which stays accurate near 0. */
+  log1p(): Self {
+    return this.#unary("log1p");
+  }
+
+  /** The logarithm to base 2. It is exact for a power of two. */
+  log2(): Self {
+    return this.#unary("log2");
   }
 
   /** The logarithm to base 10. */
@@ -157,6 +203,36 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
   /** The tangent, of radians. */
   tan(): Self {
     return this.#unary("tan");
+  }
+
+  /** The inverse sine, from -π/2 to π/2. NaN outside [-1, 1]. */
+  asin(): Self {
+    return this.#unary("asin");
+  }
+
+  /** The inverse cosine, from 0 to π. NaN outside [-1, 1]. */
+  acos(): Self {
+    return this.#unary("acos");
+  }
+
+  /** The inverse tangent, from -π/2 to π/2. */
+  atan(): Self {
+    return this.#unary("atan");
+  }
+
+  /** The hyperbolic sine. */
+  sinh(): Self {
+    return this.#unary("sinh");
+  }
+
+  /** The hyperbolic cosine. */
+  cosh(): Self {
+    return this.#unary("cosh");
+  }
+
+  /** The hyperbolic tangent. */
+  tanh(): Self {
+    return this.#unary("tanh");
   }
 
   /** The angle of the point whose y is this and whose x is `other`. */
@@ -235,6 +311,10 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
 
   #unary(name: ElementwiseName): Self {
     return this.#map((x) => unary(name, x));
+  }
+
+  #bitwise(name: BitwiseName, other: unknown): Self {
+    return this.#map((x, own) => bitwise(name, x, own), other);
   }
 
   #binary(name: ElementwiseName, other: unknown): Self {

@@ -96,6 +96,7 @@ function mapTerm(op: Mapper, inputs: readonly Term[]): Term {
 
 const UNARY = new Set([
   ...["not", "neg", "abs", "sign", "sqrt", "exp", "log", "log10", "sin", "cos", "tan"],
+  ...["asin", "acos", "atan", "sinh", "cosh", "tanh", "log2", "log1p", "expm1", "bitNot"],
   ...["floor", "ceil", "round", "isNaN", "isFinite", "astype", "lookUp", "pick", "bin", "index"],
 ]);
 

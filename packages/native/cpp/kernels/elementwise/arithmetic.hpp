@@ -57,6 +57,17 @@ V maximum(V a, V b) {
 inline U64 bit_and(U64 a, U64 b) { return a & b; }
 inline U64 bit_or(U64 a, U64 b) { return a | b; }
 inline U64 bit_xor(U64 a, U64 b) { return a ^ b; }
+
+// A count of 64 or more shifts every bit out. So does a negative one, which is read as unsigned.
+inline U64 shift_left(U64 a, U64 count) { return select(count < 64, a << (count & 63), U64{}); }
+inline U64 shift_right(U64 a, U64 count) { return select(count < 64, a >> (count & 63), U64{}); }
+
+// Shifts in copies of the sign bit, by inverting a negative value before and after.
+inline U64 shift_right_signed(U64 a, U64 count) {
+  const U64 sign = -(a >> 63);
+  return shift_right(a ^ sign, count) ^ sign;
+}
+
 inline F64 choose(I64 condition, F64 a, F64 b) { return select(condition != 0, a, b); }
 
 inline I64 test_nan(F64 a) { return truth(is_nan(a)); }

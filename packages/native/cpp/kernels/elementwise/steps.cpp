@@ -1,5 +1,6 @@
 #include "kernels/elementwise/arithmetic.hpp"
 #include "kernels/elementwise/float32.hpp"
+#include "kernels/elementwise/hyperbolic.hpp"
 #include "kernels/elementwise/map.hpp"
 #include "kernels/elementwise/power.hpp"
 #include "kernels/elementwise/remainder.hpp"
@@ -70,11 +71,20 @@ constexpr Entry kSteps[] = {
     {"trunc.float", map<truncate>},
     {"sqrt.float", map<sqrt>},
     {"exp.float", map<exponential>},
+    {"expm1.float", map<exponential_minus_one>},
     {"log.float", map<natural_log>},
+    {"log1p.float", map<log_of_one_plus>},
+    {"log2.float", map<binary_log>},
     {"log10.float", map<common_log>},
     {"sin.float", map<sine>},
     {"cos.float", map<cosine>},
     {"tan.float", map<tangent>},
+    {"asin.float", map<arc_sine>},
+    {"acos.float", map<arc_cosine>},
+    {"atan.float", map<arc_tangent>},
+    {"sinh.float", map<hyperbolic_sine>},
+    {"cosh.float", map<hyperbolic_cosine>},
+    {"tanh.float", map<hyperbolic_tangent>},
     {"atan2.float", map<angle_of>},
     {"hypot.float", map<hypotenuse>},
 
@@ -91,6 +101,9 @@ constexpr Entry kSteps[] = {
     {"and", map<bit_and>},
     {"or", map<bit_or>},
     {"xor", map<bit_xor>},
+    {"shiftLeft.int", map<shift_left>},
+    {"shiftRight.int", map<shift_right_signed>},
+    {"shiftRight.uint", map<shift_right>},
     {"choose", map<choose>},
 
     {"toFloat.int", map<to_float<I64>>},

@@ -46,6 +46,12 @@ LAZARR_INLINE F64 unless_rare(F64 usual, Mask is_rare, Function exact, Argument.
   return any(is_rare) ? select(is_rare, each_lane(exact, arguments...), usual) : usual;
 }
 
+// The magnitude of `value`, with the sign of `model`.
+LAZARR_INLINE F64 with_sign_of(F64 model, F64 value) {
+  const U64 sign_bit = std::bit_cast<U64>(model) >> 63 << 63;
+  return std::bit_cast<F64>(std::bit_cast<U64>(abs(value)) | sign_bit);
+}
+
 // A whole number, both as a float and in the low bits of an integer.
 struct Whole {
   static constexpr double kShift = 0x1.8p52;
@@ -59,11 +65,14 @@ struct Whole {
   U64 bits;
 };
 
+// The series of (exp(x) - 1 - x) / x².
+inline constexpr auto kExponentialTerms =
+    coefficients<12>([](int n) { return 1 / factorial(n + 2); });
+
 inline F64 exponential(F64 x) {
-  static constexpr auto kTerms = coefficients<12>([](int n) { return 1 / factorial(n + 2); });
   const Whole twos(x * std::numbers::log2e);
   const F64 rest = (x - twos.value * kLogOfTwo[0]) - twos.value * kLogOfTwo[1];
-  const F64 power = 1 + (rest + rest * rest * polynomial(kTerms, rest));
+  const F64 power = 1 + (rest + rest * rest * polynomial(kExponentialTerms, rest));
   return unless_rare(
       power * twos.power_of_two(), abs(x) > 700, [](double a) { return std::exp(a); }, x);
 }
@@ -106,6 +115,24 @@ inline F64 common_log(F64 x) {
   const F64 small = log.twos * kLog10OfTwo[1] + log.of_rest * std::numbers::log10e;
   const F64 usual = log.twos * kLog10OfTwo[0] + small;
   return unless_rare(usual, log.is_rare, [](double a) { return std::log10(a); }, x);
+}
+
+// A power of two has no rest, so its logarithm is exact.
+inline F64 binary_log(F64 x) {
+  const Logarithm log(x);
+  // Multiplying by log2(e) - 1 and then adding rounds less than multiplying by log2(e) does.
+  const F64 usual = log.twos + (log.of_rest + log.of_rest * 0x1.c551d94ae0bf8p-2);
+  return unless_rare(usual, log.is_rare, [](double a) { return std::log2(a); }, x);
+}
+
+inline F64 log_of_one_plus(F64 x) {
+  const F64 sum = 1 + x;
+  const Logarithm log(sum);
+  // What the sum rounded away, times the slope of the logarithm there.
+  const F64 correction = (x - (sum - 1)) / sum;
+  const F64 small = (log.twos * kLogOfTwo[1] + correction) + log.of_rest;
+  const F64 usual = with_sign_of(x, log.twos * kLogOfTwo[0] + small);
+  return unless_rare(usual, log.is_rare, [](double a) { return std::log1p(a); }, x);
 }
 
 // x = quarters · π/2 + a rest of at most π/4, of which these are the sine and the cosine.
@@ -170,10 +197,53 @@ inline F64 angle_of(F64 y, F64 x) {
   angle = select(is_near_diagonal, std::numbers::pi / 4 + angle, angle);
   angle = select(is_steep, std::numbers::pi / 2 - angle, angle);
   angle = select(x < 0, std::numbers::pi - angle, angle);
-  const F64 usual =
-      std::bit_cast<F64>(std::bit_cast<U64>(angle) | (std::bit_cast<U64>(y) >> 63 << 63));
+  const F64 usual = with_sign_of(y, angle);
   return unless_rare(
       usual, is_extreme(y, x), [](double a, double b) { return std::atan2(a, b); }, y, x);
+}
+
+// Beyond 1e100 the result rounds to π/2, so no argument needs the C library.
+inline F64 arc_tangent(F64 x) {
+  return angle_of(with_sign_of(x, lesser(splat(1e100), abs(x))), splat(1));
+}
+
+// An angle of at most π/6, as its sine plus an excess. Up to 1/2 the sine is |x|. Beyond that the
+// angle is half of acos |x|, whose sine is √((1 - |x|) / 2), or NaN if |x| exceeds 1.
+struct SmallArc {
+  // What a float64 rounds away from π/2.
+  static constexpr double kHalfPiRest = 0x1.1a62633145c07p-54;
+
+  explicit SmallArc(F64 x) : is_halved(abs(x) > 0.5) {
+    static constexpr auto kTerms = coefficients<24>([](int n) {
+      double product = 1;
+      for (int k = 0; k <= n; ++k) product = product * (2 * k + 1) / (2 * k + 2);
+      return product / (2 * n + 3);
+    });
+    const F64 square = select(is_halved, (1 - abs(x)) / 2, x * x);
+    sine = select(is_halved, sqrt(square), abs(x));
+    excess = sine * square * polynomial(kTerms, square);
+  }
+
+  // π/2 less `multiple` times the angle.
+  F64 from_right_angle(F64 multiple) const {
+    return (std::numbers::pi / 2 - multiple * sine) - (multiple * excess - kHalfPiRest);
+  }
+
+  Mask is_halved;
+  F64 sine;
+  F64 excess;
+};
+
+inline F64 arc_sine(F64 x) {
+  const SmallArc arc(x);
+  const F64 angle = select(arc.is_halved, arc.from_right_angle(splat(2)), arc.sine + arc.excess);
+  return with_sign_of(x, angle);
+}
+
+inline F64 arc_cosine(F64 x) {
+  const SmallArc arc(x);
+  const F64 half = select(x < 0, arc.from_right_angle(splat(1)), arc.sine + arc.excess);
+  return select(arc.is_halved, 2 * half, arc.from_right_angle(with_sign_of(x, splat(1))));
 }
 
 inline F64 hypotenuse(F64 a, F64 b) {
