@@ -67,6 +67,7 @@ export const LAYERS = {
     "index.ts",
     "groups",
     "filters",
+    "matrices",
     "windows",
     "fills",
     "order",

@@ -14,7 +14,8 @@ test("the entry point exports what the reference lists, and no more", () => {
     argpartition partsort argpartsort replace nn push ffill bfill moveSum moveMean moveVar moveStd
     moveMin moveMax moveArgmin moveArgmax moveMedian moveRank moveCount moveQuantile moveCov moveCorr
     moveNansum moveNanmean moveNanstd moveNanmin moveNanmax moveExpCount moveExpSum moveExpMean
-    moveExpVar moveExpStd moveExpCov moveExpCorr groupReduce groupScan medfilt Pipeline lowPass highPass`;
+    moveExpVar moveExpStd moveExpCov moveExpCorr groupReduce groupScan medfilt Pipeline lowPass highPass
+    nancovmatrix nancorrmatrix moveCovMatrix moveCorrMatrix moveExpCovMatrix moveExpCorrMatrix`;
   expect(Object.keys(lz).sort()).toEqual(names.trim().split(/\s+/).sort());
 });
 

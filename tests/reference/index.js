@@ -1,6 +1,7 @@
 // Slow, plainly right twins of the kernels. They share no code with lazarr.
 export * from "./axes.js";
 export * from "./filters.js";
+export * from "./matrices.js";
 export * from "./ordering.js";
 export * from "./quantiles.js";
 export * from "./reductions.js";

@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import type { CodecFunctions } from "./codecs.js";
 import { LazarrError } from "./error.js";
+import type { MatrixFunctions } from "./matrices.js";
 import type { MemoryFunctions } from "./memory.js";
 import { packagePath } from "./package-path.js";
 import type { ProgramFunctions } from "./program.js";
@@ -14,6 +15,7 @@ export interface Addon
     CodecFunctions,
     ProgramFunctions,
     TallyFunctions,
+    MatrixFunctions,
     MemoryFunctions {
   setErrorClass(errorClass: typeof LazarrError): void;
   simdTargets(): { active: SimdTarget; supported: SimdTarget[] };

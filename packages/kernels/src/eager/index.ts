@@ -8,6 +8,7 @@ export type { LabelInput } from "./groups/factorize.js";
 export type { GroupReductionName, GroupScanName } from "./groups/group-names.js";
 export * from "./groups/group-reduce.js";
 export * from "./groups/group-scan.js";
+export * from "./matrices/matrices.js";
 export * from "./order/ordering.js";
 export {
   nanpercentile,

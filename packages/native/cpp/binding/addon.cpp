@@ -41,6 +41,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   export_program(exports);
   export_tally(exports);
   export_quantiles(exports);
+  export_matrices(exports);
   return exports;
 }
 

@@ -11,5 +11,6 @@ void export_memory(Napi::Object exports);
 void export_program(Napi::Object exports);
 void export_tally(Napi::Object exports);
 void export_quantiles(Napi::Object exports);
+void export_matrices(Napi::Object exports);
 
 }  // namespace lazarr::binding

@@ -1,6 +1,5 @@
 import type { Axis } from "../../array/axes.js";
 import { type ArrayInput, toView } from "../../array/input.js";
-import { invalid, quote } from "../../check/errors.js";
 import { checkNumber, checkOptions } from "../../check/values.js";
 import type { NDArray } from "../../ndarray/ndarray.js";
 import { type ScanName, scan } from "../../operations/scans.js";
@@ -9,6 +8,7 @@ import { KernelCache } from "../calls/cache.js";
 import { LastCall } from "../calls/last-call.js";
 import { annotationsOf, axisOf, broadcastOperand } from "../calls/operands.js";
 import { type OutOption, produce } from "../calls/result.js";
+import { checkAlpha } from "../calls/windows.js";
 
 /** The options of the exponentially weighted windows. */
 export interface MoveExpOptions extends OutOption {
@@ -35,9 +35,7 @@ function decayingOver(caller: string, name: ScanName) {
     const other =
       arrays.length > 1 ? broadcastOperand(arrays[1], shape, "the second array") : undefined;
     const axis = axisOf(a, x, options.axis);
-    if (typeof alpha !== "number" || !(alpha > 0 && alpha <= 1)) {
-      throw invalid(`alpha must be a number above 0 and at most 1, not ${quote(alpha)}`);
-    }
+    checkAlpha(alpha);
     const minWeight = checkNumber(options.minWeight ?? 0, "minWeight", 0);
     const { program, dtype } = cache.get([x.dtype, other?.dtype, alpha, minWeight], () => {
       const samples = { x: input(0, x.dtype), other: other && input(1, other.dtype) };

@@ -14,6 +14,7 @@ import { type Kernel, KernelCache } from "../calls/cache.js";
 import { LastCall } from "../calls/last-call.js";
 import { annotationsOf, axisOf, broadcastOperand } from "../calls/operands.js";
 import { type OutOption, produce } from "../calls/result.js";
+import { checkMinCount } from "../calls/windows.js";
 
 /** The options of the moving windows. */
 export interface MoveOptions extends OutOption {
@@ -65,8 +66,7 @@ export class Slider {
     const series = isPair ? [x, broadcastOperand(extras.other, shape, "the second array")] : [x];
     const axis = axisOf(a, x, options.axis);
     checkInteger(window, "the window", 1);
-    const minCount = checkInteger(options.minCount ?? window, "minCount", 0);
-    if (minCount > window) throw invalid(`minCount ${minCount} exceeds the window of ${window}`);
+    const minCount = checkMinCount(options.minCount, window);
     const ddof = checkNumber(options.ddof ?? 0, "ddof", 0);
     const center = checkBoolean(options.center ?? false, "center");
     if (center && WINDOWS[this.#name].trailsOnly) {
