@@ -1,5 +1,6 @@
 // Prints a hash of each kernel's results on fixed awkward data. It runs the built package.
 import { createHash } from "node:crypto";
+import { fromArray } from "lazarr";
 import * as lz from "lazarr/kernels";
 import { makeCodes, makeTable } from "../support/arrays.js";
 
@@ -14,6 +15,7 @@ function record(name, { data }) {
 
 function callsOn(a, b, labels, axis) {
   const callFor = (name) => {
+    if (/matrix$/i.test(name)) return undefined;
     if (/^(nan(?!quantile|percentile|rankdata)|median|ss)/.test(name))
       return [a, { axis, keepDims: true }];
     if (/^moveExpCo[vr]/.test(name)) return [a, b, 0.05, { axis }];
@@ -35,6 +37,24 @@ for (let seed = 0; seed < 4 * SHAPES.length; seed++) {
   const a = makeTable({ ...recipe, seed, pattern: "noise", infinities: seed >= 12 }).input;
   const b = makeTable({ ...recipe, seed: seed + 100, infinities: false }).input;
   for (const axis of shape.keys()) callsOn(a, b, makeCodes(shape[axis], 5, seed), axis);
+}
+
+for (const [seed, variables] of [3, 5, 19].entries()) {
+  const recipe = { shape: [150, variables], dtype: "float64", seed, pattern: "noise" };
+  const a = makeTable({ ...recipe, infinities: seed === 1 }).input;
+  for (const name of Object.keys(lz).filter((name) => /matrix$/i.test(name))) {
+    const setting = name.startsWith("moveExp") ? [0.05] : name.startsWith("move") ? [13] : [];
+    const options = name.startsWith("moveExp") ? {} : { minCount: 2 };
+    record(name, lz[name](a, ...setting, { axis: 0, ...options }));
+  }
+}
+
+// Both signs, at magnitudes from far below 1 to beyond the range of exp.
+const spread = fromArray(
+  Float64Array.from({ length: 4000 }, (_, at) => Math.sin(at) * 2 ** ((at % 32) - 20)),
+);
+for (const name of "asin acos atan sinh cosh tanh log2 log1p expm1".split(" ")) {
+  record(name, await spread[name]().compute());
 }
 
 const digests = Object.entries(hashes).map(([name, hash]) => [name, hash.digest("hex")]);

@@ -8,6 +8,7 @@ import json
 import os
 import sys
 import warnings
+from unittest import mock
 
 # numbagg compiles each function on first use, which takes seconds.
 os.environ["NUMBAGG_CACHE"] = "1"
@@ -26,6 +27,11 @@ def make_arrays(np):
         "integers": random.integers(-50, 50, shape, dtype=np.int32),
         "mask": random.random(shape[1]) < 0.7,
         "labels": random.integers(0, 4, shape[1], dtype=np.int32) * 10,
+        "tables": np.where(
+            random.random((2, 12, 4)) < 0.2, np.nan, random.normal(3, 1, (2, 12, 4))
+        ),
+        "bytes": random.integers(0, 12, shape, dtype=np.uint8),
+        "counts": random.integers(-3, 36, shape, dtype=np.int8),
     }
 
 
@@ -73,6 +79,56 @@ def numbagg_cases(arrays):
             answer = function(*(arrays[key] for key in keys), alpha=alpha, min_weight=least)
             arguments = [*(f"${key}" for key in keys), alpha, {"minWeight": least}]
             yield camel(f"move_exp_{name}"), arguments, answer
+    yield from matrix_cases(arrays["tables"])
+
+
+def interpreted(function, tables, shape, *settings):
+    """Runs a matrix function's own Python on each table, since the six take 15 s to compile."""
+    import numpy as np
+
+    scope = function.func.__globals__
+    helpers = {name: one.py_func for name, one in scope.items() if hasattr(one, "py_func")}
+    results = np.empty((len(tables), *shape))
+    with mock.patch.dict(scope, helpers):
+        for table, out in zip(tables, results):
+            function.func(table, *settings, out)
+    return results
+
+
+def matrix_cases(tables):
+    import numbagg
+
+    _, rows, columns = tables.shape
+    shape = (rows, columns, columns)
+    for name in ("cov", "corr"):
+        whole = f"nan{name}matrix"
+        answer = interpreted(getattr(numbagg, whole), tables, (rows, rows))
+        yield whole, ["$tables", {"ddof": 1}], answer
+        answer = interpreted(getattr(numbagg, f"move_{name}matrix"), tables, shape, 6, 3)
+        yield camel(f"move_{name}_matrix"), ["$tables", 6, {"minCount": 3, "ddof": 1}], answer
+        function = getattr(numbagg, f"move_exp_{whole}")
+        answer = interpreted(function, tables, shape, [0.2] * rows, 0.4)
+        yield camel(f"move_exp_{name}_matrix"), ["$tables", 0.2, {"minWeight": 0.4}], answer
+
+
+def method_cases(arrays):
+    """The element-wise methods of lazy arrays. The first argument is the array."""
+    import numpy as np
+
+    for name in "asin acos atan sinh cosh tanh log2 log1p expm1".split():
+        yield name, ["$b"], getattr(np, name)(arrays["b"])
+    for key in ("integers", "bytes", "mask"):
+        yield "bitNot", [f"${key}"], ~arrays[key]
+        for name, function in (
+            ("bitAnd", np.bitwise_and),
+            ("bitOr", np.bitwise_or),
+            ("bitXor", np.bitwise_xor),
+            ("shiftLeft", np.left_shift),
+            ("shiftRight", np.right_shift),
+        ):
+            yield name, [f"${key}", 5], function(arrays[key], 5)
+            for other in ("counts", "mask"):
+                yield name, [f"${key}", f"${other}"], function(arrays[key], arrays[other])
 
 
 def numpy_cases(arrays):
@@ -139,6 +195,7 @@ def main():
         "numbagg": numbagg_cases,
         "NumPy": numpy_cases,
         "flox": flox_cases,
+        "methods": method_cases,
     }
     cases = {
         library: [[name, arguments, encode(answer)] for name, arguments, answer in source(arrays)]

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { fromArray } from "lazarr";
 import * as lz from "lazarr/kernels";
 import { beforeAll, expect, test } from "vitest";
 import { root } from "../../../scripts/shell.js";
@@ -39,6 +40,20 @@ describeWithPython("the kernels agree with", () => {
       // Their running variances keep a residue, of which a square root makes far more.
       const tolerance = name === "moveStd" ? 1e-6 : 1e-10;
       const compare = () => expectClose(actual, decoded(answer), { scale: 1, tolerance });
+      expect.soft(compare, `${name} ${text}`).not.toThrow();
+    }
+  });
+
+  test("NumPy, in the element-wise methods and their dtypes", async () => {
+    expect(answers.cases.methods.length).toBeGreaterThan(10);
+    for (const [name, operands, answer] of answers.cases.methods) {
+      const text = JSON.stringify(operands);
+      const [first, ...others] = JSON.parse(text, withArrays);
+      const actual = await fromArray(first)
+        [name](...others)
+        .compute();
+      const compare = () => expectClose(actual, decoded(answer), { tolerance: 1e-15 });
+      expect.soft(actual.dtype, `${name} ${text}`).toBe(answer.dtype);
       expect.soft(compare, `${name} ${text}`).not.toThrow();
     }
   });
