@@ -69,6 +69,10 @@ def decaying_mean(a, alpha, axis):
     }
 
 
+def matrix(a, name, **options):
+    return from_libraries(name, [numbagg], a, **options)
+
+
 def grouped(a, labels, name, groups, axis):
     import flox
 

@@ -3,12 +3,15 @@ import { median, timeBatch } from "../timing.js";
 import { checkAgreement } from "./agreement.js";
 import type { Case, Input } from "./case.js";
 import { CASES } from "./cases.js";
+import { MATRIX_CASES } from "./matrix-cases.js";
 import { ORDER_CASES } from "./order-cases.js";
 import { type Peer, PeerServer } from "./server.js";
 
 const hasTarget = (one: Case) => Number((one.target ?? one.callLimit) !== undefined);
 
-const ALL_CASES = [...CASES, ...ORDER_CASES].sort((a, b) => hasTarget(b) - hasTarget(a));
+const ALL_CASES = [...CASES, ...ORDER_CASES, ...MATRIX_CASES].sort(
+  (a, b) => hasTarget(b) - hasTarget(a),
+);
 
 const ROUNDS = 7;
 /** A row whose calls are long stops after this many rounds, once it has taken ROW_SECONDS. */
