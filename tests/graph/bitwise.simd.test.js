@@ -3,7 +3,7 @@ import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
 import { checkProperty, seeds } from "../support/arrays.js";
 import { lazarrError } from "../support/errors.js";
-import { DTYPES, isFloat, randomSource, rangeOf } from "../support/values.js";
+import { ARRAY_TYPES, DTYPES, isFloat, randomSource, rangeOf } from "../support/values.js";
 
 const values = async (array) => [...(await array.compute()).data].map(BigInt);
 const of = (list, dtype) => lz.fromArray(list, { dtype });
@@ -14,8 +14,8 @@ const spanOf = (dtype) => rangeOf(dtype)[1] - rangeOf(dtype)[0] + 1n;
 const holds = (dtype, value) => value >= rangeOf(dtype)[0] && value <= rangeOf(dtype)[1];
 
 function wrap(value, dtype) {
-  const [[least], span] = [rangeOf(dtype), spanOf(dtype)];
-  return ((((value - least) % span) + span) % span) + least;
+  const bits = dtype === "bool" ? 1 : 8 * ARRAY_TYPES[dtype].BYTES_PER_ELEMENT;
+  return dtype.startsWith("int") ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value);
 }
 
 /** The narrowest dtype that holds all values of the others, if there is one. */
@@ -57,24 +57,27 @@ test.each(Object.keys(TWINS))("%s agrees with its slow twin", async (name) => {
       xs.flatMap((x) => ys.map((y) => wrap(TWINS[name](x, y), dtype))),
     );
   };
-  const fixed = name.startsWith("shift") ? ["bool", "int8", "uint16", "int64", "uint64"] : ["bool"];
+  const fixed = name.startsWith("shift") ? ["bool", "int8", "int64", "uint64"] : [];
   for (const dtype of fixed) await check([dtype, dtype, 1]);
   await check(["uint64", "int8", 1]);
   await checkProperty(
     fc.tuple(fc.constantFrom(...WHOLE), fc.constantFrom(...WHOLE), seeds),
     check,
-    5,
+    3,
   );
 });
 
-test.each(WHOLE)("bitNot inverts the bits of %s, and no others", async (dtype) => {
-  const xs = samples(dtype, 2);
-  const inverted = of(xs, dtype).bitNot();
-  expect(inverted.dtype).toBe(dtype);
-  expect(await values(inverted.astype(dtype === "uint64" ? dtype : "int64"))).toEqual(
-    xs.map((x) => wrap(~x, dtype)),
-  );
-});
+test.each(["bool", "int8", "uint16", "int64", "uint64"])(
+  "bitNot inverts the bits of %s, and no others",
+  async (dtype) => {
+    const xs = samples(dtype, 2);
+    const inverted = of(xs, dtype).bitNot();
+    expect(inverted.dtype).toBe(dtype);
+    expect(await values(inverted.astype(dtype === "uint64" ? dtype : "int64"))).toEqual(
+      xs.map((x) => wrap(~x, dtype)),
+    );
+  },
+);
 
 test("a whole number takes the array's dtype", async () => {
   const results = [

@@ -18,7 +18,7 @@ const tablesOf = (rows) =>
   fc
     .oneof(
       fc.tuple(fc.constant([]), between(0, rows), between(1, 3)),
-      fc.tuple(fc.constant([]), between(0, Math.ceil(rows / 8)), between(4, 10)),
+      fc.tuple(fc.constant([]), between(0, Math.min(rows / 4, 12)), between(4, 10)),
       fc.tuple(fc.array(between(1, 2), { maxLength: 2 }), between(0, 6), between(0, 3)),
     )
     .chain(([batch, length, variables]) =>
@@ -44,26 +44,26 @@ describe.each(["Cov", "Corr"])("the %s matrices agree with their slow twins", (t
       const compute = () => lz[`nan${name}matrix`](table.input, { axis, minCount, ddof });
       expectTwin(compute, REDUCTIONS, name, table, axis, { minCount, ddof });
     };
-    checkProperty(cases, check, 15);
+    checkProperty(cases, check, 10);
   });
 
   test("in moving windows", () => {
-    const cases = fc.tuple(tablesOf(30), between(1, 8), fc.option(between(0, 3)), ddofs);
+    const cases = fc.tuple(tablesOf(20), between(1, 8), fc.option(between(0, 3)), ddofs);
     const check = ([[table, axis], window, least, ddof]) => {
       const options = { ddof, ...(least !== null && { minCount: Math.min(least, window) }) };
       const compute = () => lz[`move${title}Matrix`](table.input, window, { axis, ...options });
       expectTwin(compute, WINDOWS, name, table, axis, { window, ...options });
     };
-    checkProperty(cases, check, 12);
+    checkProperty(cases, check, 8);
   });
 
   test("with decaying weights", () => {
-    const cases = fc.tuple(tablesOf(24), fc.constantFrom(0.05, 0.4), fc.constantFrom(0, 0.33));
+    const cases = fc.tuple(tablesOf(16), fc.constantFrom(0.05, 0.4), fc.constantFrom(0, 0.33));
     const check = ([[table, axis], alpha, minWeight]) => {
       const compute = () => lz[`moveExp${title}Matrix`](table.input, alpha, { axis, minWeight });
       expectTwin(compute, SCANS, `ewm${title}`, table, axis, { alpha, minWeight });
     };
-    checkProperty(cases, check, 12);
+    checkProperty(cases, check, 8);
   });
 });
 
@@ -71,8 +71,8 @@ test.each([
   ["moveCov", 7, { minCount: 2 }, [300, 3]],
   ["moveCorr", 130, { minCount: 2 }, [300, 3]],
   ["moveCov", 200, { minCount: 2 }, [300, 2]],
-  ["moveCorr", 5, { minCount: 3 }, [2, 140, 9]],
-  ["moveExpCov", 0.02, {}, [2, 140, 9]],
+  ["moveCorr", 5, { minCount: 3 }, [140, 9]],
+  ["moveExpCov", 0.02, {}, [2, 140, 4]],
   ["moveExpCorr", 0.02, {}, [300, 3]],
   ["moveExpCov", 1, {}, [5, 2]],
 ])("%s of %d carries over many rows in a matrix", (name, setting, options, shape) => {

@@ -94,7 +94,7 @@ export const EXPRESSIONS = [
       const y = x.fillNaN(0).tanh().asin().sinh().atan().cosh().log2().log1p().expm1().acos();
       return y.mul(99).astype("int16").bitNot().shiftLeft(3).bitXor(77).shiftRight(1);
     },
-    "bitNot",
+    "tanh",
   ],
   ["an empty selection", (x) => x.slice({ time: lz.slice(0, 0) }).sum(time), "sum"],
 ];
