@@ -3,6 +3,7 @@ export * from "./axes.js";
 export * from "./coordinates.js";
 export * from "./filters.js";
 export * from "./fits.js";
+export * from "./matrices.js";
 export * from "./ordering.js";
 export * from "./quantiles.js";
 export * from "./reductions.js";

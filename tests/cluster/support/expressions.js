@@ -131,5 +131,13 @@ export const EXPRESSIONS = [
   ],
   ["curves", (x) => lz.interp(x, x.sort(time), x.argsort(time), time), "interp"],
   ["a sort beyond memory", () => long().argsort().diff().max(), "sorted runs", TIGHT],
+  [
+    "functions and bits",
+    (x) => {
+      const y = x.fillNaN(0).tanh().asin().sinh().atan().cosh().log2().log1p().expm1().acos();
+      return y.mul(99).astype("int16").bitNot().shiftLeft(3).bitXor(77).shiftRight(1);
+    },
+    "tanh",
+  ],
   ["an empty selection", (x) => x.slice({ time: lz.slice(0, 0) }).sum(time), "sum"],
 ];
