@@ -69,7 +69,7 @@ function randomFormula(random) {
     () => ({
       results: [reduction(name(REDUCTIONS), { ...samples, position: position(2) }, settings)],
     }),
-    () => ({ results: sparseProduct(dtype, random.chance(0.5)) }),
+    () => sparseProduct(random.pick(["sum", "mean"]), dtype).first,
     () => ({ outputs: [scan(name(SCANS), samples, settings)] }),
     () => ({ outputs: [movingWindow(name(WINDOWS), { ...samples, spans }, settings)] }),
   ])();

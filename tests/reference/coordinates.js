@@ -26,7 +26,8 @@ export function interpolateNaN(values, { places, method, maxGap = Infinity }) {
     if (before === after && before >= 0) return values[at];
     const [passed, gap] = [at, after].map((own) => Math.abs(places[own] - places[before]));
     if (before < 0 || after < 0 || gap > maxGap) return Number.NaN;
-    if (method === "nearest") return values[passed <= gap / 2 ? before : after];
+    const isFirstNearer = passed === gap / 2 ? places[before] < places[after] : passed < gap / 2;
+    if (method === "nearest") return values[isFirstNearer ? before : after];
     return values[before] + ((values[after] - values[before]) * passed) / gap;
   });
 }

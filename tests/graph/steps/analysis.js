@@ -122,7 +122,7 @@ export function bridged(given, random) {
   const axis = groups?.axes[0] ?? someAxis(model, random);
   const places = somePlaces(model.shape[axis], random);
   const maxGap = random.pick([undefined, 2, 5, 20]);
-  const name = random.pick(["ffill", "bfill", "interpolateNaN"]);
+  const name = random.pick(["ffill", "bfill", "interpolateNaN", "interpolateNaN"]);
   const isFill = name.endsWith("fill");
   const reach = isFill ? random.pick([undefined, 1, 4]) : undefined;
   const options = {

@@ -1,29 +1,99 @@
 // The product of a sparse matrix with each lane. See cpp/kernels/numeric/sparse_product.hpp.
 
-import type { DType } from "../array/dtype.js";
+import { type DType, floatFor } from "../array/dtype.js";
+import type { Formula } from "../program/assemble.js";
 import { constant, input, position, type Term, term } from "../program/term.js";
-import { asFloat, choose, isMissing } from "./convert.js";
+import { asFloat, cast, choose, isMissing } from "./convert.js";
+import { ELEMENTWISE } from "./elementwise.js";
+import { onlyWhere } from "./samples.js";
 
-/** The slots of a product's inputs. The column and the first row are positions. */
-export const SPARSE_SLOTS = { values: 0, column: 1, firstRow: 2, entries: 3 } as const;
-
-function productOf(values: Term): Term {
-  const { column, firstRow, entries } = SPARSE_SLOTS;
-  return {
-    ...term("fold.sparse", "float64", values, position(column), position(firstRow)),
-    state: "fold",
-    source: { slot: entries, dtype: "float64" },
-  };
-}
+/** The slots of a product's inputs. The column and the first row are positions. The values come last. */
+export const SPARSE_SLOTS = { column: 0, firstRow: 1, entries: 2, values: 3 } as const;
 
 /**
- * The results of a product, in float64. With `skipsNaN` there are two: the weighted sum of the valid
- * values, and the sum of their weights. Otherwise a NaN reaches each result that it has a weight in.
+ * What a product stands for.
+ * - `sum`: itself. A NaN reaches each result that it has a weight in.
+ * - `blend`: the same, for weights that add up to 1, so that equal values give that very value.
+ * - `mean`: the weighted mean of the valid values.
  */
-export function sparseProduct(dtype: DType, skipsNaN: boolean): Term[] {
-  const values = asFloat(input(SPARSE_SLOTS.values, dtype));
-  if (!skipsNaN) return [productOf(values)];
-  const [zero, one] = [0, 1].map((value) => constant(value, "float64"));
-  const isGap = isMissing(values);
-  return [choose(isGap, zero, values), choose(isGap, zero, one)].map(productOf);
+export type ProductKind = "sum" | "blend" | "mean";
+
+/** One of the float64 arrays that a product is kept as, until all of the source has been added in. */
+interface PartialResult {
+  readonly op: string;
+  /** Its value where nothing has been added. */
+  readonly empty: number;
+  of(values: Term): Term;
+  join(a: Term, b: Term): Term;
+}
+
+const float = (value: number) => constant(value, "float64");
+const { add, and, div, eq, isFinite: isBounded, or } = ELEMENTWISE;
+
+const sumOf = (of: PartialResult["of"]): PartialResult => ({
+  op: "fold.sparse",
+  empty: 0,
+  of,
+  join: add,
+});
+
+/** The value that all with a weight have, or NaN if they differ. Their rounded sum may not be that. */
+const commonTo = (of: PartialResult["of"]): PartialResult => ({
+  op: "fold.sparse.common",
+  empty: Infinity,
+  of,
+  join: (a, b) =>
+    choose(eq(a, float(Infinity)), b, onlyWhere(or(eq(a, b), eq(b, float(Infinity))), a)),
+});
+
+const inGaps = (fill: number) => (values: Term) => choose(isMissing(values), float(fill), values);
+
+function partialsOf(kind: ProductKind, dtype: DType): PartialResult[] {
+  const isMean = kind === "mean";
+  const plain = (values: Term) => values;
+  const presence = (values: Term) => choose(isMissing(values), float(0), float(1));
+  const sums = isMean ? [inGaps(0), presence].map(sumOf) : [sumOf(plain)];
+  // Rounding to float32 takes the error of the sum away.
+  return kind === "sum" || dtype === "float32"
+    ? sums
+    : [...sums, commonTo(isMean ? inGaps(Infinity) : plain)];
+}
+
+/** The formulas of a product. Each takes or gives its partial results in one order. */
+export interface SparseProduct {
+  /** For each partial result, its value where nothing has been added. */
+  readonly empty: readonly number[];
+  /** Multiplies the source by a matrix. */
+  readonly first: Formula;
+  /** Multiplies partial results by a further matrix. */
+  readonly later: Formula;
+  /** Joins two sets of partial results, which are its inputs one after the other. */
+  readonly join: Formula;
+  /** Makes partial results into the product. */
+  readonly finish: Formula;
+}
+
+export function sparseProduct(kind: ProductKind, dtype: DType): SparseProduct {
+  const partials = partialsOf(kind, dtype);
+  const [column, firstRow] = [SPARSE_SLOTS.column, SPARSE_SLOTS.firstRow].map(position);
+  const multiplied = ({ op }: PartialResult, values: Term): Term => ({
+    ...term(op, "float64", values, column, firstRow),
+    state: "fold",
+    source: { slot: SPARSE_SLOTS.entries, dtype: "float64" },
+  });
+  const source = asFloat(input(SPARSE_SLOTS.values, dtype));
+  const from = (slot: number) => partials.map((_, at) => input(slot + at, "float64"));
+  const [own, others, carried] = [0, partials.length, SPARSE_SLOTS.values].map(from);
+  const rounded = kind === "mean" ? div(own[0], own[1]) : own[0];
+  const common: Term | undefined = own[kind === "mean" ? 2 : 1];
+  const result = common
+    ? choose(and(isBounded(common), isBounded(rounded)), common, rounded)
+    : rounded;
+  return {
+    empty: partials.map(({ empty }) => empty),
+    first: { results: partials.map((partial) => multiplied(partial, partial.of(source))) },
+    later: { results: partials.map((partial, at) => multiplied(partial, carried[at])) },
+    join: { outputs: partials.map(({ join }, at) => join(own[at], others[at])) },
+    finish: { outputs: [cast(result, floatFor(dtype))] },
+  };
 }

@@ -18,7 +18,7 @@ export interface FillOptions extends GapOptions {
 
 /** The options of `interpolateNaN`. */
 export interface InterpolateNaNOptions extends Pick<GapOptions, "maxGap"> {
-  /** "linear" by default. Of two values that are equally near, "nearest" takes the earlier. */
+  /** "linear" by default. Of two values that are equally near, "nearest" takes that at the lesser label. */
   method?: "linear" | "nearest";
 }
 
@@ -100,7 +100,12 @@ export function interpolateNaN(grouping: Grouping, options: InterpolateNaNOption
           mapNode({ name: "interpolate" }, low, high, apply("div", passed, length)),
           values.dtype,
         )
-      : apply("where", apply("le", apply("add", passed, passed), length), low, high);
+      : apply(
+          "where",
+          apply(ruler.isReversed ? "lt" : "le", apply("add", passed, passed), length),
+          low,
+          high,
+        );
   const missing = constantNode(Number.NaN, values.dtype, values.shape);
   return withNode(
     x,

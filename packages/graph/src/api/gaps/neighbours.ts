@@ -53,6 +53,8 @@ export class Ruler {
   readonly places: Node;
   /** The distance between all neighbours, if that is the same. */
   readonly step: number | undefined;
+  /** Whether the labels fall. */
+  readonly isReversed: boolean;
   readonly #grouping: Grouping;
   readonly #axis: number;
   readonly #own: Places;
@@ -63,11 +65,12 @@ export class Ruler {
     if (axes.length > 1)
       throw invalid(`${caller} measures along one axis, but the groups lie over ${axes.length}`);
     [this.#grouping, this.#axis] = [grouping, axes[0]];
-    const direction = directionAlong(x, this.#axis, caller, true);
+    this.isReversed = directionAlong(x, this.#axis, caller, true) < 0;
     this.#own = placesAlong(x, this.#axis, caller);
     const { values } = this.#own;
-    this.#rising =
-      direction > 0 ? values : shared(["negated", values], () => values.map((place) => -place));
+    this.#rising = this.isReversed
+      ? shared(["negated", values], () => values.map((place) => -place))
+      : values;
     this.places = spreadAlong(this.#rising, this.#axis, x.node.shape);
     this.step = evenStep(this.#rising);
   }

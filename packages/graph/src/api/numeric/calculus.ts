@@ -2,6 +2,7 @@
 
 import { checkBoolean, checkOptions, floatFor, invalid } from "#kernels";
 import type { Node } from "../../ir/node.js";
+import { padded } from "../../ops/concat/index.js";
 import { apply, castNode } from "../../ops/map/index.js";
 import { positionsNode } from "../../ops/source/positions.js";
 import { inChunks } from "../../ops/store/index.js";
@@ -13,8 +14,8 @@ import {
   placesAlong,
   spreadAlong,
 } from "../coordinates/places.js";
+import { withRoomForNaN } from "../elementwise/masking.js";
 import { type Labelled, withNode } from "../labelled.js";
-import { extended } from "../shape/padding.js";
 import { ungrouped } from "../statistics/grouping.js";
 import { reduceGroups } from "../statistics/reductions.js";
 import { scanGroups } from "../statistics/scans.js";
@@ -51,28 +52,29 @@ export function differentiate(x: Labelled, options: AxisOption): Labelled {
     throw invalid(
       `differentiate needs two positions along ${describeAxis(x.dims, axis)}, which has ${length}`,
     );
-  // Each result is made when the value after it comes. The ends are repeated, so they differ by 0.
-  const next = castNode(extended(withNaN(x), axis, 1, 1, "nearest"), "float64");
-  const [own, previous] = [1, 2].map((steps) => lagged(next, axis, steps));
-  const scaled = (difference: Node, factors: Float64Array) => {
-    const delayed = new Float64Array(length + 2);
-    delayed.set(factors, 2);
-    return apply("mul", difference, spreadAlong(delayed, axis, next.shape));
+  // Each result is made a position late, when the value after it comes.
+  const values = castNode(padded(withRoomForNaN(x).node, axis, 0, 1, Number.NaN), "float64");
+  const own = lagged(values, axis, 1);
+  // Past each end stands the value at that end, so that the difference there is 0.
+  const ownAt = (position: number, otherwise: Node) =>
+    apply("where", apply("eq", positionsNode(values.shape, [axis]), position), own, otherwise);
+  const [previous, next] = [ownAt(1, lagged(values, axis, 2)), ownAt(length, values)];
+  const scaled = (later: Node, earlier: Node, factors: Float64Array) => {
+    const delayed = new Float64Array(length + 1);
+    delayed.set(factors, 1);
+    return apply("mul", apply("sub", later, earlier), spreadAlong(delayed, axis, values.shape));
   };
   const [before, after] = slopeFactors(places);
   // On an even axis the value itself drops out, so as in NumPy it may be NaN.
   const slope =
     evenStep(places.values) === undefined
-      ? apply(
-          "add",
-          scaled(apply("sub", own, previous), before),
-          scaled(apply("sub", next, own), after),
-        )
+      ? apply("add", scaled(own, previous, before), scaled(next, own, after))
       : scaled(
-          apply("sub", next, previous),
+          next,
+          previous,
           before.map((factor, at) => factor || after[at]),
         );
-  return withNode(x, seenLater(castNode(slope, floatFor(x.node.dtype)), axis, 2, x.node), "other");
+  return withNode(x, seenLater(castNode(slope, floatFor(x.node.dtype)), axis, 1, x.node), "other");
 }
 
 export function integrate(x: Labelled, options: IntegrateOptions): Labelled {

@@ -191,7 +191,7 @@ function byWeights(
     lengths: [places.length],
     entries: matrices[at].entries,
   }));
-  const product = sparseNode(withNaN(x), caller, factors, isConservative);
+  const product = sparseNode(withNaN(x), caller, factors, isConservative ? "mean" : "blend");
   const { shape, dtype } = product;
   const node = matrices.reduce(
     (own, { outside }, at) =>

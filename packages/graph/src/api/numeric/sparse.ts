@@ -11,6 +11,7 @@ import {
   invalid,
   isPlainObject,
   isRecord,
+  type ProductKind,
   quote,
   resolveAxes,
   type Shape,
@@ -78,19 +79,19 @@ export function sparseNode(
   source: Node,
   label: string,
   matrices: readonly (Factor & { entries: Node | undefined })[],
-  isMean: boolean,
+  product: ProductKind,
 ): Node {
   const shape = matrices.reduce(
     (own, { axes, lengths }) => interleave(omit(own, axes), axes, lengths),
     source.shape,
   );
   if (matrices.some(({ entries }) => !entries) || shape.includes(0))
-    return constantNode(isMean ? Number.NaN : 0, floatFor(source.dtype), shape);
+    return constantNode(product === "sum" ? 0 : Number.NaN, floatFor(source.dtype), shape);
   // The matrix that leaves least goes first.
   const growth = ({ axes, lengths }: Factor) => sizeOf(lengths) / sizeOf(pick(source.shape, axes));
   const ordered = matrices.toSorted((a, b) => growth(a) - growth(b));
   const factors = ordered.map(({ axes, lengths }) => ({ axes, lengths }));
-  const node = makeNode({ kind: "sparse", label, factors, isMean }, [
+  const node = makeNode({ kind: "sparse", label, factors, product }, [
     source,
     ...ordered.map(({ entries }) => entries as Node),
   ]);
@@ -176,7 +177,7 @@ export function applyWeights(
     source,
     "applyWeights",
     [{ axes, lengths: axes.map((_, at) => lengths[at] ?? 1), entries }],
-    false,
+    "sum",
   );
   const node = arranged(product, omit(axesOf(product.shape.length), axes.slice(names.length)));
   const dims = pick(x.dims, others).toSpliced(place, 0, ...names);

@@ -85,6 +85,8 @@ export interface Obstacle {
 export interface Lowering {
   readonly layout: Layout;
   readonly intermediates: readonly Intermediate[];
+  /** What the pass may hold. */
+  readonly memory: number;
   /** Whether the result serves only to compare layouts, so that a sample of many like inputs will do. */
   readonly isEstimate: boolean;
   /** Readers that ask for the same boxes of a node get the same operator. */

@@ -5,6 +5,7 @@ import { type Access, isWalked, startsOf } from "../../ir/physical/access.js";
 import type { CompiledKernel } from "../../ir/physical/kernel.js";
 import type { Lowering } from "../../ir/physical/physical-operator.js";
 import { stateRuleOf } from "../../ir/traits.js";
+import { prefixBytes } from "./states.js";
 
 /** The most states that a parallel scan keeps for each lane. */
 export const MOST_SEGMENTS = 256;
@@ -26,11 +27,30 @@ export function needsPrefixes(node: Node): boolean {
   return method === "blelloch" || reach === Infinity;
 }
 
+/**
+ * Where blocks come against a scan's direction, as those of a backward fill do beside a forward one,
+ * each can start from a stored state of its own. Empty if those would be too many, or too large.
+ */
+function startsOfBlocks(
+  kernel: CompiledKernel,
+  access: Access,
+  { layout, memory }: Lowering,
+): number[] {
+  const [axis] = kernel.axes;
+  const own = access.axes[axis];
+  const isAgainst = isWalked(access, axis, { ...layout, backwards: !layout.backwards });
+  if (!isAgainst || own.along === undefined || layout.blocks[own.along].count > MOST_SEGMENTS)
+    return [];
+  const starts = startsOf(own, { ...layout, walk: undefined });
+  return starts.length > 1 && prefixBytes(kernel, starts) <= memory / 6 ? starts : [];
+}
+
 export function chooseBoundary(
   kernel: CompiledKernel,
   access: Access,
-  { layout, allowsPrefixes }: Lowering,
+  lowering: Lowering,
 ): BoundaryMethod {
+  const { layout, allowsPrefixes } = lowering;
   const { stateful, reach } = kernel;
   const [axis] = kernel.axes;
   const own = access.axes[axis];
@@ -45,9 +65,10 @@ export function chooseBoundary(
   const sequential = stateful.findLast((node) => stateRuleOf(node).method === "sequential");
   const blocker = sequential ?? stateful.findLast(needsPrefixes);
   if (!blocker) return { method: "overlap", lead: reach, broken: !walked };
-  if (sequential || starts.length === 0) return { method: "store", node: blocker };
+  const places = walked || sequential ? starts : startsOfBlocks(kernel, access, lowering);
+  if (sequential || places.length === 0) return { method: "store", node: blocker };
   if (stateful.length > 1) return { method: "isolate" };
-  const later = starts.filter((start) => start > 0);
+  const later = places.filter((start) => start > 0);
   return allowsPrefixes(blocker, later)
     ? { method: "blelloch", starts: later }
     : { method: "store", node: blocker };

@@ -3,7 +3,7 @@
 
 import { type Box, contiguousStrides, type Program, type Shape, sizeOf, type View } from "#kernels";
 import { copyIn, type Workspace } from "#kernels/runtime";
-import { joinBoxes } from "../../ir/boxes.js";
+import { joinBoxes, omit } from "../../ir/boxes.js";
 import { type Grid, Partition } from "../../ir/partition.js";
 import { type RunContext, writeTo } from "../../ir/physical/context.js";
 import type { CompiledKernel } from "../../ir/physical/kernel.js";
@@ -99,3 +99,7 @@ export class StateBuffer {
     return joinBoxes({ start: [slot], shape: [1] }, groups, planes, lanes);
   }
 }
+
+/** The memory for the state of a kernel's one scan at each of `starts`. */
+export const prefixBytes = (kernel: CompiledKernel, starts: readonly number[]) =>
+  starts.length * carriedBytes(kernel, 1) * sizeOf(omit(kernel.stateful[0].shape, kernel.axes));

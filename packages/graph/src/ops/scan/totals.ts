@@ -13,12 +13,14 @@ import type { FinishingStage } from "../../ir/physical/stage.js";
 import { operationName } from "../../ir/traits.js";
 import { lowerKernel } from "../kernel/lower.js";
 import { type KernelOperator, KernelRunner } from "../kernel/run.js";
-import { carriedBytes, StateBuffer, type StatePlace, stateGrid } from "../kernel/states.js";
+import {
+  carriedBytes,
+  prefixBytes,
+  StateBuffer,
+  type StatePlace,
+  stateGrid,
+} from "../kernel/states.js";
 import { sweepRounds } from "./sweep.js";
-
-/** The memory for the state of a kernel's one scan at each of `starts`. */
-export const prefixBytes = (kernel: CompiledKernel, starts: readonly number[]) =>
-  starts.length * carriedBytes(kernel, 1) * sizeOf(omit(kernel.stateful[0].shape, kernel.axes));
 
 /** The states of a scan: one for each segment, in each block of lanes. */
 interface SegmentStates {

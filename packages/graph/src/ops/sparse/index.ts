@@ -1,7 +1,7 @@
 // The product of an array with sparse matrices, each along some of its axes. Interpolation and
 // regridding are such products.
 
-import { checkBoolean, checkString, floatFor, isContiguous, sameShape, sizeOf } from "#kernels";
+import { checkString, floatFor, isContiguous, type ProductKind, sameShape, sizeOf } from "#kernels";
 import { interleave, omit, pick } from "../../ir/boxes.js";
 import { withInputs } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
@@ -18,7 +18,7 @@ import {
   plainForm,
   type Typed,
 } from "../../ir/serial/form.js";
-import { integer, record } from "../../ir/serial/readers.js";
+import { integer, oneOf, record } from "../../ir/serial/readers.js";
 import { listPerAxis, shapeReader } from "../../ir/serial/settings.js";
 import { positionsOf } from "../gather/positions.js";
 import { lowerSparse } from "./lower.js";
@@ -28,10 +28,9 @@ declare module "../../ir/node.js" {
   interface Operations {
     /**
      * After the source it has an input in memory for each factor: the matrix's entries, each a column,
-     * a row and a weight, in the order of their columns. With `isMean` it skips NaN, and divides by
-     * the weights of the valid values. `label` is the name that the user called it by.
+     * a row and a weight, in the order of their columns. `label` is the name that the user called it by.
      */
-    sparse: { label: string; factors: readonly Factor[]; isMean: boolean };
+    sparse: { label: string; factors: readonly Factor[]; product: ProductKind };
   }
 }
 
@@ -105,7 +104,7 @@ function verify({ op: { factors }, inputs: [source, ...lists] }: Node<"sparse">)
 const sparseReader = operationReader("sparse", {
   label: checkString,
   factors: listPerAxis(record<Factor>({ axes: shapeReader, lengths: listPerAxis(integer(1)) })),
-  isMean: checkBoolean,
+  product: oneOf(["sum", "blend", "mean"]),
 });
 
 export const sparseOperator: Operator<"sparse"> = {

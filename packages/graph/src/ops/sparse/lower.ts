@@ -19,7 +19,7 @@ import { piecewiseCursor } from "../../ir/physical/pieces.js";
 import { operationName } from "../../ir/traits.js";
 import { groupedScratchBound, scratchBound } from "../kernel/scratch-bound.js";
 import { type Footprint, footprintOf } from "./matrix.js";
-import { type Product, productPieces, programsOf, sumsOf, targetBox } from "./product.js";
+import { type Product, productPieces, programsOf, targetBox } from "./product.js";
 
 /** Rough nanoseconds for an element of the source or of some sums. */
 const ELEMENT_COST = 0.7;
@@ -62,7 +62,7 @@ function accessThrough(
 /** The most that the steps from a piece of shape `piece` to a block of shape `block` hold and do. */
 function needsOf(node: Product, piece: Shape, block: Shape) {
   const programs = programsOf(node);
-  const parts = sumsOf(node);
+  const parts = programs.empty.length;
   let [shape, held, scratch, elements] = [piece, 0, 0, 0];
   let portions = 1;
   for (const [index, factor] of node.op.factors.entries()) {
@@ -71,7 +71,7 @@ function needsOf(node: Product, piece: Shape, block: Shape) {
     const next = interleave(omit(shape, axes), axes, target);
     const extent = {
       rows: sizeOf(pick(shape, axes)),
-      lanes: sizeOf(omit(shape, axes)) * (index === 0 ? 1 : parts),
+      lanes: sizeOf(omit(shape, axes)),
       groups: sizeOf(target),
       resultRows: sizeOf(target),
     };
@@ -82,10 +82,10 @@ function needsOf(node: Product, piece: Shape, block: Shape) {
     elements += parts * (sizeOf(shape) + sizeOf(next));
     shape = next;
   }
-  const mapping = { rows: 1, lanes: parts * sizeOf(shape), groups: 1, resultRows: 0 };
+  const mapping = { rows: 1, lanes: sizeOf(shape), groups: 1, resultRows: 0 };
   scratch = Math.max(
     scratch,
-    scratchBound(programs.add, mapping),
+    scratchBound(programs.join, mapping),
     scratchBound(programs.finish, mapping),
   );
   return { sums: 8 * parts * (held + sizeOf(shape)), scratch, portions, elements };

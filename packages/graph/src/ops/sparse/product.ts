@@ -1,15 +1,14 @@
 // Makes one block of a sparse product: multiplies each piece of the source by the matrices in turn,
-// and adds up the results.
+// and joins the partial results.
 
 import {
+  type Binding,
   type Box,
-  cast,
   constantView,
   contiguousStrides,
-  ELEMENTWISE,
-  input,
   Program,
   permuted,
+  type Shape,
   SPARSE_SLOTS,
   type Strided,
   sizeOf,
@@ -23,7 +22,6 @@ import {
   axesOf,
   endOf,
   interleave,
-  joinBoxes,
   omit,
   pick,
   ravel,
@@ -44,28 +42,16 @@ import { type Factor, footprintOf } from "./matrix.js";
 
 export type Product = Node & Node<"sparse">;
 
-/** The sums of a product have a first axis of this length. A mean keeps the weights' sums there too. */
-export const sumsOf = ({ op }: Product) => (op.isMean ? 2 : 1);
-
-export const programsOf = oncePer(({ op: { isMean }, inputs: [source], dtype }: Product) => {
-  const [first, second] = [input(0, "float64"), input(1, "float64")];
-  return {
-    first: new Program({ results: sparseProduct(source.dtype, isMean) }),
-    later: new Program({ results: sparseProduct("float64", false) }),
-    add: new Program({ outputs: [ELEMENTWISE.add(first, second)] }),
-    finish: new Program({
-      outputs: [cast(isMean ? ELEMENTWISE.div(first, second) : first, dtype)],
-    }),
-  };
+export const programsOf = oncePer(({ op, inputs: [source] }: Product) => {
+  const { empty, ...formulas } = sparseProduct(op.product, source.dtype);
+  const [first, later, join, finish] = [
+    formulas.first,
+    formulas.later,
+    formulas.join,
+    formulas.finish,
+  ].map((formula) => new Program(formula));
+  return { empty, first, later, join, finish };
 });
-
-const partsOf = (sums: View): View[] =>
-  axesOf(sums.shape[0]).map((part) => ({
-    ...sums,
-    shape: sums.shape.slice(1),
-    stride: sums.stride.slice(1),
-    offset: sums.offset + part * sums.stride[0],
-  }));
 
 /** Over a factor's axes: the box of the target from `low` to `high` along the first. */
 export const targetBox = ({ lengths }: Factor, low: number, high: number) =>
@@ -78,6 +64,40 @@ const across = ({ op }: Product, box: Box, rangeOf: (factor: Factor, index: numb
     box,
   );
 
+/** How a program multiplies `values`, which are a piece, by the matrix of one factor. */
+function bindingFor(
+  node: Product,
+  index: number,
+  { box, low }: Piece,
+  values: readonly View[],
+  results: readonly View[],
+): Binding {
+  const { axes } = node.op.factors[index];
+  const [{ shape }] = values;
+  const [columns, resultShape] = [pick(node.inputs[0].shape, axes), pick(results[0].shape, axes)];
+  const none = shape.map(() => 0);
+  const inputs: Strided[] = [];
+  inputs[SPARSE_SLOTS.column] = {
+    offset: ravel(box.start, columns),
+    stride: interleave(omit(none, axes), axes, contiguousStrides(columns)),
+  };
+  inputs[SPARSE_SLOTS.firstRow] = { offset: low * sizeOf(resultShape.slice(1)), stride: none };
+  inputs[SPARSE_SLOTS.entries] = {
+    data: positionsOf(node.inputs[1 + index]),
+    offset: 0,
+    stride: none,
+  };
+  const order = [...axes, ...omit(axesOf(shape.length), axes)];
+  return {
+    shape,
+    axes,
+    inputs: [...inputs, ...values],
+    results: results.map((view) => permuted(view, order)),
+    resultShape,
+    groups: sizeOf(resultShape),
+  };
+}
+
 export function productPieces(
   node: Product,
   box: Box,
@@ -87,97 +107,75 @@ export function productPieces(
   const { factors } = node.op;
   const [source, ...lists] = node.inputs;
   const programs = programsOf(node);
+  const rangeOf = ({ axes: [axis] }: Factor) => [box.start[axis], endOf(box, axis)] as const;
   const byFactor = factors.map((factor, index) =>
-    footprintOf(source, lists[index], factor).piecesOf(
-      box.start[factor.axes[0]],
-      endOf(box, factor.axes[0]),
-    ),
+    footprintOf(source, lists[index], factor).piecesOf(...rangeOf(factor)),
   );
   const counts = byFactor.map(({ length }) => length);
   const piecesAt = (number: number) =>
     unravel(number, counts).map((at, index) => byFactor[index][at]);
-  const whole = across(node, box, (factor) =>
-    targetBox(factor, box.start[factor.axes[0]], endOf(box, factor.axes[0])),
-  );
-  const ofAllSums = (own: Box) => joinBoxes(wholeBox([sumsOf(node)]), relativeTo(whole, own));
-  const map = (program: Program, inputs: View[], output: View) =>
-    program.runIn(workspace, { shape: output.shape, axes: [], inputs, outputs: [output] }, tuning);
+  const whole = across(node, box, (factor) => targetBox(factor, ...rangeOf(factor)));
 
-  /** `values` are the source's for the first factor, and sums for the others. */
-  async function multiply(
-    values: View,
-    index: number,
-    { box: columns, low, high }: Piece,
-  ): Promise<View> {
-    const factor = factors[index];
-    const axes = factor.axes.map((axis) => axis + Math.sign(index));
-    const { shape: resultShape } = targetBox(factor, low, high);
-    const shape = interleave(omit(values.shape, axes), axes, resultShape);
-    const sums = workspace.allocate("float64", index === 0 ? [sumsOf(node), ...shape] : shape);
-    const none = shape.map(() => 0);
-    const sourceShape = pick(source.shape, factor.axes);
-    const inputs: Strided[] = [];
-    inputs[SPARSE_SLOTS.values] = values;
-    inputs[SPARSE_SLOTS.column] = {
-      offset: ravel(columns.start, sourceShape),
-      stride: interleave(omit(none, axes), axes, contiguousStrides(sourceShape)),
-    };
-    inputs[SPARSE_SLOTS.firstRow] = { offset: low * sizeOf(resultShape.slice(1)), stride: none };
-    inputs[SPARSE_SLOTS.entries] = { data: positionsOf(lists[index]), offset: 0, stride: none };
-    const order = [...axes, ...omit(axesOf(shape.length), axes)];
-    const results = (index === 0 ? partsOf(sums) : [sums]).map((view) => permuted(view, order));
-    const binding = {
-      shape: values.shape,
-      axes,
-      inputs,
-      results,
-      resultShape,
-      groups: sizeOf(resultShape),
-    };
-    await (index === 0 ? programs.first : programs.later).runIn(workspace, binding, tuning);
-    return sums;
-  }
+  const allocate = (shape: Shape) => programs.empty.map(() => workspace.allocate("float64", shape));
+  const within = (total: readonly View[], part: Box) =>
+    total.map((view) => subview(view, relativeTo(whole, part)));
+  const map = (program: Program, inputs: View[], outputs: View[]) =>
+    program.runIn(workspace, { shape: outputs[0].shape, axes: [], inputs, outputs }, tuning);
+  const release = (views: readonly View[]) => {
+    for (const { data } of views) workspace.release(data);
+  };
 
-  async function multiplyByAll(block: Block, pieces: readonly Piece[]): Promise<View> {
-    let held = block;
+  async function multiply(block: Block, pieces: readonly Piece[]): Promise<View[]> {
+    let values = [block.view];
     for (const [index, piece] of pieces.entries()) {
-      const sums = await multiply(held.view, index, piece);
-      held.release();
-      held = owned(sums, workspace);
+      const { axes } = factors[index];
+      const target = targetBox(factors[index], piece.low, piece.high);
+      const results = allocate(interleave(omit(values[0].shape, axes), axes, target.shape));
+      const program = index === 0 ? programs.first : programs.later;
+      await program.runIn(workspace, bindingFor(node, index, piece, values, results), tuning);
+      if (index === 0) block.release();
+      else release(values);
+      values = results;
     }
-    return held.view;
+    return values;
   }
 
-  async function zeros(): Promise<View> {
-    const target = workspace.allocate("float64", ofAllSums(whole).shape);
-    await copyIn(workspace, [{ source: constantView(0, "float64", target.shape), target }]);
-    return target;
+  async function emptyTotal(): Promise<View[]> {
+    const total = allocate(whole.shape);
+    await copyIn(
+      workspace,
+      total.map((target, at) => ({
+        source: constantView(programs.empty[at], "float64", whole.shape),
+        target,
+      })),
+    );
+    return total;
   }
 
   return {
     count: sizeOf(counts),
     boxAt: (number) => across(node, box, (_, index) => piecesAt(number)[index].box),
     async make(takeNext, destination) {
-      let total: View | undefined;
+      let total: View[] | undefined;
       for (let number = 0; number < sizeOf(counts); number++) {
         const pieces = piecesAt(number);
-        const sums = await multiplyByAll(await takeNext(), pieces);
+        const partials = await multiply(await takeNext(), pieces);
         const reached = across(node, box, (factor, index) =>
           targetBox(factor, pieces[index].low, pieces[index].high),
         );
         if (!total && sameBox(reached, whole)) {
-          total = sums;
+          total = partials;
           continue;
         }
-        total ??= await zeros();
-        const part = subview(total, ofAllSums(reached));
-        await map(programs.add, [part, sums], part);
-        workspace.release(sums.data);
+        total ??= await emptyTotal();
+        const part = within(total, reached);
+        await map(programs.join, [...part, ...partials], part);
+        release(partials);
       }
-      total ??= await zeros();
+      total ??= await emptyTotal();
       const output = destination ?? workspace.allocate(node.dtype, box.shape);
-      await map(programs.finish, partsOf(subview(total, ofAllSums(box))), output);
-      workspace.release(total.data);
+      await map(programs.finish, within(total, box), [output]);
+      release(total);
       return destination ? borrowed(output) : owned(output, workspace);
     },
   };

@@ -4,7 +4,7 @@ import type { CompiledKernel } from "../../ir/physical/kernel.js";
 import { blockCount, taskCount } from "../../ir/physical/layout.js";
 import type { Division, PhysicalOperator, Tuning } from "../../ir/physical/physical-operator.js";
 import { type Budget, COSTS } from "../../ir/physical/stage.js";
-import { prefixBytes } from "../../ops/scan/totals.js";
+import { prefixBytes } from "../../ops/kernel/states.js";
 import type { Estimate, TaskMemory } from "../physical-plan.js";
 import {
   bytesInFlight,

@@ -20,7 +20,7 @@ import { type Inventory, inventoryOf } from "./inventory.js";
 const MOST_DEPTH = 100;
 const MOST_COPIES = 16;
 
-export type LoweringContext = Pick<Lowering, "intermediates" | "allowsPrefixes">;
+export type LoweringContext = Pick<Lowering, "intermediates" | "memory" | "allowsPrefixes">;
 
 function loweringFor(surroundings: Omit<Lowering, "lower">): Lowering {
   const lowered = new Map<string, Map<string, PhysicalOperator>>();
@@ -92,7 +92,7 @@ export interface LoweredPass {
 /** Returns a function that lowers the sinks for any layout. They are fused only once. */
 export function lowererFor(
   sinks: readonly Sink[],
-  { intermediates, allowsPrefixes }: LoweringContext,
+  { intermediates, memory, allowsPrefixes }: LoweringContext,
 ) {
   const stateful = nodesOf(sinks).filter(isStateful);
   const isTotal = (node: Node) => stateRuleOf(node).isTotal === true;
@@ -102,7 +102,14 @@ export function lowererFor(
   return (layout: Layout, isEstimate: boolean): LoweredPass => {
     const access = rootAccess(layout);
     const lowerWith = ({ kernelOf, accumulatorOf }: typeof fused) => {
-      const lowering = loweringFor({ layout, intermediates, isEstimate, allowsPrefixes, kernelOf });
+      const lowering = loweringFor({
+        layout,
+        intermediates,
+        memory,
+        isEstimate,
+        allowsPrefixes,
+        kernelOf,
+      });
       const lowered = sinks.map((sink) => sink.lower(access, lowering, accumulatorOf(sink)));
       return { layout, sinks: lowered, inventory: inventoryOf(lowered) };
     };

@@ -2,17 +2,31 @@
 
 #include <algorithm>
 
-#include "kernels/drivers/summing_step.hpp"
+
 #include "kernels/states/planes.hpp"
 
 namespace lazarr::LAZARR_TARGET {
+
+struct SumOfProducts {
+  static constexpr double kEmpty = 0;
+  static F64 add(F64 total, double weight, F64 value) { return total + weight * value; }
+};
+
+// The value that all which have a weight share, or NaN if they differ. Infinity stands for none.
+struct CommonValue {
+  static constexpr double kEmpty = kInfinity;
+  static F64 add(F64 common, double, F64 value) {
+    return select(common == kEmpty, value, nan_unless((value == common) | (value == kEmpty), common));
+  }
+};
 
 // A fold that multiplies each lane by a sparse matrix. Its operand is the matrix, as a list of
 // entries sorted by column. Its inputs are the values, the column that each row of them stands for,
 // and the row of the matrix that is group 0. The result of a group is the sum of its row's entries
 // times their values. Entries in other rows or columns are passed over, so one list serves any part
-// of the product.
-class SparseProduct final : public SummingStep {
+// of the product. With CommonValue for `Total`, the result is that instead of the sum.
+template <class Total>
+class SparseProduct final : public Step {
  public:
   explicit SparseProduct(const Instruction& instruction) {
     check_argument(instruction.dtype == DType::kFloat64 && instruction.inputs.size() == 3,
@@ -26,6 +40,11 @@ class SparseProduct final : public SummingStep {
             .chooses_groups = true,
             .prefers_across = true,
             .forms = {Forms{Narrow::kAlways}, kLevel, kLevel}};
+  }
+
+  void reset(const States& states, size_t lanes) const override {
+    const size_t padded = std::min(round_up(lanes, kPadding), states.pitch);
+    for (size_t group = 0; group < states.groups; ++group) std::fill_n(states.of(group), padded, Total::kEmpty);
   }
 
   void run(Call& call) const override {
@@ -78,13 +97,14 @@ class SparseProduct final : public SummingStep {
         const double weight = entry->weight;
         if (frame.lines) {
           for (size_t lane = 0; lane < frame.lanes; ++lane) {
-            sums[lane] += weight * values.row_of<Element>(lane)[row];
+            const F64 value = Single::read(values.row_of<Element>(lane) + row);
+ Single::write(sums + lane, Total::add(Single::read(sums + lane), weight, value));
           }
           continue;
         }
         const Element* const own = values.row_of<Element>(row);
         for (size_t lane = 0; lane < frame.lanes; lane += kWidth) {
-          store(sums + lane, load(sums + lane) + weight * Across::read(own + lane));
+          store(sums + lane, Total::add(load(sums + lane), weight, Across::read(own + lane)));
         }
       }
     }

@@ -15,7 +15,8 @@ std::unique_ptr<Step> make_polyfit(const Instruction& instruction) {
 constexpr Entry kSteps[] = {
     {"fold.polyfit", make_polyfit},
     {"fold.histogram", make<Histogram>},
-    {"fold.sparse", make<SparseProduct>},
+    {"fold.sparse", make<SparseProduct<SumOfProducts>>},
+{"fold.sparse.common", make<SparseProduct<CommonValue>>},
     {"curves.keep", make<KeepCurves>},
     {"curves.follow", make<FollowCurves>},
 };
