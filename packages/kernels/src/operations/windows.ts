@@ -65,8 +65,6 @@ const RULES = {
   quantile: quantile(),
   cov: ofPair("window.cov"),
   corr: ofPair("window.corr"),
-  /** The value at the start of the window, valid or not. */
-  oldest: { build: (series) => series.state("window.oldest", series.floatDType, [series.floats]) },
 } satisfies Record<string, WindowRule>;
 
 export type WindowName = keyof typeof RULES;

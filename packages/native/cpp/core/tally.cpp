@@ -43,7 +43,8 @@ struct Head {
   bool ties(const Tally& other) const { return tally.cell == other.cell && tally.key == other.key; }
   // Reversed, so that the standard heap gives the least first.
   bool operator<(const Head& other) const {
-    return std::tie(tally.cell, tally.key, tally.count) > std::tie(other.tally.cell, other.tally.key, other.tally.count);
+    return std::tie(tally.cell, tally.key, tally.count) >
+           std::tie(other.tally.cell, other.tally.key, other.tally.count);
   }
 };
 
@@ -51,7 +52,9 @@ struct Head {
 class Heads {
  public:
   Heads(std::span<const Tally> pages, std::span<PageCursor> cursors)
-      : pages_(pages), cursors_(cursors), page_(cursors.empty() ? 0 : pages.size() / cursors.size()) {
+      : pages_(pages),
+        cursors_(cursors),
+        page_(cursors.empty() ? 0 : pages.size() / cursors.size()) {
     for (size_t run = 0; run < cursors.size(); ++run) take(run);
   }
 
@@ -97,8 +100,9 @@ class Heads {
 std::span<Row> sorted_rows(std::span<const uint64_t> keys, std::span<const int32_t> cells,
                            std::span<std::byte> scratch) {
   const size_t count = keys.size();
-  check_argument(count <= INT32_MAX && cells.size() == count && scratch.size() >= tally_scratch_bytes(count),
-                 "the arrays of a run differ in length");
+  check_argument(
+      count <= INT32_MAX && cells.size() == count && scratch.size() >= tally_scratch_bytes(count),
+      "the arrays of a run differ in length");
   Row* const memory = reinterpret_cast<Row*>(scratch.data());
   size_t kept = 0;
   for (size_t index = 0; index < count; ++index) {
@@ -151,7 +155,8 @@ size_t make_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
 }
 
 void list_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
-              std::span<const double> positions, std::span<Tally> run, std::span<std::byte> scratch) {
+              std::span<const double> positions, std::span<Tally> run,
+              std::span<std::byte> scratch) {
   check_argument(positions.size() == keys.size() && run.size() >= keys.size(),
                  "the arrays of a run differ in length");
   std::ranges::transform(sorted_rows(keys, cells, scratch), run.begin(), [&](const Row& row) {
@@ -176,8 +181,8 @@ void merge_runs(const Merge& merge) {
   }
 }
 
-size_t merge_lists(std::span<const Tally> pages, std::span<PageCursor> cursors, uint64_t Tally::* field,
-                   std::span<uint64_t> output) {
+size_t merge_lists(std::span<const Tally> pages, std::span<PageCursor> cursors,
+                   uint64_t Tally::* field, std::span<uint64_t> output) {
   Heads heads(pages, cursors);
   size_t written = 0;
   while (written < output.size() && heads.is_complete() && !heads.empty()) {

@@ -29,7 +29,8 @@ size_t make_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
 // As make_run, but with a tally for each row, whose count is the row's position. The positions of
 // one cell's rows must rise. No cell may be negative.
 void list_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
-              std::span<const double> positions, std::span<Tally> run, std::span<std::byte> scratch);
+              std::span<const double> positions, std::span<Tally> run,
+              std::span<std::byte> scratch);
 
 // The tallies of one run that are in memory. In doubles, since JavaScript updates it.
 struct PageCursor {
@@ -56,9 +57,9 @@ struct Merge {
 // Merges until all runs have ended, or one needs its next page.
 void merge_runs(const Merge& merge);
 
-// Merges runs from list_run, and writes one field of each tally to `output`, until that is full, all
-// runs have ended, or one needs its next page. Returns how many it wrote.
-size_t merge_lists(std::span<const Tally> pages, std::span<PageCursor> cursors, uint64_t Tally::* field,
-                   std::span<uint64_t> output);
+// Merges runs from list_run, and writes one field of each tally to `output`, until that is full,
+// all runs have ended, or one needs its next page. Returns how many it wrote.
+size_t merge_lists(std::span<const Tally> pages, std::span<PageCursor> cursors,
+                   uint64_t Tally::* field, std::span<uint64_t> output);
 
 }  // namespace lazarr

@@ -30,7 +30,7 @@ constexpr Entry kSteps[] = {
     {"scan.max", scan<Extremum<Greatest<F64>>>},
     {"scan.max.int", scan<Extremum<Greatest<I64>>>},
     {"scan.fill", make_fill},
-{"scan.runLength", scan<RunLength>},
+    {"scan.runLength", scan<RunLength>},
     {"ewm.count", scan<DecayingCount>},
     {"ewm.sum", scan<DecayingSum>},
     {"ewm.mean", scan<DecayingMean>},

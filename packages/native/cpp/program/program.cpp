@@ -84,7 +84,8 @@ Program::Line Program::compile_line(const Instruction& instruction, bool in_epil
   check_argument(line.state == (needs.planes > 0 ? std::optional(states_.size()) : std::nullopt),
                  "the instructions that keep a state must number them in order");
   if (line.state)
-    states_.push_back({line.step.get(), needs.planes, needs.grouped || needs.chooses_groups, needs.narrow_planes});
+    states_.push_back({line.step.get(), needs.planes, needs.grouped || needs.chooses_groups,
+                       needs.narrow_planes});
 
   line.operand = instruction.operand;
   check_argument(line.operand == (needs.operand ? std::optional(operands_.size()) : std::nullopt),

@@ -33,7 +33,9 @@ Run::Run(const Program& program, LayoutReader layout, std::span<const Memory> ar
     labels_ = elements_of<int32_t>(*arguments[0]);
     check_argument(labels_.size() == rows.count, "expected a label for each row");
   } else {
-    check_argument(extent_.groups == 1 || rows.count == 0 || (program.needs().chooses_groups && !program.needs().grouped), "groups need labels");
+    check_argument(extent_.groups == 1 || rows.count == 0 ||
+                       (program.needs().chooses_groups && !program.needs().grouped),
+                   "groups need labels");
   }
   check_argument(extent_.groups > 0 || result_rows.count == 0, "without groups there is no result");
 

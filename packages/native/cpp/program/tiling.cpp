@@ -32,6 +32,10 @@ constexpr size_t kTransposedRows = 128;
 constexpr size_t kGatheredCells = 512 << 10;
 // Below this length, a line's start and end cost more than transposing it.
 constexpr size_t kLeastLine = 128;
+// Across lanes, rows are dealt out to their groups a vector at a time. With this many groups that
+// pays for a tile of whole lanes that outgrows the cache, up to so many rows.
+constexpr size_t kManyGroups = 64;
+constexpr size_t kLongestGrouped = 64 << 10;
 // Some tenths of a millisecond of work, which is worth waking a thread for.
 constexpr size_t kPortionCells = 128 << 10;
 
@@ -54,7 +58,8 @@ size_t state_cells_per_lane(const Program& program, size_t groups) {
 
 bool use_lines(const Needs& needs, const Extent& extent, bool dense_rows) {
   if (extent.lanes < kFewLanes || needs.lines_only) return true;
-  if (needs.whole_lanes && extent.rows > kCachedCells / kPadding) return true;
+  const size_t longest = extent.groups >= kManyGroups ? kLongestGrouped : kCachedCells / kPadding;
+  if (needs.whole_lanes && extent.rows > longest) return true;
   return dense_rows && !needs.prefers_across && extent.rows >= kLeastLine;
 }
 

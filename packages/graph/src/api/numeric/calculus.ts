@@ -2,10 +2,12 @@
 
 import { checkBoolean, checkOptions, floatFor, invalid } from "#kernels";
 import type { Node } from "../../ir/node.js";
+import { rangeBetween } from "../../ir/ranges.js";
 import { padded } from "../../ops/concat/index.js";
 import { apply, castNode } from "../../ops/map/index.js";
 import { positionsNode } from "../../ops/source/positions.js";
 import { inChunks } from "../../ops/store/index.js";
+import { slicedAlong } from "../../ops/view/build.js";
 import { type AxisOption, describeAxis, oneAxis } from "../axes.js";
 import {
   directionAlong,
@@ -20,7 +22,6 @@ import { ungrouped } from "../statistics/grouping.js";
 import { reduceGroups } from "../statistics/reductions.js";
 import { scanGroups } from "../statistics/scans.js";
 import { withNaN } from "../time/missing.js";
-import { lagged, seenLater } from "../windows/along.js";
 
 /** The options of `integrate`. */
 export interface IntegrateOptions extends AxisOption {
@@ -42,6 +43,21 @@ function slopeFactors({ values, unit }: Places): [before: Float64Array, after: F
   ];
 }
 
+/** The value before or after each, as float64. Where there is none, it is the value itself. */
+function neighbourOf(values: Node, axis: number, side: -1 | 1): Node {
+  const length = values.shape[axis];
+  const [before, after] = side < 0 ? [1, 0] : [0, 1];
+  const moved = padded(
+    slicedAlong(values, axis, rangeBetween(after, length - before)),
+    axis,
+    before,
+    after,
+    0,
+  );
+  const isEnd = apply("eq", positionsNode(values.shape, [axis]), after * (length - 1));
+  return castNode(apply("where", isEnd, values, moved), "float64");
+}
+
 export function differentiate(x: Labelled, options: AxisOption): Labelled {
   checkOptions(options, ["axis"], "differentiate");
   const axis = oneAxis(x, options.axis, "differentiate");
@@ -52,18 +68,11 @@ export function differentiate(x: Labelled, options: AxisOption): Labelled {
     throw invalid(
       `differentiate needs two positions along ${describeAxis(x.dims, axis)}, which has ${length}`,
     );
-  // Each result is made a position late, when the value after it comes.
-  const values = castNode(padded(withRoomForNaN(x).node, axis, 0, 1, Number.NaN), "float64");
-  const own = lagged(values, axis, 1);
-  // Past each end stands the value at that end, so that the difference there is 0.
-  const ownAt = (position: number, otherwise: Node) =>
-    apply("where", apply("eq", positionsNode(values.shape, [axis]), position), own, otherwise);
-  const [previous, next] = [ownAt(1, lagged(values, axis, 2)), ownAt(length, values)];
-  const scaled = (later: Node, earlier: Node, factors: Float64Array) => {
-    const delayed = new Float64Array(length + 1);
-    delayed.set(factors, 1);
-    return apply("mul", apply("sub", later, earlier), spreadAlong(delayed, axis, values.shape));
-  };
+  const values = withRoomForNaN(x).node;
+  const own = castNode(values, "float64");
+  const [previous, next] = [neighbourOf(values, axis, -1), neighbourOf(values, axis, 1)];
+  const scaled = (later: Node, earlier: Node, factors: Float64Array) =>
+    apply("mul", apply("sub", later, earlier), spreadAlong(factors, axis, own.shape));
   const [before, after] = slopeFactors(places);
   // On an even axis the value itself drops out, so as in NumPy it may be NaN.
   const slope =
@@ -74,7 +83,7 @@ export function differentiate(x: Labelled, options: AxisOption): Labelled {
           previous,
           before.map((factor, at) => factor || after[at]),
         );
-  return withNode(x, seenLater(castNode(slope, floatFor(x.node.dtype)), axis, 1, x.node), "other");
+  return withNode(x, inChunks(castNode(slope, values.dtype), x.node.chunks), "other");
 }
 
 export function integrate(x: Labelled, options: IntegrateOptions): Labelled {
@@ -102,7 +111,11 @@ export function integrate(x: Labelled, options: IntegrateOptions): Labelled {
     const total = reduceGroups(plain(areas), { name: "sum" }, { skipNaN: false });
     return { ...total, node: castNode(total.node, dtype) };
   }
-  const trapezoids = times(apply("add", values, lagged(values, axis, 1)), halfStepTo);
+  if (places.length === 0) return withNode(x, castNode(values, dtype), "other");
+  const trapezoids = times(
+    apply("add", values, neighbourOf(withRoomForNaN(x).node, axis, -1)),
+    halfStepTo,
+  );
   const areas = apply("where", apply("eq", positionsNode(shape, [axis]), 0), 0, trapezoids);
   const { node } = scanGroups(plain(areas), "cumsum", { skipNaN: false });
   return withNode(x, inChunks(castNode(node, dtype), chunks), "other");

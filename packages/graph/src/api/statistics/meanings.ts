@@ -18,7 +18,7 @@ export const MEANINGS: Readonly<Record<StatisticName, Meaning>> = {
   topk: "within",
   cummin: "within",
   cummax: "within",
-  oldest: "within",
+
   std: "difference",
   sum: "total",
   cumsum: "total",

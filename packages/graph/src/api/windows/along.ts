@@ -22,12 +22,8 @@ export function trailingWindow(
   return makeNode({ kind: "window", name, settings, method, axes: [axis], roles, keys: [] }, nodes);
 }
 
-/** The values `steps` positions earlier, and NaN before the first. Unlike a shift, it joins its neighbours' kernel. */
-export const lagged = (x: Node, axis: number, steps: number) =>
-  trailingWindow({ x }, axis, "oldest", { window: steps + 1 });
-
 /** `node` from position `lag` on, in the shape and the chunks of `like`. */
-export const seenLater = (node: Node, axis: number, lag: number, like: Node) =>
+const seenLater = (node: Node, axis: number, lag: number, like: Node) =>
   lag === 0
     ? node
     : inChunks(

@@ -31,8 +31,14 @@ class SpanWindow final : public Window {
     const auto rows_from = [&](size_t row) {
       return std::array{Tile{line.inputs[0] + row, 1}, Tile{line.inputs[1] + row, 1}};
     };
-    slide_lanes<Single>({rows_from(0), rows_from(reach()), {line.output, 1}, line.rows, 1,
-                         line.scratch, line.ahead, line.spans},
+    slide_lanes<Single>({rows_from(0),
+                         rows_from(reach()),
+                         {line.output, 1},
+                         line.rows,
+                         1,
+                         line.scratch,
+                         line.ahead,
+                         line.spans},
                         0);
   }
 

@@ -1,7 +1,5 @@
 #pragma once
 
-// Windows whose result is a linear function of their values.
-
 #include <numeric>
 #include <vector>
 
@@ -9,26 +7,6 @@
 #include "kernels/drivers/window.hpp"
 
 namespace lazarr::LAZARR_TARGET {
-
-// Row `row` of the history followed by the current rows.
-LAZARR_INLINE const Cell* joined_row(const Slide& slide, size_t reach, size_t row) {
-  return row < reach ? slide.history[0].row(row) : slide.current[0].row(row - reach);
-}
-
-// The oldest value of the window, as it is.
-class Lag final : public Window {
- public:
-  using Window::Window;
-
- private:
-  size_t slide_scratch(size_t, size_t) const override { return 0; }
-  void slide(const Slide& slide) const override {
-    for (size_t row = 0; row < slide.rows; ++row) {
-      std::copy_n(joined_row(slide, reach(), row), round_up(slide.lanes, kWidth),
-                  slide.output.row(row));
-    }
-  }
-};
 
 // The sum of the valid values times their weights, which the table has, oldest first. With kMean it
 // is divided by the weights of those values. A value of weight 0 counts, but adds nothing.
@@ -83,7 +61,9 @@ class WeightedWindow final : public Window {
     for (size_t lane = 0; lane < slide.lanes; lane += kWidth) {
       Mask has_gap{};
       for (size_t row = 0; row < history + slide.rows; ++row) {
-        const F64 value = load(joined_row(slide, history, row) + lane);
+        const Cell* const cells =
+            row < history ? slide.history[0].row(row) : slide.current[0].row(row - history);
+        const F64 value = load(cells + lane);
         has_gap |= is_nan(value);
         values[row] = select(is_present(value), value, F64{});
         presence[row] = select(is_present(value), splat(1), F64{});

@@ -23,10 +23,12 @@ Tile history_in(const States& states) { return {states.data, states.pitch, state
 
 }  // namespace
 
-Window::Window(const Instruction& instruction, bool takes_narrow, bool has_spans) : reach_(to_size(instruction.setting("window", 0)) - 1),
+Window::Window(const Instruction& instruction, bool takes_narrow, bool has_spans)
+    : reach_(to_size(instruction.setting("window", 0)) - 1),
       series_(instruction.inputs.size() - has_spans),
       takes_narrow_(takes_narrow),
-      keeps_narrow_(takes_narrow && instruction.setting("float32", 0) != 0), has_spans_(has_spans) {
+      keeps_narrow_(takes_narrow && instruction.setting("float32", 0) != 0),
+      has_spans_(has_spans) {
   check_argument(reach_ < kMaxWindow, "a window must be from 1 to 2^40 long");
   check_argument(series_ >= 1 && series_ <= kMaxSeries, "a window takes one or two inputs");
 }
@@ -54,7 +56,9 @@ size_t Window::line_cells(size_t rows) const {
   return round_up(reach_ + rows + segments() + kPadding, kPadding);
 }
 
-size_t Window::span_cells(size_t rows) const { return has_spans_ ? round_up(2 * rows, kPadding) : 0; }
+size_t Window::span_cells(size_t rows) const {
+  return has_spans_ ? round_up(2 * rows, kPadding) : 0;
+}
 
 // Whatever the input holds, the spans come out in order and inside their windows.
 void Window::read_spans(const Call& call, Span* spans) const {
@@ -64,7 +68,8 @@ void Window::read_spans(const Call& call, Span* spans) const {
   for (size_t row = 0; row < call.frame.rows; ++row) {
     const auto halves = load<uint64_t>(packed.data + row * step);
     span.start = std::max(span.start, row + std::min<size_t>(halves >> 32, window()));
-    span.end = std::max({span.end, span.start, row + std::min<size_t>(halves & UINT32_MAX, window())});
+    span.end =
+        std::max({span.end, span.start, row + std::min<size_t>(halves & UINT32_MAX, window())});
     spans[row] = span;
   }
 }
@@ -104,7 +109,13 @@ void Window::run_across(Call& call, const Span* spans) const {
   const Tile first = history_in(call.states);
   const std::array history{first, first.from((series_ - 1) * reach_, 0)};
   slide({history,
-         {call.inputs[0], call.inputs[series_ - 1]}, call.output, rows, lanes, call.scratch + span_cells(rows), &call.ahead, spans});
+         {call.inputs[0], call.inputs[series_ - 1]},
+         call.output,
+         rows,
+         lanes,
+         call.scratch + span_cells(rows),
+         &call.ahead,
+         spans});
   if (call.last) return;
 
   for (size_t series = 0; series < series_; ++series) {

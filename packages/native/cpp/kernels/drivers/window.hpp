@@ -53,7 +53,8 @@ class Window : public Step {
   // A window with spans covers only a part of its rows, which its last input gives for each result:
   // an integer whose upper half is the part's start and whose lower half is its end, both counted
   // from the window's oldest row. It is the same in all lanes. Its segments() must be 0.
-  static constexpr struct WithSpans {} kSpans{};
+  static constexpr struct WithSpans {
+  } kSpans{};
   Window(const Instruction& instruction, WithSpans) : Window(instruction, false, true) {}
 
   Needs needs() const override;

@@ -140,7 +140,8 @@ class FollowCurves final : public CurveStep {
       }
     } else {
       for (size_t left = points_; left > 1; left -= left / 2) {
-        low += (look_up(curves.xs.row(left / 2), low) <= x) & static_cast<int64_t>(left / 2) * pitch;
+        low +=
+            (look_up(curves.xs.row(left / 2), low) <= x) & static_cast<int64_t>(left / 2) * pitch;
       }
     }
     const I64 high = lesser(low + pitch, first + static_cast<int64_t>(points_ - 1) * pitch);

@@ -76,7 +76,7 @@ class Histogram final : public SummingStep {
   LAZARR_INLINE I64 estimate(F64 values) const {
     const F64 place = (values - edges_.front()) * bins_per_unit_;
     const F64 nearest = lesser(greater(place, F64{}), splat(static_cast<double>(bins() - 1)));
-    const I64 edge = std::bit_cast<I64>(nearest + 0x1p52) - std::bit_cast<int64_t>(0x1p52);
+    const I64 edge = small_to_integer(nearest);
     return edge + ((values < look_up(edges_.data(), edge)) & (nearest > 0.5));
   }
 

@@ -67,8 +67,9 @@ class Polyfit final : public SummingStep {
     const Frame& frame = call.frame;
     const States& states = call.states;
     const size_t results = degree_ + 1 + centred_;
-    check_argument(states.groups > 0 && (frame.first_row + frame.rows - 1) / states.groups < results,
-                   "this fold has fewer results than were asked for");
+    check_argument(
+        states.groups > 0 && (frame.first_row + frame.rows - 1) / states.groups < results,
+        "this fold has fewer results than were asked for");
     for (size_t row = 0; row < frame.rows; ++row) {
       const size_t index = (frame.first_row + row) / states.groups;
       const Cell* const cells = states.of((frame.first_row + row) % states.groups);
@@ -118,7 +119,8 @@ class Polyfit final : public SummingStep {
   void add_line(const Call& call, size_t line, size_t first, size_t end, Cell* cells) const {
     const Tile state{cells, call.states.pitch};
     const auto in_rows_of = [&](size_t width, const Tile& tile) {
-      return tile.level ? Tile{tile.row(line), 0, false, true} : Tile{tile.row(line) + first, width};
+      return tile.level ? Tile{tile.row(line), 0, false, true}
+                        : Tile{tile.row(line) + first, width};
     };
     if (const size_t rows = (end - first) / kPadding; rows >= 2 * kPadding) {
       std::fill_n(call.scratch, planes() * kPadding, 0.0);
@@ -129,7 +131,8 @@ class Polyfit final : public SummingStep {
       }
       first += rows * kPadding;
     }
-    add<Single>(in_rows_of(1, call.inputs[0]), in_rows_of(1, call.inputs[1]), end - first, 1, state);
+    add<Single>(in_rows_of(1, call.inputs[0]), in_rows_of(1, call.inputs[1]), end - first, 1,
+                state);
   }
 
   [[gnu::noinline]] F64 result(const Sums& sums, size_t index) const {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-
 #include "kernels/states/planes.hpp"
 
 namespace lazarr::LAZARR_TARGET {
@@ -16,7 +15,8 @@ struct SumOfProducts {
 struct CommonValue {
   static constexpr double kEmpty = kInfinity;
   static F64 add(F64 common, double, F64 value) {
-    return select(common == kEmpty, value, nan_unless((value == common) | (value == kEmpty), common));
+    return select(common == kEmpty, value,
+                  nan_unless((value == common) | (value == kEmpty), common));
   }
 };
 
@@ -44,7 +44,8 @@ class SparseProduct final : public Step {
 
   void reset(const States& states, size_t lanes) const override {
     const size_t padded = std::min(round_up(lanes, kPadding), states.pitch);
-    for (size_t group = 0; group < states.groups; ++group) std::fill_n(states.of(group), padded, Total::kEmpty);
+    for (size_t group = 0; group < states.groups; ++group)
+      std::fill_n(states.of(group), padded, Total::kEmpty);
   }
 
   void run(Call& call) const override {
@@ -88,7 +89,8 @@ class SparseProduct final : public Step {
     for (size_t row = 0; row < frame.rows; ++row) {
       const double column = columns.data[row * column_step];
       if (entry != end && entry->column < column) {
-        entry = std::partition_point(entry, end, [=](const Entry& own) { return own.column < column; });
+        entry =
+            std::partition_point(entry, end, [=](const Entry& own) { return own.column < column; });
       }
       for (; entry != end && entry->column == column; ++entry) {
         const double group = entry->row - first_row;
@@ -98,7 +100,7 @@ class SparseProduct final : public Step {
         if (frame.lines) {
           for (size_t lane = 0; lane < frame.lanes; ++lane) {
             const F64 value = Single::read(values.row_of<Element>(lane) + row);
- Single::write(sums + lane, Total::add(Single::read(sums + lane), weight, value));
+            Single::write(sums + lane, Total::add(Single::read(sums + lane), weight, value));
           }
           continue;
         }

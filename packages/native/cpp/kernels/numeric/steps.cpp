@@ -16,7 +16,7 @@ constexpr Entry kSteps[] = {
     {"fold.polyfit", make_polyfit},
     {"fold.histogram", make<Histogram>},
     {"fold.sparse", make<SparseProduct<SumOfProducts>>},
-{"fold.sparse.common", make<SparseProduct<CommonValue>>},
+    {"fold.sparse.common", make<SparseProduct<CommonValue>>},
     {"curves.keep", make<KeepCurves>},
     {"curves.follow", make<FollowCurves>},
 };

@@ -233,10 +233,10 @@ class ArgSort final : public LaneStep<T> {
 };
 
 constexpr Entry kSteps[] = {
-{"sort", make<Sort<double>>},
-{"sort.int", make<Sort<int64_t>>},
-{"argsort", make<ArgSort<double>>},
-{"argsort.int", make<ArgSort<int64_t>>},
+    {"sort", make<Sort<double>>},
+    {"sort.int", make<Sort<int64_t>>},
+    {"argsort", make<ArgSort<double>>},
+    {"argsort.int", make<ArgSort<int64_t>>},
     {"rank", make<Rank<double>>},
     {"rank.int", make<Rank<int64_t>>},
     {"partition", make<Partition<double>>},

@@ -17,7 +17,11 @@ class Quantiles {
 
   explicit Quantiles(const Instruction& instruction) {
     check_argument(!instruction.table.empty(), "expected at least one quantile");
-    for (const double q : instruction.table) quantiles_.emplace_back(q, instruction.text);
+    for (const double q : instruction.table) {
+      const Quantile& quantile = quantiles_.emplace_back(q, instruction.text);
+      for (size_t count = 0; count < kListedCounts; ++count)
+        positions_.push_back(quantile.position(count));
+    }
   }
 
   size_t results() const { return quantiles_.size(); }
@@ -67,24 +71,26 @@ class Quantiles {
 
   void of_sorted(const F64* rows, size_t, I64 counts, Cell* results, size_t pitch) const {
     const auto cells = reinterpret_cast<const double*>(rows);
-    for (const Quantile& quantile : quantiles_) {
-      F64 positions;
-      I64 places;
-      for (size_t lane = 0; lane < kWidth; ++lane) {
-        const double position = quantile.position(static_cast<size_t>(counts[lane]));
-        positions[lane] = position;
-        places[lane] = static_cast<int64_t>(static_cast<size_t>(position) * kWidth + lane);
-      }
-      store(results, interpolate(look_up(cells, places), look_up(cells + kWidth, places),
-                                 positions - rank_at(positions)));
-      results += pitch;
+    for (size_t index = 0; index < quantiles_.size(); ++index) {
+      const F64 positions =
+          look_up(std::span(&positions_[index * kListedCounts], kListedCounts), counts);
+      const F64 ranks = rank_at(positions);
+      const I64 places = small_to_integer(ranks * kWidth) + lane_indices();
+      store(
+          results + index * pitch,
+          interpolate(look_up(cells, places), look_up(cells + kWidth, places), positions - ranks));
     }
   }
 
  private:
   static constexpr double kLeastToBracket = 1500;
 
+  // More than of_sorted() is ever given.
+  static constexpr size_t kListedCounts = 64;
+
   std::vector<Quantile> quantiles_;
+  // For each quantile, its position among each count of values.
+  std::vector<double> positions_;
 };
 
 // The commonest value, and the smallest of those.

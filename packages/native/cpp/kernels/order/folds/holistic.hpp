@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "kernels/order/folds/grouping.hpp"
 #include "kernels/drivers/results.hpp"
+#include "kernels/order/folds/grouping.hpp"
 #include "kernels/order/sorting/network.hpp"
 
 namespace lazarr::LAZARR_TARGET {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "kernels/drivers/stateful.hpp"
 #include "kernels/drivers/results.hpp"
+#include "kernels/drivers/stateful.hpp"
 #include "kernels/order/lines.hpp"
 #include "kernels/order/sorting/sort.hpp"
 #include "kernels/registry.hpp"

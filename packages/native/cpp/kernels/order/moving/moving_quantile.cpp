@@ -63,12 +63,15 @@ size_t MovingQuantile::long_scratch(size_t line_rows) const {
          RankSet::cells_for(2 * line_rows);
 }
 
-void MovingQuantile::slide_long(const Line<double>& line, Spans spans, Cell* output, Cell* scratch) const {
-  spans ? slide_sorted<true>(line, spans, output, scratch) : slide_sorted<false>(line, spans, output, scratch);
+void MovingQuantile::slide_long(const Line<double>& line, Spans spans, Cell* output,
+                                Cell* scratch) const {
+  spans ? slide_sorted<true>(line, spans, output, scratch)
+        : slide_sorted<false>(line, spans, output, scratch);
 }
 
 template <bool kHasSpans>
-void MovingQuantile::slide_sorted(const Line<double>& line, Spans spans, Cell* output, Cell* cells) const {
+void MovingQuantile::slide_sorted(const Line<double>& line, Spans spans, Cell* output,
+                                  Cell* cells) const {
   Scratch scratch(cells);
   const Order order(line, scratch.take(Order::cells_for(line.rows)));
   const size_t present = order.size();

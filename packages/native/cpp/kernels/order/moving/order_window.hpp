@@ -31,7 +31,9 @@ class OrderWindow : public Window {
   }
 
  protected:
-  explicit OrderWindow(const Instruction& instruction) : Window(instruction, false, instruction.op.starts_with("span.")), least_count_(std::max(1.0, instruction.setting("minCount", 0))) {
+  explicit OrderWindow(const Instruction& instruction)
+      : Window(instruction, false, instruction.op.starts_with("span.")),
+        least_count_(std::max(1.0, instruction.setting("minCount", 0))) {
     check_argument(series() == kInputs<T>, "a window has the wrong inputs");
     if (window() > kLongest)
       fail(Code::kUnsupported, "an ordered window must be at most 2^28 long");
@@ -40,8 +42,8 @@ class OrderWindow : public Window {
   virtual void slide_short(const Slide& slide) const = 0;
   virtual size_t short_scratch(size_t rows) const = 0;
   virtual size_t short_segments() const { return kPadding; }
-  // The line is a copy, and holds reach() rows of history. The output is padded. A window with spans
-  // is always long.
+  // The line is a copy, and holds reach() rows of history. The output is padded. A window with
+  // spans is always long.
   virtual void slide_long(const Line<T>& line, Spans spans, Cell* output, Cell* scratch) const = 0;
   virtual size_t long_scratch(size_t line_rows) const = 0;
 

@@ -150,12 +150,9 @@ class MovingRank final : public OrderWindow<T> {
 };
 
 constexpr Entry kSteps[] = {
-    {"window.quantile", make<MovingQuantile>},
-    {"window.rank", make<MovingRank<double>>},
-    {"window.rank.int", make<MovingRank<int64_t>>},
-{"span.quantile", make<MovingQuantile>},
-{"span.rank", make<MovingRank<double>>},
-{"span.rank.int", make<MovingRank<int64_t>>},
+    {"window.quantile", make<MovingQuantile>},      {"window.rank", make<MovingRank<double>>},
+    {"window.rank.int", make<MovingRank<int64_t>>}, {"span.quantile", make<MovingQuantile>},
+    {"span.rank", make<MovingRank<double>>},        {"span.rank.int", make<MovingRank<int64_t>>},
 };
 
 }  // namespace

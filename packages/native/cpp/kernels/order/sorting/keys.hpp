@@ -53,6 +53,11 @@ LAZARR_INLINE F64 small_to_float(I64 counts) {
   return std::bit_cast<F64>(counts | std::bit_cast<int64_t>(0x1p52)) - 0x1p52;
 }
 
+// The nearest integer to a float from 0 to 2^52.
+LAZARR_INLINE I64 small_to_integer(F64 values) {
+  return std::bit_cast<I64>(values + 0x1p52) - std::bit_cast<int64_t>(0x1p52);
+}
+
 // table[index], lane by lane. The gather instructions are no faster.
 LAZARR_INLINE F64 look_up(const double* table, I64 indices) {
   return [&]<size_t... kLane>(std::index_sequence<kLane...>) {
