@@ -6,7 +6,7 @@ import { beforeAll, expect, test, vi } from "vitest";
 import { root } from "../../../scripts/shell.js";
 import { describeWithPython, pythonPath } from "../../support/requirements.js";
 import { CASES } from "./cases.js";
-import { inputsIn } from "./inputs.js";
+import { makeInputs } from "./inputs.js";
 
 /** For each program, the function in example_answers.py that each of its exports must equal. */
 const EXAMPLES = {
@@ -31,20 +31,18 @@ async function runExample(name) {
 }
 
 /** Our side of every case. An error is kept, so that it fails only the test of its own topic. */
-async function ourCases(chunkings) {
+async function ourCases(inputs) {
   const cases = [];
   async function add(topic, peer, tolerance, compute) {
     try {
-      cases.push({ topic, peer, tolerance: tolerance ?? {}, results: await compute() });
+      cases.push({ topic, peer, tolerance: tolerance ?? {}, result: await compute() });
     } catch (error) {
-      cases.push({ topic, peer, results: [], error: error.stack });
+      cases.push({ topic, peer, error: error.stack });
     }
   }
   for (const [topic, own] of Object.entries(CASES)) {
     for (const [ours, peer, tolerance] of own) {
-      await add(topic, peer, tolerance, () =>
-        Promise.all(chunkings.map((inputs) => ours(inputs).compute())),
-      );
+      await add(topic, peer, tolerance, () => ours(inputs).compute());
     }
   }
   for (const [name, answers] of Object.entries(EXAMPLES)) {
@@ -53,7 +51,7 @@ async function ourCases(chunkings) {
         `examples/${name}.ts`,
         `examples.${answer}()`,
         EXAMPLE_TOLERANCES[answer],
-        async () => [await (await runExample(name))[exported].compute()],
+        async () => (await runExample(name))[exported].compute(),
       );
     }
   }
@@ -68,10 +66,10 @@ describeWithPython("lazarr agrees with the Python libraries", () => {
     const command = ["-B", "-W", "ignore", join(import.meta.dirname, "compare.py")];
     const python = promisify(execFile)(pythonPath(), command, { cwd: root, maxBuffer: 1 << 26 });
     const ours = async () => {
-      const chunkings = [inputsIn(-1), inputsIn(5)];
+      const lazy = makeInputs();
       const inputs = {};
-      for (const [name, x] of Object.entries(chunkings[0])) inputs[name] = await x.compute();
-      const cases = await ourCases(chunkings);
+      for (const [name, x] of Object.entries(lazy)) inputs[name] = await x.compute();
+      const cases = await ourCases(lazy);
       python.child.stdin.write(JSON.stringify({ inputs, cases }));
       return cases;
     };

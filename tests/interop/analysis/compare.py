@@ -53,9 +53,7 @@ def check(ours, theirs, tolerance):
 
 def difference(case, names):
     try:
-        theirs = eval(case["peer"], names)
-        for result in case["results"]:
-            check(decoded(result), theirs, case["tolerance"])
+        check(decoded(case["result"]), eval(case["peer"], names), case["tolerance"])
     except Exception as error:
         return f"{type(error).__name__}: {error}"
     return ""

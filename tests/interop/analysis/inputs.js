@@ -3,8 +3,8 @@ import * as lz from "lazarr";
 
 const sequence = (length, valueAt) => Array.from({ length }, (_, at) => valueAt(at));
 
-/** The inputs, in chunks of `chunks` along every axis. The values do not depend on the chunks. */
-export function inputsIn(chunks) {
+/** The same inputs on every call. Each axis has several chunks. */
+export function makeInputs() {
   let state = 20240229;
   const random = () => {
     state = (state * 48271) % 2147483647;
@@ -18,6 +18,7 @@ export function inputsIn(chunks) {
     const values = sequence(size, () =>
       random() < gaps ? Number.NaN : Math.round((12 * random() ** 2 - 3) * scale) / scale,
     );
+    const chunks = shape.map((length) => Math.ceil(length / (length > 20 ? 7 : 2.5)));
     return lz.fromArray(values, { shape, dtype, dims: Object.keys(coords), coords, attrs, chunks });
   }
 
