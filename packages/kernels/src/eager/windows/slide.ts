@@ -14,6 +14,7 @@ import { type Kernel, KernelCache } from "../calls/cache.js";
 import { LastCall } from "../calls/last-call.js";
 import { annotationsOf, axisOf, broadcastOperand } from "../calls/operands.js";
 import { type OutOption, produce } from "../calls/result.js";
+import { checkMinCount } from "../calls/windows.js";
 import { type ReachOptions, reachOf } from "./reach.js";
 
 /** The options of the moving windows. */
@@ -64,14 +65,13 @@ export class Slider {
     const isPair = extras !== undefined && "other" in extras;
     const series = isPair ? [x, broadcastOperand(extras.other, shape, "the second array")] : [x];
     const axis = axisOf(a, x, options.axis);
-    const isCounted = options.by === undefined;
-    if (isCounted) checkInteger(window, "the window", 1);
-    const minCount = checkInteger(options.minCount ?? (isCounted ? window : 1), "minCount", 0);
+    const minCount =
+      options.by === undefined
+        ? checkMinCount(options.minCount, checkInteger(window, "the window", 1))
+        : checkInteger(options.minCount ?? 1, "minCount", 0);
     if (options.weights !== undefined && this.#name !== "sum" && this.#name !== "mean") {
       throw invalid(`${this.#caller} takes no weights; moveSum and moveMean do`);
     }
-    if (isCounted && minCount > window)
-      throw invalid(`minCount ${minCount} exceeds the window of ${window}`);
     const ddof = checkNumber(options.ddof ?? 0, "ddof", 0);
     const center = checkBoolean(options.center ?? false, "center");
     const { trailsOnly = false } = WINDOWS[this.#name];
@@ -128,7 +128,7 @@ export class Slider {
         }
       },
     );
-    if (isPair || ahead > 0 || !isCounted || taps) return moved;
+    if (isPair || ahead > 0 || options.by !== undefined || taps) return moved;
     return this.#last.remember(a, options.out, settings, { program, dtype }, moved);
   }
 }
