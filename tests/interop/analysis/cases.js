@@ -172,10 +172,10 @@ const gaps = [
       ({ noleap }) => noleap.interpolateNaN({ ...time, method, maxGap: "2D" }),
       `noleap.interpolate_na("time", "${method}", max_gap="2D")`,
     ],
-    // xarray refuses a falling coordinate, so it gets the negated one. A tie goes to the earlier position.
+    // xarray refuses a falling coordinate, so it works on the reversed array.
     [
       ({ field }) => field.interpolateNaN({ axis: "level", method, maxGap: 300 }),
-      `field.assign_coords(level=-field.level).interpolate_na("level", "${method}", max_gap=300).assign_coords(level=field.level)`,
+      `field[::-1].interpolate_na("level", "${method}", max_gap=300)[::-1]`,
     ],
   ]),
   [
