@@ -57,6 +57,10 @@ export interface Settings {
   /** Of a histogram's bins. */
   readonly edges?: readonly number[];
   readonly fit?: Fit;
+  /** For a slope: whether the places are evenly spaced. */
+  readonly even?: boolean;
+  /** For a bridge: the length of the longest gap that is filled. */
+  readonly longest?: number;
   /** For `countDigits`: how many bits are known, and how many make a digit. */
   readonly digit?: { readonly known: number; readonly bits: number };
   /** Makes a scan keep its state but give nothing. */

@@ -1,3 +1,4 @@
+import { floatFor } from "../array/dtype.js";
 import type { Term } from "../program/term.js";
 import { constant } from "../program/term.js";
 import { asFloat, cast, choose, narrowed } from "./convert.js";
@@ -30,6 +31,17 @@ const linear = (op: string): WindowRule => ({
 
 const ofPair = (op: string): WindowRule => ({
   build: (series) => series.floatState(op, series.pair),
+});
+
+/** `other` has the places of the values. See cpp/kernels/drivers/placed_windows.hpp. */
+const aboutMiddle = (op: string): WindowRule => ({
+  build(series) {
+    const { window, even = false, longest } = series.settings;
+    const value = series.state(op, "float64", series.pair, {
+      settings: { window, even: Number(even), longest },
+    });
+    return narrowed(value, floatFor(series.dtype));
+  },
 });
 
 const aboutNewest = (op: string): WindowRule => ({
@@ -65,6 +77,8 @@ const RULES = {
   quantile: quantile(),
   cov: ofPair("window.cov"),
   corr: ofPair("window.corr"),
+  slope: aboutMiddle("window.slope"),
+  bridge: aboutMiddle("window.bridge"),
 } satisfies Record<string, WindowRule>;
 
 export type WindowName = keyof typeof RULES;

@@ -1,4 +1,5 @@
 #include "kernels/drivers/merged_window.hpp"
+#include "kernels/drivers/placed_windows.hpp"
 #include "kernels/drivers/variance_window.hpp"
 #include "kernels/drivers/weighted_window.hpp"
 #include "kernels/registry.hpp"
@@ -32,7 +33,9 @@ constexpr Entry kSteps[] = {
     {"window.sum.weighted", make<WeightedWindow<false>>},
     {"window.mean.weighted", make<WeightedWindow<true>>},
 
-    {"window.cov", window<Covariance>},
+    {"window.slope", make<SlopeWindow>},
+{"window.bridge", make<BridgeWindow>},
+{"window.cov", window<Covariance>},
     {"window.corr", window<Correlation>},
     {"window.min", window<Extremum<Least<F64>>>},
     {"window.max", window<Extremum<Greatest<F64>>>},

@@ -8,6 +8,7 @@ import { inChunks } from "../../ops/store/index.js";
 import { type Labelled, withNode } from "../labelled.js";
 import type { Grouping } from "../statistics/grouping.js";
 import { fillTimes, hasNotATime, withNaN } from "../time/missing.js";
+import { placedWindow } from "../windows/along.js";
 import { type Direction, fillerFor, type GapOptions, Ruler } from "./neighbours.js";
 
 /** The options of `ffill` and `bfill`. */
@@ -83,6 +84,12 @@ export function fillGaps(grouping: Grouping, direction: Direction, options: Fill
   return isFloat(x.node.dtype) ? withNode(x, fill(x.node), "within") : x;
 }
 
+/**
+ * Gaps of up to this many steps are filled by one moving window, in a single kernel. Its history takes
+ * 32 bytes for each step and lane, so longer ones take a fill in each direction instead.
+ */
+const MOST_BRIDGED = 16;
+
 export function interpolateNaN(grouping: Grouping, options: InterpolateNaNOptions): Labelled {
   const { x } = grouping;
   const method = checkChoice(options.method ?? "linear", ["linear", "nearest"], "method");
@@ -90,7 +97,23 @@ export function interpolateNaN(grouping: Grouping, options: InterpolateNaNOption
   const longest = ruler.distance(options.maxGap, "maxGap");
   const values = withNaN(x);
   if (!isFloat(values.dtype)) return x;
-  const fill = fillerFor(grouping, "interpolateNaN", ruler.stepsWithin(longest), undefined);
+  const steps = ruler.stepsWithin(longest);
+  const [axis] = grouping.axes;
+  if (
+    method === "linear" &&
+    grouping.keys.length === 0 &&
+    steps !== undefined &&
+    steps <= MOST_BRIDGED
+  ) {
+    // A valid neighbour lies at least a step from the gap's other end.
+    const half = Math.max(steps - 1, 0);
+    return withNode(
+      x,
+      placedWindow(values, axis, ruler.rising, half, "bridge", { longest }),
+      "within",
+    );
+  }
+  const fill = fillerFor(grouping, "interpolateNaN", steps, undefined);
   const around = (node: Node) => [fill("ffill", node), fill("bfill", node)];
   const [[low, high], [start, end]] = [around(values), around(ruler.placesOfValid(values))];
   const [length, passed] = [apply("sub", end, start), apply("sub", ruler.places, start)];

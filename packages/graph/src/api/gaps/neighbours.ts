@@ -51,6 +51,8 @@ export function fillerFor(
 export class Ruler {
   /** Each element's place, rising along the axis. */
   readonly places: Node;
+  /** The same as a list. */
+  readonly rising: Float64Array;
   /** The distance between all neighbours, if that is the same. */
   readonly step: number | undefined;
   /** Whether the labels fall. */
@@ -58,7 +60,6 @@ export class Ruler {
   readonly #grouping: Grouping;
   readonly #axis: number;
   readonly #own: Places;
-  readonly #rising: Float64Array;
 
   constructor(grouping: Grouping, caller: string) {
     const { x, axes } = grouping;
@@ -68,11 +69,11 @@ export class Ruler {
     this.isReversed = directionAlong(x, this.#axis, caller, true) < 0;
     this.#own = placesAlong(x, this.#axis, caller);
     const { values } = this.#own;
-    this.#rising = this.isReversed
+    this.rising = this.isReversed
       ? shared(["negated", values], () => values.map((place) => -place))
       : values;
-    this.places = spreadAlong(this.#rising, this.#axis, x.node.shape);
-    this.step = evenStep(this.#rising);
+    this.places = spreadAlong(this.rising, this.#axis, x.node.shape);
+    this.step = evenStep(this.rising);
   }
 
   /** Infinity if none is given. */
@@ -84,7 +85,7 @@ export class Ruler {
 
   /** The most steps that a distance can span. Undefined if that is the whole axis. */
   stepsWithin(distance: number): number | undefined {
-    const places = this.#rising;
+    const places = this.rising;
     if (!(places[places.length - 1] - places[0] > distance)) return undefined;
     let most = 0;
     for (let at = 0; at < places.length; at++)
@@ -102,7 +103,7 @@ export class Ruler {
     const { x, keys } = this.#grouping;
     const isForwards = direction === "ffill";
     if (keys.length === 0)
-      return constantNode(this.#rising.at(isForwards ? -1 : 0) ?? 0, "float64", x.node.shape);
+      return constantNode(this.rising.at(isForwards ? -1 : 0) ?? 0, "float64", x.node.shape);
     const op = {
       name: isForwards ? "cummax" : "cummin",
       label: isForwards ? "bfill" : "ffill",

@@ -2,60 +2,27 @@
 
 import { checkBoolean, checkOptions, floatFor, invalid } from "#kernels";
 import type { Node } from "../../ir/node.js";
-import { rangeBetween } from "../../ir/ranges.js";
+import { wholeRange } from "../../ir/ranges.js";
 import { padded } from "../../ops/concat/index.js";
 import { apply, castNode } from "../../ops/map/index.js";
 import { positionsNode } from "../../ops/source/positions.js";
 import { inChunks } from "../../ops/store/index.js";
 import { slicedAlong } from "../../ops/view/build.js";
 import { type AxisOption, describeAxis, oneAxis } from "../axes.js";
-import {
-  directionAlong,
-  evenStep,
-  type Places,
-  placesAlong,
-  spreadAlong,
-} from "../coordinates/places.js";
+import { directionAlong, evenStep, placesAlong, spreadAlong } from "../coordinates/places.js";
+import { shared } from "../coordinates/sharing.js";
 import { withRoomForNaN } from "../elementwise/masking.js";
 import { type Labelled, withNode } from "../labelled.js";
 import { ungrouped } from "../statistics/grouping.js";
 import { reduceGroups } from "../statistics/reductions.js";
 import { scanGroups } from "../statistics/scans.js";
 import { withNaN } from "../time/missing.js";
+import { placedWindow } from "../windows/along.js";
 
 /** The options of `integrate`. */
 export interface IntegrateOptions extends AxisOption {
   /** Gives the integral up to each position, from 0 at the first. */
   cumulative?: boolean;
-}
-
-/**
- * The factors of the differences before and after each position. Inside, they give the slope of the
- * parabola through three points; at the ends, that of the line through two.
- */
-function slopeFactors({ values, unit }: Places): [before: Float64Array, after: Float64Array] {
-  const factor = (own: number, other: number) =>
-    Number.isNaN(own) ? 0 : (Number.isNaN(other) ? 1 : other / (own + other)) / (own * unit);
-  const stepTo = (at: number) => values[at] - values[at - 1];
-  return [
-    values.map((_, at) => factor(stepTo(at), stepTo(at + 1))),
-    values.map((_, at) => factor(stepTo(at + 1), stepTo(at))),
-  ];
-}
-
-/** The value before or after each, as float64. Where there is none, it is the value itself. */
-function neighbourOf(values: Node, axis: number, side: -1 | 1): Node {
-  const length = values.shape[axis];
-  const [before, after] = side < 0 ? [1, 0] : [0, 1];
-  const moved = padded(
-    slicedAlong(values, axis, rangeBetween(after, length - before)),
-    axis,
-    before,
-    after,
-    0,
-  );
-  const isEnd = apply("eq", positionsNode(values.shape, [axis]), after * (length - 1));
-  return castNode(apply("where", isEnd, values, moved), "float64");
 }
 
 export function differentiate(x: Labelled, options: AxisOption): Labelled {
@@ -68,22 +35,15 @@ export function differentiate(x: Labelled, options: AxisOption): Labelled {
     throw invalid(
       `differentiate needs two positions along ${describeAxis(x.dims, axis)}, which has ${length}`,
     );
-  const values = withRoomForNaN(x).node;
-  const own = castNode(values, "float64");
-  const [previous, next] = [neighbourOf(values, axis, -1), neighbourOf(values, axis, 1)];
-  const scaled = (later: Node, earlier: Node, factors: Float64Array) =>
-    apply("mul", apply("sub", later, earlier), spreadAlong(factors, axis, own.shape));
-  const [before, after] = slopeFactors(places);
-  // On an even axis the value itself drops out, so as in NumPy it may be NaN.
-  const slope =
-    evenStep(places.values) === undefined
-      ? apply("add", scaled(own, previous, before), scaled(next, own, after))
-      : scaled(
-          next,
-          previous,
-          before.map((factor, at) => factor || after[at]),
-        );
-  return withNode(x, inChunks(castNode(slope, values.dtype), x.node.chunks), "other");
+  const inUnits = shared(["in units", places], () =>
+    places.values.map((place) => place * places.unit),
+  );
+  const even = evenStep(places.values) !== undefined;
+  return withNode(
+    x,
+    placedWindow(withRoomForNaN(x).node, axis, inUnits, 1, "slope", { even }),
+    "other",
+  );
 }
 
 export function integrate(x: Labelled, options: IntegrateOptions): Labelled {
@@ -112,10 +72,14 @@ export function integrate(x: Labelled, options: IntegrateOptions): Labelled {
     return { ...total, node: castNode(total.node, dtype) };
   }
   if (places.length === 0) return withNode(x, castNode(values, dtype), "other");
-  const trapezoids = times(
-    apply("add", values, neighbourOf(withRoomForNaN(x).node, axis, -1)),
-    halfStepTo,
+  const earlier = padded(
+    slicedAlong(withNaN(x), axis, wholeRange(places.length - 1)),
+    axis,
+    1,
+    0,
+    0,
   );
+  const trapezoids = times(apply("add", values, earlier), halfStepTo);
   const areas = apply("where", apply("eq", positionsNode(shape, [axis]), 0), 0, trapezoids);
   const { node } = scanGroups(plain(areas), "cumsum", { skipNaN: false });
   return withNode(x, inChunks(castNode(node, dtype), chunks), "other");

@@ -35,6 +35,8 @@ export const MEANINGS: Readonly<Record<StatisticName, Meaning>> = {
   argmax: "other",
   rank: "other",
   skew: "other",
+  slope: "other",
+  bridge: "within",
   kurtosis: "other",
   polyfit: "other",
   histogram: "other",

@@ -4,8 +4,11 @@ import { invalid, type Settings, WINDOWS, type WindowName } from "#kernels";
 import { listRoles, type Method, type Roles } from "../../ir/along.js";
 import { makeNode } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
+import { padded } from "../../ops/concat/index.js";
 import { inChunks } from "../../ops/store/index.js";
 import { reversedAlong, slicedAlong, spreadOver } from "../../ops/view/build.js";
+import { spreadAlong } from "../coordinates/places.js";
+import { shared } from "../coordinates/sharing.js";
 import { clippedTo, type Extent, lengthOf } from "./extent.js";
 import { mapRoles, withEmptyMargins, withMargins } from "./margins.js";
 import type { Window } from "./window.js";
@@ -88,4 +91,28 @@ export function windowAlong(
   const clipped = clippedTo(x.shape, extent);
   const kept = taps?.slice(extent.before - clipped.before, extent.before + 1 + clipped.after);
   return clippedWindow(given, clipped, name, kept ? { ...settings, taps: kept } : settings, method);
+}
+
+/** A window that is about its middle value, and reaches `half` positions to either side of it. */
+export function placedWindow(
+  x: Node,
+  axis: number,
+  places: Float64Array,
+  half: number,
+  name: "slope" | "bridge",
+  settings: Settings,
+): Node {
+  const longer = shared(["padded", places, half], () => {
+    const own = new Float64Array(places.length + half).fill(Number.NaN);
+    own.set(places);
+    return own;
+  });
+  const values = padded(x, axis, 0, half, Number.NaN);
+  const roles = { x: values, other: spreadAlong(longer, axis, values.shape) };
+  return seenLater(
+    trailingWindow(roles, axis, name, { ...settings, window: 2 * half + 1 }),
+    axis,
+    half,
+    x,
+  );
 }

@@ -26,7 +26,7 @@ const SEPARABLE: Partial<Record<WindowName, WindowName>> = {
 };
 
 /** Up to this many values, folding each window costs less than a moving window for each axis does. */
-const MOST_FOLDED = 16;
+const MOST_FOLDED = 25;
 
 /** At a cost that does not grow with the box. The roles have their margins. */
 function axisByAxis(

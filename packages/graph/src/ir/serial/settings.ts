@@ -87,6 +87,8 @@ export const settingsReader = record<Omit<Settings, "grouped" | "digit" | "total
   minWeight: optional(float(-Infinity)),
   taps: optional(list(float(-Infinity))),
   edges: optional(list(float(-Infinity))),
+  even: optional(checkBoolean),
+  longest: optional(float(0)),
   fit: optional(
     record<Fit>({
       degree: integer(0, MOST_DEGREE),

@@ -2,7 +2,7 @@
 
 #include "kernels/order/lines.hpp"
 #include "kernels/order/sorting/argsort.hpp"
-#include "kernels/order/sorting/network.hpp"
+#include "kernels/order/sorting/across.hpp"
 #include "kernels/order/sorting/sort.hpp"
 #include "kernels/registry.hpp"
 
@@ -184,9 +184,6 @@ class Sort final : public LaneStep<T> {
   explicit Sort(const Instruction&) {}
 
  private:
-  // Up to this many rows, a network across lanes beats sorting each lane.
-  static constexpr size_t kShort = 48;
-
   void map_line(const Line<T>& line, Cell* output, Cell*) const override {
     T* const keys = reinterpret_cast<T*>(output);
     const size_t count = line.copy_present(keys);
@@ -196,7 +193,7 @@ class Sort final : public LaneStep<T> {
 
   bool map_short(const Call& call) const override {
     const size_t rows = call.frame.rows;
-    if (!std::is_same_v<T, double> || rows > kShort) return false;
+    if (!std::is_same_v<T, double> || rows > kMostAcross) return false;
     F64* const sorted = reinterpret_cast<F64*>(call.scratch);
     for (size_t lane = 0; lane < call.frame.lanes; lane += kWidth) {
       F64 count{};

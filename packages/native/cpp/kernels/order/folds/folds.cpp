@@ -5,6 +5,7 @@
 #include "kernels/order/folds/holistic.hpp"
 #include "kernels/order/quantile.hpp"
 #include "kernels/order/sorting/bracket.hpp"
+#include "kernels/order/sorting/network.hpp"
 #include "kernels/order/sorting/sort.hpp"
 #include "kernels/registry.hpp"
 
@@ -85,8 +86,7 @@ class Quantiles {
  private:
   static constexpr double kLeastToBracket = 1500;
 
-  // More than of_sorted() is ever given.
-  static constexpr size_t kListedCounts = 64;
+  static constexpr size_t kListedCounts = std::bit_ceil(kMostAcross + 1);
 
   std::vector<Quantile> quantiles_;
   // For each quantile, its position among each count of values.

@@ -4,7 +4,7 @@
 
 #include "kernels/drivers/results.hpp"
 #include "kernels/order/folds/grouping.hpp"
-#include "kernels/order/sorting/network.hpp"
+#include "kernels/order/sorting/across.hpp"
 
 namespace lazarr::LAZARR_TARGET {
 
@@ -36,7 +36,7 @@ class Holistic final : public Step {
                           Scratch::cells_for(statistic_.scratch_cells()) +
                           Scratch::cells_for(frame.rows);
     if (frame.lines) return shared;
-    return shared + LineBlock<T>::cells_for(frame.rows) + (kShort + 2) * kPadding +
+    return shared + LineBlock<T>::cells_for(frame.rows) + (kMostAcross + 2) * kPadding +
            (grouped_ ? kInputs<T> * frame.rows * kPadding : 0);
   }
 
@@ -73,9 +73,6 @@ class Holistic final : public Step {
   using T = typename Statistic::Key;
   using V = Vector<T>;
   using Tiles = std::array<Tile, 2>;
-
-  // Up to this many rows, a network across lanes beats sorting each lane.
-  static constexpr size_t kShort = 48;
 
   struct Work {
     Call& call;
@@ -142,7 +139,7 @@ class Holistic final : public Step {
 
   void fold_rows(const Work& work, const Tiles inputs, size_t rows, size_t group, size_t lane,
                  Scratch scratch) const {
-    if (rows <= kShort) {
+    if (rows <= kMostAcross) {
       const States& states = work.call.states;
       return fold_short(inputs, rows, states.of(group, lane), states.pitch, scratch);
     }

@@ -10,27 +10,6 @@
 
 namespace lazarr::LAZARR_TARGET {
 
-// Sorts each lane of `count` vectors, by Batcher's merge exchange.
-template <class V>
-void sort_across(V* rows, size_t count) {
-  const size_t top = std::bit_ceil(count) / 2;
-  for (size_t bit = top; bit > 0; bit /= 2) {
-    size_t distance = bit;
-    size_t side = 0;
-    for (size_t span = top;; span /= 2) {
-      for (size_t row = side; row + distance < count; row = (((row | bit) + 1) & ~bit) | side) {
-        const V first = rows[row];
-        const V second = rows[row + distance];
-        rows[row] = minimum(first, second);
-        rows[row + distance] = maximum(first, second);
-      }
-      if (span == bit) break;
-      distance = span - bit;
-      side = bit;
-    }
-  }
-}
-
 // A bitonic sort of all the keys in kRows registers.
 template <class T, size_t kRows>
 class RegisterSort {
