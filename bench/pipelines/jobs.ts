@@ -1,4 +1,5 @@
 import type { LazyArray } from "lazarr";
+import { ANALYSIS_JOBS } from "./analysis-jobs.js";
 
 export interface Job {
   build(x: LazyArray): LazyArray;
@@ -8,6 +9,8 @@ export interface Job {
   readonly setups: readonly string[];
   /** That of cube.py on which it runs, if not the standard one. */
   readonly layout?: string;
+  /** How far the peer's values may be from ours, if not as usual. */
+  readonly tolerance?: number;
 }
 
 const fill = (x: LazyArray) => x.ffill({ axis: "time", limit: 7 });
@@ -62,6 +65,7 @@ export const JOBS = {
     setups: ["stored", "zarrs"],
     layout: "zstd",
   },
+  ...ANALYSIS_JOBS,
 } satisfies Record<string, Job>;
 
 export type JobName = keyof typeof JOBS;

@@ -11,6 +11,7 @@ import dask
 import numpy as np
 import xarray as xr
 import zarr
+from analysis import ANALYSIS_JOBS
 from zarr.codecs import BloscCodec
 
 WINDOW = 31
@@ -66,8 +67,10 @@ JOBS = {
     "rechunk": lambda x, _: x.chunk(COLUMNS),
     "points": points,
     "dates": dates,
+    **{name: lambda x, _, job=job: job(x) for name, job in ANALYSIS_JOBS.items()},
 }
-WRITING = {"ffill", "moveMean", "moveMedian", "anomaly", "rechunk"}
+WRITING = {"ffill", "moveMean", "moveMedian", "anomaly", "rechunk", *ANALYSIS_JOBS}
+WRITING -= {"tx90p", "spells"}
 
 
 def run(job, setup, store, target, corner=None):
@@ -86,7 +89,8 @@ def run(job, setup, store, target, corner=None):
     if job == "rechunk":
         stored = tuple(SERIES.get(name, length) for name, length in x.sizes.items())
     else:
-        result = result.chunk(x.chunksizes)
+        result = result.chunk(x.chunksizes if result.shape == x.shape else {"y": -1, "x": -1})
+        stored = tuple(min(own, length) for own, length in zip(stored, result.shape))
     encoding = {"result": {"chunks": stored, "compressors": BLOSC}}
     result.drop_vars("month", errors="ignore").to_zarr(
         target, mode="w", consolidated=False, encoding=encoding, safe_chunks=not corner

@@ -1,6 +1,6 @@
 import * as lz from "lazarr";
 import { compared, type Row, type Selection } from "../suite.js";
-import { type Figures, JOBS, type JobName, MEMORY } from "./jobs.js";
+import { type Figures, JOBS, type Job, type JobName, MEMORY } from "./jobs.js";
 import {
   cube,
   megabytes,
@@ -25,15 +25,15 @@ const ALLOWANCE = 100e6;
 /** The values are near 285, and the peers keep running sums in float32. */
 const TOLERANCE = 0.01;
 
-async function checkAgreement(name: string): Promise<void> {
+async function checkAgreement(name: string, { tolerance = TOLERANCE }: Job): Promise<void> {
   const [ours, theirs] = await Promise.all(
     [OUR_TARGET, PEER_TARGET].map((store) => lz.open(`${store}/result`)),
-  );
+  ).then((both) => both.map((x) => x.dropCoords(Object.keys(x.coords))));
   const [gap, holes] = await lz.compute([
     ours.sub(theirs).abs().max(),
     ours.isNaN().ne(theirs.isNaN()).sum(),
   ]);
-  if (gap.item() <= TOLERANCE && holes.item() === 0) return;
+  if (gap.item() <= tolerance && holes.item() === 0) return;
   throw new Error(
     `${name} differs from the peer by up to ${gap.item()}, and in ${holes.item()} NaNs`,
   );
@@ -64,7 +64,7 @@ async function measure({ name, job, layout, isTimed, setups }: PipelineRow, solo
     floorRuns.push(runOurs(JOBS[job].writes ? "copy" : "read", store));
     ourRuns.push(runOurs(job, store));
   }
-  if (peer) await checkAgreement(name);
+  if (peer) await checkAgreement(name, JOBS[job]);
   removeTargets();
 
   const [ours, floor] = [summarise(ourRuns), summarise(floorRuns)];

@@ -34,8 +34,8 @@ constexpr Entry kSteps[] = {
     {"window.mean.weighted", make<WeightedWindow<true>>},
 
     {"window.slope", make<SlopeWindow>},
-{"window.bridge", make<BridgeWindow>},
-{"window.cov", window<Covariance>},
+    {"window.bridge", make<BridgeWindow>},
+    {"window.cov", window<Covariance>},
     {"window.corr", window<Correlation>},
     {"window.min", window<Extremum<Least<F64>>>},
     {"window.max", window<Extremum<Greatest<F64>>>},

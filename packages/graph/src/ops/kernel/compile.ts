@@ -75,7 +75,8 @@ export function compileKernel({ heads, members, axes = [], grouped }: Kernel): C
         heads.length === 1 &&
         axes.length === 0 &&
         members.length <= MOST_COMPARED_MEMBERS &&
-        members.every((member) => !worksAlongAxes(member));
+        // The steps of a look-up depend on what its table holds.
+        members.every((member) => !worksAlongAxes(member) && operationName(member) !== "lookUp");
       measured ??= isPlain
         ? representative(structureOf(members), () => this.program)
         : this.program;

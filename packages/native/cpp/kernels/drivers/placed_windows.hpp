@@ -45,15 +45,20 @@ class SlopeWindow final : public PlacedWindow {
     Lookahead ahead = *slide.ahead;
     for (size_t row = 0; row < slide.rows; ++row) {
       for (size_t lane = 0; lane < slide.lanes; lane += kWidth) {
-        const auto [before, own, after] = std::array{point_at(slide, 2, row, lane), point_at(slide, 2, row + 1, lane), point_at(slide, 2, row + 2, lane)};
+        const auto [before, own, after] =
+            std::array{point_at(slide, 2, row, lane), point_at(slide, 2, row + 1, lane),
+                       point_at(slide, 2, row + 2, lane)};
         const Mask has_before = is_present(before.place);
         const Mask has_after = is_present(after.place);
-        F64 rise = select(has_after, after.value, own.value) - select(has_before, before.value, own.value);
-        F64 run = select(has_after, after.place, own.place) - select(has_before, before.place, own.place);
+        F64 rise =
+            select(has_after, after.value, own.value) - select(has_before, before.value, own.value);
+        F64 run =
+            select(has_after, after.place, own.place) - select(has_before, before.place, own.place);
         if (!is_even_) {
           const F64 back = own.place - before.place;
           const F64 on = after.place - own.place;
-          const F64 weighted = (own.value - before.value) * on * on + (after.value - own.value) * back * back;
+          const F64 weighted =
+              (own.value - before.value) * on * on + (after.value - own.value) * back * back;
           rise = select(has_before & has_after, weighted, rise);
           run = select(has_before & has_after, run * back * on, run);
         }
@@ -89,7 +94,8 @@ class BridgeWindow final : public PlacedWindow {
       const auto take = [&](size_t row) LAZARR_LAMBDA_INLINE {
         const Point own = point_at(slide, history, row, lane);
         const Mask valid = is_present(own.value);
-        nearest = {select(valid, own.value, nearest.value), select(valid, own.place, nearest.place)};
+        nearest = {select(valid, own.value, nearest.value),
+                   select(valid, own.place, nearest.place)};
         return own.place;
       };
       nearest = {splat(kNaN), splat(kNaN)};
@@ -102,7 +108,8 @@ class BridgeWindow final : public PlacedWindow {
       for (size_t row = 0; row < slide.rows; ++row) {
         const F64 place = take(row + half);
         const F64 length = following[row].place - nearest.place;
-        const F64 between = interpolate(nearest.value, following[row].value, (place - nearest.place) / length);
+        const F64 between =
+            interpolate(nearest.value, following[row].value, (place - nearest.place) / length);
         store(slide.output.row(row) + lane, nan_unless(length <= longest_, between));
         ahead.advance<kWidth>();
       }

@@ -1,8 +1,8 @@
 // Steps that turn a whole lane into another: ranks, partitions and sorts.
 
 #include "kernels/order/lines.hpp"
-#include "kernels/order/sorting/argsort.hpp"
 #include "kernels/order/sorting/across.hpp"
+#include "kernels/order/sorting/argsort.hpp"
 #include "kernels/order/sorting/sort.hpp"
 #include "kernels/registry.hpp"
 
