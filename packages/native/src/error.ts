@@ -7,6 +7,7 @@ export type ErrorCode =
   | "ALREADY_EXISTS"
   | "MEMORY_LIMIT"
   | "OVERFLOW"
+  | "CONFLICT"
   | "IO";
 
 /** Every error that lazarr raises. Branch on `code`; the message is for people. */

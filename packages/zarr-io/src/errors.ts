@@ -4,6 +4,8 @@ export const corrupt = (message: string) => new LazarrError("CORRUPT_DATA", mess
 export const unsupported = (message: string) => new LazarrError("UNSUPPORTED", message);
 export const alreadyExists = (message: string) => new LazarrError("ALREADY_EXISTS", message);
 
+export const conflict = (message: string) => new LazarrError("CONFLICT", message);
+
 export const hasCode = (error: unknown, code: ErrorCode): error is LazarrError =>
   error instanceof LazarrError && error.code === code;
 

@@ -159,6 +159,18 @@ export function resolveTarget(target: Source, options: PlaceOptions): Place<Writ
   return writable(place);
 }
 
+/** The place of a target again, in stores whose roots lie ever further above that of `resolveTarget`. */
+export function* widerTargets(
+  target: Source,
+  options: PlaceOptions,
+): Generator<Place<WritableStore>> {
+  const parsed = parse(target, options);
+  if ("store" in parsed) return;
+  const root = (options.path === undefined && zarrDepth(parsed)) || parsed.segments.length;
+  for (let depth = root - 1; depth >= 0; depth--)
+    yield writable(placeAt(parsed, depth, parsed.path));
+}
+
 /** The name that an array written to `target` has in its group, or "" at a store's root. */
 export const targetName = (target: Source, options: PlaceOptions) =>
   nameOf(resolveTarget(target, options).path);

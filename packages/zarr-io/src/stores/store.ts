@@ -27,6 +27,16 @@ export interface ReadRequest extends RequestContext {
   readonly limit?: SizeLimit;
   /** Where to put the bytes, if the store has to put them somewhere. */
   readonly allocate?: (length: number) => Uint8Array;
+  /** Called with what the store says of the object that the bytes came from, if it says anything. */
+  readonly onStamp?: (stamp: Stamp) => void;
+}
+
+/** Describes the object that one read saw. */
+export interface Stamp {
+  /** Equal for all reads, of any range, of an object that has not changed. */
+  readonly version: string;
+  /** How long ago it was written, by the store's own clock. It may be up to 2 seconds too long. */
+  readonly ageMs?: number;
 }
 
 export interface Listing {
@@ -34,6 +44,12 @@ export interface Listing {
   children(path: string): Promise<string[]>;
   /** Every key under a path, relative to it. */
   keys(path: string): Promise<string[]>;
+  /** Hands over every key under a path, relative to it, with the text that `versionOf` gives for it. */
+  versions?(
+    path: string,
+    take: (key: string, version: string | undefined) => void,
+    context: RequestContext,
+  ): Promise<void>;
 }
 
 export interface Editing {
@@ -41,6 +57,8 @@ export interface Editing {
   delete(key: string): Promise<void>;
   /** Replaces what is at `to`. */
   move(from: string, to: string): Promise<void>;
+  /** The same, but `from` stays. Only a store in which a move is a copy and a deletion has it. */
+  copy?(from: string, to: string): Promise<void>;
   /** Removes the empty folders at and under a path, in a store that has folders. */
   prune?(path: string): Promise<void>;
 }
