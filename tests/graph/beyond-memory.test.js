@@ -2,7 +2,14 @@
 import * as lz from "lazarr";
 import * as kernels from "lazarr/kernels";
 import { describe, expect, test } from "vitest";
-import { REDUCTIONS, reduceAlong, reduceByGroup } from "../reference/index.js";
+import {
+  argsorted,
+  mapAlong,
+  REDUCTIONS,
+  reduceAlong,
+  reduceByGroup,
+  sorted,
+} from "../reference/index.js";
 import { makeCodes, makeTable } from "../support/arrays.js";
 import { expectClose } from "../support/compare.js";
 import { lazarrError } from "../support/errors.js";
@@ -78,4 +85,17 @@ describe("holes", () => {
     const mode = counting.astype("int32").mode({ where: false });
     await expect(value(mode)).rejects.toEqual(lazarrError("INVALID_ARGUMENT", "fillValue"));
   });
+});
+
+test.each(["float32", "int16", "uint64"])("sort and argsort of long lanes of %s", async (dtype) => {
+  const table = makeTable({ shape: [30_000, 2], dtype, seed: 2, pattern: "noise" });
+  const x = lz.fromArray(table.input, { chunks: [2500, 1] });
+  for (const [name, reference] of [
+    ["sort", sorted],
+    ["argsort", argsorted],
+  ]) {
+    expectClose(await run(x[name]({ axis: 0 }), BY_SORTING), mapAlong(table, 0, reference), {
+      exact: true,
+    });
+  }
 });

@@ -27,6 +27,11 @@ test.each([
     "tolerance",
     () => lz.align([Float32Array, Float64Array].map((Type) => series([1], "lat", Type.of(0.1)))),
   ],
+  [
+    "POLYVAL_UNITS",
+    "nanoseconds",
+    () => lz.polyval(days().coord("time"), series([1], "degree", [0])),
+  ],
   ["NUMBER_AS_FILL", "a Date", () => days().coord("time").fillNaN(0)],
   [
     "MIXED_PACKING",

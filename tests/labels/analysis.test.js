@@ -1,0 +1,297 @@
+// What the operations of analysis do to labels, what they refuse, and where the obvious way is wrong.
+import * as lz from "lazarr";
+import { describe, expect, test } from "vitest";
+import { methodsOf, runChecked } from "../graph/running.js";
+import { stored } from "../graph/stores.js";
+import { range } from "../reference/index.js";
+import { lazarrError } from "../support/errors.js";
+import { datesOf, listed, listOf, NAT, rawOf, series, times } from "./support.js";
+
+const HOURS = { units: "hours since 2000-01-01" };
+const hourly = (data, labels = range(data.length)) => series(data, "time", labels, HOURS);
+const spaced = (count, first, step) => range(count).map((at) => first + at * step);
+const globe = (lat, lon, options) =>
+  lz.random([lat.length, lon.length], {
+    seed: 1,
+    dims: ["lat", "lon"],
+    coords: { lat, lon },
+    ...options,
+  });
+
+describe("windows by time", () => {
+  test("are exact to the nanosecond, however long the axis", async () => {
+    const year = 365n * 86_400_000_000_000n;
+    const labels = BigInt64Array.of(0n, 9n * year, 9n * year + 1n, 9n * year + 3n);
+    const x = series([1, 2, 4, 8], "time", labels, { units: "nanoseconds since 2000-01-01" });
+    expect(await listOf(x.rolling("2ns").sum())).toEqual([1, 2, 6, 8]);
+  });
+
+  test("take fractions of a day for the times that they stand for", async () => {
+    const x = series(
+      Array(50).fill(1),
+      "time",
+      range(50).map((at) => 18_000 + at / 24),
+      { units: "days since 1970-01-01" },
+    );
+    expect(await listOf(x.rolling("3h").count())).toEqual(
+      range(50).map((at) => Math.min(at + 1, 3)),
+    );
+    expect(await listOf(x.where(x.coord("time.hour").lt(1)).ffill({ limit: "2h" }).count())).toBe(
+      8,
+    );
+  });
+
+  test("leave no trace of a spike, in a window that outgrows a tile", async () => {
+    const labels = range(30_000).map((at) => at + Math.floor(at / 7));
+    const x = hourly(
+      labels.map((_, at) => (at === 5 ? 1e300 : 0.1)),
+      labels,
+    ).rechunk(4000);
+    const late = (result) => listOf(result.slice([lz.slice(6000, null)]).max());
+    const window = x.rolling("6000h");
+    expect(await late(window.var())).toBe(0);
+    expect(await late(window.median())).toBe(0.1);
+  });
+});
+
+describe("labels", () => {
+  test("idxmax gives dates that are still dates, exactly", async () => {
+    const labels = BigInt64Array.of(2n ** 60n + 1n, 2n ** 60n + 2n);
+    const x = lz.fromArray(
+      [
+        [1, NaN],
+        [2, NaN],
+      ],
+      {
+        dims: ["time", "x"],
+        coords: { time: { data: labels, attrs: { units: "nanoseconds since 1970-01-01" } } },
+      },
+    );
+    const peak = x.idxmax({ axis: "time" });
+    expect(await rawOf(peak)).toEqual([labels[1], NAT]);
+    expect(await listOf(peak.dt("year"))).toEqual([2006, NaN]);
+    expect(await listOf(series([NaN], "n", [4]).idxmin({ fillValue: -1 }))).toBe(-1);
+  });
+
+  test("polyval converts times to those of the fit", async () => {
+    const fit = hourly([0, 24, 48], [0, 24, 48]).polyfit(1);
+    const [value] = await listOf(lz.polyval(times([1], "days since 2000-01-03"), fit));
+    expect(value).toBeCloseTo(72, 10);
+    expect(await listOf(lz.polyval([2, 3], [1, 0, -1]))).toEqual([3, 8]);
+    expect(await listOf(lz.polyval(2, series([5, 1], "degree", [0, 3])))).toBe(13);
+  });
+
+  test("interp takes dates, and drops the other coordinates of its axis", async () => {
+    const x = hourly([0, 10], [0, 10])
+      .assignCoords({ flag: { data: [1, 2], dims: ["time"] } })
+      .assignAttrs({ units: "m" });
+    const moved = x.interp({ time: [new Date("2000-01-01T02:30Z"), "2000-01-02"] });
+    expect(await listOf(moved)).toEqual([2.5, NaN]);
+    expect(await datesOf(moved)).toEqual(["2000-01-01T02:30:00.000Z", "2000-01-02T00:00:00.000Z"]);
+    expect([moved.auxCoords, moved.attrs]).toEqual([{}, { units: "m" }]);
+    expect(listed(x.interp({ time: 5 }).auxCoords)).toEqual({ time: [5] });
+  });
+
+  test("a float32 label is met by the number that it was written as", async () => {
+    expect(
+      await listOf(series([1, 2], "x", Float32Array.of(0.1, 0.7)).interp({ x: [0.1, 0.7] })),
+    ).toEqual([1, 2]);
+  });
+
+  test("missing times sort last, and their gaps are filled exactly", async () => {
+    const x = times(BigInt64Array.of(2n ** 60n + 1n, NAT, 5n), "nanoseconds since 1970-01-01");
+    expect(await rawOf(x.sort())).toEqual([5n, 2n ** 60n + 1n, NAT]);
+    expect(await listOf(x.argsort())).toEqual([2, 0, 1]);
+    expect(await rawOf(x.ffill({ maxGap: 2 }))).toEqual([2n ** 60n + 1n, 2n ** 60n + 1n, 5n]);
+  });
+
+  test("a dataset's other variables pass through", async () => {
+    const map = globe([0, 10, 20], [0, 10]);
+    const ds = lz.dataset({ map, zonal: map.mean({ axis: "lon" }), level: hourly([1, NaN, 3]) });
+    const results = [
+      [ds.rolling("2h").sum(), { time: 3 }],
+      [ds.interpolateNaN({ axis: "time" }), { time: 3 }],
+      [ds.regrid({ lat: [5, 15], lon: [5] }), { lat: 2, lon: 1 }],
+      [ds.rolling({ lat: 2, lon: 2 }).max(), { lat: 3 }],
+      [
+        ds.applyWeights({ row: [0], col: [2], weight: [1] }, { from: "lat", to: { zone: 1 } }),
+        { zone: 1 },
+      ],
+      [ds.histogram([0, 0.5, 1], { axis: "lat" }), { bin: 2 }],
+      [ds.polyfit(1, { axis: "lat" }), { degree: 2 }],
+      [lz.polyval(ds.get("map").coord("lat"), ds.polyfit(1, { axis: "lat" })), { lat: 3 }],
+      [
+        lz.interp(lz.fromArray([5], { dims: ["at"] }), map.coord("lat"), ds, { axis: "lat" }),
+        { at: 1 },
+      ],
+      [ds.idxmax({ axis: "lat" }).sort({ axis: "lon" }), { lon: 2 }],
+    ];
+    for (const [result, sizes] of results) {
+      expect(result.sizes).toMatchObject({ time: 3, ...sizes });
+      expect(Object.keys((await result.compute()).vars)).toEqual(["map", "zonal", "level"]);
+    }
+  });
+});
+
+describe("regridding", () => {
+  const [lat, lon] = [spaced(37, 90, -5), spaced(72, 0, 5)];
+  const areaMean = async (x, step) => {
+    const edge = (side) =>
+      x
+        .coord("lat")
+        .add((side * step) / 2)
+        .clip(-90, 90)
+        .mul(Math.PI / 180)
+        .sin();
+    return listOf(x.mean({ weights: edge(1).sub(edge(-1)) }));
+  };
+
+  test("keeps the area integral across the seam and at the poles", async () => {
+    const x = globe(lat, lon, { chunks: [10, 25] });
+    const coarse = x.regrid(
+      { lat: spaced(15, -84, 12), lon: spaced(40, -178, 9) },
+      { method: "conservative", periodic: true },
+    );
+    expect(await areaMean(coarse, 12)).toBeCloseTo(await areaMean(x, 5), 13);
+  });
+
+  test("wraps only if asked, and never bridges the rest of the globe", async () => {
+    const ring = series([0, 10, 20, 40], "lon", [0, 90, 180, 270]);
+    const wanted = { lon: [-45, 315, 405] };
+    expect(await listOf(ring.regrid(wanted))).toEqual([NaN, NaN, NaN]);
+    expect(await listOf(ring.regrid(wanted, { periodic: true }))).toEqual([20, 20, 5]);
+    expect(
+      await listOf(ring.regrid({ lon: [350] }, { periodic: "lon", method: "nearest" })),
+    ).toEqual([0]);
+    expect(
+      await listOf(
+        series([0, 10], "lon", [170, 190]).regrid({ lon: [-175, 0] }, { periodic: true }),
+      ),
+    ).toEqual([7.5, NaN]);
+  });
+
+  test("does not let rounded labels fill a cell that has no value", async () => {
+    const labels = Float32Array.from(spaced(6, 300.05, 0.1));
+    const coast = series([1, 1, NaN, NaN, 3, 3], "lon", labels);
+    expect(
+      await listOf(coast.regrid({ lon: [300.1, 300.3, 300.5] }, { method: "conservative" })),
+    ).toEqual([1, NaN, 3]);
+  });
+
+  test.each(["bilinear", "conservative"])("%s keeps a constant exactly", async (method) => {
+    const flat = globe(lat, lon, { chunks: [10, 25] })
+      .mul(0)
+      .add(31.1);
+    const moved = flat.regrid(
+      { lat: spaced(20, -80.3, 7.7), lon: spaced(30, 3.1, 11.3) },
+      { method },
+    );
+    expect(new Set(await rawOf(moved))).toEqual(new Set([31.1]));
+  });
+});
+
+describe("plans", () => {
+  const time = { axis: "time" };
+  const cube = lz.random([120, 12, 12], {
+    seed: 2,
+    dims: ["time", "lat", "lon"],
+    chunks: [10, 6, 6],
+    coords: {
+      time: { data: range(120).map((at) => 24 * at + (at % 5)), attrs: HOURS },
+      lat: range(12),
+      lon: range(12),
+    },
+  });
+
+  test.each([
+    ["a window by time", (x) => x.rolling("9D").median()],
+    [
+      "a weighted window",
+      (x) => x.rolling(21, { ...time, center: true, weights: range(21) }).mean(),
+    ],
+    ["short gaps", (x) => x.interpolateNaN({ ...time, maxGap: "4D" })],
+    ["spells", (x) => x.gt(0.5).resample("MS").runLength().resample("MS").max()],
+    ["a fit", (x) => x.polyfit(2, time)],
+    ["a slope", (x) => x.differentiate(time)],
+    [
+      "a regridding",
+      (x) => x.regrid({ lat: [2.5, 5.5, 8.5], lon: [1, 6, 11] }, { method: "conservative" }),
+    ],
+    ["overlapping groups", (x) => x.groupBy("time.day", { window: 5 }).quantile(0.9)],
+  ])("%s reads each chunk once", async (_, build) => {
+    const { x, store } = await stored(cube);
+    await build(x).compute({ threads: 2 });
+    expect(store.tally).toEqual({ 1: 48 });
+  });
+
+  test("interp reads only the chunks that have a weight", async () => {
+    const { x, store } = await stored(cube);
+    await x.interp({ time: [30, 2800], lat: [1.5] }).compute();
+    expect(store.tally).toEqual({ 1: 4 });
+  });
+
+  test("fills in both directions start from stored states, and store no array", async () => {
+    const x = lz.random([400_000], { seed: 1, chunks: 10_000 });
+    const gappy = x.where(x.gt(0.999));
+    const {
+      results: [tight],
+      plan,
+    } = await runChecked([gappy.interpolateNaN()], { memory: "2MB", threads: 1, streamed: true });
+    expect([
+      plan.scratchBytes,
+      [...methodsOf(plan, "bfill"), ...methodsOf(plan, "ffill")].includes("blelloch"),
+    ]).toEqual([0, true]);
+    const whole = await gappy.rechunk(-1).interpolateNaN().compute();
+    expect(whole.data.findIndex((value, at) => !Object.is(value, tight.data[at]))).toBe(-1);
+  });
+});
+
+const unsorted = hourly([1, 2, 3], [0, 2, 1]);
+const plain = series([1, 2, 3], "x", [0, 1, 2]);
+const map = globe([0, 1], [0, 1, 2]);
+const entry =
+  (row, col, weight = 1) =>
+  () =>
+    map.applyWeights(
+      { row: [row], col: [col], weight: [weight] },
+      { from: ["lat", "lon"], to: { cell: 2 } },
+    );
+
+test.each([
+  ["at position 2 follows", () => unsorted.rolling("1h")],
+  ["Use sortBy", () => unsorted.interpolateNaN()],
+  ["Use sortBy", () => unsorted.ffill({ limit: "1h" })],
+  ["Use sortBy", () => unsorted.differentiate()],
+  ["Use sortBy", () => unsorted.integrate()],
+  ["Use sortBy", () => unsorted.interp({ time: [1] })],
+  ["Use sortBy", () => plain.regrid({ x: [0, 2, 1] }, { method: "conservative" })],
+  ["is missing", () => hourly([1, 2], [0, NaN]).rolling("1h")],
+  ["is there twice", () => hourly([1, 2], [0, 0]).differentiate()],
+  ["holds no times", () => plain.rolling("1h")],
+  ["holds no times", () => plain.bfill({ maxGap: "1h" })],
+  ["it has no labels", () => lz.arange(3).interpolateNaN({ maxGap: "1h" })],
+  ["differ in length", () => hourly([1]).rolling("1M")],
+  ["no weights and no boundary", () => hourly([1]).rolling("1h", { weights: [1] })],
+  ["but the window (2, 3)", () => map.rolling({ lat: 2, lon: 3 }, { weights: [1, 2] })],
+  ["not for max", () => plain.rolling(2, { weights: [1, 2] }).max()],
+  ["NaN or infinite", () => plain.rolling(2, { weights: [1, NaN] })],
+  ["which a box does not have", () => map.rolling({ lat: 2, lon: 2 }).argmax()],
+  ["in several groups", () => plain.groupBy([0, 1, 0], { window: 3 }).cumsum()],
+  ["has no labels", () => lz.arange(3).idxmax()],
+  ["from 0 to 12", () => plain.polyfit(13)],
+  ["rising order", () => plain.histogram([1, 1])],
+  ["outside the source's grid", entry(0, 7)],
+  ["subtract 1", entry(2, 1)],
+  ["weight[0] is NaN", entry(0, 0, NaN)],
+  [
+    "known to hold longitudes",
+    () => series([1, 2], "east", [0, 1]).regrid({ east: [0] }, { periodic: true }),
+  ],
+  [
+    "from -90 to 90",
+    () => globe([0, 100], [0, 1]).regrid({ lat: [0, 9] }, { method: "conservative" }),
+  ],
+  ["need the dimension", () => lz.interp(1, map.coord("lat"), map.coord("lon"), { axis: "lat" })],
+])("an error says %j", (text, build) => {
+  expect(build).toThrow(lazarrError("INVALID_ARGUMENT", text));
+});
