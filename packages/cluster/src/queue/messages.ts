@@ -72,6 +72,7 @@ const CODES = Object.keys({
   ALREADY_EXISTS: 0,
   MEMORY_LIMIT: 0,
   OVERFLOW: 0,
+  CONFLICT: 0,
   IO: 0,
 } satisfies Record<ErrorCode, 0>) as ErrorCode[];
 
