@@ -12,7 +12,7 @@ export { type Ewm, type Groups, LazyArray, type Operand, type Rolling } from "./
 export type { EwmOptions } from "./api/methods/ewm.js";
 export * from "./api/open.js";
 export type { ResultBlock } from "./api/output/blocks.js";
-export type { ToZarrOptions } from "./api/output/to-zarr.js";
+export type { ToZarrOptions } from "./api/output/writing/options.js";
 export type { AlignOptions } from "./api/shape/aligning.js";
 export { type Selection, type Slice, slice } from "./api/shape/selection.js";
 export type { CreateOptions, FromArrayOptions } from "./api/sources/create.js";
@@ -24,7 +24,7 @@ export * from "./api/user-functions.js";
 export type { RollingOptions } from "./api/windows/window.js";
 export type { Executor } from "./exec/executor.js";
 export { type LocalOptions, local } from "./exec/local/executor.js";
-export type { Report, StageReport } from "./exec/metrics.js";
+export type { Report, StageReport, UpdateReport } from "./exec/metrics.js";
 export type { RunOptions } from "./exec/options.js";
 export type { Progress } from "./exec/progress.js";
 export type { Plan } from "./explain/plan.js";

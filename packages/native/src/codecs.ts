@@ -100,5 +100,15 @@ export interface CodecFunctions {
   encodeFiles: ChunkJob<EncoderHandle, string, [uncachedFrom?: number]>;
   /** Writes each chunk's encoded length as a float64, then the chunks one after another. */
   encodeBytes: ChunkJob<EncoderHandle, Uint8Array>;
+  /**
+   * Writes a version for each line of `keys`, as codecs/files.hpp describes them. Resolves to the
+   * time of the latest change among those files.
+   */
+  fileVersions(
+    workspace: WorkspaceHandle,
+    directory: string,
+    keys: string,
+    output: Float64Array,
+  ): Promise<number>;
   crc32c(bytes: Uint8Array): number;
 }

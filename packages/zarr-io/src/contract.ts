@@ -32,6 +32,30 @@ export interface ArrayReference {
   readonly decode: boolean;
 }
 
+export interface WatchOptions {
+  /**
+   * What it may cost to learn the versions. A "read" looks at files and takes a bucket's listing.
+   * A "write" also asks a bucket about each chunk, and an "update" asks any server.
+   */
+  readonly effort: "read" | "write" | "update";
+  /** Whether to look at the metadata before the run as well as after it. */
+  readonly checksFirst: boolean;
+  readonly signal?: AbortSignal;
+}
+
+/** Some chunks or shards of an array, as they were when a run began. */
+export interface ArrayWatch {
+  /**
+   * For each, a whole number below 2^52 that changes whenever the object does: 0 if it is absent,
+   * and NaN if that is in doubt. Undefined if the store does not tell.
+   */
+  readonly versions: Float64Array | undefined;
+  /** Where `versions` are in doubt: names lazarr's last write of the array, if it made one. */
+  readonly lastWrite: string | undefined;
+  /** Throws CONFLICT if they have changed since, or the array has since it was opened. */
+  check(): Promise<void>;
+}
+
 export interface StoredArray {
   readonly dims: Dims;
   /** They may hold bigints and NaN, which `JSON.stringify` cannot. */
@@ -47,11 +71,15 @@ export interface StoredArray {
   readonly variant: string;
   /** Equal for every spelling of the place where the array is kept. */
   readonly location: string;
+  /** Like `identity`, but it stays the same while the array only grows, shrinks or has chunks changed. */
+  coding(): string;
   readonly shape: Shape;
   /** As `read` delivers it. */
   readonly dtype: DType;
   /** The unit of decoding: the inner chunk of a shard. */
   readonly chunkShape: Shape;
+  /** Of one stored object: a chunk, or a shard. */
+  readonly objectShape: Shape;
   readonly storage: Storage;
   readonly decoding: Decoding | undefined;
   /** Whether reads have latency. */
@@ -67,6 +95,8 @@ export interface StoredArray {
    * so that a change in between makes the version stale rather than the values.
    */
   versionOf(box: Box, io: IoContext): Promise<string | undefined>;
+  /** `objects` are numbered in the C order of their grid. Undefined stands for too many to list. */
+  watch(objects: Float64Array | undefined, options: WatchOptions): Promise<ArrayWatch>;
   /** Throws UNSUPPORTED, with the reason, if no other process could open it. */
   reference(): ArrayReference;
   /** The most bytes that a `read` of so many chunks holds beside `into`. */
@@ -145,7 +175,7 @@ export interface ComputedValues {
   readonly dtype: DType;
   readonly chunks: Shape;
   write(sink: ArraySink): Promise<void>;
-  /** `stored` has the same shape. */
+  /** `stored` has the same shape, or is compared with the leading part that has its shape. */
   equals(stored: StoredArray): Promise<boolean>;
 }
 
@@ -166,6 +196,8 @@ export interface WriteLabels {
   readonly dataset?: { readonly attrs: Attrs };
   /** Keeps attributes that name absent variables, for a caller that will write those too. */
   readonly keepsReferences?: boolean;
+  /** Set if an append creates the arrays: the dimension along which they will grow, and a name for their values. */
+  readonly appended?: { readonly dim: string; readonly piece: string };
 }
 
 export interface ArrayToWrite {
@@ -184,6 +216,8 @@ export interface ArrayToWrite {
   readonly encoding?: Encoding;
   /** Names the expression, so that only the same one can resume. */
   readonly fingerprint: string;
+  /** Set if it is to have no chunks, so that nothing is given to its sink. */
+  readonly isTemplate?: boolean;
   /** What the expression reads, which must not be overwritten. */
   readonly reads: readonly Pick<StoredArray, "location">[];
   /** For a comparison with an auxiliary coordinate whose name it takes. */
@@ -202,8 +236,10 @@ export interface WriteOptions {
   readonly encoding?: Encoding;
   /** What to do about an array that is there. With "create", the default, that is an error. */
   readonly mode?: WriteMode;
-  /** How to reach S3. */
+  /** How to reach a bucket. */
   readonly storage?: StorageOptions;
+  /** On disk, flushes all that is written before the write resolves, so that it survives a power cut. */
+  readonly durable?: boolean;
 }
 
 export interface ArraySink {
@@ -239,6 +275,10 @@ export interface TargetReference {
   readonly encoding?: Encoding;
   /** The stored value that marks a missing one. */
   readonly missing?: number | bigint;
+  /** If only a box is written: the index of its first chunk or shard. */
+  readonly origin?: Shape;
+  /** For an append or a region: the id of its claim. The array's own metadata then gives the format. */
+  readonly claim?: string;
 }
 
 /** The side of a write that concerns other processes. */
@@ -253,15 +293,117 @@ export interface SharedTarget {
   sweep(): Promise<void>;
 }
 
+export type TargetSink = ArraySink & { readonly shared: SharedTarget };
+
+/** For each cell of a regular grid over an array, in C order: a digest of all that its values depend on. */
+export interface CellDigests {
+  /** It divides the shape of the chunks or shards. */
+  readonly cellShape: Shape;
+  /** Whole numbers below 2^52, or NaN where something is in doubt. */
+  readonly digests: Float64Array;
+}
+
+/** How values become stored ones: the reverse of the `Decoding` that a reader will apply. */
+export interface StoredForm {
+  readonly dtype: DType;
+  readonly decoding: Decoding | undefined;
+}
+
+/** One array of a write in the mode "update". */
+export interface ArrayUpdate {
+  /** That of the last update's digests, or else why none of the chunks that are there can be kept. */
+  readonly recorded: { readonly cellShape: Shape } | { readonly reason: string };
+  /** The stored values that the array has now, if it opens. */
+  readonly old: StoredArray | undefined;
+  /** Set if the sinks of `partOf` take other values than the array's own. */
+  readonly packed: StoredForm | undefined;
+  /** For each of the recorded cells, over the new shape: 1 unless it holds what has this digest. */
+  staleCells(digests: Float64Array): Promise<Uint8Array>;
+  /** A sink for a box of whole chunks or shards, counted from that box's start. It passes over those that `isKept` accepts. */
+  partOf(box: Box, isKept: (index: readonly number[]) => boolean): TargetSink;
+  /** Says what the array will hold, and whether any chunk is to be written. It comes before `begin`. */
+  settle(digests: CellDigests, writesChunks: boolean): void;
+}
+
+/** The right to change some arrays, from `claim` until `release`. */
+export interface Claiming {
+  /**
+   * Throws CONFLICT if another writer is at work there. Resolves to undefined if one has been since
+   * the target was inspected, and else to a signal that aborts if the claim is lost.
+   */
+  claim(signal: AbortSignal | undefined): Promise<AbortSignal | undefined>;
+  /** Must be called however the write ends. It never fails. */
+  release(): Promise<void>;
+}
+
 /** A write that has been checked, and has changed nothing yet. */
-export interface PendingWrite {
-  readonly sinks: readonly (ArraySink & { readonly shared: SharedTarget })[];
+export interface PendingWrite extends Claiming {
+  readonly sinks: readonly TargetSink[];
+  /** In the mode "update": one for each sink, which then serves only for a write of the whole array. */
+  updates(): Promise<ArrayUpdate[]>;
   /** What the unfinished run that is being resumed gave to `begin`. */
   readonly resumedPlan: unknown;
-  /** `plan` is JSON, which is kept for a run that resumes this one. */
-  begin(plan: unknown): Promise<void>;
+  /**
+   * `plan` is JSON, which is kept for a run that resumes this one. `sources` names, for each array, the
+   * versions of what it reads. A run that resumes one with other versions is refused with CONFLICT.
+   */
+  begin(plan: unknown, sources?: readonly (string | undefined)[]): Promise<void>;
   /** Only after this do the arrays open. */
   commit(): Promise<void>;
+}
+
+/** An array that an append or a region write finds at its target. */
+export interface ExistingArray {
+  readonly label: string;
+  readonly dims: Dims;
+  readonly shape: Shape;
+  /** Whether it is a coordinate or bounds, rather than data. */
+  readonly isLabel: boolean;
+  /** For bounds: the units and the calendar of their coordinate. */
+  readonly inheritedAttrs: Attrs;
+  /** The auxiliary coordinates and bounds that its attributes name. */
+  readonly labelNames: readonly string[];
+  /** Names what was appended last. */
+  lastPiece(): Promise<string | undefined>;
+  /** The values as a reader takes them, and as they are stored. Undefined for text. */
+  numbers(): Promise<{ readonly decoded: StoredArray; readonly stored: StoredArray } | undefined>;
+  /** The decoded values of an array that has at most one dimension. */
+  labels(): Promise<Coordinate>;
+  readonly objectShape: Shape;
+}
+
+/** New values for a box of an existing array. */
+export interface Patch {
+  readonly name: string;
+  /** Of whole chunks or shards, clipped at the edge of `shape`. */
+  readonly box: Box;
+  /** That of the array afterwards. */
+  readonly shape: Shape;
+  /** The values of an array of text, which then gets no sink. */
+  readonly texts?: readonly string[];
+  /** For an append: its axis, the length from which the new values start, and a name for them. */
+  readonly appended?: { readonly axis: number; readonly from: number; readonly piece: string };
+}
+
+/** Patches that have been checked, and have changed nothing yet. */
+export interface PendingPatches extends Claiming {
+  /** For each patch of numbers, once they are claimed. It takes stored values, counted from its box's start. */
+  sinkFor(patch: Patch): TargetSink;
+  /** Only now do the arrays change. */
+  commit(): Promise<void>;
+}
+
+/** What is at the target of an append or a region write. */
+export interface ExistingTarget {
+  readonly label: string;
+  /** The whole arrays of the group, by name. An array that is in no group has the name "". */
+  readonly arrays: ReadonlyMap<string, ExistingArray>;
+  /** The name of the target itself, if it is an array. */
+  readonly ownName: string;
+  readonly isInGroup: boolean;
+  /** Whether an append began to create the array of this name, and did not finish. */
+  isHalfCreated(name: string): Promise<boolean>;
+  prepare(patches: readonly Patch[]): PendingPatches;
 }
 
 /** A private area for a run's intermediates. */

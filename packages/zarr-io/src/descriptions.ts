@@ -18,6 +18,8 @@ export interface Opening {
   readonly location: string;
   readonly identity: string;
   readonly variant: string;
+  /** When its metadata file was last written, on disk. */
+  readonly modified: number | undefined;
 }
 
 /** An open array as plain data, for another thread of this process. It may hold credentials. */
@@ -40,6 +42,18 @@ export interface ChunkFormat {
   readonly compression?: Compression;
   /** The stored value that marks a missing one. */
   readonly missing?: Scalar;
+  /** What an array of another writer's may have, and ours never do. */
+  readonly foreign?: ForeignFormat;
+}
+
+export interface ForeignFormat {
+  /** Of a chunk's elements, which need not be in C order. */
+  readonly strides: Shape;
+  /** The fill value, which pads the chunks at the array's edge. */
+  readonly fill: Scalar;
+  /** Whether each encoded chunk ends in its CRC-32C. */
+  readonly hasChecksum: boolean;
+  readonly index: { readonly isAtStart: boolean; readonly hasChecksum: boolean };
 }
 
 /** Where the chunks of an array go. */
@@ -47,6 +61,8 @@ export interface ChunkTarget {
   readonly label: string;
   readonly chunkPlace: Place<WritableStore>;
   readonly keys: KeyEncoding;
+  /** For a sink that takes only a box of the array: the index of that box's first chunk or shard. */
+  readonly origin?: Shape;
   /** Whether its chunks are about to be read again, and so are best left in the system's cache. */
   readonly isScratch?: boolean;
   /** The keys of the chunks or shards that an earlier run finished. */

@@ -34,6 +34,10 @@ export interface Piece {
   /** Where in the stored object the chunk is: -1 if it is absent, with a length of -1 for all. */
   offset: number;
   length: number;
+  /** For a chunk in a shard: the version of the shard that `offset` is true of, if that is known. */
+  version?: string;
+  /** Set if its bytes came from another version. */
+  hasMoved?: boolean;
 }
 
 /** A piece for each chunk of a box that lies in one stored object, `counts` chunks across. */

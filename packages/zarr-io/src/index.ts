@@ -1,5 +1,5 @@
 export type { Decoding } from "./cf/packing.js";
-export { PACKING_ATTRIBUTES } from "./cf/packing.js";
+export { checkEncoding, PACKING_ATTRIBUTES } from "./cf/packing.js";
 export * from "./cf/references.js";
 export { VALID_RANGE_ATTRIBUTES } from "./cf/valid-range.js";
 export { inLanes, Limiter, STORE_LANES } from "./concurrency.js";
@@ -21,7 +21,9 @@ export { targetName } from "./stores/resolve.js";
 export { ThreadStores } from "./thread-stores.js";
 export { joinWrite } from "./write/arrays/join.js";
 export { writeGroup } from "./write/groups/new-group.js";
+export { openExisting } from "./write/patches/existing.js";
 export { plannedSink } from "./write/planned.js";
-export { formatAt, prepareWrite } from "./write/prepare.js";
+export { prepareWrite } from "./write/prepare.js";
 export { canShareScratch, createScratch } from "./write/scratch/scratch.js";
 export { joinScratch, prepareScratch } from "./write/scratch/shared-scratch.js";
+export { formatAt, updatedChunks } from "./write/target.js";

@@ -100,4 +100,4 @@ export interface Encoding {
   _FillValue?: number | bigint;
 }
 
-export type WriteMode = "create" | "overwrite" | "resume";
+export type WriteMode = "create" | "overwrite" | "resume" | "update";

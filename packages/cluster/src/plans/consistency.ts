@@ -6,8 +6,11 @@ import type { PlanDocument, SerialOutput } from "./document.js";
 function checkOutput({ node, target, written }: SerialOutput, plan: PlanDocument): void {
   need(node < plan.nodes.length, "its node is not listed");
   const { shape } = plan.nodes[node];
-  const { chunks = shape, shards = chunks } = target ?? {};
-  need(chunks.length === shape.length && shards.length === shape.length, "its chunks do not fit");
+  const { chunks = shape, shards = chunks, origin = shape } = target ?? {};
+  need(
+    [chunks, shards, origin].every(({ length }) => length === shape.length),
+    "its chunks do not fit",
+  );
   if (written === undefined) return;
   const objects = sizeOf(shape.map((length, axis) => Math.ceil(length / shards[axis]) || 1));
   const parcel = plan.parcels[written];

@@ -114,6 +114,8 @@ const target = record<TargetReference>({
     }),
   ),
   missing: optional(numeric),
+  origin: optional(shapeReader),
+  claim: optional(matching(/^[0-9a-f]{32}$/, "an id")),
 });
 
 export const planDocument: Reader<PlanDocument> = record<PlanDocument>({

@@ -52,7 +52,7 @@ async function openScratch(reference: PlaceReference): Promise<SharedScratch> {
 }
 
 async function openSource(source: SerialSource, number: number): Promise<StoredArray> {
-  const array = await reopenArray(source);
+  const array = await reopenArray(source, source.shape);
   const describe = ({ dtype, shape, chunkShape }: SerialSource | StoredArray) =>
     `${dtype} ${formatShape(shape)} in chunks of ${formatShape(chunkShape)}`;
   // Sources that the driver told apart stay apart, or the stages could differ.

@@ -1,4 +1,5 @@
 // The functions of `lazarr` that make, join and run lazy arrays and datasets.
+
 import {
   type ArrayInput,
   type Attrs,
@@ -36,7 +37,8 @@ import { alongCurves } from "./numeric/curves.js";
 import { evaluatePolynomials } from "./numeric/fits.js";
 import { type TimeOperand, toLabelled } from "./operands.js";
 import { computeAll } from "./output/compute.js";
-import { type ToZarrOptions, writeArrays } from "./output/to-zarr.js";
+import { writeArrays, writeTemplate } from "./output/to-zarr.js";
+import type { DatasetToZarrOptions, ToZarrOptions } from "./output/writing/options.js";
 import { type Alignment, type AlignOptions, alignmentsOf } from "./shape/aligning.js";
 import { concatenate, type StackOptions, stackUp } from "./shape/joining.js";
 import {
@@ -276,4 +278,13 @@ export async function toZarr(
     array: requireLazy(array, quote(name)),
   }));
   return writeArrays(named, target, options);
+}
+
+/** Stores the metadata and the coordinates of an array or a dataset, and no chunks. Region writes then fill it. */
+export function create(
+  target: Source,
+  template: LazyArray | Dataset,
+  options: Omit<DatasetToZarrOptions, "append" | "region" | "resumeKey"> = {},
+): Promise<void> {
+  return writeTemplate(template, target, options);
 }

@@ -39,8 +39,9 @@ import { computeAll } from "./output/compute.js";
 import { checkDropOptions, type DropNaNOptions, keptPositions } from "./output/drop-nan.js";
 import { explainArray } from "./output/explain.js";
 import { persistAll } from "./output/persist.js";
-import { type ToZarrOptions, writeArrays } from "./output/to-zarr.js";
+import { writeArrays } from "./output/to-zarr.js";
 import { unique } from "./output/unique.js";
+import type { ToZarrOptions } from "./output/writing/options.js";
 import { selectAlong } from "./shape/selection.js";
 
 /** A lazy array, an array in memory, or one value. A number is a float; a bigint an integer. */

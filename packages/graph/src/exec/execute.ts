@@ -6,11 +6,17 @@ import type { Launch, TracedPlan } from "./executor.js";
 import { Metrics, type Report } from "./metrics.js";
 import type { RunSettings } from "./options.js";
 import { reporterFor } from "./progress.js";
+import { SourceWatch } from "./versions/watch.js";
 
 export interface Execution {
   /** For each output that is a result, by its index. They belong to the caller. */
   readonly results: ReadonlyMap<number, View>;
   readonly report: Report;
+}
+
+interface WriteSetup extends Partial<Pick<Launch, "begin" | "storage">> {
+  /** Set by a caller that watches the sources itself. */
+  readonly isWatched?: boolean;
 }
 
 /** A plan that reads less than this is over too soon for a warning to be of use. */
@@ -26,7 +32,7 @@ export async function execute(
   plan: TracedPlan,
   targets: readonly (Target | undefined)[],
   { executor, threads, scratch, signal, progress, onReport, sharedBudget }: RunSettings,
-  { begin = async () => {}, storage }: Partial<Pick<Launch, "begin" | "storage">> = {},
+  { begin = async () => {}, storage, isWatched = false }: WriteSetup = {},
 ): Promise<Execution> {
   signal?.throwIfAborted();
   const began = performance.now();
@@ -59,7 +65,16 @@ export async function execute(
       begin,
       advance,
     };
-    const { results, peakMemory } = await executor.run(launch);
+    const sources = await SourceWatch.start(
+      isWatched ? [] : [plan.outputs.map(({ node }) => node)],
+      {
+        effort: "read",
+        // Blocks that have been handed to the caller cannot be taken back.
+        checksFirst: targets.some((target) => target?.waitsForCaller),
+        signal,
+      },
+    );
+    const { results, peakMemory } = await sources.during(() => executor.run(launch));
     const report = {
       tasks,
       ...metrics.total,

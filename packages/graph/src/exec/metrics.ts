@@ -27,6 +27,29 @@ export interface Report extends IoCounts {
   seconds: number;
   /** In the order of the plan's stages. */
   stages: StageReport[];
+  /** Only in the mode "update". */
+  update?: UpdateReport;
+}
+
+/** What a write in the mode "update" was spared. */
+export interface UpdateReport {
+  /** The chunks or shards of the target that were right already. */
+  chunksKept: number;
+  /** Why it did more than the changes to its inputs called for, if it did. */
+  reasons: string[];
+}
+
+/** Of runs that followed each other. */
+export function joinReports(reports: readonly Report[]): Report {
+  const total: Report = { tasks: 0, ...noCounts(), peakMemory: 0, seconds: 0, stages: [] };
+  for (const report of reports) {
+    addCounts(total, report);
+    total.tasks += report.tasks;
+    total.seconds += report.seconds;
+    total.peakMemory = Math.max(total.peakMemory, report.peakMemory);
+    total.stages.push(...report.stages);
+  }
+  return total;
 }
 
 type Meter = Pick<StageReport, "cpuSeconds">;

@@ -53,6 +53,9 @@ function describe(op: Operation, lasting: boolean): string {
   });
 }
 
+/** Equal for the same settings in any process. */
+export const lastingDescription = (op: Operation) => describe(op, true);
+
 /** A node that is rebuilt on other inputs keeps its operation. */
 const describeHere = oncePer((op: Operation) => describe(op, false));
 

@@ -25,6 +25,11 @@ interface Rules<K extends Kind> {
   name(op: Operation<K>): string;
   /** What is needed of each input when only `region` of the result is wanted. */
   pushDown(node: Node & Node<K>, region: Region): Pushdown;
+  /**
+   * What the values in `region` depend on. From this a run knows which chunks to watch, and an update
+   * which of its own to make again.
+   */
+  dependsOn(node: Node & Node<K>, region: Region): Dependence;
   /** How it is sent to workers, or why it never is. */
   readonly serial: SerialForm<Operation<K>> | "never in a plan that is sent";
   /** Makes the node on other inputs, if that can come out as something simpler. */
@@ -110,4 +115,24 @@ export interface Pushdown {
   readonly needs: readonly (Region | undefined)[];
   /** Builds it from the inputs that are not left out, each cut to what it needs. */
   build(inputs: Node[]): Node;
+}
+
+export interface Need {
+  /** Which of the node's inputs. */
+  readonly input: number;
+  readonly region: Region;
+}
+
+/**
+ * Two regions of one shape and dtype hold the same values if their `settings` are equal and their
+ * `needs`, in turn, hold the same values. That must be so for any two nodes of one kind, in any
+ * process. An update compares these from run to run, so whatever they leave out can go stale, and
+ * whatever they include without need, such as the length of an axis that grows, is computed again.
+ */
+export interface Dependence {
+  readonly needs: readonly Need[];
+  /** Anything that JSON can hold. Without this, the values are just those of the one need. */
+  settings?(): unknown;
+  /** Says why, if the operator cannot tell how far a change reaches, and so needs more than it may use. */
+  readonly doubt?: string;
 }

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -186,6 +187,26 @@ Napi::Value encode_bytes(const Napi::CallbackInfo& info) {
   });
 }
 
+// (workspace, directory, keys, output). The keys are one text, with a line for each.
+Napi::Value file_versions(const Napi::CallbackInfo& info) {
+  const Workspace& workspace = Workspace::from(info[0]);
+  return workspace.submit(
+      info.Env(), [directory = string_argument(info[1]) + "/", keys = string_argument(info[2]),
+                   output = workspace.pin_output(info[3])](const Pool&) {
+        double newest = 0;
+        size_t start = 0;
+        for (size_t at = 0; at + sizeof(double) <= output.bytes.size(); at += sizeof(double)) {
+          check_argument(start <= keys.size(), "expected a key for each version");
+          const size_t end = std::min(keys.find('\n', start), keys.size());
+          const FileVersion version = version_of(directory + keys.substr(start, end - start));
+          write_value(&output.bytes[at], version.number);
+          newest = std::max(newest, version.changed_at);
+          start = end + 1;
+        }
+        return newest;
+      });
+}
+
 Napi::Value checksum_crc32c(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), crc32c(typed_memory(info[0]).bytes));
 }
@@ -201,6 +222,7 @@ void export_codecs(Napi::Object exports) {
   export_function<decode_unsized>(exports, "decodeUnsized");
   export_function<encode_files>(exports, "encodeFiles");
   export_function<encode_bytes>(exports, "encodeBytes");
+  export_function<file_versions>(exports, "fileVersions");
   export_function<checksum_crc32c>(exports, "crc32c");
 }
 

@@ -7,7 +7,9 @@
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
+#include <chrono>
 #include <filesystem>
+#include <limits>
 #include <random>
 #include <system_error>
 #include <utility>
@@ -32,7 +34,41 @@ std::string temporary_name() {
   return ".lazarr-" + std::to_string(next++) + ".tmp";
 }
 
+// The finaliser of SplitMix64.
+uint64_t mixed(uint64_t bits) {
+  bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
+  return bits ^ bits >> 31;
+}
+
 }  // namespace
+
+FileVersion version_of(const std::string& path) {
+  constexpr FileVersion kUnknown{std::numeric_limits<double>::quiet_NaN(), 0};
+  // A network file system may answer a plain `stat` from its cache, but not an `open`.
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  if (descriptor < 0) return errno == ENOENT ? FileVersion{0, 0} : kUnknown;
+  struct stat status;
+  const bool is_known = ::fstat(descriptor, &status) == 0;
+  ::close(descriptor);
+  if (!is_known) return kUnknown;
+#ifdef __APPLE__
+  const timespec modified = status.st_mtimespec, changed = status.st_ctimespec;
+#else
+  const timespec modified = status.st_mtim, changed = status.st_ctim;
+#endif
+  // On a file system that keeps no fractions of a second, a young file could change unseen.
+  const auto now = std::chrono::system_clock::to_time_t(std::chrono::system_clock::now());
+  if (changed.tv_nsec == 0 && now - changed.tv_sec <= 2) return kUnknown;
+  uint64_t hash = 0;
+  for (const int64_t part : std::initializer_list<int64_t>{
+           static_cast<int64_t>(status.st_ino), status.st_size, modified.tv_sec, modified.tv_nsec,
+           changed.tv_sec, changed.tv_nsec}) {
+    hash = mixed(hash + static_cast<uint64_t>(part));
+  }
+  return {static_cast<double>(hash >> 12 | 1),
+          1e3 * static_cast<double>(changed.tv_sec) + 1e-6 * static_cast<double>(changed.tv_nsec)};
+}
 
 std::unique_ptr<File> File::open(const std::string& directory, const std::string& key) {
   const std::string path = directory + "/" + key;

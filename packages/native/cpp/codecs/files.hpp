@@ -8,6 +8,14 @@
 
 namespace lazarr::codecs {
 
+// What tells a file from any that had its name before, and from its own earlier contents.
+struct FileVersion {
+  double number;      // 0 if there is no such file, NaN if that is in doubt, else a 52-bit hash.
+  double changed_at;  // Milliseconds since 1970.
+};
+
+FileVersion version_of(const std::string& path);
+
 // An open file, closed when this is destroyed.
 class File {
  public:

@@ -14,10 +14,14 @@ import type { Extension } from "../metadata/fields.js";
 import type { JsonObject } from "../metadata/json.js";
 import type { CodecOption } from "../options.js";
 
-export type Compression = CompressorDescription | { name: "gzip"; level: number };
+export type Compression = CompressorDescription | { name: "gzip" | "zlib"; level: number };
+
+/** Undefined for the compressors that Node supplies. */
+export const nativeCompressor = (compression: Compression | undefined) =>
+  compression?.name === "zstd" || compression?.name === "blosc" ? compression : undefined;
 
 /** In the order of the numbers that format 2 gives them. */
-const SHUFFLES = ["noshuffle", "shuffle", "bitshuffle"] as const;
+export const SHUFFLES = ["noshuffle", "shuffle", "bitshuffle"] as const;
 
 const checkRange = (value: unknown, what: string, least: number, greatest: number) =>
   checkNumber(checkInteger(value, what), what, least, greatest);
@@ -67,7 +71,9 @@ const HEAP_STATE_BYTES = 300_000;
 /** What a compressor allocates for itself, and frees again, for a chunk of `size` bytes. */
 export function heapBytes(compression: Compression | undefined, size: number): number {
   const name = compression?.name === "blosc" ? compression.compressor : compression?.name;
-  return name === "gzip" || name === "lz4hc" ? Math.min(4 * size, HEAP_STATE_BYTES) : 0;
+  return name === "gzip" || name === "zlib" || name === "lz4hc"
+    ? Math.min(4 * size, HEAP_STATE_BYTES)
+    : 0;
 }
 
 export function format3Codec(compression: Compression): Extension {

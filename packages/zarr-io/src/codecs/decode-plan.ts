@@ -45,7 +45,7 @@ const SHARDING = "sharding_indexed";
 export const ABSENT_ENTRY = 2n ** 64n - 1n;
 
 /** Other writers have used these names for the same codecs. */
-const plainName = (name: string) =>
+export const plainName = (name: string) =>
   name
     .replace(/^(numcodecs\.|https:\/\/codec\.zarrs\.dev\/\w+\/)/, "")
     .replace(/^endian$/, "bytes");

@@ -1,12 +1,16 @@
 // The JSON files that make a path an array or a group.
+
+import type { Shape } from "#kernels";
 import { within } from "#kernels";
 import { unsupported } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { ZarrFormat } from "../options.js";
 import { joinPath } from "../stores/paths.js";
+import type { ReadRequest } from "../stores/store.js";
 import { Forbidden, type Place, type WritableStore } from "../stores/store.js";
 import { choiceField, objectField } from "./fields.js";
 import { decodeText, formatJson, type JsonObject, parseJson } from "./json.js";
+import { isPlaceholder } from "./placeholder.js";
 
 export interface ZarrNode {
   readonly format: ZarrFormat;
@@ -21,6 +25,9 @@ export interface DocumentOptions {
   readonly format?: ZarrFormat;
   /** Keeps the spelling of numbers, for a document that will be written back. */
   readonly verbatim?: boolean;
+  /** Gives the placeholder of an array that is being replaced, which otherwise counts as absent. */
+  readonly keepsPlaceholder?: boolean;
+  readonly request?: Pick<ReadRequest, "signal" | "onStamp">;
 }
 
 export const documentName = ({ format, kind }: Pick<ZarrNode, "format" | "kind">) =>
@@ -31,9 +38,14 @@ const limit = {
   exceeded: () => unsupported(`it is larger than the limit of ${LIMITS.metadataBytes} bytes`),
 };
 
-export async function readDocument({ store, path }: Place, name: string, verbatim = false) {
+export async function readDocument(
+  { store, path }: Place,
+  name: string,
+  verbatim = false,
+  request: DocumentOptions["request"] = {},
+) {
   try {
-    const bytes = await store.get(joinPath(path, name), { limit });
+    const bytes = await store.get(joinPath(path, name), { ...request, limit });
     return bytes && objectField(parseJson(decodeText(bytes), verbatim), "its content");
   } catch (error) {
     if (error instanceof Forbidden) throw new Forbidden("IO", `${name}: ${error.message}`);
@@ -69,12 +81,32 @@ export function nodeOfFormat3(document: JsonObject): ZarrNode {
   };
 }
 
+/** A node that is to be written, or was read verbatim, with plain numbers as a reader gets them. */
+export const asRead = (node: ZarrNode) => ({
+  ...node,
+  ...(parseJson(formatJson({ document: node.document, attributes: node.attributes })) as object),
+});
+
+/** The same array with another shape. */
+export const withShape = (node: ZarrNode, shape: Shape): ZarrNode => ({
+  ...node,
+  document: { ...node.document, shape },
+});
+
 /** Undefined if there is neither an array nor a group. */
-export async function readNode(place: Place, { format, verbatim }: DocumentOptions = {}) {
+export async function readNode(
+  place: Place,
+  options: DocumentOptions = {},
+): Promise<ZarrNode | undefined> {
+  const node = await readDocuments(place, options);
+  return isPlaceholder(node) && !options.keepsPlaceholder ? undefined : node;
+}
+
+async function readDocuments(place: Place, { format, verbatim, request }: DocumentOptions) {
   // A 403 matters only if no other document shows that the refused one cannot exist.
   let refusal: Forbidden | undefined;
   const probe = (name: string) =>
-    readDocument(place, name, verbatim).catch((error) => {
+    readDocument(place, name, verbatim, request).catch((error) => {
       if (!(error instanceof Forbidden)) throw error;
       refusal ??= error;
       return undefined;
@@ -83,7 +115,7 @@ export async function readNode(place: Place, { format, verbatim }: DocumentOptio
   const modern = format === 2 ? undefined : await probe("zarr.json");
   if (modern !== undefined) return nodeOfFormat3(modern);
   if (format !== 3) {
-    const attributes = readDocument(place, ".zattrs", verbatim);
+    const attributes = readDocument(place, ".zattrs", verbatim, { signal: request?.signal });
     attributes.catch(() => {}); // It is fetched early, and awaited only if there is a node.
     for (const kind of ["array", "group"] as const) {
       const document = await probe(`.z${kind}`);

@@ -1,5 +1,7 @@
 // JSON as Python writes it: with NaN and Infinity, and with integers of any size.
+
 import { Buffer } from "node:buffer";
+import { createHash } from "node:crypto";
 import { types } from "node:util";
 import { invalid, isMarkedFloat, isPlainObject, isTypedArray, markFloats, quote } from "#kernels";
 import { corrupt, unsupported } from "../errors.js";
@@ -186,3 +188,6 @@ export function formatJson(value: unknown, indent = ""): string {
     .map(([name, item]) => `${stringText(name)}: ${formatJson(item, inner)}`);
   return block("{", members, "}");
 }
+
+export const hashOf = (value: unknown) =>
+  createHash("sha256").update(formatJson(value)).digest("hex");

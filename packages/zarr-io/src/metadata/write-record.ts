@@ -1,8 +1,17 @@
-import { at, unsupported } from "../errors.js";
+import { at, hasCode, unsupported } from "../errors.js";
 import type { Place, WritableStore } from "../stores/store.js";
+import { Forbidden } from "../stores/store.js";
 import { type KeyEncoding, keyEncodingField } from "./chunk-keys.js";
 import { readDocument, writeDocument } from "./documents.js";
-import { badField, choiceField, integerField, listField, textField } from "./fields.js";
+import {
+  badField,
+  choiceField,
+  integerField,
+  listField,
+  objectField,
+  textField,
+} from "./fields.js";
+import type { JsonObject } from "./json.js";
 
 /** In the array's own folder, where other readers do not look. */
 export const RECORD_NAME = ".lazarr";
@@ -16,6 +25,28 @@ const STATES = ["writing", "staging", "replacing", "done"] as const;
  * - `member`: it was written as a part of a dataset.
  */
 export type Auxiliary = "yielding" | "member";
+
+/** How an array has grown along one axis. Its values within each earlier length stayed as they were. */
+export interface Growth {
+  readonly axis: number;
+  /** The last few, oldest first. */
+  readonly lengths: readonly number[];
+  /** Names the expression that was appended last. */
+  readonly piece?: string;
+}
+
+const MOST_LENGTHS = 32;
+
+/** What is on record once an array has grown from `length` along `axis`. */
+export function grownFrom(
+  earlier: Growth | undefined,
+  axis: number,
+  length: number,
+  piece?: string,
+): Growth {
+  const others = earlier?.axis === axis ? earlier.lengths.filter((own) => own !== length) : [];
+  return { axis, lengths: [...others, length].slice(-MOST_LENGTHS), piece };
+}
 
 /** How far the writing of an array has come. */
 export interface WriteRecord {
@@ -33,6 +64,23 @@ export interface WriteRecord {
   /** The engine's plan, as JSON text. */
   readonly plan?: string;
   readonly auxiliary?: Auxiliary;
+  /** A hash of the versions of the chunks that the expression read. Version 0.1.0 left it out. */
+  readonly sources?: string;
+  readonly growth?: Growth;
+  /** What an update compares with. It has a version of its own: see write/updates/ledger.ts. */
+  readonly ledger?: JsonObject;
+}
+
+const optional = <T>(value: unknown, name: string, read: (value: unknown, name: string) => T) =>
+  value === undefined ? undefined : read(value, name);
+
+function growthField(value: unknown, name: string): Growth {
+  const { axis, lengths, piece } = objectField(value, name);
+  return {
+    axis: integerField(axis, "the axis", 0),
+    lengths: listField(lengths, "the lengths").map((length) => integerField(length, "a length", 0)),
+    piece: optional(piece, "the piece", textField),
+  };
 }
 
 function jsonText(value: unknown): string {
@@ -45,8 +93,11 @@ function jsonText(value: unknown): string {
   }
 }
 
-export async function readRecord(place: Place): Promise<WriteRecord | undefined> {
-  const document = await readDocument(place, RECORD_NAME);
+export async function readRecord(
+  place: Place,
+  signal?: AbortSignal,
+): Promise<WriteRecord | undefined> {
+  const document = await readDocument(place, RECORD_NAME, false, { signal });
   if (document === undefined) return undefined;
   return at(RECORD_NAME, () => {
     if (integerField(document.version, "the version", 1) !== VERSION) {
@@ -62,9 +113,24 @@ export async function readRecord(place: Place): Promise<WriteRecord | undefined>
         "yielding",
         "member",
       ] as const),
+      sources: optional(document.sources, "sources", textField),
+      growth: optional(document.growth, "growth", growthField),
+      ledger: optional(document.ledger, "the ledger", objectField),
     };
   });
 }
 
 export const writeRecord = (place: Place<WritableStore>, record: WriteRecord) =>
   writeDocument(place, RECORD_NAME, { version: VERSION, ...record });
+
+/** For a reader, which does without a record that it may not read or cannot understand. */
+export const recordIfReadable = (place: Place, signal?: AbortSignal) =>
+  readRecord(place, signal).catch((error) => {
+    if (
+      error instanceof Forbidden ||
+      hasCode(error, "CORRUPT_DATA") ||
+      hasCode(error, "UNSUPPORTED")
+    )
+      return undefined;
+    throw error;
+  });

@@ -77,22 +77,27 @@ export class ChunkReader {
   }
 
   async #readBatch(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<void> {
-    const { workspace, signal, counts } = io;
+    const { signal, counts } = io;
     signal?.throwIfAborted();
+    const bytesRead = await at(this.#label, () =>
+      this.#source.located(pieces, io, () => this.#decode(pieces, box, into, io)),
+    );
+    if (this.#folder) counts.requests += filesOpenedFor(pieces);
+    counts.chunksRead += pieces.length;
+    counts.bytesRead += bytesRead;
+  }
+
+  /** Returns how many bytes were read. */
+  async #decode(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<number> {
+    const { workspace } = io;
     const held: Uint8Array[] = [];
     const allocate = (length: number) => held[held.push(workspace.allocateBytes(length)) - 1];
     try {
-      const bytesRead = await at(this.#label, async () => {
-        await this.#source.locate(pieces, io);
-        const origin = this.#folder ?? (await this.#source.fetch(pieces, io, allocate));
-        const job = jobOf(pieces, this.chunkShape, box, into);
-        return typeof origin === "string"
-          ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, origin)
-          : addon.decodeBytes(workspace.handle, this.#decoder, ...job, origin);
-      });
-      if (this.#folder) counts.requests += filesOpenedFor(pieces);
-      counts.chunksRead += pieces.length;
-      counts.bytesRead += bytesRead;
+      const origin = this.#folder ?? (await this.#source.fetch(pieces, io, allocate));
+      const job = jobOf(pieces, this.chunkShape, box, into);
+      return await (typeof origin === "string"
+        ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, origin)
+        : addon.decodeBytes(workspace.handle, this.#decoder, ...job, origin));
     } finally {
       for (const bytes of held) workspace.release(bytes);
     }

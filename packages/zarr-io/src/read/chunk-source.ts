@@ -1,15 +1,19 @@
+import { join } from "node:path";
 import { type Box, type Shape, within } from "#kernels";
 import type { DecodePlan } from "../codecs/decode-plan.js";
 import { inLanes } from "../concurrency.js";
 import type { IoContext } from "../contract.js";
-import { corrupt } from "../errors.js";
+import { conflict, corrupt } from "../errors.js";
 import { cellsOf, gridOf, type Piece, piecesOf } from "../grid.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
+import { currentStamp } from "../stores/file-version.js";
 import { joinPath } from "../stores/paths.js";
 import type { Place, ReadRequest, SizeLimit } from "../stores/store.js";
 import { ShardIndexes } from "./shard-index.js";
 import { ShardRanges } from "./shard-ranges.js";
+
+const MOST_ATTEMPTS = 5;
 
 /** Finds and fetches the encoded chunks of one array, whether or not they are in shards. */
 export class ChunkSource {
@@ -45,10 +49,44 @@ export class ChunkSource {
     }
   }
 
-  /** Sets where in its shard each piece is. */
-  async locate(pieces: readonly Piece[], io: IoContext): Promise<void> {
+  /**
+   * Sets where in its shard each piece is, and then calls `read`. Another writer moves a shard's
+   * chunks when it adds one, so all is done again if a shard has changed since its index was read.
+   */
+  async located<T>(pieces: readonly Piece[], io: IoContext, read: () => Promise<T>): Promise<T> {
     const indexes = this.#indexes;
-    if (indexes === undefined) return;
+    if (indexes === undefined) return read();
+    for (let attempt = 1; ; attempt++) {
+      await this.#locate(indexes, pieces, io);
+      const reading = read();
+      await reading.catch(() => {});
+      const moved = this.#movedShards(pieces);
+      if (moved.length === 0) return reading;
+      if (attempt === MOST_ATTEMPTS)
+        throw conflict(`chunk ${moved[0]} keeps changing while it is read`);
+      for (const key of moved) indexes.forget(key, io);
+      for (const piece of pieces) piece.hasMoved = false;
+    }
+  }
+
+  #movedShards(pieces: readonly Piece[]): string[] {
+    const {
+      store: { folder },
+      path,
+    } = this.#place;
+    if (folder === undefined)
+      return pieces.filter(({ hasMoved }) => hasMoved).map(({ key }) => key);
+    // Native jobs open the files themselves, and tell nothing of them.
+    const versions = new Map(pieces.map(({ key, version }) => [key, version]));
+    return [...versions]
+      .filter(
+        ([key, version]) =>
+          version !== undefined && version !== currentStamp(join(folder, path, key)),
+      )
+      .map(([key]) => key);
+  }
+
+  async #locate(indexes: ShardIndexes, pieces: readonly Piece[], io: IoContext): Promise<void> {
     const shards = new Map<string, Piece[]>();
     for (const piece of pieces) {
       if (!shards.get(piece.key)?.push(piece)) shards.set(piece.key, [piece]);

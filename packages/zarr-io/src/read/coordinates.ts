@@ -5,8 +5,11 @@ import {
   type Coordinate,
   type DType,
   isBigInt,
+  isStringCoordinate,
   itemSize,
   NDArray,
+  quote,
+  sameLabels,
   sizeOf,
   type TypedArray,
   wholeBox,
@@ -14,18 +17,21 @@ import {
 import { NOT_A_TIME, timeUnitsOf } from "#kernels/time";
 import { visibleAttributes } from "../cf/decoding.js";
 import type { Decoding } from "../cf/packing.js";
-import type { IoContext, StoredArray } from "../contract.js";
+import { inLanes, STORE_LANES } from "../concurrency.js";
+import type { IoContext, Original, StoredArray, StoredCoordinate } from "../contract.js";
 import { at } from "../errors.js";
 import { gridOf } from "../grid.js";
 import { checkLimit, LIMITS } from "../limits.js";
 import { parseArrayMetadata } from "../metadata/array-metadata.js";
 import { isText } from "../metadata/data-type.js";
 import type { ZarrNode } from "../metadata/documents.js";
+import { readNode } from "../metadata/documents.js";
 import { asSideWork } from "../side-work.js";
 import { labelOf } from "../stores/paths.js";
 import type { Place } from "../stores/store.js";
 import { storedArray } from "./stored-array.js";
 import { readItems } from "./text.js";
+import { changedSinceOpened } from "./versions/metadata-check.js";
 
 type Decoded = [data: TypedArray, dtype: DType];
 
@@ -99,4 +105,37 @@ export async function readCoordinate(
   }
   const array = await at(label, () => storedArray(place, node, decode));
   return asSideWork((io) => readNumbers(array, io));
+}
+
+/** Whether `labels` begin with all of `first`. */
+export function beginWith(labels: Coordinate, first: Coordinate, areSame = sameLabels): boolean {
+  const { length } = first.data;
+  if (labels.data.length <= length) return areSame(labels, first);
+  const leading = isStringCoordinate(labels)
+    ? { ...labels, data: labels.data.slice(0, length) }
+    : new NDArray(labels.data.subarray(0, length), labels.dtype, [length], labels);
+  return areSame(leading, first);
+}
+
+/** The arrays of a group share their coordinates, and are checked side by side. */
+const underWay = new WeakMap<object, Promise<boolean>>();
+
+async function isStillStored({ place, node }: Original, labels: Coordinate, decode: boolean) {
+  const stored = await readNode(place, { format: node.format });
+  return stored?.kind === "array" && beginWith(await readCoordinate(place, stored, decode), labels);
+}
+
+/** Throws CONFLICT if a coordinate that is in memory now has other labels in the store. It may have more. */
+export async function checkCoordinates(
+  coordinates: readonly StoredCoordinate[],
+  decode: boolean,
+): Promise<void> {
+  await inLanes(coordinates, STORE_LANES, async ({ name, values, original }) => {
+    if (!("data" in values) || values.dims.length === 0) return;
+    const check =
+      underWay.get(values) ??
+      isStillStored(original, values, decode).finally(() => underWay.delete(values));
+    underWay.set(values, check);
+    if (!(await check)) throw changedSinceOpened(`its coordinate ${quote(name)} has changed`);
+  });
 }

@@ -1,5 +1,5 @@
 // Opens a group as a dataset: tells its coordinates from its data variables, as xarray does.
-import { LazarrError, mergeAttrs } from "#kernels";
+import { LazarrError, mergeAttrs, quote, warn } from "#kernels";
 import { visibleAttributes } from "../cf/decoding.js";
 import { referencesIn } from "../cf/references.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
@@ -9,8 +9,11 @@ import { parseArrayMetadata } from "../metadata/array-metadata.js";
 import { isText } from "../metadata/data-type.js";
 import type { ZarrNode } from "../metadata/documents.js";
 import type { OpenOptions, Source } from "../options.js";
-import { labelOf } from "../stores/paths.js";
+import { childOf, labelOf } from "../stores/paths.js";
+import type { Place } from "../stores/store.js";
+import { cutBack, leastSizes } from "./earlier-lengths.js";
 import { isCoordinateOf } from "./group.js";
+import type { MemberNodes } from "./open.js";
 import { hierarchyOf, readGroup } from "./open.js";
 
 /** Text cannot be an array's values, so a list of it is kept among the coordinates. */
@@ -24,12 +27,30 @@ function isListOfText(node: ZarrNode): boolean {
   }
 }
 
+/** The variables of a dataset must agree on the length of each dimension. */
+async function inCommonLengths(group: Place, nodes: MemberNodes): Promise<MemberNodes> {
+  const sizes = leastSizes(nodes.flatMap(([, node]) => (node instanceof LazarrError ? [] : node)));
+  const fitted = nodes.slice();
+  await inLanes(nodes.entries(), STORE_LANES, async ([index, [name, node]]) => {
+    if (!(node instanceof LazarrError))
+      fitted[index] = [name, await cutBack(childOf(group, name), node, sizes)];
+  });
+  const cut = fitted.filter(([, node], index) => node !== nodes[index][1]).map(([name]) => name);
+  if (cut.length > 0) {
+    warn(
+      "LAZARR_UNFINISHED_APPEND",
+      `${labelOf(group)}: an append has reached only ${quote(cut)} so far, so the dataset is as it was before`,
+    );
+  }
+  return fitted;
+}
+
 export async function openVariables(
   source: Source,
   options: OpenOptions,
   caller: string,
 ): Promise<StoredDataset> {
-  const group = await readGroup(source, options, caller);
+  const group = await readGroup(source, options, caller, inCommonLengths);
   const { reader, node, place, nodes } = group;
   const { arrays, groups, skipped } = await hierarchyOf(group);
   const members = nodes.flatMap(([name, own]) =>
@@ -57,7 +78,9 @@ export async function openVariables(
   const isData = ([, array]: [string, LabelledArray]) => !described.has(array.label);
   const unreadable = Object.entries(skipped).filter(([name]) => own.get(name) === undefined);
   // Without a variable that only failed to arrive, the dataset would seem whole.
-  const failure = unreadable.find(([, error]) => hasCode(error, "IO"));
+  const failure = unreadable.find(
+    ([, error]) => hasCode(error, "IO") || hasCode(error, "CONFLICT"),
+  );
   if (failure) throw failure[1];
 
   const attrs = visibleAttributes(node);

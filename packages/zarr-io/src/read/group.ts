@@ -1,4 +1,5 @@
 // Opens the arrays of a group with their coordinates, each of which is read once.
+
 import { type Coordinate, type Dims, LazarrError, labelsAlong, sameShape, warn } from "#kernels";
 import { BOUNDS_ATTRIBUTES, gridMappingsIn, referencesIn } from "../cf/references.js";
 import type { LabelledArray, StoredArray, StoredBounds, StoredCoordinate } from "../contract.js";
@@ -10,7 +11,8 @@ import { omeAxes } from "../metadata/ome.js";
 import type { ZarrFormat } from "../options.js";
 import { childOf, isPlainName, labelOf } from "../stores/paths.js";
 import type { Place } from "../stores/store.js";
-import { readCoordinate } from "./coordinates.js";
+import { checkCoordinates, readCoordinate } from "./coordinates.js";
+import { exceeds, leastSizes, membersCutBack } from "./earlier-lengths.js";
 import { type Members, storedMembers } from "./members.js";
 import { storedArray } from "./stored-array.js";
 
@@ -69,7 +71,27 @@ export class GroupReader {
 
   /** The member `name` with its coordinates. `given` names the axes that have no names. */
   async array(name: string, node: ZarrNode, given?: Dims): Promise<LabelledArray> {
-    const array = await this.#stored(name, node);
+    return (await this.#fitting(node)).#labelled(name, node, given);
+  }
+
+  /** This reader, or if an append has made a coordinate longer than `node`, one that cuts that back. */
+  async #fitting(node: ZarrNode): Promise<GroupReader> {
+    const sizes = leastSizes([node]);
+    const labels = await Promise.all(
+      [...sizes.keys()].filter(isPlainName).map((dim) => this.#member(dim)),
+    );
+    if (!labels.some((own) => own && exceeds(own, sizes))) return this;
+    return this.#once(`cut ${JSON.stringify([...sizes])}`, async () => {
+      const members = membersCutBack(this.#place, this.#members, sizes);
+      return new GroupReader(this.#place, { ...this.#options, members });
+    });
+  }
+
+  async #labelled(name: string, node: ZarrNode, given?: Dims): Promise<LabelledArray> {
+    const place = childOf(this.#place, name);
+    const { decode } = this.#options;
+    const checkLabels = (): Promise<void> => checkCoordinates(coordinates, decode);
+    const array = await at(labelOf(place), () => storedArray(place, node, decode, { checkLabels }));
     const named = given ?? (await this.#omeAxes(name, array));
     const dims = array.dims.map((own, axis) => own ?? named?.[axis] ?? null);
     const axes = { dims, shape: array.shape };
@@ -254,7 +276,7 @@ export class GroupReader {
     try {
       return await load();
     } catch (error) {
-      if (!(error instanceof LazarrError)) throw error;
+      if (!(error instanceof LazarrError) || error.code === "CONFLICT") throw error;
       const message = `left out a coordinate that cannot be read. ${error.message}`;
       await this.#once(`warning ${reference}`, async () => warn("LAZARR_UNREADABLE", message));
       return undefined;

@@ -1,6 +1,8 @@
 // The members of a group, from the store itself or from consolidated metadata.
+
 import { Consolidated } from "../metadata/consolidated.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";
+import { beingReplaced, isPlaceholder } from "../metadata/placeholder.js";
 import type { ZarrFormat } from "../options.js";
 import { childOf, joinPath, lineageOf, relativeTo } from "../stores/paths.js";
 import type { Place } from "../stores/store.js";
@@ -12,10 +14,16 @@ export interface Members {
   readonly node: (name: string) => Promise<ZarrNode | undefined>;
 }
 
+function unlessReplaced(node: ZarrNode | undefined): ZarrNode | undefined {
+  if (isPlaceholder(node)) throw beingReplaced();
+  return node;
+}
+
 /** Asks the store about each member. */
 export const storedMembers = (group: Place, format: ZarrFormat): Members => ({
   names: async () => group.store.listing?.children(group.path),
-  node: (name) => readNode(childOf(group, name), { format }),
+  node: async (name) =>
+    unlessReplaced(await readNode(childOf(group, name), { format, keepsPlaceholder: true })),
 });
 
 /** From the consolidated metadata of the group or its nearest ancestor, if any has it. */
@@ -32,7 +40,7 @@ export async function consolidatedMembers(
     if (copy === undefined || (own !== "" && copy.get(own) === undefined)) continue;
     return {
       names: async () => copy.children(own),
-      node: async (name) => copy.get(joinPath(own, name)),
+      node: async (name) => unlessReplaced(copy.get(joinPath(own, name))),
     };
   }
   return undefined;

@@ -160,14 +160,21 @@ export async function openArray(
   return { ...(await at(labelOf(place), () => storedArray(place, node, decode))), coordinates: [] };
 }
 
-/** A group, with the metadata of its members and a reader for them. */
-export async function readGroup(source: Source, options: OpenOptions, caller: string) {
+export type MemberNodes = Awaited<ReturnType<typeof nodesOf>>;
+
+/** A group, with the metadata of its members and a reader for them. `adjust` may change that metadata. */
+export async function readGroup(
+  source: Source,
+  options: OpenOptions,
+  caller: string,
+  adjust = async (_: Place, nodes: MemberNodes) => nodes,
+) {
   const { place, node, decode } = await findNode(source, options, caller);
   if (node.kind === "array") throw invalid(`${labelOf(place)} is an array, not a group. Use open`);
   const [listed, nodes] = await at(labelOf(place), async () => {
     checkUnderstood(node);
     const found = await membersOf(place, node);
-    return [found, await nodesOf(place, node, found)] as const;
+    return [found, await adjust(place, await nodesOf(place, node, found))] as const;
   });
   const known = new Map(nodes);
   const members: Members = {

@@ -6,10 +6,14 @@ import type { IoContext } from "../contract.js";
 import { at, corrupt } from "../errors.js";
 import type { Piece } from "../grid.js";
 import { joinPath } from "../stores/paths.js";
-import type { Place } from "../stores/store.js";
+import type { Place, Stamp } from "../stores/store.js";
 
-/** An offset and a length for each chunk; undefined if the shard is absent. */
-type Index = Promise<BigUint64Array | undefined>;
+type Index = Promise<{
+  /** An offset and a length for each chunk; undefined if the shard is absent. */
+  readonly entries?: BigUint64Array;
+  /** Of the shard that they were read from, if the store tells. */
+  readonly version?: string;
+}>;
 
 const CACHE_BYTES = 4 << 20;
 const CACHE_ENTRIES = 1024;
@@ -28,10 +32,16 @@ export class ShardIndexes {
     this.#decoder = addon.createDecoder(shard.index);
   }
 
-  /** Sets the offset and length of pieces of the shard at `key`. */
+  /** Makes the next `locate` read the shard's index again. */
+  forget(key: string, io: IoContext): void {
+    this.#caches.get(io.workspace)?.delete(key);
+  }
+
+  /** Sets the offset, length and version of pieces of the shard at `key`. */
   async locate(key: string, pieces: readonly Piece[], io: IoContext): Promise<void> {
-    const index = await this.#cached(key, io);
+    const { entries: index, version } = await this.#cached(key, io);
     for (const piece of pieces) {
+      piece.version = version;
       const offset = index?.[2 * piece.entry] ?? ABSENT_ENTRY;
       const length = index?.[2 * piece.entry + 1] ?? ABSENT_ENTRY;
       if (offset === ABSENT_ENTRY && length === ABSENT_ENTRY) {
@@ -61,10 +71,14 @@ export class ShardIndexes {
     const { store, path } = this.#place;
     const { indexSize: length, indexAtStart, index } = this.#shard;
     const range = indexAtStart ? { offset: 0, length } : { suffixLength: length };
+    let version: string | undefined;
+    const onStamp = (stamp: Stamp) => {
+      version = stamp.version;
+    };
     const bytes = await at(`chunk ${key}`, () =>
-      store.get(joinPath(path, key), { range, signal, counts }),
+      store.get(joinPath(path, key), { range, signal, counts, onStamp }),
     );
-    if (bytes === undefined) return undefined;
+    if (bytes === undefined) return {};
     if (bytes.length !== length) throw corrupt(`chunk ${key}: the shard is truncated`);
     counts.bytesRead += length;
 
@@ -75,7 +89,7 @@ export class ShardIndexes {
       const layout = new Float64Array([...contiguousStrides(shape), ...whole]);
       const name = `${key} (its index)`;
       await addon.decodeBytes(workspace.handle, this.#decoder, [name], layout, data, [bytes]);
-      return data.slice() as BigUint64Array;
+      return { entries: data.slice() as BigUint64Array, version };
     } finally {
       workspace.release(data);
     }

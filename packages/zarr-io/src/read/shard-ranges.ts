@@ -1,6 +1,7 @@
 import type { IoContext } from "../contract.js";
 import { corrupt } from "../errors.js";
-import type { ReadRequest, Store } from "../stores/store.js";
+import type { Piece } from "../grid.js";
+import type { ReadRequest, Stamp, Store } from "../stores/store.js";
 
 interface Range {
   readonly offset: number;
@@ -9,6 +10,7 @@ interface Range {
 
 interface Wish extends Range {
   readonly allocate: ReadRequest["allocate"];
+  onStamp(stamp: Stamp): void;
   resolve(bytes: Uint8Array): void;
   reject(error: unknown): void;
 }
@@ -35,10 +37,20 @@ export class ShardRanges {
     this.#chunkLimit = chunkLimit;
   }
 
-  get(key: string, range: Range, io: IoContext, allocate: Wish["allocate"]): Promise<Uint8Array> {
+  get(key: string, piece: Piece, io: IoContext, allocate: Wish["allocate"]): Promise<Uint8Array> {
+    const onStamp = ({ version }: Stamp) => {
+      piece.hasMoved = version !== (piece.version ?? version);
+    };
     const shards = this.#waiting.get(io.workspace) ?? this.#collect(io);
     return new Promise((resolve, reject) => {
-      const wish = { offset: range.offset, length: range.length, allocate, resolve, reject };
+      const wish = {
+        offset: piece.offset,
+        length: piece.length,
+        allocate,
+        onStamp,
+        resolve,
+        reject,
+      };
       if (!shards.get(key)?.push(wish)) shards.set(key, [wish]);
     });
   }
@@ -86,7 +98,10 @@ export class ShardRanges {
       const allocate = wishes.length === 1 ? wishes[0].allocate : allocateShared;
       const range = { offset, length };
       const { signal, counts } = io;
-      const bytes = await this.#store.get(key, { range, signal, counts, allocate });
+      const onStamp = (stamp: Stamp) => {
+        for (const wish of wishes) wish.onStamp(stamp);
+      };
+      const bytes = await this.#store.get(key, { range, signal, counts, allocate, onStamp });
       if (bytes?.length !== length) throw corrupt("the shard is truncated");
       for (const wish of wishes) {
         const part = bytes.subarray(wish.offset - offset, wish.offset - offset + wish.length);

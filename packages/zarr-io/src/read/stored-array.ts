@@ -1,30 +1,31 @@
-import { createHash } from "node:crypto";
-import { stat } from "node:fs/promises";
-import { join } from "node:path";
+import type { Shape } from "#kernels";
 import { constantView, LazarrError, quote } from "#kernels";
 import { NOT_A_TIME } from "#kernels/time";
 import type { StepAction } from "#native";
+import { codingOf } from "../cf/coding.js";
 import { interpret } from "../cf/decoding.js";
 import { daysIn, monthsPerCount } from "../cf/numpy-time.js";
 import { type Elements, planDecoding } from "../codecs/decode-plan.js";
 import type { ArrayReference, StoredArray } from "../contract.js";
 import type { Opening, ThreadArray } from "../descriptions.js";
 import { abortFirst, at, unsupported } from "../errors.js";
+import { gridOf } from "../grid.js";
 import { type ArrayMetadata, parseArrayMetadata } from "../metadata/array-metadata.js";
 import { dtypeOf, isText, type NumberType } from "../metadata/data-type.js";
-import { documentName, readNode, type ZarrNode } from "../metadata/documents.js";
+import { readNode, withShape, type ZarrNode } from "../metadata/documents.js";
+import { shapeField } from "../metadata/fields.js";
 import { halfBits, type Scalar } from "../metadata/fill-value.js";
-import { formatJson, type JsonObject, parseJson, spelt } from "../metadata/json.js";
+import { formatJson, hashOf, type JsonObject, parseJson, spelt } from "../metadata/json.js";
 import { storageOf } from "../metadata/storage.js";
 import { scriptCosts } from "../script-cost.js";
 import { labelOf, recipeOf, referenceTo } from "../stores/paths.js";
 import { resolveReference } from "../stores/resolve.js";
 import type { Place } from "../stores/store.js";
 import { ChunkReader } from "./chunk-reader.js";
-import { ChunkVersions } from "./chunk-versions.js";
-
-export const hashOf = (value: unknown) =>
-  createHash("sha256").update(formatJson(value)).digest("hex");
+import { ChunkVersions } from "./versions/chunk-versions.js";
+import { MetadataCheck, modifiedAt } from "./versions/metadata-check.js";
+import type { Watched } from "./versions/watch.js";
+import { watchObjects } from "./versions/watch.js";
 
 function elementsOf(stored: NumberType, fill: Scalar, decode: boolean): Elements {
   const months = decode && stored.time !== undefined ? monthsPerCount(stored.time) : undefined;
@@ -39,17 +40,11 @@ function elementsOf(stored: NumberType, fill: Scalar, decode: boolean): Elements
   return { stored, conversion, fill: constantView(value, dtypeOf(stored), []).data };
 }
 
-/** On disk, this tells an array from another that was written over it with the same metadata. */
-async function modifiedAt({ store, path }: Place, node: ZarrNode): Promise<number | undefined> {
-  if (store.folder === undefined) return undefined;
-  const status = await stat(join(store.folder, path, documentName(node))).catch(() => undefined);
-  return status?.mtimeMs;
-}
-
 /** Where an array is, and what tells it from any other. `reading` says how its values are taken. */
 export async function identityOf(place: Place, node: ZarrNode, reading: boolean | "bits") {
   const location = await place.store.locationOf(place.path);
-  return { location, identity: hashOf([location, node, reading, await modifiedAt(place, node)]) };
+  const modified = await modifiedAt(place, node);
+  return { location, modified, identity: hashOf([location, node, reading, modified]) };
 }
 
 /** Native jobs try one key for each chunk, so on disk a listing settles which it is. */
@@ -83,6 +78,7 @@ function assemble(
   node: ZarrNode,
   metadata: ArrayMetadata,
   opening: Opening,
+  checkLabels = async () => {},
 ): StoredArray {
   const { decode, asBits, keys, location, identity, variant } = opening;
   const type = numberTypeOf(node, metadata);
@@ -92,13 +88,26 @@ function assemble(
   const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
   const reader = new ChunkReader(place, { ...metadata, keys }, plan);
   const versions = new ChunkVersions(place, keys, metadata);
+  const check = new MetadataCheck(place, node, opening.modified);
+  const { shape, objectShape } = metadata;
+  const watched: Watched = {
+    place,
+    keys,
+    shape,
+    objectShape,
+    grid: gridOf(shape, objectShape),
+    checkMetadata: (signal) => check.run(checkLabels, signal),
+  };
+  const label = labelOf(place);
   return {
     ...interpret(node, metadata, type, decode),
-    label: labelOf(place),
+    label,
     location,
     identity,
     variant,
-    shape: metadata.shape,
+    coding: () => hashOf([location, codingOf(node), asBits || decode]),
+    shape,
+    objectShape,
     dtype: asBits ? "uint16" : dtypeOf(type),
     chunkShape: reader.chunkShape,
     storage: storageOf(node.format, metadata),
@@ -108,6 +117,10 @@ function assemble(
     scriptCost: scriptCosts(place.store, plan.shard !== undefined).read,
     forThreads: describerFor(place, node, opening),
     versionOf: (box, io) => versions.of(box, io),
+    async watch(objects, options) {
+      const watch = await at(label, () => watchObjects(watched, objects, options));
+      return { ...watch, check: () => at(label, watch.check) };
+    },
     reference: () => ({ place: referenceTo(place), format: node.format, decode }),
     readOverhead: reader.overhead,
     readPortions: (chunks) => reader.portions(chunks),
@@ -115,12 +128,18 @@ function assemble(
   };
 }
 
+interface ReadingOptions {
+  readonly keepsFloat16?: boolean;
+  /** Throws CONFLICT if the coordinates that were read with the array are no longer the stored ones. */
+  readonly checkLabels?: () => Promise<void>;
+}
+
 /** The array of numbers that `node` describes, as yet without coordinates. */
 export async function storedArray(
   place: Place,
   node: ZarrNode,
   decode: boolean,
-  { keepsFloat16 = false } = {},
+  { keepsFloat16 = false, checkLabels }: ReadingOptions = {},
 ): Promise<StoredArray> {
   const metadata = parseArrayMetadata(node);
   const asBits = numberTypeOf(node, metadata).name === "float16" && keepsFloat16;
@@ -129,7 +148,7 @@ export async function storedArray(
     ...(await identityOf(place, node, asBits ? "bits" : decode)),
     variant: place.store.variant ?? "",
   };
-  return assemble(place, node, metadata, { decode, asBits, keys, ...names });
+  return assemble(place, node, metadata, { decode, asBits, keys, ...names }, checkLabels);
 }
 
 /** An array that another thread has opened, at this thread's own `place`. */
@@ -141,12 +160,18 @@ export function arrayOnThread(place: Place, description: ThreadArray): StoredArr
   return assemble(place, node, parseArrayMetadata(node), description.opening);
 }
 
-/** An array that another process has opened, without its coordinates. */
-export async function reopenArray({ place: reference, format, decode }: ArrayReference) {
+/** An array that another process has opened with this `shape`, without its coordinates. It may have grown since. */
+export async function reopenArray(
+  { place: reference, format, decode }: ArrayReference,
+  shape: Shape,
+) {
   const place = await resolveReference(reference);
   return at(labelOf(place), async () => {
     const node = await readNode(place, { format });
-    if (node?.kind === "array") return storedArray(place, node, decode);
-    throw new LazarrError("NOT_FOUND", "there is no Zarr array here");
+    if (node?.kind !== "array") throw new LazarrError("NOT_FOUND", "there is no Zarr array here");
+    const own = shapeField(node.document.shape, "shape").map((length, axis) =>
+      Math.min(length, shape[axis] ?? length),
+    );
+    return storedArray(place, withShape(node, own), decode);
   });
 }

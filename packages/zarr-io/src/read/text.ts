@@ -39,7 +39,7 @@ function textOfItem(item: Buffer, { name, size }: TextType): string {
 }
 
 /** The bytes that stand for `text` in an array of this type, without their padding. */
-const itemOfText = (text: string, { name }: TextType) =>
+export const itemOfText = (text: string, { name }: TextType) =>
   name === "utf32"
     ? Buffer.from(Uint32Array.from(text, (point) => point.codePointAt(0) as number).buffer)
     : Buffer.from(text);
@@ -95,8 +95,8 @@ export async function readItems(
   const room = io.workspace.allocateBytes(type.size * chunkLength || LIMITS.textChunkBytes);
 
   for (const pieces of inBatches(source.pieces(box), STORE_LANES)) {
-    await source.locate(pieces, io);
-    for (const [index, bytes] of (await source.fetch(pieces, io)).entries()) {
+    const fetched = await source.located(pieces, io, () => source.fetch(pieces, io));
+    for (const [index, bytes] of fetched.entries()) {
       if (bytes === undefined) continue;
       const { key, cell } = pieces[index];
       await at(`chunk ${key}`, async () => {

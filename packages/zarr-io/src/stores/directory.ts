@@ -3,7 +3,7 @@ import * as fs from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { LazarrError, printable } from "#kernels";
 import { counted } from "../counts.js";
-import { fileVersion } from "./file-version.js";
+import { fileVersion, stampOf } from "./file-version.js";
 import { joinPath, parentOf } from "./paths.js";
 import {
   boundsOf,
@@ -38,14 +38,30 @@ async function unlessAbsent<T>(action: string, work: Promise<T>): Promise<T | un
   }
 }
 
+const MOST_ATTEMPTS = 4;
+
 async function inFolder(folder: string, work: () => Promise<void>): Promise<void> {
-  try {
-    await fs.mkdir(folder, { recursive: true });
-    await work();
-  } catch (error) {
-    throw fileError("write", error);
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await fs.mkdir(folder, { recursive: true });
+      return await work();
+    } catch (error) {
+      // Another writer that tidies up may take away the empty folder, or the temporary file.
+      if (codeOf(error) !== "ENOENT" || attempt === MOST_ATTEMPTS) throw fileError("write", error);
+    }
   }
 }
+
+/** Returns whether it has gone. Another writer may have just put something in it. */
+export const removeIfEmpty = (folder: string) =>
+  fs.rmdir(folder).then(
+    () => true,
+    (error) => {
+      if (["ENOENT", "ENOTEMPTY", "EEXIST"].includes(codeOf(error) ?? ""))
+        return codeOf(error) === "ENOENT";
+      throw fileError("delete", error);
+    },
+  );
 
 /** Resolves the links in as much of the path as exists. */
 async function realPath(path: string): Promise<string> {
@@ -53,12 +69,13 @@ async function realPath(path: string): Promise<string> {
   return real ?? join(await realPath(dirname(path)), basename(path));
 }
 
-async function readFile(path: string, { range, limit, allocate }: ReadRequest) {
+async function readFile(path: string, { range, limit, allocate, onStamp }: ReadRequest) {
   // Without O_NONBLOCK, a named pipe in a file's place would hang the read.
   const file = await fs.open(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
   try {
     const status = await file.stat();
     if (!status.isFile()) throw new LazarrError("CORRUPT_DATA", "it is not a file");
+    onStamp?.({ version: stampOf(status) });
     const [start, end] = boundsOf(range, status.size);
     checkSize(end - start, limit);
     const bytes = allocate?.(end - start) ?? new Uint8Array(end - start);
@@ -156,11 +173,7 @@ export class DirectoryStore implements WritableStore, Listing, Editing {
 
   setFrom(key: string, parts: () => PartStream): Promise<void> {
     const path = join(this.folder, key);
-    const write = () => replaceFile(path, parts());
-    // A process that resumes a write in the same group may sweep the temporary file away.
-    return inFolder(dirname(path), () =>
-      write().catch((error) => (codeOf(error) === "ENOENT" ? write() : Promise.reject(error))),
-    );
+    return inFolder(dirname(path), () => replaceFile(path, parts()));
   }
 
   async children(path: string): Promise<string[]> {
@@ -198,6 +211,6 @@ export class DirectoryStore implements WritableStore, Listing, Editing {
     for (const entry of (await list()) ?? []) {
       if (entry.isDirectory()) await this.prune(joinPath(path, entry.name));
     }
-    if ((await list())?.length === 0) await unlessAbsent("delete", fs.rmdir(folder));
+    if ((await list())?.length === 0) await removeIfEmpty(folder);
   }
 }

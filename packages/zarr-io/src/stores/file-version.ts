@@ -1,5 +1,14 @@
 // Tells whether a file has changed, without reading it.
-import { type BigIntStats, closeSync, constants, fstatSync, lstatSync, openSync } from "node:fs";
+import {
+  type BigIntStats,
+  closeSync,
+  constants,
+  fstatSync,
+  lstatSync,
+  openSync,
+  type Stats,
+  statSync,
+} from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ABSENT } from "./store.js";
 
@@ -57,4 +66,17 @@ export async function fileVersion(path: string): Promise<string | undefined> {
     await sleep(wait + 1);
   }
   return undefined;
+}
+
+/** The `version` of the stamp that a read of a file gives. */
+export const stampOf = ({ ino, size, mtimeMs, ctimeMs }: Stats) =>
+  `${ino}:${size}:${mtimeMs}:${ctimeMs}`;
+
+/** That which a read would give now, or undefined if it would fail. */
+export function currentStamp(path: string): string | undefined {
+  try {
+    return stampOf(statSync(path));
+  } catch {
+    return undefined;
+  }
 }

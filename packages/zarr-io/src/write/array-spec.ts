@@ -47,7 +47,7 @@ export const storedTypeOf = ({ original }: Pick<ArraySpec, "original">) =>
 export const storedDType = ({ dtype, packing }: ChunkFormat) => packing?.dtype ?? dtype;
 
 export const fillOf = (format: ChunkFormat): Scalar =>
-  format.missing ?? (isFloat(storedDType(format)) ? NaN : 0);
+  format.foreign?.fill ?? format.missing ?? (isFloat(storedDType(format)) ? NaN : 0);
 
 function checkShards(shards: Shape, chunks: Shape, format: ZarrFormat, dtype: DType): void {
   if (format === 2) throw invalid("shards need format 3, but this write is in format 2");

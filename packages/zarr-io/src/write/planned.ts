@@ -5,7 +5,7 @@ import type { Source } from "../options.js";
 import { labelOf } from "../stores/paths.js";
 import { arrayNode, specOf } from "./array-spec.js";
 import { sinkOf } from "./chunks/sink.js";
-import { checkTarget } from "./prepare.js";
+import { checkTarget } from "./target.js";
 
 type PlannedArray = Pick<
   ArrayToWrite,

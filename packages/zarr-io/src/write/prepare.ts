@@ -1,32 +1,39 @@
 // Checks a write against its target, and gives the steps that begin and finish it.
-import { checkChoice, invalid, quote, unrevisedAttrs } from "#kernels";
+
+import { invalid, unrevisedAttrs, warnOnce } from "#kernels";
 import { inLanes, Limiter, STORE_LANES } from "../concurrency.js";
 import type { ArrayToWrite, PendingWrite, WriteLabels, WriteOptions } from "../contract.js";
 import { at } from "../errors.js";
 import { gridOf } from "../grid.js";
 import { readNode } from "../metadata/documents.js";
+import { grownFrom } from "../metadata/write-record.js";
 import type { Source, WriteMode, ZarrFormat } from "../options.js";
-import { checkFormat } from "../read/open.js";
-import { childOf, isMemberName, labelOf, nameOf, parentOf } from "../stores/paths.js";
-import { resolveTarget } from "../stores/resolve.js";
+import { childOf, isMemberName, labelOf, nameOf } from "../stores/paths.js";
+import { widerTargets } from "../stores/resolve.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { arrayNode, publishedNode, specOf } from "./array-spec.js";
 import { ArrayWrite } from "./arrays/array-write.js";
 import { sharedTarget } from "./arrays/join.js";
 import { sinkOf } from "./chunks/sink.js";
 import { copyTexts } from "./chunks/text.js";
+import { Claim } from "./claims/claim.js";
+import type { Commit } from "./commit.js";
+import { commitAll, forEach } from "./commit.js";
+import { flushMetadata } from "./durability.js";
 import { amendAttrs, unlink } from "./groups/amend.js";
 import {
   createGroups,
-  existingFormat,
   refreshConsolidated,
   sweepTemporaries,
+  withinOutermostGroup,
 } from "./groups/groups.js";
 import { groupChanges } from "./groups/new-group.js";
 import { isStored } from "./labels/coordinates.js";
+import type { LabelTarget } from "./labels/group-labels.js";
 import { GroupLabels } from "./labels/group-labels.js";
-
-const MODES: readonly WriteMode[] = ["create", "overwrite", "resume"];
+import { checkName, checkTarget, formatOfWrite, groupAround } from "./target.js";
+import type { PendingUpdate } from "./updates/array-update.js";
+import { arrayUpdate } from "./updates/array-update.js";
 
 /** Writes in this process take turns at metadata, since they may share groups and coordinates. */
 const turns = new Map<string, { limiter: Limiter; users: number }>();
@@ -43,38 +50,35 @@ async function inTurn<T>({ store }: Place, work: () => Promise<T>): Promise<T> {
   }
 }
 
-function checkName(name: string, what: string): void {
-  if (!isMemberName(name)) {
-    throw invalid(`${quote(name)} cannot be the name of ${what} in a Zarr group`);
-  }
-}
-
-/** The checks of a write that need neither its arrays nor a look at the store. */
-export function checkTarget(target: Source, options: WriteOptions) {
-  const mode = checkChoice(options.mode ?? "create", MODES, "mode");
-  const asked = checkFormat(options.format);
-  const place = resolveTarget(target, options);
-  for (const name of place.path === "" ? [] : place.path.split("/")) checkName(name, "a member");
-  return { place, mode, asked };
-}
-
 async function prepareArray(
   array: ArrayToWrite,
   place: Place<WritableStore>,
   format: ZarrFormat,
   options: WriteOptions & { mode: WriteMode },
+  appended: WriteLabels["appended"],
 ) {
   const spec = await at(labelOf(place), () => specOf(array, format, options));
-  const grid = gridOf(spec.shape, spec.shards ?? spec.chunks);
+  const grid = array.isTemplate ? undefined : gridOf(spec.shape, spec.shards ?? spec.chunks);
   // Version 0.1.0 did not take names for the axes from OME-Zarr, and its writes must still resume.
   const recorded = [spec.dims, spec.dims.map(() => null)].map((dims) =>
     arrayNode({ ...spec, dims, attrs: unrevisedAttrs(spec.attrs) }),
   );
-  const plan = { place, node: publishedNode(spec), recorded, grid, source: array.fingerprint };
+  const node = publishedNode(spec);
+  const growth =
+    appended &&
+    grownFrom(undefined, Math.max(spec.dims.indexOf(appended.dim), 0), 0, appended.piece);
+  const plan = { place, node, recorded, grid, source: array.fingerprint, growth };
   const write = await ArrayWrite.prepare(plan, options.mode);
   const shared = await sharedTarget(write, spec, options.codec);
   const copyText = () => array.original && copyTexts(write, spec, array.original);
-  return { array, write, spec, copyText, sink: { ...sinkOf(write, spec.shape, spec), shared } };
+  return {
+    array,
+    write,
+    spec,
+    node,
+    copyText,
+    sink: { ...sinkOf(write, spec.shape, spec), shared },
+  };
 }
 
 type Prepared = Awaited<ReturnType<typeof prepareArray>>;
@@ -83,30 +87,6 @@ async function checkNotRead(place: Place, read: ReadonlySet<string>): Promise<vo
   if (read.has(await at(labelOf(place), () => place.store.locationOf(place.path)))) {
     throw invalid(`${labelOf(place)}: the expression reads this array, so it cannot be the target`);
   }
-}
-
-const forEach = (writes: readonly ArrayWrite[], step: (write: ArrayWrite) => Promise<void>) =>
-  inLanes(writes, STORE_LANES, step);
-
-interface Commit {
-  readonly coordinates: readonly ArrayWrite[];
-  readonly arrays: readonly ArrayWrite[];
-  /** Whether a variable that an attribute names is in the group. */
-  readonly isPresent: (name: string) => boolean;
-  readonly refresh?: (hidden: string[]) => unknown;
-}
-
-async function commitAll({ coordinates, arrays, isPresent, refresh }: Commit): Promise<void> {
-  const writes = [...coordinates, ...arrays];
-  const replaced = writes.filter((write) => write.replacesOld);
-  // A reader of consolidated metadata must not open a mixture of old and new chunks.
-  if (replaced.length > 0) await refresh?.(replaced.map((write) => nameOf(write.place.path)));
-  // Coordinates go last and return first, so no array lacks them.
-  for (const write of replaced.toReversed()) await write.replace();
-  for (const some of [coordinates, arrays])
-    await forEach(some, (write) => write.publish(isPresent));
-  await refresh?.([]);
-  await forEach(writes, (write) => write.finish());
 }
 
 /** The arrays that had a coordinate of this name keep it only if the new array has its values. */
@@ -120,12 +100,91 @@ async function displace(
   await unlink(group, format, nameOf(write.place.path));
 }
 
-/** The format that a write to `target` would have. */
-export async function formatAt(target: Source, options: WriteOptions): Promise<ZarrFormat> {
-  const place = resolveTarget(target, options);
-  const group = place.path === "" ? undefined : { ...place, path: parentOf(place.path) };
-  return (group && (await existingFormat(group))) ?? checkFormat(options.format) ?? 3;
+/** xarray opens no group in which an array lacks the names of its dimensions. */
+function warnIfUnnamed({ spec: { dims, format }, write }: Prepared): void {
+  const isNamed = (dim: string | null) => dim !== null;
+  if (dims.length === 0 || (format === 2 ? dims.some(isNamed) : dims.every(isNamed))) return;
+  warnOnce(
+    "LAZARR_UNNAMED_DIMENSIONS",
+    `${write.label} has an axis without a name, so xarray will not open its group. Name the axes with rename([…])`,
+  );
 }
+
+/** The arrays of a write, and the steps that do not depend on whether they are in a group. */
+interface Arrays {
+  readonly prepared: readonly Prepared[];
+  begin(plan: unknown, sources?: readonly (string | undefined)[]): Promise<void>;
+  commit(rest: Pick<Commit, "coordinates" | "isPresent" | "describeGroup">): Promise<void>;
+}
+
+/** Checks that the labels fit the group, and gives the steps that store them with the arrays. */
+async function inGroup(
+  { prepared, begin, commit }: Arrays,
+  labels: WriteLabels,
+  {
+    group,
+    format,
+    codec,
+    mode,
+    refresh,
+  }: Pick<LabelTarget, "group" | "format" | "codec"> &
+    Pick<Commit, "refresh"> & { mode: WriteMode },
+): Promise<Pick<PendingWrite, "begin" | "commit">> {
+  for (const { name, isRequired } of labels.coordinates) {
+    if (isRequired) checkName(name, "a coordinate");
+  }
+  const writes = prepared.map(({ write }) => write);
+  const mayExtend = mode === "update";
+  const mayReplace =
+    mode === "overwrite" ||
+    mayExtend ||
+    writes.some((write) => write.replacesOld && !write.displaces);
+  const arrays = new Map(prepared.map(({ array, write }) => [nameOf(write.place.path), array]));
+  const lookAtGroup = () =>
+    new GroupLabels(labels, { group, format, codec, arrays, mayReplace, mayExtend });
+  const changesToGroup = async () =>
+    labels.dataset ? groupChanges(group, labels.dataset.attrs, mayReplace) : {};
+  const first = lookAtGroup();
+  await inTurn(group, async () => {
+    await first.settleRequired();
+    await changesToGroup();
+  });
+
+  async function commitWithLabels(): Promise<void> {
+    // The group is looked at again, since another write may have added coordinates meanwhile.
+    const found = lookAtGroup();
+    const areAllWhole =
+      mode === "resume" && writes.length > 0 && writes.every((write) => write.isDone);
+    const coordinates = await found.stage(!areAllWhole);
+    for (const each of prepared) if (each.write.displaces) await displace(each, group, format);
+    await found.amend();
+    const changes = await changesToGroup();
+    await commit({
+      coordinates,
+      isPresent: await found.presentNames(),
+      describeGroup: () => amendAttrs(group, changes),
+    });
+  }
+
+  return {
+    begin: (plan, sources) =>
+      inTurn(group, async () => {
+        if (mode === "resume") await sweepTemporaries(group, coordinateNames(labels));
+        await createGroups(group, format);
+        await refresh(); // It may still list an array that was here once.
+        await begin(plan, sources);
+        for (const each of prepared) warnIfUnnamed(each);
+      }),
+    async commit() {
+      // Writers of other arrays may bring the same coordinates.
+      const claim = await Claim.take(first.written.map((place) => ({ place, waits: true })));
+      await inTurn(group, commitWithLabels).finally(() => claim.release());
+    },
+  };
+}
+
+const coordinateNames = ({ coordinates }: WriteLabels) =>
+  coordinates.map(({ name }) => name).filter(isMemberName);
 
 /** Checks a write and inspects its target, but changes nothing: the planner may still refuse. */
 export async function prepareWrite(
@@ -135,95 +194,78 @@ export async function prepareWrite(
   labels: WriteLabels = { coordinates: [] },
 ): Promise<PendingWrite> {
   if (arrays.length === 0 && !labels.dataset) throw invalid("there are no arrays to write");
-  const { place, mode, asked } = checkTarget(target, options);
+  const { place, mode, isDurable } = checkTarget(target, options);
   for (const { name } of arrays) if (name !== undefined) checkName(name, "an array");
-  const places = arrays.map(({ name }) => childOf(place, name ?? ""));
+  const groupOf = (own: Place<WritableStore>) =>
+    arrays.some(({ name }) => name === undefined) ? groupAround(own) : own;
   // An array at the root has no group, and so no coordinates.
-  const parent = place.path === "" ? undefined : { ...place, path: parentOf(place.path) };
-  const group = arrays.some(({ name }) => name === undefined) ? parent : place;
-  const format = (group && (await existingFormat(group))) ?? asked ?? 3;
+  const group = groupOf(place);
+  const outerPlace = await withinOutermostGroup(place, widerTargets(target, options));
+  const outer = groupOf(outerPlace);
+  const format = await formatOfWrite(childOf(place, arrays[0]?.name ?? ""), group, outer, options);
 
   const read = new Set(arrays.flatMap(({ reads }) => reads.map(({ location }) => location)));
   const prepared: Prepared[] = [];
   await inLanes(arrays.entries(), STORE_LANES, async ([index, array]) => {
-    if (mode !== "create") await checkNotRead(places[index], read);
+    const own = childOf(place, array.name ?? "");
+    if (mode !== "create") await checkNotRead(own, read);
     const encoding = array.encoding ?? options.encoding;
-    prepared[index] = await prepareArray(array, places[index], format, {
-      ...options,
-      encoding,
-      mode,
-    });
-    if (prepared[index].write.displaces) await checkNotRead(places[index], read);
+    prepared[index] = await prepareArray(
+      array,
+      own,
+      format,
+      { ...options, encoding, mode },
+      labels.appended,
+    );
+    if (prepared[index].write.displaces) await checkNotRead(own, read);
   });
   const writes = prepared.map(({ write }) => write);
-  const sinks = prepared.map(({ sink }) => sink);
-  const resumedPlan = writes.map((write) => write.resumedPlan).find((plan) => plan !== undefined);
-  const beginAll = (plan: unknown) => forEach(writes, (write) => write.begin(plan));
-  const copyAllTexts = async () => {
-    for (const { spec, copyText } of prepared) if (spec.isText) await copyText();
+  const ownName = nameOf(outerPlace.path);
+  const names = [...arrays.map(({ name }) => name ?? ownName), ...coordinateNames(labels)];
+  const refresh: Commit["refresh"] = async (hidden) => {
+    const named = hidden && new Map([...hidden].map(([name, node]) => [name || ownName, node]));
+    if (outer) await refreshConsolidated({ group: outer, format, names, hidden: named });
   };
-  if (group === undefined) {
-    const isPresent = () => labels.keepsReferences === true;
-    const commit = async () => {
-      await copyAllTexts();
-      await commitAll({ coordinates: [], arrays: writes, isPresent });
-    };
-    return { sinks, resumedPlan, begin: beginAll, commit };
-  }
 
-  const names = places.map(({ path }) => nameOf(path));
-  for (const { name, isRequired } of labels.coordinates) {
-    if (isRequired) checkName(name, "a coordinate");
-  }
-  const coordinateNames = labels.coordinates.map(({ name }) => name).filter(isMemberName);
-  const mayReplace =
-    mode === "overwrite" || writes.some((write) => write.replacesOld && !write.displaces);
-  const lookAtGroup = () =>
-    new GroupLabels(labels, {
-      group,
-      format,
-      codec: options.codec,
-      arrays: new Map(names.map((name, index) => [name, arrays[index]])),
-      mayReplace,
-    });
-  const changesToGroup = async () =>
-    labels.dataset ? groupChanges(group, labels.dataset.attrs, mayReplace) : {};
-  const refresh = (hidden: string[]) =>
-    refreshConsolidated({ group, format, names: [...names, ...coordinateNames], hidden });
-  await inTurn(group, async () => {
-    await lookAtGroup().settleRequired();
-    await changesToGroup();
-  });
+  let claim: Claim | undefined;
+  let updates: PendingUpdate[] = [];
+  const own: Arrays = {
+    prepared,
+    begin: (plan, sources) =>
+      forEach(writes, (write) => write.begin(plan, sources?.[writes.indexOf(write)])),
+    async commit(rest) {
+      await claim?.confirm();
+      await commitAll({ ...rest, arrays: writes, updates, refresh, isDurable });
+    },
+  };
+  const isPresent = () => labels.keepsReferences === true;
+  const steps = group
+    ? await inGroup(own, labels, { group, format, codec: options.codec, mode, refresh })
+    : { begin: own.begin, commit: () => own.commit({ coordinates: [], isPresent }) };
 
   return {
-    sinks,
-    resumedPlan,
-    begin: (plan) =>
-      inTurn(group, async () => {
-        if (mode === "resume") await sweepTemporaries(group, coordinateNames);
-        await createGroups(group, format);
-
-        await refresh([]); // It may still list an array that was here once.
-        await beginAll(plan);
-      }),
-    commit: async () => {
-      await copyAllTexts();
-      await inTurn(group, async () => {
-        // The group is looked at again, since another write may have added coordinates meanwhile.
-        const found = lookAtGroup();
-        const areAllWhole = writes.length > 0 && writes.every((write) => write.isDone);
-        const coordinates = await found.stage(!areAllWhole);
-        for (const each of prepared) if (each.write.displaces) await displace(each, group, format);
-        await found.amend();
-
-        await amendAttrs(group, await changesToGroup());
-        await commitAll({
-          coordinates,
-          arrays: writes,
-          isPresent: await found.presentNames(),
-          refresh,
-        });
-      });
+    sinks: prepared.map(({ sink }) => sink),
+    resumedPlan: writes.map((write) => write.resumedPlan).find((plan) => plan !== undefined),
+    async claim(signal) {
+      claim = await Claim.take(writes, signal);
+      const current = await Promise.all(writes.map((write) => write.confirm()));
+      return current.every(Boolean) ? claim.signal : undefined;
     },
+    async updates() {
+      updates = await Promise.all(
+        prepared.map((each) => arrayUpdate({ ...each, shared: each.sink.shared })),
+      );
+      return updates;
+    },
+    async begin(plan, sources) {
+      for (const [index, write] of writes.entries()) write.checkSources(sources?.[index]);
+      await steps.begin(plan, sources);
+    },
+    async commit() {
+      for (const { spec, copyText } of prepared) if (spec.isText) await copyText();
+      await steps.commit();
+      if (isDurable && outer) await flushMetadata(outer);
+    },
+    release: async () => claim?.release(),
   };
 }

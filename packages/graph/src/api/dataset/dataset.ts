@@ -37,7 +37,8 @@ import { computeValues, resultOf, withLoadedCoords } from "../output/compute.js"
 import { checkDropOptions, type DropNaNOptions, keptPositions } from "../output/drop-nan.js";
 import { explainDataset } from "../output/explain.js";
 import { persistAll } from "../output/persist.js";
-import { type DatasetToZarrOptions, writeDataset } from "../output/to-zarr.js";
+import { writeDataset } from "../output/to-zarr.js";
+import type { DatasetToZarrOptions } from "../output/writing/options.js";
 import { fromInput } from "../sources/create.js";
 import { datasetSubject } from "./subject.js";
 import { assemble, gather, noSuchVariable } from "./variables.js";

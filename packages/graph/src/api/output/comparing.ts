@@ -34,11 +34,14 @@ async function valuesOf(node: Node, given: RunSettings): Promise<View> {
   return results.get(0) as View;
 }
 
-async function areEqual(a: Node, b: Node, settings: RunSettings): Promise<boolean> {
+/** They may differ by `slack` times the size of `b`. */
+async function areEqual(a: Node, b: Node, settings: RunSettings, slack = 0): Promise<boolean> {
   if (a.id === b.id) return true;
+  const isNear = () =>
+    apply("lt", apply("abs", apply("sub", a, b)), apply("mul", apply("abs", b), slack));
   const differs = apply(
     "and",
-    apply("ne", a, b),
+    slack > 0 ? apply("and", apply("ne", a, b), apply("not", isNear())) : apply("ne", a, b),
     apply("not", apply("and", apply("isNaN", a), apply("isNaN", b))),
   );
   return (
@@ -46,6 +49,10 @@ async function areEqual(a: Node, b: Node, settings: RunSettings): Promise<boolea
       .data[0] === 0
   );
 }
+
+/** Whether two arrays of one shape and dtype are equal, but for the last bits in which two plans may differ. */
+export const areClose = (a: Node, b: Node, settings: RunSettings) =>
+  areEqual(a, b, settings, a.dtype === "float32" ? 5e-7 : a.dtype === "float64" ? 1e-13 : 0);
 
 /** Whether two arrays of one shape hold the same values, or the same times. */
 export async function sameValues(

@@ -1,4 +1,5 @@
 // Copies a stored array into other chunks, with its values, type, fill value and attributes as they are.
+
 import { LazarrError } from "#kernels";
 import {
   type CoordinateToWrite,
@@ -21,7 +22,8 @@ import { NO_COORDS } from "../coordinates/model.js";
 import { storedNode } from "../sources/stored.js";
 import { computedValues } from "./stored-labels.js";
 import { storedShapes } from "./stored-shapes.js";
-import { runWrite, type ToZarrOptions, writeSettings, writingOf } from "./to-zarr.js";
+import { type ToZarrOptions, writeSettings, writingOf } from "./writing/options.js";
+import { carryOut, writeNothing, writeWhole } from "./writing/whole.js";
 
 /** An original's type can be kept only in its own format. Elsewhere float16 becomes float32. */
 const numbersOf = async (array: StoredArray, original: Original | undefined) =>
@@ -96,8 +98,7 @@ export async function copyArray(
       original: source.original,
     } as const;
     const pending = await prepareWrite([text], target, writingOf(options), labels);
-    await pending.begin(undefined);
-    await pending.commit();
+    await carryOut(pending, settings, () => writeNothing([], pending));
     return undefined;
   }
 
@@ -108,7 +109,7 @@ export async function copyArray(
       attrs,
       coords: NO_COORDS,
     };
-    return runWrite([{ array, original }], labels, target, options);
+    return writeWhole([{ array, original }], labels, target, options);
   };
   const { dataType } = numbers.storage;
   if (source.original.node.format !== format) {

@@ -14,7 +14,7 @@ import {
   type ToZarrOptions,
   WRITE_OPTIONS,
   writingOf,
-} from "./to-zarr.js";
+} from "./writing/options.js";
 
 function explainWrite(
   arrays: readonly Labelled[],

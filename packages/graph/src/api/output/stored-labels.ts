@@ -1,4 +1,5 @@
 // The coordinates that a write stores beside its arrays, and the attributes that tie them together.
+
 import {
   type Attrs,
   areInterchangeable,
@@ -22,7 +23,9 @@ import { execute } from "../../exec/execute.js";
 import type { RunSettings } from "../../exec/options.js";
 import { chunksOfSize } from "../../ir/chunking.js";
 import { longestOf } from "../../ir/partition.js";
+import { wholeRange } from "../../ir/ranges.js";
 import { streamedTo } from "../../ops/store/sink.js";
+import { sliced } from "../../ops/view/build.js";
 import {
   coordsByName,
   differenceOf,
@@ -65,12 +68,17 @@ export function computedValues(x: Quantity & { dims: Dims }, given: RunSettings)
     async write(sink) {
       await execute(planFor([streamedTo(node, sink)], settings), [sink], settings);
     },
-    equals: (stored) => sameValues(x, { node: decodedNode(stored), attrs: stored.attrs }, settings),
+    equals: (stored) =>
+      sameValues(
+        { node: sliced(node, stored.shape.map(wholeRange)), attrs },
+        { node: decodedNode(stored), attrs: stored.attrs },
+        settings,
+      ),
   };
 }
 
 /** One group has one coordinate of each name, so the arrays must agree on that of a dimension. */
-function commonCoords(arrays: readonly Labelled[]): Map<string, Coord> {
+export function commonCoords(arrays: readonly Labelled[]): Map<string, Coord> {
   const dims = new Set(arrays.flatMap((x) => x.dims));
   const byName = coordsByName(arrays);
   for (const [name, candidates] of byName) {

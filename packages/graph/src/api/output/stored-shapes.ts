@@ -39,16 +39,18 @@ function nearestDivisor(shard: number, length: number): number {
   return best;
 }
 
-/** What is not given follows from what is: shards hold whole chunks, near the array's own. */
+/** What is not given follows from what is: shards hold whole chunks, near the `earlier` ones or else the array's own. */
 export function storedShapes(
   array: Labelled,
   all: readonly Labelled[],
   options: { chunks?: Chunks; shards?: Chunks },
+  earlier?: Shape,
 ): { chunks: Shape; shards?: Shape } {
   const [askedChunks, askedShards] = (["chunks", "shards"] as const).map((what) =>
     askedLengths(ownEntries(options[what] ?? {}, array, all), array, what),
   );
-  const axes = array.node.chunks.map(({ length, longest }, axis) => {
+  const axes = array.node.chunks.map(({ length, longest: own }, axis) => {
+    const longest = earlier?.length === array.dims.length ? earlier[axis] : own;
     const [asked, shard] = [askedChunks[axis], askedShards[axis]];
     const chunk = Math.max(asked === WHOLE ? length : (asked ?? longest), 1);
     if (shard === undefined) return { chunk, shard: chunk };

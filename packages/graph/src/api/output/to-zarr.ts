@@ -1,168 +1,174 @@
-// Runs expressions into Zarr arrays.
+// Runs expressions into Zarr arrays: gathers their labels, and chooses the kind of write.
 
-import { invalid, isPlainObject, LazarrError, mergeAttrs, quote, suggest } from "#kernels";
-import { formatBytes } from "#kernels/display";
-import {
-  type Encoding,
-  type Original,
-  prepareWrite,
-  type Source,
-  targetName,
-  type WriteLabels,
-  type WriteOptions,
-} from "#zarr-io";
-import { execute } from "../../exec/execute.js";
+import { checkChoice, checkOptions, invalid, mergeAttrs, quote, suggest } from "#kernels";
+import type { Encoding, ExistingTarget, Source, WriteLabels } from "#zarr-io";
+import { openExisting, targetName } from "#zarr-io";
 import type { Report } from "../../exec/metrics.js";
-import { type RunOptions, runSettings } from "../../exec/options.js";
-import { is } from "../../ir/node.js";
-import { inOrder } from "../../ir/traverse.js";
-import { streamedTo } from "../../ops/store/sink.js";
-import type { Chunks } from "../chunks.js";
+import { RUN_OPTIONS } from "../../exec/options.js";
+import { datasetSubject } from "../dataset/subject.js";
 import type { Labelled, Variables } from "../labelled.js";
-import { planFor } from "./planning.js";
-import { budgetOf, planRecord, resumeFingerprint, warnIfUnverified } from "./resume.js";
-import { computedValues, storedLabels } from "./stored-labels.js";
-import { storedShapes } from "./stored-shapes.js";
+import { datasetOperand, requireLazy } from "../labelled.js";
+import { isScalarOf } from "../shape/joining.js";
+import { insertAxis } from "../shape/shaping.js";
+import { storedLabels } from "./stored-labels.js";
+import { appendEdits, pieceName } from "./writing/append.js";
+import type { DatasetToZarrOptions, Placement, ToZarrOptions, Written } from "./writing/options.js";
+import { encodingsOf, WRITE_OPTIONS, writeSettings, writingOf } from "./writing/options.js";
+import type { Edit } from "./writing/patching.js";
+import { applyEdits } from "./writing/patching.js";
+import { membersOf } from "./writing/piece.js";
+import { regionEdits } from "./writing/region.js";
+import { anotherWriter, writeWhole } from "./writing/whole.js";
 
-/** How to run an expression, and how to store its values. */
-export interface ToZarrOptions extends RunOptions, WriteOptions {
-  /** The stored chunks. By default the array's own, made even. */
-  chunks?: Chunks;
-  /** Packs the chunks into shards of this shape. */
-  shards?: Chunks;
-  /**
-   * Stands for the variables that your own functions use, which lazarr cannot see. Only a run with
-   * the same key resumes this one.
-   */
-  resumeKey?: string;
+/** How often an append or a region write looks at its target again, because others keep changing it. */
+const MOST_ATTEMPTS = 8;
+
+interface Subject {
+  /** An array without a name is the target itself. */
+  readonly arrays: readonly Written[];
+  /** Set if the group as a whole is what is being written. */
+  readonly dataset?: Variables;
 }
 
-/** The same for a dataset. */
-export interface DatasetToZarrOptions extends Omit<ToZarrOptions, "encoding"> {
-  /** Packs the values into integers: those of every variable, or of some by name. */
-  readonly encoding?: Encoding | Readonly<Record<string, Encoding>>;
-}
-
-export const WRITE_OPTIONS = [
-  "path",
-  "format",
-  "chunks",
-  "shards",
-  "codec",
-  "encoding",
-  "mode",
-  "storage",
-  "resumeKey",
-] as const;
-
-export function writeSettings(options: Omit<ToZarrOptions, "encoding">) {
-  const settings = runSettings<ToZarrOptions>(options, "toZarr", WRITE_OPTIONS);
-  settings.signal?.throwIfAborted();
-  return settings;
-}
-
-export const writingOf = ({
-  path,
-  format,
-  codec,
-  encoding,
-  mode,
-  storage,
-}: ToZarrOptions): WriteOptions => ({
-  path,
-  format,
-  codec,
-  encoding,
-  mode,
-  storage,
-});
-
-interface Written {
-  /** Without one, the target is the array itself. */
-  readonly name?: string;
-  /** Its attributes are those to store. */
-  readonly array: Labelled;
-  readonly encoding?: Encoding;
-  readonly original?: Original;
-}
-
-export async function runWrite(
-  arrays: readonly Written[],
-  labels: WriteLabels,
+async function writeNew(
+  { arrays, dataset }: Subject,
   target: Source,
+  options: ToZarrOptions,
+  how: { isTemplate?: boolean; appended?: WriteLabels["appended"] } = {},
+) {
+  const named = new Map(
+    arrays.map(({ name, array }) => [name ?? targetName(target, options), array]),
+  );
+  const { coordinates, attrs, unattached } = await storedLabels(
+    named,
+    dataset?.frame,
+    writeSettings(options),
+  );
+  const linked = arrays.map((each, index) => ({
+    ...each,
+    array: { ...each.array, attrs: attrs[index] },
+  }));
+  const own = dataset && {
+    attrs: mergeAttrs(
+      dataset.attrs,
+      unattached.length > 0 ? { coordinates: unattached.join(" ") } : {},
+    ),
+  };
+  return writeWhole(
+    linked,
+    { coordinates, dataset: own, appended: how.appended },
+    target,
+    options,
+    how,
+  );
+}
+
+/** The subject with the dimension `dim`, which one step may have as a scalar coordinate. */
+function withDimension(subject: Subject, dim: string): Subject {
+  const { arrays, dataset } = subject;
+  const all = dataset ? [dataset.frame] : arrays.map(({ array }) => array);
+  if (all.some(({ dims }) => dims.includes(dim))) return subject;
+  if (!all.some((x) => isScalarOf(x, dim))) {
+    throw invalid(
+      `there is no dimension ${quote(dim)} to append along. ${suggest(
+        dim,
+        all.flatMap(({ dims }) => dims.filter((own) => own !== null)),
+      )}`,
+    );
+  }
+  if (!dataset)
+    return { arrays: arrays.map((own) => ({ ...own, array: insertAxis(own.array, dim, 0) })) };
+  const longer = datasetSubject(dataset, (own) => own)
+    .over(() => undefined)
+    .map((x) => insertAxis(x, dim, 0));
+  return {
+    dataset: longer,
+    arrays: arrays.map((own) => ({
+      ...own,
+      array: longer.vars.get(own.name as string) as Labelled,
+    })),
+  };
+}
+
+/** Whether an append must create its arrays: none is there, but perhaps from such an append that was killed. */
+async function isAbsent(target: ExistingTarget, names: readonly string[]): Promise<boolean> {
+  const present = names.filter((name) => target.arrays.has(name));
+  if (present.length === names.length) return false;
+  return (await Promise.all(present.map((name) => target.isHalfCreated(name)))).every(Boolean);
+}
+
+async function changeExisting(
+  subject: Subject,
+  source: Source,
   options: ToZarrOptions,
 ): Promise<Report> {
   const settings = writeSettings(options);
-  const all = arrays.map(({ array }) => array);
-  const toWrite = arrays.map(({ array, ...given }) => ({
-    ...given,
-    shape: array.node.shape,
-    dtype: array.node.dtype,
-    dims: array.dims,
-    attrs: array.attrs,
-    ...storedShapes(array, all, options),
-    fingerprint: resumeFingerprint(array.node, options.resumeKey),
-    reads: inOrder([array.node]).flatMap((each) => (is(each, "stored") ? [each.op.array] : [])),
-    values: computedValues(array, settings),
+  const { append: dim, region, resumeKey, storage } = options;
+  const isGroup =
+    subject.dataset !== undefined || subject.arrays.some(({ name }) => name !== undefined);
+  const arrays = subject.arrays.map((own) => ({
+    ...own,
+    encoding: own.encoding ?? options.encoding,
   }));
-  const pending = await prepareWrite(toWrite, target, writingOf(options), labels);
-
-  const outputs = pending.sinks.map((sink, index) => streamedTo(arrays[index].array.node, sink));
-  const plan = planFor(outputs, settings, { planned: budgetOf(pending.resumedPlan, settings) });
-  if (plan.peakMemory > settings.memory) {
-    throw new LazarrError(
-      "MEMORY_LIMIT",
-      `a resumed run keeps its plan, and this one needs memory of ${formatBytes(plan.peakMemory, Math.ceil)}`,
-    );
+  const created = dim === undefined ? subject : withDimension(subject, dim);
+  for (let attempt = 1; ; attempt++) {
+    const target = await openExisting(source, writingOf(options), isGroup);
+    const members = await membersOf(arrays, subject.dataset?.frame, target.ownName, settings);
+    let edits: Edit[];
+    if (dim === undefined) {
+      edits = await regionEdits({ target, members, region: region as Placement, settings });
+    } else {
+      const piece = pieceName(members, dim, resumeKey);
+      if (
+        await isAbsent(
+          target,
+          arrays.map(({ name }) => name ?? target.ownName),
+        )
+      ) {
+        return writeNew(created, source, options, { appended: { dim, piece } });
+      }
+      edits = await appendEdits({
+        target,
+        members,
+        dim,
+        piece,
+        isDataset: subject.dataset !== undefined,
+        settings,
+      });
+    }
+    const report = await applyEdits(target, edits, settings, storage);
+    if (report) {
+      await settings.onReport?.(report);
+      return report;
+    }
+    if (attempt === MOST_ATTEMPTS) throw anotherWriter(target.label);
   }
-  if (options.resumeKey === undefined) warnIfUnverified(all, pending);
-  const begin = () => pending.begin(planRecord(plan.budget));
-  const { report } = await execute(
-    plan,
-    pending.sinks,
-    { ...settings, onReport: undefined },
-    {
-      begin,
-      storage: options.storage,
-    },
-  );
-  settings.signal?.throwIfAborted();
-  await pending.commit();
-  await settings.onReport?.(report);
-  return report;
 }
 
-/** An array without a name is the target itself. */
+function write(subject: Subject, target: Source, options: ToZarrOptions): Promise<Report> {
+  const changes = options.append !== undefined || options.region !== undefined;
+  return (changes ? changeExisting : writeNew)(subject, target, options);
+}
+
 export async function writeArrays(
   arrays: readonly Written[],
   target: Source,
   options: ToZarrOptions,
 ): Promise<Report> {
-  const settings = writeSettings(options);
-  const named = new Map(
-    arrays.map(({ name, array }) => [name ?? targetName(target, options), array]),
-  );
-  const { coordinates, attrs } = await storedLabels(named, undefined, settings);
-  const linked = arrays.map((each, index) => ({
-    ...each,
-    array: { ...each.array, attrs: attrs[index] },
-  }));
-  return runWrite(linked, { coordinates }, target, options);
+  writeSettings(options);
+  return write({ arrays }, target, options);
 }
 
-/** The encoding of each variable that has one. */
-export function encodingsOf(
-  { vars }: Variables,
-  { encoding }: DatasetToZarrOptions,
-): Map<string, Encoding | undefined> {
-  const isByName = isPlainObject(encoding) && Object.values(encoding).every(isPlainObject);
-  if (!isByName)
-    return new Map([...vars.keys()].map((name) => [name, encoding as Encoding | undefined]));
-  const stranger = Object.keys(encoding).find((name) => !vars.has(name));
-  if (stranger === undefined) return new Map(Object.entries(encoding as Record<string, Encoding>));
-  throw invalid(
-    `encoding has an entry for ${quote(stranger)}, which is no variable. ${suggest(stranger, [...vars.keys()])}`,
-  );
+function subjectOf(dataset: Variables, options: DatasetToZarrOptions): Subject {
+  const encodings = encodingsOf(dataset, options);
+  return {
+    dataset,
+    arrays: [...dataset.vars].map(([name, array]) => ({
+      name,
+      array,
+      encoding: encodings.get(name),
+    })),
+  };
 }
 
 export async function writeDataset(
@@ -170,23 +176,31 @@ export async function writeDataset(
   target: Source,
   options: DatasetToZarrOptions,
 ): Promise<Report> {
-  const { coordinates, attrs, unattached } = await storedLabels(
-    dataset.vars,
-    dataset.frame,
-    writeSettings(options),
+  writeSettings(options);
+  return write(subjectOf(dataset, options), target, { ...options, encoding: undefined });
+}
+
+/** Stores the metadata and the coordinates of an array or a dataset, and none of its chunks. */
+export async function writeTemplate(
+  template: unknown,
+  target: Source,
+  options: DatasetToZarrOptions,
+): Promise<void> {
+  const known = [...RUN_OPTIONS, ...WRITE_OPTIONS].filter(
+    (name) => !["append", "region", "resumeKey"].includes(name),
   );
-  const encodings = encodingsOf(dataset, options);
-  const linked = [...dataset.vars].map(([name, array], index) => ({
-    name,
-    array: { ...array, attrs: attrs[index] },
-    encoding: encodings.get(name),
-  }));
-  const own = mergeAttrs(
-    dataset.attrs,
-    unattached.length > 0 ? { coordinates: unattached.join(" ") } : {},
-  );
-  return runWrite(linked, { coordinates, dataset: { attrs: own } }, target, {
-    ...options,
-    encoding: undefined,
-  });
+  checkOptions(options, known, "create");
+  checkChoice(options.mode ?? "create", ["create", "overwrite"], "mode");
+  const dataset = datasetOperand(template);
+  const subject = dataset
+    ? subjectOf(dataset, options)
+    : {
+        arrays: [
+          {
+            array: requireLazy(template, "the template"),
+            encoding: options.encoding as Encoding | undefined,
+          },
+        ],
+      };
+  await writeNew(subject, target, { ...options, encoding: undefined }, { isTemplate: true });
 }

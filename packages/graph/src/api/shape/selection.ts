@@ -104,7 +104,7 @@ export function select(x: Labelled, picks: readonly Pick[]): Labelled {
   return withLabels(own, picked(x.node, picks), dims, selectCoords(x.coords, new Map(changed)));
 }
 
-function pickByIndex(entry: unknown, x: Labelled, axis: number): Pick {
+export function pickByIndex(entry: unknown, x: Labelled, axis: number): Pick {
   const length = x.node.shape[axis];
   if (entry === null || entry === undefined) return wholeRange(length);
   if (isSlice(entry)) return rangeOf(entry, length);

@@ -22,7 +22,7 @@ import { withAttrs } from "../coordinates/values.js";
 import type { Labelled } from "../labelled.js";
 
 /** The CF steps, as element-wise operations that fuse with whatever follows. */
-function decoded(stored: Node, { unsigned, missing, scale, offset, dtype }: Decoding): Node {
+export function decoded(stored: Node, { unsigned, missing, scale, offset, dtype }: Decoding): Node {
   const raw = castNode(stored, unsigned ?? stored.dtype);
   let values = castNode(raw, dtype);
   for (const marker of missing) {

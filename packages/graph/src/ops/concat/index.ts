@@ -4,7 +4,7 @@ import { type Scalar, sameShape } from "#kernels";
 import { makeNode } from "../../ir/build.js";
 import { commonChunking } from "../../ir/chunking.js";
 import { type Chunking, Grain, is, type Node } from "../../ir/node.js";
-import type { Operator, Pushdown } from "../../ir/operator.js";
+import type { Dependence, Operator, Pushdown } from "../../ir/operator.js";
 import { Partition } from "../../ir/partition.js";
 import type { Region } from "../../ir/ranges.js";
 import { need, operationReader, plainForm, type Typed } from "../../ir/serial/form.js";
@@ -57,11 +57,20 @@ function pushDown({ op: { axis }, inputs }: Node<"concat">, region: Region): Pus
   return { covers: region, needs, build: (parts) => concatNode(parts, axis) };
 }
 
+/** A region within one part is that part's, so it stays the same when further parts are joined on. */
+function dependsOn(node: Node<"concat">, region: Region): Dependence {
+  const needs = pushDown(node, region).needs.flatMap((own, input) =>
+    own ? { input, region: own } : [],
+  );
+  return needs.length === 1 ? { needs } : { needs, settings: () => node.op.axis };
+}
+
 export const concatOperator: Operator<"concat"> = {
   infer: ({ axis }, inputs) => ({ dtype: inputs[0].dtype, ...chunkingOf(inputs, axis) }),
   name: () => "concat",
   pushDown,
   lower: lowerConcat,
+  dependsOn,
   serial: plainForm(
     operationReader("concat", { axis: natural }),
     ({ axis }, { inputs, own: { shape, dtype } }) => {

@@ -4,6 +4,7 @@ import { type Box, bytesOf, curvePrograms, floatFor, sameShape, sizeOf, wholeBox
 import { formatBox, interleave, joinBoxes, omit, pick, withRanges } from "../../ir/boxes.js";
 import { withInputs } from "../../ir/build.js";
 import { commonChunking } from "../../ir/chunking.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import type { Node, Operation } from "../../ir/node.js";
 import { oncePer } from "../../ir/once.js";
 import type { Inferred, Operator } from "../../ir/operator.js";
@@ -164,5 +165,6 @@ export const curvesOperator: Operator<"curves"> = {
     };
   },
   lower,
+  dependsOn: dependsAsPushed,
   serial: plainForm(operationReader("curves", { axes: shapeReader }), checkCurves),
 };

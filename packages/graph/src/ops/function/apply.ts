@@ -6,6 +6,7 @@ import type { Reducing } from "../../ir/along.js";
 import { boxWithout, interleave, omit, pick } from "../../ir/boxes.js";
 import { withInputs } from "../../ir/build.js";
 import { commonChunking } from "../../ir/chunking.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import { nameOf } from "../../ir/naming.js";
 import type { Node, Operation } from "../../ir/node.js";
 import type { Inferred, Operator, Pushdown } from "../../ir/operator.js";
@@ -223,6 +224,11 @@ export const applyOperator: Operator<"apply"> = {
     siblingKey: ({ op, inputs }) =>
       nameOf({ ...op, name: null, dtype: "float64", depth: [], resultAxes: [] }, inputs),
     sink: applyingSink,
+  },
+  dependsOn(node, region) {
+    const { needs, settings } = dependsAsPushed(node, region);
+    // The numbers of the lanes serve only for messages.
+    return { needs: needs.slice(0, -1), settings };
   },
   serial: callingForm("fn", applyReader, checkApply),
 };

@@ -1,18 +1,21 @@
 // The user's own function of each chunk, perhaps with a halo.
+
 import {
   type Annotations,
   type Box,
   bytesOf,
   type DType,
+  isRecord,
   sizeOf,
   subview,
   type View,
 } from "#kernels";
-import { inLanes } from "#zarr-io";
+import { formatJson, inLanes } from "#zarr-io";
 import { cellsIn, endOf, relativeTo } from "../../ir/boxes.js";
 import { withGrain } from "../../ir/chunking.js";
+import { decisiveSettings, regionOf } from "../../ir/dependence.js";
 import { Grain, type Node, type Operation } from "../../ir/node.js";
-import type { Operator } from "../../ir/operator.js";
+import type { Dependence, Operator } from "../../ir/operator.js";
 import { type Grid, longestOf, type Partition } from "../../ir/partition.js";
 import {
   type Access,
@@ -28,6 +31,8 @@ import type { Layout } from "../../ir/physical/layout.js";
 import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-operator.js";
 import { COSTS } from "../../ir/physical/stage.js";
 import { pushNothing } from "../../ir/pushdown.js";
+import type { Region } from "../../ir/ranges.js";
+import { lastOf } from "../../ir/ranges.js";
 import { type Described, need, needInputs, type SerialForm } from "../../ir/serial/form.js";
 import { dtypeReader, list, natural, oneOf, record } from "../../ir/serial/readers.js";
 import { CHUNKING_FIELDS, listPerAxis } from "../../ir/serial/settings.js";
@@ -84,26 +89,56 @@ const between = (ranges: readonly (readonly number[])[]): Box => ({
   shape: ranges.map(([low, high]) => high - low),
 });
 
+/** Clipped where the input was not padded. Its start may be negative. */
+const withHalo = ({ op: { halo, padding }, shape }: Node<"mapBlocks">, box: Box) =>
+  between(
+    box.start.map((start, axis) => [
+      Math.max(start - halo[axis][0], 0 - padding[axis][0]),
+      Math.min(endOf(box, axis) + halo[axis][1], shape[axis] + padding[axis][1]),
+    ]),
+  );
+
+const labelsOf = ({ op: { labels }, shape }: Node<"mapBlocks">, box: Box) =>
+  typeof labels === "function" ? labels(box) : labelsWithin(labels, shape, box);
+
+/** The function sees the whole of each chunk with its halo, where that lies, and its labels. */
+function dependsOn(node: Node<"mapBlocks">, region: Region): Dependence {
+  const { chunks, padding } = node.op;
+  const snapped = between(
+    chunks.map((own, axis) => own.snap(region[axis].start, lastOf(region[axis]) + 1)),
+  );
+  const held = withHalo(node, snapped);
+  const start = held.start.map((own, axis) => own + padding[axis][0]);
+  const blocks = () =>
+    Array.from(cellsIn(chunks, snapped), ({ box }) => [
+      box,
+      plainText(labelsOf(node, withHalo(node, box))),
+    ]);
+  return {
+    needs: [{ input: 0, region: regionOf({ start, shape: held.shape }) }],
+    settings: () => [decisiveSettings(node.op), region, blocks()],
+  };
+}
+
+/** The labels in memory, with their attributes. */
+function plainText({ dims, attrs, ...rest }: Annotations | PlainLabels): string {
+  const all = Object.entries({ ...rest.coords, ...("auxCoords" in rest ? rest.auxCoords : {}) });
+  const coords = all.map(([name, own]) =>
+    isRecord(own) && "data" in own ? [name, own.name, own.data, own.attrs] : name,
+  );
+  return formatJson([dims, attrs, coords]);
+}
+
 /** Calls the user's function on each chunk that a box touches, with its halo. */
 function mapBlocksCursor(node: Node & Node<"mapBlocks">, input: Cursor, run: RunContext): Cursor {
-  const { fn, chunks, halo, padding, labels, dtype } = node.op;
-
-  /** Clipped where the input was not padded. Its start may be negative. */
-  const withHalo = (box: Box) =>
-    between(
-      box.start.map((start, axis) => [
-        Math.max(start - halo[axis][0], 0 - padding[axis][0]),
-        Math.min(endOf(box, axis) + halo[axis][1], node.shape[axis] + padding[axis][1]),
-      ]),
-    );
+  const { fn, chunks, padding, dtype } = node.op;
 
   const session = openSession("mapBlocks", fn, run);
 
   /** `values` are those of `held`. */
   function mapChunk(chunk: Box, held: Box, values: View, target: View): Promise<void> {
-    const given = withHalo(chunk);
-    const own =
-      typeof labels === "function" ? labels(given) : labelsWithin(labels, node.shape, given);
+    const given = withHalo(node, chunk);
+    const own = labelsOf(node, given);
     return naming(operationName(node), chunk, () =>
       session.call({ chunk, given, labels: own }, [
         subview(values, relativeTo(held, given)),
@@ -117,7 +152,7 @@ function mapBlocksCursor(node: Node & Node<"mapBlocks">, input: Cursor, run: Run
       const snapped = between(
         chunks.map((own, axis) => own.snap(box.start[axis], endOf(box, axis))),
       );
-      const held = withHalo(snapped);
+      const held = withHalo(node, snapped);
       const handle = input.request({
         ...held,
         start: held.start.map((start, axis) => start + padding[axis][0]),
@@ -223,5 +258,6 @@ export const mapBlocksOperator: Operator<"mapBlocks"> = {
   // The function is told where its block lies. It is still run only on the chunks that are asked for.
   pushDown: pushNothing,
   lower,
+  dependsOn,
   serial,
 };

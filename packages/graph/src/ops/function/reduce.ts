@@ -34,6 +34,7 @@ import {
 } from "../../ir/serial/settings.js";
 import { callsClosure } from "../../ir/traits.js";
 import type { ModuleFunction } from "../../ir/user-code.js";
+import { dependsOnMembers } from "../groups/dependence.js";
 import { labellingBytes, labelRows } from "../kernel/row-labels.js";
 import { resultCells } from "../reduce/cells.js";
 import { reducedChunking } from "../reduce/reduction.js";
@@ -184,5 +185,6 @@ export const userReduceOperator: Operator<"userReduce"> = {
   name: () => "reduce",
   pushDown: pushNothing,
   stage: { sink: ([node], context) => reducingSink(node, context) },
+  dependsOn: dependsOnMembers,
   serial: callingForm("reducer", reduceReader, checkReduce),
 };

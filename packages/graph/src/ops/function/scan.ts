@@ -1,7 +1,9 @@
 // The user's own scan. Its states are JavaScript values, which stay on the thread that made them.
+
 import { type Box, type DType, positionsIn, sizeOf, type View, wholeBox } from "#kernels";
 import type { AlongAxes, Method } from "../../ir/along.js";
-import { boxWithout, endOf, omit, ravel } from "../../ir/boxes.js";
+import { boxWithout, endOf, omit, pick, ravel } from "../../ir/boxes.js";
+import { decisiveSettings } from "../../ir/dependence.js";
 import type { Node } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
 import type { Grid } from "../../ir/partition.js";
@@ -12,6 +14,7 @@ import type { PhysicalOperator, TaskContext } from "../../ir/physical/physical-o
 import type { Receiver, Sink, SinkContext } from "../../ir/physical/sink.js";
 import { COSTS, type FinishingStage } from "../../ir/physical/stage.js";
 import { pushNothing } from "../../ir/pushdown.js";
+import { wholeRange } from "../../ir/ranges.js";
 import { operationReader } from "../../ir/serial/form.js";
 import { dtypeReader } from "../../ir/serial/readers.js";
 import {
@@ -196,6 +199,16 @@ export const userScanOperator: Operator<"userScan"> = {
   name: () => "scan",
   pushDown: pushNothing,
   stage: { sink: ([node], context) => scanningSink(node, context) },
+  dependsOn: ({ op, inputs, shape }, region) => {
+    const lanes = region.map((range, axis) =>
+      op.axes.includes(axis) ? wholeRange(shape[axis]) : range,
+    );
+    return {
+      needs: inputs.map((_, input) => ({ input, region: lanes })),
+      settings: () => [decisiveSettings(op), pick(region, op.axes)],
+      doubt: "a scan of yours may carry a change anywhere along its axis",
+    };
+  },
   serial: callingForm("scanner", scanReader, (op, described) => {
     checkAlongOneAxis(op, described);
     checkChunks(op.chunks, described);

@@ -1,9 +1,11 @@
 // Picks the parts of an array that a list of positions names.
 
+import { hash } from "node:crypto";
 import { isContiguous, sameShape } from "#kernels";
-import { interleave, omit, pick } from "../../ir/boxes.js";
+import { axesOf, interleave, omit, pick } from "../../ir/boxes.js";
+import { regionOf } from "../../ir/dependence.js";
 import { Grain, is, type Node, type Operation } from "../../ir/node.js";
-import type { Inferred, Operator, Pushdown } from "../../ir/operator.js";
+import type { Dependence, Inferred, Operator, Pushdown } from "../../ir/operator.js";
 import { Partition } from "../../ir/partition.js";
 import { wholeOf } from "../../ir/pushdown.js";
 import type { Region } from "../../ir/ranges.js";
@@ -47,13 +49,31 @@ function infer({ axes, runByRun }: Operation<"gather">, [source, list]: readonly
   };
 }
 
-/** The list is cut, and the input along its other axes. Along the indexed ones it is lazy anyway. */
-function pushDown(node: Node & Node<"gather">, region: Region): Pushdown {
+/** Those of the entries that a region has. */
+function positionsWithin(node: Node & Node<"gather">, region: Region): Float64Array {
   const { axes } = node.op;
   const { start, step, count } = region[axes[0]];
   const all = positionsOf(node.inputs[1]);
   const wanted = () => new Uint32Array(count).map((_, at) => start + at * step);
-  const positions = count === node.shape[axes[0]] ? all : positionsAt(all, axes.length, wanted());
+  return count === node.shape[axes[0]] ? all : positionsAt(all, axes.length, wanted());
+}
+
+/** In each chunk of the input, the least box that holds its entries. */
+function dependsOn(node: Node & Node<"gather">, region: Region): Dependence {
+  const { axes } = node.op;
+  const positions = positionsWithin(node, region);
+  const { groups, hullOf } = entriesIn(positions, indexedChunks(node.inputs[0], axes));
+  const hulls = axesOf(groups.count).map((group) => regionOf(hullOf(group)));
+  return {
+    needs: hulls.map((hull) => ({ input: 0, region: interleave(omit(region, axes), axes, hull) })),
+    settings: () => [axes, hulls, hash("sha256", positions)],
+  };
+}
+
+/** The list is cut, and the input along its other axes. Along the indexed ones it is lazy anyway. */
+function pushDown(node: Node & Node<"gather">, region: Region): Pushdown {
+  const { axes } = node.op;
+  const positions = positionsWithin(node, region);
   return {
     covers: region,
     needs: [interleave(omit(region, axes), axes, pick(wholeOf(node.inputs[0]), axes)), undefined],
@@ -90,6 +110,7 @@ export const gatherOperator: Operator<"gather"> = {
   rewrite: byChunkFirst,
   copy: regrouped,
   lower: lowerGather,
+  dependsOn,
   serial: {
     ...plainForm(gatherReader, checkGather),
     verify,

@@ -5,6 +5,7 @@ import { takeIn } from "#kernels/runtime";
 import { withRange } from "../../ir/boxes.js";
 import { withInputs } from "../../ir/build.js";
 import { commonChunking } from "../../ir/chunking.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import { Grain, type Node, type Operation } from "../../ir/node.js";
 import type { Inferred, Operator } from "../../ir/operator.js";
 import { Partition } from "../../ir/partition.js";
@@ -91,5 +92,6 @@ export const takeOperator: Operator<"take"> = {
     build: (inputs) => withInputs(node, inputs),
   }),
   lower,
+  dependsOn: dependsAsPushed,
   serial: plainForm(operationReader("take", { axis: natural }), checkTake),
 };

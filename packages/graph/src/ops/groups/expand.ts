@@ -21,6 +21,7 @@ import {
 import { checkKeys, GROUPED_FIELDS, shapeReader } from "../../ir/serial/settings.js";
 import { gatherNode } from "../gather/build.js";
 import { arranged } from "../view/build.js";
+import { dependsOnGroups } from "./dependence.js";
 import { codesIn, cutKeys, groupsBetween, knownCodes, ownRuns } from "./keys.js";
 
 declare module "../../ir/node.js" {
@@ -102,6 +103,7 @@ export const expandOperator: Operator<"expand"> = {
   rewrite: asGather,
   // The kernel reads its first input by group, which is all that there is to do.
   fusion: { term: (_, [byGroup]) => byGroup, cost: () => 0.5 },
+  dependsOn: dependsOnGroups,
   serial: plainForm(
     operationReader("expand", { ...GROUPED_FIELDS, groupAxes: shapeReader }),
     checkExpand,

@@ -20,6 +20,7 @@ import {
   uniform,
 } from "#kernels";
 import { makeNode } from "../../ir/build.js";
+import { dependsAlike } from "../../ir/dependence.js";
 import type { Node, Operation } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
 import { pushAlike } from "../../ir/pushdown.js";
@@ -127,6 +128,7 @@ export const mapOperator: Operator<"map"> = {
   name: ({ name }) => name,
   pushDown: pushAlike,
   fusion: { term: mapTerm, cost: () => 0.15, mayFail: checksValues },
+  dependsOn: dependsAlike,
   serial: plainForm(mapReader, ({ name }, { inputs }) => {
     needInputs(inputs, UNARY.has(name) ? 1 : name === "where" || name === "interpolate" ? 3 : 2);
     needOneShape(inputs);

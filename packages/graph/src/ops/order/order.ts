@@ -2,6 +2,7 @@
 
 import { argsortLane, sortLane } from "#kernels";
 import type { AlongAxes } from "../../ir/along.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import type { Operator } from "../../ir/operator.js";
 import { pushLanes } from "../../ir/pushdown.js";
 import { operationReader, plainForm } from "../../ir/serial/form.js";
@@ -26,6 +27,7 @@ export const orderOperator: Operator<"order"> = {
     needsWholeLanes: () => true,
   },
   fallback: listedNode,
+  dependsOn: dependsAsPushed,
   serial: plainForm(
     operationReader("order", { ...ALONG_FIELDS, name: oneOf(["sort", "argsort"]) }),
     checkAlongOneAxis,

@@ -2,6 +2,7 @@
 
 import { rankInLane } from "#kernels";
 import { type AlongAxes, samplesOf } from "../../ir/along.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import type { Operator } from "../../ir/operator.js";
 import { pushLanes } from "../../ir/pushdown.js";
 import { need, operationReader, plainForm } from "../../ir/serial/form.js";
@@ -25,6 +26,7 @@ export const rankOperator: Operator<"rank"> = {
     needsWholeLanes: () => true,
   },
   fallback: (node) => sortedNode("rank", node),
+  dependsOn: dependsAsPushed,
   serial: plainForm(operationReader("rank", ALONG_FIELDS), (op, described) => {
     checkAlong(op, described);
     need(op.keys.length === 0, "it cannot be grouped");

@@ -6,6 +6,7 @@ import { type AlongAxes, codesOf } from "../../ir/along.js";
 import { axesOf, interleave, omit } from "../../ir/boxes.js";
 import { makeNode } from "../../ir/build.js";
 import { anyChunks, commonChunking } from "../../ir/chunking.js";
+import { dependsOnAll } from "../../ir/dependence.js";
 import type { Node } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
 import { pushNothing } from "../../ir/pushdown.js";
@@ -103,5 +104,6 @@ export const sortOperator: Operator<"sort"> = {
   name: ({ name }) => name,
   pushDown: pushNothing,
   stage: { sink: ([node], context) => sortSink(node, context) },
+  dependsOn: dependsOnAll,
   serial: "never in a plan that is sent",
 };

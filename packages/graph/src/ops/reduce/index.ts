@@ -17,6 +17,7 @@ import {
   settingsReader,
   shapeReader,
 } from "../../ir/serial/settings.js";
+import { dependsOnMembers } from "../groups/dependence.js";
 import { cutKeys } from "../groups/keys.js";
 import { modeBySorting } from "../order/mode.js";
 import { quantilesByRadix } from "../order/radix.js";
@@ -99,5 +100,6 @@ export const reduceOperator: Operator<"reduce"> = {
     if (!isHolistic(node.op)) return undefined;
     return node.op.name === "mode" ? modeBySorting(node) : quantilesByRadix(node, budget);
   },
+  dependsOn: dependsOnMembers,
   serial: plainForm(reduceReader, checkReduce),
 };

@@ -19,6 +19,7 @@ import { lowerBound } from "../../ir/ranges.js";
 import { isStateful, operationName } from "../../ir/traits.js";
 import { inOrder } from "../../ir/traverse.js";
 import { type ChunksByGroup, chunksByGroup, unionOf } from "../groups/chunks.js";
+import { dependsOnMembers } from "../groups/dependence.js";
 import { lowerKernel } from "../kernel/lower.js";
 import { type KernelOperator, KernelRunner } from "../kernel/run.js";
 import {
@@ -260,5 +261,6 @@ export const streamedReduceOperator: Operator<"streamedReduce"> = {
   pushDown: pushNothing,
   fusion: REDUCTION_FUSION,
   lower,
+  dependsOn: dependsOnMembers,
   serial: "never in a plan that is sent",
 };

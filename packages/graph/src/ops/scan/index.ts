@@ -1,6 +1,8 @@
 // Running results along an axis: sums, fills and decaying means, perhaps within groups.
+
 import { checkString, SCANS, type ScanName, type Settings, scan } from "#kernels";
 import { type AlongAxes, type Method, samplesOf } from "../../ir/along.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import type { Operator } from "../../ir/operator.js";
 import { pushLanes, pushWithHalo } from "../../ir/pushdown.js";
 import { need, operationReader, plainForm } from "../../ir/serial/form.js";
@@ -37,6 +39,7 @@ export const scanOperator: Operator<"scan"> = {
     },
     needsWholeLanes: ({ axes }) => axes.length !== 1,
   },
+  dependsOn: dependsAsPushed,
   serial: plainForm(
     operationReader("scan", {
       ...ALONG_FIELDS,

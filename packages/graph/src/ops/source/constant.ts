@@ -29,6 +29,10 @@ export const constantOperator: Operator<"constant"> = {
   name: () => "constant",
   pushDown: pushNothing,
   lower: (node) => lending(node, () => constantView(node.op.value, node.dtype, node.shape)),
+  dependsOn: ({ op: { value } }) => ({
+    needs: [],
+    settings: () => (Object.is(value, -0) ? "-0" : String(value)),
+  }),
   serial: plainForm(
     operationReader("constant", { ...CHUNKING_FIELDS, value: scalarReader, dtype: dtypeReader }),
     (op, described) => {

@@ -1,6 +1,7 @@
 // What an earlier stage of the plan left, in memory or in scratch.
 
 import type { DType } from "#kernels";
+import { dependsOnAll } from "../../ir/dependence.js";
 import type { Chunking } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
 import { borrowed } from "../../ir/physical/blocks.js";
@@ -42,5 +43,6 @@ export const intermediateOperator: Operator<"intermediate"> = {
       }),
     };
   },
+  dependsOn: dependsOnAll,
   serial: "never in a plan that is sent",
 };

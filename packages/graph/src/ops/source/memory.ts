@@ -1,14 +1,27 @@
 // An array in memory.
 
-import { copyView, type DType, type Shape, sameShape, subview, type View } from "#kernels";
+import { createHash } from "node:crypto";
+import {
+  cloneView,
+  copyView,
+  type DType,
+  type Shape,
+  sameShape,
+  subview,
+  type View,
+  wholeBox,
+} from "#kernels";
 import { Workspace } from "#kernels/runtime";
+import { cellsIn } from "../../ir/boxes.js";
 import { makeNode } from "../../ir/build.js";
-import { anyChunks } from "../../ir/chunking.js";
+import { anyChunks, chunksOfSize } from "../../ir/chunking.js";
 import type { Chunking, Node } from "../../ir/node.js";
+import { oncePer } from "../../ir/once.js";
 import type { Operator } from "../../ir/operator.js";
 import { readyHandle } from "../../ir/physical/blocks.js";
 import type { PhysicalOperator } from "../../ir/physical/physical-operator.js";
 import { pushNothing } from "../../ir/pushdown.js";
+import type { Region } from "../../ir/ranges.js";
 import { type Described, need } from "../../ir/serial/form.js";
 import { dtypeReader, integer, natural, oneOf, record } from "../../ir/serial/readers.js";
 import { CHUNKING_FIELDS, checkLeaf, listPerAxis, shapeReader } from "../../ir/serial/settings.js";
@@ -56,6 +69,9 @@ export const lending = (node: Node, view: () => View): PhysicalOperator => ({
   },
 });
 
+const HASHED_AT_ONCE = 1 << 17;
+const hashesOf = oncePer((_: View) => new Map<string, string>());
+
 const listed = record({
   kind: oneOf(["memory"]),
   ...CHUNKING_FIELDS,
@@ -80,11 +96,32 @@ function checkListed(op: ReturnType<typeof listed>, described: Described): void 
   need(isInside || shape.includes(0), "its view reaches outside its parcel");
 }
 
+/** A hash of the values in a region. Along an axis on which they repeat, it takes them once. */
+function contentIn(view: View, region: Region): unknown {
+  const shape = region.map(({ count }, axis) => (view.stride[axis] === 0 ? 1 : count));
+  const offset = region.reduce(
+    (sum, { start }, axis) => sum + start * view.stride[axis],
+    view.offset,
+  );
+  const stride = region.map(({ step }, axis) => step * view.stride[axis]);
+  const key = [offset, shape, stride].join(" ");
+  const known = hashesOf(view);
+  if (!known.has(key)) {
+    const hasher = createHash("sha256");
+    for (const { box } of cellsIn(chunksOfSize(shape, HASHED_AT_ONCE), wholeBox(shape))) {
+      hasher.update(cloneView(subview({ ...view, shape, offset, stride }, box)).data);
+    }
+    known.set(key, hasher.digest("base64url"));
+  }
+  return [shape, known.get(key)];
+}
+
 export const memoryOperator: Operator<"memory"> = {
   infer: ({ view, chunks, grain }) => ({ dtype: view.dtype, chunks, grain }),
   name: () => "memory",
   pushDown: pushNothing,
   lower: (node) => lending(node, () => node.op.view),
+  dependsOn: ({ op: { view } }, region) => ({ needs: [], settings: () => contentIn(view, region) }),
   serial: {
     write: (op, listing) => ({ ...op, view: { ...op.view, data: listing.array(op.view) } }),
     read(value, what) {

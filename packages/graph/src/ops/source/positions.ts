@@ -40,6 +40,13 @@ export const positionsOperator: Operator<"positions"> = {
     const kernel = { heads, members: [], axes: undefined, grouped: undefined, mayFail: false };
     return lowerKernel(node, compileKernel(kernel), access, lowering);
   },
+  dependsOn: ({ op: { offset, stride } }, region) => ({
+    needs: [],
+    settings: () => [
+      region.reduce((sum, { start }, axis) => sum + start * stride[axis], offset),
+      region.map(({ step, count }, axis) => (count > 1 ? step * stride[axis] : 0)),
+    ],
+  }),
   serial: plainForm(
     operationReader("positions", {
       ...CHUNKING_FIELDS,

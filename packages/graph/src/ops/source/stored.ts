@@ -3,6 +3,7 @@
 import type { StoredArray } from "#zarr-io";
 import { withGrain } from "../../ir/chunking.js";
 import { Grain, type Node } from "../../ir/node.js";
+import { oncePer } from "../../ir/once.js";
 import type { Operator } from "../../ir/operator.js";
 import { Partition } from "../../ir/partition.js";
 import { pushNothing } from "../../ir/pushdown.js";
@@ -18,6 +19,8 @@ declare module "../../ir/node.js" {
 
 export type StoredNode = Node<"stored">;
 
+const codingOf = oncePer((array: StoredArray) => array.coding());
+
 const listed = record({ kind: oneOf(["stored"]), array: natural });
 
 export const storedOperator: Operator<"stored"> = {
@@ -28,6 +31,10 @@ export const storedOperator: Operator<"stored"> = {
   name: () => "read",
   pushDown: pushNothing,
   lower: (node, access, { layout }) => lowerRead(node, access, layout, () => node.op.array),
+  dependsOn: ({ op: { array } }, region) => ({
+    needs: [],
+    settings: () => [codingOf(array), region],
+  }),
   serial: {
     write: (op, listing) => ({ ...op, array: listing.source(op.array) }),
     read(value, what) {

@@ -4,11 +4,13 @@
 import { checkString, floatFor, isContiguous, type ProductKind, sameShape, sizeOf } from "#kernels";
 import { interleave, omit, pick } from "../../ir/boxes.js";
 import { withInputs } from "../../ir/build.js";
+import { decisiveSettings, regionOf } from "../../ir/dependence.js";
 import type { Node } from "../../ir/node.js";
 import { is, type Operation } from "../../ir/node.js";
-import type { Inferred, Operator, Pushdown } from "../../ir/operator.js";
+import type { Dependence, Inferred, Operator, Pushdown } from "../../ir/operator.js";
 import { longestOf, Partition } from "../../ir/partition.js";
-import { type Region, wholeRange } from "../../ir/ranges.js";
+import { wholeOf } from "../../ir/pushdown.js";
+import { lastOf, type Region, wholeRange } from "../../ir/ranges.js";
 import {
   areAxes,
   type Described,
@@ -23,6 +25,7 @@ import { listPerAxis, shapeReader } from "../../ir/serial/settings.js";
 import { positionsOf } from "../gather/positions.js";
 import { lowerSparse } from "./lower.js";
 import type { Factor } from "./matrix.js";
+import { footprintOf } from "./matrix.js";
 
 declare module "../../ir/node.js" {
   interface Operations {
@@ -60,6 +63,28 @@ function pushDown(node: Node & Node<"sparse">, region: Region): Pushdown {
     covers: inLanes(node),
     needs: [inLanes(source), ...lists.map(() => undefined)],
     build: ([own]) => withInputs(node, [own, ...lists]),
+  };
+}
+
+/** The box of the source in which the matrices have entries for the region. */
+function dependsOn(node: Node & Node<"sparse">, region: Region): Dependence {
+  const [source, ...lists] = node.inputs;
+  const { factors } = node.op;
+  const needed = factors.reduce((own, factor, index) => {
+    const rows = region[factor.axes[0]];
+    const hull = footprintOf(source, lists[index], factor).hullOf(rows.start, lastOf(rows) + 1);
+    return interleave(omit(own, factor.axes), factor.axes, regionOf(hull));
+  }, region);
+  return {
+    needs: [needed, ...lists.map(wholeOf)].map((own, input) => ({ input, region: own })),
+    settings: () => [
+      decisiveSettings(node.op),
+      factors.map(({ axes }) => [
+        pick(region, axes),
+        pick(needed, axes),
+        pick(source.shape, axes.slice(1)),
+      ]),
+    ],
   };
 }
 
@@ -112,5 +137,6 @@ export const sparseOperator: Operator<"sparse"> = {
   name: ({ label }) => label,
   pushDown,
   lower: lowerSparse,
+  dependsOn,
   serial: { ...plainForm(sparseReader, checkSparse), verify },
 };

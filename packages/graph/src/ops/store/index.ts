@@ -3,6 +3,7 @@
 import { checkString } from "#kernels";
 import { makeNode } from "../../ir/build.js";
 import { withGrain } from "../../ir/chunking.js";
+import { dependsOnInput } from "../../ir/dependence.js";
 import { Grain, type Node } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
 import type { Grid } from "../../ir/partition.js";
@@ -36,6 +37,7 @@ export const rechunkOperator: Operator<"rechunk"> = {
   name: () => "rechunk",
   pushDown: pushAlike,
   lower: ({ inputs: [source] }, access, lowering) => lowering.lower(source, access),
+  dependsOn: dependsOnInput,
   serial: "never in a plan that is sent",
 };
 
@@ -44,6 +46,7 @@ export const barrierOperator: Operator<"barrier"> = {
   name: ({ copy }) => (copy ? "rechunk" : "store"),
   pushDown: pushNothing,
   stage: { sink: ([node], context) => keepSink(node, context) },
+  dependsOn: dependsOnInput,
   serial: plainForm(
     operationReader("barrier", { reason: checkString, copy: optional(oneOf([])) }),
     (_, { inputs }) => needInputs(inputs, 1),

@@ -1,7 +1,7 @@
 // A view of its input: a slice, a transposition, a reversal or a broadcast. It moves no data.
 
 import type { Node } from "../../ir/node.js";
-import type { Operator, Pushdown } from "../../ir/operator.js";
+import type { Dependence, Operator, Pushdown } from "../../ir/operator.js";
 import type { Region } from "../../ir/ranges.js";
 import {
   areAxes,
@@ -37,6 +37,16 @@ function pushDown(node: Node<"view">, region: Region): Pushdown {
   };
 }
 
+function dependsOn(node: Node<"view">, region: Region): Dependence {
+  const { axes, start } = node.op;
+  const needs = [{ input: 0, region: pushDown(node, region).needs[0] as Region }];
+  const isSlice =
+    axes.length === start.length && axes.every(({ from, step }, axis) => from === axis && step > 0);
+  return isSlice
+    ? { needs }
+    : { needs, settings: () => axes.map(({ from, step }) => [from, Math.sign(step)]) };
+}
+
 function checkView({ axes, start }: Mapping, { inputs }: Described): void {
   needInputs(inputs, 1);
   const [{ shape }] = inputs;
@@ -58,6 +68,7 @@ export const viewOperator: Operator<"view"> = {
   pushDown,
   rebuild: (op, [source]) => viewOf(source, op),
   lower: lowerView,
+  dependsOn,
   serial: plainForm(
     operationReader("view", { axes: listPerAxis(viewAxis), start: shapeReader }),
     checkView,

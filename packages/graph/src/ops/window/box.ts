@@ -17,6 +17,7 @@ import {
 import { type AlongAxes, samplesOf } from "../../ir/along.js";
 import { axesOf, pick } from "../../ir/boxes.js";
 import { withInputs } from "../../ir/build.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import type { Node, Operation } from "../../ir/node.js";
 import { oncePer } from "../../ir/once.js";
 import type { Operator } from "../../ir/operator.js";
@@ -130,6 +131,7 @@ export const boxOperator: Operator<"box"> = {
     };
   },
   lower,
+  dependsOn: dependsAsPushed,
   serial: plainForm(boxReader, (op, described) => {
     const {
       roles,

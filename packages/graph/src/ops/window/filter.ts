@@ -1,6 +1,8 @@
 // A chain of rolling quantile filters along one axis.
+
 import { checkStages, type FilterStage, quantileFilter } from "#kernels";
 import type { AlongAxes } from "../../ir/along.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import type { Operator } from "../../ir/operator.js";
 import { pushWithHalo } from "../../ir/pushdown.js";
 import { operationReader, plainForm } from "../../ir/serial/form.js";
@@ -27,6 +29,7 @@ export const filterOperator: Operator<"filter"> = {
       reason: "its state cannot be merged",
     }),
   },
+  dependsOn: dependsAsPushed,
   serial: plainForm(
     operationReader("filter", { ...ALONG_FIELDS, stages: checkStages }),
     checkAlongOneAxis,

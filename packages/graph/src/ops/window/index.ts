@@ -2,6 +2,7 @@
 
 import { movingWindow, type Settings, WINDOWS, type WindowName } from "#kernels";
 import { type AlongAxes, type Method, samplesOf } from "../../ir/along.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import type { Operator } from "../../ir/operator.js";
 import { pushWithHalo } from "../../ir/pushdown.js";
 import { need, operationReader, plainForm } from "../../ir/serial/form.js";
@@ -38,6 +39,7 @@ export const windowOperator: Operator<"window"> = {
       };
     },
   },
+  dependsOn: dependsAsPushed,
   serial: plainForm(
     operationReader("window", {
       ...ALONG_FIELDS,

@@ -3,6 +3,7 @@
 import { sizeOf, subview, wholeBox } from "#kernels";
 import { boxWithout, endOf, withRange } from "../../ir/boxes.js";
 import { withInputs } from "../../ir/build.js";
+import { dependsAsPushed } from "../../ir/dependence.js";
 import type { Node } from "../../ir/node.js";
 import { Grain } from "../../ir/node.js";
 import type { Operator } from "../../ir/operator.js";
@@ -74,6 +75,7 @@ export const slideOperator: Operator<"slide"> = {
     };
   },
   lower,
+  dependsOn: dependsAsPushed,
   serial: plainForm(operationReader("slide", SLIDING_FIELDS), (op, described) => {
     needInputs(described.inputs, 1);
     checkSliding(op, described);

@@ -1,19 +1,30 @@
 import { mergeAttrs } from "#kernels";
 import { renamedReferences } from "../../cf/references.js";
-import { inLanes, STORE_LANES } from "../../concurrency.js";
 import type { ChunkTarget } from "../../descriptions.js";
-import { at } from "../../errors.js";
+import { at, conflict } from "../../errors.js";
 import { isChunkKey, type KeyEncoding, keyEncodingOf } from "../../metadata/chunk-keys.js";
-import { withAttributes, writeNode } from "../../metadata/documents.js";
+import type { ZarrNode } from "../../metadata/documents.js";
+import {
+  documentName,
+  withAttributes,
+  writeDocument,
+  writeNode,
+} from "../../metadata/documents.js";
+import type { JsonObject } from "../../metadata/json.js";
+import { formatJson } from "../../metadata/json.js";
+import { placeholderFor } from "../../metadata/placeholder.js";
 import { type WriteRecord, writeRecord } from "../../metadata/write-record.js";
 import type { WriteMode } from "../../options.js";
 import { isTemporary } from "../../stores/directory.js";
 import { childOf, joinPath, labelOf } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
-import { type ArrayPlan, inspectTarget, type Start } from "./inspect.js";
+import { removeTree } from "../claims/claim.js";
+import type { Found } from "./inspect.js";
+import { type ArrayPlan, inspectTarget, lookAt, type Start } from "./inspect.js";
+import { deleteKeys, keysAt, moveIn } from "./staging.js";
 
 /** Within the array's folder, so that a chunk moves into place by a rename. */
-const STAGING = ".lazarr-staging";
+export const STAGING = ".lazarr-staging";
 
 const replacesOld = ({ state }: WriteRecord) => state === "staging" || state === "replacing";
 
@@ -22,9 +33,11 @@ export const chunkPlaceOf = (place: Place<WritableStore>, record: WriteRecord) =
 
 export const hasAllChunks = ({ state }: WriteRecord) => state === "replacing" || state === "done";
 
+const DOCUMENTS = ["zarr.json", ".zarray", ".zattrs"];
+
 /**
- * Takes one array through the states of its record: `begin`, the chunks, `replace`, `publish` and
- * `finish`. A process may die anywhere in a step, so each can be done again.
+ * Takes one array through the states of its record: `begin`, the chunks, `seal`, `hide`, `replace`,
+ * `publish` and `finish`. A process may die anywhere in a step, so each can be done again.
  */
 export class ArrayWrite implements ChunkTarget {
   readonly label: string;
@@ -32,16 +45,22 @@ export class ArrayWrite implements ChunkTarget {
   readonly keys: KeyEncoding;
   /** Whether it takes the place of an auxiliary coordinate that yields. */
   readonly displaces: boolean;
+  /** What was at the target when it was inspected. */
+  readonly found: Found;
   readonly #plan: ArrayPlan;
-  readonly #kind: Start["kind"];
+  #kind: Start["kind"] | "kept";
   #record: WriteRecord;
   #finishedChunks = new Set<string>();
+  /** From `seal` on: the keys of the new chunks, and of the old ones that no new one replaces. */
+  #staged: string[] = [];
+  #obsolete: string[] = [];
 
-  private constructor(plan: ArrayPlan, { record, kind, displaces = false }: Start) {
+  private constructor(plan: ArrayPlan, found: Found, { record, kind, displaces = false }: Start) {
     this.displaces = displaces;
     this.label = labelOf(plan.place);
     this.place = plan.place;
     this.keys = keyEncodingOf(plan.node);
+    this.found = found;
     this.#plan = plan;
     this.#record = record;
     this.#kind = kind;
@@ -50,12 +69,8 @@ export class ArrayWrite implements ChunkTarget {
   /** Changes nothing in the store. */
   static prepare(plan: ArrayPlan, mode: WriteMode): Promise<ArrayWrite> {
     return at(labelOf(plan.place), async () => {
-      const start = await inspectTarget(plan, mode);
-      const write = new ArrayWrite(plan, start);
-      if (start.kind === "resumed") {
-        write.#finishedChunks = new Set(await keysAt(write.chunkPlace));
-      }
-      return write;
+      const found = await lookAt(plan.place);
+      return new ArrayWrite(plan, found, await inspectTarget(plan, mode, found));
     });
   }
 
@@ -87,85 +102,140 @@ export class ArrayWrite implements ChunkTarget {
     return hasAllChunks(this.#record) ? "all" : this.#finishedChunks;
   }
 
-  begin(plan?: unknown): Promise<void> {
+  /** Once the array is claimed: whether it is still as it was inspected. Only now can a resumed write trust its chunks. */
+  confirm(): Promise<boolean> {
     return at(this.label, async () => {
-      if (this.#kind === "unrecorded") return;
+      if (this.isResumed) this.#finishedChunks = new Set(await keysAt(this.chunkPlace));
+      return formatJson(await lookAt(this.place)) === formatJson(this.found);
+    });
+  }
+
+  /** Until `finish`: whether this write has stored the chunk that has some key. */
+  get isNew(): (key: string) => boolean {
+    const staged = new Set(this.#staged);
+    return replacesOld(this.#record) ? (key) => staged.has(key) : () => true;
+  }
+
+  /** For an update that finds every chunk right: the array stays, and at most its attributes change. */
+  keep(): void {
+    this.#kind = "kept";
+    this.#record = { ...this.#record, state: "done" };
+  }
+
+  /** Throws CONFLICT if it resumes a write that read other versions than `sources` names. */
+  checkSources(sources: string | undefined): void {
+    const earlier = this.isResumed ? this.#record.sources : undefined;
+    if (earlier === undefined || earlier === sources) return;
+    throw conflict(
+      `${this.label}: cannot resume, since an input has changed. To start again, pass mode: "overwrite", or "update"`,
+    );
+  }
+
+  begin(plan?: unknown, sources?: string): Promise<void> {
+    return at(this.label, async () => {
+      if (this.#kind === "unrecorded" || this.#kind === "kept") return;
       await this.sweep();
       if (this.#kind === "resumed") return;
       if (this.replacesOld) {
         // What another write staged must be gone before the record vouches for this one's chunks,
         // and that write must not be resumed once its chunks have begun to go.
         await writeRecord(this.place, { ...this.#record, fingerprint: "" });
-        await this.#deleteKeys((key) => key.startsWith(`${STAGING}/`));
-        await this.place.store.editing?.prune?.(this.chunkPlace.path);
+        await removeTree(this.chunkPlace);
       }
-      await this.#advance({ ...this.#record, plan: JSON.stringify(plan) });
+      await this.#advance({ ...this.#record, plan: JSON.stringify(plan), sources });
     });
   }
 
   /** Deletes what killed processes left of their atomic writes. */
   async sweep(): Promise<void> {
-    if (this.place.store.folder !== undefined) await this.#deleteKeys(isTemporary);
+    if (this.place.store.folder === undefined) return;
+    await deleteKeys(this.place, (await keysAt(this.place)).filter(isTemporary));
   }
 
-  /** Takes the old array away, metadata first, and moves the staged chunks into its place. */
+  /** Records that every chunk is staged, and does all that it can while the old array still opens. */
+  seal(): Promise<void> {
+    return at(this.label, async () => {
+      await this.#advance({ ...this.#record, state: "replacing" });
+      const keys = await keysAt(this.place);
+      // An old chunk with a new one's key gives way when that moves in.
+      const { grid } = this.#plan;
+      const isNew = (key: string) => grid !== undefined && isChunkKey(this.keys, key, grid);
+      const isOld = (key: string) => this.#record.chunkKeys.some((old) => isChunkKey(old, key));
+      this.#obsolete = keys.filter((key) => isOld(key) && !isNew(key));
+      this.#staged = keys
+        .flatMap((key) => (key.startsWith(`${STAGING}/`) ? key.slice(STAGING.length + 1) : []))
+        .filter(isNew);
+    });
+  }
+
+  get placeholder(): ZarrNode {
+    return placeholderFor(this.#plan.node);
+  }
+
+  /** From here on the old array does not open. */
+  hide(): Promise<void> {
+    return at(this.label, async () => {
+      const { format } = this.#plan.node;
+      await writeDocument(this.place, documentName(this.placeholder), this.placeholder.document);
+      if (this.found.old?.format === format) return;
+      await deleteKeys(
+        this.place,
+        DOCUMENTS.filter((name) => (name === "zarr.json") === (format === 2)),
+      );
+    });
+  }
+
+  /** Moves the staged chunks into place. */
   replace(): Promise<void> {
     return at(this.label, async () => {
       const { store, path } = this.place;
-      const editing = store.editing;
-      if (!this.replacesOld || editing === undefined) return;
-      await this.#advance({ ...this.#record, state: "replacing" });
-      for (const name of ["zarr.json", ".zarray", ".zattrs"]) {
-        await editing.delete(joinPath(path, name));
+      // On disk, an old chunk's file or folder may be in the way of a new one's. A template would show it.
+      const mustGoFirst = !store.editing?.copy || this.#plan.grid === undefined;
+      if (mustGoFirst) await deleteKeys(this.place, this.#obsolete.splice(0));
+      const isLaidOutAnew = this.#record.chunkKeys.length > 1 || this.#record.ledger === undefined;
+      for (const name of store.folder && isLaidOutAnew
+        ? ((await store.listing?.children(path)) ?? [])
+        : []) {
+        if (/^(c|\d+)$/.test(name)) await store.editing?.prune?.(joinPath(path, name));
       }
-
-      // An old chunk with a new one's key gives way when that moves in.
-      const isNew = (key: string) => isChunkKey(this.keys, key, this.#plan.grid);
-      const isOld = (key: string) => this.#record.chunkKeys.some((old) => isChunkKey(old, key));
-      await this.#deleteKeys((key) => isOld(key) && !isNew(key));
-      for (const name of (await store.listing?.children(path)) ?? []) {
-        if (/^(c|\d+)$/.test(name)) await editing.prune?.(joinPath(path, name));
-      }
-
-      const staging = this.chunkPlace;
-      await inLanes((await keysAt(staging)).filter(isNew), STORE_LANES, (key) =>
-        at(`chunk ${key}`, () => editing.move(joinPath(staging.path, key), joinPath(path, key))),
-      );
-      await editing.prune?.(staging.path);
+      await moveIn(this.chunkPlace, this.place, this.#staged);
     });
   }
 
   /** From here on the array opens. Its attributes name only the variables that are present. */
   async publish(isPresent: (name: string) => boolean): Promise<void> {
-    if (this.isDone) return;
+    if (this.isDone && this.#kind !== "kept") return;
     const { node } = this.#plan;
     const changes = renamedReferences(node.attributes, (name) =>
       isPresent(name) ? name : undefined,
     );
     const published = withAttributes(node, mergeAttrs(node.attributes, changes));
+    const textOf = (own: ZarrNode | undefined) => formatJson([own?.document, own?.attributes]);
+    if (this.#kind === "kept" && textOf(published) === textOf(this.found.old)) return;
     await at(this.label, () => writeNode(this.place, published));
   }
 
   /** The record stays, so that resuming a write that had just finished finds nothing to do. */
-  async finish(): Promise<void> {
-    const [{ fingerprint }, { auxiliary }] = [this.#record, this.#plan];
+  async finish(ledger?: JsonObject): Promise<void> {
+    const [{ fingerprint, sources, growth }, { auxiliary }] = [this.#record, this.#plan];
     if (this.isDone || (this.#kind === "unrecorded" && auxiliary === undefined)) return;
-    await at(this.label, () =>
-      this.#advance({ state: "done", fingerprint, chunkKeys: [this.keys], auxiliary }),
-    );
+    await at(this.label, async () => {
+      await deleteKeys(this.place, this.#obsolete);
+      if (this.replacesOld) await removeTree(this.chunkPlace);
+      await this.#advance({
+        state: "done",
+        fingerprint,
+        chunkKeys: [this.keys],
+        auxiliary,
+        sources,
+        growth,
+        ledger,
+      });
+    });
   }
 
   async #advance(record: WriteRecord): Promise<void> {
     await writeRecord(this.place, record);
     this.#record = record;
   }
-
-  async #deleteKeys(isDoomed: (key: string) => boolean): Promise<void> {
-    const { store, path } = this.place;
-    await inLanes((await keysAt(this.place)).filter(isDoomed), STORE_LANES, (key) =>
-      at(key, () => store.editing?.delete(joinPath(path, key))),
-    );
-  }
 }
-
-const keysAt = async ({ store, path }: Place) => (await store.listing?.keys(path)) ?? [];

@@ -1,5 +1,5 @@
 // What is at a target already, and what that allows.
-import { mergeAttrs, quote, removalOf, type Shape } from "#kernels";
+import { invalid, mergeAttrs, quote, removalOf, type Shape } from "#kernels";
 import { REFERENCE_ATTRIBUTES } from "../../cf/references.js";
 import { alreadyExists, unsupported } from "../../errors.js";
 import {
@@ -9,12 +9,13 @@ import {
   legacyKeyEncodingOf,
 } from "../../metadata/chunk-keys.js";
 import { documentName, readNode, withAttributes, type ZarrNode } from "../../metadata/documents.js";
-import { formatJson } from "../../metadata/json.js";
+import { formatJson, hashOf } from "../../metadata/json.js";
+import type { Growth } from "../../metadata/write-record.js";
 import { type Auxiliary, readRecord, type WriteRecord } from "../../metadata/write-record.js";
-import type { WriteMode } from "../../options.js";
-import { hashOf } from "../../read/stored-array.js";
+import type { WriteMode, ZarrFormat } from "../../options.js";
 import { isTemporary } from "../../stores/directory.js";
 import type { Place, WritableStore } from "../../stores/store.js";
+import { CLAIMS } from "../claims/claim-file.js";
 
 export interface ArrayPlan {
   readonly place: Place<WritableStore>;
@@ -23,10 +24,12 @@ export interface ArrayPlan {
   /** The metadata that a new record's fingerprint covers, then what that of an earlier release may. */
   readonly recorded?: readonly ZarrNode[];
   readonly auxiliary?: Auxiliary;
-  /** How many chunks or shards there are along each axis. */
-  readonly grid: Shape;
+  /** How many chunks or shards there are along each axis. A template has none at all. */
+  readonly grid: Shape | undefined;
   /** Names the values. A coordinate has no such name, since it is never resumed. */
   readonly source?: string;
+  /** To go on record with it. */
+  readonly growth?: Growth;
 }
 
 export interface Start {
@@ -40,10 +43,29 @@ export interface Start {
   readonly displaces?: boolean;
 }
 
+/** The metadata and the record at a target. */
+export interface Found {
+  readonly old: ZarrNode | undefined;
+  readonly earlier: WriteRecord | undefined;
+}
+
+/** Whether an append began to create the array, and did not finish. */
+export const isHalfCreated = (record: WriteRecord | undefined) =>
+  record !== undefined && record.state !== "done" && record.growth?.lengths.join() === "0";
+
+export async function lookAt(place: Place): Promise<Found> {
+  const [old, earlier] = await Promise.all([
+    readNode(place, { verbatim: true }),
+    readRecord(place),
+  ]);
+  return { old, earlier };
+}
+
 const OVERWRITE = 'mode: "overwrite"';
 
 /** Files that a file manager leaves, or a write that was killed before its record was there. */
-const isLitter = (name: string) => isTemporary(name) || name === ".DS_Store";
+const isLitter = (name: string) =>
+  isTemporary(name) || name === ".DS_Store" || name.startsWith(CLAIMS);
 
 /** Which variables an array names depends on the rest of its group, and so may change. */
 const ownMetadata = (node: ZarrNode) =>
@@ -72,32 +94,49 @@ async function checkEmpty({ place, node, grid, source }: ArrayPlan): Promise<voi
   }
 }
 
-function checkAbilities({ store }: Place, deletes: boolean): void {
+/** xarray gives this name to an array that has none, so every reader must put up with it. */
+const XARRAYS_NAME = "__xarray_dataarray_variable__";
+
+function checkNewName({ path }: Place, format: ZarrFormat): void {
+  const name = path.split("/").find((own) => /^__|^\.+$/.test(own) && own !== XARRAYS_NAME);
+  if (format === 3 && name !== undefined) {
+    throw invalid(`format 3 forbids the name ${quote(name)}. Choose another, or pass format: 2`);
+  }
+}
+
+export function checkAbilities({ store }: Place, deletes: boolean): void {
   if (store.listing === undefined || (deletes && store.editing === undefined)) {
-    throw unsupported("to overwrite or resume, a store needs the methods keys and delete");
+    throw unsupported(
+      "to overwrite, resume or change an array, a store needs the methods keys and delete",
+    );
   }
 }
 
 /** Decides how the writing of an array starts, or refuses it. Changes nothing. */
-export async function inspectTarget(plan: ArrayPlan, mode: WriteMode): Promise<Start> {
-  const { place, node, source, auxiliary, recorded = [node] } = plan;
+export async function inspectTarget(
+  plan: ArrayPlan,
+  mode: WriteMode,
+  { old, earlier }: Found,
+): Promise<Start> {
+  const { place, node, source, auxiliary, growth, recorded = [node] } = plan;
   const fingerprints = recorded.map((own) => hashOf([source, own]));
   const [fingerprint] = fingerprints;
-  const [old, earlier] = await Promise.all([
-    readNode(place, { verbatim: true }),
-    readRecord(place),
-  ]);
   if (old?.kind === "group") throw alreadyExists("it is a group, which no array may replace");
   const keys = keyEncodingOf(node);
   if (old === undefined && earlier === undefined) {
+    checkNewName(place, node.format);
     await checkEmpty(plan);
     const kind = source === undefined ? "unrecorded" : "new";
-    return { record: { state: "writing", fingerprint, chunkKeys: [keys], auxiliary }, kind };
+    return {
+      record: { state: "writing", fingerprint, chunkKeys: [keys], auxiliary, growth },
+      kind,
+    };
   }
 
   const isUnfinished = earlier !== undefined && earlier.state !== "done";
   const displaces = source !== undefined && earlier?.auxiliary === "yielding";
-  if (mode === "overwrite" || displaces) {
+  const startsAgain = growth !== undefined && isHalfCreated(earlier);
+  if (mode === "overwrite" || mode === "update" || displaces || startsAgain) {
     checkAbilities(place, true);
     const oldKeys =
       old === undefined ? [] : [keyEncodingOf(old), legacyKeyEncodingOf(old) ?? keyEncodingOf(old)];
@@ -105,7 +144,14 @@ export async function inspectTarget(plan: ArrayPlan, mode: WriteMode): Promise<S
     // Until it is replaced, the array that is there is still a coordinate.
     const role = displaces ? earlier.auxiliary : auxiliary;
     return {
-      record: { state: "staging", fingerprint, chunkKeys, auxiliary: role },
+      record: {
+        state: "staging",
+        fingerprint,
+        chunkKeys,
+        auxiliary: role,
+        growth,
+        ledger: mode === "update" ? earlier?.ledger : undefined,
+      },
       kind: "new",
       displaces,
     };

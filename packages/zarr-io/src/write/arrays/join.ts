@@ -1,14 +1,19 @@
 // Lets other processes write the chunks of an array. Its metadata stays with the one that began it.
+
 import { type DType, LazarrError, type Shape } from "#kernels";
 import type { ArraySink, SharedTarget, TargetReference } from "../../contract.js";
 import { at } from "../../errors.js";
 import { keyEncodingOf } from "../../metadata/chunk-keys.js";
+import { readNode } from "../../metadata/documents.js";
 import { readRecord } from "../../metadata/write-record.js";
 import type { CodecOption } from "../../options.js";
-import { labelOf, referenceTo } from "../../stores/paths.js";
+import { childOf, labelOf, referenceTo } from "../../stores/paths.js";
 import { resolveReference, writable } from "../../stores/resolve.js";
+import type { Place, WritableStore } from "../../stores/store.js";
 import { type ArraySpec, arrayNode, specOf } from "../array-spec.js";
 import { sinkOf } from "../chunks/sink.js";
+import { storedFormat } from "../chunks/stored-format.js";
+import { listClaims, stagingOf } from "../claims/claim-file.js";
 import { type ArrayWrite, chunkPlaceOf, hasAllChunks } from "./array-write.js";
 
 export async function sharedTarget(
@@ -32,26 +37,46 @@ export async function sharedTarget(
   };
 }
 
-/** It writes only where it finds the record of that very write, and so never beside it. */
+const notHere = () => new LazarrError("NOT_FOUND", "the array that is being written is not here");
+
+async function joinPatch(
+  place: Place<WritableStore>,
+  { claim, origin }: { claim: string; origin: Shape | undefined },
+  shape: Shape,
+  dtype: DType,
+): Promise<ArraySink> {
+  const [node, claims] = await Promise.all([readNode(place), listClaims(place)]);
+  if (node?.kind !== "array" || !claims.some(({ id }) => id === claim)) throw notHere();
+  const format = storedFormat(node);
+  if (format.dtype !== dtype || format.chunks.length !== shape.length) throw notHere();
+  const chunkPlace = childOf(place, stagingOf(claim));
+  return sinkOf(
+    { label: labelOf(place), chunkPlace, keys: keyEncodingOf(node), origin, finished: new Set() },
+    shape,
+    format,
+  );
+}
+
+/** It writes only where it finds the record or the claim of that very write, and so never beside it. */
 export async function joinWrite(
   reference: TargetReference,
   shape: Shape,
   dtype: DType,
 ): Promise<ArraySink> {
-  const { fingerprint, format, chunks, shards, codec, encoding, missing } = reference;
+  const { fingerprint, format, chunks, shards, codec, encoding, missing, origin, claim } =
+    reference;
   const place = writable(await resolveReference(reference.place));
   const label = labelOf(place);
   return at(label, async () => {
+    if (claim !== undefined) return joinPatch(place, { claim, origin }, shape, dtype);
     const record = await readRecord(place);
-    if (record?.fingerprint !== fingerprint) {
-      throw new LazarrError("NOT_FOUND", "the array that is being written is not here");
-    }
+    if (record?.fingerprint !== fingerprint) throw notHere();
     const attrs = encoding ? {} : { _FillValue: missing };
     const array = { shape, dtype, chunks, shards, dims: shape.map(() => null), attrs };
     const spec = specOf(array, format, { codec, encoding });
     const keys = keyEncodingOf(arrayNode(spec));
     const chunkPlace = chunkPlaceOf(place, record);
     const finished = hasAllChunks(record) ? "all" : new Set<string>();
-    return sinkOf({ label, chunkPlace, keys, finished }, shape, spec);
+    return sinkOf({ label, chunkPlace, keys, origin, finished }, shape, spec);
   });
 }

@@ -12,15 +12,17 @@ import {
 import { addon, type EncoderHandle } from "#native";
 import { zlib } from "../../builtins.js";
 import { bloscScratch, compressedLimit } from "../../codecs/byte-codecs.js";
-import { heapBytes } from "../../codecs/compression.js";
+import { heapBytes, nativeCompressor } from "../../codecs/compression.js";
 import { inLanes } from "../../concurrency.js";
 import type { IoContext } from "../../contract.js";
 import type { ChunkFormat } from "../../descriptions.js";
 import { at } from "../../errors.js";
 import { type Cell, cellsOf, gridOf, inBatches, jobOf, type Piece, piecesOf } from "../../grid.js";
 import type { Place, WritableStore } from "../../stores/store.js";
+import { joinBytes } from "../../stores/store.js";
 import { fillOf, storedDType } from "../array-spec.js";
 import { type Delivery, type Encoded, setWhole, streamShard } from "./delivery.js";
+import { checksumOf, ShardIndex } from "./shard-index.js";
 
 /** Small chunks go to one native job together, up to these bounds. */
 const BATCH_CHUNKS = 64;
@@ -74,9 +76,10 @@ export class ChunkWriter {
     format: ChunkFormat,
     { isUncached }: { isUncached: boolean },
   ) {
-    const { dtype, chunks, shards, packing, compression } = format;
+    const { dtype, chunks, shards, packing, compression, foreign } = format;
     const { store, path } = place;
-    const compressor = compression?.name === "gzip" ? undefined : compression;
+    const compressor = nativeCompressor(compression);
+    const isEncodedNatively = compressor === compression && !foreign?.hasChecksum;
     const chunkBytes = bytesOf(chunks, storedDType(format));
     this.objectShape = shards ?? chunks;
     this.#label = label;
@@ -87,7 +90,7 @@ export class ChunkWriter {
     this.#encodedLimit = compressor ? compressedLimit(compressor.name, chunkBytes) : chunkBytes;
     this.#encoder = addon.createEncoder({
       shape: chunks,
-      strides: contiguousStrides(chunks),
+      strides: foreign?.strides ?? contiguousStrides(chunks),
       fill: constantView(fillOf(format), storedDType(format), []).data,
       packing: packing && {
         from: dtype,
@@ -100,10 +103,11 @@ export class ChunkWriter {
       encodedLimit: this.#encodedLimit,
     });
 
-    const isNative = shards === undefined && compressor === compression;
+    const isNative = shards === undefined && isEncodedNatively;
     this.#folder = isNative && store.folder ? join(store.folder, path) : undefined;
     this.#uncachedFrom = isUncached ? LEAST_UNCACHED_BYTES : undefined;
-    this.#streams = shards !== undefined && store.setFrom !== undefined;
+    this.#streams =
+      shards !== undefined && store.setFrom !== undefined && !foreign?.index.isAtStart;
     const batchBytes = this.#folder || this.#streams ? DISK_BATCH_BYTES : BATCH_BYTES;
     this.#batchSize = clamp(batchBytes / chunkBytes, BATCH_CHUNKS);
     const tables = addon.encoderTableBytes(this.#encoder) + heapBytes(compression, chunkBytes);
@@ -120,7 +124,7 @@ export class ChunkWriter {
     // perhaps with its gzipped form and a store's own copies.
     const mostHeld = this.#streams ? this.#shardLanes * this.#batchSize : Infinity;
     const held = this.#folder ? 1 : clamp(this.#objectsPerBatch * sizeOf(this.#counts), mostHeld);
-    const copies = 1 + (compressor === compression ? 0 : 2) + (store.folder ? 0 : 2);
+    const copies = 1 + (isEncodedNatively ? 0 : 2) + (store.folder ? 0 : 2);
     const jobs = clamp(Math.ceil(held / this.#batchSize), this.#shardLanes);
     const perBatch = copies * held * (this.#encodedLimit + 3 * LENGTH_BYTES) + jobs * encoding;
     const lanes = Math.min(
@@ -172,13 +176,13 @@ export class ChunkWriter {
 
   /** Takes some chunks or one shard, and returns the bytes written. */
   #deliver(objects: Piece[], box: Box, block: View, io: IoContext): Promise<number> {
-    const { chunks, shards } = this.#format;
+    const { chunks, shards, foreign } = this.#format;
     const [{ key, cell }] = objects;
     const pieces = () => (shards ? piecesOf(key, cell, chunks, this.#counts) : objects);
     const delivery: Delivery = {
       place: this.#place,
       keys: objects.map((object) => object.key),
-      entries: shards && sizeOf(this.#counts),
+      newIndex: shards && (() => new ShardIndex(sizeOf(this.#counts), foreign?.index)),
       lanes: this.#shardLanes,
       batches: () => inBatches(pieces(), this.#batchSize),
       encode: (batch) => this.#encode(batch, box, block, io),
@@ -200,23 +204,30 @@ export class ChunkWriter {
     }
   }
 
-  /** Takes apart what `encodeBytes` wrote. gzip is the one compressor that Node supplies. */
+  /** Takes apart what `encodeBytes` wrote. */
   async #chunksIn(room: Uint8Array, count: number): Promise<Uint8Array[]> {
-    const { compression } = this.#format;
     const chunks: Uint8Array[] = [];
     let offset = count * LENGTH_BYTES;
     for (const length of new Float64Array(room.buffer, 0, count)) {
-      const chunk = room.subarray(offset, offset + length);
+      chunks.push(await finishEncoding(room.subarray(offset, offset + length), this.#format));
       offset += length;
-      chunks.push(
-        compression?.name === "gzip"
-          ? await promisify(zlib().gzip)(chunk, {
-              level: compression.level,
-              chunkSize: clamp(length, 1 << 20) + 64,
-            })
-          : chunk,
-      );
     }
     return chunks;
   }
+}
+
+/** The steps that a native job leaves out: the compressors that Node supplies, and a checksum. */
+async function finishEncoding(
+  chunk: Uint8Array,
+  { compression, foreign }: ChunkFormat,
+): Promise<Uint8Array> {
+  let bytes = chunk;
+  if (compression?.name === "gzip" || compression?.name === "zlib") {
+    const compress = promisify(compression.name === "gzip" ? zlib().gzip : zlib().deflate);
+    bytes = await compress(chunk, {
+      level: compression.level,
+      chunkSize: clamp(chunk.length, 1 << 20) + 64,
+    });
+  }
+  return foreign?.hasChecksum ? joinBytes([bytes, checksumOf(bytes)]) : bytes;
 }

@@ -5,7 +5,7 @@ import { at } from "../../errors.js";
 import type { Piece } from "../../grid.js";
 import { joinPath } from "../../stores/paths.js";
 import { type Place, totalLength, type WritableStore } from "../../stores/store.js";
-import { ShardIndex } from "./shard-index.js";
+import type { ShardIndex } from "./shard-index.js";
 
 export interface Encoded {
   readonly pieces: readonly Piece[];
@@ -18,8 +18,8 @@ export interface Encoded {
 export interface Delivery {
   readonly place: Place<WritableStore>;
   readonly keys: readonly string[];
-  /** For a shard: how many chunks its index lists. */
-  readonly entries: number | undefined;
+  /** Set for a shard. */
+  readonly newIndex: (() => ShardIndex) | undefined;
   /** How many batches are encoded at once. */
   readonly lanes: number;
   batches(): Iterable<Piece[]>;
@@ -31,13 +31,13 @@ export async function streamShard(
   delivery: Delivery,
   { workspace, counts }: IoContext,
 ): Promise<number> {
-  const { place, keys, entries = 0, lanes, batches, encode } = delivery;
+  const { place, keys, newIndex, lanes, batches, encode } = delivery;
   const release = ({ room }: Encoded) => workspace.release(room);
   let length = 0;
   // An error of encoding names its chunk already, so it is kept apart from the store's.
   const failures: unknown[] = [];
   async function* parts() {
-    const index = new ShardIndex(entries);
+    const index = newIndex?.() as ShardIndex;
     counts.requests++;
     try {
       for await (const { pieces, chunks } of inOrderedLanes(batches(), lanes, encode, release)) {
@@ -63,16 +63,16 @@ export async function streamShard(
 
 /** Encodes everything first, then hands over each object whole. Returns the bytes written. */
 export async function setWhole(delivery: Delivery, io: IoContext): Promise<number> {
-  const { place, keys, entries, lanes, batches, encode } = delivery;
+  const { place, keys, newIndex, lanes, batches, encode } = delivery;
   const encoded: Encoded[] = [];
   try {
     await inLanes([...batches()].entries(), lanes, async ([number, batch]) => {
       encoded[number] = await encode(batch);
     });
     const parts = encoded.flatMap(({ chunks }) => chunks);
-    const index = entries === undefined ? undefined : new ShardIndex(entries);
+    const index = newIndex?.();
     for (const { pieces, chunks } of encoded) index?.add(pieces, chunks);
-    if (index) parts.push(...index.parts);
+    if (index) parts[index.isAtStart ? "unshift" : "push"](...index.parts);
     await inLanes(keys.entries(), STORE_LANES, ([number, key]) =>
       at(`chunk ${key}`, () =>
         place.store.set(joinPath(place.path, key), index ? parts : [parts[number]], io),

@@ -2,13 +2,27 @@ import { addon } from "#native";
 import { ABSENT_ENTRY } from "../../codecs/decode-plan.js";
 import type { Piece } from "../../grid.js";
 
-/** What follows a shard's chunks: the offset and length of each, then a checksum of those. */
-export class ShardIndex {
-  readonly #numbers: BigUint64Array;
-  #end = 0n;
+export const checksumOf = (bytes: Uint8Array) =>
+  new Uint8Array(Uint32Array.of(addon.crc32c(bytes)).buffer);
 
-  constructor(entries: number) {
+/** The offset and length of each of a shard's chunks, then a checksum of those. */
+export class ShardIndex {
+  /** Whether it comes before the chunks, rather than after them. */
+  readonly isAtStart: boolean;
+  readonly #hasChecksum: boolean;
+  readonly #numbers: BigUint64Array;
+  readonly #size: number;
+  #end: bigint;
+
+  constructor(
+    entries: number,
+    { isAtStart, hasChecksum } = { isAtStart: false, hasChecksum: true },
+  ) {
+    this.isAtStart = isAtStart;
+    this.#hasChecksum = hasChecksum;
     this.#numbers = new BigUint64Array(2 * entries).fill(ABSENT_ENTRY);
+    this.#size = this.#numbers.byteLength + (hasChecksum ? Uint32Array.BYTES_PER_ELEMENT : 0);
+    this.#end = BigInt(isAtStart ? this.#size : 0);
   }
 
   /** Notes the chunks that come next in the shard. */
@@ -23,11 +37,11 @@ export class ShardIndex {
 
   /** Of the chunks so far, and the index. */
   get shardLength(): number {
-    return Number(this.#end) + this.#numbers.byteLength + Uint32Array.BYTES_PER_ELEMENT;
+    return Number(this.#end) + (this.isAtStart ? 0 : this.#size);
   }
 
   get parts(): Uint8Array[] {
     const bytes = new Uint8Array(this.#numbers.buffer);
-    return [bytes, new Uint8Array(Uint32Array.of(addon.crc32c(bytes)).buffer)];
+    return this.#hasChecksum ? [bytes, checksumOf(bytes)] : [bytes];
   }
 }

@@ -21,18 +21,19 @@ export const hasChunk = ({ finished }: ChunkTarget, key: string) =>
   finished === "all" || finished.has(key);
 
 function describe(target: ChunkTarget, shape: Shape, spec: ChunkFormat): ThreadSink | undefined {
-  const { label, chunkPlace, keys, isScratch, finished } = target;
+  const { label, chunkPlace, keys, origin, isScratch, finished } = target;
   // `spec` may be a whole `ArraySpec`, whose other fields cannot all be cloned.
-  const { dtype, chunks, shards, packing, compression, missing } = spec;
-  const format = { dtype, chunks, shards, packing, compression, missing };
+  const { dtype, chunks, shards, packing, compression, missing, foreign } = spec;
+  const format = { dtype, chunks, shards, packing, compression, missing, foreign };
   const place = recipeOf(chunkPlace);
-  return place && { label, place, keys, isScratch, finished, shape, format };
+  return place && { label, place, keys, origin, isScratch, finished, shape, format };
 }
 
 export function sinkOf(target: ChunkTarget, shape: Shape, format: ChunkFormat): ArraySink {
-  const { label, chunkPlace, keys, isScratch } = target;
+  const { label, chunkPlace, keys, origin, isScratch } = target;
   const isUncached = !isScratch && outgrowsCache(bytesOf(shape, storedDType(format)));
-  const keyOf = (index: readonly number[]) => chunkKey(keys, index);
+  const keyOf = (index: readonly number[]) =>
+    chunkKey(keys, origin ? index.map((own, axis) => own + origin[axis]) : index);
   const writer = new ChunkWriter(label, chunkPlace, keyOf, shape, format, { isUncached });
   return {
     label,

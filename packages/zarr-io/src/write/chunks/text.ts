@@ -1,19 +1,31 @@
 // Writes arrays of text, a chunk at a time.
+
 import { Buffer } from "node:buffer";
-import { contiguousView, positionsIn, type Shape, sizeOf, wholeBox } from "#kernels";
+import type { Box } from "#kernels";
+import {
+  contiguousView,
+  invalid,
+  positionsIn,
+  quote,
+  type Shape,
+  sizeOf,
+  wholeBox,
+} from "#kernels";
 import type { Original } from "../../contract.js";
-import type { ChunkTarget } from "../../descriptions.js";
+import type { ChunkFormat, ChunkTarget } from "../../descriptions.js";
 import { at } from "../../errors.js";
 import { type Cell, cellsOf } from "../../grid.js";
 import { parseArrayMetadata } from "../../metadata/array-metadata.js";
 import { chunkKey } from "../../metadata/chunk-keys.js";
 import type { TextType } from "../../metadata/data-type.js";
-import { readItems } from "../../read/text.js";
+import type { ZarrNode } from "../../metadata/documents.js";
+import { itemOfText, readItems } from "../../read/text.js";
 import { asSideWork } from "../../side-work.js";
 import { labelOf } from "../../stores/paths.js";
 import type { ArraySpec } from "../array-spec.js";
 import { ChunkWriter } from "./chunk-writer.js";
 import { hasChunk } from "./sink.js";
+import { storedFormat } from "./stored-format.js";
 
 /** Each item's bytes, as one character a byte, which takes far less memory than a `Buffer` each. */
 type Items = readonly string[];
@@ -42,16 +54,22 @@ function padded(items: Items, own: Shape, chunk: Shape): Items {
 
 async function writeItems(
   target: ChunkTarget,
-  { shape, chunks, compression }: ArraySpec,
+  { shape, chunks, compression, foreign }: ChunkFormat & Pick<ArraySpec, "shape">,
   size: number,
   itemsIn: (cell: Cell) => Items | Promise<Items>,
+  box = wholeBox(shape),
 ): Promise<void> {
-  for (const cell of cellsOf(wholeBox(shape), chunks)) {
+  for (const cell of cellsOf(box, chunks)) {
     const key = chunkKey(target.keys, cell.index);
     if (hasChunk(target, key)) continue;
     const bytes = serialise(padded(await itemsIn(cell), cell.shape, chunks), size);
     const block = contiguousView(bytes, "uint8", [bytes.length]);
-    const format = { dtype: block.dtype, chunks: block.shape, compression };
+    const format = {
+      dtype: block.dtype,
+      chunks: block.shape,
+      compression,
+      foreign: foreign && { ...foreign, strides: [1] },
+    };
     const options = { isUncached: false };
     const writer = new ChunkWriter(
       target.label,
@@ -70,6 +88,24 @@ export const writeTexts = (target: ChunkTarget, spec: ArraySpec, texts: readonly
   writeItems(target, spec, 0, ({ start: [first = 0], shape: [count = 1] }) =>
     texts.slice(first, first + count).map((text) => Buffer.from(text).toString("latin1")),
   );
+
+/** Returns what stores `texts` in `box` of the list that `node` describes. Throws at once if one does not fit. */
+export function textsWriter(node: ZarrNode, box: Box, texts: readonly string[]) {
+  const metadata = parseArrayMetadata(node);
+  const type = metadata.type as TextType;
+  const format = { ...storedFormat(node), shape: metadata.shape };
+  const items = texts.map((text) => {
+    const item = itemOfText(text, type);
+    if (type.size > 0 && item.length > type.size)
+      throw invalid(`${quote(text)} is longer than its type of text can hold`);
+    return item.toString("latin1");
+  });
+  const itemsIn = ({ start: [first = 0], shape: [count = 1] }: Cell) => {
+    const from = first - (box.start[0] ?? 0);
+    return items.slice(from, from + count);
+  };
+  return (target: ChunkTarget) => writeItems(target, format, type.size, itemsIn, box);
+}
 
 /** Copies an array of text. It stays of its own type if `spec` keeps that, and else becomes UTF-8. */
 export function copyTexts(target: ChunkTarget, spec: ArraySpec, { place, node }: Original) {

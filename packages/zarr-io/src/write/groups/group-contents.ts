@@ -15,7 +15,12 @@ import type { Place } from "../../stores/store.js";
  * The nodes of the members called `names`, and of all others if the store can list them; undefined
  * for one that is not there. A member whose metadata is damaged is left out.
  */
-export async function readMembers(group: Place, format: ZarrFormat, names: readonly string[]) {
+export async function readMembers(
+  group: Place,
+  format: ZarrFormat,
+  names: readonly string[],
+  keepsPlaceholder = false,
+) {
   const listed = (await group.store.listing?.children(group.path)) ?? [];
   const candidates = [...new Set([...names, ...listed])].filter(
     (name) => isPlainName(name) && !/^(\.z|zarr\.json$)/.test(name),
@@ -23,7 +28,10 @@ export async function readMembers(group: Place, format: ZarrFormat, names: reado
   const members = new Map<string, ZarrNode | undefined>();
   await inLanes(candidates, STORE_LANES, async (name) => {
     try {
-      members.set(name, await readNode(childOf(group, name), { format, verbatim: true }));
+      members.set(
+        name,
+        await readNode(childOf(group, name), { format, verbatim: true, keepsPlaceholder }),
+      );
     } catch (error) {
       if (!hasCode(error, "CORRUPT_DATA") && !hasCode(error, "UNSUPPORTED")) throw error;
     }

@@ -2,6 +2,7 @@
 
 import { alreadyExists, at } from "../../errors.js";
 import { Consolidated } from "../../metadata/consolidated.js";
+import type { ZarrNode } from "../../metadata/documents.js";
 import { readNode, writeNode } from "../../metadata/documents.js";
 import type { ZarrFormat } from "../../options.js";
 import { isTemporary } from "../../stores/directory.js";
@@ -30,6 +31,24 @@ export async function existingFormat(group: Place): Promise<ZarrFormat | undefin
     });
   }
   return format;
+}
+
+/**
+ * The place of a target within the outermost group that holds it. A store's root is guessed from
+ * its name, but xarray trusts a group's consolidated metadata whatever that is called.
+ */
+export async function withinOutermostGroup(
+  place: Place<WritableStore>,
+  wider: Iterable<Place<WritableStore>>,
+) {
+  let found = place;
+  for (const own of wider) {
+    // The user named nothing up there, so what cannot be read is no group.
+    const node = await readNode({ store: own.store, path: "" }).catch(() => undefined);
+    if (node?.kind !== "group") break;
+    found = own;
+  }
+  return found;
 }
 
 /** Makes the groups that are missing. A new root gets consolidated metadata. */
@@ -65,13 +84,13 @@ interface Refresh {
   readonly format: ZarrFormat;
   /** The members that this write is about. */
   readonly names: readonly string[];
-  /** Those of them to leave out, since they are about to be replaced. */
-  readonly hidden?: readonly string[];
+  /** The placeholders of those that are about to be replaced. */
+  readonly hidden?: ReadonlyMap<string, ZarrNode>;
 }
 
 /** Returns whether the copy at `holder` had to change. */
 async function refreshOnce(holder: Place<WritableStore>, refresh: Refresh): Promise<boolean> {
-  const { group, format, names, hidden = [] } = refresh;
+  const { group, format, names, hidden } = refresh;
   const options = { format, verbatim: true };
   const node = await readNode(holder, options);
   const copy = node && (await Consolidated.read(holder, node, true));
@@ -83,13 +102,15 @@ async function refreshOnce(holder: Place<WritableStore>, refresh: Refresh): Prom
   for (const path of lineageOf(own).slice(1)) {
     changed = copy.set(path, await readNode(childOf(holder, path), options)) || changed;
   }
-  for (const [name, member] of await readMembers(group, format, [
-    ...names,
-    ...copy.children(own),
-  ])) {
+  for (const [name, member] of await readMembers(
+    group,
+    format,
+    [...names, ...copy.children(own)],
+    true,
+  )) {
     // A group's entry would claim that it has no members but those in the copy.
     if (member?.kind === "group") continue;
-    changed = copy.set(joinPath(own, name), hidden.includes(name) ? undefined : member) || changed;
+    changed = copy.set(joinPath(own, name), hidden?.get(name) ?? member) || changed;
   }
   if (changed) await copy.write(holder.store);
   return changed;

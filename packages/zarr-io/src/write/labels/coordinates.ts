@@ -1,4 +1,5 @@
 // Stores one coordinate beside the arrays of a write, or finds that it is there already.
+
 import { isDeepStrictEqual } from "node:util";
 import {
   areInterchangeable,
@@ -8,6 +9,7 @@ import {
   NDArray,
   type Shape,
   sameShape,
+  sizeOf,
   type View,
   wholeBox,
 } from "#kernels";
@@ -22,9 +24,9 @@ import { dimsOf } from "../../metadata/array-metadata.js";
 import type { ZarrNode } from "../../metadata/documents.js";
 import { shapeField } from "../../metadata/fields.js";
 import { halfBits } from "../../metadata/fill-value.js";
-import type { Auxiliary } from "../../metadata/write-record.js";
+import type { Auxiliary, Growth } from "../../metadata/write-record.js";
 import type { CodecOption, ZarrFormat } from "../../options.js";
-import { readCoordinate } from "../../read/coordinates.js";
+import { beginWith, readCoordinate } from "../../read/coordinates.js";
 import { storedArray } from "../../read/stored-array.js";
 import { asSideWork } from "../../side-work.js";
 import { labelOf } from "../../stores/paths.js";
@@ -49,12 +51,29 @@ function asPrecise(stored: Coordinate, like: Coordinate): Coordinate {
     : new NDArray(Float32Array.from(stored.data), "float32", shapeOf(stored), stored);
 }
 
-/** Whether the array at `place` has these dimensions and values. */
-export async function isStored(place: Place, node: ZarrNode, values: Values): Promise<boolean> {
+/** Those of an array that is to grow by appends hold at least this many. */
+const LEAST_GROWING_LABELS = 4096;
+
+/** The one axis along which `values` are longer than the array `node`, if they are as long along the others. */
+export function longerAxis(node: ZarrNode, values: Values): number | undefined {
+  const [stored, own] = [shapeField(node.document.shape, "shape"), shapeOf(values)];
+  const axis = own.findIndex((length, at) => length > stored[at]);
+  return axis >= 0 && sameShape(stored.with(axis, own[axis]), own) ? axis : undefined;
+}
+
+/** Whether the array at `place` has these dimensions and values. With `mayBeShorter`, their leading part will do. */
+export async function isStored(
+  place: Place,
+  node: ZarrNode,
+  values: Values,
+  mayBeShorter = false,
+): Promise<boolean> {
   if (node.kind !== "array") return false;
   const isAlike = await at(labelOf(place), () => {
     const shape = shapeField(node.document.shape, "shape");
-    return isDeepStrictEqual(dimsOf(node), values.dims) && sameShape(shape, shapeOf(values));
+    const fits =
+      sameShape(shape, shapeOf(values)) || (mayBeShorter && longerAxis(node, values) !== undefined);
+    return isDeepStrictEqual(dimsOf(node), values.dims) && fits;
   });
   if (!isAlike) return false;
   try {
@@ -65,7 +84,7 @@ export async function isStored(place: Place, node: ZarrNode, values: Values): Pr
         const isSame =
           isGridMapping(values.attrs) || isGridMapping(visibleAttributes(node))
             ? isDeepStrictEqual({ ...stored.attrs }, { ...values.attrs })
-            : areInterchangeable(asPrecise(stored, values), values);
+            : beginWith(values, asPrecise(stored, values), areInterchangeable);
         if (isSame) return true;
       } else if (await values.equals(await storedArray(place, node, decode))) {
         return true;
@@ -94,22 +113,36 @@ export interface CoordinateFormat {
   readonly format: ZarrFormat;
   readonly codec: CodecOption | undefined;
   readonly auxiliary: Auxiliary | undefined;
+  readonly growth?: Growth;
+  /** The dimension along which appends will follow. */
+  readonly growsAlong?: string;
 }
 
 /** Changes nothing in the store. */
 export async function prepareCoordinate(
   place: Place<WritableStore>,
   { values: given, original }: CoordinateToWrite,
-  { format, codec, auxiliary }: CoordinateFormat,
+  { format, codec, auxiliary, growth, growsAlong }: CoordinateFormat,
 ): Promise<CoordinateWrite> {
   const values = "data" in given && original === undefined ? forOtherReaders(given) : given;
   const { dims, attrs } = values;
   const shape = shapeOf(values);
-  const chunks =
+  const own =
     "data" in values ? shape.map((length) => Math.min(length, LABELS_PER_CHUNK)) : values.chunks;
+  const least = (length: number) =>
+    Math.floor((LEAST_GROWING_LABELS * length) / (sizeOf(own) || 1));
+  const chunks = own.map((length, axis) =>
+    dims[axis] === growsAlong ? Math.max(length, least(length || 1)) : length,
+  );
   const dtype = "dtype" in values ? values.dtype : "string";
   const spec = specOf({ shape, dtype, dims, attrs, chunks, original }, format, { codec });
-  const plan = { place, node: publishedNode(spec), grid: gridOf(shape, spec.chunks), auxiliary };
+  const plan = {
+    place,
+    node: publishedNode(spec),
+    grid: gridOf(shape, spec.chunks),
+    auxiliary,
+    growth,
+  };
   // "overwrite" also clears away a coordinate that a killed run left unfinished.
   const write = await ArrayWrite.prepare(plan, "overwrite");
   const stage = async () => {

@@ -3,6 +3,7 @@
 // A dimension's coordinate is required: the write is refused unless the group has the same one, or
 // can take it. Every other is optional, and is left out with a warning if it clashes. One that only
 // came along with an array never stands in the way of a later write, and yields its name to that.
+
 import { isDeepStrictEqual } from "node:util";
 import { type ErrorCode, LazarrError, quote, unrevisedAttrs, warn } from "#kernels";
 import { visibleAttributes } from "../../cf/decoding.js";
@@ -18,9 +19,10 @@ import type { ArrayToWrite, CoordinateToWrite, WriteLabels } from "../../contrac
 import { alreadyExists, at } from "../../errors.js";
 import { dimsOf } from "../../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../../metadata/documents.js";
-import { listField } from "../../metadata/fields.js";
+import { listField, shapeField } from "../../metadata/fields.js";
 import { formatJson } from "../../metadata/json.js";
-import { readRecord } from "../../metadata/write-record.js";
+import type { Growth } from "../../metadata/write-record.js";
+import { grownFrom, readRecord, recordIfReadable } from "../../metadata/write-record.js";
 import type { CodecOption, ZarrFormat } from "../../options.js";
 import { isCoordinateOf } from "../../read/group.js";
 import { childOf, isMemberName, labelOf, lineageOf } from "../../stores/paths.js";
@@ -28,7 +30,7 @@ import type { Place, WritableStore } from "../../stores/store.js";
 import type { ArrayWrite } from "../arrays/array-write.js";
 import { amendAttrs, removeArray, removeIfYielding, unlink } from "../groups/amend.js";
 import { GroupContents, isUnfinished, labelsNamedBy, roleAt } from "../groups/group-contents.js";
-import { type CoordinateWrite, isStored, prepareCoordinate } from "./coordinates.js";
+import { type CoordinateWrite, isStored, longerAxis, prepareCoordinate } from "./coordinates.js";
 
 export interface LabelTarget {
   readonly group: Place<WritableStore>;
@@ -37,6 +39,8 @@ export interface LabelTarget {
   /** The arrays of this write, by name. What they were before does not keep an old coordinate. */
   readonly arrays: ReadonlyMap<string, ArrayToWrite>;
   readonly mayReplace: boolean;
+  /** Whether a coordinate may gain labels at its end though other arrays use it. They keep theirs. */
+  readonly mayExtend: boolean;
 }
 
 /** What becomes of a coordinate: the group's equal one is kept, ours is written, or there is none. */
@@ -74,6 +78,13 @@ export class GroupLabels {
       if (coordinate.isRequired)
         this.#outcomes.set(coordinate.name, await this.#settle(coordinate));
     }
+  }
+
+  /** Where the coordinates go that have been settled so far, and are to be written. */
+  get written(): Place<WritableStore>[] {
+    return [...this.#outcomes.values()].flatMap((own) =>
+      own.kind === "written" ? own.write.place : [],
+    );
   }
 
   /** Stores the chunks of the coordinates that the group lacks, and gives their writes to finish. */
@@ -172,12 +183,22 @@ export class GroupLabels {
     const place = childOf(group, name);
     const node = await at(labelOf(place), () => readNode(place));
     let displaces = false;
+    let growth: Growth | undefined;
     if (node === undefined) {
+      growth = (await recordIfReadable(place))?.growth;
       await this.#checkNew(coordinate);
     } else if (await isStored(place, node, values)) {
       // A killed run may have replaced it, but not tidied up.
       const record = await at(labelOf(place), () => readRecord(place));
       if (record?.state !== "replacing") return { kind: "kept", node };
+      growth = record.growth;
+    } else if (this.#target.mayExtend && (await isStored(place, node, values, true))) {
+      const axis = longerAxis(node, values) as number;
+      growth = grownFrom(
+        (await recordIfReadable(place))?.growth,
+        axis,
+        shapeField(node.document.shape, "shape")[axis],
+      );
     } else {
       displaces = isRequired && (await roleAt(place)) === "yielding";
       if (!displaces) await this.#checkReplaceable(coordinate, node);
@@ -187,7 +208,13 @@ export class GroupLabels {
     return {
       kind: "written",
       displaces,
-      ...(await prepareCoordinate(place, coordinate, { format, codec, auxiliary })),
+      ...(await prepareCoordinate(place, coordinate, {
+        format,
+        codec,
+        auxiliary,
+        growth,
+        growsAlong: this.#labels.appended?.dim,
+      })),
     };
   }
 

@@ -15,7 +15,8 @@ import { resolveTarget } from "../../stores/resolve.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { arrayNode, specOf } from "../array-spec.js";
 import { sinkOf } from "../chunks/sink.js";
-import { processNamespace, removeAbandoned } from "./abandoned.js";
+import { processNamespace } from "../processes.js";
+import { removeAbandoned } from "./abandoned.js";
 
 export const AREA_PREFIX = "lazarr-scratch-";
 

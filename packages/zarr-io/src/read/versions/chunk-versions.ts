@@ -1,10 +1,10 @@
 import type { Box, Shape } from "#kernels";
 import type { Workspace } from "#kernels/runtime";
-import type { IoContext } from "../contract.js";
-import type { ArrayMetadata } from "../metadata/array-metadata.js";
-import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
-import { joinPath } from "../stores/paths.js";
-import { ABSENT, type Place } from "../stores/store.js";
+import type { IoContext } from "../../contract.js";
+import type { ArrayMetadata } from "../../metadata/array-metadata.js";
+import { chunkKey, type KeyEncoding } from "../../metadata/chunk-keys.js";
+import { joinPath } from "../../stores/paths.js";
+import { ABSENT, type Place } from "../../stores/store.js";
 
 type Version = Promise<string | undefined>;
 

@@ -1,0 +1,39 @@
+import { parseArrayMetadata } from "../metadata/array-metadata.js";
+import type { ZarrNode } from "../metadata/documents.js";
+import { extensionsField } from "../metadata/fields.js";
+import { hashOf } from "../metadata/json.js";
+import { PACKING_ATTRIBUTES } from "./packing.js";
+
+/** These say what stored numbers stand for. */
+const MEANING_ATTRIBUTES = [...PACKING_ATTRIBUTES, "units", "calendar", "dtype"];
+
+/**
+ * Equal for arrays in which the same stored bytes are the same values at the same positions. It
+ * covers neither the shape nor the attributes that only describe the array.
+ */
+export function codingOf(node: ZarrNode): string {
+  const { shape, legacyKeys, ...metadata } = parseArrayMetadata(node);
+  // zarr-python spells out a codec's defaults when it writes the metadata again, as to append.
+  const codecs = metadata.codecs.flatMap(function names({ name, configuration }): unknown[] {
+    const {
+      codecs: inner,
+      chunk_shape,
+      index_location = "end",
+      order,
+      endian = "little",
+      ...rest
+    } = configuration;
+    const isSelfDescribing = /zstd|gzip|zlib|blosc|lz4|bz2|sharding/.test(name);
+    const own = [
+      name,
+      chunk_shape,
+      index_location,
+      order,
+      endian,
+      isSelfDescribing ? [] : Object.entries(rest).sort(),
+    ];
+    return [own, ...extensionsField(inner ?? [], "codecs").flatMap(names)];
+  });
+  const meaning = MEANING_ATTRIBUTES.map((name) => node.attributes[name]);
+  return hashOf([node.format, { ...metadata, codecs }, meaning]);
+}

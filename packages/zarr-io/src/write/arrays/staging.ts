@@ -1,0 +1,28 @@
+// Moves chunks that were gathered beside an array into their places.
+
+import { inLanes, STORE_LANES } from "../../concurrency.js";
+import { at } from "../../errors.js";
+import { joinPath } from "../../stores/paths.js";
+import type { Place } from "../../stores/store.js";
+
+export const keysAt = async ({ store, path }: Place) => (await store.listing?.keys(path)) ?? [];
+
+export const deleteKeys = ({ store, path }: Place, keys: readonly string[]) =>
+  inLanes(keys, STORE_LANES, (key) => at(key, () => store.editing?.delete(joinPath(path, key))));
+
+/** A copy within a bucket carries no bytes through this process, so many can be under way. */
+const COPY_LANES = 256;
+
+/** In a bucket the chunks are copied, so that deleting the `staging` ones can wait until readers are served. */
+export function moveIn(
+  staging: Place,
+  { store: { editing }, path }: Place,
+  keys: readonly string[],
+): Promise<void> {
+  return inLanes(keys, editing?.copy ? COPY_LANES : STORE_LANES, (key) => {
+    const [from, to] = [joinPath(staging.path, key), joinPath(path, key)];
+    return at(`chunk ${key}`, () =>
+      editing?.copy ? editing.copy(from, to) : editing?.move(from, to),
+    );
+  });
+}

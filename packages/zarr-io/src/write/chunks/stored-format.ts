@@ -1,0 +1,99 @@
+// How to encode chunks for an array that is there already, whoever wrote it.
+
+import { constantView, contiguousStrides, quote, sameShape } from "#kernels";
+import type { Compression } from "../../codecs/compression.js";
+import { SHUFFLES } from "../../codecs/compression.js";
+import { plainName, planDecoding } from "../../codecs/decode-plan.js";
+import type { ChunkFormat } from "../../descriptions.js";
+import { unsupported } from "../../errors.js";
+import { parseArrayMetadata } from "../../metadata/array-metadata.js";
+import { dtypeOf, isText } from "../../metadata/data-type.js";
+import type { ZarrNode } from "../../metadata/documents.js";
+import type { Extension } from "../../metadata/fields.js";
+import { extensionsField } from "../../metadata/fields.js";
+import type { JsonObject } from "../../metadata/json.js";
+
+const clamped = (value: unknown, usual: number, least: number, most: number) =>
+  Number.isInteger(value) ? Math.min(Math.max(value as number, least), most) : usual;
+
+/** A blosc frame names its own compressor and shuffle, so any reader takes lz4 in place of one that we lack. */
+function bloscLike({ cname, clevel, shuffle }: JsonObject, typeSize: number): Compression {
+  return {
+    name: "blosc",
+    compressor: cname === "zstd" || cname === "lz4hc" ? cname : "lz4",
+    level: clamped(clevel, 5, 0, 9),
+    shuffle: SHUFFLES.find((name, number) => shuffle === name || shuffle === number) ?? "shuffle",
+    typeSize,
+    blockSize: 0,
+  };
+}
+
+function compressionOf(
+  { name, configuration }: Extension,
+  typeSize: number,
+): Compression | undefined {
+  const { level, checksum } = configuration;
+  if (name === "blosc") return bloscLike(configuration, typeSize);
+  if (name === "gzip" || name === "zlib") return { name, level: clamped(level, 5, -1, 9) };
+  return name === "zstd"
+    ? { name, level: clamped(level, 0, -131_072, 22), checksum: checksum === true }
+    : undefined;
+}
+
+const cannotWrite = (what: string) =>
+  unsupported(
+    `lazarr reads ${what}, but cannot write it. Copy the array into another encoding first`,
+  );
+
+/** Takes a serialiser, perhaps transposed, then a compressor and then a checksum, each of those if it is there. */
+function encodingOf(codecs: readonly Extension[], typeSize: number) {
+  const steps = codecs
+    .map((codec) => ({ ...codec, name: plainName(codec.name) }))
+    .filter(({ name, configuration: { endian } }) => {
+      if (name === "bytes" && endian === "big" && typeSize > 1)
+        throw cannotWrite("big-endian data");
+      return !["bytes", "vlen-utf8", "transpose"].includes(name);
+    });
+  const compression = steps[0] && compressionOf(steps[0], typeSize);
+  if (compression) steps.shift();
+  const hasChecksum =
+    steps[0]?.name === "crc32c" && (steps[0].configuration.location ?? "end") === "end";
+  if (hasChecksum) steps.shift();
+  if (steps.length > 0) throw cannotWrite(`the codec ${quote(steps[0].name)}`);
+  return { compression, hasChecksum };
+}
+
+/**
+ * The format of the stored values themselves, so without any packing. Text has the dtype uint8.
+ * Throws UNSUPPORTED, by name, for what can only be read.
+ */
+export function storedFormat(node: ZarrNode): ChunkFormat {
+  const { type, codecs, objectShape, fill } = parseArrayMetadata(node);
+  if (type.name === "float16") throw cannotWrite("float16");
+  const dtype = isText(type) ? "uint8" : dtypeOf(type);
+  const elements = { stored: type, fill: constantView(0, dtype, []).data };
+  const { decoder, shard } = planDecoding(codecs, objectShape, elements);
+  if (shard && isText(type)) throw cannotWrite("text in shards");
+  const { codecs: inner, index_codecs: ofIndex = ["bytes", "crc32c"] } = shard
+    ? codecs[0].configuration
+    : { codecs };
+  const { compression, hasChecksum } = encodingOf(extensionsField(inner, "codecs"), type.size || 1);
+  const index = encodingOf(
+    extensionsField(ofIndex, "index_codecs"),
+    BigUint64Array.BYTES_PER_ELEMENT,
+  );
+  if (shard && !sameShape(shard.index.strides, contiguousStrides(shard.index.shape)))
+    throw cannotWrite("a transposed shard index");
+  return {
+    dtype,
+    chunks: decoder.shape,
+    shards: shard?.shape,
+    compression,
+    foreign: {
+      strides: decoder.strides,
+      fill: typeof fill === "string" ? 0 : fill,
+      hasChecksum,
+      index: { isAtStart: shard?.indexAtStart ?? false, hasChecksum: index.hasChecksum },
+    },
+  };
+}

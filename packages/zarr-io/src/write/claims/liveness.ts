@@ -1,0 +1,62 @@
+// Decides whether the owner of a claim is still at work, so that a killed writer blocks nobody.
+
+import { randomBytes } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { hasEnded, processNamespace, statusOfProcess } from "../processes.js";
+import type { ClaimFile, Owner } from "./claim-file.js";
+
+/** An owner writes its claim again this often. */
+export const RENEWAL_MS = 2000;
+/** The owner of a claim that stays the same for this long, on another machine, is taken for dead. */
+export const LEASE_MS = 10_000;
+/** No owner that is at work stays silent for this long, and no two clocks are this far apart. */
+const LONGEST_SILENCE_MS = 10 * 60_000;
+const POLL_MS = 250;
+
+let owner: Promise<Owner> | undefined;
+
+export function thisOwner(): Promise<Owner> {
+  const { pid } = process;
+  owner ??= Promise.all([processNamespace(), statusOfProcess(pid)]).then(([namespace, status]) => ({
+    thread: randomBytes(16).toString("hex"),
+    namespace,
+    pid,
+    started: status?.started,
+  }));
+  return owner;
+}
+
+const isForgotten = ({ renewedAt }: ClaimFile) => Date.now() - renewedAt > LONGEST_SILENCE_MS;
+
+async function isRunningHere(claim: ClaimFile): Promise<boolean> {
+  const status = await statusOfProcess(claim.pid);
+  if (hasEnded(claim.pid) || status?.hasExited || (status && status.started !== claim.started))
+    return false;
+  // A process that goes on may have failed to delete its claim.
+  return status?.isSuspended === true || !isForgotten(claim);
+}
+
+/**
+ * Whether the owner of a claim on the array at `location` lives. On this machine the system says so
+ * at once. One on another machine is watched, by `reread`, until it renews its claim or the lease
+ * runs out. The claims that this thread holds must have been ruled out before.
+ */
+export async function isAlive(
+  claim: ClaimFile,
+  location: string,
+  reread: () => Promise<ClaimFile | undefined>,
+  signal: AbortSignal | undefined,
+): Promise<boolean> {
+  const own = await thisOwner();
+  if (claim.thread === own.thread) return false;
+  if (own.namespace !== undefined && claim.namespace === own.namespace) {
+    return claim.location === location && isRunningHere(claim);
+  }
+  if (isForgotten(claim)) return false;
+  for (const began = performance.now(); performance.now() - began < LEASE_MS; ) {
+    await sleep(POLL_MS);
+    signal?.throwIfAborted();
+    if ((await reread())?.renewedAt !== claim.renewedAt) return true;
+  }
+  return false;
+}

@@ -1,0 +1,159 @@
+// Changes a box of an array that is whole already, and perhaps its length.
+//
+// The new chunks are gathered in a folder of the writer's own, so a run that fails changes nothing.
+// They then move into place, and a longer shape follows them. A chunk at the old edge keeps its old
+// values, so readers of the old shape never see a difference.
+
+import type { Box } from "#kernels";
+import { within } from "#kernels";
+import type { Patch, TargetSink } from "../../contract.js";
+import type { ChunkFormat, ChunkTarget } from "../../descriptions.js";
+import { at } from "../../errors.js";
+import { cellsOf } from "../../grid.js";
+import { LIMITS } from "../../limits.js";
+import type { KeyEncoding } from "../../metadata/chunk-keys.js";
+import { chunkKey, keyEncodingOf } from "../../metadata/chunk-keys.js";
+import type { ZarrNode } from "../../metadata/documents.js";
+import {
+  asRead,
+  documentName,
+  readNode,
+  withShape,
+  writeDocument,
+} from "../../metadata/documents.js";
+import { formatJson, hashOf } from "../../metadata/json.js";
+import { grownFrom, RECORD_NAME, readRecord, writeRecord } from "../../metadata/write-record.js";
+import { childOf, labelOf, referenceTo } from "../../stores/paths.js";
+import type { Place, WritableStore } from "../../stores/store.js";
+import { STAGING } from "../arrays/array-write.js";
+import { checkAbilities } from "../arrays/inspect.js";
+import { moveIn } from "../arrays/staging.js";
+import { sinkOf } from "../chunks/sink.js";
+import { storedFormat } from "../chunks/stored-format.js";
+import { textsWriter } from "../chunks/text.js";
+import { removeTree } from "../claims/claim.js";
+import { stagingOf } from "../claims/claim-file.js";
+import { flush } from "../durability.js";
+
+export class ArrayPatch {
+  readonly place: Place<WritableStore>;
+  readonly patch: Patch;
+  readonly #label: string;
+  /** Verbatim, so that all but its shape can be written back as it is. */
+  readonly #node: ZarrNode;
+  readonly #format: ChunkFormat;
+  readonly #writeTexts: ((target: ChunkTarget) => Promise<void>) | undefined;
+  #staged: string[] = [];
+
+  /** Throws if the array's encoding cannot be written. */
+  constructor(place: Place<WritableStore>, node: ZarrNode, patch: Patch) {
+    this.place = place;
+    this.patch = patch;
+    this.#label = labelOf(place);
+    this.#node = node;
+    try {
+      checkAbilities(place, true);
+      this.#format = storedFormat(asRead(node));
+      this.#writeTexts = patch.texts && textsWriter(asRead(node), patch.box, patch.texts);
+    } catch (error) {
+      throw within(this.#label, error);
+    }
+  }
+
+  /** An append claims all that lies beyond its first chunk. */
+  get claimed(): Box {
+    const { box, appended } = this.patch;
+    return appended
+      ? { ...box, shape: box.shape.with(appended.axis, LIMITS.elements - box.start[appended.axis]) }
+      : box;
+  }
+
+  /** Whether the array's metadata is still as it was when it was inspected. */
+  async isCurrent(): Promise<boolean> {
+    const node = await at(this.#label, () =>
+      readNode(this.place, { format: this.#node.format, verbatim: true }),
+    );
+    return formatJson(node) === formatJson(this.#node);
+  }
+
+  sink(claim: string, location: string): TargetSink {
+    const { chunks, shards } = this.#format;
+    const origin = this.patch.box.start.map((start, axis) => start / (shards ?? chunks)[axis]);
+    const stored = {
+      fingerprint: hashOf(claim),
+      format: this.#node.format,
+      chunks,
+      shards,
+      origin,
+      claim,
+    };
+    return {
+      ...sinkOf({ ...this.#target(claim), origin }, this.patch.box.shape, this.#format),
+      shared: {
+        location: `${location}#${origin}`,
+        isResumed: false,
+        reference: () => ({ place: referenceTo(this.place), ...stored }),
+        // Only chunks are taken from the staging folder, and then all of it goes.
+        sweep: async () => {},
+      },
+    };
+  }
+
+  /** Stores text, finds the staged chunks, and records what is about to happen. */
+  seal(claim: string, isDurable: boolean): Promise<void> {
+    return at(this.#label, async () => {
+      const target = this.#target(claim);
+      await this.#writeTexts?.(target);
+      const { chunks, shards } = this.#format;
+      this.#staged = Array.from(cellsOf(this.patch.box, shards ?? chunks), ({ index }) =>
+        chunkKey(target.keys, index),
+      );
+      if (isDurable) await flush(target.chunkPlace, this.#staged);
+      await this.#record(target.keys);
+    });
+  }
+
+  moveIn(claim: string): Promise<void> {
+    return at(this.#label, () => moveIn(this.#target(claim).chunkPlace, this.place, this.#staged));
+  }
+
+  /** From here on, readers see the new shape. */
+  async publish(): Promise<void> {
+    if (this.patch.appended === undefined) return;
+    const node = withShape(this.#node, this.patch.shape);
+    await at(this.#label, () => writeDocument(this.place, documentName(node), node.document));
+  }
+
+  flush(): Promise<void> {
+    return flush(this.place, [...this.#staged, documentName(this.#node), RECORD_NAME]);
+  }
+
+  discardStaged(claim: string): Promise<void> {
+    return removeTree(this.#target(claim).chunkPlace);
+  }
+
+  /** The array no longer holds what its record names, so that write must not be resumed. */
+  async #record(keys: KeyEncoding): Promise<void> {
+    const earlier = await readRecord(this.place);
+    const { appended } = this.patch;
+    if (earlier?.state !== "done" && earlier !== undefined)
+      await removeTree(childOf(this.place, STAGING));
+    await writeRecord(this.place, {
+      state: "done",
+      fingerprint: "",
+      chunkKeys: earlier?.chunkKeys ?? [keys],
+      auxiliary: earlier?.auxiliary,
+      // A reader that cannot ask for the versions of chunks learns from this that some have changed.
+      sources: hashOf([earlier?.sources, this.patch.box, this.patch.shape]),
+      growth: appended
+        ? grownFrom(earlier?.growth, appended.axis, appended.from, appended.piece)
+        : earlier?.growth,
+      ledger: earlier?.ledger,
+    });
+  }
+
+  #target(claim: string): ChunkTarget {
+    const chunkPlace = childOf(this.place, stagingOf(claim));
+    return { label: this.#label, chunkPlace, keys: keyEncodingOf(this.#node), finished: new Set() };
+  }
+}

@@ -1,0 +1,210 @@
+// Looks at the target of an append or a region write, and commits the patches that the engine makes for it.
+
+import { invalid, mergeAttrs, within } from "#kernels";
+import { BOUNDS_ATTRIBUTES, referencesIn } from "../../cf/references.js";
+import { inLanes, STORE_LANES } from "../../concurrency.js";
+import type {
+  ExistingArray,
+  ExistingTarget,
+  Patch,
+  PendingPatches,
+  WriteOptions,
+} from "../../contract.js";
+import { at } from "../../errors.js";
+import { dimsOf, parseArrayMetadata } from "../../metadata/array-metadata.js";
+import { isText } from "../../metadata/data-type.js";
+import type { ZarrNode } from "../../metadata/documents.js";
+import { asRead, readNode } from "../../metadata/documents.js";
+import { shapeField } from "../../metadata/fields.js";
+import { beingReplaced, isPlaceholder } from "../../metadata/placeholder.js";
+import { readRecord } from "../../metadata/write-record.js";
+import type { Source, ZarrFormat } from "../../options.js";
+import { readCoordinate } from "../../read/coordinates.js";
+import { isCoordinateOf } from "../../read/group.js";
+import { storedArray } from "../../read/stored-array.js";
+import { childOf, labelOf, nameOf } from "../../stores/paths.js";
+import { widerTargets } from "../../stores/resolve.js";
+import type { Place, WritableStore } from "../../stores/store.js";
+import { isHalfCreated } from "../arrays/inspect.js";
+import { Claim } from "../claims/claim.js";
+import { flushMetadata } from "../durability.js";
+import { labelsNamedBy, readMembers } from "../groups/group-contents.js";
+import { refreshConsolidated, withinOutermostGroup } from "../groups/groups.js";
+import { checkTarget, groupAround } from "../target.js";
+import { ArrayPatch } from "./array-patch.js";
+
+/** `owner` is the coordinate whose bounds it is, if there is one. */
+function existingArray(
+  place: Place,
+  verbatim: ZarrNode,
+  isLabel: boolean,
+  owner: ZarrNode | undefined,
+): ExistingArray {
+  const [label, node] = [labelOf(place), asRead(verbatim)];
+  const metadata = () => {
+    try {
+      return parseArrayMetadata(node);
+    } catch (error) {
+      throw within(label, error);
+    }
+  };
+  return {
+    label,
+    isLabel,
+    dims: dimsOf(node),
+    shape: shapeField(node.document.shape, "shape"),
+    get objectShape() {
+      return metadata().objectShape;
+    },
+    inheritedAttrs: mergeAttrs(
+      {},
+      { units: owner?.attributes.units, calendar: owner?.attributes.calendar },
+    ),
+    labelNames: labelsNamedBy(node),
+    async lastPiece() {
+      const growth = (await at(label, () => readRecord(place)))?.growth;
+      // It goes on record just before the array grows.
+      return growth?.lengths.every((length) => length < metadata().shape[growth.axis])
+        ? growth.piece
+        : undefined;
+    },
+    async numbers() {
+      if (isText(metadata().type)) return undefined;
+      const [decoded, stored] = await Promise.all(
+        [true, false].map((decode) => at(label, () => storedArray(place, node, decode))),
+      );
+      return { decoded, stored };
+    },
+    labels: () => readCoordinate(place, node, true),
+  };
+}
+
+interface Surroundings {
+  readonly group: Place<WritableStore> | undefined;
+  readonly format: ZarrFormat;
+  readonly isLabel: (name: string) => boolean;
+  readonly isDurable: boolean;
+}
+
+function pendingPatches(
+  patches: readonly ArrayPatch[],
+  { group, format, isLabel, isDurable }: Surroundings,
+): PendingPatches {
+  const each = (some: readonly ArrayPatch[], step: (patch: ArrayPatch) => Promise<void>) =>
+    inLanes(some, STORE_LANES, step);
+  const locations = new Map<Patch, string>();
+  let claim: Claim | undefined;
+  return {
+    async claim(signal) {
+      // Two appends to one array cannot both follow its end. Other writers can take turns.
+      const wanted = patches.map(({ place, claimed, patch: { name, appended } }) => ({
+        place,
+        box: claimed,
+        waits: !appended || isLabel(name),
+      }));
+      claim = await Claim.take(wanted, signal);
+      for (const {
+        place: { store, path },
+        patch,
+      } of patches)
+        locations.set(patch, await store.locationOf(path));
+      const current = await Promise.all(patches.map((patch) => patch.isCurrent()));
+      return current.every(Boolean) ? claim.signal : undefined;
+    },
+    sinkFor: (patch) =>
+      (patches.find((own) => own.patch === patch) as ArrayPatch).sink(
+        (claim as Claim).id,
+        locations.get(patch) as string,
+      ),
+    async commit() {
+      const { id } = claim as Claim;
+      await claim?.confirm();
+      await each(patches, (patch) => patch.seal(id, isDurable));
+      await each(patches, (patch) => patch.moveIn(id));
+      // Coordinates grow first, so that no array is ever longer than its labels.
+      for (const labels of [true, false]) {
+        await each(
+          patches.filter(({ patch }) => isLabel(patch.name) === labels),
+          (patch) => patch.publish(),
+        );
+      }
+      // A killed append may have done all but this, so it is done even where there is no patch.
+      const isAppend = patches.length === 0 || patches.some(({ patch }) => patch.appended);
+      if (group && isAppend) await refreshConsolidated({ group, format, names: [] });
+      if (isDurable) await each(patches, (patch) => patch.flush());
+      if (isDurable && group) await flushMetadata(group);
+    },
+    async release() {
+      if (claim === undefined) return;
+      const { id } = claim;
+      await each(patches, (patch) => patch.discardStaged(id)).catch(() => {});
+      await claim.release();
+    },
+  };
+}
+
+/** Reads the metadata at `target`, which is a group if `isGroup` and else an array. It may be absent. */
+export async function openExisting(
+  target: Source,
+  options: WriteOptions,
+  isGroup: boolean,
+): Promise<ExistingTarget> {
+  const { place: named, isDurable } = checkTarget(target, options);
+  const place = await withinOutermostGroup(named, widerTargets(target, options));
+  const [label, ownName] = [labelOf(named), isGroup ? "" : nameOf(place.path)];
+  const group = isGroup ? place : groupAround(place);
+  const placeOf = (name: string) => (group ? childOf(group, name) : place);
+  const [own, holder] = await at(label, () =>
+    Promise.all([
+      readNode(place, { verbatim: true, keepsPlaceholder: true }),
+      group && readNode(group),
+    ]),
+  );
+  if (own !== undefined && (own.kind === "group") !== isGroup) {
+    throw invalid(
+      `${label} is ${isGroup ? "an array, so it can hold no other" : "a group. Name one of its arrays, or write a dataset"}`,
+    );
+  }
+  const format = own?.format ?? holder?.format ?? 3;
+  const members =
+    group && holder
+      ? await at(label, () => readMembers(group, format, [], true))
+      : new Map<string, ZarrNode | undefined>();
+  if (!isGroup) members.set(ownName, own);
+  const nodes = new Map(
+    [...members].filter((entry): entry is [string, ZarrNode] => entry[1]?.kind === "array"),
+  );
+  for (const [name, node] of nodes) {
+    if (!isPlaceholder(node)) continue;
+    if (!isHalfCreated(await readRecord(placeOf(name))))
+      throw within(labelOf(placeOf(name)), beingReplaced());
+    nodes.delete(name);
+  }
+
+  const labels = new Set([holder, ...nodes.values()].flatMap(labelsNamedBy));
+  const owners = new Map(
+    [...nodes.values()].flatMap((node) =>
+      referencesIn(node.attributes, BOUNDS_ATTRIBUTES).map((name) => [name, node]),
+    ),
+  );
+  const isLabel = (name: string) => labels.has(name) || isCoordinateOf(name, nodes.get(name));
+  return {
+    label,
+    ownName,
+    isInGroup: group !== undefined,
+    arrays: new Map(
+      [...nodes].map(([name, node]) => [
+        name,
+        existingArray(placeOf(name), node, isLabel(name), owners.get(name)),
+      ]),
+    ),
+    isHalfCreated: async (name) => isHalfCreated(await at(label, () => readRecord(placeOf(name)))),
+    prepare: (patches) =>
+      pendingPatches(
+        patches.map(
+          (patch) => new ArrayPatch(placeOf(patch.name), nodes.get(patch.name) as ZarrNode, patch),
+        ),
+        { group, format, isLabel, isDurable },
+      ),
+  };
+}

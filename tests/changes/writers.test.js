@@ -1,0 +1,142 @@
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import * as lz from "lazarr";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { lazarrError } from "../support/errors.js";
+import { loadStore, read } from "../zarr/support/stores.js";
+import { contentOf, days, newStore, pausing, startWriter } from "./support.js";
+
+const filled = (value) => lz.full([40], value, { chunks: 4, dims: ["i"] });
+
+test.each(["create", "overwrite", "update"])(
+  "of writers that race in the mode %s, one fails",
+  async (mode) => {
+    for (const [target, path] of [
+      [newStore(), "v"],
+      [new Map(), "v"],
+    ]) {
+      if (mode !== "create") await filled(0).toZarr(target, { path });
+      const outcomes = await Promise.allSettled(
+        [1, 2].map((value) => filled(value).toZarr(target, { path, mode })),
+      );
+      const winner = outcomes.findIndex(({ status }) => status === "fulfilled");
+      expect(outcomes[1 - winner].reason).toEqual(lazarrError("CONFLICT", "another writer"));
+      expect(await read(target, { path })).toEqual(Array(40).fill(winner + 1));
+    }
+  },
+);
+
+test("of processes that race to create an array, exactly one wins", async () => {
+  const target = `${newStore()}/v`;
+  const writers = [1, 2, 3].map((value) => startWriter({ target, value, waits: "before" }));
+  await Promise.all(writers.map((writer) => writer.next()));
+  for (const writer of writers) writer.go();
+  const outcomes = await Promise.all(writers.map((writer) => writer.next()));
+  expect(outcomes.filter((outcome) => !["CONFLICT", "ALREADY_EXISTS"].includes(outcome))).toEqual([
+    "done",
+  ]);
+  expect(await read(target)).toEqual(Array(40).fill(outcomes.indexOf("done") + 1));
+});
+
+test.each([{ mode: "overwrite" }, { append: "i" }])(
+  "a live process keeps others out, and a killed one does not (%j)",
+  async (options) => {
+    const target = `${newStore()}/v`;
+    await filled(0).toZarr(target);
+    const writer = startWriter({ target, value: 1, options, waits: "within" });
+    await writer.next();
+    for (const own of [{ mode: "overwrite" }, { append: "i" }]) {
+      await expect(filled(2).toZarr(target, own)).rejects.toEqual(
+        lazarrError("CONFLICT", "another writer"),
+      );
+    }
+    await writer.kill();
+    expect(await read(target)).toEqual(Array(40).fill(0));
+    await filled(2).toZarr(target, { mode: "overwrite" });
+    expect(await read(target)).toEqual(Array(40).fill(2));
+    expect(readdirSync(target).sort()).toEqual([".lazarr", "c", "zarr.json"]);
+  },
+);
+
+describe("a claim from another machine", () => {
+  function claim(target, renewedAt) {
+    mkdirSync(`${target}/.lazarr-claims`, { recursive: true });
+    const file = {
+      version: 1,
+      thread: "t",
+      namespace: "elsewhere",
+      pid: 1,
+      isHeld: true,
+      location: "",
+      renewedAt,
+    };
+    writeFileSync(`${target}/.lazarr-claims/${"a".repeat(32)}`, JSON.stringify(file));
+  }
+
+  test("stands while it is renewed, and falls when it is not", async () => {
+    const target = newStore();
+    claim(target, Date.now());
+    const renewal = setInterval(() => claim(target, Date.now()), 20);
+    await expect(
+      filled(1)
+        .toZarr(target)
+        .finally(() => clearInterval(renewal)),
+    ).rejects.toEqual(lazarrError("CONFLICT"));
+    // The lease is waited out on a clock that runs fast.
+    const now = performance.now.bind(performance);
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => 30 * now());
+    await filled(2)
+      .toZarr(target)
+      .finally(() => clock.mockRestore());
+    expect(await read(target)).toEqual(Array(40).fill(2));
+  });
+
+  test("that has taken over from a stalled writer keeps it from publishing", async () => {
+    const target = newStore();
+    await filled(0).toZarr(target);
+    const later = Date.now() + 60_000;
+    onTestFinished(() => vi.restoreAllMocks());
+    const stalling = pausing(filled(1), () => {
+      rmSync(`${target}/.lazarr-claims`, { recursive: true });
+      vi.spyOn(Date, "now").mockReturnValue(later);
+    });
+    await expect(stalling.toZarr(target, { mode: "overwrite" })).rejects.toEqual(
+      lazarrError("CONFLICT", "taken over"),
+    );
+    expect(await read(target)).toEqual(Array(40).fill(0));
+  });
+});
+
+test("a write that is refused leaves no folder behind", async () => {
+  const root = newStore();
+  await expect(filled(1).toZarr(`${root}/g/v`, { memory: 10 })).rejects.toEqual(
+    lazarrError("MEMORY_LIMIT"),
+  );
+  expect(existsSync(root)).toBe(false);
+});
+
+test.each([2, 3])(
+  "consolidated metadata of format %i is kept true in a store of any name",
+  async (format) => {
+    const root = newStore("plain");
+    await lz
+      .dataset({ v: days(0, 3) })
+      .toZarr(root, { format, encoding: { dtype: "int16", scaleFactor: 0.1 } });
+    await days(0, 3, { plus: 1 }).toZarr(`${root}/v`, {
+      mode: "overwrite",
+      encoding: { dtype: "int16", scaleFactor: 0.5 },
+    });
+    await days(3, 1, { plus: 1 }).toZarr(`${root}/v`, { append: "time" });
+    const store = loadStore(root);
+    const { vars } = await lz.openDataset({ get: (key) => store.get(key) });
+    expect(await contentOf(vars.v)).toEqual(await contentOf(days(0, 4, { plus: 1 })));
+  },
+);
+
+test("format 3 takes no reserved name", async () => {
+  for (const name of ["__x", "..."]) {
+    await expect(filled(1).toZarr(new Map(), { path: name })).rejects.toEqual(
+      lazarrError("INVALID_ARGUMENT", "format 3 forbids"),
+    );
+    await filled(1).toZarr(new Map(), { path: name, format: 2 });
+  }
+});
