@@ -50,6 +50,28 @@ describeWithPython(
       expect(await store.listing.keys(path)).toEqual([".lazarr", "c/0", "c/1", "zarr.json"]);
     });
 
+    test("versions and stamps follow an object", async () => {
+      const { store } = await resolveSource("s3://bucket/versions.zarr", { storage });
+      const stampOf = async (range) => {
+        let seen;
+        await store.get("a", { range, onStamp: (stamp) => (seen = stamp) });
+        return seen.version;
+      };
+      expect(await store.versionOf("a", {})).toBe("absent");
+      await store.set("a", [Uint8Array.of(1, 2, 3)]);
+      await store.editing.copy("a", "b");
+      const listed = [];
+      await store.listing.versions("", (...pair) => listed.push(pair), {});
+      expect(listed).toEqual([
+        ["a", await store.versionOf("a", {})],
+        ["b", await store.versionOf("b", {})],
+      ]);
+      const stamp = await stampOf();
+      expect(await stampOf({ suffixLength: 1 })).toBe(stamp);
+      await store.set("a", [Uint8Array.of(3, 2, 1)]);
+      expect(await stampOf()).not.toBe(stamp);
+    });
+
     test("credentials and the endpoint can come from the environment", async () => {
       vi.stubEnv("AWS_ENDPOINT_URL_S3", storage.endpoint);
       vi.stubEnv("AWS_ACCESS_KEY_ID", storage.accessKeyId);

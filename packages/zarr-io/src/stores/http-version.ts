@@ -1,13 +1,37 @@
-// Tells from the answer to a HEAD request whether an object has changed.
+// Tells from the headers of an answer whether an object has changed.
 import { LazarrError } from "#kernels";
 import type { HttpRequest, Reply } from "./http-client.js";
-import type { RequestContext, Store } from "./store.js";
+import { ABSENT, type RequestContext, type Stamp, type Store } from "./store.js";
 
 /** Last-Modified counts whole seconds, so a younger object could change again and keep it. */
 const SETTLED_MS = 2000;
 const REFUSALS_OF_HEAD = [405, 501];
 
-function versionIn({ status, headers }: Reply): string | undefined {
+/** Of the object that a GET was answered from. Undefined if the headers say nothing of it. */
+export function stampIn({ status, headers }: Reply): Stamp | undefined {
+  const { etag = "", date = "", "last-modified": modified = "" } = headers;
+  const total =
+    status === 206 ? /\/(\d+)\s*$/.exec(headers["content-range"] ?? "")?.[1] : undefined;
+  const size = (status === 200 ? headers["content-length"] : total) ?? "";
+  if (etag + modified + size === "") return undefined;
+  // A proxy may weaken the ETag of some answers and not of others.
+  const version = `${etag.replace(/^W\//, "")} ${modified} ${size}`;
+  const ageMs = Date.parse(date) - Date.parse(modified);
+  return Number.isNaN(ageMs) ? { version } : { version, ageMs: Math.max(ageMs, 0) };
+}
+
+/** A bucket's ETag as a version. Headers and listings differ in whether they quote it. */
+export const versionOfTag = (etag: string | undefined) =>
+  etag && !etag.startsWith("W/") ? `"${etag.replaceAll('"', "")}"` : undefined;
+
+/** From a bucket's answer to a HEAD request. */
+export function bucketVersionIn({ status, headers }: Reply): string | undefined {
+  if (status === 404) return ABSENT;
+  return status === 200 ? versionOfTag(headers.etag) : undefined;
+}
+
+/** From a web server's answer to a HEAD request. */
+export function serverVersionIn({ status, headers }: Reply): string | undefined {
   // Even a 404 proves nothing, since some servers give it to every HEAD request.
   if (status !== 200) return undefined;
   const { etag = "", date = "", "last-modified": modified = "", "content-length": size } = headers;
@@ -22,6 +46,7 @@ function versionIn({ status, headers }: Reply): string | undefined {
 /** A store's `versionOf`. It tries once, and stops asking a server that does not know HEAD. */
 export function versionsByHead(
   send: (key: string, request: Omit<HttpRequest, "url">) => Promise<Reply>,
+  versionIn: (reply: Reply) => string | undefined,
 ): NonNullable<Store["versionOf"]> {
   let isRefused = false;
   return async (key: string, { signal, counts }: RequestContext) => {

@@ -2,12 +2,20 @@ import { Buffer } from "node:buffer";
 import { createHash, randomUUID } from "node:crypto";
 import { LazarrError } from "#kernels";
 import { HttpClient, type Reply } from "./http-client.js";
-import { versionsByHead } from "./http-version.js";
+import { serverVersionIn, stampIn, versionsByHead } from "./http-version.js";
 import { decodeComponent, encodePath, joinPath } from "./paths.js";
 import type { HttpRecipe } from "./recipe.js";
 import { holdsSecrets, publicStorage } from "./reference.js";
 import type { StorageSettings } from "./settings.js";
-import type { Store } from "./store.js";
+import type { ReadRequest, Store } from "./store.js";
+
+/** What a store's `get` gives for a reply. It tells `onStamp` which object that is. */
+export function stampedContent(client: HttpClient, reply: Reply, { onStamp }: ReadRequest) {
+  const content = client.contentOf(reply);
+  const stamp = onStamp && reply.status < 300 ? stampIn(reply) : undefined;
+  if (stamp !== undefined) onStamp?.(stamp);
+  return content;
+}
 
 /** The size that the answer to a HEAD request states, or undefined if there is no such key. */
 export function statedSize(client: HttpClient, reply: Reply): number | undefined {
@@ -53,9 +61,12 @@ export function httpStore(recipe: HttpRecipe, slots?: number): Store {
       return { root: labelOf(""), path, storage: publicStorage(settings) };
     },
     recipe: () => recipe,
-    versionOf: versionsByHead((key, request) => client.send({ ...request, url: urlOf(key) })),
+    versionOf: versionsByHead(
+      (key, request) => client.send({ ...request, url: urlOf(key) }),
+      serverVersionIn,
+    ),
     get: async (key, request) =>
-      client.contentOf(await client.send({ ...request, url: urlOf(key) })),
+      stampedContent(client, await client.send({ ...request, url: urlOf(key) }), request),
     sizeOf: async (key) =>
       statedSize(client, await client.send({ method: "HEAD", url: urlOf(key) })),
   };

@@ -1,7 +1,7 @@
 import { LazarrError, printable } from "#kernels";
-import { statedSize } from "./http.js";
+import { stampedContent, statedSize } from "./http.js";
 import { errorCodeOf, type HttpRequest, refusal } from "./http-client.js";
-import { versionsByHead } from "./http-version.js";
+import { bucketVersionIn, versionOfTag, versionsByHead } from "./http-version.js";
 import { decodeComponent, encodePath, joinPath } from "./paths.js";
 import type { S3Access } from "./s3-access.js";
 import type { Editing, Listing, ReadRequest, RequestContext, WritableStore } from "./store.js";
@@ -21,12 +21,14 @@ const textsOf = (xml: string, tag: string) =>
     text.replace(/&(#?)(\w+);/g, characterOf),
   );
 
+type Take = (key: string, version: string | undefined) => void;
+
 export class S3Store implements WritableStore, Listing, Editing {
   readonly remote = true;
   readonly readsInPlace = true;
   readonly listing = this;
   readonly editing = this;
-  readonly versionOf = versionsByHead((key, request) => this.#send(key, request));
+  readonly versionOf = versionsByHead((key, request) => this.#send(key, request), bucketVersionIn);
   readonly #access: S3Access;
   readonly #root: string;
 
@@ -57,7 +59,7 @@ export class S3Store implements WritableStore, Listing, Editing {
   }
 
   async get(key: string, request: ReadRequest): Promise<Uint8Array | undefined> {
-    return this.#access.client.contentOf(await this.#send(key, request));
+    return stampedContent(this.#access.client, await this.#send(key, request), request);
   }
 
   async sizeOf(key: string): Promise<number | undefined> {
@@ -77,20 +79,31 @@ export class S3Store implements WritableStore, Listing, Editing {
     return this.#change(key, { method: "DELETE" });
   }
 
-  async move(from: string, to: string): Promise<void> {
+  async copy(from: string, to: string): Promise<void> {
     const source = `/${encodePath(joinPath(this.#access.bucket, this.#root, from))}`;
     await this.#change(to, { method: "PUT", headers: { "x-amz-copy-source": source } });
+  }
+
+  async move(from: string, to: string): Promise<void> {
+    await this.copy(from, to);
     await this.delete(from);
   }
 
   async children(path: string): Promise<string[]> {
-    const names = await this.#list(path, { delimiter: "/" });
-    return [...new Set(names.map((name) => name.replace(/\/$/, "")))];
+    const names = new Set<string>();
+    await this.#list(path, { delimiter: "/" }, (name) => names.add(name.replace(/\/$/, "")));
+    return [...names];
   }
 
   async keys(path: string): Promise<string[]> {
+    const keys: string[] = [];
+    await this.versions(path, (key) => keys.push(key), {});
+    return keys;
+  }
+
+  versions(path: string, take: Take, context: RequestContext): Promise<void> {
     // Consoles mark a folder with an empty object whose key ends in a slash.
-    return (await this.#list(path, {})).filter((key) => !key.endsWith("/"));
+    return this.#list(path, {}, (key, version) => key.endsWith("/") || take(key, version), context);
   }
 
   #send(key: string, request: Omit<HttpRequest, "url">) {
@@ -104,22 +117,29 @@ export class S3Store implements WritableStore, Listing, Editing {
     if (reply.status >= 300 || errorCodeOf(reply) !== undefined) throw refusal(reply);
   }
 
-  async #list(path: string, options: Record<string, string>): Promise<string[]> {
+  async #list(
+    path: string,
+    options: Record<string, string>,
+    take: Take,
+    { signal, counts }: RequestContext = {},
+  ): Promise<void> {
     const prefix = joinPath(this.#root, path).replace(/.$/s, "$&/");
     const query = { "list-type": "2", "encoding-type": "url", prefix, ...options };
-    const names: string[] = [];
     const tokens = new Set<string>();
     for (let page: Record<string, string> = {}; ; ) {
-      const reply = await this.#access.send("", {}, { ...query, ...page });
+      const reply = await this.#access.send("", { signal, counts }, { ...query, ...page });
       if (reply.status !== 200) throw refusal(reply);
       const xml = new TextDecoder().decode(reply.body);
       const escaped = textsOf(xml, "EncodingType")[0] === "url";
-      for (const text of [...textsOf(xml, "Key"), ...textsOf(xml, "Prefix")]) {
+      for (const entry of xml.split(/<\/(?:Contents|CommonPrefixes)>/)) {
+        const text = textsOf(entry, "Key")[0] ?? textsOf(entry, "Prefix").at(-1) ?? "";
         const key = escaped ? decodeComponent(text.replaceAll("+", " ")) : text;
-        if (key.startsWith(prefix) && key !== prefix) names.push(key.slice(prefix.length));
+        if (key.startsWith(prefix) && key !== prefix) {
+          take(key.slice(prefix.length), versionOfTag(textsOf(entry, "ETag")[0]));
+        }
       }
       const [truncated] = textsOf(xml, "IsTruncated");
-      if (truncated === "false" && xml.includes("</ListBucketResult>")) return names;
+      if (truncated === "false" && xml.includes("</ListBucketResult>")) return;
       const [token] = textsOf(xml, "NextContinuationToken");
       if (!token || tokens.has(token)) {
         throw new LazarrError("IO", "the server's listing breaks off");
