@@ -133,6 +133,34 @@ describe("labels", () => {
   });
 });
 
+describe("a dataset's variable gets what it would by itself, whatever its axes", () => {
+  const cube = lz.random([4, 4, 4], {
+    seed: 3,
+    dims: ["time", "lat", "lon"],
+    coords: { time: { data: [0, 1, 3, 4], attrs: HOURS }, lat: [9, 6, 2, 0], lon: [0, 5, 7, 8] },
+  });
+  const a = cube.where(cube.gt(0.2));
+  const vars = { a, b: a.transpose(), c: a.slice({ time: 0 }).dropCoords("time") };
+  const lat = { axis: "lat" };
+  const matrix = { row: [0, 1], col: [6, 1], weight: [1, 2] };
+
+  test.each([
+    (x) => x.interp({ lat: [1, 4, 5, 8] }),
+    (x) => x.interp({ lat: 4, lon: [1, 6] }, { method: "nearest" }),
+    (x) => x.regrid({ lat: [2, 7], lon: [1, 4, 7] }, { method: "conservative" }),
+    (x) => x.applyWeights(matrix, { from: ["lat", "lon"], to: { cell: 2 } }),
+    (x) => x.rolling({ lat: 1, lon: 2 }, { weights: [[1, 3]] }).mean(),
+    (x) => x.interpolateNaN({ ...lat, maxGap: 7 }).bfill({ ...lat, maxGap: 4 }),
+    (x) => x.differentiate(lat).integrate({ axis: "lon" }),
+    (x) => x.detrend(lat).idxmax(lat),
+    (x) => x.groupBy("lat", { window: 3 }).histogram([0, 0.5, 1]),
+  ])("%s", async (build) => {
+    const together = build(lz.dataset(vars));
+    for (const [name, x] of Object.entries(vars))
+      expect(await listOf(together.get(name))).toEqual(await listOf(build(x)));
+  });
+});
+
 describe("regridding", () => {
   const [lat, lon] = [spaced(37, 90, -5), spaced(72, 0, 5)];
   const areaMean = async (x, step) => {

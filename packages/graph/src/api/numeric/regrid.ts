@@ -125,20 +125,17 @@ function moveOf(
   if (!labels)
     throw invalid(`${caller} needs labels along ${where}. Give it some with assignCoords`);
   const direction = directionAlong(x, axis, caller);
-  return shared(["move", labels, given, isPeriodic], () => {
+  // A dataset's variables share the labels, but each has them along an axis of its own.
+  const move = shared(["move", labels, given, isPeriodic], () => {
     const list = isListed(given) ? given : [given];
     const wanted = wantedOf(list, labels, where);
     const target = targetOf(dim, list, wanted, labels);
     const own = placesOfLabels(labels);
     const places = targetPlaces(wanted, target.values as Coordinate, labels, own);
-    return {
-      axis,
-      labels,
-      source: sortedAxis(own.values, direction, isPeriodic ? 360 : undefined),
-      target,
-      places,
-    };
+    const source = sortedAxis(own.values, direction, isPeriodic ? 360 : undefined);
+    return { labels, source, target, places };
   });
+  return { axis, ...move };
 }
 
 function overlapsOf(move: Move, where: string): Matrix {
