@@ -98,6 +98,22 @@ describe("labels", () => {
     ).toEqual([1, 2]);
   });
 
+  test.each([Float32Array, Float64Array])("rounded labels make no gap too long", async (Labels) => {
+    const data = range(13).map((at) => (at % 2 ? NaN : at));
+    const x = series(
+      data,
+      "x",
+      Labels.from(range(13), (at) => at / 10),
+    );
+    for (const [maxGap, count] of [
+      [0.2, 13],
+      [0.1999, 7],
+    ]) {
+      expect(await listOf(x.ffill({ maxGap }).count())).toBe(count);
+      expect(await listOf(x.interpolateNaN({ maxGap }).count())).toBe(count);
+    }
+  });
+
   test("missing times sort last, and their gaps are filled exactly", async () => {
     const x = times(BigInt64Array.of(2n ** 60n + 1n, NAT, 5n), "nanoseconds since 1970-01-01");
     expect(await rawOf(x.sort())).toEqual([5n, 2n ** 60n + 1n, NAT]);
@@ -252,6 +268,17 @@ describe("plans", () => {
     expect(store.tally).toEqual({ 1: 48 });
   });
 
+  test("an axis without labels is not listed, however long it is", async () => {
+    const x = lz.arange(2 ** 40, { chunks: 2 ** 30 });
+    const gappy = x.where(x.mod(4).lt(2));
+    const end = (result) => listOf(result.slice([lz.slice(-4, null)]).sub(2 ** 40 - 4));
+    expect(await end(x.differentiate().add(2 ** 40 - 4))).toEqual([1, 1, 1, 1]);
+    expect(await end(gappy.ffill({ maxGap: 2 }))).toEqual([0, 1, 1, 1]);
+    expect(await end(gappy.shift(2).interpolateNaN({ maxGap: 3 }))).toEqual([-2, -1, 0, 1]);
+    const others = [x.detrend(), x.integrate({ cumulative: true }), x.interpolateNaN()];
+    for (const { shape } of others) expect(shape).toEqual(x.shape);
+  });
+
   test("interp reads only the chunks that have a weight", async () => {
     const { x, store } = await stored(cube);
     await x.interp({ time: [30, 2800], lat: [1.5] }).compute();
@@ -305,6 +332,7 @@ test.each([
   ["NaN or infinite", () => plain.rolling(2, { weights: [1, NaN] })],
   ["which a box does not have", () => map.rolling({ lat: 2, lon: 2 }).argmax()],
   ["in several groups", () => plain.groupBy([0, 1, 0], { window: 3 }).cumsum()],
+  ["so interpolateNaN cannot", () => plain.groupBy([0, 1, 0], { window: 3 }).interpolateNaN()],
   ["has no labels", () => lz.arange(3).idxmax()],
   ["from 0 to 12", () => plain.polyfit(13)],
   ["rising order", () => plain.histogram([1, 1])],

@@ -5,6 +5,7 @@ import {
   checkNumber,
   contiguousView,
   invalid,
+  isFloat,
   isStringCoordinate,
   type NDArray,
   quote,
@@ -13,6 +14,7 @@ import {
 import { NANOSECONDS, parseDuration, type TimeUnits, timeUnitsOf } from "#kernels/time";
 import { apply, castNode } from "../../ops/map/index.js";
 import { memoryNode } from "../../ops/source/memory.js";
+import { positionsNode } from "../../ops/source/positions.js";
 import { spreadOver } from "../../ops/view/build.js";
 import { describeAxis, oneAxis } from "../axes.js";
 import { borrowedNode, evaluate } from "../evaluate.js";
@@ -26,14 +28,19 @@ import { viewOfLabels } from "./values.js";
 
 /** The label at a position is `origin + unit * values[position]`. */
 export interface Places {
-  /** NaN for a missing label. Times and 64-bit integers count from the first, so that no digit is lost. */
-  readonly values: Float64Array;
+  /** Undefined for an axis without labels. Its places are its positions, which may be too many to list. */
+  readonly values?: Float64Array;
   readonly origin: number;
   readonly unit: number;
+  /** For times: the nanoseconds in one unit of `values`. */
+  readonly tick?: bigint;
+}
+
+export interface LabelPlaces extends Places {
+  /** NaN for a missing label. Times and 64-bit integers count from the first, so that no digit is lost. */
+  readonly values: Float64Array;
   /** The place of any label, which for times is given as an instant. */
   placeOf(label: number | bigint): number;
-  /** For times: the nanoseconds from each place to the next. */
-  readonly tick?: bigint;
 }
 
 /** Each time as whole seconds, which are NaN if it is missing, and nanoseconds. */
@@ -47,7 +54,7 @@ export function splitTimes(labels: NDArray, units: TimeUnits) {
 }
 
 /** They count in the longest of seconds, microseconds and nanoseconds in which all are whole. */
-function placesOfTimes(labels: NDArray, units: TimeUnits): Places {
+function placesOfTimes(labels: NDArray, units: TimeUnits): LabelPlaces {
   const { seconds, nanoseconds } = splitTimes(labels, units);
   const first = seconds.findIndex((own) => !Number.isNaN(own));
   const [second, nanosecond] = [seconds[first] ?? 0, nanoseconds[first] ?? 0];
@@ -69,7 +76,7 @@ function placesOfTimes(labels: NDArray, units: TimeUnits): Places {
 const inTicks = (nanoseconds: bigint, tick: bigint) =>
   Number(nanoseconds / tick) + Number(nanoseconds % tick) / Number(tick);
 
-function placesOfNumbers(data: ArrayLike<number | bigint>): Places {
+function placesOfNumbers(data: ArrayLike<number | bigint>): LabelPlaces {
   const first = typeof data[0] === "bigint" ? data[0] : 0n;
   const placeOf = (label: number | bigint) =>
     typeof label === "bigint" ? Number(label - first) : label - Number(first);
@@ -81,7 +88,7 @@ function placesOfNumbers(data: ArrayLike<number | bigint>): Places {
   };
 }
 
-export function placesOfLabels(labels: NDArray): Places {
+export function placesOfLabels(labels: NDArray): LabelPlaces {
   const units = timeUnitsOf(labels);
   return shared(["places", labels], () =>
     units ? placesOfTimes(labels, units) : placesOfNumbers(labels.data),
@@ -97,15 +104,20 @@ export function numericLabels(x: Labelled, axis: number, caller: string): NDArra
   );
 }
 
-/** Those of an axis without labels are its positions. */
 export function placesAlong(x: Labelled, axis: number, caller: string): Places {
   const labels = numericLabels(x, axis, caller);
-  const length = x.node.shape[axis];
-  return labels
-    ? placesOfLabels(labels)
-    : shared(["positions", length], () =>
-        placesOfNumbers(new Float64Array(length).map((_, at) => at)),
-      );
+  return labels ? placesOfLabels(labels) : { origin: 0, unit: 1 };
+}
+
+/**
+ * How far the rounding of labels may have moved one of these sorted places, or a distance between two.
+ * It is never more than a hundredth of their mean step. `period` is one by which they may be shifted.
+ */
+export function slackOf(places: Float64Array, isFloat32: boolean, period = 0): number {
+  const [first, last] = [places[0], places[places.length - 1]];
+  const largest = Math.max(Math.abs(first), Math.abs(last), period);
+  const step = Math.abs(last - first) / (places.length - 1) || Infinity;
+  return Math.min(largest * (isFloat32 ? 2 ** -22 : 2 ** -40), step / 100) || 0;
 }
 
 /**
@@ -175,7 +187,7 @@ export function durationAlong(x: Labelled, axis: number, text: string, what: str
 export function distanceAlong(
   x: Labelled,
   axis: number,
-  { tick, unit }: Places,
+  { values, tick, unit }: Places,
   given: unknown,
   what: string,
 ): number {
@@ -183,7 +195,10 @@ export function distanceAlong(
     return inTicks(durationAlong(x, axis, given, what), tick as bigint);
   const distance = checkNumber(given, what, 0) / unit;
   // A twenty-fourth of a day is meant to be a whole number of seconds.
-  return tick === undefined ? distance : distance * (1 + 4 * Number.EPSILON);
+  if (tick !== undefined) return distance * (1 + 4 * Number.EPSILON);
+  // The labels 0.6 and 0.8 are meant to be 0.2 apart, though their difference is a little more.
+  const { dtype } = numericLabels(x, axis, what) ?? { dtype: "int64" };
+  return values && isFloat(dtype) ? distance + slackOf(values, dtype === "float32") : distance;
 }
 
 /** A value for each position along one axis, repeated along the others. */
@@ -196,8 +211,13 @@ export const spreadAlong = (values: Float64Array, axis: number, shape: Shape) =>
     shape,
   );
 
+/** Each element's place along an axis: that in the list, or without one its position. */
+export const placesNode = (places: Float64Array | undefined, axis: number, shape: Shape) =>
+  places ? spreadAlong(places, axis, shape) : positionsNode(shape, [axis]);
+
 /** The distance between neighbouring places, if that is the same throughout. */
-export function evenStep(places: Float64Array): number | undefined {
+export function evenStep(places: Float64Array | undefined): number | undefined {
+  if (!places) return 1;
   const step = places[1] - places[0];
   return step && places.every((place, at) => at === 0 || place - places[at - 1] === step)
     ? step

@@ -10,10 +10,10 @@ import {
   evenStep,
   type Places,
   placesAlong,
-  spreadAlong,
+  placesNode,
 } from "../coordinates/places.js";
 import { shared } from "../coordinates/sharing.js";
-import type { Grouping } from "../statistics/grouping.js";
+import { type Grouping, requireDisjoint } from "../statistics/grouping.js";
 import { checkCrossing, checkUnbounded, type MethodOption, scanNode } from "../statistics/scans.js";
 
 /** The options of the operations on gaps. */
@@ -36,6 +36,7 @@ export function fillerFor(
   method: unknown,
 ) {
   const { x, keys } = grouping;
+  requireDisjoint(grouping, caller);
   const what = keys.length > 0 ? `a grouped ${caller}` : `${caller} without a limit`;
   const checked =
     limit === undefined || keys.length > 0 ? checkUnbounded(method, what) : checkCrossing(method);
@@ -51,8 +52,8 @@ export function fillerFor(
 export class Ruler {
   /** Each element's place, rising along the axis. */
   readonly places: Node;
-  /** The same as a list. */
-  readonly rising: Float64Array;
+  /** The same as a list, if the axis has labels. */
+  readonly rising: Float64Array | undefined;
   /** The distance between all neighbours, if that is the same. */
   readonly step: number | undefined;
   /** Whether the labels fall. */
@@ -69,10 +70,11 @@ export class Ruler {
     this.isReversed = directionAlong(x, this.#axis, caller, true) < 0;
     this.#own = placesAlong(x, this.#axis, caller);
     const { values } = this.#own;
-    this.rising = this.isReversed
-      ? shared(["negated", values], () => values.map((place) => -place))
-      : values;
-    this.places = spreadAlong(this.rising, this.#axis, x.node.shape);
+    this.rising =
+      values && this.isReversed
+        ? shared(["negated", values], () => values.map((place) => -place))
+        : values;
+    this.places = placesNode(this.rising, this.#axis, x.node.shape);
     this.step = evenStep(this.rising);
   }
 
@@ -85,8 +87,9 @@ export class Ruler {
 
   /** The most steps that a distance can span. Undefined if that is the whole axis. */
   stepsWithin(distance: number): number | undefined {
-    const places = this.rising;
-    if (!(places[places.length - 1] - places[0] > distance)) return undefined;
+    const [places, [first, last]] = [this.rising, this.#ends()];
+    if (!(last - first > distance)) return undefined;
+    if (!places) return Math.floor(distance);
     let most = 0;
     for (let at = 0; at < places.length; at++)
       while (places[at + most + 1] - places[at] <= distance) most++;
@@ -103,7 +106,7 @@ export class Ruler {
     const { x, keys } = this.#grouping;
     const isForwards = direction === "ffill";
     if (keys.length === 0)
-      return constantNode(this.rising.at(isForwards ? -1 : 0) ?? 0, "float64", x.node.shape);
+      return constantNode(this.#ends()[Number(isForwards)], "float64", x.node.shape);
     const op = {
       name: isForwards ? "cummax" : "cummin",
       label: isForwards ? "bfill" : "ffill",
@@ -111,5 +114,11 @@ export class Ruler {
       method: "auto",
     } as const;
     return scanNode({ ...this.#grouping, x: { ...x, node: this.places } }, op, {});
+  }
+
+  /** The first place and the last. */
+  #ends(): [number, number] {
+    const length = this.#grouping.x.node.shape[this.#axis];
+    return [this.rising?.at(0) ?? 0, this.rising?.at(-1) ?? length - 1];
   }
 }

@@ -1,6 +1,6 @@
 // Derivatives and integrals along a coordinate. Both are in the coordinate's own units.
 
-import { checkBoolean, checkOptions, floatFor, invalid } from "#kernels";
+import { checkBoolean, checkOptions, floatFor, invalid, type Shape } from "#kernels";
 import type { Node } from "../../ir/node.js";
 import { wholeRange } from "../../ir/ranges.js";
 import { padded } from "../../ops/concat/index.js";
@@ -9,7 +9,13 @@ import { positionsNode } from "../../ops/source/positions.js";
 import { inChunks } from "../../ops/store/index.js";
 import { slicedAlong } from "../../ops/view/build.js";
 import { type AxisOption, describeAxis, oneAxis } from "../axes.js";
-import { directionAlong, evenStep, placesAlong, spreadAlong } from "../coordinates/places.js";
+import {
+  directionAlong,
+  evenStep,
+  type Places,
+  placesAlong,
+  spreadAlong,
+} from "../coordinates/places.js";
 import { shared } from "../coordinates/sharing.js";
 import { withRoomForNaN } from "../elementwise/masking.js";
 import { type Labelled, withNode } from "../labelled.js";
@@ -30,13 +36,13 @@ export function differentiate(x: Labelled, options: AxisOption): Labelled {
   const axis = oneAxis(x, options.axis, "differentiate");
   directionAlong(x, axis, "differentiate");
   const places = placesAlong(x, axis, "differentiate");
-  const { length } = places.values;
+  const length = x.node.shape[axis];
   if (length < 2)
     throw invalid(
       `differentiate needs two positions along ${describeAxis(x.dims, axis)}, which has ${length}`,
     );
   const inUnits = shared(["in units", places], () =>
-    places.values.map((place) => place * places.unit),
+    places.values?.map((place) => place * places.unit),
   );
   const even = evenStep(places.values) !== undefined;
   return withNode(
@@ -46,40 +52,41 @@ export function differentiate(x: Labelled, options: AxisOption): Labelled {
   );
 }
 
+/** At each position, half the step from the one before. With `andNext`, half that to the next is added. */
+function halfSteps({ values, unit }: Places, axis: number, shape: Shape, andNext: boolean): Node {
+  if (!values) {
+    const positions = positionsNode(shape, [axis]);
+    const unlessAt = (end: number) => apply("where", apply("eq", positions, end), 0, 0.5);
+    return andNext ? apply("add", unlessAt(0), unlessAt(shape[axis] - 1)) : unlessAt(0);
+  }
+  const halves = shared(["half steps", values, andNext], () => {
+    const upTo = (at: number) => ((values[at] - values[at - 1]) * unit) / 2 || 0;
+    return values.map((_, at) => upTo(at) + (andNext ? upTo(at + 1) : 0));
+  });
+  return spreadAlong(halves, axis, shape);
+}
+
 export function integrate(x: Labelled, options: IntegrateOptions): Labelled {
   checkOptions(options, ["axis", "cumulative"], "integrate");
   const axis = oneAxis(x, options.axis, "integrate");
   directionAlong(x, axis, "integrate", true);
-  const { values: places, unit } = placesAlong(x, axis, "integrate");
+  const places = placesAlong(x, axis, "integrate");
   const { shape, chunks } = x.node;
   const values = castNode(withNaN(x), "float64");
-  const halfStepTo = (at: number) => ((places[at] - places[at - 1]) * unit) / 2 || 0;
-  const times = (node: Node, factorAt: (at: number) => number) =>
-    apply(
-      "mul",
-      node,
-      spreadAlong(
-        places.map((_, at) => factorAt(at)),
-        axis,
-        shape,
-      ),
-    );
   const dtype = floatFor(x.node.dtype);
   const plain = (node: Node) => ungrouped(withNode(x, node, "other"), [axis]);
   if (!checkBoolean(options.cumulative ?? false, "cumulative")) {
-    const areas = times(values, (at) => halfStepTo(at) + halfStepTo(at + 1));
+    const areas = apply("mul", values, halfSteps(places, axis, shape, true));
     const total = reduceGroups(plain(areas), { name: "sum" }, { skipNaN: false });
     return { ...total, node: castNode(total.node, dtype) };
   }
-  if (places.length === 0) return withNode(x, castNode(values, dtype), "other");
-  const earlier = padded(
-    slicedAlong(withNaN(x), axis, wholeRange(places.length - 1)),
-    axis,
-    1,
-    0,
-    0,
+  if (shape[axis] === 0) return withNode(x, castNode(values, dtype), "other");
+  const earlier = padded(slicedAlong(withNaN(x), axis, wholeRange(shape[axis] - 1)), axis, 1, 0, 0);
+  const trapezoids = apply(
+    "mul",
+    apply("add", values, earlier),
+    halfSteps(places, axis, shape, false),
   );
-  const trapezoids = times(apply("add", values, earlier), halfStepTo);
   const areas = apply("where", apply("eq", positionsNode(shape, [axis]), 0), 0, trapezoids);
   const { node } = scanGroups(plain(areas), "cumsum", { skipNaN: false });
   return withNode(x, inChunks(castNode(node, dtype), chunks), "other");

@@ -23,7 +23,7 @@ import { inChunks } from "../../ops/store/index.js";
 import { spreadOver } from "../../ops/view/build.js";
 import { coordsWithout } from "../coordinates/follow.js";
 import { dimensionLabels } from "../coordinates/model.js";
-import { numericLabels, placesAlong, spreadAlong } from "../coordinates/places.js";
+import { numericLabels, placesAlong, placesNode } from "../coordinates/places.js";
 import { shared } from "../coordinates/sharing.js";
 import { numberCoordinate } from "../coordinates/values.js";
 import { expand } from "../groups/expand.js";
@@ -75,13 +75,13 @@ function abscissaOf({ x, axes }: Grouping, given: unknown, caller: string): Absc
     throw invalid(`the groups lie over ${axes.length} axes, so ${caller} needs the option x`);
   const { values, origin, unit } = placesAlong(x, axes[0], caller);
   const { scale, scaled } = shared(["scaled", values], () => {
-    const own = values.slice();
-    return { scale: scaleDown(own), scaled: own };
+    const own = values?.slice();
+    return { scale: own ? scaleDown(own) : 1, scaled: own };
   });
   const labels = numericLabels(x, axes[0], caller);
   const { units, calendar } = labels && timeUnitsOf(labels) ? labels.attrs : ({} as Attrs);
   return {
-    node: spreadAlong(scaled, axes[0], x.node.shape),
+    node: placesNode(scaled, axes[0], x.node.shape),
     origin,
     unit: unit * scale,
     attrs: { units, calendar },

@@ -21,7 +21,7 @@ import {
   directionAlong,
   directionOf,
   numericLabels,
-  type Places,
+  type LabelPlaces,
   placesOfLabels,
   spreadAlong,
 } from "../coordinates/places.js";
@@ -90,7 +90,7 @@ function targetPlaces(
   wanted: Wanted,
   target: Coordinate,
   labels: NDArray,
-  { placeOf }: Places,
+  { placeOf }: LabelPlaces,
 ): Float64Array {
   const units = timeUnitsOf(labels);
   const rounded = new Set(

@@ -1,10 +1,12 @@
 // A statistic of a moving window along one axis, as an expression.
 
-import { invalid, type Settings, WINDOWS, type WindowName } from "#kernels";
+import { invalid, type Settings, type Shape, WINDOWS, type WindowName } from "#kernels";
 import { listRoles, type Method, type Roles } from "../../ir/along.js";
 import { makeNode } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
 import { padded } from "../../ops/concat/index.js";
+import { apply } from "../../ops/map/index.js";
+import { positionsNode } from "../../ops/source/positions.js";
 import { inChunks } from "../../ops/store/index.js";
 import { reversedAlong, slicedAlong, spreadOver } from "../../ops/view/build.js";
 import { spreadAlong } from "../coordinates/places.js";
@@ -93,22 +95,39 @@ export function windowAlong(
   return clippedWindow(given, clipped, name, kept ? { ...settings, taps: kept } : settings, method);
 }
 
-/** A window that is about its middle value, and reaches `half` positions to either side of it. */
+/** The places along the axis of `shape`, whose last `margin` positions have NaN. */
+function placesWithMargin(
+  places: Float64Array | undefined,
+  axis: number,
+  shape: Shape,
+  margin: number,
+): Node {
+  if (!places) {
+    const positions = positionsNode(shape, [axis]);
+    return apply("where", apply("lt", positions, shape[axis] - margin), positions, Number.NaN);
+  }
+  const longer = shared(["padded", places, margin], () => {
+    const own = new Float64Array(places.length + margin).fill(Number.NaN);
+    own.set(places);
+    return own;
+  });
+  return spreadAlong(longer, axis, shape);
+}
+
+/**
+ * A window that is about its middle value, and reaches `half` positions to either side of it.
+ * Without `places`, it measures in positions.
+ */
 export function placedWindow(
   x: Node,
   axis: number,
-  places: Float64Array,
+  places: Float64Array | undefined,
   half: number,
   name: "slope" | "bridge",
   settings: Settings,
 ): Node {
-  const longer = shared(["padded", places, half], () => {
-    const own = new Float64Array(places.length + half).fill(Number.NaN);
-    own.set(places);
-    return own;
-  });
   const values = padded(x, axis, 0, half, Number.NaN);
-  const roles = { x: values, other: spreadAlong(longer, axis, values.shape) };
+  const roles = { x: values, other: placesWithMargin(places, axis, values.shape, half) };
   return seenLater(
     trailingWindow(roles, axis, name, { ...settings, window: 2 * half + 1 }),
     axis,
