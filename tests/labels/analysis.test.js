@@ -128,6 +128,7 @@ describe("labels", () => {
       [ds.rolling("2h").sum(), { time: 3 }],
       [ds.interpolateNaN({ axis: "time" }), { time: 3 }],
       [ds.regrid({ lat: [5, 15], lon: [5] }), { lat: 2, lon: 1 }],
+      [ds.interp({ lat: [5], time: undefined }), { lat: 1 }],
       [ds.rolling({ lat: 2, lon: 2 }).max(), { lat: 3 }],
       [
         ds.applyWeights({ row: [0], col: [2], weight: [1] }, { from: "lat", to: { zone: 1 } }),
@@ -212,6 +213,44 @@ describe("regridding", () => {
         series([0, 10], "lon", [170, 190]).regrid({ lon: [-175, 0] }, { periodic: true }),
       ),
     ).toEqual([7.5, NaN]);
+  });
+
+  test("meets a label that has gone round, though that rounds it", async () => {
+    const ring = series(range(36), "lon", spaced(36, -10.1, 10));
+    for (const method of ["bilinear", "nearest"]) {
+      const moved = ring.regrid({ lon: [349.9, 709.9, NaN] }, { method, periodic: true });
+      expect(await listOf(moved)).toEqual([0, 0, NaN]);
+    }
+    const region = series([1, NaN, 3], "lon", Float32Array.of(-10.2, -10.1, -9.9));
+    expect(await listOf(region.regrid({ lon: [349.8, 350.1] }, { periodic: true }))).toEqual([
+      1, 3,
+    ]);
+  });
+
+  test.each(["bilinear", "nearest", "conservative"])(
+    "%s takes a region across the seam as one piece",
+    async (method) => {
+      const onto = (x, lon) => listOf(x.regrid({ lon }, { method, periodic: true }));
+      const whole = series([3, 4, 1, 2], "lon", [-20, -10, 0, 10]);
+      const split = series([1, 2, 3, 4], "lon", [0, 10, 340, 350]);
+      const lon = [-15, 5, 25, 45];
+      for (const x of [split, split.sortBy("lon", { descending: true })])
+        expect(await onto(x, lon)).toEqual(await onto(whole, lon));
+      const ring = series(range(36), "lon", spaced(36, 0, 10));
+      expect(await onto(ring, [0, 10, 340, 350])).toEqual([0, 1, 34, 35]);
+    },
+  );
+
+  test.each([
+    ["simulation", false],
+    ["lateral", false],
+    ["nav_lat", true],
+    ["Latitude", true],
+    ["rlat", true],
+  ])("whether %s holds latitudes is %s", async (name, isSpherical) => {
+    const x = series([0, 1, 2, 3], name, [0, 20, 40, 60]);
+    const [first] = await listOf(x.regrid({ [name]: [10, 50] }, { method: "conservative" }));
+    expect(first).toBeCloseTo(isSpherical ? 0.48445 : 0.5, 5);
   });
 
   test("does not let rounded labels fill a cell that has no value", async () => {

@@ -13,7 +13,7 @@ import { type ApplyWeightsOptions, applyWeights, type SparseWeights } from "../n
 import type { Label, List } from "../shape/selection.js";
 import { inOrderAlong } from "../statistics/distribution.js";
 import { Selecting } from "./selecting.js";
-import { namedIn, statedAxes, statedAxis } from "./subject.js";
+import { namedIn, type Reach, statedAxes, statedAxis } from "./subject.js";
 
 /** The methods of arrays and datasets that work along a coordinate, or put values in order. */
 export abstract class Numeric<Self> extends Selecting<Self> {
@@ -28,7 +28,7 @@ export abstract class Numeric<Self> extends Selecting<Self> {
   /** The values at other labels. They are NaN outside the old ones, and next to a NaN. One label drops its dimension. */
   interp(labels: NewLabels, options: InterpOptions = {}): Self {
     return this.subject
-      .over(namedIn(labels))
+      .over(movedBy(labels))
       .map((x, own) => interpTo(x, own.entries(labels), options));
   }
   /** On another rectilinear grid. */
@@ -36,7 +36,7 @@ export abstract class Numeric<Self> extends Selecting<Self> {
     checkOptions(options, ["method", "periodic"], "regrid");
     const periodic = periodicDim(this.subject.values().state, labels, options);
     return this.subject
-      .over(namedIn(labels))
+      .over(movedBy(labels))
       .map((x, own) => regrid(x, own.entries(labels), options, periodic));
   }
   /** The product with a sparse matrix, such as ESMF's. A NaN reaches each result that it has a weight in. */
@@ -62,6 +62,14 @@ export abstract class Numeric<Self> extends Selecting<Self> {
     return this.subject.over(statedAxis(options)).map((x, own) => step(x, own.options(options)));
   }
 }
+
+/** A dimension whose new labels are undefined stays as it is, so it brings in no variable. */
+const movedBy =
+  (labels: NewLabels): Reach =>
+  (x) =>
+    namedIn(labels)(x)?.filter(
+      (name) => typeof name !== "string" || (labels[name] ?? null) !== null,
+    );
 
 /** By dimension: a list of labels, another array's coordinate, or one label. */
 type NewLabels = Readonly<Record<string, List<Label | null> | Label>>;

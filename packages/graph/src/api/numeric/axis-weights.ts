@@ -12,22 +12,42 @@ export interface Matrix {
 /** The places of an axis, in rising order. */
 export interface SortedAxis {
   readonly places: Float64Array;
-  /** Whether the axis itself has them in falling order. */
-  readonly isReversed: boolean;
+  /** The position along the axis of the place at an index. */
+  positionOf(index: number): number;
   /** The distance after which the places come round, if they do. */
   readonly period?: number;
+  /** Whether the axis goes all the way round, so that its last place is a neighbour of its first. */
+  readonly isClosed: boolean;
 }
 
-const positionIn = ({ places, isReversed }: SortedAxis, rank: number) =>
-  isReversed ? places.length - 1 - rank : rank;
+/**
+ * On a circle, the index of the place that follows the one gap which is clearly wider than all others.
+ * That gap is the outside of a regional grid. A grid without such a gap goes all the way round.
+ */
+function afterOutside(places: Float64Array, period: number): number | undefined {
+  if (places.length < 2) return 0;
+  const gaps = places.map((place, at) => place - (places.at(at - 1) as number));
+  gaps[0] += period;
+  // Places whose ends meet, or overlap as with a halo, cover the circle.
+  if (gaps[0] <= 0) return undefined;
+  const [second, widest] = gaps.toSorted().slice(-2);
+  return widest > 1.5 * second ? gaps.indexOf(widest) : undefined;
+}
 
-/** Whether the axis goes all the way round, so that its last place is a neighbour of its first. */
-function isClosed({ places, period }: SortedAxis): boolean {
-  const widest = places.reduce(
-    (most, place, at) => Math.max(most, place - (places[at - 1] ?? place)),
-    0,
-  );
-  return period !== undefined && places[0] + period - places[places.length - 1] <= 1.5 * widest;
+/** `given` rise or fall, as `direction` says. A region that lies across the seam is joined up. */
+export function sortedAxis(given: Float64Array, direction: 1 | -1, period?: number): SortedAxis {
+  const { length } = given;
+  const rising = direction > 0 ? given : given.toReversed();
+  const start = period === undefined ? 0 : afterOutside(rising, period);
+  const rankOf = (index: number) => (index + (start ?? 0)) % length;
+  const turned = (_: number, at: number) =>
+    rising[rankOf(at)] + (rankOf(at) < at ? (period as number) : 0);
+  return {
+    places: start ? rising.map(turned) : rising,
+    positionOf: (index) => (direction > 0 ? rankOf(index) : length - 1 - rankOf(index)),
+    period,
+    isClosed: start === undefined,
+  };
 }
 
 /** Two neighbouring positions, and how far from the first towards the second a place lies. */
@@ -37,21 +57,25 @@ export interface Bracket {
   readonly share: number;
 }
 
-/** Undefined for a place outside the axis. */
-export function bracketsOf(source: SortedAxis, targets: Float64Array): (Bracket | undefined)[] {
-  const { places, period } = source;
-  const closed = isClosed(source);
+/** Undefined for a place outside the axis. One within `slack` of a place of the axis is that place. */
+export function bracketsOf(
+  { places, positionOf, period, isClosed }: SortedAxis,
+  targets: Float64Array,
+  slack: number,
+): (Bracket | undefined)[] {
   return Array.from(targets, (given) => {
     const place =
-      period === undefined ? given : given - period * Math.floor((given - places[0]) / period);
-    const rank = lowerBound(places, place);
-    if (places[rank] === place)
-      return { low: positionIn(source, rank), high: positionIn(source, rank), share: 0 };
-    if (rank === 0 || (rank === places.length && !closed)) return undefined;
-    const [start, end] = [places[rank - 1], places[rank] ?? places[0] + (period as number)];
+      period === undefined
+        ? given
+        : given - period * Math.floor((given + slack - places[0]) / period);
+    const index = lowerBound(places, place - slack);
+    if (Math.abs(places[index] - place) <= slack)
+      return { low: positionOf(index), high: positionOf(index), share: 0 };
+    if (index === 0 || (index === places.length && !isClosed)) return undefined;
+    const [start, end] = [places[index - 1], places[index] ?? places[0] + (period as number)];
     return {
-      low: positionIn(source, rank - 1),
-      high: positionIn(source, rank % places.length),
+      low: positionOf(index - 1),
+      high: positionOf(index % places.length),
       share: (place - start) / (end - start),
     };
   });
@@ -69,10 +93,9 @@ export function linearWeights(brackets: readonly (Bracket | undefined)[]): Matri
 }
 
 /** Cells meet half way between their places, and those at the ends reach as far out as in. */
-function edgesOf(axis: SortedAxis): Float64Array {
-  const { places, period = 0 } = axis;
+function edgesOf({ places, period = 0, isClosed }: SortedAxis): Float64Array {
   const [first, last] = [places[0], places[places.length - 1]];
-  const outer = isClosed(axis)
+  const outer = isClosed
     ? [last - period, first + period]
     : [2 * first - places[1], 2 * last - places[places.length - 2]];
   return new Float64Array(places.length + 1).map(
@@ -115,8 +138,8 @@ export function overlapWeights(
         const [low, high] = [Math.max(from[own], start), Math.min(from[own + 1], end)];
         const narrower = Math.min(from[own + 1] - from[own], end - start);
         if (high - low <= Math.min(slack, narrower / 100)) continue;
-        col.push(positionIn(source, own));
-        row.push(positionIn(target, cell));
+        col.push(source.positionOf(own));
+        row.push(target.positionOf(cell));
         weight.push(isLatitude ? zoneBetween(low, high) : high - low);
       }
     }

@@ -20,9 +20,10 @@ import { type Coord, dimensionLabels } from "../coordinates/model.js";
 import {
   directionAlong,
   directionOf,
-  numericLabels,
   type LabelPlaces,
+  numericLabels,
   placesOfLabels,
+  slackOf,
   spreadAlong,
 } from "../coordinates/places.js";
 import { shared } from "../coordinates/sharing.js";
@@ -32,12 +33,15 @@ import { targetOf } from "../shape/reindexing.js";
 import { selectAlong } from "../shape/selection.js";
 import { withNaN } from "../time/missing.js";
 import {
+  type Bracket,
   bracketsOf,
   linearWeights,
   type Matrix,
   overlapWeights,
   type SortedAxis,
+  sortedAxis,
 } from "./axis-weights.js";
+import { holdsLatitudes, holdsLongitudes } from "./geography.js";
 import { entriesNode, sparseNode } from "./sparse.js";
 
 /** The options of `interp`. */
@@ -66,25 +70,6 @@ interface Move {
   readonly places: Float64Array;
 }
 
-/** Whether CF's attributes, or failing those the name, say that labels are latitudes or longitudes. */
-function isGeographic({ attrs, dims: [name] }: NDArray, kind: "latitude" | "longitude"): boolean {
-  const [short, letter, towards] = kind === "latitude" ? ["lat", "y", "n"] : ["lon", "x", "e"];
-  const units = String(attrs.units ?? "degrees").toLowerCase();
-  if (!units.startsWith("degree")) return false;
-  if (new RegExp(`^degrees?_?${towards}`).test(units) || String(attrs.standard_name).endsWith(kind))
-    return true;
-  const own = String(name).toLowerCase();
-  return /^degrees?$/.test(units) && (own.includes(short) || own === letter);
-}
-
-/** A "y" without units counts only if its labels could be latitudes. */
-function isLatitude({ labels, source: { places } }: Move, where: string): boolean {
-  if (!isGeographic(labels, "latitude")) return false;
-  if (places[0] >= -90.001 && places[places.length - 1] <= 90.001) return true;
-  if (labels.attrs.units === undefined && labels.dims[0] === "y") return false;
-  throw invalid(`${where} holds latitudes, but they are not all from -90 to 90`);
-}
-
 /** The places of the new labels among those of `labels`. One that a float32 label rounds to is that label. */
 function targetPlaces(
   wanted: Wanted,
@@ -106,12 +91,6 @@ function targetPlaces(
     return placeOf(units ? units.toInstant(label) : label);
   });
 }
-
-const sortedAxis = (places: Float64Array, direction: number, period?: number): SortedAxis => ({
-  places: direction > 0 ? places : places.toReversed(),
-  isReversed: direction < 0,
-  period,
-});
 
 function moveOf(
   x: Labelled,
@@ -154,16 +133,23 @@ function overlapsOf(move: Move, where: string): Matrix {
   return overlapWeights(
     source,
     sortedAxis(places, direction, source.period),
-    isLatitude(move, where),
+    holdsLatitudes(labels, source.places, where),
     precision * largest,
   );
 }
 
-function toNearest(x: Labelled, { axis, source, places }: Move): Labelled {
-  const positions = Float64Array.from(bracketsOf(source, places), (own) =>
+/** A label that has gone round the circle is rounded, so it meets an old one only nearly. */
+function bracketsFor({ labels, source, places }: Move): (Bracket | undefined)[] {
+  const { period } = source;
+  const slack = period ? slackOf(source.places, labels.dtype === "float32", period) : 0;
+  return bracketsOf(source, places, slack);
+}
+
+function toNearest(x: Labelled, move: Move): Labelled {
+  const positions = Float64Array.from(bracketsFor(move), (own) =>
     own ? (own.share > 0.5 ? own.high : own.low) : -1,
   );
-  return selectWithGaps(x, axis, positions, Number.NaN, "the fill");
+  return selectWithGaps(x, move.axis, positions, Number.NaN, "the fill");
 }
 
 function byWeights(
@@ -176,7 +162,7 @@ function byWeights(
     shared(["weights", move.places, isConservative], () => {
       if (isConservative)
         return { entries: entriesNode(overlapsOf(move, describeAxis(x.dims, move.axis))) };
-      const brackets = bracketsOf(move.source, move.places);
+      const brackets = bracketsFor(move);
       const outside = brackets.includes(undefined)
         ? Float64Array.from(brackets, (own) => Number(!own))
         : undefined;
@@ -261,7 +247,7 @@ export function periodicDim(
     if (periodic !== true)
       return name === checkString(periodic, "periodic, unless it is true or false,");
     const labels = dimensionLabels(x, name);
-    return labels instanceof NDArray && isGeographic(labels, "longitude");
+    return labels instanceof NDArray && holdsLongitudes(labels);
   };
   const found = names.find(isWanted);
   if (found) return found;
