@@ -32,6 +32,14 @@ test("a lazy array prints its facts, and only a line when it is inside something
   expect(bundleOf(wind)["text/plain"]).toBe(inspect(wind));
 });
 
+test("a result whose values are dates prints them as dates", async () => {
+  const attrs = { units: "hours since 2000-02-30", calendar: "360_day" };
+  const dates = lz.fromArray(BigInt64Array.of(0n, 30n, -(2n ** 63n)), { attrs });
+  const values = rowsOf(cardOf(await dates.compute())).slice(1, 4);
+  expect(values.map(([, text]) => text)).toEqual(["2000-02-30", "2000-03-01T06:00", "NaT"]);
+  expect(inspect(await dates.max().compute())).toMatch(/^NDArray int64 2000-03-01T06:00, hours/);
+});
+
 test("a message names an array in one line", async () => {
   expect(() => moveSum(wind, 2)).toThrow(/not LazyArray float64 \(time: 132, lat: 25, lon: 144\)$/);
   const result = await lz.arange(3).compute();

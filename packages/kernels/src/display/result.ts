@@ -2,10 +2,10 @@
 import { printable } from "#native";
 import type { LabelledData } from "../array/labelled.js";
 import { bundleOf, type MediaBundle, sectionMarkup } from "./card.js";
-import { attributeSection, coordinateSections, formatLabel, formatSizes } from "./facts.js";
+import { attributeSection, coordinateSections, formatLabel, formatSizes, timeAt } from "./facts.js";
 import { markup } from "./markup.js";
 import { alignedLines } from "./text.js";
-import { columnFormat, counted, excerpt, formatValue } from "./words.js";
+import { columnFormat, counted, excerpt } from "./words.js";
 
 interface Table {
   /** Where on the leading axes the table lies. */
@@ -16,7 +16,12 @@ interface Table {
 
 const GAP = "…";
 
-function tableOf({ data, dtype, shape, stride, dims, coords }: LabelledData): Table {
+/** The value at an index of the data, if it is a date or a missing time. */
+const timeText = (array: LabelledData, index: number) =>
+  timeAt(array, index) && formatLabel(array, index);
+
+function tableOf(array: LabelledData): Table {
+  const { data, dtype, shape, stride, dims, coords } = array;
   const nameOf = (axis: number) => dims[axis] ?? `axis ${axis}`;
   const labelOf = (axis: number, index: number | null) => {
     if (index === null) return GAP;
@@ -33,24 +38,24 @@ function tableOf({ data, dtype, shape, stride, dims, coords }: LabelledData): Ta
     ? [`${nameOf(down)} \\ ${nameOf(across)}`, ...columns.map((index) => labelOf(across, index))]
     : [nameOf(down), "value"];
   const rows = excerpt(shape[down], isMatrix ? 3 : 6);
-  const values = rows.map((row) =>
-    columns.map((at) => (row === null || at === null ? null : data[row * stride[down] + at])),
+  const indices = rows.map((row) =>
+    columns.map((at) => (row === null || at === null ? null : row * stride[down] + at)),
   );
   const format = columnFormat(
-    values.flat().filter((value) => value !== null),
+    indices.flat().flatMap((at) => (at === null ? [] : [data[at]])),
     dtype,
   );
   const body = rows.map((row, line) => [
     labelOf(down, row),
-    ...values[line].map((value) => (value === null ? GAP : format(value))),
+    ...indices[line].map((at) => (at === null ? GAP : (timeText(array, at) ?? format(data[at])))),
   ]);
   const leading = shape.slice(0, down).map((_, axis) => `${nameOf(axis)} = ${labelOf(axis, 0)}`);
   return { caption: down > 0 ? `at ${leading.join(", ")}` : "", rows: [heading, ...body] };
 }
 
 /** An array without axes says its value here. */
-const titleOf = ({ data, dtype, dims, shape }: LabelledData) =>
-  shape.length === 0 ? formatValue(data[0], dtype) : formatSizes(dims, shape);
+const titleOf = (array: LabelledData) =>
+  array.shape.length === 0 ? formatLabel(array, 0) : formatSizes(array.dims, array.shape);
 
 const unitsOf = ({ attrs }: LabelledData) => (typeof attrs.units === "string" ? attrs.units : "");
 
