@@ -211,6 +211,14 @@ test("interp matches its reference, with one curve and with many", () => {
   expect(lz.interp([0.5, 1, 1.5], [0, 1, 1, 2], [0, 2, 6, 8]).toArray()).toEqual([1, 6, 7]);
 });
 
+test("places that are 64-bit integers keep their distances", () => {
+  const x = BigInt64Array.of(2n ** 60n, 2n ** 60n + 1n, 2n ** 60n + 4n);
+  expect(lz.interpolateNaN([0, Number.NaN, 4], { x }).toArray()).toEqual([0, 1, 4]);
+  const [slope, intercept] = lz.polyfit([0, 1, 4], 1, { x }).toArray();
+  expect(slope).toBeCloseTo(1, 14);
+  expect(intercept / 2 ** 60).toBeCloseTo(-1, 14);
+});
+
 test.each([
   [() => lz.interp([1], [0, 2, 1], [0, 1, 2]), "neither rise nor fall"],
   [() => lz.interp([1], [0, 2], [0, 1, 2]), "the same number of points"],

@@ -17,22 +17,30 @@ export interface PlacedOptions extends LaneOptions {
   x?: ArrayInput;
 }
 
-/** The places of the positions along `axis`, in the shape of `x`. */
+/**
+ * The places of the positions along `axis`, as a list and in the shape of `x`. They count from `origin`,
+ * which for 64-bit integers is the first, so that no digit of a distance is lost.
+ */
 export function placesIn(
   x: View,
   axis: number,
   given: ArrayInput | undefined,
-): { list: Float64Array; view: View } {
+): { list: Float64Array; view: View; origin: number } {
   const length = x.shape[axis];
   const own = given === undefined ? undefined : toView(given, "x");
   if (own && !sameShape(own.shape, [length])) {
     throw invalid(`x has shape ${formatShape(own.shape)}, but the axis has length ${length}`);
   }
-  const list = own
-    ? Float64Array.from<number | bigint>(cloneView(own).data, Number)
+  const data = own && cloneView(own).data;
+  const first = typeof data?.[0] === "bigint" ? data[0] : 0n;
+  const list = data
+    ? Float64Array.from<number | bigint>(data, (place) =>
+        typeof place === "bigint" ? Number(place - first) : place,
+      )
     : new Float64Array(length).map((_, at) => at);
   return {
     list,
+    origin: Number(first),
     view: {
       data: list,
       dtype: "float64",

@@ -54,14 +54,14 @@ export function interpolateNaN(a: ArrayInput, options: InterpolateOptions = {}):
   const { shape } = x;
   const axis = axisOf(a, x, options.axis);
   const maxGap = checkNumber(options.maxGap ?? Infinity, "maxGap", 0);
-  const { list, view: places } = placesIn(x, axis, options.x);
+  const { list, view: places, origin } = placesIn(x, axis, options.x);
   const sign = Math.sign(list[list.length - 1] - list[0]);
   const fault = list.findIndex(
     (place, at) =>
       !Number.isFinite(place) || (at > 0 && ![0, sign].includes(Math.sign(place - list[at - 1]))),
   );
   if (fault >= 0)
-    throw invalid(`x must be finite and sorted, but position ${fault} has ${list[fault]}`);
+    throw invalid(`x must be finite and sorted, but position ${fault} has ${origin + list[fault]}`);
   const ahead = [allocateView("float64", shape), allocateView("float64", shape)];
   const flipped = (views: View[]) => views.map((view) => reversed(view, axis));
   backwards

@@ -49,13 +49,13 @@ export function polyfit(a: ArrayInput, degree: number, options: PlacedOptions = 
   checkNumber(checkInteger(degree, "the degree"), "the degree", 0, MOST_DEGREE);
   const y = toView(a, "the array");
   const axis = axisOf(a, y, options.axis);
-  const { list, view } = placesIn(y, axis, options.x);
+  const { list, view, origin } = placesIn(y, axis, options.x);
   const unit = scaleDown(list);
-  const kernel = polyfits.get([y.dtype, degree, unit], () =>
+  const kernel = polyfits.get([y.dtype, degree, origin, unit], () =>
     reduction(
       "polyfit",
       { x: input(0, y.dtype), other: input(1, "float64") },
-      { fit: { degree, centred: false, origin: 0, unit } },
+      { fit: { degree, centred: false, origin, unit } },
     ),
   );
   return foldInto(
