@@ -114,6 +114,52 @@ describe("labels", () => {
     }
   });
 
+  test("lz.interp wants a plain list of every lane, even if there are as many", async () => {
+    const heat = lz.fromArray(
+      [
+        [0, 1, 2],
+        [0, 10, 20],
+      ],
+      { dims: ["place", "level"] },
+    );
+    const moved = lz.interp([0.5, 1.5], [0, 1, 2], heat, { axis: "level" });
+    expect([moved.dims, await listOf(moved)]).toEqual([
+      ["level", "place"],
+      [
+        [0.5, 5],
+        [1.5, 15],
+      ],
+    ]);
+  });
+
+  test("edges that are dates are converted, and label their bins as dates", async () => {
+    const days = lz.fromArray([1, 2, 2], {
+      dims: ["n"],
+      attrs: { units: "days since 2000-01-01" },
+    });
+    const edges = hourly([0, 0, 0], [0, 36, 72]).coords.time;
+    const counts = days.histogram(edges);
+    expect([await listOf(counts), await listOf(counts.coord("bin.hour"))]).toEqual([
+      [1, 2],
+      [18, 6],
+    ]);
+    const dated = days.assignCoords({ day: days });
+    for (const key of [days, "day"])
+      expect(await listOf(dated.groupBy(key, { bins: edges }).count())).toEqual([1, 2]);
+    expect(() => days.assignAttrs({ calendar: "noleap" }).histogram(edges)).toThrow("one calendar");
+  });
+
+  test("a window that can leave the valid range drops it", () => {
+    const x = series([1, 5], "x", [0, 1]).assignAttrs({ valid_range: [1, 5] });
+    const kept = [
+      { weights: [1, 2] },
+      { weights: [-1, 2] },
+      { boundary: "nearest" },
+      { boundary: 0 },
+    ].map((options) => "valid_range" in x.rolling(2, options).mean().attrs);
+    expect(kept).toEqual([true, false, true, false]);
+  });
+
   test("missing times sort last, and their gaps are filled exactly", async () => {
     const x = times(BigInt64Array.of(2n ** 60n + 1n, NAT, 5n), "nanoseconds since 1970-01-01");
     expect(await rawOf(x.sort())).toEqual([5n, 2n ** 60n + 1n, NAT]);
@@ -373,6 +419,7 @@ test.each([
   ["in several groups", () => plain.groupBy([0, 1, 0], { window: 3 }).cumsum()],
   ["so interpolateNaN cannot", () => plain.groupBy([0, 1, 0], { window: 3 }).interpolateNaN()],
   ["has no labels", () => lz.arange(3).idxmax()],
+  ["a whole fillValue", () => series([1], "id", BigInt64Array.of(2n ** 60n + 1n)).idxmax()],
   ["from 0 to 12", () => plain.polyfit(13)],
   ["rising order", () => plain.histogram([1, 1])],
   ["outside the source's grid", entry(0, 7)],

@@ -1,7 +1,7 @@
 // Numbers the groups that labels make, and gives each label the number of its group as a code.
 import {
+  type Attrs,
   type Coordinate,
-  checkEdges,
   contiguousView,
   edgesFor,
   factorize,
@@ -17,9 +17,10 @@ import { runsOf } from "../../ops/groups/keys.js";
 import { apply, castNode, mapNode } from "../../ops/map/index.js";
 import { allocateConstant, memoryNode, ownedMemoryNode } from "../../ops/source/memory.js";
 import type { Coord } from "../coordinates/model.js";
-import { numberCoordinate, pickLabels } from "../coordinates/values.js";
+import { pickLabels } from "../coordinates/values.js";
 import { borrowedNode, evaluate } from "../evaluate.js";
 import { withNaN } from "../time/missing.js";
+import { binEdges, binLabels } from "./bins.js";
 
 export interface CodeOptions {
   readonly groups: unknown;
@@ -30,7 +31,7 @@ export interface CodeOptions {
 /** Labels in one of three forms. */
 export type LabelSource =
   | { readonly form: "list"; readonly labels: unknown }
-  | { readonly form: "lazy"; readonly node: Node }
+  | { readonly form: "lazy"; readonly node: Node; readonly attrs: Attrs }
   | {
       /** A field of dates in memory. It takes few whole values, each of which `labelOf` may name. */
       readonly form: "field";
@@ -57,27 +58,20 @@ export function codedInMemory(codes: Node, groups: Coord): Coded {
   return { codes, groups, runs, isComplete: !data.includes(-1) };
 }
 
-const nodeOfList = (labels: unknown) =>
-  withNaN({
-    node: borrowedNode(toView(labels, "labels for bins")),
-    attrs: labels instanceof NDArray ? labels.attrs : {},
-  });
-
-/** A bin is labelled by its middle. */
-export function binLabels(
-  name: string,
-  edges: Float64Array,
-  closed: CodeOptions["closed"],
-): NDArray {
-  const middles = edges.subarray(1).map((edge, bin) => edges[bin] / 2 + edge / 2);
-  return numberCoordinate(name, middles, { edges: [...edges], closed });
+function attrsOf(source: LabelSource): Attrs {
+  if (source.form === "lazy") return source.attrs;
+  return source.form === "list" && source.labels instanceof NDArray ? source.labels.attrs : {};
 }
 
 function binned(source: LabelSource, { bins, closed }: CodeOptions): Coded {
-  const given = checkEdges(bins);
+  const attrs = attrsOf(source);
+  const given = binEdges(bins, attrs, "bins");
   const groups = { values: binLabels("group", given, closed) };
   if (source.form === "field" && source.labelOf) throw invalid("labels for bins must be numbers");
-  const values = source.form === "list" ? nodeOfList(source.labels) : source.node;
+  const values =
+    source.form === "list"
+      ? withNaN({ node: borrowedNode(toView(source.labels, "labels for bins")), attrs })
+      : source.node;
   const codes = mapNode({ name: "bin", edges: edgesFor(given, values.dtype), closed }, values);
   if (source.form === "lazy") return { codes, groups, isComplete: false };
   return codedInMemory(ownedMemoryNode(evaluate(codes, allocateConstant)), groups);

@@ -65,7 +65,7 @@ const SEASONS = ["DJF", "MAM", "JJA", "SON"];
 const knownIfPossible = (node: Node, dims: Dims, attrs: Attrs): LabelSource =>
   canEvaluate(node)
     ? { form: "list", labels: labelsOfView(evaluate(node), dims, attrs) }
-    : { form: "lazy", node: withNaN({ node, attrs }) };
+    : { form: "lazy", node: withNaN({ node, attrs }), attrs };
 
 function fieldSource(
   x: Labelled,
@@ -120,7 +120,7 @@ function keyGiven(x: Labelled, by: unknown): Key {
     lazy ?? (by instanceof NDArray ? shared(["labels", by], () => labelsOfResult(by)) : undefined);
   if (named) mergeCoords([x, named], named.dims, "the array and its labels");
   const source = (): LabelSource =>
-    lazy ? { form: "lazy", node: withNaN(lazy) } : { form: "list", labels: by };
+    lazy ? { form: "lazy", node: withNaN(lazy), attrs: lazy.attrs } : { form: "list", labels: by };
   return { identity: [by], source, name: "group", dims: dimsOfKey(x, by) };
 }
 

@@ -29,6 +29,7 @@ import { windowAlong } from "../windows/along.js";
 import { windowOverBox } from "../windows/box.js";
 import {
   checkMinCount,
+  mayLeaveRange,
   type RollingOptions,
   type Window,
   type WindowSize,
@@ -203,6 +204,7 @@ export class Rolling<Result> {
     const settings = { ...settingsOf({ ...options, minCount }), ...own };
     const over = window.extents.length > 1 ? windowOverBox : windowAlong;
     const node = over(rolesOf(withGapsAsNaN(x), options, other), window, name, settings);
-    return withNode(x, node, MEANINGS[name]);
+    const meaning = MEANINGS[name];
+    return withNode(x, node, meaning === "within" && mayLeaveRange(window) ? "units" : meaning);
   }
 }

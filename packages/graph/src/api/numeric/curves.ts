@@ -48,7 +48,7 @@ export function alongCurves(
   options: AxisOption,
 ): Labelled {
   const [xp, fp] = [toLabelled(abscissae, "xp"), toLabelled(ordinates, "fp")];
-  const x = operandBeside(xp, given, "x");
+  const wantedAt = operandBeside(xp, given, "x");
   // A plain list runs along the axis that the other has the points on.
   const linedUp = (own: Labelled, other: Labelled) => {
     if (
@@ -67,6 +67,11 @@ export function alongCurves(
   const curves = { ...labels, node: tables[0], attrs: {} };
   const axis = pointsAxis(curves, operands, options.axis);
   const points = curves.node.shape[axis];
+
+  // A plain list names no lanes, so where those have names it is wanted of each.
+  const isList = wantedAt.dims.length === 1 && wantedAt.dims[0] === null;
+  const x =
+    isList && !curves.dims.includes(null) ? { ...wantedAt, dims: [curves.dims[axis]] } : wantedAt;
 
   // Where x has the axis too, it has its own positions and labels along it.
   const isNamed = ![...x.dims, ...curves.dims].includes(null);

@@ -53,11 +53,15 @@ function nodeWithGaps(node: Node, axis: number, positions: Float64Array, fill: S
   return inChunksOf(node, axis, whole);
 }
 
-/** A gap makes integers float64, which must not turn two labels into one. */
-export function checkExact(name: string, values: Values): void {
-  if (isLazy(values) || isStringCoordinate(values) || !isBigInt(values.dtype)) return;
-  if (values.dtype === "int64" && timeUnitsOf(values)?.unit === 1n) return;
-  const rounded = (values.data as BigInt64Array).find((label) => BigInt(Number(label)) !== label);
+/** NaN makes integers float64, which must not turn two labels into one. This is the first that it would round. */
+export function roundedLabel(values: Values): bigint | undefined {
+  if (isLazy(values) || isStringCoordinate(values) || !isBigInt(values.dtype)) return undefined;
+  if (values.dtype === "int64" && timeUnitsOf(values)?.unit === 1n) return undefined;
+  return (values.data as BigInt64Array).find((label) => BigInt(Number(label)) !== label);
+}
+
+function checkExact(name: string, values: Values): void {
+  const rounded = roundedLabel(values);
   if (rounded === undefined) return;
   throw invalid(
     `the coordinate ${quote(name)} would need NaN for a new position, and a float64 cannot hold its label ${rounded}. Drop it with dropCoords, or give it as text`,

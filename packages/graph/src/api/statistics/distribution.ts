@@ -1,12 +1,12 @@
 // How the values of each lane are distributed: in bins, or in order.
 
-import { checkEdges, checkOptions, edgesFor } from "#kernels";
+import { checkOptions, edgesFor, mergeAttrs } from "#kernels";
 import { axesOf } from "../../ir/boxes.js";
 import { makeNode } from "../../ir/build.js";
 import { apply } from "../../ops/map/index.js";
 import { type AxisOption, oneAxis } from "../axes.js";
 import { coordsWithout } from "../coordinates/follow.js";
-import { binLabels } from "../groups/codes.js";
+import { binEdges, binLabels } from "../groups/bins.js";
 import { type Labelled, withLabels, withNode } from "../labelled.js";
 import { type Operand, toLabelled } from "../operands.js";
 import { transpose } from "../shape/shaping.js";
@@ -27,12 +27,13 @@ export function histogram(
   { weights, where }: HistogramOptions,
 ): Labelled {
   const { x, axes } = grouping;
-  const given = checkEdges(bins, "the edges");
+  const given = binEdges(bins, x.attrs, "the edges");
+  const { units, calendar } = x.attrs;
   const settings = { edges: [...edgesFor(given, x.node.dtype)] };
   const depth = {
     name: "bin",
     length: given.length - 1,
-    coord: { values: binLabels("bin", given, "left") },
+    coord: { values: binLabels("bin", given, "left", mergeAttrs({}, { units, calendar })) },
   };
   const other =
     weights === undefined

@@ -14,7 +14,7 @@ import { dimensionLabels } from "../coordinates/model.js";
 import { asLazy } from "../coordinates/values.js";
 import { withRoomFor } from "../elementwise/masking.js";
 import { type Labelled, unlabelled } from "../labelled.js";
-import { checkExact } from "../shape/gaps.js";
+import { roundedLabel } from "../shape/gaps.js";
 import type { Grouping } from "./grouping.js";
 import { reduceGroups, type StatisticOptions } from "./reductions.js";
 
@@ -42,7 +42,12 @@ export function labelOfExtremum(
   );
   const attrs = reviseAttrs(remadeAttrs(labels.attrs), removalOf(["axis", "edges", "closed"]));
   const own = { ...unlabelled(asLazy(labels)?.nodes[0] as Node), attrs };
-  if (Number.isNaN(fillValue)) checkExact(String(labels.dims[0]), labels);
+  const rounded = Number.isNaN(fillValue) ? roundedLabel(labels) : undefined;
+  if (rounded !== undefined) {
+    throw invalid(
+      `${caller} gives NaN where there is no value, and a float64 cannot hold the label ${rounded}. Give a whole fillValue`,
+    );
+  }
   const [table, fill] = withRoomFor(own, fillValue, "fillValue");
   const { shape } = found.node;
   const missing = constantNode(fill, table.node.dtype, shape);

@@ -57,10 +57,17 @@ export interface Window {
   readonly timed?: TimedWindow;
 }
 
+/** Whether even a mean or an extremum of the window may lie outside the range of the array's values. */
+export const mayLeaveRange = ({ boundary, taps = [] }: Window) =>
+  (isScalar(boundary) && !Number.isNaN(boundary)) || taps.some((tap) => tap < 0);
+
 /** The axes and their sizes, in the order given. */
 function sizesOf(x: Labelled, given: unknown, { axis }: RollingOptions): [number, unknown][] {
   if (typeof given === "string") return [[timeAxis(x, axis, "rolling"), given]];
-  if (!isPlainObject(given)) return [[oneAxis(x, axis, "rolling"), given]];
+  if (!isPlainObject(given)) {
+    const length = checkInteger(given, "the window", 1);
+    return [[oneAxis(x, axis, "rolling"), length]];
+  }
   if (axis !== undefined) throw invalid("a window that names its dimensions takes no option axis");
   const sizes = Object.entries(given).map(([name, size]): [number, unknown] => [
     perAxis({ [name]: true }, x.dims, "the window").indexOf(true),
