@@ -98,6 +98,68 @@ describe("labels", () => {
     ).toEqual([1, 2]);
   });
 
+  test.each([Float32Array, Float64Array])("rounded labels make no gap too long", async (Labels) => {
+    const data = range(13).map((at) => (at % 2 ? NaN : at));
+    const x = series(
+      data,
+      "x",
+      Labels.from(range(13), (at) => at / 10),
+    );
+    for (const [maxGap, count] of [
+      [0.2, 13],
+      [0.1999, 7],
+    ]) {
+      expect(await listOf(x.ffill({ maxGap }).count())).toBe(count);
+      expect(await listOf(x.interpolateNaN({ maxGap }).count())).toBe(count);
+    }
+  });
+
+  test("lz.interp wants a plain list of every lane, even if there are as many", async () => {
+    const heat = lz.fromArray(
+      [
+        [0, 1, 2],
+        [0, 10, 20],
+      ],
+      { dims: ["place", "level"] },
+    );
+    const moved = lz.interp([0.5, 1.5], [0, 1, 2], heat, { axis: "level" });
+    expect([moved.dims, await listOf(moved)]).toEqual([
+      ["level", "place"],
+      [
+        [0.5, 5],
+        [1.5, 15],
+      ],
+    ]);
+  });
+
+  test("edges that are dates are converted, and label their bins as dates", async () => {
+    const days = lz.fromArray([1, 2, 2], {
+      dims: ["n"],
+      attrs: { units: "days since 2000-01-01" },
+    });
+    const edges = hourly([0, 0, 0], [0, 36, 72]).coords.time;
+    const counts = days.histogram(edges);
+    expect([await listOf(counts), await listOf(counts.coord("bin.hour"))]).toEqual([
+      [1, 2],
+      [18, 6],
+    ]);
+    const dated = days.assignCoords({ day: days });
+    for (const key of [days, "day"])
+      expect(await listOf(dated.groupBy(key, { bins: edges }).count())).toEqual([1, 2]);
+    expect(() => days.assignAttrs({ calendar: "noleap" }).histogram(edges)).toThrow("one calendar");
+  });
+
+  test("a window that can leave the valid range drops it", () => {
+    const x = series([1, 5], "x", [0, 1]).assignAttrs({ valid_range: [1, 5] });
+    const kept = [
+      { weights: [1, 2] },
+      { weights: [-1, 2] },
+      { boundary: "nearest" },
+      { boundary: 0 },
+    ].map((options) => "valid_range" in x.rolling(2, options).mean().attrs);
+    expect(kept).toEqual([true, false, true, false]);
+  });
+
   test("missing times sort last, and their gaps are filled exactly", async () => {
     const x = times(BigInt64Array.of(2n ** 60n + 1n, NAT, 5n), "nanoseconds since 1970-01-01");
     expect(await rawOf(x.sort())).toEqual([5n, 2n ** 60n + 1n, NAT]);
@@ -112,6 +174,7 @@ describe("labels", () => {
       [ds.rolling("2h").sum(), { time: 3 }],
       [ds.interpolateNaN({ axis: "time" }), { time: 3 }],
       [ds.regrid({ lat: [5, 15], lon: [5] }), { lat: 2, lon: 1 }],
+      [ds.interp({ lat: [5], time: undefined }), { lat: 1 }],
       [ds.rolling({ lat: 2, lon: 2 }).max(), { lat: 3 }],
       [
         ds.applyWeights({ row: [0], col: [2], weight: [1] }, { from: "lat", to: { zone: 1 } }),
@@ -130,6 +193,34 @@ describe("labels", () => {
       expect(result.sizes).toMatchObject({ time: 3, ...sizes });
       expect(Object.keys((await result.compute()).vars)).toEqual(["map", "zonal", "level"]);
     }
+  });
+});
+
+describe("a dataset's variable gets what it would by itself, whatever its axes", () => {
+  const cube = lz.random([4, 4, 4], {
+    seed: 3,
+    dims: ["time", "lat", "lon"],
+    coords: { time: { data: [0, 1, 3, 4], attrs: HOURS }, lat: [9, 6, 2, 0], lon: [0, 5, 7, 8] },
+  });
+  const a = cube.where(cube.gt(0.2));
+  const vars = { a, b: a.transpose(), c: a.slice({ time: 0 }).dropCoords("time") };
+  const lat = { axis: "lat" };
+  const matrix = { row: [0, 1], col: [6, 1], weight: [1, 2] };
+
+  test.each([
+    (x) => x.interp({ lat: [1, 4, 5, 8] }),
+    (x) => x.interp({ lat: 4, lon: [1, 6] }, { method: "nearest" }),
+    (x) => x.regrid({ lat: [2, 7], lon: [1, 4, 7] }, { method: "conservative" }),
+    (x) => x.applyWeights(matrix, { from: ["lat", "lon"], to: { cell: 2 } }),
+    (x) => x.rolling({ lat: 1, lon: 2 }, { weights: [[1, 3]] }).mean(),
+    (x) => x.interpolateNaN({ ...lat, maxGap: 7 }).bfill({ ...lat, maxGap: 4 }),
+    (x) => x.differentiate(lat).integrate({ axis: "lon" }),
+    (x) => x.detrend(lat).idxmax(lat),
+    (x) => x.groupBy("lat", { window: 3 }).histogram([0, 0.5, 1]),
+  ])("%s", async (build) => {
+    const together = build(lz.dataset(vars));
+    for (const [name, x] of Object.entries(vars))
+      expect(await listOf(together.get(name))).toEqual(await listOf(build(x)));
   });
 });
 
@@ -168,6 +259,44 @@ describe("regridding", () => {
         series([0, 10], "lon", [170, 190]).regrid({ lon: [-175, 0] }, { periodic: true }),
       ),
     ).toEqual([7.5, NaN]);
+  });
+
+  test("meets a label that has gone round, though that rounds it", async () => {
+    const ring = series(range(36), "lon", spaced(36, -10.1, 10));
+    for (const method of ["bilinear", "nearest"]) {
+      const moved = ring.regrid({ lon: [349.9, 709.9, NaN] }, { method, periodic: true });
+      expect(await listOf(moved)).toEqual([0, 0, NaN]);
+    }
+    const region = series([1, NaN, 3], "lon", Float32Array.of(-10.2, -10.1, -9.9));
+    expect(await listOf(region.regrid({ lon: [349.8, 350.1] }, { periodic: true }))).toEqual([
+      1, 3,
+    ]);
+  });
+
+  test.each(["bilinear", "nearest", "conservative"])(
+    "%s takes a region across the seam as one piece",
+    async (method) => {
+      const onto = (x, lon) => listOf(x.regrid({ lon }, { method, periodic: true }));
+      const whole = series([3, 4, 1, 2], "lon", [-20, -10, 0, 10]);
+      const split = series([1, 2, 3, 4], "lon", [0, 10, 340, 350]);
+      const lon = [-15, 5, 25, 45];
+      for (const x of [split, split.sortBy("lon", { descending: true })])
+        expect(await onto(x, lon)).toEqual(await onto(whole, lon));
+      const ring = series(range(36), "lon", spaced(36, 0, 10));
+      expect(await onto(ring, [0, 10, 340, 350])).toEqual([0, 1, 34, 35]);
+    },
+  );
+
+  test.each([
+    ["simulation", false],
+    ["lateral", false],
+    ["nav_lat", true],
+    ["Latitude", true],
+    ["rlat", true],
+  ])("whether %s holds latitudes is %s", async (name, isSpherical) => {
+    const x = series([0, 1, 2, 3], name, [0, 20, 40, 60]);
+    const [first] = await listOf(x.regrid({ [name]: [10, 50] }, { method: "conservative" }));
+    expect(first).toBeCloseTo(isSpherical ? 0.48445 : 0.5, 5);
   });
 
   test("does not let rounded labels fill a cell that has no value", async () => {
@@ -224,6 +353,17 @@ describe("plans", () => {
     expect(store.tally).toEqual({ 1: 48 });
   });
 
+  test("an axis without labels is not listed, however long it is", async () => {
+    const x = lz.arange(2 ** 40, { chunks: 2 ** 30 });
+    const gappy = x.where(x.mod(4).lt(2));
+    const end = (result) => listOf(result.slice([lz.slice(-4, null)]).sub(2 ** 40 - 4));
+    expect(await end(x.differentiate().add(2 ** 40 - 4))).toEqual([1, 1, 1, 1]);
+    expect(await end(gappy.ffill({ maxGap: 2 }))).toEqual([0, 1, 1, 1]);
+    expect(await end(gappy.shift(2).interpolateNaN({ maxGap: 3 }))).toEqual([-2, -1, 0, 1]);
+    const others = [x.detrend(), x.integrate({ cumulative: true }), x.interpolateNaN()];
+    for (const { shape } of others) expect(shape).toEqual(x.shape);
+  });
+
   test("interp reads only the chunks that have a weight", async () => {
     const { x, store } = await stored(cube);
     await x.interp({ time: [30, 2800], lat: [1.5] }).compute();
@@ -277,7 +417,9 @@ test.each([
   ["NaN or infinite", () => plain.rolling(2, { weights: [1, NaN] })],
   ["which a box does not have", () => map.rolling({ lat: 2, lon: 2 }).argmax()],
   ["in several groups", () => plain.groupBy([0, 1, 0], { window: 3 }).cumsum()],
+  ["so interpolateNaN cannot", () => plain.groupBy([0, 1, 0], { window: 3 }).interpolateNaN()],
   ["has no labels", () => lz.arange(3).idxmax()],
+  ["a whole fillValue", () => series([1], "id", BigInt64Array.of(2n ** 60n + 1n)).idxmax()],
   ["from 0 to 12", () => plain.polyfit(13)],
   ["rising order", () => plain.histogram([1, 1])],
   ["outside the source's grid", entry(0, 7)],
