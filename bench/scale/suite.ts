@@ -8,6 +8,7 @@ import { resampledTimes } from "./labels.js";
 import { laneOverhead } from "./lanes.js";
 import { longCube } from "./long-cube.js";
 import { httpCost, latency } from "./network.js";
+import { nightlyUpdate } from "./nightly.js";
 import { archive, wide } from "./plans.js";
 
 async function tenTimesLonger(job: JobName, mostTimes: number): Promise<Measured> {
@@ -49,6 +50,7 @@ const CHECKS: Record<string, () => Measured | Promise<Measured>> = {
   http: httpCost,
   import: importTime,
   pointQuery,
+  nightly: nightlyUpdate,
 };
 
 export async function* scale({ includes }: Selection): AsyncIterable<Row> {

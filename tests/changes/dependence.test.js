@@ -4,8 +4,8 @@ import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { advance, randomModel } from "../graph/random-models.js";
 import { stepsFor } from "../graph/steps/index.js";
-import { randomSource } from "../support/arrays.js";
 import { expectClose } from "../support/compare.js";
+import { randomSource } from "../support/values.js";
 import { newStore } from "./support.js";
 
 const RUNS = Number(process.env.LAZARR_RUNS ?? 120);

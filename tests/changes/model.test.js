@@ -6,7 +6,7 @@ import { syncBuiltinESMExports } from "node:module";
 import fc from "fast-check";
 import * as lz from "lazarr";
 import { expect, test, vi } from "vitest";
-import { randomSource } from "../support/arrays.js";
+import { randomSource } from "../support/values.js";
 import { ramp } from "../zarr/support/stores.js";
 import { contentOf, newStore } from "./support.js";
 

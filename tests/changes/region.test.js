@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
@@ -113,7 +114,7 @@ test("a writer of other chunks goes ahead, and one that shares a chunk waits", a
 
 test("processes that write into one shard at once lose nothing", async () => {
   const target = newStore();
-  await lz.create(target, lz.zeros([12], { dims: ["i"] }), { chunks: 2, shards: 12 });
+  await lz.create(target, lz.full([12], 0, { dims: ["i"] }), { chunks: 2, shards: 12 });
   const writers = [0, 1, 2].map((value) => {
     const region = [lz.slice(4 * value, 4 * value + 4)];
     return startWriter({ target, value, shape: [4], options: { region }, waits: "before" });
@@ -126,4 +127,23 @@ test("processes that write into one shard at once lose nothing", async () => {
     "done",
   ]);
   expect(await read(target)).toEqual(ramp(12).map((at) => at >> 2));
+});
+
+test.each([
+  [{ format: 2 }, ".zarray", (document) => ({ ...document, order: "F" })],
+  [
+    { format: 3 },
+    "zarr.json",
+    ({ codecs, ...rest }) => ({
+      ...rest,
+      codecs: [{ name: "transpose", configuration: { order: [2, 0, 1] } }, ...codecs],
+    }),
+  ],
+])("a region keeps the order of a chunk's elements (%j)", async (options, name, reorder) => {
+  const [target, x] = [newStore(), lz.random([5, 4, 3], { seed: 1 })];
+  await lz.create(target, x, { ...options, chunks: [2, 4, 3] });
+  const path = `${target}/${name}`;
+  writeFileSync(path, JSON.stringify(reorder(JSON.parse(readFileSync(path, "utf8")))));
+  await x.toZarr(target, { region: [] });
+  expect(await contentOf(target)).toEqual(await contentOf(x));
 });

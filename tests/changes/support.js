@@ -38,7 +38,7 @@ export const filesOf = (folder) =>
 export function pausing(array, pause) {
   let paused;
   return array.mapBlocks(async (block) => {
-    paused ??= pause();
+    paused ??= Promise.resolve(pause());
     await paused;
     return block;
   });

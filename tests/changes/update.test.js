@@ -23,7 +23,8 @@ test("a day appended to five years brings a moving mean and monthly means up to 
     for (const index of [0, 1]) {
       const { chunksRead, chunksWritten, update } = await run(index);
       expect(chunksRead).toBeLessThanOrEqual(0.07 * firsts[index].chunksRead);
-      expect([chunksWritten, update.reasons]).toEqual([2, []]);
+      // The second day begins a chunk of months, and shares its own chunk with the month before.
+      expect([chunksWritten, update.reasons]).toEqual([day === 1827 && index === 1 ? 4 : 2, []]);
       expect(await contentOf(targets[index])).toEqual(
         await contentOf(jobs[index](days(0, day + 1))),
       );

@@ -32,6 +32,11 @@ test.each([
     "nanoseconds",
     () => lz.polyval(days().coord("time"), series([1], "degree", [0])),
   ],
+  [
+    "POLYVAL_NUMBERS",
+    "days since 1950",
+    () => lz.polyval(days().coord("time.decimalYear"), days().polyfit(1)),
+  ],
   ["NUMBER_AS_FILL", "a Date", () => days().coord("time").fillNaN(0)],
   [
     "MIXED_PACKING",

@@ -16,11 +16,21 @@ function editDistance(a: string, b: string): number {
 /** Case and separators count for nothing, so that Python's `min_count` finds `minCount`. */
 const normalise = (name: string) => name.slice(0, 64).toLowerCase().replace(/[_-]/g, "");
 
-/** The sentence that ends an "unknown name" message: the nearest known name, then all of them. */
+/** From 0 for equal names to 1 for those with nothing in common. An abbreviation is near its word. */
+function unlikeness(a: string, b: string): number {
+  const share = editDistance(a, b) / Math.max(a.length, b.length, 1);
+  return a.startsWith(b) || b.startsWith(a) ? share / 2 : share;
+}
+
+const MOST_UNLIKE = 0.6;
+
+/** The sentence that ends an "unknown name" message: a known name that is like it, then all of them. */
 export function suggest(name: string, known: readonly string[]): string {
   if (known.length === 0) return "There are none.";
-  const distances = known.map((candidate) => editDistance(normalise(name), normalise(candidate)));
-  const nearest = known[distances.indexOf(distances.reduce((a, b) => Math.min(a, b)))];
+  const distances = known.map((candidate) => unlikeness(normalise(name), normalise(candidate)));
+  const least = distances.reduce((a, b) => Math.min(a, b));
+  const hint =
+    least < MOST_UNLIKE ? `Did you mean ${quote(known[distances.indexOf(least)])}? ` : "";
   const listed = known.length > 30 ? [...known.slice(0, 30), "…"] : known;
-  return `Did you mean ${quote(nearest)}? Known: ${listed.join(", ")}.`;
+  return `${hint}Known: ${listed.join(", ")}.`;
 }

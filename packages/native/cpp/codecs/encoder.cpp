@@ -56,8 +56,7 @@ size_t Encoder::compress(Bytes elements, MutableBytes output, const Pool& pool) 
 
 // Pads with the fill value where `shape` is larger than the supply's.
 Encoder::Dense Encoder::gather(const Supply& supply, std::span<const size_t> shape,
-                               size_t item_size, const Pool& pool) const {
-  const Strides strides = c_strides(shape);
+                               const Strides& strides, size_t item_size, const Pool& pool) const {
   const Position to{0, strides};
   const size_t bytes = count_of(shape) * item_size;
   const bool whole = std::ranges::equal(supply.shape, shape);
@@ -71,14 +70,14 @@ Encoder::Dense Encoder::gather(const Supply& supply, std::span<const size_t> sha
 }
 
 Encoder::Dense Encoder::stored_elements(const Supply& supply, const Pool& pool) const {
-  if (!packing_) return gather(supply, layout_.shape, layout_.item_size, pool);
+  if (!packing_) return gather(supply, layout_.shape, layout_.strides, layout_.item_size, pool);
 
   auto packed = std::make_unique<Buffer>(pool, count_of(supply.shape) * layout_.item_size);
-  packing_->pack(gather(supply, supply.shape, packing_->source_size(), pool).bytes,
-                 packed->bytes().data());
   const Strides strides = c_strides(supply.shape);
-  Dense chunk =
-      gather({supply.shape, packed->bytes(), {0, strides}}, layout_.shape, layout_.item_size, pool);
+  packing_->pack(gather(supply, supply.shape, strides, packing_->source_size(), pool).bytes,
+                 packed->bytes().data());
+  Dense chunk = gather({supply.shape, packed->bytes(), {0, strides}}, layout_.shape,
+                       layout_.strides, layout_.item_size, pool);
   if (!chunk.owner) chunk.owner = std::move(packed);
   return chunk;
 }

@@ -43,15 +43,15 @@ class Encoder {
                const Pool& pool) const;
 
  private:
-  // Elements in C order, and the buffer that they are in if that is not the source.
+  // Elements without gaps between them, and the buffer that they are in if that is not the source.
   struct Dense {
     Bytes bytes;
     std::unique_ptr<Buffer> owner;
   };
 
   size_t compress(Bytes elements, MutableBytes output, const Pool& pool) const;
-  Dense gather(const Supply& supply, std::span<const size_t> shape, size_t item_size,
-               const Pool& pool) const;
+  Dense gather(const Supply& supply, std::span<const size_t> shape, const Strides& strides,
+               size_t item_size, const Pool& pool) const;
   Dense stored_elements(const Supply& supply, const Pool& pool) const;
 
   ChunkLayout layout_;

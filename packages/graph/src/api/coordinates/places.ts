@@ -131,8 +131,8 @@ export function directionOf(
   mayRepeat = false,
 ): 1 | -1 {
   const read = rawReader(labels);
-  const refuse = (fault: string) =>
-    invalid(`${caller} needs sorted labels along ${where}, but ${fault}`);
+  const refuse = (fault: string, quality = "sorted") =>
+    invalid(`${caller} needs ${quality} labels along ${where}, but ${fault}`);
   let direction: 1 | -1 | undefined;
   for (let at = 0, previous = read(0) as Ordered; at < labels.data.length; at++) {
     const label = read(at);
@@ -140,7 +140,7 @@ export function directionOf(
       throw refuse(`the one at position ${at} is ${label ?? "missing"}`);
     }
     if (at > 0 && label === previous && !mayRepeat)
-      throw refuse(`${labelText(labels, at)} is there twice`);
+      throw refuse(`${labelText(labels, at)} is there twice`, "distinct");
     const own = label > previous ? 1 : label < previous ? -1 : direction;
     if (direction !== undefined && own !== direction) {
       throw refuse(

@@ -62,6 +62,8 @@ interface Abscissa extends Pick<Fit, "origin" | "unit"> {
 }
 
 function abscissaOf({ x, axes }: Grouping, given: unknown, caller: string): Abscissa {
+  if (typeof given === "string")
+    throw invalid(`x must be a list or an array. For a coordinate, pass coord(${quote(given)})`);
   if (given !== undefined) {
     const own = withGapsAsNaN(toLabelled(given, "x"));
     return {
@@ -162,6 +164,12 @@ function inUnitsOfFit(x: Labelled, coefficients: Labelled): Node {
     attrs: { units: stated?.abscissa_units, calendar: stated?.abscissa_calendar },
     dtype: "float64",
   });
+  if (!own && fitted?.kind === "date" && x.dims.some((dim) => dim !== null)) {
+    warnOnce(
+      "LAZARR_POLYVAL_NUMBERS",
+      `the coefficients were fitted against dates, so polyval takes the numbers in x as ${quote(stated?.abscissa_units)}. Give it dates, or fit against the same numbers with the option x`,
+    );
+  }
   const floats = castNode(withNaN(x), "float64");
   if (!own || !fitted) return floats;
   if (shareInstants(own, fitted)) return castNode(inUnits(floats, own, fitted), "float64");

@@ -189,14 +189,14 @@ export class ArrayWrite implements ChunkTarget {
   replace(): Promise<void> {
     return at(this.label, async () => {
       const { store, path } = this.place;
+      const hasObsolete = this.#obsolete.length > 0 || this.#record.chunkKeys.length > 1;
       // On disk, an old chunk's file or folder may be in the way of a new one's. A template would show it.
       const mustGoFirst = !store.editing?.copy || this.#plan.grid === undefined;
       if (mustGoFirst) await deleteKeys(this.place, this.#obsolete.splice(0));
-      const isLaidOutAnew = this.#record.chunkKeys.length > 1 || this.#record.ledger === undefined;
-      for (const name of store.folder && isLaidOutAnew
-        ? ((await store.listing?.children(path)) ?? [])
-        : []) {
-        if (/^(c|\d+)$/.test(name)) await store.editing?.prune?.(joinPath(path, name));
+      // An update that only adds and replaces chunks need not search the whole array for empty folders.
+      if (store.folder && (hasObsolete || this.#record.ledger === undefined)) {
+        for (const name of (await store.listing?.children(path)) ?? [])
+          if (/^(c|\d+)$/.test(name)) await store.editing?.prune?.(joinPath(path, name));
       }
       await moveIn(this.chunkPlace, this.place, this.#staged);
     });
