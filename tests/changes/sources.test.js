@@ -83,12 +83,30 @@ test("a resume fails if an input has changed, whether or not the write had finis
   await write(done);
   const stop = new AbortController();
   await expect(
-    write(unfinished, { signal: stop.signal, progress: () => stop.abort() }),
+    write(unfinished, { signal: stop.signal, progress: ({ done }) => done > 1 && stop.abort() }),
   ).rejects.toThrow();
   expect(await write(done)).toMatchObject({ chunksWritten: 0 });
   writeFileSync(`${source}/c/0/0`, new Float32Array(20_000));
   for (const target of [done, unfinished])
     await expect(write(target)).rejects.toEqual(lazarrError("CONFLICT", "an input has changed"));
+});
+
+test("a resume goes on if only inputs of unfinished chunks have changed, and then counts those", async () => {
+  const [source, target] = [newStore(), newStore()];
+  const options = { chunks: 20_000, codec: "none" };
+  await lz.full([80_000], 1, { dtype: "float32" }).toZarr(source, options);
+  const write = async () =>
+    (await lz.open(source)).toZarr(target, { mode: "resume", ...options, ...ONE_AT_A_TIME });
+  const store = (index, value, length = 20_000) =>
+    writeFileSync(`${source}/c/${index}`, new Float32Array(length).fill(value));
+  for (const index of [2, 3]) store(index, 0, 5);
+  for (const index of [2, 3]) {
+    await expect(write()).rejects.toEqual(lazarrError("CORRUPT_DATA"));
+    store(index, index);
+  }
+  await write();
+  expect((await (await lz.open(target)).sum().compute()).item()).toBe(7 * 20_000);
+  expect(await write()).toMatchObject({ chunksWritten: 0 });
 });
 
 test("chunks that move within a shard are not read at their old offsets", async () => {

@@ -115,7 +115,7 @@ describe("a run stops cleanly", () => {
     const source = await sample().toZarr(new Map());
     const other = temporaryFolder();
     await storedSample(other);
-    cpSync(join(other, "in.zarr/v/c"), join(folder, "in.zarr/v/c"), { recursive: true });
+    cpSync(join(other, "in.zarr/v/c/7/1/1"), join(folder, "in.zarr/v/c/7/1/1"));
     const { chunksWritten } = await x.toZarr(target, { ...THREADED, mode: "resume" });
     expect(chunksWritten).toBeLessThan(source.chunksWritten);
     expectSameBits(await (await lz.open(target)).compute(), await sample().compute());

@@ -15,7 +15,8 @@ test("the entry point exports what the reference lists, and no more", () => {
     moveMin moveMax moveArgmin moveArgmax moveMedian moveRank moveCount moveQuantile moveCov moveCorr
     moveNansum moveNanmean moveNanstd moveNanmin moveNanmax moveExpCount moveExpSum moveExpMean
     moveExpVar moveExpStd moveExpCov moveExpCorr groupReduce groupScan medfilt Pipeline lowPass highPass
-    nancovmatrix nancorrmatrix moveCovMatrix moveCorrMatrix moveExpCovMatrix moveExpCorrMatrix`;
+    nancovmatrix nancorrmatrix moveCovMatrix moveCorrMatrix moveExpCovMatrix moveExpCorrMatrix
+    nanskew nankurtosis moveSkew moveKurtosis sort argsort histogram interp interpolateNaN polyfit runLength`;
   expect(Object.keys(lz).sort()).toEqual(names.trim().split(/\s+/).sort());
 });
 

@@ -184,7 +184,8 @@ test("shards are read by ranges, with neighbours in one request", async () => {
   const part = (await lz.open(`${url}/a`)).slice({ time: lz.slice(8, 20) });
   requests.length = 0;
   expect([...(await part.compute()).data]).toEqual(ramp(12 * 64, 8 * 64));
-  expect(requests.map(({ headers }) => headers.range)).toEqual(["bytes=-260", "bytes=2048-5119"]);
+  const asked = requests.map(({ url, headers }) => headers.range ?? url);
+  expect(asked).toEqual(["bytes=-260", "bytes=2048-5119", "/a/zarr.json"]);
 
   expect(await read(`${(await serveStore(store, { ranges: false })).url}/a`)).toEqual(ramp(4096));
   const shifted = await serve((request, response) => {
@@ -210,7 +211,11 @@ test("a name in consolidated metadata cannot lead out of the store", async () =>
   const { arrays, skipped } = await lz.openGroup(`${url}/in.zarr`);
   await lz.compute(Object.values(arrays));
   expect(Object.keys(skipped)).toEqual([".."]);
-  expect(requests.at(-1).url).toBe("/in.zarr/..%252Fother/c/0");
+  const urls = requests.map(({ url }) => url);
+  expect(urls).toContain("/in.zarr/..%252Fother/c/0");
+  expect(
+    urls.filter((own) => !/^\/in\.zarr\/(\.\.%252Fother\/)?(c\/0|zarr\.json|\.[a-z]+)$/.test(own)),
+  ).toEqual([]);
 });
 
 test("credentials reach the server, and no message or plan", async () => {

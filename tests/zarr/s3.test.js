@@ -107,7 +107,7 @@ test("anonymous requests are not signed", async () => {
   const { url, requests } = await serve((request, response) => answer(store, request, response));
   const storage = { endpoint: url, ...keys, anonymous: true };
   expect(await read("s3://bucket/a.zarr", { storage })).toEqual([3, 3]);
-  expect(requests.map(({ headers }) => headers.authorization)).toEqual([undefined, undefined]);
+  expect(requests.map(({ headers }) => headers.authorization)).toEqual(Array(3).fill(undefined));
 });
 
 test("an upload that is refused part-way is tried again, and then is an error", async () => {

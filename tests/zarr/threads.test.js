@@ -3,7 +3,7 @@ import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as lz from "lazarr";
-import { afterEach, expect, test, vi } from "vitest";
+import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { isMarkedFloat } from "#kernels";
 import {
   canShareScratch,
@@ -152,6 +152,8 @@ test("a sink stages, packs and resumes as the original does", async () => {
   expect(await read(folder)).toEqual(ramp(4));
 
   const second = await prepare(folder, { mode: "resume", encoding });
+  await second.claim();
+  onTestFinished(second.release);
   await second.begin(null);
   const sink = await onlyThread().sink(sent(second.sinks[0]));
   expect(factsOf(sink)).toEqual(factsOf(second.sinks[0]));

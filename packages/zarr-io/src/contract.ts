@@ -328,12 +328,24 @@ export interface ArrayUpdate {
 /** The right to change some arrays, from `claim` until `release`. */
 export interface Claiming {
   /**
-   * Throws CONFLICT if another writer is at work there. Resolves to undefined if one has been since
+   * Throws CONFLICT if another writer is at work there, though with `waits` not at once. Resolves to undefined if one has been since
    * the target was inspected, and else to a signal that aborts if the claim is lost.
    */
-  claim(signal: AbortSignal | undefined): Promise<AbortSignal | undefined>;
+  claim(signal: AbortSignal | undefined, waits?: boolean): Promise<AbortSignal | undefined>;
   /** Must be called however the write ends. It never fails. */
   release(): Promise<void>;
+}
+
+/** The versions of the chunks that an expression reads, as they go on record with its write. */
+export interface SourceVersions {
+  readonly digest: string;
+  /** Each of them, unless they are too many. */
+  readonly list?: string;
+}
+
+export interface PresentSources extends SourceVersions {
+  /** Whether the chunks that an earlier run has finished are still right, although its digest differs. */
+  spares(earlier: SourceVersions): boolean;
 }
 
 /** A write that has been checked, and has changed nothing yet. */
@@ -344,10 +356,10 @@ export interface PendingWrite extends Claiming {
   /** What the unfinished run that is being resumed gave to `begin`. */
   readonly resumedPlan: unknown;
   /**
-   * `plan` is JSON, which is kept for a run that resumes this one. `sources` names, for each array, the
-   * versions of what it reads. A run that resumes one with other versions is refused with CONFLICT.
+   * `plan` is JSON, which is kept for a run that resumes this one. `sources` has an entry for each array.
+   * A resume is refused with CONFLICT if an input of a finished chunk has changed.
    */
-  begin(plan: unknown, sources?: readonly (string | undefined)[]): Promise<void>;
+  begin(plan: unknown, sources?: readonly (PresentSources | undefined)[]): Promise<void>;
   /** Only after this do the arrays open. */
   commit(): Promise<void>;
 }

@@ -14,6 +14,8 @@ import { broadcast } from "../plans/broadcast.js";
 import { MOST_WORKERS } from "../plans/document.js";
 import { forWorkers, serialisePlan } from "../plans/serialise.js";
 import { type Connection, checkConnection, checkQueueName, connect } from "../queue/link.js";
+import { Registry } from "../queue/registry.js";
+import { unlessAborted } from "../queue/waiting.js";
 import { SharedIntermediates } from "../tasks/shared-intermediates.js";
 import { QueuedRun } from "./queued-run.js";
 
@@ -44,7 +46,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 const randomName = () => randomBytes(16).toString("hex");
 
 /** The same for every run to the same targets, so that one can clear up after another. */
-function ownerOf({ targets }: Launch): string {
+function ownerOf(targets: Launch["targets"]): string {
   const locations = targets.flatMap((target) => target?.shared?.location ?? []).sort();
   if (locations.length === 0) return randomName();
   return createHash("sha256").update(JSON.stringify(locations)).digest("hex").slice(0, 32);
@@ -67,7 +69,7 @@ async function fetchResults(plan: TracedPlan, scratch: Scratch | undefined, io: 
 async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
   const { connection, queue, timeout, release } = cluster;
   const { plan, targets, threads, metrics } = launch;
-  const name = { owner: ownerOf(launch), run: randomName() };
+  const name = { owner: ownerOf(targets), run: randomName() };
   const { parcels, textWith } = forWorkers(() => serialisePlan(plan, targets));
   const usesScratch =
     launch.scratch !== undefined || plan.intermediates.length > 0 || parcels.length > 0;
@@ -113,6 +115,26 @@ async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
   }
 }
 
+async function endRunTo(
+  { connection, queue, timeout }: Cluster,
+  targets: Launch["targets"],
+  signal: AbortSignal | undefined,
+): Promise<boolean> {
+  const link = await connect(connection, timeout, signal);
+  try {
+    const deadline = AbortSignal.any([AbortSignal.timeout(timeout), ...(signal ? [signal] : [])]);
+    return await unlessAborted(
+      new Registry(link.redis, queue).supersede(ownerOf(targets)),
+      deadline,
+    );
+  } catch (error) {
+    signal?.throwIfAborted();
+    throw link.refusal(error);
+  } finally {
+    link.close();
+  }
+}
+
 /** `release` is lazarr's own, which the workers must have too. */
 export function bullmqExecutor(options: BullmqOptions, release: string): PlanExecutor {
   checkOptions(options, ["connection", "queue", "workers", "timeout"], "bullmq");
@@ -122,5 +144,10 @@ export function bullmqExecutor(options: BullmqOptions, release: string): PlanExe
   checkNumber(timeout, "timeout", 1);
   const queue = checkQueueName(options.queue);
   const cluster = { connection, queue, timeout: Math.min(timeout, LONGEST_TIMER), release };
-  return { name: "bullmq", workers, run: (launch) => runOn(cluster, launch) };
+  return {
+    name: "bullmq",
+    workers,
+    run: (launch) => runOn(cluster, launch),
+    endRunTo: (targets, signal) => endRunTo(cluster, targets, signal),
+  };
 }

@@ -72,6 +72,15 @@ export class Registry {
     );
   }
 
+  /** Ends the owner's live run as the posting of another would. False if it has none. */
+  async supersede(owner: string): Promise<boolean> {
+    const script = `
+      if redis.call("EXISTS", KEYS[1]) == 0 then return 0 end
+      redis.call("HSET", KEYS[1], "run", "superseded")
+      return 1`;
+    return (await this.#run(script, [`lazarr:run:${owner}`])) === 1;
+  }
+
   /** Renews the run if it is the live one. Returns the one that is, or null. */
   renew({ owner, run }: RunName): Promise<string | null> {
     const script = `

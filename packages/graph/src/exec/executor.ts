@@ -54,6 +54,8 @@ export interface PlanExecutor extends Executor {
   readonly local?: { readonly budget?: SharedBudget; readonly threads?: number };
   /** Decides when and where the tasks run. Without this, the stages run one after another. */
   schedule?(plan: TracedPlan, run: Budget & { readonly scratch?: Source }): PhysicalPlan;
+  /** Tells a run of its own that writes to these very targets to stop, if there is one, and says whether there is. */
+  endRunTo?(targets: Launch["targets"], signal: AbortSignal | undefined): Promise<boolean>;
   /**
    * Runs each stage's tasks, in any order, once what they read has been written. However it ends,
    * no write is under way afterwards, and the run's scratch is gone.

@@ -52,11 +52,13 @@ export const SCANS: Readonly<Record<ScanName, Rule>> = RULES;
 export function scan(name: ScanName, samples: Samples, settings: Settings): Term {
   const series = new Series("scan", samples, settings);
   const value = SCANS[name](series);
+  // A NaN ends a run as any false value does, and a value without a group is in no run.
+  if (name === "runLength") return value;
   if (series.propagatesNaN) {
     const gapsSoFar = series.state("scan.max", "float64", [series.gaps]);
     return onlyWhere(not(isLess(gapsSoFar, 1)), value);
   }
-  if (!settings.grouped || isFloat(value.dtype) || name === "runLength") return value;
+  if (!settings.grouped || isFloat(value.dtype)) return value;
   const isUngrouped = term("lt.int", "bool", groupLabel(), constant(0, "int32"));
   const message = `a value belongs to no group, and ${value.dtype} has no NaN to say so; convert with astype`;
   return forbidding(isUngrouped, "INVALID_ARGUMENT", message, value);

@@ -66,6 +66,8 @@ export interface WriteRecord {
   readonly auxiliary?: Auxiliary;
   /** A hash of the versions of the chunks that the expression read. Version 0.1.0 left it out. */
   readonly sources?: string;
+  /** Until the last chunk is finished: those versions one by one, in a form that the engine chooses. */
+  readonly sourceList?: string;
   readonly growth?: Growth;
   /** What an update compares with. It has a version of its own: see write/updates/ledger.ts. */
   readonly ledger?: JsonObject;
@@ -114,6 +116,7 @@ export async function readRecord(
         "member",
       ] as const),
       sources: optional(document.sources, "sources", textField),
+      sourceList: optional(document.sourceList, "sourceList", textField),
       growth: optional(document.growth, "growth", growthField),
       ledger: optional(document.ledger, "the ledger", objectField),
     };

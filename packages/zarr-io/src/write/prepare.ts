@@ -2,7 +2,13 @@
 
 import { invalid, unrevisedAttrs, warnOnce } from "#kernels";
 import { inLanes, Limiter, STORE_LANES } from "../concurrency.js";
-import type { ArrayToWrite, PendingWrite, WriteLabels, WriteOptions } from "../contract.js";
+import type {
+  ArrayToWrite,
+  PendingWrite,
+  PresentSources,
+  WriteLabels,
+  WriteOptions,
+} from "../contract.js";
 import { at } from "../errors.js";
 import { gridOf } from "../grid.js";
 import { readNode } from "../metadata/documents.js";
@@ -101,7 +107,9 @@ async function displace(
 }
 
 /** xarray opens no group in which an array lacks the names of its dimensions. */
-function warnIfUnnamed({ spec: { dims, format }, write }: Prepared): void {
+function warnIfUnnamed({ array, spec: { dims, format }, write }: Prepared): void {
+  // A copy is no worse than its original.
+  if (array.original) return;
   const isNamed = (dim: string | null) => dim !== null;
   if (dims.length === 0 || (format === 2 ? dims.some(isNamed) : dims.every(isNamed))) return;
   warnOnce(
@@ -113,7 +121,7 @@ function warnIfUnnamed({ spec: { dims, format }, write }: Prepared): void {
 /** The arrays of a write, and the steps that do not depend on whether they are in a group. */
 interface Arrays {
   readonly prepared: readonly Prepared[];
-  begin(plan: unknown, sources?: readonly (string | undefined)[]): Promise<void>;
+  begin(plan: unknown, sources?: readonly (PresentSources | undefined)[]): Promise<void>;
   commit(rest: Pick<Commit, "coordinates" | "isPresent" | "describeGroup">): Promise<void>;
 }
 
@@ -246,8 +254,11 @@ export async function prepareWrite(
   return {
     sinks: prepared.map(({ sink }) => sink),
     resumedPlan: writes.map((write) => write.resumedPlan).find((plan) => plan !== undefined),
-    async claim(signal) {
-      claim = await Claim.take(writes, signal);
+    async claim(signal, waits) {
+      claim = await Claim.take(
+        writes.map((write) => ({ place: write.place, waits })),
+        signal,
+      );
       const current = await Promise.all(writes.map((write) => write.confirm()));
       return current.every(Boolean) ? claim.signal : undefined;
     },

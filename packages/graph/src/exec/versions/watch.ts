@@ -1,6 +1,5 @@
 // Makes sure that a run reads one version of each stored array.
 
-import { hash } from "node:crypto";
 import { LazarrError } from "#kernels";
 import type { ArrayWatch, WatchOptions } from "#zarr-io";
 import { inLanes, STORE_LANES } from "#zarr-io";
@@ -14,6 +13,15 @@ import { neededObjects, unionOf } from "./objects.js";
 interface Watched {
   readonly numbers: Float64Array | undefined;
   readonly watch: ArrayWatch;
+}
+
+export interface SourceRead {
+  /** Of the array's node. */
+  readonly id: string;
+  readonly numbers: Float64Array;
+  /** For each of `numbers`, or NaN where the store cannot tell. `lastWrite` then stands in. */
+  readonly versions: Float64Array;
+  readonly lastWrite: string | undefined;
 }
 
 export class SourceWatch {
@@ -74,12 +82,13 @@ export class SourceWatch {
     });
   }
 
-  /** Names the versions of all that one of the groups reads. Undefined if that is nothing. */
-  digestOf(group: number): string | undefined {
-    const parts = Array.from(this.#needed[group], ([id, { numbers = new Float64Array() }]) => {
-      const known = this.versionsOf(id, numbers).filter((version) => !Number.isNaN(version));
-      return hash("sha256", known) + (this.#watched.get(id)?.watch.lastWrite ?? "");
-    });
-    return parts.length === 0 ? undefined : hash("sha256", parts.sort().join());
+  /** For each stored array that one of the groups reads, the objects that it needs and their versions. */
+  readBy(group: number): SourceRead[] {
+    return Array.from(this.#needed[group], ([id, { numbers = new Float64Array() }]) => ({
+      id,
+      numbers,
+      versions: this.versionsOf(id, numbers),
+      lastWrite: this.#watched.get(id)?.watch.lastWrite,
+    }));
   }
 }

@@ -1,5 +1,6 @@
 import { mergeAttrs } from "#kernels";
 import { renamedReferences } from "../../cf/references.js";
+import type { PresentSources } from "../../contract.js";
 import type { ChunkTarget } from "../../descriptions.js";
 import { at, conflict } from "../../errors.js";
 import { isChunkKey, type KeyEncoding, keyEncodingOf } from "../../metadata/chunk-keys.js";
@@ -122,27 +123,33 @@ export class ArrayWrite implements ChunkTarget {
     this.#record = { ...this.#record, state: "done" };
   }
 
-  /** Throws CONFLICT if it resumes a write that read other versions than `sources` names. */
-  checkSources(sources: string | undefined): void {
-    const earlier = this.isResumed ? this.#record.sources : undefined;
-    if (earlier === undefined || earlier === sources) return;
+  /** Throws CONFLICT if it resumes a write whose finished chunks come from other versions of the sources. */
+  checkSources(sources: PresentSources | undefined): void {
+    const { sources: digest, sourceList: list } = this.#record;
+    if (!this.isResumed || digest === undefined || digest === sources?.digest) return;
+    if (sources?.spares({ digest, list })) return;
     throw conflict(
       `${this.label}: cannot resume, since an input has changed. To start again, pass mode: "overwrite", or "update"`,
     );
   }
 
-  begin(plan?: unknown, sources?: string): Promise<void> {
+  begin(plan?: unknown, sources?: PresentSources): Promise<void> {
     return at(this.label, async () => {
       if (this.#kind === "unrecorded" || this.#kind === "kept") return;
       await this.sweep();
-      if (this.#kind === "resumed") return;
+      const versions = { sources: sources?.digest, sourceList: sources?.list };
+      if (this.#kind === "resumed") {
+        const hasChanged = (this.#record.sources ?? versions.sources) !== versions.sources;
+        if (hasChanged) await this.#advance({ ...this.#record, ...versions });
+        return;
+      }
       if (this.replacesOld) {
         // What another write staged must be gone before the record vouches for this one's chunks,
         // and that write must not be resumed once its chunks have begun to go.
         await writeRecord(this.place, { ...this.#record, fingerprint: "" });
         await removeTree(this.chunkPlace);
       }
-      await this.#advance({ ...this.#record, plan: JSON.stringify(plan), sources });
+      await this.#advance({ ...this.#record, plan: JSON.stringify(plan), ...versions });
     });
   }
 
@@ -155,7 +162,7 @@ export class ArrayWrite implements ChunkTarget {
   /** Records that every chunk is staged, and does all that it can while the old array still opens. */
   seal(): Promise<void> {
     return at(this.label, async () => {
-      await this.#advance({ ...this.#record, state: "replacing" });
+      await this.#advance({ ...this.#record, state: "replacing", sourceList: undefined });
       const keys = await keysAt(this.place);
       // An old chunk with a new one's key gives way when that moves in.
       const { grid } = this.#plan;

@@ -7,6 +7,7 @@ import { joinReports } from "../../../exec/metrics.js";
 import type { RunSettings } from "../../../exec/options.js";
 import type { DigestOptions } from "../../../exec/versions/digests.js";
 import { cellDigests } from "../../../exec/versions/digests.js";
+import { presentSources } from "../../../exec/versions/recorded.js";
 import { SourceWatch } from "../../../exec/versions/watch.js";
 import { axesOf } from "../../../ir/boxes.js";
 import { regionOf } from "../../../ir/dependence.js";
@@ -116,7 +117,9 @@ export async function writeChanges(
   const begin = () =>
     pending.begin(
       planRecord({ memory, threads, workers }),
-      arrays.map((_, index) => sources.digestOf(index)),
+      arrays.map(({ node }, index) =>
+        presentSources(sources.readBy(index), node, pending.sinks[index]),
+      ),
     );
   const reports: Report[] = [];
   await sources.during(async () => {

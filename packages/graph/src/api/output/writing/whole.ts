@@ -7,6 +7,7 @@ import { prepareWrite, updatedChunks } from "#zarr-io";
 import type { Report } from "../../../exec/metrics.js";
 import { joinReports } from "../../../exec/metrics.js";
 import type { RunSettings } from "../../../exec/options.js";
+import { presentSources } from "../../../exec/versions/recorded.js";
 import { SourceWatch } from "../../../exec/versions/watch.js";
 import { is } from "../../../ir/node.js";
 import { inOrder } from "../../../ir/traverse.js";
@@ -43,7 +44,7 @@ async function writeEverything(
   const begin = () =>
     pending.begin(
       planRecord(plan.budget),
-      arrays.map((_, index) => sources.digestOf(index)),
+      parts.map(({ node, sink }, index) => presentSources(sources.readBy(index), node, sink)),
     );
   return sources.during(() => runParts(plan, parts, settings, { begin, storage: options.storage }));
 }
@@ -76,7 +77,13 @@ export async function carryOut(
   given: RunSettings,
   store: (settings: RunSettings) => Promise<Report>,
 ) {
-  const report = await whileClaimed(pending, given, async (settings) => {
+  const claim: PendingWrite["claim"] = (signal) =>
+    pending.claim(signal).catch(async (error) => {
+      const isTaken = error instanceof LazarrError && error.code === "CONFLICT";
+      if (!isTaken || !(await given.executor.endRunTo?.(pending.sinks, signal))) throw error;
+      return pending.claim(signal, true);
+    });
+  const report = await whileClaimed({ ...pending, claim }, given, async (settings) => {
     const own = await store(settings);
     await pending.commit();
     return own;
