@@ -16,7 +16,7 @@ def tx90p(x):
 
 
 def spells(x):
-    from xclim.indices import run_length
+    from xclim.compute import run_length
 
     return run_length.resample_and_rl(x > 290, True, run_length.longest_run, freq="YS")
 

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, readdirSync } from "node:fs";
+import { cpSync, readdirSync } from "node:fs";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import fc from "fast-check";
@@ -14,8 +14,15 @@ import { labelled, loadStore, ramp, read } from "./support/stores.js";
 
 const WRITER = fileURLToPath(new URL("support/writer.js", import.meta.url));
 
-const countFiles = (folder) =>
-  existsSync(folder) ? readdirSync(folder, { recursive: true }).length : 0;
+/** Gives 0 if the folder is not there yet, or the writer removes one within it during the listing. */
+function countFiles(folder) {
+  try {
+    return readdirSync(folder, { recursive: true }).length;
+  } catch (error) {
+    if (error.code === "ENOENT") return 0;
+    throw error;
+  }
+}
 
 /** The writer's report, or undefined if it was killed once `target` held that many files. */
 async function runWriter(target, options, deadlyFiles = Infinity) {

@@ -20,9 +20,9 @@ import pandas as pd
 import xarray as xr
 import xarray_regrid
 from scipy import ndimage, sparse, stats
-from xclim import indices
+from xclim import compute as indices
+from xclim.compute import run_length
 from xclim.core.calendar import percentile_doy
-from xclim.indices import run_length
 
 # Bottleneck's running sums lose digits, above all in float32.
 xr.set_options(use_bottleneck=False)
