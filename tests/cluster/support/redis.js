@@ -1,25 +1,16 @@
 // A Redis server of the test's own, on a free port of the loopback interface.
 import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Redis } from "ioredis";
+import { freePort } from "../../support/ports.js";
 import { describeIf } from "../../support/requirements.js";
 import { linesOf } from "./processes.js";
 
 const hasRedis = spawnSync("redis-server", ["--version"]).status === 0;
 
 export const describeWithRedis = (name, body) => describeIf(hasRedis, "redis-server", name, body);
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
 
 /** `settings` are more of the server's arguments. */
 export async function startRedis(...settings) {
