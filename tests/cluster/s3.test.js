@@ -1,23 +1,17 @@
-import { spawn } from "node:child_process";
 import * as lz from "lazarr";
 import { bullmq } from "lazarr/bullmq";
 import { expect, onTestFinished, test } from "vitest";
 import { resolveSource } from "../../packages/zarr-io/src/stores/resolve.js";
 import { anomaly, cube } from "../graph/samples.js";
 import { lazarrError } from "../support/errors.js";
-import { describeWithPython, pythonPath } from "../support/requirements.js";
-import { scriptPath } from "../zarr/support/python.js";
+import { describeWithServer } from "../support/servers.js";
 import { BUDGET, expectSameBits } from "./support/data.js";
-import { linesOf, startWorker } from "./support/processes.js";
+import { startWorker } from "./support/processes.js";
 import { describeWithRedis, startRedis } from "./support/redis.js";
 
-async function runOnS3() {
-  const server = linesOf(spawn(pythonPath("s3"), ["-B", scriptPath("s3_server")]));
-  onTestFinished(() => server.kill());
+async function runOnS3({ storage }) {
   const redis = await startRedis();
   onTestFinished(() => redis.close());
-  await server.saying("}\n");
-  const storage = JSON.parse(/\{"endpoint.*\}/.exec(server.output)[0]);
   const { accessKeyId, secretAccessKey } = storage;
 
   const start = async (queue, secret) => {
@@ -60,6 +54,7 @@ async function runOnS3() {
 }
 
 describeWithRedis("a cluster", () => {
-  const body = () => test("keeps source, scratch and target there, by its own keys", runOnS3);
-  describeWithPython("with S3", body, "s3");
+  describeWithServer("s3", "with S3", (server) => {
+    test("keeps source, scratch and target there, by its own keys", () => runOnS3(server));
+  });
 });

@@ -1,14 +1,12 @@
-import { execFile, spawn } from "node:child_process";
+import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { createInterface } from "node:readline";
 import { promisify } from "node:util";
 import { transformWithEsbuild } from "vite";
 import { expect, onTestFinished, test } from "vitest";
 import { codeBlocks } from "../../scripts/examples.js";
 import { root } from "../../scripts/shell.js";
-import { describeWithPython, pythonPath } from "../support/requirements.js";
-import { scriptPath } from "../zarr/support/python.js";
+import { describeIfInstalled, startServer } from "../support/servers.js";
 import { withClaimsChecked } from "./claims.js";
 import { PAGES, programOf, readersProject } from "./pages.js";
 
@@ -26,32 +24,22 @@ async function run(program, env = {}) {
   await execute(process.execPath, ["page.js"], { cwd, env });
 }
 
+/** Each page has a server of its own, since two may write to the same place. */
 async function s3Environment() {
-  const stdio = ["pipe", "pipe", "inherit"];
-  const server = spawn(pythonPath("s3"), ["-B", scriptPath("s3_server")], { stdio });
-  onTestFinished(() => server.kill());
-  const lines = createInterface({ input: server.stdout })[Symbol.asyncIterator]();
-  const { endpoint, accessKeyId, secretAccessKey } = JSON.parse((await lines.next()).value);
-  return {
-    AWS_ENDPOINT_URL: endpoint,
-    AWS_ACCESS_KEY_ID: accessKeyId,
-    AWS_SECRET_ACCESS_KEY: secretAccessKey,
-  };
+  const { storage, env, stop } = await startServer("s3");
+  onTestFinished(stop);
+  return { ...env, AWS_ENDPOINT_URL: storage.endpoint };
 }
 
 test.each(WITH_EXAMPLES.filter((page) => !pagesNaming("s3").includes(page)))("%s runs", (page) =>
   run(programOf(page)),
 );
 
-describeWithPython(
-  "with a local S3",
-  () => {
-    test.each(pagesNaming("s3"))("%s runs", async (page) => {
-      await run(programOf(page), await s3Environment());
-    });
-  },
-  "s3",
-);
+describeIfInstalled("s3", "with a local S3", () => {
+  test.each(pagesNaming("s3"))("%s runs", async (page) => {
+    await run(programOf(page), await s3Environment());
+  });
+});
 
 test("the examples type-check", async () => {
   const cwd = readersProject();

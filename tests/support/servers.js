@@ -144,13 +144,21 @@ export async function startServer(service) {
   return { url, storage, env: { ...env, AWS_EC2_METADATA_DISABLED: "true" }, stop };
 }
 
+/** A suite whose tests start the server themselves. */
+export const describeIfInstalled = (service, name, body) =>
+  describeIf(
+    hasServer(service),
+    `a server; run \`node scripts/servers.js ${service}\``,
+    name,
+    body,
+  );
+
 /**
  * A suite with one server for all its tests, which run with the server's `env`. `body` is given an
  * object that has `url`, `storage` and `env` once the suite has begun.
  */
 export function describeWithServer(service, name, body) {
-  const missing = `a server; run \`node scripts/servers.js ${service}\``;
-  describeIf(hasServer(service), missing, name, () => {
+  describeIfInstalled(service, name, () => {
     const server = {};
     beforeAll(async () => void Object.assign(server, await startServer(service)));
     afterAll(() => server.stop?.());

@@ -1,104 +1,92 @@
-import { spawn } from "node:child_process";
-import { createInterface } from "node:readline";
 import { inspect } from "node:util";
 import * as lz from "lazarr";
-import { afterAll, afterEach, beforeAll, expect, test, vi } from "vitest";
+import { afterEach, beforeAll, expect, test, vi } from "vitest";
 import { resolveSource } from "../../packages/zarr-io/src/stores/resolve.ts";
 import { lazarrError } from "../support/errors.js";
-import { describeWithPython, pythonPath } from "../support/requirements.js";
-import { scriptPath } from "./support/python.js";
+import { describeWithServer } from "../support/servers.js";
 import { answer, serve } from "./support/server.js";
 import { format3, GROUP, labelled, ramp, read, storeOf } from "./support/stores.js";
 
 afterEach(() => vi.unstubAllEnvs());
 
-describeWithPython(
-  "S3, with signatures checked",
-  () => {
-    let server;
-    let storage;
-    beforeAll(async () => {
-      const stdio = ["pipe", "pipe", "inherit"];
-      server = spawn(pythonPath("s3"), ["-B", scriptPath("s3_server")], { stdio });
-      const lines = createInterface({ input: server.stdout })[Symbol.asyncIterator]();
-      storage = JSON.parse((await lines.next()).value);
-    });
-    afterAll(() => server.kill());
+describeWithServer("s3", "S3, with signatures checked", (server) => {
+  let storage;
+  beforeAll(() => {
+    storage = server.storage;
+  });
 
-    test.each([
-      ["plain", { format: 2 }],
-      ["é a+b#c%(1)", { chunks: [1, 2], shards: [3, 4] }],
-    ])("an array called %s is written and read", async (name, options) => {
-      const root = `s3://bucket/some/${name}.zarr`;
-      await labelled().toZarr(`${root}/${name}`, { ...options, storage });
-      const { arrays } = await lz.openGroup(root, { storage });
-      expect([...(await arrays[name].compute()).data]).toEqual(ramp(24));
-      expect(arrays[name].coords.x.toArray()).toEqual(ramp(4, 10));
-    });
+  test.each([
+    ["plain", { format: 2 }],
+    ["é a+b#c%(1)", { chunks: [1, 2], shards: [3, 4] }],
+  ])("an array called %s is written and read", async (name, options) => {
+    const root = `s3://bucket/some/${name}.zarr`;
+    await labelled().toZarr(`${root}/${name}`, { ...options, storage });
+    const { arrays } = await lz.openGroup(root, { storage });
+    expect([...(await arrays[name].compute()).data]).toEqual(ramp(24));
+    expect(arrays[name].coords.x.toArray()).toEqual(ramp(4, 10));
+  });
 
-    test("overwriting finds every old chunk, over many pages of listing", async () => {
-      const target = "s3://bucket/pages.zarr/a";
-      await lz.arange(30, { chunks: 2 }).toZarr(target, { storage });
-      await expect(lz.arange(4).toZarr(target, { storage })).rejects.toEqual(
-        lazarrError("ALREADY_EXISTS"),
-      );
-      const smaller = lz.full([4], 7, { chunks: 2, dtype: "float64" });
-      await smaller.toZarr(target, { storage, mode: "overwrite" });
-      expect(await read(target, { storage })).toEqual([7, 7, 7, 7]);
+  test("overwriting finds every old chunk", async () => {
+    const target = "s3://bucket/pages.zarr/a";
+    await lz.arange(30, { chunks: 2 }).toZarr(target, { storage });
+    await expect(lz.arange(4).toZarr(target, { storage })).rejects.toEqual(
+      lazarrError("ALREADY_EXISTS"),
+    );
+    const smaller = lz.full([4], 7, { chunks: 2, dtype: "float64" });
+    await smaller.toZarr(target, { storage, mode: "overwrite" });
+    expect(await read(target, { storage })).toEqual([7, 7, 7, 7]);
 
-      const { store, path } = await resolveSource(target, { storage });
-      expect(await store.listing.keys(path)).toEqual([".lazarr", "c/0", "c/1", "zarr.json"]);
-    });
+    const { store, path } = await resolveSource(target, { storage });
+    expect(await store.listing.keys(path)).toEqual([".lazarr", "c/0", "c/1", "zarr.json"]);
+  });
 
-    test("versions and stamps follow an object", async () => {
-      const { store } = await resolveSource("s3://bucket/versions.zarr", { storage });
-      const stampOf = async (range) => {
-        let seen;
-        await store.get("a", { range, onStamp: (stamp) => (seen = stamp) });
-        return seen.version;
-      };
-      expect(await store.versionOf("a", {})).toBe("absent");
-      await store.set("a", [Uint8Array.of(1, 2, 3)]);
-      await store.editing.copy("a", "b");
-      const listed = [];
-      await store.listing.versions("", (...pair) => listed.push(pair), {});
-      expect(listed).toEqual([
-        ["a", await store.versionOf("a", {})],
-        ["b", await store.versionOf("b", {})],
-      ]);
-      const stamp = await stampOf();
-      expect(await stampOf({ suffixLength: 1 })).toBe(stamp);
-      await store.set("a", [Uint8Array.of(3, 2, 1)]);
-      expect(await stampOf()).not.toBe(stamp);
-    });
+  test("versions and stamps follow an object", async () => {
+    const { store } = await resolveSource("s3://bucket/versions.zarr", { storage });
+    const stampOf = async (range) => {
+      let seen;
+      await store.get("a", { range, onStamp: (stamp) => (seen = stamp) });
+      return seen.version;
+    };
+    expect(await store.versionOf("a", {})).toBe("absent");
+    await store.set("a", [Uint8Array.of(1, 2, 3)]);
+    await store.editing.copy("a", "b");
+    const listed = [];
+    await store.listing.versions("", (...pair) => listed.push(pair), {});
+    expect(listed).toEqual([
+      ["a", await store.versionOf("a", {})],
+      ["b", await store.versionOf("b", {})],
+    ]);
+    const stamp = await stampOf();
+    expect(await stampOf({ suffixLength: 1 })).toBe(stamp);
+    await store.set("a", [Uint8Array.of(3, 2, 1)]);
+    expect(await stampOf()).not.toBe(stamp);
+  });
 
-    test("credentials and the endpoint can come from the environment", async () => {
-      vi.stubEnv("AWS_ENDPOINT_URL_S3", storage.endpoint);
-      vi.stubEnv("AWS_ACCESS_KEY_ID", storage.accessKeyId);
-      vi.stubEnv("AWS_SECRET_ACCESS_KEY", storage.secretAccessKey);
-      vi.stubEnv("AWS_SESSION_TOKEN", "");
-      await labelled().toZarr("s3://bucket/environment.zarr/a");
-      expect(await read("s3://bucket/environment.zarr/a")).toEqual(ramp(24));
-    });
+  test("credentials and the endpoint can come from the environment", async () => {
+    vi.stubEnv("AWS_ENDPOINT_URL_S3", storage.endpoint);
+    vi.stubEnv("AWS_ACCESS_KEY_ID", storage.accessKeyId);
+    vi.stubEnv("AWS_SECRET_ACCESS_KEY", storage.secretAccessKey);
+    vi.stubEnv("AWS_SESSION_TOKEN", "");
+    await labelled().toZarr("s3://bucket/environment.zarr/a");
+    expect(await read("s3://bucket/environment.zarr/a")).toEqual(ramp(24));
+  });
 
-    test("a wrong secret is an error that shows no credentials", async () => {
-      const wrong = { ...storage, secretAccessKey: "wrong-secret", forbiddenIsAbsent: true };
-      const error = await lz.open("s3://bucket/a", { storage: wrong }).catch((thrown) => thrown);
-      expect(error).toEqual(lazarrError("IO", "403 SignatureDoesNotMatch"));
-      expect(inspect(error)).not.toMatch(new RegExp(`wrong-secret|${storage.accessKeyId}`));
-    });
+  test("a wrong secret is an error that shows no credentials", async () => {
+    const wrong = { ...storage, secretAccessKey: "wrong-secret", forbiddenIsAbsent: true };
+    const error = await lz.open("s3://bucket/a", { storage: wrong }).catch((thrown) => thrown);
+    expect(error).toEqual(lazarrError("IO", "403 SignatureDoesNotMatch"));
+    expect(inspect(error)).not.toMatch(new RegExp(`wrong-secret|${storage.accessKeyId}`));
+  });
 
-    test("a missing bucket or array is not found", async () => {
-      await expect(lz.open("s3://other/a", { storage })).rejects.toEqual(
-        lazarrError("NOT_FOUND", "NoSuchBucket"),
-      );
-      await expect(lz.open("s3://bucket/none.zarr", { storage })).rejects.toEqual(
-        lazarrError("NOT_FOUND", "s3://bucket/none.zarr"),
-      );
-    });
-  },
-  "s3",
-);
+  test("a missing bucket or array is not found", async () => {
+    await expect(lz.open("s3://other/a", { storage })).rejects.toEqual(
+      lazarrError("NOT_FOUND", "NoSuchBucket"),
+    );
+    await expect(lz.open("s3://bucket/none.zarr", { storage })).rejects.toEqual(
+      lazarrError("NOT_FOUND", "s3://bucket/none.zarr"),
+    );
+  });
+});
 
 const store = storeOf({ "bucket/a.zarr/zarr.json": format3({ fill_value: 3 }) });
 const keys = { accessKeyId: "id", secretAccessKey: "secret" };
