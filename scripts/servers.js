@@ -39,13 +39,18 @@ const SERVERS = {
   },
   google: {
     name: "fake-gcs-server",
-    version: "1.52.3",
+    version: "1.56.1",
     program: "fake-gcs-server",
     install(folder, version) {
       need("go", "version", "to build fake-gcs-server");
-      Object.assign(process.env, { GOBIN: folder, CGO_ENABLED: "0" });
-      // The build takes far longer than any test, so it leaves out optimisation and debug data.
-      const cheaply = ["-gcflags=all=-N -l -dwarf=false", "-ldflags=-s -w"];
+      // The build takes far longer than the tests. So the compiler seldom collects its garbage, and
+      // leaves out optimisation, debug data and the parts of gRPC that only Google's own network needs.
+      Object.assign(process.env, { GOBIN: folder, CGO_ENABLED: "0", GOGC: "800" });
+      const cheaply = [
+        "-gcflags=all=-N -l -dwarf=false",
+        "-ldflags=-s -w",
+        "-tags=disable_grpc_modules",
+      ];
       run("go", ["install", ...cheaply, `github.com/fsouza/fake-gcs-server@v${version}`]);
     },
   },
