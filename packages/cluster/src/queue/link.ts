@@ -2,6 +2,7 @@
 import type * as BullMQ from "bullmq";
 import type { Redis, RedisOptions } from "ioredis";
 import { invalid, isRecord, LazarrError, quote } from "#kernels";
+import { createClient } from "./client.js";
 import { unlessAborted } from "./waiting.js";
 
 /** A `redis:` or `rediss:` URL, ioredis's options, or an ioredis client whose options are copied. */
@@ -58,8 +59,10 @@ async function loadLibraries() {
 }
 
 /** Only the text is kept: the error itself lists the command that failed, which may be AUTH. */
-const describe = (error: unknown): string =>
-  Object(error).code ?? String(Object(error).message).replace(/, with args.*/s, "");
+function describe(error: unknown): string {
+  const text = Object(error).code ?? String(Object(error).message).replace(/, with args.*/s, "");
+  return /^NOPERM .*'info'/.test(text) ? `${text}. Add +info to the user's ACL rules` : text;
+}
 
 /** The first attempt must succeed. After that it reconnects for as long as it is open. */
 export async function connect(
@@ -72,18 +75,19 @@ export async function connect(
   let isOpen = true;
   const options = {
     ...given,
-    lazyConnect: true,
     enableOfflineQueue: true,
     maxRetriesPerRequest: null,
     commandTimeout: undefined,
     retryStrategy: (attempts: number) => (isOpen ? Math.min(100 * attempts, 1000) : null),
   };
-  const redis = url === undefined ? new ioredis.Redis(options) : new ioredis.Redis(url, options);
+  const SILENCE = "it does not answer";
+  let problem = SILENCE;
+  const redis = createClient(ioredis.Redis, url, options, () => {
+    problem = "it is a read-only replica";
+  });
   const { host, port, path, sentinels, name } = redis.options;
   const label = `Redis at ${sentinels ? `the sentinels of ${name}` : (path ?? `${host}:${port}`)}`;
 
-  const SILENCE = "it does not answer";
-  let problem = SILENCE;
   redis.on("error", (error) => {
     problem = describe(error);
   });
