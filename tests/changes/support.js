@@ -76,7 +76,7 @@ export class DyingStore extends Map {
   }
 }
 
-/** Starts writer.js. `next` gives each line that it prints. */
+/** Starts writer.js. `next` gives each line that it prints. `step` ends one wait, and `go` the last. */
 export function startWriter(job) {
   const script = fileURLToPath(new URL("writer.js", import.meta.url));
   const child = spawn(process.execPath, [script, JSON.stringify(job)], {
@@ -86,6 +86,7 @@ export function startWriter(job) {
   const exited = once(child, "exit");
   return {
     next: async () => JSON.parse((await lines.next()).value),
+    step: () => child.stdin.write("go\n"),
     go: () => child.stdin.end("go\n"),
     kill() {
       child.kill("SIGKILL");

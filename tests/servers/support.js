@@ -1,0 +1,46 @@
+import { randomUUID } from "node:crypto";
+import * as lz from "lazarr";
+import { expect } from "vitest";
+import { resolveSource } from "../../packages/zarr-io/src/stores/resolve.ts";
+import { contentOf } from "../changes/support.js";
+
+/** A path in the server's bucket that no other test uses. `storage` may name another way to reach it. */
+export function newPlace(server, storage = server.storage) {
+  return placeAt(`${server.url}/${randomUUID()}.zarr`, storage);
+}
+
+/** The calls of lazarr with a URL and `storage` filled in, and another program's view of the objects there. */
+export function placeAt(url, storage) {
+  const inStore = async (use) => {
+    const { store, path } = await resolveSource(url, { storage });
+    return use(store, (key) => (path === "" ? key : `${path}/${key}`), path);
+  };
+  const place = {
+    url,
+    storage,
+    child: (name) => placeAt(`${url}/${name}`, storage),
+    write: (array, options) => array.toZarr(url, { storage, ...options }),
+    create: (template, options) => lz.create(url, template, { storage, ...options }),
+    open: () => lz.open(url, { storage }),
+    openDataset: () => lz.openDataset(url, { storage }),
+    content: () => contentOf(url, { storage }),
+    values: async () => (await place.content()).values,
+    keys: () => inStore(async (store, _, path) => (await store.listing.keys(path)).sort()),
+    put: (key, data) =>
+      inStore((store, keyOf) => store.set(keyOf(key), [new Uint8Array(data.buffer)])),
+    delete: (key) => inStore((store, keyOf) => store.editing.delete(keyOf(key))),
+  };
+  return place;
+}
+
+export async function expectContent(place, array) {
+  expect(await place.content()).toEqual(await contentOf(array));
+}
+
+/** No claim and no staged chunk is left. */
+export async function expectTidy(place) {
+  expect((await place.keys()).filter((key) => /\.lazarr-/.test(key))).toEqual([]);
+}
+
+/** As the other process of tests/changes/writer.js makes it. */
+export const filled = (value, length = 40) => lz.full([length], value, { chunks: 4, dims: ["i"] });
