@@ -179,16 +179,17 @@ describeWithRedis("a run on a cluster survives", () => {
     await expectFinished(impatient.neg());
   });
 
-  test("an earlier run to the same target, which is told to stop", async () => {
+  test("a second run to the same target, which is refused", async () => {
     const { x, gate, worker, write, midTask, expectFinished } = await setUp();
     await worker();
     gate.closeAfter(30);
-    const first = write({}, x.neg());
+    const first = write();
     await midTask();
-    const second = write({ mode: "overwrite" });
-    await expect(first).rejects.toEqual(lazarrError("ALREADY_EXISTS", "another run"));
+    await expect(write({ mode: "overwrite" }, x.neg())).rejects.toEqual(
+      lazarrError("CONFLICT", "another writer"),
+    );
     gate.release();
-    await second;
+    await first;
     await expectFinished();
   });
 });
