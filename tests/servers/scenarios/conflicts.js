@@ -1,9 +1,10 @@
 // Sources that change under a run, and writers that meet.
 import * as lz from "lazarr";
 import { expect, onTestFinished, test } from "vitest";
-import { days, pausing, startWriter } from "../../changes/support.js";
+import { days, gate, pausing, startWriter } from "../../changes/support.js";
 import { lazarrError } from "../../support/errors.js";
 import { ramp } from "../../zarr/support/stores.js";
+import { relayTo } from "../relay.js";
 import { expectContent, expectTidy, filled, newPlace } from "../support.js";
 
 /** Another process that writes `filled(value)`. It resolves once that is waiting. */
@@ -94,6 +95,25 @@ export function conflicts(server) {
     expect(await outcomesOf([writers[winner]])).toEqual(["done"]);
     expect(await place.values()).toEqual(Array(40).fill(winner + 1));
     await expectTidy(place);
+  });
+
+  test("a writer keeps out those that reach the bucket by another endpoint", async () => {
+    const place = newPlace(server);
+    const options = { mode: "overwrite", storage: await relayTo(server) };
+    const expectRefusal = () =>
+      expect(place.write(filled(3), { mode: "overwrite" })).rejects.toEqual(
+        lazarrError("CONFLICT", "another writer"),
+      );
+    const inOtherProcess = await otherWriter(place, { value: 1, options, waits: "within" });
+    await expectRefusal();
+    expect(await outcomesOf([inOtherProcess])).toEqual(["done"]);
+
+    const held = gate();
+    const onThisThread = place.write(pausing(filled(2), held.pause), options);
+    await held.reached;
+    await expectRefusal().finally(held.open);
+    await onThisThread;
+    expect(await place.values()).toEqual(Array(40).fill(2));
   });
 
   test("a live process keeps others out, and a killed one blocks nobody", async () => {

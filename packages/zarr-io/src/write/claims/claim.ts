@@ -38,15 +38,18 @@ export interface Wanted {
 }
 
 interface Part extends Wanted {
+  /** Tells the array from all others that this thread writes. */
   readonly location: string;
+  /** Tells the array from a copy of it, which may have copies of its claims. */
+  readonly home: string;
   readonly extent: Extent;
 }
 
 const LONGEST_WAIT_MS = 60_000;
 const LONGEST_PAUSE_MS = 500;
 
-/** What this thread has claimed, or is about to. */
-const claimedHere = new Set<readonly Part[]>();
+/** What this thread has claimed, or is about to, by the id of each claim. */
+const claimedHere = new Map<string, readonly Part[]>();
 
 const takesFiles = ({ place: { store } }: Part) =>
   store.recipe !== undefined && store.listing !== undefined && store.editing !== undefined;
@@ -91,7 +94,9 @@ export class Claim {
       wanted.map(async (own) => {
         const { store, path } = own.place;
         const location = hashOf(await at(labelOf(own.place), () => store.locationOf(path)));
-        return { ...own, location, extent: extentOf(own.box) };
+        // Several endpoints may lead to one bucket, so the endpoint is no sign of a copy.
+        const home = store.remote ? hashOf(labelOf(own.place)) : location;
+        return { ...own, location, home, extent: extentOf(own.box) };
       }),
     );
     const claim = new Claim(parts);
@@ -126,19 +131,19 @@ export class Claim {
     await this.#inOrder(() => inLanes(this.#filed, STORE_LANES, remove)).catch(() => {});
     const inner = this.#folders.toSorted((a, b) => b.length - a.length);
     for (const folder of inner) await removeIfEmpty(folder).catch(() => {});
-    claimedHere.delete(this.#parts);
+    claimedHere.delete(this.id);
   }
 
   /** Gives the parts that others have, and then leaves nothing claimed. */
   async #try(signal: AbortSignal | undefined): Promise<Part[]> {
-    const others = [...claimedHere].flat();
+    const others = [...claimedHere.values()].flat();
     const taken = this.#parts.filter((own) =>
       others.some(
         ({ location, extent }) => location === own.location && overlap(extent, own.extent),
       ),
     );
     if (taken.length > 0) return taken;
-    claimedHere.add(this.#parts);
+    claimedHere.set(this.id, this.#parts);
     try {
       this.#folders = [...new Set(this.#filed.flatMap(missingFolders))];
       await this.#inOrder(() => this.#write());
@@ -156,12 +161,13 @@ export class Claim {
   }
 
   async #hasRival(part: Part, signal: AbortSignal | undefined): Promise<boolean> {
-    const { place, location } = part;
+    const { place, home } = part;
     for (const { name, id, extent } of await listClaims(place)) {
       if (id === this.id || !overlap(extent, part.extent)) continue;
       const read = () => readClaim(place, name);
       for (let other = await read(); other; other = await read()) {
-        if (!(await isAlive(other, location, read, signal))) {
+        const livesHere = other.location === home && claimedHere.has(id);
+        if (!livesHere && !(await isAlive(other, home, read, signal))) {
           await removeTree(childOf(place, stagingOf(id)));
           await this.#remove(part, name).catch(() => {});
           break;
@@ -177,12 +183,12 @@ export class Claim {
 
   async #write(): Promise<void> {
     const [owner, began] = [await thisOwner(), Date.now()];
-    await inLanes(this.#filed, STORE_LANES, ({ place, extent, location }) =>
+    await inLanes(this.#filed, STORE_LANES, ({ place, extent, home }) =>
       at(labelOf(place), () =>
         writeClaim(place, claimName(this.id, extent), {
           ...owner,
           isHeld: this.#isHeld,
-          location,
+          location: home,
           renewedAt: began,
         }),
       ),
