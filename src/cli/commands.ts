@@ -40,7 +40,7 @@ export function commandLine(): Command {
   program
     .command("info")
     .description("describe a Zarr array or group")
-    .argument("<store>", "a path, or a file:, http(s): or s3: URL")
+    .argument("<store>", "a path, or a file:, http(s):, s3:, gs: or az: URL")
     .option("--json", "print JSON")
     .action(async (store, options) => (await import("./info.js")).info(store, options));
 
@@ -48,7 +48,7 @@ export function commandLine(): Command {
     .command("rechunk")
     .description("copy a Zarr array or group into other chunks")
     .argument("<from>", "an array, or a group with all that it holds")
-    .argument("<to>", "a path or an s3: URL")
+    .argument("<to>", "a path, or an s3:, gs: or az: URL")
     .requiredOption("--chunks <lengths>", "as in time=-1,lat=32; -1 is the whole axis", parseChunks)
     .option("--memory <size>", "the budget, such as 512MB (default: half of all)", parseSize)
     .option("--threads <count>", "(default: one for each core)", parseCount)

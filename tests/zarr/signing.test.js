@@ -1,8 +1,8 @@
 // S3 signatures, against those of another implementation.
 import { AwsV4Signer } from "aws4fetch";
 import { expect, test } from "vitest";
+import { S3Signer } from "../../packages/zarr-io/src/stores/buckets/s3/signer.ts";
 import { encodePath } from "../../packages/zarr-io/src/stores/paths.ts";
-import { S3Signer } from "../../packages/zarr-io/src/stores/s3-signer.ts";
 
 const KEYS = { accessKeyId: "made-up", secretAccessKey: "made/up+too" };
 const REQUESTS = [

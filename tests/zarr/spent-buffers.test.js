@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { expect, onTestFinished, test } from "vitest";
-import { exchangeWith } from "../../packages/zarr-io/src/stores/http-exchange.ts";
+import { exchangeWith } from "../../packages/zarr-io/src/stores/http/exchange.ts";
 import { serveStore } from "./support/server.js";
 
 const BODY = randomBytes(4 << 20);
@@ -11,7 +11,11 @@ const lengthOf = (parts) => parts.reduce((sum, part) => sum + part.length, 0);
 /** Checks the bytes, and returns how many of them are still in their parts afterwards. */
 async function bytesLeft(url, options) {
   const { signal } = new AbortController();
-  const { body } = await exchangeWith(`${url}/a`, { method: "GET", signal, onProgress() {} });
+  const { body } = await exchangeWith(new URL(`${url}/a`), {
+    method: "GET",
+    signal,
+    onProgress() {},
+  });
   const [parts, copies] = [[], []];
   await body((part) => {
     parts.push(part);
@@ -31,11 +35,15 @@ test("parts are freed only on request, on a connection that is used again", asyn
 test("parts that another listener sees are left alone", async () => {
   const { url } = await serveStore(new Map([["/a", BODY]]));
   const seen = [];
-  const watch = ({ response }) => response.on("data", (part) => seen.push(part));
-  subscribe("http.client.response.finish", watch);
-  onTestFinished(() => unsubscribe("http.client.response.finish", watch));
+  const watch = ({ chunk }) => seen.push(chunk);
+  subscribe("undici:request:bodyChunkReceived", watch);
+  onTestFinished(() => unsubscribe("undici:request:bodyChunkReceived", watch));
   const { signal } = new AbortController();
-  const { body } = await exchangeWith(`${url}/a`, { method: "GET", signal, onProgress() {} });
+  const { body } = await exchangeWith(new URL(`${url}/a`), {
+    method: "GET",
+    signal,
+    onProgress() {},
+  });
   await body(() => {}, { isCopied: true });
   expect(lengthOf(seen)).toBe(BODY.length);
 });

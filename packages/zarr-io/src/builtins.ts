@@ -1,4 +1,4 @@
-// Modules of Node's that take long to load, and that most programs never need.
+// Modules that take long to load, and that most programs never need.
 import { createRequire } from "node:module";
 
 function onFirstUse<Module>(name: string): () => Module {
@@ -11,5 +11,11 @@ function onFirstUse<Module>(name: string): () => Module {
 }
 
 export const http = onFirstUse<typeof import("node:http")>("node:http");
-export const https = onFirstUse<typeof import("node:https")>("node:https");
+export const net = onFirstUse<typeof import("node:net")>("node:net");
+export const tls = onFirstUse<typeof import("node:tls")>("node:tls");
 export const zlib = onFirstUse<typeof import("node:zlib")>("node:zlib");
+
+/** undici's index takes three times as long to load, and changes what the program's `fetch` runs on. */
+export const undiciClient = onFirstUse<typeof import("undici").Client>(
+  "undici/lib/dispatcher/client.js",
+);

@@ -1,3 +1,4 @@
+export { whileOpening } from "./aborts.js";
 export type { Decoding } from "./cf/packing.js";
 export { checkEncoding, PACKING_ATTRIBUTES } from "./cf/packing.js";
 export * from "./cf/references.js";
@@ -15,6 +16,8 @@ export { openArray, openHierarchy, probe } from "./read/open.js";
 export { openOriginal, openOriginals, storedBits } from "./read/originals.js";
 export { reopenArray } from "./read/stored-array.js";
 export { asSideWork } from "./side-work.js";
+export { type LeaseRequest, leaseFor } from "./stores/credentials/registry.js";
+export type { Lease } from "./stores/credentials/renewed.js";
 export { joinPath } from "./stores/paths.js";
 export type { PlaceReference, PublicStorage } from "./stores/reference.js";
 export { targetName } from "./stores/resolve.js";

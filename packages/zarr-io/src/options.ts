@@ -21,12 +21,12 @@ export interface ZarrStore {
   keys?(): Iterable<string> | AsyncIterable<string>;
 }
 
-/** A path, a `file:`, `http(s):` or `s3:` URL, either of them into a `.zip`, or a store. */
+/** A path, a `file:`, `http(s):`, `s3:`, `gs:` or `az:` URL, either of them into a `.zip`, or a store. */
 export type Source = string | URL | ZarrStore;
 
 export type ZarrFormat = 2 | 3;
 
-/** How to reach an HTTP server or S3. */
+/** How to reach an HTTP server or a bucket. */
 export interface StorageOptions {
   /** Sent with every request. */
   headers?: Record<string, string>;
@@ -38,7 +38,7 @@ export interface StorageOptions {
   retries?: number;
   /** Takes 403 for "no such key", which is how a bucket without list rights answers. */
   forbiddenIsAbsent?: boolean;
-  /** The URL of an S3-compatible service. By default `AWS_ENDPOINT_URL`, else Amazon's. */
+  /** The URL of an S3-compatible service, an Azure account or an emulator. */
   endpoint?: string;
   /** By default `AWS_REGION`, else us-east-1. */
   region?: string;
@@ -50,6 +50,33 @@ export interface StorageOptions {
   sessionToken?: string;
   /** Signs nothing, even where the environment has credentials. */
   anonymous?: boolean;
+  /**
+   * For S3: a function that gives keys, as the AWS SDK's providers do, and is asked again before
+   * they expire. "default" stands for the SDK's whole chain, an instance's role included.
+   */
+  credentials?:
+    | "default"
+    | (() => MaybePromise<{
+        accessKeyId: string;
+        secretAccessKey: string;
+        sessionToken?: string;
+        expiration?: Date;
+      }>);
+  /** For S3: a profile in the AWS configuration files. */
+  profile?: string;
+  /** For Google and Azure: a function that gives a bearer token, and is asked again before that expires. */
+  token?: () => MaybePromise<
+    | string
+    | { token?: string | null; expiration?: Date; expiresOnTimestamp?: number }
+    | null
+    | undefined
+  >;
+  /** For S3: whether the bucket's name goes in the path or in the host name. */
+  addressing?: "path" | "virtual";
+  /** For S3 and Google: agrees to pay for the requests, as some buckets demand. */
+  requesterPays?: boolean;
+  /** Sent only with writes and copies, as for encryption or a storage class. They must hold no secret. */
+  putHeaders?: Record<string, string>;
 }
 
 /** How to open an array, a group or a dataset. */
@@ -60,8 +87,10 @@ export interface OpenOptions {
   decode?: boolean;
   /** Detected by default, 3 first. */
   format?: ZarrFormat;
-  /** How to reach an HTTP server or S3. */
+  /** How to reach an HTTP server or a bucket. */
   storage?: StorageOptions;
+  /** Stops the opening. It has no effect on what is read afterwards. */
+  signal?: AbortSignal;
 }
 
 /** A compressor, as format 3 describes it. */

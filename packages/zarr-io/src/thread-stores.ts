@@ -3,34 +3,21 @@ import { STORE_LANES } from "./concurrency.js";
 import type { ArraySink, Scratch, StoredArray } from "./contract.js";
 import type { ThreadArray, ThreadScratch, ThreadSink } from "./descriptions.js";
 import { arrayOnThread } from "./read/stored-array.js";
+import { BucketAccess } from "./stores/buckets/access.js";
+import { bucketStore } from "./stores/buckets/store.js";
+import { type LeaseRequest, leaseFor } from "./stores/credentials/registry.js";
+import { type Lease, RenewedCredentials } from "./stores/credentials/renewed.js";
 import { DirectoryStore } from "./stores/directory.js";
-import { httpStore } from "./stores/http.js";
-import type { PlaceRecipe, StoreRecipe } from "./stores/recipe.js";
+import { httpStore } from "./stores/http/store.js";
+import type { BucketRecipe, PlaceRecipe, StoreRecipe } from "./stores/recipe.js";
 import { writable } from "./stores/resolve.js";
-import { S3Store } from "./stores/s3.js";
-import { S3Access } from "./stores/s3-access.js";
-import type { StorageSettings } from "./stores/settings.js";
+import { type Credentials, fixedCredentials, type SecretRecipe } from "./stores/secrets.js";
+import type { RequestSettings } from "./stores/settings.js";
 import type { Place, Store } from "./stores/store.js";
-import { reopenZip } from "./stores/zip-place.js";
+import { reopenZip } from "./stores/zip/place.js";
+import { WeakValues } from "./weak-values.js";
 import { sinkOf } from "./write/chunks/sink.js";
 import { scratchIn } from "./write/scratch/scratch.js";
-
-/** Keeps one value for each name, for as long as something else uses that value. */
-class WeakValues<Value extends object> {
-  readonly #values = new Map<string, WeakRef<Value>>();
-  readonly #collected = new FinalizationRegistry<string>((name) => {
-    if (this.#values.get(name)?.deref() === undefined) this.#values.delete(name);
-  });
-
-  get(name: string, create: () => Value): Value {
-    const known = this.#values.get(name)?.deref();
-    if (known !== undefined) return known;
-    const value = create();
-    this.#values.set(name, new WeakRef(value));
-    this.#collected.register(value, name);
-    return value;
-  }
-}
 
 /**
  * The stores of thread `index` of `count`. Opening makes no request and reads no file. Arrays that
@@ -41,9 +28,13 @@ export class ThreadStores {
   readonly #index: number;
   readonly #count: number;
   readonly #stores = new WeakValues<Store>();
-  readonly #buckets = new WeakValues<S3Access>();
+  readonly #buckets = new WeakValues<BucketAccess>();
+  readonly #renewed = new WeakValues<Credentials>();
+  readonly #askForLease: (request: LeaseRequest) => Promise<Lease>;
 
-  constructor({ index, count }: { index: number; count: number }) {
+  /** `askForLease` has `leaseFor` called on the thread that described the stores. */
+  constructor({ index, count }: { index: number; count: number }, askForLease = leaseFor) {
+    this.#askForLease = askForLease;
     this.#index = index;
     this.#count = count;
   }
@@ -70,12 +61,11 @@ export class ThreadStores {
         return new DirectoryStore(recipe.folder, recipe.label);
       case "http":
         return this.#stores.get(recipe.client, () =>
-          httpStore(recipe, this.#slots(recipe.settings)),
+          httpStore(recipe, { slots: this.#slots(recipe.settings) }),
         );
-      case "s3": {
-        const { client, bucket, root } = recipe;
-        const create = () => new S3Access(bucket, client, this.#slots(bucket.settings));
-        return new S3Store(this.#buckets.get(client, create), root);
+      case "bucket": {
+        const access = this.#buckets.get(recipe.client, () => this.#bucket(recipe));
+        return bucketStore(access, recipe.root);
       }
       case "zip": {
         const { id, file, size } = recipe;
@@ -84,7 +74,23 @@ export class ThreadStores {
     }
   }
 
-  #slots({ concurrency }: StorageSettings): number {
+  #bucket(recipe: BucketRecipe): BucketAccess {
+    const { bucket } = recipe;
+    const credentials = recipe.credentials && this.#credentials(recipe.credentials);
+    const fallback = recipe.fallback && this.#credentials(recipe.fallback);
+    const slots = this.#slots(bucket.settings);
+    return new BucketAccess({ bucket, credentials, fallback }, { slots }, recipe);
+  }
+
+  #credentials(recipe: SecretRecipe): Credentials {
+    if ("fixed" in recipe) return fixedCredentials(recipe.fixed);
+    const id = recipe.renewed;
+    const create = () =>
+      new RenewedCredentials((refused) => this.#askForLease({ id, refused }), id);
+    return this.#renewed.get(id, create);
+  }
+
+  #slots({ concurrency }: RequestSettings): number {
     if (concurrency === undefined) return STORE_LANES;
     const extra = this.#index < concurrency % this.#count ? 1 : 0;
     return Math.max(Math.floor(concurrency / this.#count) + extra, 1);

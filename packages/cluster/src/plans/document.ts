@@ -76,7 +76,7 @@ const HTTP_URL = "https?://[^/@?#]+(/[^?#]*)?";
 
 const place = record<PlaceReference>({
   root: matching(
-    new RegExp(`^(/.*|s3://.+|${HTTP_URL})$`, "s"),
+    new RegExp(`^(/.*|(s3|gs|az)://.+|${HTTP_URL})$`, "s"),
     "an absolute path, or a URL without a login or a query",
   ),
   zip: optional(checkString),
@@ -90,6 +90,10 @@ const place = record<PlaceReference>({
       anonymous: optional(checkBoolean),
       endpoint: optional(matching(new RegExp(`^${HTTP_URL}$`), "a URL without a login or a query")),
       region: optional(checkString),
+      addressing: optional(oneOf(["path", "virtual"])),
+      requesterPays: optional(checkBoolean),
+      // Opening the store checks these, as it does the user's own option.
+      putHeaders: (value) => value as PublicStorage["putHeaders"],
     }),
   ),
 });

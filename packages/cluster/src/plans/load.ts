@@ -37,7 +37,8 @@ export interface LoadedPlan {
   readonly broadcastBytes: number;
 }
 
-const MUST_BE_SHARED = "It must be in S3, or in a folder that every worker has at the same path";
+const MUST_BE_SHARED =
+  "It must be in a bucket, or in a folder that every worker has at the same path";
 
 /** A place that is missing here would otherwise read as fill values, or take chunks that get lost. */
 function notShared(what: string, error: unknown): unknown {

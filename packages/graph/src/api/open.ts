@@ -1,6 +1,6 @@
 // The functions of `lazarr` that open what is stored.
 import { type Attrs, checkOptions, type Dims, invalid, type LazarrError, quote } from "#kernels";
-import { type OpenOptions, openArray, openHierarchy, type Source } from "#zarr-io";
+import { type OpenOptions, openArray, openHierarchy, type Source, whileOpening } from "#zarr-io";
 import { nameAxes } from "./coordinates/edit.js";
 import { sharingLabels } from "./coordinates/sharing.js";
 import { Dataset } from "./dataset/dataset.js";
@@ -28,7 +28,7 @@ export interface OpenArrayOptions extends OpenOptions {
 
 /** Opens a Zarr array. It reads only metadata, and the coordinates of at most one dimension. */
 export async function open(source: Source, options: OpenArrayOptions = {}): Promise<LazyArray> {
-  checkOptions(options, ["path", "decode", "format", "storage", "dims"], "open");
+  checkOptions(options, ["path", "decode", "format", "storage", "signal", "dims"], "open");
   const { dims, ...opening } = options;
   if (
     dims !== undefined &&
@@ -36,13 +36,13 @@ export async function open(source: Source, options: OpenArrayOptions = {}): Prom
   ) {
     throw invalid(`dims must be a list of names, not ${quote(dims)}`);
   }
-  const x = labelledOf(await openArray(source, opening, dims));
+  const x = labelledOf(await whileOpening(opening, (own) => openArray(source, own, dims)));
   return new LazyArray(dims === undefined ? x : nameAxes(x, dims));
 }
 
 /** Opens every array of a Zarr group. */
 export async function openGroup(source: Source, options: OpenOptions = {}): Promise<Group> {
-  const { arrays, ...rest } = await openHierarchy(source, options);
+  const { arrays, ...rest } = await whileOpening(options, (own) => openHierarchy(source, own));
   const entries = sharingLabels(() =>
     Object.entries(arrays).map(([name, array]) => [name, new LazyArray(labelledOf(array))]),
   );
@@ -51,7 +51,7 @@ export async function openGroup(source: Source, options: OpenOptions = {}): Prom
 
 /** Opens a Zarr group as a dataset, with its coordinates told apart from its data variables. */
 export async function openDataset(source: Source, options: OpenOptions = {}): Promise<Dataset> {
-  return new Dataset(await openOne(source, options));
+  return new Dataset(await whileOpening(options, (own) => openOne(source, own)));
 }
 
 /** Opens many groups as one dataset, joined in the order of their labels. */
@@ -59,5 +59,5 @@ export async function openMany(
   sources: readonly Source[],
   options: OpenManyOptions = {},
 ): Promise<Dataset> {
-  return new Dataset(await openSeveral(sources, options));
+  return new Dataset(await whileOpening(options, (own) => openSeveral(sources, own)));
 }

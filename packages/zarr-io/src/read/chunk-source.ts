@@ -9,7 +9,7 @@ import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
 import { currentStamp } from "../stores/file-version.js";
 import { joinPath } from "../stores/paths.js";
-import type { Place, ReadRequest, SizeLimit } from "../stores/store.js";
+import { holdingGzip, type Place, type ReadRequest, type SizeLimit } from "../stores/store.js";
 import { ShardIndexes } from "./shard-index.js";
 import { ShardRanges } from "./shard-ranges.js";
 
@@ -26,7 +26,10 @@ export class ChunkSource {
   /** Tried for an absent chunk, until one is found under its stated key. */
   #legacyKeys: KeyEncoding | undefined;
 
-  constructor(place: Place, { keys, legacyKeys }: ArrayMetadata, plan: DecodePlan) {
+  constructor(given: Place, { keys, legacyKeys }: ArrayMetadata, plan: DecodePlan) {
+    const first = plan.decoder.steps.find(({ kind }) => kind !== "checksum");
+    const place =
+      first?.kind === "decompress" && first.name === "gzip" ? holdingGzip(given) : given;
     this.#place = place;
     this.#keys = keys;
     this.#legacyKeys = legacyKeys;

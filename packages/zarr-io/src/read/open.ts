@@ -63,7 +63,7 @@ async function notFound(place: Place, format: ZarrFormat | undefined): Promise<L
 }
 
 export async function findNode(source: Source, options: OpenOptions, caller: string) {
-  checkOptions(options, ["path", "decode", "format", "storage"], caller);
+  checkOptions(options, ["path", "decode", "format", "storage", "signal"], caller);
   const decode = checkBoolean(options.decode ?? true, "decode");
   const format = checkFormat(options.format);
   const place = await resolveSource(source, options);

@@ -41,13 +41,20 @@ export function folderOf(foreign: ZarrStore): string | undefined {
   return isStock && typeof root === "string" ? root : undefined;
 }
 
-/** A store that the user hands in. It does its own retries; this bounds its concurrency. */
-export function foreignStore(foreign: ZarrStore, settings: StorageSettings): Store {
+/**
+ * A store that the user hands in. It does its own retries; this bounds its concurrency.
+ * `opening` ends the requests that have no signal of their own.
+ */
+export function foreignStore(
+  foreign: ZarrStore,
+  settings: StorageSettings,
+  opening?: AbortSignal,
+): Store {
   if (!identities.has(foreign)) identities.set(foreign, `store:${randomUUID()}`);
   const limiter = new Limiter(settings.concurrency ?? STORE_LANES);
   const call = async <T>(
     work: () => T | Promise<T>,
-    { signal, counts }: RequestContext = {},
+    { signal = opening, counts }: RequestContext = {},
   ): Promise<T> => {
     try {
       return await limiter.run(() => {
@@ -62,7 +69,7 @@ export function foreignStore(foreign: ZarrStore, settings: StorageSettings): Sto
   };
 
   async function get(key: string, request: ReadRequest) {
-    const { range, limit, signal } = request;
+    const { range, limit, signal = opening } = request;
     if (range !== undefined && foreign.getRange !== undefined) {
       return asBytes(await call(() => foreign.getRange?.(`/${key}`, range, { signal }), request));
     }

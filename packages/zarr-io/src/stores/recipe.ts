@@ -1,18 +1,13 @@
 // How another thread of this process opens the same store. Unlike a `PlaceReference`, a recipe may
 // hold credentials, so it must never be stored, logged or sent to another process.
-import type { S3Bucket } from "./s3-bucket.js";
-import type { StorageSettings } from "./settings.js";
+import type { SecretRecipe } from "./secrets.js";
+import type { RequestSettings, StorageSettings } from "./settings.js";
 
 /** Stores whose recipes have the same `client` share one limit on their requests. */
 export type StoreRecipe =
   | { readonly kind: "folder"; readonly folder: string; readonly label: string }
   | HttpRecipe
-  | {
-      readonly kind: "s3";
-      readonly client: string;
-      readonly bucket: S3Bucket;
-      readonly root: string;
-    }
+  | BucketRecipe
   | {
       readonly kind: "zip";
       readonly id: string;
@@ -27,7 +22,40 @@ export interface HttpRecipe {
   readonly root: string;
   /** With its question mark, or empty. */
   readonly query: string;
-  readonly settings: StorageSettings;
+  readonly settings: RequestSettings;
+  /** Some keys that have been read. */
+  readonly readable: readonly string[];
+}
+
+export type BucketScheme = "s3" | "gs" | "az";
+
+/** A bucket or an Azure container. It no longer depends on the environment. */
+export interface Bucket
+  extends Pick<StorageSettings, "addressing" | "requesterPays" | "putHeaders"> {
+  readonly scheme: BucketScheme;
+  readonly name: string;
+  /** Undefined for Amazon's or Google's own. */
+  readonly endpoint: string | undefined;
+  /** Of an S3 bucket. */
+  readonly region?: string;
+  /** Whether S3 has refused an upload for lack of a checksum. */
+  readonly needsChecksums?: boolean;
+  /** The project that Google bills for a bucket whose requester pays. */
+  readonly project?: string;
+  readonly settings: RequestSettings;
+}
+
+export interface BucketRecipe {
+  readonly kind: "bucket";
+  readonly client: string;
+  readonly bucket: Bucket;
+  readonly root: string;
+  readonly credentials: SecretRecipe | undefined;
+  /** Without `credentials`: those to try if a request is refused, and whether they are in use. */
+  readonly fallback: SecretRecipe | undefined;
+  readonly usesFallback: boolean;
+  /** Some keys that have been read, from the top of the bucket. */
+  readonly readable: readonly string[];
 }
 
 export interface PlaceRecipe {

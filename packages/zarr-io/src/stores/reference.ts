@@ -1,15 +1,16 @@
 // How another process, with credentials of its own, finds the same place.
 import { unsupported } from "../errors.js";
 import type { StorageOptions } from "../options.js";
-import type { StorageSettings } from "./settings.js";
+import type { RequestSettings } from "./settings.js";
 
-type Secret = "headers" | "accessKeyId" | "secretAccessKey" | "sessionToken";
+type Keys = "accessKeyId" | "secretAccessKey" | "sessionToken";
+type Private = Keys | "headers" | "credentials" | "profile" | "token";
 
-export type PublicStorage = Omit<StorageOptions, Secret>;
+export type PublicStorage = Omit<StorageOptions, Private>;
 
 /** Plain data, which never holds credentials. */
 export interface PlaceReference {
-  /** The store: an absolute path, or an `http:`, `https:` or `s3:` URL. */
+  /** The store: an absolute path, or an `http:`, `https:`, `s3:`, `gs:` or `az:` URL. */
   readonly root: string;
   /** A zip file in that store, if the place is inside one. */
   readonly zip?: string;
@@ -23,7 +24,7 @@ export const holdsSecrets = () =>
     "it is reached with headers, a login or a query. Those may be secret, so no other process is given them",
   );
 
-export function publicStorage(settings: StorageSettings): PublicStorage {
+export function publicStorage(settings: RequestSettings): PublicStorage {
   if (Object.keys(settings.headers).length > 0) throw holdsSecrets();
   const { concurrency, timeout, retries, forbiddenIsAbsent, anonymous } = settings;
   return { concurrency, timeout, retries, forbiddenIsAbsent, anonymous };

@@ -3,21 +3,25 @@ import { isAbsolute, relative, resolve } from "node:path";
 import { invalid, LazarrError, quote } from "#kernels";
 import { at, unsupported } from "../errors.js";
 import type { Source, StorageOptions, ZarrStore } from "../options.js";
+import { BucketAccess, bucketSetup, isBucketScheme } from "./buckets/access.js";
+import { bucketStore } from "./buckets/store.js";
 import { DirectoryStore } from "./directory.js";
 import { folderOf, foreignStore } from "./foreign.js";
-import { httpRecipe, httpStore } from "./http.js";
+import { httpRecipe, httpStore } from "./http/store.js";
 import { cleanPath, decodeComponent, joinPath, labelOf, nameOf } from "./paths.js";
 import type { PlaceReference } from "./reference.js";
-import { S3Store } from "./s3.js";
-import { S3Access } from "./s3-access.js";
-import { s3Bucket } from "./s3-bucket.js";
 import { checkStorage, type StorageSettings } from "./settings.js";
 import type { Place, Store, WritableStore } from "./store.js";
-import { openZip } from "./zip-place.js";
+import { openZip } from "./zip/place.js";
 
 interface PlaceOptions {
   readonly path?: string;
   readonly storage?: StorageOptions;
+}
+
+interface SourceOptions extends PlaceOptions {
+  /** The store keeps it for good, for the requests that have no signal of their own. */
+  readonly signal?: AbortSignal;
 }
 
 /** A path or a URL, before it is known which of its segments is the store's root. */
@@ -39,23 +43,25 @@ function fileAddress(path: string): Address {
   return { segments, storeAt };
 }
 
-function addressOf(source: string | URL, settings: StorageSettings): Address {
+function addressOf(source: string | URL, settings: StorageSettings, signal?: AbortSignal): Address {
   const text = String(source);
   const scheme = /^(file(?=:\/)|[a-z][a-z\d+.-]+(?=:\/\/))/i.exec(text)?.[0].toLowerCase();
   if (scheme === undefined) return fileAddress(text);
-  if (scheme === "s3") {
-    // As for the AWS tools, the keys in an s3: string are not escaped.
-    const [bucket = "", ...rest] = segmentsOf(text.slice("s3://".length));
+  if (isBucketScheme(scheme)) {
+    // As for the services' own tools, the keys in such a string are not escaped.
+    const [bucket = "", ...rest] = segmentsOf(text.slice(`${scheme}://`.length));
     const path = cleanPath((source instanceof URL ? rest.map(decodeComponent) : rest).join("/"));
-    const access = new S3Access(s3Bucket(bucket, settings));
+    const access = new BucketAccess(bucketSetup(scheme, bucket, settings), { signal });
     const segments = segmentsOf(path);
     return {
       segments,
-      storeAt: (depth) => new S3Store(access, segments.slice(0, depth).join("/")),
+      storeAt: (depth) => bucketStore(access, segments.slice(0, depth).join("/")),
     };
   }
   if (!["file", "http", "https"].includes(scheme)) {
-    throw unsupported(`${scheme}: URLs are not supported. Use https:, s3: or a zarrita store`);
+    throw unsupported(
+      `${scheme}: URLs are not supported. Use https:, s3:, gs:, az: or a zarrita store`,
+    );
   }
 
   // A fragment means nothing to a store, so a "#" is part of a name.
@@ -69,16 +75,21 @@ function addressOf(source: string | URL, settings: StorageSettings): Address {
   const raw = segmentsOf(url.pathname.replace(/%(?![0-9a-f]{2})/gi, "%25"));
   return {
     segments: raw.map(decodeComponent),
-    storeAt: (depth) => httpStore(httpRecipe(url, raw.slice(0, depth).join("/"), settings)),
+    storeAt: (depth) =>
+      httpStore(httpRecipe(url, raw.slice(0, depth).join("/"), settings), { signal }),
   };
 }
 
 /** A store object's place, or else an address and the `path` option. */
-function parse(source: Source, options: PlaceOptions): Place | (Address & { path: string }) {
+function parse(
+  source: Source,
+  options: PlaceOptions,
+  signal?: AbortSignal,
+): Place | (Address & { path: string }) {
   const settings = checkStorage(options.storage);
   const path = cleanPath(options.path ?? "");
   if (typeof source === "string" || source instanceof URL) {
-    return { ...addressOf(source, settings), path };
+    return { ...addressOf(source, settings, signal), path };
   }
   if (typeof (source as Partial<ZarrStore> | undefined)?.get !== "function") {
     throw invalid("a source or target must be a path, a URL, or a store with a get method");
@@ -86,7 +97,7 @@ function parse(source: Source, options: PlaceOptions): Place | (Address & { path
   const folder = folderOf(source);
   const store = folder
     ? new DirectoryStore(resolve(folder), folder)
-    : foreignStore(source, settings);
+    : foreignStore(source, settings, signal);
   return { store, path };
 }
 
@@ -103,8 +114,8 @@ export interface SourcePlace extends Place {
   readonly outside?: readonly (() => Place)[];
 }
 
-export async function resolveSource(source: Source, options: PlaceOptions): Promise<SourcePlace> {
-  const parsed = parse(source, options);
+export async function resolveSource(source: Source, options: SourceOptions): Promise<SourcePlace> {
+  const parsed = parse(source, options, options.signal);
   if ("store" in parsed) return parsed;
   const { segments, path } = parsed;
 

@@ -29,6 +29,8 @@ export interface ReadRequest extends RequestContext {
   readonly allocate?: (length: number) => Uint8Array;
   /** Called with what the store says of the object that the bytes came from, if it says anything. */
   readonly onStamp?: (stamp: Stamp) => void;
+  /** Whether the object is made of gzip streams, which a server may mistake for its own encoding. */
+  readonly isGzip?: boolean;
 }
 
 /** Describes the object that one read saw. */
@@ -106,6 +108,14 @@ export type WritableStore = Store & Required<Pick<Store, "set">>;
 export interface Place<Kind extends Store = Store> {
   readonly store: Kind;
   readonly path: string;
+}
+
+/** The same place, for reading objects that are made of gzip streams. */
+export function holdingGzip({ store, path }: Place): Place {
+  // Only a remote store has encodings, and each of those is a plain object.
+  if (!store.remote) return { store, path };
+  const get: Store["get"] = (key, request) => store.get(key, { ...request, isGzip: true });
+  return { store: { ...store, get }, path };
 }
 
 /** A 403, which may or may not mean that the key is absent. */

@@ -185,7 +185,11 @@ function joinStores(
 }
 
 export async function openSeveral(sources: unknown, options: OpenManyOptions): Promise<Variables> {
-  checkOptions(options, ["axis", "overlap", "path", "decode", "format", "storage"], "openMany");
+  checkOptions(
+    options,
+    ["axis", "overlap", "path", "decode", "format", "storage", "signal"],
+    "openMany",
+  );
   if (!Array.isArray(sources) || sources.length === 0) {
     throw invalid(`openMany needs a list of at least one store, not ${quote(sources)}`);
   }
@@ -198,6 +202,7 @@ export async function openSeveral(sources: unknown, options: OpenManyOptions): P
   if (overlap !== undefined) checkChoice(overlap, ["first", "last"], "value of overlap");
   const stored: StoredDataset[] = [];
   await inLanes(sources.entries(), STORES_AT_ONCE, async ([index, source]) => {
+    options.signal?.throwIfAborted();
     stored[index] = await openVariables(source, opening, "openMany");
   });
   const datasets = stored.map(variablesOf);
@@ -209,7 +214,10 @@ export async function openSeveral(sources: unknown, options: OpenManyOptions): P
   const { vars, frame, attrs } = sharingLabels(() =>
     joinStores(datasets, labels, stated ?? differingAxis(datasets), overlap),
   );
-  const coords = await verifiedCoords(frame.coords, runSettings({}, "openMany"));
+  const coords = await verifiedCoords(
+    frame.coords,
+    runSettings({ signal: options.signal }, "openMany"),
+  );
   const lost = [...coordsByName(datasets.map((dataset) => dataset.frame)).keys()].filter(
     (name) => !coords.has(name),
   );

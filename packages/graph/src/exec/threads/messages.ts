@@ -2,7 +2,14 @@
 // tokens, and descriptions of stores may hold credentials.
 
 import type { SharedData, SharedWorkspace } from "#kernels/runtime";
-import type { IoCounts, ThreadArray, ThreadScratch, ThreadSink } from "#zarr-io";
+import type {
+  IoCounts,
+  Lease,
+  LeaseRequest,
+  ThreadArray,
+  ThreadScratch,
+  ThreadSink,
+} from "#zarr-io";
 import type { Budget } from "../../ir/physical/stage.js";
 
 import type { ThreadFailure } from "../failures.js";
@@ -41,8 +48,21 @@ export interface Assignment {
   readonly scratch: ThreadScratch | undefined;
 }
 
+/** Asks for a store's credentials, which only the run's own thread can renew. */
+export interface LeaseQuestion {
+  readonly kind: "lease";
+  readonly id: number;
+  readonly request: LeaseRequest;
+}
+
+export interface LeaseAnswer {
+  readonly kind: "lease";
+  readonly id: number;
+  readonly outcome: Lease | ThreadFailure;
+}
+
 /** After "stop", a thread starts no more writes, and answers "stopped" when none is under way. */
-export type ToThread = Assignment | { readonly kind: "stop" };
+export type ToThread = Assignment | LeaseAnswer | { readonly kind: "stop" };
 
 /** What a thread has done for an assignment since it last said. */
 export interface ThreadProgress {
@@ -53,4 +73,5 @@ export interface ThreadProgress {
   readonly isDone: boolean;
 }
 
-export type FromThread = ThreadProgress | ThreadFailure | { readonly kind: "ready" | "stopped" };
+export type FromThread =
+  ThreadProgress | ThreadFailure | LeaseQuestion | { readonly kind: "ready" | "stopped" };

@@ -11,6 +11,7 @@ import { prefetchOf } from "../../plan/schedule/adjust.js";
 import type { Launch } from "../executor.js";
 import { errorOf } from "../failures.js";
 import { outlineOf, serialiseNodes } from "../serialised.js";
+import { answerLease } from "./leases.js";
 import type { Assignment, FromThread, ThreadProgress, ThreadSetup, ToThread } from "./messages.js";
 
 const SCRIPT = "dist/packages/graph/src/exec/threads/worker.js";
@@ -151,7 +152,9 @@ export class ThreadPool {
       if (message.kind === "stopped") onStopped();
       else if (message.kind === "failure") this.#fail(errorOf(message));
       else if (message.kind === "progress") this.#hear(message);
-      else {
+      else if (message.kind === "lease") {
+        void answerLease(message).then((answer) => worker.postMessage(answer satisfies ToThread));
+      } else {
         thread.isReady = true;
         onReady();
       }

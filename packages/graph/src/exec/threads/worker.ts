@@ -14,6 +14,7 @@ import { FunctionPool } from "../functions/pool.js";
 import { buildNodes, nodesReader, outlineOf } from "../serialised.js";
 import { runTasks } from "../tasks.js";
 import { JoinedIntermediates } from "./joined-intermediates.js";
+import { LeaseQuestions } from "./leases.js";
 import type { Assignment, FromThread, ThreadSetup, ToThread } from "./messages.js";
 
 import "../../ops/index.js";
@@ -23,10 +24,11 @@ const PROGRESS_INTERVAL = 500;
 
 const port = parentPort as MessagePort;
 const send = (message: FromThread) => port.postMessage(message);
+const leases = new LeaseQuestions(send);
 
 async function load(setup: ThreadSetup) {
   const workspace = new Workspace(setup.workspace);
-  const stores = new ThreadStores(setup.share);
+  const stores = new ThreadStores(setup.share, (request) => leases.ask(request));
   const nodes = buildNodes(nodesReader(JSON.parse(setup.nodes), "nodes"), {
     sources: await Promise.all(setup.sources.map((source) => stores.array(source))),
     arrays: setup.arrays.map((array) => workspace.join(array)),
@@ -96,6 +98,10 @@ const loaded = await load(workerData);
 const stopping = new AbortController();
 const underWay = new Set<Promise<void>>();
 port.on("message", (message: ToThread) => {
+  if (message.kind === "lease") {
+    leases.hear(message);
+    return;
+  }
   if (message.kind === "stop") {
     stopping.abort();
     void Promise.all([...underWay, loaded.functions.stop()]).then(() => send({ kind: "stopped" }));

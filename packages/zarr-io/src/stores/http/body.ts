@@ -1,5 +1,4 @@
 import { LazarrError } from "#kernels";
-import type { Answer } from "./http-exchange.js";
 import {
   type ByteRange,
   boundsOf,
@@ -8,7 +7,8 @@ import {
   lengthOf,
   type ReadRequest,
   type SizeLimit,
-} from "./store.js";
+} from "../store.js";
+import type { Answer } from "./exchange.js";
 
 export const rangeHeader = (range: ByteRange) =>
   "suffixLength" in range
@@ -16,7 +16,7 @@ export const rangeHeader = (range: ByteRange) =>
     : `bytes=${range.offset}-${range.offset + range.length - 1}`;
 
 /** Keeps only a range of a body, which spares memory where a server ignores `Range`. */
-export async function readPart(
+async function readPart(
   body: Answer["body"],
   range: ByteRange,
   allocate?: ReadRequest["allocate"],

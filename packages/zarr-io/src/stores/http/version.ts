@@ -1,21 +1,29 @@
 // Tells from the headers of an answer whether an object has changed.
 import { LazarrError } from "#kernels";
-import type { HttpRequest, Reply } from "./http-client.js";
-import { ABSENT, type RequestContext, type Stamp, type Store } from "./store.js";
+import type { RequestContext, Stamp, Store } from "../store.js";
+import type { HttpRequest } from "./client.js";
+import type { Reply } from "./replies.js";
 
 /** Last-Modified counts whole seconds, so a younger object could change again and keep it. */
 const SETTLED_MS = 2000;
 const REFUSALS_OF_HEAD = [405, 501];
 
+/** Of the whole object, even if the reply has only a range of it. */
+export function totalSizeIn({ status, headers }: Reply): number | undefined {
+  const stated = headers[status === 206 ? "content-range" : "content-length"] ?? "";
+  const [, digits] = (status === 206 ? /\/(\d+)\s*$/ : /^(\d+)$/).exec(stated) ?? [];
+  const isKnown = (status === 200 || status === 206) && Number.isSafeInteger(Number(digits));
+  return isKnown ? Number(digits) : undefined;
+}
+
 /** Of the object that a GET was answered from. Undefined if the headers say nothing of it. */
-export function stampIn({ status, headers }: Reply): Stamp | undefined {
-  const { etag = "", date = "", "last-modified": modified = "" } = headers;
-  const total =
-    status === 206 ? /\/(\d+)\s*$/.exec(headers["content-range"] ?? "")?.[1] : undefined;
-  const size = (status === 200 ? headers["content-length"] : total) ?? "";
-  if (etag + modified + size === "") return undefined;
+export function stampIn(reply: Reply): Stamp | undefined {
+  const { etag = "", date = "", "last-modified": modified = "" } = reply.headers;
   // A proxy may weaken the ETag of some answers and not of others.
-  const version = `${etag.replace(/^W\//, "")} ${modified} ${size}`;
+  const tag = reply.headers["x-goog-generation"] ?? etag.replace(/^W\//, "");
+  const size = totalSizeIn(reply) ?? "";
+  if (tag + modified + size === "") return undefined;
+  const version = `${tag} ${modified} ${size}`;
   const ageMs = Date.parse(date) - Date.parse(modified);
   return Number.isNaN(ageMs) ? { version } : { version, ageMs: Math.max(ageMs, 0) };
 }
@@ -23,12 +31,6 @@ export function stampIn({ status, headers }: Reply): Stamp | undefined {
 /** A bucket's ETag as a version. Headers and listings differ in whether they quote it. */
 export const versionOfTag = (etag: string | undefined) =>
   etag && !etag.startsWith("W/") ? `"${etag.replaceAll('"', "")}"` : undefined;
-
-/** From a bucket's answer to a HEAD request. */
-export function bucketVersionIn({ status, headers }: Reply): string | undefined {
-  if (status === 404) return ABSENT;
-  return status === 200 ? versionOfTag(headers.etag) : undefined;
-}
 
 /** From a web server's answer to a HEAD request. */
 export function serverVersionIn({ status, headers }: Reply): string | undefined {
@@ -43,8 +45,8 @@ export function serverVersionIn({ status, headers }: Reply): string | undefined 
   return isSettled && size !== undefined ? `${modifiedAt}:${size}` : undefined;
 }
 
-/** A store's `versionOf`. It tries once, and stops asking a server that does not know HEAD. */
-export function versionsByHead(
+/** A store's `versionOf`. It sends HEAD once, and stops asking a server that does not know HEAD. */
+export function versionsBy(
   send: (key: string, request: Omit<HttpRequest, "url">) => Promise<Reply>,
   versionIn: (reply: Reply) => string | undefined,
 ): NonNullable<Store["versionOf"]> {

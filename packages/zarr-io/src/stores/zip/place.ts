@@ -1,12 +1,12 @@
 // Makes a zip file a store like the others: one that counts its reads, and that threads can open.
 import { randomUUID } from "node:crypto";
 import { printable } from "#kernels";
-import { counted } from "../counts.js";
-import { joinPath, labelOf, recipeOf } from "./paths.js";
-import type { Place, Store } from "./store.js";
+import { counted } from "../../counts.js";
+import { joinPath, labelOf, recipeOf } from "../paths.js";
+import type { Place, Store } from "../store.js";
 
 async function readDirectory(file: Place, size: number, path: string): Promise<Place> {
-  const { placeInZip } = await import("./zip.js");
+  const { placeInZip } = await import("./entries.js");
   return placeInZip(file, size, path);
 }
 

@@ -1,12 +1,12 @@
 // AWS Signature Version 4, for S3. The hashes are synchronous, which is far cheaper than WebCrypto.
 import { createHash, createHmac } from "node:crypto";
-import { decodeComponent, encodeComponent, encodePath } from "./paths.js";
-import type { Credentials } from "./s3-bucket.js";
+import { decodeComponent, encodeComponent, encodePath } from "../../paths.js";
+import type { AwsKeys } from "../../secrets.js";
 
 const ALGORITHM = "AWS4-HMAC-SHA256";
 /** Proxies may change these, so a signature leaves them out. */
 const UNSIGNED = new Set([
-  ...["authorization", "connection", "content-length", "content-type", "expect"],
+  ...["accept-encoding", "authorization", "connection", "content-length", "content-type", "expect"],
   ...["presigned-expires", "range", "user-agent", "x-amzn-trace-id"],
 ]);
 
@@ -31,11 +31,11 @@ function canonicalQuery({ search, searchParams }: URL): string {
 
 /** Signs requests without hashing their bodies. */
 export class S3Signer {
-  readonly #credentials: Credentials;
+  readonly #credentials: AwsKeys;
   /** The key is derived from the scope, which changes only with the day and the region. */
   #derived: { readonly scope: string; readonly key: string | Uint8Array } | undefined;
 
-  constructor(credentials: Credentials) {
+  constructor(credentials: AwsKeys) {
     this.#credentials = credentials;
   }
 

@@ -1,7 +1,7 @@
 import { LazarrError, printable } from "#kernels";
-import { zlib } from "../builtins.js";
-import { corrupt, unsupported } from "../errors.js";
-import { joinPath, labelOf } from "./paths.js";
+import { zlib } from "../../builtins.js";
+import { corrupt, unsupported } from "../../errors.js";
+import { joinPath, labelOf } from "../paths.js";
 import {
   boundsOf,
   checkSize,
@@ -9,7 +9,7 @@ import {
   type Place,
   type ReadRequest,
   type Store,
-} from "./store.js";
+} from "../store.js";
 
 interface Entry {
   readonly size: number;
