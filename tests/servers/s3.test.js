@@ -6,9 +6,11 @@ import { onThreads } from "../graph/running.js";
 import { describeWithServer } from "../support/servers.js";
 import { changes } from "./scenarios/changes.js";
 import { everyScenario } from "./scenarios/index.js";
+import { longListings } from "./scenarios/listings.js";
 
 describeWithServer("s3", "MinIO", (server) => {
   everyScenario(server);
+  longListings(server, 1000);
 
   describe("changes on worker threads", () => {
     let started;

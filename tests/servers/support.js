@@ -26,8 +26,11 @@ export function placeAt(url, storage) {
     content: () => contentOf(url, { storage }),
     values: async () => (await place.content()).values,
     keys: () => inStore(async (store, _, path) => (await store.listing.keys(path)).sort()),
-    put: (key, data) =>
-      inStore((store, keyOf) => store.set(keyOf(key), [new Uint8Array(data.buffer)])),
+    put: (key, data) => place.putAll([key], data),
+    putAll: (keys, { buffer }) =>
+      inStore((store, keyOf) =>
+        Promise.all(keys.map((key) => store.set(keyOf(key), [new Uint8Array(buffer)]))),
+      ),
     delete: (key) => inStore((store, keyOf) => store.editing.delete(keyOf(key))),
   };
   return place;
