@@ -179,17 +179,16 @@ describeWithRedis("a run on a cluster survives", () => {
     await expectFinished(impatient.neg());
   });
 
-  test("a second run to the same target, which is refused", async () => {
+  test("an earlier run to the same target, which is told to stop", async () => {
     const { x, gate, worker, write, midTask, expectFinished } = await setUp();
     await worker();
     gate.closeAfter(30);
-    const first = write();
+    const first = write({}, x.neg());
     await midTask();
-    await expect(write({ mode: "overwrite" }, x.neg())).rejects.toEqual(
-      lazarrError("CONFLICT", "another writer"),
-    );
+    const second = write({ mode: "overwrite" });
+    await expect(first).rejects.toEqual(lazarrError("ALREADY_EXISTS", "another run"));
     gate.release();
-    await first;
+    await second;
     await expectFinished();
   });
 });
