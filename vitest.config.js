@@ -6,6 +6,18 @@ import { IMPORT_MAP } from "./scripts/import-map.js";
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const addon = createRequire(import.meta.url)("./packages/native/build/lazarr.node");
 
+// A request that is refused tries the environment's credentials, and no test may find this machine's.
+for (const name of Object.keys(process.env)) {
+  if (/^(AWS_|AZURE_STORAGE_|GOOGLE_|STORAGE_EMULATOR_|LAZARR_CREDENTIALS)/.test(name)) {
+    delete process.env[name];
+  }
+}
+Object.assign(process.env, {
+  AWS_EC2_METADATA_DISABLED: "true",
+  AWS_CONFIG_FILE: path("tests/absent/config"),
+  AWS_SHARED_CREDENTIALS_FILE: path("tests/absent/credentials"),
+});
+
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
 // Only the addons of scripts/sanitize.js can be made to fail, and they swell the resident size.

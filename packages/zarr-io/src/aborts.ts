@@ -1,5 +1,5 @@
 // Waiting for work that cannot itself be stopped.
-import { invalid } from "#kernels";
+import { invalid, quote } from "#kernels";
 import { follow } from "#kernels/runtime";
 
 /** Settles as `work` does, or rejects with the signal's reason if that aborts first. */
@@ -22,7 +22,8 @@ export async function whileOpening<Options extends { signal?: AbortSignal }, Ope
 ): Promise<Opened> {
   const signal = options?.signal;
   if (signal === undefined) return open(options);
-  if (!(signal instanceof AbortSignal)) throw invalid("signal must be an AbortSignal");
+  if (typeof signal?.throwIfAborted !== "function")
+    throw invalid(`signal must be an AbortSignal, not ${quote(signal)}`);
   signal.throwIfAborted();
   const own = new AbortController();
   const unfollow = follow(signal, own);

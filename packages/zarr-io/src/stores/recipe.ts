@@ -38,7 +38,7 @@ export interface Bucket
   readonly endpoint: string | undefined;
   /** Of an S3 bucket. */
   readonly region?: string;
-  /** Whether S3 has refused an upload for lack of a checksum. */
+  /** Whether S3 takes no upload without a checksum. */
   readonly needsChecksums?: boolean;
   /** The project that Google bills for a bucket whose requester pays. */
   readonly project?: string;

@@ -6,7 +6,10 @@ import { errorCodeOf, type Reply } from "../http/replies.js";
 import { type Credentials, isSameSecret, type Secret } from "../secrets.js";
 import type { AccessRules, BucketSetup } from "./service.js";
 
-/** A new region, a checksum and a new secret may each need one more. */
+/**
+ * A new region, a checksum and a new secret may each need one more. So may the secret that a worker
+ * thread is given, which the main thread may not yet know to have expired.
+ */
 const MOST_SENDS = 4;
 
 const isDenied = ({ status }: Reply) => status === 401 || status === 403;
@@ -54,9 +57,11 @@ export class BucketClient {
       return undefined;
     }
     const reply = await this.#sendWith(fallback, build, rules);
-    if (!isDenied(reply) && !rules.isExpired(reply)) this.#usesFallback = true;
+    const isAccepted = reply.status < 300 || reply.status === 404 || reply.status === 416;
+    this.#usesFallback ||= isAccepted;
+    // They may lack this one right, and have others. The refusal of a HEAD request tells nothing.
     const code = errorCodeOf(reply) ?? "AccessDenied";
-    if (this.#usesFallback || code === "AccessDenied") return reply;
+    if (isAccepted || code === "AccessDenied") return reply;
     this.#fallbackFault = `the environment's credentials were refused with ${code}`;
     return undefined;
   }
@@ -75,16 +80,14 @@ export class BucketClient {
         used = secret;
         return (request, first) => rules.sign(request, secret, first);
       });
-    let isRenewed = false;
     for (let sends = 1; ; sends++) {
       const [{ bucket }, request] = [rules, build()];
       const reply = await this.#http.send({ ...request, signer });
       if (reply.status < 300) return reply;
       rules.learnFrom?.(reply);
       let mayHelp = rules.bucket !== bucket;
-      if (!mayHelp && !isRenewed && credentials && used && rules.isExpired(reply)) {
+      if (!mayHelp && sends < MOST_SENDS && credentials && used && rules.isExpired(reply)) {
         const next = await untilAborted(credentials.current(used), request.signal ?? this.#signal);
-        isRenewed = true;
         mayHelp = !isSameSecret(next, used);
       }
       if (!mayHelp || sends === MOST_SENDS) {

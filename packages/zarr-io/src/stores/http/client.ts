@@ -7,6 +7,7 @@ import { lengthOf, type ReadRequest } from "../store.js";
 import { rangeHeader } from "./body.js";
 import { readContent, readStart } from "./encodings.js";
 import { exchangeWith, type Method, type RawAnswer } from "./exchange.js";
+import { proxyFor } from "./proxies.js";
 import { redirectOf } from "./redirects.js";
 import { describeReply, type Reply } from "./replies.js";
 import { clock, isTransient, Retries } from "./retries.js";
@@ -141,7 +142,7 @@ export class HttpClient {
       signal?.throwIfAborted();
       if (error instanceof LazarrError) throw error;
       if (stop.signal.aborted) return { problem: `the request timed out after ${timeout} ms` };
-      return connectionFailure(error);
+      return connectionFailure(error, url);
     } finally {
       clearTimeout(timer);
       unfollow();
@@ -165,14 +166,15 @@ function failureIn(reply: Reply, { faultIn }: HttpRequest): Failure | undefined 
   return problem === undefined ? undefined : { problem, reply };
 }
 
-function connectionFailure(error: unknown): Failure {
+function connectionFailure(error: unknown, url: URL): Failure {
   if (error instanceof TunnelRefused) {
     return { problem: error.message, isLasting: error.status < 500 && error.status !== 429 };
   }
   // The error's message can quote the URL, so only its code is passed on.
   const { code = "a network error" } = error as NodeJS.ErrnoException;
   const name = code === "UND_ERR_SOCKET" ? "ECONNRESET" : code;
-  return { problem: `the connection failed: ${name}`, isLasting: LASTING_CODE.test(code) };
+  const route = proxyFor(url) ? " through the proxy" : "";
+  return { problem: `the connection${route} failed: ${name}`, isLasting: LASTING_CODE.test(code) };
 }
 
 /** Gives all attempts the same memory, with room for the longest answer that is allowed. */

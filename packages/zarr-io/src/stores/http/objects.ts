@@ -37,6 +37,10 @@ const hasObject = ({ status }: Reply) => status === 200 || status === 206 || sta
 
 const isLargeWhole = ({ status, length = 0 }: Answer) => status === 200 && length > SMALL_BYTES;
 
+/** Of an answer to `FIRST_BYTE`. One byte of an encoded object cannot be decoded. */
+const isNotWorthReading = (answer: Answer) =>
+  isLargeWhole(answer) || (answer.status < 300 && "content-encoding" in answer.headers);
+
 /** A server that has no ranges at all says neither of these, and must be read whole. */
 const ignoresOnlySuffix = (answer: Answer) =>
   isLargeWhole(answer) &&
@@ -78,7 +82,7 @@ export class ObjectReader {
 
   /** The size is undefined if the reply is a refusal. A presigned URL allows GET, but not HEAD. */
   async #measure(key: string, { signal, counts }: RequestContext): Promise<[Reply, number?]> {
-    const skips = isLargeWhole;
+    const skips = isNotWorthReading;
     let reply = await this.#server.read(key, { range: FIRST_BYTE, skips, signal, counts });
     if (reply.status === 416) return [reply, 0];
     if (hasObject(reply) && totalSizeIn(reply) === undefined) {
@@ -129,7 +133,7 @@ export class ObjectReader {
   }
 
   async #isStillReadable(key: string, { signal, counts }: RequestContext): Promise<boolean> {
-    const request = { range: FIRST_BYTE, skips: isLargeWhole, signal, counts };
+    const request = { range: FIRST_BYTE, skips: isNotWorthReading, signal, counts };
     const ask = async () => hasObject(await this.#server.read(key, request));
     // A check may be shared with another run, whose abort must not end this one.
     return this.readable.check(key, ask).catch((error) => {

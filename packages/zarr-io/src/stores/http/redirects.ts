@@ -7,7 +7,8 @@ import type { Reply } from "./replies.js";
 const REPEATING = [307, 308];
 const FOR_READS = [301, 302, 303, ...REPEATING];
 const MOST_REDIRECTS = 10;
-const AMAZON_S3 = /(^|\.)s3([.-][a-z\d-]+)*\.amazonaws\.com(\.cn)?$/;
+const AMAZON_S3 =
+  /(^|\.)s3(-[a-z\d-]+)?(\.dualstack)?(\.[a-z]{2}(-[a-z]+)+-\d+)?\.amazonaws\.com(\.cn)?$/;
 
 /** Whether two URLs are of one service: they have the same host, or both are Amazon's S3. */
 export function isSameService(from: URL, to: URL): boolean {

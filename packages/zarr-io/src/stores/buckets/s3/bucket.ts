@@ -25,7 +25,8 @@ export function s3Bucket(name: string, settings: StorageSettings): BucketSetup {
   if (!isRegion(region)) throw invalid(`${quote(region)} is not an S3 region`);
   if (addressing === "virtual") checkVirtualHost(name, endpoint);
   const credentials = anonymous ? undefined : awsCredentials(settings);
-  const own = { name, endpoint, region, addressing, requesterPays, putHeaders };
+  const needsChecksums = Object.keys(putHeaders ?? {}).some((own) => own.includes("object-lock"));
+  const own = { name, endpoint, region, addressing, requesterPays, putHeaders, needsChecksums };
   return {
     bucket: { scheme: "s3", ...own, settings: requestSettings(settings) },
     credentials,
