@@ -32,6 +32,7 @@ export const LAYERS = {
     "cf",
     "codecs",
     "metadata",
+    "formats",
     "stores",
     "aborts.ts",
     "builtins.ts",
