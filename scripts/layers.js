@@ -10,6 +10,14 @@ export const LAYERS = {
   packages: ["cluster", "graph", "zarr-io", "kernels", "native"],
   "packages/cluster/src": ["driver", "worker", "queue", "tasks", "plans"],
   "packages/graph/src": ["api", "explain", "exec", "plan", "optimize", "ops", "ir"],
+  "packages/graph/src/api/tables": [
+    "functions.ts",
+    "reading",
+    "writing",
+    "conversion.ts",
+    "description.ts",
+    "column.ts",
+  ],
   "packages/graph/src/plan": [
     "index.ts",
     "schedule",
@@ -61,6 +69,7 @@ export const LAYERS = {
   ],
   "packages/zarr-io/src/stores/buckets": [
     "store.ts",
+    "upload.ts",
     "access.ts",
     "s3",
     "google",
@@ -70,6 +79,7 @@ export const LAYERS = {
     "xml.ts",
   ],
   "packages/zarr-io/src/write": [
+    "single-file.ts",
     "planned.ts",
     "prepare.ts",
     "patches",

@@ -1,4 +1,5 @@
 import { inspect } from "node:util";
+import type { Table } from "@uwdata/flechette";
 import {
   type ArrayInput,
   type Attrs,
@@ -43,6 +44,10 @@ import { writeArrays } from "./output/to-zarr.js";
 import { unique } from "./output/unique.js";
 import type { ToZarrOptions } from "./output/writing/options.js";
 import { selectAlong } from "./shape/selection.js";
+import { asVariables } from "./tables/writing/columns.js";
+import type { ToArrowOptions, ToParquetOptions } from "./tables/writing/options.js";
+import { toArrow } from "./tables/writing/to-arrow.js";
+import { toParquet } from "./tables/writing/to-parquet.js";
 
 /** A lazy array, an array in memory, or one value. A number is a float; a bigint an integer. */
 export type Operand = LazyArray | ArrayInput | Scalar;
@@ -195,6 +200,16 @@ export class LazyArray extends Methods<LazyArray> {
   /** Runs the expression into a Zarr array, with its parent groups and coordinates. */
   toZarr(target: Source, options: ToZarrOptions = {}): Promise<Report> {
     return writeArrays([{ array: this[LABELLED] }], target, options);
+  }
+
+  /** Runs the expression into Arrow tables, with a row for each position in C order. It runs only as fast as you take them. */
+  toArrow(options: ToArrowOptions = {}): AsyncGenerator<Table, void> {
+    return toArrow(asVariables(this[LABELLED], options?.name), options, ["name"]);
+  }
+
+  /** Runs the expression into a Parquet file, with the rows and columns of `toArrow`. */
+  async toParquet(target: Source, options: ToParquetOptions = {}): Promise<Report> {
+    return toParquet(asVariables(this[LABELLED], options?.name), target, options, ["name"]);
   }
 
   /** How `toZarr` to a folder would run with these options. It reads no chunk. */

@@ -8,6 +8,7 @@ import { checkLimit, LIMITS } from "../limits.js";
 import { labelOf } from "../stores/paths.js";
 import type { ByteRange, Place, RequestContext } from "../stores/store.js";
 import { ColumnBuilder, type ColumnValues } from "./parquet-format/column-builder.js";
+import { isSoundFooter } from "./parquet-format/footer-checksum.js";
 import { type Hyparquet, loadHyparquet, orCorrupt } from "./parquet-format/hyparquet.js";
 import { readPages } from "./parquet-format/read-pages.js";
 
@@ -100,6 +101,9 @@ export class ParquetFile {
   private constructor(label: string, get: RangeReader, library: Hyparquet, bytes: Uint8Array) {
     this.label = label;
     this.#get = get;
+    if (!isSoundFooter(bytes.subarray(0, -TRAILER_BYTES))) {
+      throw corrupt("its footer does not match its checksum");
+    }
     const footer = library.parquetMetadata(bytes, { geoparquet: false });
     this.#footer = footer;
     this.rows = Number(footer.num_rows);

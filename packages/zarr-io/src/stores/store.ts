@@ -98,6 +98,13 @@ export interface Store {
   set?(key: string, parts: readonly Uint8Array[], context?: RequestContext): Promise<void>;
   /** The same, from parts that need last only until the next are asked for. It may start over. */
   setFrom?(key: string, parts: () => PartStream): Promise<void>;
+  /** The same, for a remote store, from up to `mostBytes` in parts that do not change afterwards. */
+  upload?(
+    key: string,
+    parts: PartStream,
+    mostBytes: number,
+    context: RequestContext,
+  ): Promise<void>;
 }
 
 export type PartStream = AsyncIterable<readonly Uint8Array[]> | Iterable<readonly Uint8Array[]>;

@@ -1,4 +1,5 @@
 import { inspect } from "node:util";
+import type { Table } from "@uwdata/flechette";
 import {
   type Attrs,
   type Coords,
@@ -40,6 +41,9 @@ import { persistAll } from "../output/persist.js";
 import { writeDataset } from "../output/to-zarr.js";
 import type { DatasetToZarrOptions } from "../output/writing/options.js";
 import { fromInput } from "../sources/create.js";
+import type { ToArrowOptions, ToParquetOptions } from "../tables/writing/options.js";
+import { toArrow } from "../tables/writing/to-arrow.js";
+import { toParquet } from "../tables/writing/to-parquet.js";
 import { datasetSubject } from "./subject.js";
 import { assemble, gather, noSuchVariable } from "./variables.js";
 
@@ -251,6 +255,16 @@ export class Dataset extends Methods<Dataset> {
   /** Runs all of its variables together into a Zarr group, with the coordinates and attributes. */
   toZarr(target: Source, options: DatasetToZarrOptions = {}): Promise<Report> {
     return writeDataset(this[VARIABLES], target, options);
+  }
+
+  /** Runs all of its variables into Arrow tables, with a row for each position in C order. It runs only as fast as you take them. */
+  toArrow(options: Omit<ToArrowOptions, "name"> = {}): AsyncGenerator<Table, void> {
+    return toArrow(this[VARIABLES], options);
+  }
+
+  /** Runs all of its variables into a Parquet file, with the rows and columns of `toArrow`. */
+  async toParquet(target: Source, options: Omit<ToParquetOptions, "name"> = {}): Promise<Report> {
+    return toParquet(this[VARIABLES], target, options);
   }
 
   /** How `toZarr` to a folder would run with these options. It reads no chunk. */

@@ -47,11 +47,21 @@ export interface AccessRules {
   readonly bucket: Bucket;
 }
 
+/** An object that is being sent in parts. Nobody sees it until it is finished. */
+export interface Upload {
+  add(part: readonly Uint8Array[]): Promise<void>;
+  /** The last part is not empty. */
+  finish(last: readonly Uint8Array[]): Promise<void>;
+  /** Has the service drop the parts that it holds. */
+  abandon(): Promise<void>;
+}
+
 /** The requests to one bucket. Keys are from the top of the bucket. */
 export interface Service extends AccessRules, ObjectServer {
   /** Tries once. Undefined if the version is in doubt. */
   versionOf(key: string, context: RequestContext): Promise<string | undefined>;
   put(key: string, parts: readonly Uint8Array[], context: RequestContext): Promise<void>;
+  startUpload(key: string, context: RequestContext): Promise<Upload>;
   /** A key that is absent already is no error. */
   delete(key: string): Promise<void>;
   /** Resolves only when the service has said that the copy is whole. */

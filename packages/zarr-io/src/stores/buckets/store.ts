@@ -1,10 +1,12 @@
 // The store for S3, Google Cloud Storage and Azure.
+
 import { LazarrError, printable } from "#kernels";
 import { joinPath } from "../paths.js";
 import { publicStorage } from "../reference.js";
 import type { Editing, Listing, RequestContext, WritableStore } from "../store.js";
 import type { BucketAccess } from "./access.js";
 import type { Service } from "./service.js";
+import { uploadInParts } from "./upload.js";
 
 type Take = (key: string, version: string | undefined) => void;
 
@@ -88,5 +90,7 @@ export function bucketStore(access: BucketAccess, root: string): WritableStore {
     sizeOf: (key) => objects.sizeOf(joinPath(root, key)),
     set: (key, parts, { signal, counts } = {}) =>
       service.put(joinPath(root, key), parts, { signal, counts }),
+    upload: (key, parts, mostBytes, context) =>
+      uploadInParts(service, joinPath(root, key), parts, mostBytes, context),
   };
 }

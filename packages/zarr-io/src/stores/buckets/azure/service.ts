@@ -1,4 +1,5 @@
 // The requests of the REST API of Azure Blob Storage. Each object is a block blob.
+import { randomBytes } from "node:crypto";
 import { LazarrError } from "#kernels";
 import type { HttpRequest } from "../../http/client.js";
 import type { Meaning } from "../../http/objects.js";
@@ -8,7 +9,14 @@ import { versionOfTag, versionsBy } from "../../http/version.js";
 import { decodeComponent, encodePath } from "../../paths.js";
 import type { Bucket } from "../../recipe.js";
 import { ABSENT, type RequestContext } from "../../store.js";
-import { type Page, type PageRequest, queryOf, type Send, type Service } from "../service.js";
+import {
+  type Page,
+  type PageRequest,
+  queryOf,
+  type Send,
+  type Service,
+  type Upload,
+} from "../service.js";
 import { textsOf } from "../xml.js";
 import { signForAzure } from "./signer.js";
 
@@ -84,6 +92,36 @@ export class AzureService implements Service {
     };
     const reply = await this.#call(this.#urlOf(key), { ...context, method: "PUT", headers, body });
     if (reply.status !== 201) throw refusal(reply);
+  }
+
+  async startUpload(key: string, context: RequestContext): Promise<Upload> {
+    const put = async (query: Record<string, string>, request: Request) => {
+      const url = this.#urlOf(key) + queryOf(query);
+      const reply = await this.#call(url, { ...context, ...request, method: "PUT" });
+      if (reply.status !== 201) throw refusal(reply);
+    };
+    const { putHeaders } = this.bucket;
+    const encryption = Object.entries(putHeaders ?? {}).filter(([name]) =>
+      name.startsWith("x-ms-encryption"),
+    );
+    const listed: string[] = [];
+    const add = async (body: readonly Uint8Array[]) => {
+      // Random names keep the blocks apart from those of another writer of the same blob.
+      const blockid = randomBytes(18).toString("hex");
+      await put({ comp: "block", blockid }, { headers: Object.fromEntries(encryption), body });
+      listed.push(`<Latest>${blockid}</Latest>`);
+    };
+    return {
+      add,
+      async finish(last) {
+        await add(last);
+        const list = `<?xml version="1.0" encoding="utf-8"?><BlockList>${listed.join("")}</BlockList>`;
+        const body = [new TextEncoder().encode(list)];
+        await put({ comp: "blocklist" }, { headers: putHeaders, body });
+      },
+      // Azure has no request for this. It drops the blocks that no list has named after a week.
+      abandon: async () => {},
+    };
   }
 
   async delete(key: string): Promise<void> {

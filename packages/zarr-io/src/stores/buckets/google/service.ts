@@ -6,13 +6,14 @@ import { type Reply, refusal, textOf } from "../../http/replies.js";
 import { versionsBy } from "../../http/version.js";
 import { encodeComponent } from "../../paths.js";
 import type { Bucket } from "../../recipe.js";
-import { ABSENT, type RequestContext } from "../../store.js";
+import { ABSENT, type RequestContext, totalLength } from "../../store.js";
 import {
   type Page,
   type PageRequest,
   queryOf,
   type Send,
   type Service,
+  type Upload,
   withBearer,
 } from "../service.js";
 
@@ -98,6 +99,45 @@ export class GoogleService implements Service {
       (object) => generationOf(object) !== undefined,
       "the server did not confirm the upload",
     );
+  }
+
+  async startUpload(key: string, context: RequestContext): Promise<Upload> {
+    const path = `/upload${this.#pathOf()}`;
+    const query = { uploadType: "resumable", name: key };
+    const started = await this.#call(path, query, {
+      ...context,
+      method: "POST",
+      headers: { "content-type": "application/json", ...this.bucket.putHeaders },
+      body: [new TextEncoder().encode("{}")],
+    });
+    if (started.status >= 300) throw refusal(started);
+    // Only the session's id is taken from the reply, so that the parts go to the same server.
+    const id = /[?&]upload_id=([\w-]+)/.exec(started.headers.location ?? "")?.[1];
+    const unconfirmed = "the server did not confirm the upload";
+    if (id === undefined) throw new LazarrError("IO", unconfirmed);
+    const session = { ...query, upload_id: id };
+    let sent = 0;
+    const requestFor = (body: readonly Uint8Array[], isLast: boolean): Request => {
+      const first = sent;
+      sent += totalLength(body);
+      const headers = { "content-range": `bytes ${first}-${sent - 1}/${isLast ? sent : "*"}` };
+      return { ...context, method: "PUT", headers, body };
+    };
+    return {
+      add: async (body) => {
+        // Google answers 308 to a part, with the range of all that it holds.
+        const reply = await this.#call(path, session, requestFor(body, false));
+        if (reply.status >= 400) throw refusal(reply);
+        if (reply.headers.range !== `bytes=0-${sent - 1}`) throw new LazarrError("IO", unconfirmed);
+      },
+      finish: async (last) => {
+        const isWhole = ({ size }: Fields) => Number(size) === sent;
+        await this.#json(path, session, requestFor(last, true), isWhole, unconfirmed);
+      },
+      abandon: async () => {
+        await this.#call(path, session, { method: "DELETE", retries: 0 });
+      },
+    };
   }
 
   async delete(key: string): Promise<void> {

@@ -9,7 +9,14 @@ import { decodeComponent, encodePath } from "../../paths.js";
 import type { Bucket } from "../../recipe.js";
 import type { Secret } from "../../secrets.js";
 import { ABSENT, type RequestContext } from "../../store.js";
-import { type Page, type PageRequest, queryOf, type Send, type Service } from "../service.js";
+import {
+  type Page,
+  type PageRequest,
+  queryOf,
+  type Send,
+  type Service,
+  type Upload,
+} from "../service.js";
 import { textsOf } from "../xml.js";
 import { asksForChecksum, regionIn, s3Advice, saysExpired } from "./refusals.js";
 import { S3Signer } from "./signer.js";
@@ -105,6 +112,51 @@ export class S3Service implements Service {
       const headers = { "content-type": "application/octet-stream", ...putHeaders, ...checksum };
       return { ...context, headers, body, faultIn: errorInBody };
     });
+  }
+
+  async startUpload(key: string, context: RequestContext): Promise<Upload> {
+    const call = async (query: Record<string, string>, request: Request) => {
+      const reply = await this.#send(() => ({
+        ...request,
+        url: this.#urlOf(key) + queryOf(query),
+      }));
+      if (reply.status >= 300) throw refusal(reply);
+      return reply;
+    };
+    const ending = (tag: string) => (reply: Reply) =>
+      errorInBody(reply) ??
+      (textOf(reply).includes(`</${tag}>`) ? undefined : "the server did not confirm the upload");
+    const headers = { "content-type": "application/octet-stream", ...this.#bucket.putHeaders };
+    const started = await call(
+      { uploads: "" },
+      { ...context, method: "POST", headers, faultIn: ending("UploadId") },
+    );
+    const [uploadId] = textsOf(textOf(started), "UploadId");
+    const listed: string[] = [];
+    const add = async (body: readonly Uint8Array[]) => {
+      const partNumber = String(listed.length + 1);
+      const { headers } = await call(
+        { partNumber, uploadId },
+        { ...context, method: "PUT", headers: { "content-md5": md5Of(body) }, body },
+      );
+      listed.push(
+        `<Part><PartNumber>${partNumber}</PartNumber><ETag>${headers.etag}</ETag></Part>`,
+      );
+    };
+    return {
+      add,
+      async finish(last) {
+        await add(last);
+        const list = `<CompleteMultipartUpload>${listed.join("")}</CompleteMultipartUpload>`;
+        const body = [new TextEncoder().encode(list)];
+        const faultIn = ending("CompleteMultipartUploadResult");
+        const headers = { "content-type": "application/xml" };
+        await call({ uploadId }, { ...context, method: "POST", headers, body, faultIn });
+      },
+      async abandon() {
+        await call({ uploadId }, { method: "DELETE", retries: 0 });
+      },
+    };
   }
 
   async delete(key: string): Promise<void> {

@@ -1,0 +1,23 @@
+// The options of `toArrow` and `toParquet`.
+import type { StorageOptions } from "#zarr-io";
+import type { RunOptions } from "../../../exec/options.js";
+
+/** How to run an expression into the rows of a table. */
+export interface ToArrowOptions extends RunOptions {
+  /** Leaves out the rows in which no variable has a value. */
+  dropNaN?: boolean;
+  /** For an array: the name of the column of its values, which is "value" by default. */
+  name?: string;
+}
+
+/** The same, and how to store the table. */
+export interface ToParquetOptions extends ToArrowOptions {
+  /** "create", the default, refuses to replace a file. */
+  mode?: "create" | "overwrite";
+  /** How the pages are compressed: by "zstd" unless you say otherwise. */
+  codec?: "zstd" | "snappy" | "gzip" | "none";
+  /** The file's path within the target. A store object needs it. */
+  path?: string;
+  /** How to reach a bucket. */
+  storage?: StorageOptions;
+}
