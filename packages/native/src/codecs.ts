@@ -84,6 +84,8 @@ export interface CodecFunctions {
   encoderTableBytes(encoder: EncoderHandle): number;
   /** Reads the files that the keys name in a directory. */
   decodeFiles: ChunkJob<DecoderHandle, string>;
+  /** Reads every chunk from its place in one file, which must be there. */
+  decodeExtents: ChunkJob<DecoderHandle, string>;
   /** Takes the stored object of each chunk. */
   decodeBytes: ChunkJob<DecoderHandle, readonly (Uint8Array | undefined)[]>;
   /** For chunks whose decoded size is not known. Resolves to that size. */

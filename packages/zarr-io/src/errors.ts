@@ -24,3 +24,9 @@ export async function at<T>(place: string, work: () => T | Promise<T>): Promise<
     throw within(place, error);
   }
 }
+
+/** For a file in which a chunk should lie. Unlike an absent chunk, that is always a fault. */
+export const incompleteFile = (label: string, isAbsent: boolean) =>
+  isAbsent
+    ? new LazarrError("IO", `its file ${label} is missing`)
+    : corrupt(`its file ${label} is truncated`);

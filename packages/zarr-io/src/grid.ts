@@ -1,4 +1,5 @@
 import { type Box, positionsIn, type Shape, type View } from "#kernels";
+import type { Extent } from "./stores/store.js";
 
 /** The part of a box that lies in one cell of a regular grid. */
 export interface Cell extends Box {
@@ -8,6 +9,16 @@ export interface Cell extends Box {
 /** How many cells cover each axis. */
 export const gridOf = (shape: Shape, cellShape: Shape) =>
   shape.map((length, axis) => Math.ceil(length / cellShape[axis]));
+
+/** The index of the cell that has this number in C order. */
+export function indexOfNumber(number: number, grid: Shape): number[] {
+  const index = grid.slice();
+  for (let axis = grid.length - 1, rest = number; axis >= 0; axis--) {
+    index[axis] = rest % grid[axis];
+    rest = Math.floor(rest / grid[axis]);
+  }
+  return index;
+}
 
 /** In C order. */
 export function* cellsOf(box: Box, cellShape: Shape): Generator<Cell> {
@@ -38,6 +49,8 @@ export interface Piece {
   version?: string;
   /** Set if its bytes came from another version. */
   hasMoved?: boolean;
+  /** For a chunk of a virtual store: where it lies. */
+  extent?: Extent;
 }
 
 /** A piece for each chunk of a box that lies in one stored object, `counts` chunks across. */

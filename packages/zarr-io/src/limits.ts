@@ -13,6 +13,14 @@ export const LIMITS = {
   coordinateLength: 2 ** 26,
   coordinateChunks: 2 ** 20,
   textChunkBytes: 256e6,
+  referenceBytes: 500e6,
+  references: 2 ** 23,
+  /** These are for a NetCDF file. */
+  groupDepth: 64,
+  members: 2 ** 17,
+  attributes: 2 ** 17,
+  treeDepth: 32,
+  storedChunks: 2 ** 22,
 } as const;
 
 /** `what` is a plural, such as "dimensions". */

@@ -21,7 +21,7 @@ export interface ZarrStore {
   keys?(): Iterable<string> | AsyncIterable<string>;
 }
 
-/** A path, a `file:`, `http(s):`, `s3:`, `gs:` or `az:` URL, either of them into a `.zip`, or a store. */
+/** A path, a `file:`, `http(s):`, `s3:`, `gs:` or `az:` URL, either of them into a `.zip`, a NetCDF file or references, or a store. */
 export type Source = string | URL | ZarrStore;
 
 export type ZarrFormat = 2 | 3;
@@ -77,6 +77,8 @@ export interface StorageOptions {
   requesterPays?: boolean;
   /** Sent only with writes and copies, as for encryption or a storage class. They must hold no secret. */
   putHeaders?: Record<string, string>;
+  /** Lets references from a remote store name local files, and sends these credentials wherever they point. */
+  trustReferences?: boolean;
 }
 
 /** How to open an array, a group or a dataset. */

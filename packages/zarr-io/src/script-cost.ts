@@ -20,7 +20,8 @@ const COSTS = {
 function kindOf(recipe: StoreRecipe | undefined, isSharded: boolean): keyof typeof COSTS {
   if (recipe === undefined) return "object";
   if (recipe.kind === "folder") return isSharded ? "shardedFolder" : "folder";
-  if (recipe.kind === "bucket") return recipe.credentials ? "signed" : "http";
+  if (recipe.kind === "manifest" && !recipe.remote) return "shardedFolder";
+if (recipe.kind === "bucket") return recipe.credentials ? "signed" : "http";
   // A zip file's entries pass through JavaScript one by one, as those of a server do.
   return "http";
 }

@@ -2,6 +2,7 @@
 import { STORE_LANES } from "./concurrency.js";
 import type { ArraySink, Scratch, StoredArray } from "./contract.js";
 import type { ThreadArray, ThreadScratch, ThreadSink } from "./descriptions.js";
+import { manifestOnThread } from "./formats/manifest-store.js";
 import { arrayOnThread } from "./read/stored-array.js";
 import { BucketAccess } from "./stores/buckets/access.js";
 import { bucketStore } from "./stores/buckets/store.js";
@@ -67,6 +68,8 @@ export class ThreadStores {
         const access = this.#buckets.get(recipe.client, () => this.#bucket(recipe));
         return bucketStore(access, recipe.root);
       }
+      case "manifest":
+        return this.#stores.get(recipe.id, () => manifestOnThread(this.#place(recipe.file), recipe));
       case "zip": {
         const { id, file, size } = recipe;
         return this.#stores.get(id, () => reopenZip(this.#place(file), size, id));

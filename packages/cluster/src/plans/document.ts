@@ -80,6 +80,7 @@ const place = record<PlaceReference>({
     "an absolute path, or a URL without a login or a query",
   ),
   zip: optional(checkString),
+  manifest: optional(record<NonNullable<PlaceReference["manifest"]>>({ of: oneOf(["netcdf", "json", "parquet"]), path: checkString })),
   path: checkString,
   storage: optional(
     record<PublicStorage>({
@@ -92,6 +93,7 @@ const place = record<PlaceReference>({
       region: optional(checkString),
       addressing: optional(oneOf(["path", "virtual"])),
       requesterPays: optional(checkBoolean),
+trustReferences: optional(checkBoolean),
       // Opening the store checks these, as it does the user's own option.
       putHeaders: (value) => value as PublicStorage["putHeaders"],
     }),

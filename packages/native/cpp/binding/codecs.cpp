@@ -114,6 +114,25 @@ Napi::Value decode_files(const Napi::CallbackInfo& info) {
       });
 }
 
+// (workspace, decoder, keys, layout, block, path)
+Napi::Value decode_extents(const Napi::CallbackInfo& info) {
+  const Workspace& workspace = Workspace::from(info[0]);
+  const auto decoder = Handle<Decoder>::from(info[1]);
+  Batch batch(decoder->layout(), info[2], info[3]);
+  return workspace.submit(
+      info.Env(), [decoder, batch = std::move(batch), block = workspace.pin_output(info[4]),
+                   path = string_argument(info[5])](const Pool& pool) {
+        std::unique_ptr<File> file;
+        return batch.sum_over([&](const Batch::Chunk& chunk, size_t) -> size_t {
+          if (!file) file = File::open("/", path);
+          if (!file) fail(Code::kIo, "its file " + path + " is missing");
+          check_argument(chunk.offset >= 0, "expected an offset for each chunk");
+          const Delivery delivery{chunk.start, chunk.shape, block.bytes, chunk.in_block};
+          return decoder->decode(*file, range_of(chunk, file->size()), delivery, pool);
+        });
+      });
+}
+
 // (workspace, decoder, keys, layout, block, objects)
 Napi::Value decode_bytes(const Napi::CallbackInfo& info) {
   const Workspace& workspace = Workspace::from(info[0]);
@@ -218,7 +237,8 @@ void export_codecs(Napi::Object exports) {
   export_function<create_encoder>(exports, "createEncoder");
   export_function<encoder_table_bytes>(exports, "encoderTableBytes");
   export_function<decode_files>(exports, "decodeFiles");
-  export_function<decode_bytes>(exports, "decodeBytes");
+  export_function<decode_extents>(exports, "decodeExtents");
+export_function<decode_bytes>(exports, "decodeBytes");
   export_function<decode_unsized>(exports, "decodeUnsized");
   export_function<encode_files>(exports, "encodeFiles");
   export_function<encode_bytes>(exports, "encodeBytes");

@@ -178,3 +178,7 @@ export function planDecoding(codecs: readonly Extension[], shape: Shape, element
       : planChunks(codecs, shape, elements, 0);
   return plan;
 }
+
+/** `skipped` has a bit for each codec after the first, as an `Extent` gives them. */
+export const withoutSkipped = (codecs: readonly Extension[], skipped: number) =>
+  codecs.filter((_, at) => at === 0 || !((skipped >>> (at - 1)) & 1));

@@ -28,7 +28,7 @@ function roundToHalf(value: number): number {
   return Math.sign(value) * (rounded > 65504 ? Infinity : rounded);
 }
 
-function halfOfBits(bits: number): number {
+export function halfOfBits(bits: number): number {
   const exponent = (bits >> 10) & 31;
   const fraction = (bits & 1023) / 1024;
   const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);

@@ -10,6 +10,7 @@ import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import { labelOf } from "../stores/paths.js";
 import type { Place } from "../stores/store.js";
 import { ChunkSource } from "./chunk-source.js";
+import type { PieceGroup } from "./extents.js";
 
 /** Small chunks go to one native job together, up to these bounds. */
 const BATCH_CHUNKS = 64;
@@ -30,22 +31,25 @@ export class ChunkReader {
   readonly overhead: (chunks: number) => number;
   readonly #label: string;
   readonly #source: ChunkSource;
-  readonly #decoder: DecoderHandle;
+  /** By the codecs that a chunk has skipped, as an `Extent` gives them. */
+  readonly #decoders = new Map<number, DecoderHandle>();
+  readonly #planWithout: (skipped: number) => DecodePlan;
   readonly #folder: string | undefined;
   readonly #batchSize: number;
   readonly #lanes: number;
 
-  constructor({ store, path }: Place, metadata: ArrayMetadata, plan: DecodePlan) {
+  constructor({ store, path }: Place, metadata: ArrayMetadata, plan: DecodePlan, planWithout: (skipped: number) => DecodePlan) {
     const { decoder, temporaries, shard } = plan;
     this.chunkShape = decoder.shape;
     this.#label = labelOf({ store, path });
     this.#source = new ChunkSource({ store, path }, metadata, plan);
-    this.#decoder = addon.createDecoder(decoder);
+    this.#decoders.set(0, addon.createDecoder(decoder));
+this.#planWithout = planWithout;
     this.#folder = store.folder && join(store.folder, path);
 
     const chunks = Math.max(sizeOf(gridOf(metadata.shape, decoder.shape)), 1);
     const indexBytes = 2 * (shard?.indexSize ?? 0);
-    const batchBytes = store.remote || store.folder ? BATCH_BYTES : HELD_BATCH_BYTES;
+    const batchBytes = store.remote || store.folder || store.virtual ? BATCH_BYTES : HELD_BATCH_BYTES;
     const fitting = Math.floor(batchBytes / (decoder.encodedLimit + indexBytes));
     this.#batchSize = Math.min(Math.max(fitting, 1), BATCH_CHUNKS, chunks);
     // With two lanes, one batch is fetched while another is decoded. Chunks too large to batch
@@ -79,25 +83,33 @@ export class ChunkReader {
   async #readBatch(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<void> {
     const { signal, counts } = io;
     signal?.throwIfAborted();
-    const bytesRead = await at(this.#label, () =>
-      this.#source.located(pieces, io, () => this.#decode(pieces, box, into, io)),
-    );
+    await at(this.#label, async () => {
+      for (const group of (await this.#source.groups(pieces)) ?? [{ pieces, skipped: 0 }]) {
+        const bytesRead = await this.#source.located(group.pieces, io, () =>
+          this.#decode(group, box, into, io),
+        );
+        counts.bytesRead += bytesRead;
+        if (group.file) counts.requests++;
+      }
+    });
     if (this.#folder) counts.requests += filesOpenedFor(pieces);
     counts.chunksRead += pieces.length;
-    counts.bytesRead += bytesRead;
   }
 
   /** Returns how many bytes were read. */
-  async #decode(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<number> {
+  async #decode({ pieces, file, skipped }: PieceGroup, box: Box, into: View, io: IoContext) {
     const { workspace } = io;
+    const decoder =
+      this.#decoders.get(skipped) ?? addon.createDecoder(this.#planWithout(skipped).decoder);
+    this.#decoders.set(skipped, decoder);
     const held: Uint8Array[] = [];
     const allocate = (length: number) => held[held.push(workspace.allocateBytes(length)) - 1];
     try {
-      const origin = this.#folder ?? (await this.#source.fetch(pieces, io, allocate));
+      const origin = file ?? this.#folder ?? (await this.#source.fetch(pieces, io, allocate));
       const job = jobOf(pieces, this.chunkShape, box, into);
       return await (typeof origin === "string"
-        ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, origin)
-        : addon.decodeBytes(workspace.handle, this.#decoder, ...job, origin));
+        ? (file ? addon.decodeExtents : addon.decodeFiles)(workspace.handle, decoder, ...job, origin)
+        : addon.decodeBytes(workspace.handle, decoder, ...job, origin));
     } finally {
       for (const bytes of held) workspace.release(bytes);
     }

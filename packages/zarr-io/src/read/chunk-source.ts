@@ -10,6 +10,7 @@ import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
 import { currentStamp } from "../stores/file-version.js";
 import { joinPath } from "../stores/paths.js";
 import { holdingGzip, type Place, type ReadRequest, type SizeLimit } from "../stores/store.js";
+import { Extents, type PieceGroup } from "./extents.js";
 import { ShardIndexes } from "./shard-index.js";
 import { ShardRanges } from "./shard-ranges.js";
 
@@ -22,7 +23,8 @@ export class ChunkSource {
   readonly #plan: DecodePlan;
   readonly #indexes: ShardIndexes | undefined;
   readonly #ranges: ShardRanges | undefined;
-  readonly #limit: SizeLimit;
+  readonly #extents: Extents | undefined;
+readonly #limit: SizeLimit;
   /** Tried for an absent chunk, until one is found under its stated key. */
   #legacyKeys: KeyEncoding | undefined;
 
@@ -36,6 +38,9 @@ export class ChunkSource {
     this.#plan = plan;
     this.#indexes = plan.shard && new ShardIndexes(place, plan.shard);
     this.#ranges = plan.shard && new ShardRanges(place.store, plan.decoder.encodedLimit);
+    const { virtual } = place.store;
+    this.#extents =
+      virtual && !plan.shard ? new Extents(virtual, place.path, plan.decoder.encodedLimit) : undefined;
     const exceeded = () => corrupt("it is larger than any encoding of the chunk");
     this.#limit = { bytes: plan.decoder.encodedLimit, exceeded };
   }
@@ -50,6 +55,11 @@ export class ChunkSource {
       if (counts === undefined) yield { key, entry: 0, cell, offset: 0, length: -1 };
       else yield* piecesOf(key, cell, chunkShape, counts);
     }
+  }
+
+  /** For a virtual store: the pieces, sorted by where and how their chunks are stored. */
+  groups(pieces: readonly Piece[]): Promise<PieceGroup[]> | undefined {
+    return this.#extents?.group(pieces);
   }
 
   /**
@@ -108,9 +118,9 @@ export class ChunkSource {
     await inLanes(pieces.entries(), Infinity, async ([index, piece]) => {
       if (piece.offset < 0) return;
       try {
-        fetched[index] = await (this.#ranges === undefined
-          ? this.#getWhole(piece, request)
-          : this.#ranges.get(joinPath(this.#place.path, piece.key), piece, io, allocate));
+        fetched[index] = await ((piece.extent && this.#extents?.get(piece.extent, piece, io, request)) ??
+          this.#ranges?.get(joinPath(this.#place.path, piece.key), piece, io, allocate) ??
+          this.#getWhole(piece, request));
       } catch (error) {
         throw within(`chunk ${piece.key}`, error);
       }

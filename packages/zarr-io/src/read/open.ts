@@ -17,7 +17,8 @@ import { readNode, type ZarrNode } from "../metadata/documents.js";
 import { readRecord } from "../metadata/write-record.js";
 import type { OpenOptions, Source, ZarrFormat } from "../options.js";
 import { childOf, isPlainName, labelOf, lineageOf, nameOf, parentOf } from "../stores/paths.js";
-import { resolveSource, type SourcePlace } from "../stores/resolve.js";
+import type { SourcePlace } from "../stores/resolve.js";
+import { findSource } from "../formats/find.js";
 import type { Place } from "../stores/store.js";
 import { GroupReader } from "./group.js";
 import { consolidatedMembers, type Members, storedMembers } from "./members.js";
@@ -39,18 +40,19 @@ async function unfinished(place: Place): Promise<LazarrError | undefined> {
 }
 
 /** Files of other formats, which users try to open by their name or by a path into them. */
-const OTHER_FORMAT = /\.(nc4?|cdf|h5|hdf5?|he5|grib2?|grb2?|tiff?)(?=\/|$)/i;
+const OTHER_FORMAT = /\.(hdf4?|grib2?|grb2?|tiff?)(?=\/|$)/i;
 
 async function notFound(place: Place, format: ZarrFormat | undefined): Promise<LazarrError> {
   const [, extension] = OTHER_FORMAT.exec(labelOf(place)) ?? [];
   if (extension !== undefined) {
-    const kind = /^(nc|cdf)/i.test(extension) ? "NetCDF" : `a .${extension} file`;
     return new LazarrError(
       "NOT_FOUND",
-      `there is no Zarr array or group here, and lazarr does not read ${kind}. Convert it first, as with xarray's open_dataset(file).to_zarr(store)`,
+      `there is no Zarr array or group here, and lazarr does not read a .${extension} file. Convert it first, as with xarray's open_dataset(file).to_zarr(store)`,
     );
   }
-  let message = `there is no Zarr array or group${format ? ` of format ${format}` : ""} here`;
+  let message = place.store.virtual
+    ? "there is no such variable or group in the file"
+    : `there is no Zarr array or group${format ? ` of format ${format}` : ""} here`;
   const parent = { store: place.store, path: parentOf(place.path) };
   const group = place.path === "" ? undefined : await ifPossible(readNode(parent, { format }));
   const members = group?.kind === "group" ? await ifPossible(nodesOf(parent, group)) : undefined;
@@ -66,12 +68,10 @@ export async function findNode(source: Source, options: OpenOptions, caller: str
   checkOptions(options, ["path", "decode", "format", "storage", "signal"], caller);
   const decode = checkBoolean(options.decode ?? true, "decode");
   const format = checkFormat(options.format);
-  const place = await resolveSource(source, options);
-  const node = await at(labelOf(place), async () => {
-    const found = await readNode(place, { format });
-    if (found === undefined) throw await notFound(place, format);
-    return found;
-  });
+  const nodeAt = (place: Place) =>
+    at(labelOf(place), () => readNode(place, { format: place.store.virtual ? undefined : format }));
+  const { place, node } = await findSource(source, options, nodeAt);
+  if (node === undefined) throw within(labelOf(place), await notFound(place, format));
   return { place, node, decode };
 }
 
@@ -82,7 +82,8 @@ export async function probe(source: Source): Promise<Pick<ZarrNode, "kind" | "fo
 
 /** A listing is always true. Consolidated metadata can be stale, but saves many round trips. */
 async function membersOf(place: Place, group: ZarrNode): Promise<Members> {
-  const listsCheaply = place.store.listing !== undefined && !place.store.remote;
+  const { listing, remote, virtual } = place.store;
+const listsCheaply = listing !== undefined && (!remote || virtual !== undefined);
   const copy = listsCheaply ? undefined : await consolidatedMembers(place, group);
   return copy ?? storedMembers(place, group.format);
 }

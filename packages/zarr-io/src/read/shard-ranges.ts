@@ -25,14 +25,21 @@ const BRIDGED_GAP = 32 << 10;
 /** Past this, requests side by side are faster than a longer one. */
 const LONGEST_SPAN = 4 << 20;
 
-/** Fetches chunks from shards. Neighbours that a run asks for together share one request. */
+/** The error for an object that ends too soon, or is not there. */
+type Incomplete = (key: string, isAbsent: boolean) => Error;
+
+const truncatedShard = () => corrupt("the shard is truncated");
+
+/** Fetches chunks from shards, or other files that hold many. Neighbours that a run asks for together share one request. */
 export class ShardRanges {
   readonly #store: Store;
   readonly #chunkLimit: number;
+  readonly #incomplete: Incomplete;
   readonly #waiting = new WeakMap<IoContext["workspace"], Map<string, Wish[]>>();
 
   /** No span takes more memory than `chunkLimit` bytes for each of its chunks. */
-  constructor(store: Store, chunkLimit: number) {
+  constructor(store: Store, chunkLimit: number, incomplete: Incomplete = truncatedShard) {
+    this.#incomplete = incomplete;
     this.#store = store;
     this.#chunkLimit = chunkLimit;
   }
@@ -102,7 +109,7 @@ export class ShardRanges {
         for (const wish of wishes) wish.onStamp(stamp);
       };
       const bytes = await this.#store.get(key, { range, signal, counts, allocate, onStamp });
-      if (bytes?.length !== length) throw corrupt("the shard is truncated");
+      if (bytes?.length !== length) throw this.#incomplete(key, bytes === undefined);
       for (const wish of wishes) {
         const part = bytes.subarray(wish.offset - offset, wish.offset - offset + wish.length);
         // Each read frees its own memory when it ends, so it gets a copy of its share.

@@ -5,7 +5,7 @@ import type { StepAction } from "#native";
 import { codingOf } from "../cf/coding.js";
 import { interpret } from "../cf/decoding.js";
 import { daysIn, monthsPerCount } from "../cf/numpy-time.js";
-import { type Elements, planDecoding } from "../codecs/decode-plan.js";
+import { type Elements, planDecoding, withoutSkipped } from "../codecs/decode-plan.js";
 import type { ArrayReference, StoredArray } from "../contract.js";
 import type { Opening, ThreadArray } from "../descriptions.js";
 import { abortFirst, at, unsupported } from "../errors.js";
@@ -19,7 +19,7 @@ import { formatJson, hashOf, type JsonObject, parseJson, spelt } from "../metada
 import { storageOf } from "../metadata/storage.js";
 import { scriptCosts } from "../script-cost.js";
 import { labelOf, recipeOf, referenceTo } from "../stores/paths.js";
-import { resolveReference } from "../stores/resolve.js";
+import { findReference } from "../formats/find.js";
 import type { Place } from "../stores/store.js";
 import { ChunkReader } from "./chunk-reader.js";
 import { ChunkVersions } from "./versions/chunk-versions.js";
@@ -85,8 +85,10 @@ function assemble(
   const elements = asBits
     ? { stored: type, fill: Uint16Array.of(halfBits(Number(metadata.fill))) }
     : elementsOf(type, metadata.fill as Scalar, decode);
-  const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
-  const reader = new ChunkReader(place, { ...metadata, keys }, plan);
+  const planWithout = (skipped: number) =>
+    planDecoding(withoutSkipped(metadata.codecs, skipped), metadata.objectShape, elements);
+  const plan = planWithout(0);
+  const reader = new ChunkReader(place, { ...metadata, keys }, plan, planWithout);
   const versions = new ChunkVersions(place, keys, metadata);
   const check = new MetadataCheck(place, node, opening.modified);
   const { shape, objectShape } = metadata;
@@ -165,7 +167,7 @@ export async function reopenArray(
   { place: reference, format, decode }: ArrayReference,
   shape: Shape,
 ) {
-  const place = await resolveReference(reference);
+  const place = await findReference(reference);
   return at(labelOf(place), async () => {
     const node = await readNode(place, { format });
     if (node?.kind !== "array") throw new LazarrError("NOT_FOUND", "there is no Zarr array here");

@@ -8,6 +8,7 @@ export type StoreRecipe =
   | { readonly kind: "folder"; readonly folder: string; readonly label: string }
   | HttpRecipe
   | BucketRecipe
+  | ManifestRecipe
   | {
       readonly kind: "zip";
       readonly id: string;
@@ -25,6 +26,23 @@ export interface HttpRecipe {
   readonly settings: RequestSettings;
   /** Some keys that have been read. */
   readonly readable: readonly string[];
+}
+
+/** NetCDF, or kerchunk's references in JSON or in a folder of Parquet files. */
+export type ManifestKind = "netcdf" | "json" | "parquet";
+
+/** A file that is shown as a store. Each thread reads its description again. */
+export interface ManifestRecipe {
+  readonly kind: "manifest";
+  readonly id: string;
+  readonly of: ManifestKind;
+  readonly file: PlaceRecipe;
+  /** Of the file when it was opened, if its store tells. */
+  readonly version: string | undefined;
+  readonly format: string;
+  readonly remote: boolean;
+  /** How to reach the files that references name. It holds no functions. */
+  readonly settings: StorageSettings;
 }
 
 export type BucketScheme = "s3" | "gs" | "az";

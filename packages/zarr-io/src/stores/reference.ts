@@ -1,6 +1,7 @@
 // How another process, with credentials of its own, finds the same place.
 import { unsupported } from "../errors.js";
 import type { StorageOptions } from "../options.js";
+import type { ManifestKind } from "./recipe.js";
 import type { RequestSettings } from "./settings.js";
 
 type Keys = "accessKeyId" | "secretAccessKey" | "sessionToken";
@@ -14,6 +15,8 @@ export interface PlaceReference {
   readonly root: string;
   /** A zip file in that store, if the place is inside one. */
   readonly zip?: string;
+  /** A NetCDF file, or references, in that store or zip file, if the place is inside one. */
+  readonly manifest?: { readonly of: ManifestKind; readonly path: string };
   readonly path: string;
   readonly storage?: PublicStorage;
 }

@@ -141,9 +141,41 @@ export async function resolveSource(source: Source, options: SourceOptions): Pro
   return { ...placeAt(parsed, depth, path), outside };
 }
 
+/** A file that a source may lead into, and the path within that. */
+export interface Container {
+  readonly name: string;
+  open(): Promise<{ file: Place; inside: string }>;
+}
+
+/** Each segment of a source and its `path`, from the last, as if it were a file. */
+export function containersOf(source: Source, options: SourceOptions): Container[] {
+  const { path, ...parsed } = parse(source, options);
+  const outer = "segments" in parsed ? parsed.segments : [];
+  const segments = [...outer, ...segmentsOf(path)];
+  const isInZip = (at: number) => outer.slice(0, at).some((segment) => /\.zip$/i.test(segment));
+  const open = async (at: number) => {
+    const inside = cleanPath(segments.slice(at + 1).join("/"));
+    const own = parse(source, options, options.signal);
+    if ("store" in own || isInZip(at)) {
+      const { store, path: whole } = await resolveSource(source, options);
+      const kept = segmentsOf(whole).slice(0, at + 1 - segments.length || undefined);
+      return { file: { store, path: kept.join("/") }, inside };
+    }
+    const depth = Math.min(at, outer.length);
+    const within = cleanPath(segments.slice(depth, at + 1).join("/"));
+    return { file: { store: own.storeAt(depth), path: within }, inside };
+  };
+  return segments.map((name, at) => ({ name, open: () => open(at) })).reverse();
+}
+
+/** The store at a path or a URL. */
+export function storeAt(url: string, settings: StorageSettings): Store {
+  const address = addressOf(url, settings);
+  return address.storeAt(address.segments.length);
+}
+
 export async function resolveReference({ root, zip, path, storage }: PlaceReference) {
-  const address = addressOf(root, checkStorage(storage));
-  const store = address.storeAt(address.segments.length);
+  const store = storeAt(root, checkStorage(storage));
   if (zip === undefined) return { store, path: cleanPath(path) };
   const file = { store, path: cleanPath(zip) };
   return at(labelOf(file), async () => {

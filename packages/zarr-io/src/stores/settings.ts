@@ -34,7 +34,7 @@ const TEXTS = [
   "sessionToken",
   "profile",
 ] as const;
-const FLAGS = ["forbiddenIsAbsent", "anonymous", "requesterPays"] as const;
+const FLAGS = ["forbiddenIsAbsent", "anonymous", "requesterPays", "trustReferences"] as const;
 const OTHERS = [
   "headers",
   "concurrency",

@@ -65,6 +65,28 @@ export interface Editing {
   prune?(path: string): Promise<void>;
 }
 
+/** A stretch of a file that holds one encoded chunk. */
+export interface Extent {
+  readonly file: Place;
+  readonly offset: number;
+  /** -1 for the whole file. */
+  readonly length: number;
+  /** A bit for each codec after the first that was not applied to this chunk. HDF5 allows that. */
+  readonly skipped?: number;
+}
+
+/** What a store has whose chunks lie within other files, as a NetCDF file's do. */
+export interface Virtual {
+  /** Of the file that describes it, such as "NetCDF-4". */
+  readonly format: string;
+  /** Undefined for a chunk that is absent, or that only `get` can give. */
+  extentOf(key: string): Promise<Extent | undefined>;
+  /** What `versionOf` gives for each key, with one look at each file. */
+  versionsOf(keys: readonly string[], context: RequestContext): Promise<(string | undefined)[]>;
+  /** Throws CONFLICT if the file that describes it has changed, so that its extents may be wrong. */
+  checkUnchanged(context: RequestContext): Promise<void>;
+}
+
 /**
  * Objects by key. Keys and paths are relative, with "/" between their segments and "" for the
  * root. Methods throw `LazarrError`s that say what failed, and leave it to the caller to say where.
@@ -79,6 +101,7 @@ export interface Store {
   readonly folder?: string;
   readonly listing?: Listing;
   readonly editing?: Editing;
+  readonly virtual?: Virtual;
   /** For people. Never holds credentials. */
   labelOf(path: string): string;
   /** Equal for every spelling of one place. Never holds credentials. */

@@ -74,6 +74,7 @@ export class MetadataCheck {
    */
   async run(checkLabels: () => Promise<void>, signal: AbortSignal | undefined): Promise<void> {
     const { store, path } = this.#place;
+    if (store.virtual) return store.virtual.checkUnchanged({ signal });
     const folder = store.folder && join(store.folder, path);
     const onDisk = folder && stampOnDisk(folder, this.#node);
     if (onDisk !== undefined && onDisk === this.#stampOnDisk) return;

@@ -8,7 +8,7 @@ import { LazarrError, sizeOf, wholeBox } from "#kernels";
 import { addon } from "#native";
 import { inLanes, STORE_LANES } from "../../concurrency.js";
 import type { WatchOptions } from "../../contract.js";
-import { cellsOf } from "../../grid.js";
+import { cellsOf, indexOfNumber } from "../../grid.js";
 import type { KeyEncoding } from "../../metadata/chunk-keys.js";
 import { chunkKey } from "../../metadata/chunk-keys.js";
 import { asSideWork } from "../../side-work.js";
@@ -32,17 +32,8 @@ const KEYS_PER_PAGE = 1000;
 /** A page takes about as long as reading this many chunks, since those are read side by side. */
 const READS_PER_PAGE = 100;
 
-export function indexOfObject(number: number, grid: Shape): number[] {
-  const index = grid.slice();
-  for (let axis = grid.length - 1, rest = number; axis >= 0; axis--) {
-    index[axis] = rest % grid[axis];
-    rest = Math.floor(rest / grid[axis]);
-  }
-  return index;
-}
-
 export const keyOfObject = ({ keys, grid }: StoredObjects, number: number) =>
-  chunkKey(keys, indexOfObject(number, grid));
+  chunkKey(keys, indexOfNumber(number, grid));
 
 function asNumber(version: string | undefined): number {
   if (version === undefined) return Number.NaN;
@@ -137,6 +128,12 @@ export async function survey(
   if (numbers.length === 0) return numbers;
   if (store.folder !== undefined)
     return inFolder(objects, join(store.folder, path), numbers, effort !== "read");
+  if (store.virtual) {
+    // Remote files cost a request each, which only a write is worth.
+    if (store.remote && effort === "read") return undefined;
+    const keys = Array.from(numbers, (number) => joinPath(path, keyOfObject(objects, number)));
+    return Float64Array.from(await store.virtual.versionsOf(keys, { signal }), asNumber);
+  }
   const isBucket = store.listing?.versions !== undefined;
   const isDense =
     sizeOf(objects.grid) <= KEYS_PER_PAGE * Math.ceil(numbers.length / READS_PER_PAGE);

@@ -9,7 +9,8 @@ import { conflict } from "../../errors.js";
 import type { WriteRecord } from "../../metadata/write-record.js";
 import { recordIfReadable } from "../../metadata/write-record.js";
 import type { StoredObjects } from "./survey.js";
-import { indexOfObject, keyOfObject, survey } from "./survey.js";
+import { indexOfNumber } from "../../grid.js";
+import { keyOfObject, survey } from "./survey.js";
 
 export interface Watched extends StoredObjects {
   readonly shape: Shape;
@@ -38,7 +39,7 @@ async function checkVersions(
   const axis = appendedAxis(array, await recordIfReadable(array.place));
   const isFilledUp = (number: number) =>
     axis !== undefined &&
-    (indexOfObject(number, array.grid)[axis] + 1) * array.objectShape[axis] > array.shape[axis];
+    (indexOfNumber(number, array.grid)[axis] + 1) * array.objectShape[axis] > array.shape[axis];
   const other = changed.find((number) => !isFilledUp(number));
   if (other !== undefined) throw changedDuringRun(`chunk ${keyOfObject(array, other)} changed`);
 }
