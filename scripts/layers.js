@@ -33,6 +33,7 @@ export const LAYERS = {
     "cf",
     "codecs",
     "metadata",
+    "formats",
     "stores",
     "aborts.ts",
     "builtins.ts",
