@@ -70,7 +70,7 @@ export const LAYERS = {
     "service.ts",
     "xml.ts",
   ],
-  "packages/zarr-io/src/formats": ["find.ts", "manifest-store.ts", "netcdf", "references", "parquet.ts", "manifest.ts", "source-file.ts"],
+  "packages/zarr-io/src/formats": ["find.ts", "manifest-store.ts", "netcdf", "references", "parquet.ts", "parquet-format", "manifest.ts", "source-file.ts"],
   "packages/zarr-io/src/formats/netcdf": ["index.ts", "zarr-view.ts", "classic.ts", "netcdf4.ts", "hdf5", "whole.ts", "contiguous.ts", "model.ts", "cursor.ts"],
   "packages/zarr-io/src/write": [
     "planned.ts",

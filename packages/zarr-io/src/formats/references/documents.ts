@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { corrupt } from "../../errors.js";
-import { formatJson } from "../../metadata/json.js";
+import { formatJson, spelt } from "../../metadata/json.js";
 import { nameOf, parentOf } from "../../stores/paths.js";
 import { childrenAmong } from "../manifest.js";
 
@@ -17,7 +17,7 @@ export function childrenByKeys(keys: Iterable<string>) {
 
 /** The bytes of an object that is held within the references: as text, as base64 or as JSON itself. */
 export function inlineBytes(value: string | object): Uint8Array {
-  if (typeof value !== "string") return Buffer.from(formatJson(value));
+  if (typeof value !== "string") return Buffer.from(formatJson(spelt(value)));
   if (!value.startsWith("base64:")) return Buffer.from(value);
   const text = value.slice("base64:".length);
   const bytes = Buffer.from(text, "base64");

@@ -32,7 +32,7 @@ function parse(text: string): unknown {
       return JSON.parse(text);
     } catch {}
   }
-  return parseJson(text, true);
+  return parseJson(text);
 }
 
 /** The values that one dimension of a generator takes. */

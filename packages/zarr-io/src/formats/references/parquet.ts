@@ -63,7 +63,7 @@ export async function readParquet(file: SourceFile, settings: StorageSettings): 
   const bytes = await file.get({ limit: { bytes: LIMITS.metadataBytes, exceeded } });
   if (!Buffer.from(bytes).includes('"record_size"'))
     throw new OtherFormat("CORRUPT_DATA", "it is no folder of references");
-  const { metadata, record_size } = objectField(parseJson(decodeText(bytes), true), "its content");
+  const { metadata, record_size } = objectField(parseJson(decodeText(bytes)), "its content");
   const perFile = integerField(record_size, "record_size", 1);
   const documents = new Map(
     Object.entries(objectField(metadata, "metadata")).map(([key, value]) => [
