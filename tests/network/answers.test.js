@@ -1,11 +1,13 @@
 // Web servers that allow only GET, have no suffix ranges, or mislabel gzip.
-import { gunzipSync, gzipSync } from "node:zlib";
+import { crc32, gunzipSync, gzipSync } from "node:zlib";
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
+import { openArray, ThreadStores } from "#zarr-io";
 import { resolveSource } from "../../packages/zarr-io/src/stores/resolve.ts";
 import { lazarrError } from "../support/errors.js";
+import { readBox } from "../zarr/support/boxes.js";
 import { answer } from "../zarr/support/server.js";
-import { ramp, read } from "../zarr/support/stores.js";
+import { format3, ramp, read } from "../zarr/support/stores.js";
 import { zipOf } from "../zarr/support/zip.js";
 import { BYTES, inOwnEnvironment, refuse, serveInTurn, serveReplies } from "./support.js";
 
@@ -64,6 +66,17 @@ describe("a server without suffix ranges", () => {
     ).toEqual(["bytes=0-0", `bytes=${size - 3204}-${size - 1}`, "bytes=0-799"]);
   });
 
+  test("that is known for Azure by its first answer gets none, from any thread", async () => {
+    const files = await stored(lz.arange(8), { chunks: 2, shards: 4 });
+    const { url, requests } = await serveReplies((request, response) =>
+      answer(files, request, response.setHeader("x-ms-request-id", "1")),
+    );
+    const array = await openArray(url);
+    const copy = await new ThreadStores({ index: 0, count: 1 }).array(array.forThreads());
+    for (const each of [array, copy]) expect([...(await readBox(each))]).toEqual(ramp(8));
+    expect(requests.filter(isSuffix)).toEqual([]);
+  });
+
   test.each([
     [
       [8, 12],
@@ -113,6 +126,23 @@ describe("Content-Encoding: gzip on gzip chunks", () => {
       );
       expect(await read(url)).toEqual(values);
     }
+  });
+
+  test.each([(bytes) => bytes, gzipSync])("may cover a checksum too (%#)", async (encode) => {
+    const stream = gzipSync(Int16Array.of(1, 2));
+    const checksum = Buffer.alloc(4);
+    checksum.writeUInt32LE(crc32(stream));
+    const codecs = [
+      ...format3().codecs,
+      { name: "gzip", configuration: { level: 5 } },
+      { name: "numcodecs.crc32", configuration: { location: "end" } },
+    ];
+    const { url } = await serveReplies((request) =>
+      isChunk(request)
+        ? [200, encode(Buffer.concat([stream, checksum])), LABEL]
+        : [200, format3({ codecs })],
+    );
+    expect(await read(url)).toEqual([1, 2]);
   });
 
   test("is only a label on the ranges of a shard", async () => {

@@ -15,6 +15,12 @@ import { ShardRanges } from "./shard-ranges.js";
 
 const MOST_ATTEMPTS = 5;
 
+/** Whether each stored chunk is a gzip stream, with at most a checksum after it. */
+function isStoredAsGzip({ decoder: { steps } }: DecodePlan): boolean {
+  const outer = steps[steps[0]?.kind === "checksum" && !steps[0].atStart ? 1 : 0];
+  return outer?.kind === "decompress" && outer.name === "gzip";
+}
+
 /** Finds and fetches the encoded chunks of one array, whether or not they are in shards. */
 export class ChunkSource {
   readonly #place: Place;
@@ -27,9 +33,7 @@ export class ChunkSource {
   #legacyKeys: KeyEncoding | undefined;
 
   constructor(given: Place, { keys, legacyKeys }: ArrayMetadata, plan: DecodePlan) {
-    const first = plan.decoder.steps.find(({ kind }) => kind !== "checksum");
-    const place =
-      first?.kind === "decompress" && first.name === "gzip" ? holdingGzip(given) : given;
+    const place = isStoredAsGzip(plan) ? holdingGzip(given) : given;
     this.#place = place;
     this.#keys = keys;
     this.#legacyKeys = legacyKeys;

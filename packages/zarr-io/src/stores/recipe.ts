@@ -15,6 +15,13 @@ export type StoreRecipe =
       readonly size: number;
     };
 
+/** What reading from a server has shown so far. */
+export interface Findings {
+  /** Some keys that it has given. */
+  readonly readable: readonly string[];
+  readonly lacksSuffixRanges: boolean;
+}
+
 export interface HttpRecipe {
   readonly kind: "http";
   readonly client: string;
@@ -23,8 +30,7 @@ export interface HttpRecipe {
   /** With its question mark, or empty. */
   readonly query: string;
   readonly settings: RequestSettings;
-  /** Some keys that have been read. */
-  readonly readable: readonly string[];
+  readonly findings?: Findings;
 }
 
 export type BucketScheme = "s3" | "gs" | "az";
@@ -54,8 +60,7 @@ export interface BucketRecipe {
   /** Without `credentials`: those to try if a request is refused, and whether they are in use. */
   readonly fallback: SecretRecipe | undefined;
   readonly usesFallback: boolean;
-  /** Some keys that have been read, from the top of the bucket. */
-  readonly readable: readonly string[];
+  readonly findings: Findings;
 }
 
 export interface PlaceRecipe {

@@ -43,7 +43,11 @@ function fileAddress(path: string): Address {
   return { segments, storeAt };
 }
 
-function addressOf(source: string | URL, settings: StorageSettings, signal?: AbortSignal): Address {
+function addressOf(
+  source: string | URL,
+  settings: StorageSettings,
+  { signal, isFromPlan }: { signal?: AbortSignal; isFromPlan?: boolean },
+): Address {
   const text = String(source);
   const scheme = /^(file(?=:\/)|[a-z][a-z\d+.-]+(?=:\/\/))/i.exec(text)?.[0].toLowerCase();
   if (scheme === undefined) return fileAddress(text);
@@ -51,7 +55,7 @@ function addressOf(source: string | URL, settings: StorageSettings, signal?: Abo
     // As for the services' own tools, the keys in such a string are not escaped.
     const [bucket = "", ...rest] = segmentsOf(text.slice(`${scheme}://`.length));
     const path = cleanPath((source instanceof URL ? rest.map(decodeComponent) : rest).join("/"));
-    const access = new BucketAccess(bucketSetup(scheme, bucket, settings), { signal });
+    const access = new BucketAccess(bucketSetup(scheme, bucket, settings, isFromPlan), { signal });
     const segments = segmentsOf(path);
     return {
       segments,
@@ -89,7 +93,7 @@ function parse(
   const settings = checkStorage(options.storage);
   const path = cleanPath(options.path ?? "");
   if (typeof source === "string" || source instanceof URL) {
-    return { ...addressOf(source, settings, signal), path };
+    return { ...addressOf(source, settings, { signal }), path };
   }
   if (typeof (source as Partial<ZarrStore> | undefined)?.get !== "function") {
     throw invalid("a source or target must be a path, a URL, or a store with a get method");
@@ -142,7 +146,7 @@ export async function resolveSource(source: Source, options: SourceOptions): Pro
 }
 
 export async function resolveReference({ root, zip, path, storage }: PlaceReference) {
-  const address = addressOf(root, checkStorage(storage));
+  const address = addressOf(root, checkStorage(storage), { isFromPlan: true });
   const store = address.storeAt(address.segments.length);
   if (zip === undefined) return { store, path: cleanPath(path) };
   const file = { store, path: cleanPath(zip) };

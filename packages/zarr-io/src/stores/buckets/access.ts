@@ -28,13 +28,23 @@ const SERVICES: Record<BucketScheme, ServiceKind> = {
 export const isBucketScheme = (scheme: string): scheme is BucketScheme =>
   Object.hasOwn(SERVICES, scheme);
 
-export function bucketSetup(scheme: BucketScheme, name: string, settings: StorageSettings) {
+/** With `isFromPlan`, the settings may have been written by anyone who can write to a cluster's queue. */
+export function bucketSetup(
+  scheme: BucketScheme,
+  name: string,
+  settings: StorageSettings,
+  isFromPlan = false,
+): BucketSetup {
   if (!/^[a-z0-9][\w.-]*$/i.test(name)) {
     throw invalid(
       `the ${scheme}: URL has no valid ${scheme === "az" ? "container" : "bucket"} name`,
     );
   }
-  return SERVICES[scheme].setup(name, settings);
+  const setup = SERVICES[scheme].setup(name, settings);
+  if (!isFromPlan || setup.unnamedEndpoint === undefined) return setup;
+  throw invalid(
+    `a worker sends its token only to an endpoint that it knows. Name ${setup.bucket.endpoint} in its ${setup.unnamedEndpoint}`,
+  );
 }
 
 /** What the stores in one bucket share: a limit on requests, credentials, and what has been learnt. */
@@ -54,7 +64,7 @@ export class BucketAccess {
     const send: Send = (build) => this.#client.send(build, this.service);
     this.service = new SERVICES[bucket.scheme].Service(bucket, send);
     const { forbiddenIsAbsent } = bucket.settings;
-    this.objects = new ObjectReader(this.service, forbiddenIsAbsent, original?.readable);
+    this.objects = new ObjectReader(this.service, forbiddenIsAbsent, original?.findings);
   }
 
   /** Of the store at `root`. */
@@ -67,7 +77,7 @@ export class BucketAccess {
       credentials: this.#setup.credentials?.recipe,
       fallback: this.#setup.fallback?.recipe,
       usesFallback: this.#client.usesFallback,
-      readable: this.objects.readable.all,
+      findings: this.objects.findings,
     };
   }
 }

@@ -14,6 +14,11 @@ export interface BucketSetup {
   readonly credentials: Credentials | undefined;
   /** Without `credentials`: those to try if an anonymous request is refused. */
   readonly fallback?: Credentials;
+  /**
+   * Set if the secret itself, and not a signature, would go to an endpoint that the environment does
+   * not name. It is the variable that could name it.
+   */
+  readonly unnamedEndpoint?: string;
 }
 
 export interface PageRequest extends RequestContext {

@@ -1,5 +1,6 @@
 // Undoes Content-Encoding. Some stores keep objects compressed, and send them so unasked.
 import { finished, type Transform } from "node:stream";
+import type { ZlibOptions } from "node:zlib";
 import { zlib } from "../../builtins.js";
 import type { ReadRequest } from "../store.js";
 import { readAnswer } from "./body.js";
@@ -9,6 +10,9 @@ const GZIP = /^(x-)?gzip$/;
 const GZIP_MAGIC = [0x1f, 0x8b, 0x08];
 /** Enough of a gzip stream to give its first bytes, unless it has a very long header. */
 const START_BYTES = 512;
+
+/** A codec may put a checksum of its own after the stream. */
+const CHECKSUM_BYTES = 4;
 
 const codingOf = ({ headers }: Answer) => (headers["content-encoding"] ?? "").toLowerCase();
 
@@ -49,21 +53,27 @@ function decoded(answer: RawAnswer): Answer {
   return { status: answer.status, headers: answer.headers, length: undefined, body };
 }
 
-/** The content of the gzip stream `bytes`, if that is itself a whole and sound gzip stream. */
-function innerGzip(bytes: Uint8Array, { limit }: ReadRequest): Uint8Array | undefined {
-  const { gunzipSync, constants } = zlib();
+/** Undefined if the stream is damaged. */
+function gunzipped(bytes: Uint8Array, options: ZlibOptions): Uint8Array | undefined {
   try {
-    const finishFlush = constants.Z_SYNC_FLUSH;
-    const start = gunzipSync(bytes.subarray(0, START_BYTES), { finishFlush });
-    if (start.subarray(0, 3).some((byte, at) => byte !== GZIP_MAGIC[at])) return undefined;
-    const maxOutputLength = limit?.bytes;
-    const inner = gunzipSync(bytes, { maxOutputLength });
-    // A chunk's values may begin like gzip by chance, but they will not have the right checksum too.
-    gunzipSync(inner, { maxOutputLength });
-    return inner;
+    return zlib().gunzipSync(bytes, options);
   } catch {
     return undefined;
   }
+}
+
+/** The content of the gzip stream `bytes`, if that is itself a whole and sound gzip stream. */
+function innerGzip(bytes: Uint8Array, { limit }: ReadRequest): Uint8Array | undefined {
+  const finishFlush = zlib().constants.Z_SYNC_FLUSH;
+  const start = gunzipped(bytes.subarray(0, START_BYTES), { finishFlush });
+  if (!start?.subarray(0, 3).every((byte, at) => byte === GZIP_MAGIC[at])) return undefined;
+  const bounded = { maxOutputLength: limit?.bytes };
+  const inner = gunzipped(bytes, bounded);
+  if (inner === undefined) return undefined;
+  // A chunk's values may begin like gzip by chance, but they will not have the right checksum too.
+  const isSound =
+    gunzipped(inner, bounded) ?? gunzipped(inner.subarray(0, -CHECKSUM_BYTES), bounded);
+  return isSound && inner;
 }
 
 /**

@@ -2,6 +2,7 @@
 import { LazarrError } from "#kernels";
 import { conflict } from "../../errors.js";
 import { nameOf } from "../paths.js";
+import type { Findings } from "../recipe.js";
 import { Forbidden, type ReadRequest, type RequestContext } from "../store.js";
 import type { HttpRequest } from "./client.js";
 import type { Answer } from "./exchange.js";
@@ -35,6 +36,8 @@ const MOST_ATTEMPTS = 5;
 
 const hasObject = ({ status }: Reply) => status === 200 || status === 206 || status === 416;
 
+const isFromAzure = ({ headers }: Reply | Answer) => "x-ms-request-id" in headers;
+
 const isLargeWhole = ({ status, length = 0 }: Answer) => status === 200 && length > SMALL_BYTES;
 
 /** Of an answer to `FIRST_BYTE`. One byte of an encoded object cannot be decoded. */
@@ -45,7 +48,7 @@ const isNotWorthReading = (answer: Answer) =>
 const ignoresOnlySuffix = (answer: Answer) =>
   isLargeWhole(answer) &&
   answer.headers["content-encoding"] === undefined &&
-  ("x-ms-request-id" in answer.headers || answer.headers["accept-ranges"] === "bytes");
+  (isFromAzure(answer) || answer.headers["accept-ranges"] === "bytes");
 
 export class ObjectReader {
   readonly readable: ReadableKeys;
@@ -53,12 +56,16 @@ export class ObjectReader {
   readonly #forbiddenIsAbsent: boolean;
   #lacksSuffixRanges: boolean;
 
-  /** `readable` are keys that another thread has read. */
-  constructor(server: ObjectServer, forbiddenIsAbsent = false, readable: readonly string[] = []) {
+  /** `earlier` are the findings of another thread. */
+  constructor(server: ObjectServer, forbiddenIsAbsent = false, earlier?: Findings) {
     this.#server = server;
     this.#forbiddenIsAbsent = forbiddenIsAbsent;
-    this.#lacksSuffixRanges = server.lacksSuffixRanges ?? false;
-    this.readable = new ReadableKeys(readable);
+    this.#lacksSuffixRanges = earlier?.lacksSuffixRanges ?? server.lacksSuffixRanges ?? false;
+    this.readable = new ReadableKeys(earlier?.readable ?? []);
+  }
+
+  get findings(): Findings {
+    return { readable: this.readable.all, lacksSuffixRanges: this.#lacksSuffixRanges };
   }
 
   async get(key: string, request: ReadRequest): Promise<Uint8Array | undefined> {
@@ -68,6 +75,7 @@ export class ObjectReader {
       : this.#server.read(key, request));
     if (!hasObject(reply)) return this.#absence(key, reply, request);
     this.readable.add(key);
+    this.#lacksSuffixRanges ||= isFromAzure(reply);
     // A range that starts past the object's end is refused with 416.
     if (reply.status === 416) return new Uint8Array(0);
     const stamp = onStamp && stampIn(reply);

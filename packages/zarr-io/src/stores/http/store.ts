@@ -22,7 +22,6 @@ export function httpRecipe(url: URL, root: string, settings: StorageSettings): H
     root: joinPath(url.origin, root),
     query: url.search,
     settings: { ...requestSettings(settings), headers },
-    readable: [],
   };
 }
 
@@ -34,7 +33,7 @@ export function httpStore(recipe: HttpRecipe, context?: ClientContext): Store {
     read: (key, request) => client.send({ ...request, url: labelOf(key) + query }),
     meaningOf: usualMeaningOf,
   };
-  const objects = new ObjectReader(server, settings.forbiddenIsAbsent, recipe.readable);
+  const objects = new ObjectReader(server, settings.forbiddenIsAbsent, recipe.findings);
   return {
     remote: true,
     concurrency: settings.concurrency,
@@ -48,7 +47,7 @@ export function httpStore(recipe: HttpRecipe, context?: ClientContext): Store {
       if (query !== "") throw holdsSecrets();
       return { root: labelOf(""), path, storage: publicStorage(settings) };
     },
-    recipe: () => ({ ...recipe, readable: objects.readable.all }),
+    recipe: () => ({ ...recipe, findings: objects.findings }),
     versionOf: versionsBy(server.read, serverVersionIn),
     get: (key, request) => objects.get(key, request),
     sizeOf: (key) => objects.sizeOf(key),

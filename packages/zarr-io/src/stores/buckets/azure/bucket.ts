@@ -97,5 +97,12 @@ export function azureBucket(name: string, settings: StorageSettings): BucketSetu
   if (anonymous) return { bucket, credentials: undefined };
   if (token !== undefined) return { bucket, credentials: tokenCredentials(token) };
   const secret = secretFor(endpoint, account);
-  return { bucket, credentials: secret && fixedCredentials(secret) };
+  const isExposed = secret?.kind === "sas" && endpoint !== account.endpoint?.replace(/\/$/, "");
+  return {
+    bucket,
+    credentials: secret && fixedCredentials(secret),
+    unnamedEndpoint: isExposed
+      ? "AZURE_STORAGE_ACCOUNT_NAME or AZURE_STORAGE_CONNECTION_STRING"
+      : undefined,
+  };
 }

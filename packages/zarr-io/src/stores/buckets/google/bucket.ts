@@ -5,6 +5,8 @@ import { googleCredentials } from "../../credentials/google.js";
 import { requestSettings, type StorageSettings } from "../../settings.js";
 import { type BucketSetup, checkEndpoint } from "../service.js";
 
+export const GOOGLE_ENDPOINT = "https://storage.googleapis.com";
+
 function emulatorEndpoint(): string | undefined {
   const host = variable("STORAGE_EMULATOR_HOST");
   return host === undefined || host.includes("://") ? host : `http://${host}`;
@@ -22,8 +24,13 @@ export function googleBucket(name: string, settings: StorageSettings): BucketSet
   const endpoint = stated === undefined ? undefined : checkEndpoint(stated, "Google");
   const project = requesterPays ? billedProject() : undefined;
   const own = { name, endpoint, project, requesterPays, putHeaders };
+  const credentials = anonymous ? undefined : googleCredentials(settings);
+  const isNamed = [undefined, GOOGLE_ENDPOINT, emulatorEndpoint()?.replace(/\/$/, "")].includes(
+    endpoint,
+  );
   return {
     bucket: { scheme: "gs", ...own, settings: requestSettings(settings) },
-    credentials: anonymous ? undefined : googleCredentials(settings),
+    credentials,
+    unnamedEndpoint: credentials && !isNamed ? "STORAGE_EMULATOR_HOST" : undefined,
   };
 }

@@ -15,11 +15,10 @@ import {
   type Service,
   withBearer,
 } from "../service.js";
+import { GOOGLE_ENDPOINT } from "./bucket.js";
 
 type Request = Omit<HttpRequest, "url">;
 type Fields = Readonly<Record<string, unknown>>;
-
-const ENDPOINT = "https://storage.googleapis.com";
 
 /** Undefined unless the body is a whole JSON object that reports no error. */
 function fieldsIn(reply: Reply): Fields | undefined {
@@ -150,7 +149,7 @@ export class GoogleService implements Service {
   }
 
   #call(path: string, query: Record<string, string | undefined>, request: Request): Promise<Reply> {
-    const { endpoint = ENDPOINT, project } = this.bucket;
+    const { endpoint = GOOGLE_ENDPOINT, project } = this.bucket;
     const url = endpoint + path + queryOf({ ...query, userProject: project });
     return this.#send(() => ({ ...request, url }));
   }
