@@ -6,19 +6,19 @@ export const isChange = ({ method }) => !["GET", "HEAD"].includes(method);
 
 /**
  * Another endpoint for the same server, for the current test. `around(request, forward)` sees each
- * request, and the client gets its answer only once that has resolved. If it does not call `forward`,
- * the request is refused. The Host header stays as it is, so signatures still hold.
+ * request, and the client gets its answer only once that has resolved. It may change the request's
+ * `url` before it calls `forward`. The Host header stays as it is, so signatures still hold.
  */
 export async function relayTo({ storage }, around = (_, forward) => forward()) {
   const { port, pathname } = new URL(storage.endpoint);
   const { url } = await serve(async (request, response) => {
-    const { method, url: path, headers } = request;
-    let answer = { status: 403, headers: {} };
+    const { method, headers } = request;
+    let answer;
     const body = await buffer(request).catch(() => undefined);
     if (body === undefined) return;
     await around(request, async () => {
       const reply = await new Promise((resolve, reject) => {
-        send({ host: "127.0.0.1", port, method, path, headers }, resolve)
+        send({ host: "127.0.0.1", port, method, path: request.url, headers }, resolve)
           .on("error", reject)
           .end(body);
       });

@@ -2,10 +2,10 @@ import { expect, test } from "vitest";
 import { ramp } from "../../zarr/support/stores.js";
 import { filled, newPlace } from "../support.js";
 
-/** For a server that puts `pageLength` keys in one page of a listing. */
-export function longListings(server, pageLength) {
+/** With the `storage` that `storageFor` gives, one page of a listing has `pageLength` keys. */
+export function longListings(server, pageLength, storageFor = () => server.storage) {
   test("an update sees a change to a chunk on the second page of a listing", async () => {
-    const [source, target] = [newPlace(server), newPlace(server)];
+    const [source, target] = [newPlace(server, await storageFor()), newPlace(server)];
     // The other keys come first, and cost less than chunks, which the update would have to read.
     await source.write(filled(1, 8), { codec: "none" });
     const others = ramp(pageLength).map((number) => `a${number}`);
