@@ -1,16 +1,46 @@
 import { bullmq } from "lazarr/bullmq";
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect } from "vitest";
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { days } from "../changes/support.js";
 import { startWorker } from "../cluster/support/processes.js";
 import { describeWithRedis, startRedis } from "../cluster/support/redis.js";
 import { onThreads } from "../graph/running.js";
 import { describeWithServer } from "../support/servers.js";
+import { relayTo } from "./relay.js";
 import { changes } from "./scenarios/changes.js";
 import { everyScenario } from "./scenarios/index.js";
 import { longListings } from "./scenarios/listings.js";
+import { newPlace } from "./support.js";
 
 describeWithServer("s3", "MinIO", (server) => {
   everyScenario(server);
   longListings(server, 1000);
+
+  test("an overwritten array is closed only for the copies, and one look at its group", async () => {
+    const root = newPlace(server);
+    const requests = [];
+    const storage = await relayTo(server, (request, forward) => {
+      const key = new URL(request.url, "s3://bucket").pathname.split(".zarr/")[1] ?? "a listing";
+      if (!key.includes(".lazarr-claims")) requests.push(`${request.method} ${key}`);
+      return forward();
+    });
+    await root.child("v").write(days(0, 8));
+    await root.child("v").write(days(0, 8, { plus: 1 }), { mode: "overwrite", storage });
+    const [first, last] = [
+      requests.indexOf("PUT zarr.json"),
+      requests.lastIndexOf("PUT zarr.json"),
+    ];
+    expect(
+      requests
+        .slice(first + 1, last)
+        .map((text) => text.replace(/[\d/]+$/, ""))
+        .sort(),
+    ).toEqual([
+      "GET a listing",
+      ...["time/", "v/", "x/", ""].map((path) => `GET ${path}zarr.json`),
+      ...Array(4).fill("PUT v/c"),
+      ...Array(2).fill("PUT v/zarr.json"),
+    ]);
+  });
 
   describe("changes on worker threads", () => {
     let started;

@@ -118,12 +118,14 @@ async function refreshOnce(holder: Place<WritableStore>, refresh: Refresh): Prom
 
 /**
  * Makes every consolidated copy at or above the group agree with the group's arrays. It checks
- * again after writing, in case another process wrote its own, older view in between.
+ * again after writing, in case another process wrote its own, older view in between. With `hidden`
+ * it does not: readers are kept waiting meanwhile, and another refresh follows.
  */
 export async function refreshConsolidated(refresh: Refresh): Promise<void> {
+  const rounds = refresh.hidden ? 1 : MAX_ROUNDS;
   for (const holder of lineage(refresh.group)) {
     await at(labelOf(holder), async () => {
-      for (let round = 0; round < MAX_ROUNDS && (await refreshOnce(holder, refresh)); ) round++;
+      for (let round = 0; round < rounds && (await refreshOnce(holder, refresh)); ) round++;
     });
   }
 }
