@@ -116,6 +116,20 @@ export function conflicts(server) {
     expect(await place.values()).toEqual(Array(40).fill(2));
   });
 
+  test("a write that is aborted leaves no claim to keep others out", async () => {
+    const place = newPlace(server);
+    await place.write(filled(0));
+    for (const options of [{ append: "i" }, { mode: "overwrite" }]) {
+      const stop = new AbortController();
+      const aborting = pausing(filled(1), () => stop.abort(new Error("enough")));
+      await expect(place.write(aborting, { ...options, signal: stop.signal })).rejects.toThrow(
+        "enough",
+      );
+      expect((await place.keys()).filter((key) => key.includes("claims"))).toEqual([]);
+    }
+    expect(await place.values()).toEqual(Array(40).fill(0));
+  });
+
   test("a live process keeps others out, and a killed one blocks nobody", async () => {
     const place = newPlace(server);
     await place.write(filled(0));
