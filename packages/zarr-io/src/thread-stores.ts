@@ -69,7 +69,9 @@ export class ThreadStores {
         return bucketStore(access, recipe.root);
       }
       case "manifest":
-        return this.#stores.get(recipe.id, () => manifestOnThread(this.#place(recipe.file), recipe));
+        return this.#stores.get(recipe.id, () =>
+          manifestOnThread(this.#place(recipe.file), recipe),
+        );
       case "zip": {
         const { id, file, size } = recipe;
         return this.#stores.get(id, () => reopenZip(this.#place(file), size, id));

@@ -238,7 +238,7 @@ void export_codecs(Napi::Object exports) {
   export_function<encoder_table_bytes>(exports, "encoderTableBytes");
   export_function<decode_files>(exports, "decodeFiles");
   export_function<decode_extents>(exports, "decodeExtents");
-export_function<decode_bytes>(exports, "decodeBytes");
+  export_function<decode_bytes>(exports, "decodeBytes");
   export_function<decode_unsized>(exports, "decodeUnsized");
   export_function<encode_files>(exports, "encodeFiles");
   export_function<encode_bytes>(exports, "encodeBytes");

@@ -8,7 +8,7 @@ import type { ManifestKind } from "../stores/recipe.js";
 import type { PlaceReference } from "../stores/reference.js";
 import type { Container, SourcePlace } from "../stores/resolve.js";
 import { containersOf, resolveReference, resolveSource } from "../stores/resolve.js";
-import { checkStorage, type StorageSettings } from "../stores/settings.js";
+import { checkStorage, type StorageSettings, settingsFromPlan } from "../stores/settings.js";
 import type { Place } from "../stores/store.js";
 import { openManifest } from "./manifest-store.js";
 import { OtherFormat } from "./source-file.js";
@@ -84,6 +84,8 @@ export async function findReference(reference: PlaceReference): Promise<Place> {
   const { manifest, path, storage } = reference;
   if (manifest === undefined) return resolveReference(reference);
   const file = await resolveReference({ ...reference, path: manifest.path });
-  const store = await at(labelOf(file), () => openManifest(manifest.of, file, checkStorage(storage)));
+  const store = await at(labelOf(file), () =>
+    openManifest(manifest.of, file, settingsFromPlan(storage)),
+  );
   return { store, path: cleanPath(path) };
 }

@@ -121,7 +121,13 @@ function manifestStore(
       const outer = asksUser && of !== "netcdf" ? undefined : recipeOf(place);
       const plain = asksUser ? { ...settings, credentials: undefined, token: undefined } : settings;
       return (
-        outer && { ...opened, kind: "manifest", file: outer, version: file.version, settings: plain }
+        outer && {
+          ...opened,
+          kind: "manifest",
+          file: outer,
+          version: file.version,
+          settings: plain,
+        }
       );
     },
     versionOf: async (key, context) => (await versionsOf([key], context))[0],

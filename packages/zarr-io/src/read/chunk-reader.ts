@@ -38,18 +38,24 @@ export class ChunkReader {
   readonly #batchSize: number;
   readonly #lanes: number;
 
-  constructor({ store, path }: Place, metadata: ArrayMetadata, plan: DecodePlan, planWithout: (skipped: number) => DecodePlan) {
+  constructor(
+    { store, path }: Place,
+    metadata: ArrayMetadata,
+    plan: DecodePlan,
+    planWithout: (skipped: number) => DecodePlan,
+  ) {
     const { decoder, temporaries, shard } = plan;
     this.chunkShape = decoder.shape;
     this.#label = labelOf({ store, path });
     this.#source = new ChunkSource({ store, path }, metadata, plan);
     this.#decoders.set(0, addon.createDecoder(decoder));
-this.#planWithout = planWithout;
+    this.#planWithout = planWithout;
     this.#folder = store.folder && join(store.folder, path);
 
     const chunks = Math.max(sizeOf(gridOf(metadata.shape, decoder.shape)), 1);
     const indexBytes = 2 * (shard?.indexSize ?? 0);
-    const batchBytes = store.remote || store.folder || store.virtual ? BATCH_BYTES : HELD_BATCH_BYTES;
+    const batchBytes =
+      store.remote || store.folder || store.virtual ? BATCH_BYTES : HELD_BATCH_BYTES;
     const fitting = Math.floor(batchBytes / (decoder.encodedLimit + indexBytes));
     this.#batchSize = Math.min(Math.max(fitting, 1), BATCH_CHUNKS, chunks);
     // With two lanes, one batch is fetched while another is decoded. Chunks too large to batch
@@ -108,7 +114,12 @@ this.#planWithout = planWithout;
       const origin = file ?? this.#folder ?? (await this.#source.fetch(pieces, io, allocate));
       const job = jobOf(pieces, this.chunkShape, box, into);
       return await (typeof origin === "string"
-        ? (file ? addon.decodeExtents : addon.decodeFiles)(workspace.handle, decoder, ...job, origin)
+        ? (file ? addon.decodeExtents : addon.decodeFiles)(
+            workspace.handle,
+            decoder,
+            ...job,
+            origin,
+          )
         : addon.decodeBytes(workspace.handle, decoder, ...job, origin));
     } finally {
       for (const bytes of held) workspace.release(bytes);

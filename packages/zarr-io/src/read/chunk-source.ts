@@ -16,6 +16,12 @@ import { ShardRanges } from "./shard-ranges.js";
 
 const MOST_ATTEMPTS = 5;
 
+/** Whether each stored chunk is a gzip stream, with at most a checksum after it. */
+function isStoredAsGzip({ decoder: { steps } }: DecodePlan): boolean {
+  const outer = steps[steps[0]?.kind === "checksum" && !steps[0].atStart ? 1 : 0];
+  return outer?.kind === "decompress" && outer.name === "gzip";
+}
+
 /** Finds and fetches the encoded chunks of one array, whether or not they are in shards. */
 export class ChunkSource {
   readonly #place: Place;
@@ -24,14 +30,12 @@ export class ChunkSource {
   readonly #indexes: ShardIndexes | undefined;
   readonly #ranges: ShardRanges | undefined;
   readonly #extents: Extents | undefined;
-readonly #limit: SizeLimit;
+  readonly #limit: SizeLimit;
   /** Tried for an absent chunk, until one is found under its stated key. */
   #legacyKeys: KeyEncoding | undefined;
 
   constructor(given: Place, { keys, legacyKeys }: ArrayMetadata, plan: DecodePlan) {
-    const first = plan.decoder.steps.find(({ kind }) => kind !== "checksum");
-    const place =
-      first?.kind === "decompress" && first.name === "gzip" ? holdingGzip(given) : given;
+    const place = isStoredAsGzip(plan) ? holdingGzip(given) : given;
     this.#place = place;
     this.#keys = keys;
     this.#legacyKeys = legacyKeys;
@@ -40,7 +44,9 @@ readonly #limit: SizeLimit;
     this.#ranges = plan.shard && new ShardRanges(place.store, plan.decoder.encodedLimit);
     const { virtual } = place.store;
     this.#extents =
-      virtual && !plan.shard ? new Extents(virtual, place.path, plan.decoder.encodedLimit) : undefined;
+      virtual && !plan.shard
+        ? new Extents(virtual, place.path, plan.decoder.encodedLimit)
+        : undefined;
     const exceeded = () => corrupt("it is larger than any encoding of the chunk");
     this.#limit = { bytes: plan.decoder.encodedLimit, exceeded };
   }
@@ -118,7 +124,8 @@ readonly #limit: SizeLimit;
     await inLanes(pieces.entries(), Infinity, async ([index, piece]) => {
       if (piece.offset < 0) return;
       try {
-        fetched[index] = await ((piece.extent && this.#extents?.get(piece.extent, piece, io, request)) ??
+        fetched[index] = await ((piece.extent &&
+          this.#extents?.get(piece.extent, piece, io, request)) ??
           this.#ranges?.get(joinPath(this.#place.path, piece.key), piece, io, allocate) ??
           this.#getWhole(piece, request));
       } catch (error) {

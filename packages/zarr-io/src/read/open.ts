@@ -12,13 +12,13 @@ import { visibleAttributes } from "../cf/decoding.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
 import type { Hierarchy, LabelledArray } from "../contract.js";
 import { at, corrupt, unsupported } from "../errors.js";
+import { findSource } from "../formats/find.js";
 import { checkUnderstood } from "../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";
 import { readRecord } from "../metadata/write-record.js";
 import type { OpenOptions, Source, ZarrFormat } from "../options.js";
 import { childOf, isPlainName, labelOf, lineageOf, nameOf, parentOf } from "../stores/paths.js";
 import type { SourcePlace } from "../stores/resolve.js";
-import { findSource } from "../formats/find.js";
 import type { Place } from "../stores/store.js";
 import { GroupReader } from "./group.js";
 import { consolidatedMembers, type Members, storedMembers } from "./members.js";
@@ -83,7 +83,7 @@ export async function probe(source: Source): Promise<Pick<ZarrNode, "kind" | "fo
 /** A listing is always true. Consolidated metadata can be stale, but saves many round trips. */
 async function membersOf(place: Place, group: ZarrNode): Promise<Members> {
   const { listing, remote, virtual } = place.store;
-const listsCheaply = listing !== undefined && (!remote || virtual !== undefined);
+  const listsCheaply = listing !== undefined && (!remote || virtual !== undefined);
   const copy = listsCheaply ? undefined : await consolidatedMembers(place, group);
   return copy ?? storedMembers(place, group.format);
 }

@@ -9,6 +9,7 @@ import { type Elements, planDecoding, withoutSkipped } from "../codecs/decode-pl
 import type { ArrayReference, StoredArray } from "../contract.js";
 import type { Opening, ThreadArray } from "../descriptions.js";
 import { abortFirst, at, unsupported } from "../errors.js";
+import { findReference } from "../formats/find.js";
 import { gridOf } from "../grid.js";
 import { type ArrayMetadata, parseArrayMetadata } from "../metadata/array-metadata.js";
 import { dtypeOf, isText, type NumberType } from "../metadata/data-type.js";
@@ -19,7 +20,6 @@ import { formatJson, hashOf, type JsonObject, parseJson, spelt } from "../metada
 import { storageOf } from "../metadata/storage.js";
 import { scriptCosts } from "../script-cost.js";
 import { labelOf, recipeOf, referenceTo } from "../stores/paths.js";
-import { findReference } from "../formats/find.js";
 import type { Place } from "../stores/store.js";
 import { ChunkReader } from "./chunk-reader.js";
 import { ChunkVersions } from "./versions/chunk-versions.js";

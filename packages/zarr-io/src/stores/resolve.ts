@@ -10,7 +10,7 @@ import { folderOf, foreignStore } from "./foreign.js";
 import { httpRecipe, httpStore } from "./http/store.js";
 import { cleanPath, decodeComponent, joinPath, labelOf, nameOf } from "./paths.js";
 import type { PlaceReference } from "./reference.js";
-import { checkStorage, type StorageSettings } from "./settings.js";
+import { checkStorage, type StorageSettings, settingsFromPlan } from "./settings.js";
 import type { Place, Store, WritableStore } from "./store.js";
 import { openZip } from "./zip/place.js";
 
@@ -43,7 +43,11 @@ function fileAddress(path: string): Address {
   return { segments, storeAt };
 }
 
-function addressOf(source: string | URL, settings: StorageSettings, signal?: AbortSignal): Address {
+function addressOf(
+  source: string | URL,
+  settings: StorageSettings,
+  { signal }: { signal?: AbortSignal } = {},
+): Address {
   const text = String(source);
   const scheme = /^(file(?=:\/)|[a-z][a-z\d+.-]+(?=:\/\/))/i.exec(text)?.[0].toLowerCase();
   if (scheme === undefined) return fileAddress(text);
@@ -89,7 +93,7 @@ function parse(
   const settings = checkStorage(options.storage);
   const path = cleanPath(options.path ?? "");
   if (typeof source === "string" || source instanceof URL) {
-    return { ...addressOf(source, settings, signal), path };
+    return { ...addressOf(source, settings, { signal }), path };
   }
   if (typeof (source as Partial<ZarrStore> | undefined)?.get !== "function") {
     throw invalid("a source or target must be a path, a URL, or a store with a get method");
@@ -175,7 +179,7 @@ export function storeAt(url: string, settings: StorageSettings): Store {
 }
 
 export async function resolveReference({ root, zip, path, storage }: PlaceReference) {
-  const store = storeAt(root, checkStorage(storage));
+  const store = storeAt(root, settingsFromPlan(storage));
   if (zip === undefined) return { store, path: cleanPath(path) };
   const file = { store, path: cleanPath(zip) };
   return at(labelOf(file), async () => {

@@ -51,7 +51,10 @@ function parseHeader(cursor: Cursor) {
       list(TAGS.attributes, () => {
         const [key, dtype] = [name(), type()];
         const bytes = cursor.takePadded(count() * widthOf(dtype), 4);
-        return [key, dtype === "char" ? textOf(bytes) : numberAttribute(bytes, { dtype, isBigEndian: true })];
+        return [
+          key,
+          dtype === "char" ? textOf(bytes) : numberAttribute(bytes, { dtype, isBigEndian: true }),
+        ];
       }),
     );
 
@@ -115,7 +118,10 @@ export async function readClassic(file: SourceFile, read: ReadAt): Promise<Netcd
   const inRecords = header.variables.filter(({ hasRecords }) => hasRecords);
   // A variable that has the records to itself is not padded.
   const isAlone = inRecords.length === 1;
-  const recordBytes = inRecords.reduce((sum, { bytes }) => sum + (isAlone ? bytes : padded(bytes)), 0);
+  const recordBytes = inRecords.reduce(
+    (sum, { bytes }) => sum + (isAlone ? bytes : padded(bytes)),
+    0,
+  );
   const records =
     header.records ?? (recordBytes && (await countRecords(file, inRecords[0].offset, recordBytes)));
   // Some writers give no offsets to the variables of records that there are none of.

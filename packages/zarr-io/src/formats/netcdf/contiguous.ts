@@ -21,7 +21,8 @@ export interface Contiguous {
 /** At most `most`, and if possible a divisor, which leaves no short chunk at the end. */
 function lengthOfChunks(length: number, most: number): number {
   const count = Math.ceil(length / Math.max(Math.floor(most), 1));
-  for (let parts = count; parts < 2 * count; parts++) if (length % parts === 0) return length / parts;
+  for (let parts = count; parts < 2 * count; parts++)
+    if (length % parts === 0) return length / parts;
   return Math.ceil(length / count) || 1;
 }
 
@@ -45,8 +46,13 @@ export function contiguousChunks(file: SourceFile, layout: Contiguous): Chunking
     shape: chunks,
     codecs: [],
     async at(index) {
-      const start = index.reduce((sum, own, axis) => sum + own * chunks[axis] * steps[axis], offset);
-      const held = chunks.map((length, axis) => Math.min(length, shape[axis] - index[axis] * length));
+      const start = index.reduce(
+        (sum, own, axis) => sum + own * chunks[axis] * steps[axis],
+        offset,
+      );
+      const held = chunks.map((length, axis) =>
+        Math.min(length, shape[axis] - index[axis] * length),
+      );
       const parts = recordBytes ? held[0] : 1;
       const length = (sizeOf(held) * width) / parts;
       if (length === chunkBytes) return { file: file.place, offset: start, length };

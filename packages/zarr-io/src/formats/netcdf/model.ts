@@ -3,8 +3,8 @@
 import { Buffer } from "node:buffer";
 import { arrayType, type DType, itemSize, type Shape } from "#kernels";
 import type { Extension } from "../../metadata/fields.js";
-import { Numeral } from "../../metadata/json.js";
 import { halfOfBits, type Scalar } from "../../metadata/fill-value.js";
+import { Numeral } from "../../metadata/json.js";
 import type { Entry } from "../manifest.js";
 
 /** In the file's order. Floats are `Numeral`s, so that whole ones stay floats. */
@@ -62,10 +62,13 @@ export function numbersIn(bytes: Uint8Array, format: NumberFormat): Scalar[] {
 }
 
 /** As netCDF's libraries give them: one value stands alone. */
-export const attributeOf = (values: readonly unknown[]) => (values.length === 1 ? values[0] : values);
+export const attributeOf = (values: readonly unknown[]) =>
+  values.length === 1 ? values[0] : values;
 
 export function numberAttribute(bytes: Uint8Array, format: NumberFormat): unknown {
   const spell = (value: Scalar) =>
     format.dtype.startsWith("float") ? Numeral.float(Number(value)) : value;
-  return attributeOf(numbersIn(bytes, format).map(format.dtype === "bool" ? Boolean : spell));
+  return attributeOf(
+    numbersIn(bytes, format).map<unknown>(format.dtype === "bool" ? Boolean : spell),
+  );
 }

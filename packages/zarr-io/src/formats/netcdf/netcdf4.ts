@@ -29,7 +29,9 @@ const isVariable = (dataset: Hdf5Dataset) =>
 
 function visible(attributes: Attributes): Attributes {
   const marks = isScale({ attributes }) ? ["CLASS", "NAME"] : [];
-  return new Map([...attributes].filter(([name]) => !BOOKKEEPING.test(name) && !marks.includes(name)));
+  return new Map(
+    [...attributes].filter(([name]) => !BOOKKEEPING.test(name) && !marks.includes(name)),
+  );
 }
 
 const listIn = ({ attributes }: Hdf5Dataset, name: string) => [attributes.get(name) ?? []].flat();
@@ -50,7 +52,9 @@ function dimensionsIn(groups: readonly Hdf5Group[]): Map<Hdf5Dataset, Dimension[
   for (const { datasets } of groups) {
     const phony: Dimension[] = [];
     for (const dataset of datasets.filter(isVariable)) {
-      const [addresses, ids] = ["DIMENSION_LIST", "_Netcdf4Coordinates"].map((name) => listIn(dataset, name));
+      const [addresses, ids] = ["DIMENSION_LIST", "_Netcdf4Coordinates"].map((name) =>
+        listIn(dataset, name),
+      );
       const dims: Dimension[] = [];
       for (const [axis, length] of dataset.space.shape.entries()) {
         const address = axis === 0 && isScale(dataset) ? dataset.address : addresses[axis];
@@ -84,7 +88,11 @@ function variableOf(dataset: Hdf5Dataset, dims: readonly Dimension[]): Variable 
   };
 }
 
-export async function readNetcdf4(source: SourceFile, superblock: Superblock, read: ReadAt): Promise<Netcdf> {
+export async function readNetcdf4(
+  source: SourceFile,
+  superblock: Superblock,
+  read: ReadAt,
+): Promise<Netcdf> {
   const tree = await readTree(source, new Hdf5File(superblock, read));
   const dimensions = dimensionsIn(tree);
   const groups = tree.map(({ path, attributes, datasets }) => ({

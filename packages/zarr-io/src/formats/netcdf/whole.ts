@@ -36,9 +36,15 @@ export function readWhole(file: SourceFile, shape: Shape, width: number, chunks:
       if ((await addon.decodeUnsized(workspace.handle, decoder, bytes, room)) !== chunkBytes)
         throw corrupt("a chunk has the wrong size");
       const rowBytes = (cell.shape.at(-1) ?? 1) * width;
-      const rows = { ...cell, shape: cell.shape.map((own, axis) => (axis < shape.length - 1 ? own : 1)) };
+      const rows = {
+        ...cell,
+        shape: cell.shape.map((own, axis) => (axis < shape.length - 1 ? own : 1)),
+      };
       for (const position of positionsIn(rows)) {
-        const source = position.reduce((sum, at, axis) => sum + (at - cell.start[axis]) * from[axis], 0);
+        const source = position.reduce(
+          (sum, at, axis) => sum + (at - cell.start[axis]) * from[axis],
+          0,
+        );
         const target = position.reduce((sum, at, axis) => sum + at * to[axis], 0);
         whole.set(room.subarray(source * width, source * width + rowBytes), target * width);
       }

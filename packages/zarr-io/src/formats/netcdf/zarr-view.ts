@@ -76,7 +76,10 @@ function memberOf(variable: Variable, group: Group): Member {
       const { dtype, isBigEndian, fill, chunks } = content;
       const bytes = { name: "bytes", configuration: { endian: isBigEndian ? "big" : "little" } };
       const stored = { data_type: dtype, fill_value: fill, codecs: [bytes, ...chunks.codecs] };
-      return { document: { ...arrayDocument(variable, chunks.shape), ...stored }, chunkAt: chunks.at };
+      return {
+        document: { ...arrayDocument(variable, chunks.shape), ...stored },
+        chunkAt: chunks.at,
+      };
     }
     case "strings":
       return textMember(variable, content.read);
@@ -86,7 +89,8 @@ function memberOf(variable: Variable, group: Group): Member {
       const width = shape[rank] ?? 1;
       return textMember(words, async () => {
         const bytes = await content.read();
-        const wordAt = (_: unknown, at: number) => textOf(bytes.subarray(at * width, (at + 1) * width));
+        const wordAt = (_: unknown, at: number) =>
+          textOf(bytes.subarray(at * width, (at + 1) * width));
         return Array.from({ length: sizeOf(words.shape) }, wordAt);
       });
     }

@@ -9,7 +9,7 @@ import { integerField, listField, objectField, textField } from "../../metadata/
 import { decodeText, type JsonObject, parseJson } from "../../metadata/json.js";
 import type { StorageSettings } from "../../stores/settings.js";
 import type { Entry, Manifest } from "../manifest.js";
-import { type SourceFile } from "../source-file.js";
+import type { SourceFile } from "../source-file.js";
 import { childrenByKeys, inlineBytes } from "./documents.js";
 import { Targets } from "./targets.js";
 import { render } from "./templates.js";
@@ -45,7 +45,11 @@ function valuesOf(dimension: unknown): number[] {
   return Array.from({ length: count }, (_, at) => whole(start) + at * whole(step));
 }
 
-function generate(generator: JsonObject, templates: Map<string, string>, into: Map<string, unknown>) {
+function generate(
+  generator: JsonObject,
+  templates: Map<string, string>,
+  into: Map<string, unknown>,
+) {
   const dimensions = Object.entries(objectField(generator.dimensions, "a generator's dimensions"));
   const values = dimensions.map(([, dimension]) => valuesOf(dimension));
   const counts = values.map(({ length }) => length);
@@ -55,7 +59,8 @@ function generate(generator: JsonObject, templates: Map<string, string>, into: M
     const variables = new Map(dimensions.map(([name], axis) => [name, values[axis][index[axis]]]));
     const field = (name: string) =>
       render(textField(generator[name], `a generator's ${name}`), templates, variables);
-    const range = "offset" in generator || "length" in generator ? ["offset", "length"].map(field) : [];
+    const range =
+      "offset" in generator || "length" in generator ? ["offset", "length"].map(field) : [];
     into.set(field("key"), [field("url"), ...range.map((text) => Number(text || Number.NaN))]);
   }
 }
@@ -68,7 +73,8 @@ function referencesIn(document: JsonObject): Map<string, unknown> {
   const stated = Object.entries(objectField(document.templates ?? {}, "templates"));
   const templates = new Map(stated.map(([name, text]) => [name, textField(text, "a template")]));
   for (const value of references.values())
-    if (Array.isArray(value) && typeof value[0] === "string") value[0] = render(value[0], templates);
+    if (Array.isArray(value) && typeof value[0] === "string")
+      value[0] = render(value[0], templates);
   for (const generator of listField(document.gen ?? [], "gen"))
     generate(objectField(generator, "a generator"), templates, references);
   return references;
@@ -81,7 +87,9 @@ function entryOf(key: string, value: unknown, targets: Targets): Entry | undefin
   const isWhole = Array.isArray(value) && value.length === 1;
   const isCount = (own: unknown) => Number.isSafeInteger(own) && (own as number) >= 0;
   if (typeof url !== "string" || !(isWhole || (isCount(offset) && isCount(length))))
-    throw corrupt(`the reference ${quote(key)} must be a URL, with an offset and a length or neither`);
+    throw corrupt(
+      `the reference ${quote(key)} must be a URL, with an offset and a length or neither`,
+    );
   return { file: targets.place(url), offset, length };
 }
 
@@ -92,7 +100,8 @@ export async function readJson(file: SourceFile, settings: StorageSettings): Pro
     throw corrupt("it holds no references to a Zarr group or array");
   const targets = new Targets(file.place, settings);
   // A reference that is unsound or not allowed is refused now, and not in the middle of a run.
-  for (const [key, value] of references) if (typeof value !== "string") entryOf(key, value, targets);
+  for (const [key, value] of references)
+    if (typeof value !== "string") entryOf(key, value, targets);
   return {
     format: "references",
     remote: targets.hasRemote,

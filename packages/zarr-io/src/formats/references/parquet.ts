@@ -55,7 +55,9 @@ async function readRows(place: Place, targets: Targets): Promise<Rows> {
 function gridIn(bytes: Uint8Array): Shape {
   const document = objectField(parseJson(decodeText(bytes)), ".zarray");
   const shape = shapeField(document.shape, "shape");
-  return shape.length === 0 ? [1] : gridOf(shape, chunkShapeField(document.chunks, "chunks", shape));
+  return shape.length === 0
+    ? [1]
+    : gridOf(shape, chunkShapeField(document.chunks, "chunks", shape));
 }
 
 export async function readParquet(file: SourceFile, settings: StorageSettings): Promise<Manifest> {
@@ -72,7 +74,9 @@ export async function readParquet(file: SourceFile, settings: StorageSettings): 
     ]),
   );
   const grids = new Map(
-    [...documents].filter(([key]) => nameOf(key) === ".zarray").map(([key, own]) => [parentOf(key), gridIn(own)]),
+    [...documents]
+      .filter(([key]) => nameOf(key) === ".zarray")
+      .map(([key, own]) => [parentOf(key), gridIn(own)]),
   );
   const folder = { store: file.place.store, path: parentOf(file.place.path) };
   const targets = new Targets(folder, settings);
@@ -99,7 +103,10 @@ export async function readParquet(file: SourceFile, settings: StorageSettings): 
     const [grid, name] = [grids.get(parentOf(key)), nameOf(key)];
     if (grid === undefined || !/^\d+(\.\d+)*$/.test(name)) return documents.get(key);
     const index = name.split(".").map(Number);
-    return chunkOf(parentOf(key), index.reduce((sum, own, axis) => sum * grid[axis] + own, 0));
+    return chunkOf(
+      parentOf(key),
+      index.reduce((sum, own, axis) => sum * grid[axis] + own, 0),
+    );
   }
 
   // The planner must know where the chunks are, and the first of the largest array stands for all.

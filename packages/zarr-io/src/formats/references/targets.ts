@@ -14,7 +14,12 @@ import type { StorageSettings } from "../../stores/settings.js";
 import type { Place, Store } from "../../stores/store.js";
 
 /** fsspec's other names for the same services. */
-const ALIASES: Record<string, string | undefined> = { s3a: "s3", gcs: "gs", abfs: "az", local: "file" };
+const ALIASES: Record<string, string | undefined> = {
+  s3a: "s3",
+  gcs: "gs",
+  abfs: "az",
+  local: "file",
+};
 
 function originOf(recipe: StoreRecipe | undefined): string | undefined {
   if (recipe?.kind === "zip") return originOf(recipe.file.store);

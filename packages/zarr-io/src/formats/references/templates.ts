@@ -15,7 +15,11 @@ const MOST_TOKENS = 10_000;
 /** From the loosest to the tightest. */
 const OPERATORS: Record<string, (a: number, b: number) => number>[] = [
   { "+": (a, b) => a + b, "-": (a, b) => a - b },
-  { "*": (a, b) => a * b, "//": (a, b) => Math.floor(a / b), "%": (a, b) => a - b * Math.floor(a / b) },
+  {
+    "*": (a, b) => a * b,
+    "//": (a, b) => Math.floor(a / b),
+    "%": (a, b) => a - b * Math.floor(a / b),
+  },
 ];
 
 interface Scope {
@@ -85,5 +89,9 @@ function renderIn(text: string, scope: Scope, depth: number): string {
   });
 }
 
-export const render = (text: string, templates: Scope["templates"], variables: Variables = new Map()) =>
+export const render = (
+  text: string,
+  templates: Scope["templates"],
+  variables: Variables = new Map(),
+) =>
   text.includes("{{") ? renderIn(text, { templates, variables, spent: { tokens: 0 } }, 0) : text;

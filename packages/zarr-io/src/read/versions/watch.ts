@@ -6,10 +6,10 @@
 import type { Shape } from "#kernels";
 import type { ArrayWatch, WatchOptions } from "../../contract.js";
 import { conflict } from "../../errors.js";
+import { indexOfNumber } from "../../grid.js";
 import type { WriteRecord } from "../../metadata/write-record.js";
 import { recordIfReadable } from "../../metadata/write-record.js";
 import type { StoredObjects } from "./survey.js";
-import { indexOfNumber } from "../../grid.js";
 import { keyOfObject, survey } from "./survey.js";
 
 export interface Watched extends StoredObjects {

@@ -17,7 +17,8 @@ interface Elements {
   readonly visit: Visit;
 }
 
-const hasBit = (bits: Uint8Array, at: number) => (bits[Math.floor(at / 8)] & (0x80 >> at % 8)) !== 0;
+const hasBit = (bits: Uint8Array, at: number) =>
+  (bits[Math.floor(at / 8)] & (0x80 >> (at % 8))) !== 0;
 
 function visitAll({ width, visit }: Elements, block: Fields, first: number, count: number): void {
   for (let at = 0; at < count; at++) visit(block.part(block.take(width)), first + at);
@@ -45,9 +46,15 @@ async function visitBlock(elements: Elements, block: DataBlock): Promise<void> {
   const pages = Array.from({ length: Math.ceil(count / perPage) }, (_, page) => page);
   await inLanes(pages, STORE_LANES, async (page) => {
     if (!block.hasPage(page, own.bytes)) return;
-    const start = address + prefixBytes + CHECKSUM_BYTES + page * (perPage * width + CHECKSUM_BYTES);
+    const start =
+      address + prefixBytes + CHECKSUM_BYTES + page * (perPage * width + CHECKSUM_BYTES);
     const length = Math.min(perPage, count - page * perPage);
-    visitAll(elements, await file.checked(start, length * width, WHAT), first + page * perPage, length);
+    visitAll(
+      elements,
+      await file.checked(start, length * width, WHAT),
+      first + page * perPage,
+      length,
+    );
   });
 }
 
@@ -79,7 +86,9 @@ export async function walkFixedArray(file: Hdf5File, at: number, visit: Visit): 
 export async function walkExtensibleArray(file: Hdf5File, at: number, visit: Visit): Promise<void> {
   const { addressBytes, lengthBytes } = file;
   const header = (await file.checked(at, 12 + 6 * lengthBytes + addressBytes, WHAT)).expect("EAHD");
-  const [width, countBits, inIndex, smallest, leastBlocks, pageBits] = header.skip(2).list(6, () => header.uint(1));
+  const [width, countBits, inIndex, smallest, leastBlocks, pageBits] = header
+    .skip(2)
+    .list(6, () => header.uint(1));
   const address = header.skip(6 * lengthBytes).address();
   const [levels, directLevels] = [1 + countBits - Math.log2(smallest), 2 * Math.log2(leastBlocks)];
   header.check(width >= addressBytes && Number.isInteger(levels + directLevels / 2));
@@ -88,7 +97,11 @@ export async function walkExtensibleArray(file: Hdf5File, at: number, visit: Vis
 
   const elements = { file, width, perPage: 2 ** pageBits, visit };
   const pointers = 2 * (leastBlocks - 1) + levels - directLevels;
-  const index = await file.checked(address, 6 + addressBytes + inIndex * width + pointers * addressBytes, WHAT);
+  const index = await file.checked(
+    address,
+    6 + addressBytes + inIndex * width + pointers * addressBytes,
+    WHAT,
+  );
   visitAll(elements, index.expect("EAIB").skip(2 + addressBytes), 0, inIndex);
   const prefixBytes = 6 + addressBytes + Math.ceil(countBits / 8);
   for (let level = 0, next = inIndex; level < levels; level++) {
@@ -100,14 +113,25 @@ export async function walkExtensibleArray(file: Hdf5File, at: number, visit: Vis
       const [own, bitmapBytes] = [index.address(), blocks * Math.ceil(pages / 8)];
       if (own === undefined) continue;
       holder = await file.checked(own, prefixBytes + bitmapBytes + blocks * addressBytes, WHAT);
-      bitmap = holder.expect("EASB").skip(prefixBytes - 4).take(bitmapBytes);
+      bitmap = holder
+        .expect("EASB")
+        .skip(prefixBytes - 4)
+        .take(bitmapBytes);
     }
     const addresses = holder.list(blocks, () => holder.address());
     await inLanes(addresses.entries(), STORE_LANES, async ([block, own]) => {
       if (own === undefined) return;
-      const hasPage = (page: number) => bitmap === undefined || hasBit(bitmap, block * pages + page);
+      const hasPage = (page: number) =>
+        bitmap === undefined || hasBit(bitmap, block * pages + page);
       const first = start + block * count;
-      await visitBlock(elements, { address: own, signature: "EADB", prefixBytes, first, count, hasPage });
+      await visitBlock(elements, {
+        address: own,
+        signature: "EADB",
+        prefixBytes,
+        first,
+        count,
+        hasPage,
+      });
     });
   }
 }

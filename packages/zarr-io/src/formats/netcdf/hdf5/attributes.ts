@@ -60,11 +60,17 @@ async function parseAttribute(file: Hdf5File, { flags: own, body }: Omit<Message
 export async function readAttributes(file: Hdf5File, header: ObjectHeader): Promise<Attributes> {
   const info = await header.find("attributeInfo");
   const dense = info
-    ? await denseObjects(file, info.skip(info.bytes[1] & 1 ? 4 : 2), ATTRIBUTE_RECORD, (record) => record.take(8))
+    ? await denseObjects(file, info.skip(info.bytes[1] & 1 ? 4 : 2), ATTRIBUTE_RECORD, (record) =>
+        record.take(8),
+      )
     : [];
   const messages = [
     ...header.all("attribute"),
-    ...dense.map(({ record, object }) => ({ flags: record.uint(1), order: record.uint(4), body: object })),
+    ...dense.map(({ record, object }) => ({
+      flags: record.uint(1),
+      order: record.uint(4),
+      body: object,
+    })),
   ];
   const inOrder = messages.sort((a, b) => a.order - b.order);
   const entries = await Promise.all(inOrder.map((message) => parseAttribute(file, message)));

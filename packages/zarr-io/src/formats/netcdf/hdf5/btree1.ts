@@ -31,7 +31,11 @@ export async function walkBtree1(
       // There is no checksum, but each node names its neighbours, which shows one that is lost.
       const [left, right] = [prefix.address(), prefix.address()];
       prefix.check(left === nodes[at - 1]?.address && right === nodes[at + 1]?.address);
-      const body = await file.at(address + prefixBytes, count * (keyBytes + file.addressBytes), WHAT);
+      const body = await file.at(
+        address + prefixBytes,
+        count * (keyBytes + file.addressBytes),
+        WHAT,
+      );
       below[at] = [];
       while (body.left > 0) {
         const [key, child] = [body.part(body.take(keyBytes)), body.requiredAddress()];

@@ -16,7 +16,9 @@ function countWidths(nodeBytes: number, recordBytes: number, depth: number, addr
   for (let level = 1; level <= depth; level++) {
     widths.push({ own, total: level > 1 ? bytesToHold(total) : 0 });
     const pointerBytes = addressBytes + own + widths[level].total;
-    const most = Math.floor((nodeBytes - NODE_OVERHEAD - pointerBytes) / (recordBytes + pointerBytes));
+    const most = Math.floor(
+      (nodeBytes - NODE_OVERHEAD - pointerBytes) / (recordBytes + pointerBytes),
+    );
     total = (most + 1) * total + most;
   }
   return widths;

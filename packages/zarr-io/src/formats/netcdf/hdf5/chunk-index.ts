@@ -53,7 +53,10 @@ async function walk(file: Hdf5File, layout: ChunkedLayout, { largest }: Dataspac
   };
   switch (layout.index) {
     case "single":
-      return add(shape.map(() => 0), { address, length: rawBytes, skipped: 0, ...single });
+      return add(
+        shape.map(() => 0),
+        { address, length: rawBytes, skipped: 0, ...single },
+      );
     case "fixed array":
       return walkFixedArray(file, address, addElement);
     case "extensible array":
@@ -61,7 +64,10 @@ async function walk(file: Hdf5File, layout: ChunkedLayout, { largest }: Dataspac
     case "btree2":
       return walkBtree2(file, address, CHUNK_RECORDS, (record) => {
         const chunk = parseChunk(record, rawBytes, 8 * shape.length);
-        add(shape.map(() => record.uint(8)), chunk);
+        add(
+          shape.map(() => record.uint(8)),
+          chunk,
+        );
       });
     default:
       return walkBtree1(file, address, "chunks", 16 + 8 * shape.length, (key, child) => {
@@ -106,10 +112,16 @@ export async function readChunkIndex(
   await walk(file, layout, space, (index, chunk) => {
     if (chunk === undefined) return;
     const number = numberIn(grid, index);
-    if (!isWithin(index) || chunks.has(number) || chunk.length === 0 || chunk.skipped >= 2 ** filters && chunk.skipped !== ALL_FILTERS)
+    if (
+      !isWithin(index) ||
+      chunks.has(number) ||
+      chunk.length === 0 ||
+      (chunk.skipped >= 2 ** filters && chunk.skipped !== ALL_FILTERS)
+    )
       throw corrupt("its index of chunks is damaged");
     file.checkWithin(chunk.address, chunk.length, "a chunk");
-    const isRaw = hasRawEdges && index.some((own, axis) => (own + 1) * shape[axis] > space.shape[axis]);
+    const isRaw =
+      hasRawEdges && index.some((own, axis) => (own + 1) * shape[axis] > space.shape[axis]);
     chunks.set(number, isRaw ? { ...chunk, skipped: ALL_FILTERS } : chunk);
     checkLimit(chunks.size, LIMITS.storedChunks, "chunks or more");
   });

@@ -45,7 +45,12 @@ function chunkingOf({ source, superblock, space, type, layout, codecs }: Descrip
     shape: layout.shape,
     codecs,
     async at(index) {
-      reading ??= readChunkIndex(new Hdf5File(superblock, source.paged()), layout, space, codecs.length).catch((error) => {
+      reading ??= readChunkIndex(
+        new Hdf5File(superblock, source.paged()),
+        layout,
+        space,
+        codecs.length,
+      ).catch((error) => {
         reading = undefined;
         throw error;
       });
@@ -81,7 +86,12 @@ export const refused = (space: Dataspace, feature: string): Dataset => ({
   contentIn: () => ({ kind: "refused", feature }),
 });
 
-function checkLayout(file: Hdf5File, layout: Layout, { shape }: Dataspace, { size }: Datatype): void {
+function checkLayout(
+  file: Hdf5File,
+  layout: Layout,
+  { shape }: Dataspace,
+  { size }: Datatype,
+): void {
   const bytes = sizeOf(shape) * size;
   const agrees =
     layout.kind === "chunked"
@@ -94,7 +104,11 @@ function checkLayout(file: Hdf5File, layout: Layout, { shape }: Dataspace, { siz
     file.checkWithin(layout.address, bytes, "its data");
 }
 
-export async function readDataset(source: SourceFile, file: Hdf5File, header: ObjectHeader): Promise<Dataset> {
+export async function readDataset(
+  source: SourceFile,
+  file: Hdf5File,
+  header: ObjectHeader,
+): Promise<Dataset> {
   async function required(name: "dataspace" | "datatype" | "layout") {
     const message = await header.find(name);
     if (message === undefined) throw corrupt(`its header lacks a ${name}`);
@@ -115,7 +129,8 @@ export async function readDataset(source: SourceFile, file: Hdf5File, header: Ob
 
   checkLayout(file, layout, space, type);
   const given = type.kind === "number" ? await readFillValue(header) : undefined;
-  if (given && given.left !== type.size) throw corrupt(`its fill value has ${quote(given.left)} bytes`);
+  if (given && given.left !== type.size)
+    throw corrupt(`its fill value has ${quote(given.left)} bytes`);
   const [fill = 0] = given && type.kind === "number" ? numbersIn(given.bytes, type) : [];
   const codecs = filters.filter((filter) => typeof filter !== "string");
   return datasetOf({ source, superblock: file.superblock, space, type, layout, codecs, fill });

@@ -18,7 +18,11 @@ const CLASSES = [
 ];
 
 /** For each size: where the exponent is and its width, the same for the mantissa, and the bias. */
-const IEEE_LAYOUTS: Record<number, string> = { 2: "10,5,0,10,15", 4: "23,8,0,23,127", 8: "52,11,0,52,1023" };
+const IEEE_LAYOUTS: Record<number, string> = {
+  2: "10,5,0,10,15",
+  4: "23,8,0,23,127",
+  8: "52,11,0,52,1023",
+};
 
 function parseNumber(fields: Fields, name: string, bits: number, size: number): Datatype {
   const isWhole = fields.uint(2) + Math.abs(fields.uint(2) - 8 * size) === 0;
@@ -41,14 +45,17 @@ export function parseDatatype(fields: Fields, isInner = false): Datatype {
   if (name === "integer" || name === "float") return parseNumber(fields, name, bits, size);
   if (name === "string") return { kind: "fixed string", size, hasSpaces: (bits & 15) === 2 };
   if (name === "variable-length" && (bits & 15) === 1) return { kind: "string", size };
-  if (isInner || (name !== "enum" && name !== "variable-length")) return { kind: "other", size, name };
+  if (isInner || (name !== "enum" && name !== "variable-length"))
+    return { kind: "other", size, name };
   const base = parseDatatype(fields, true);
   if (name === "variable-length") {
     const pointsAtObjects = base.kind === "other" && base.name === "reference";
     return pointsAtObjects ? { kind: "references", size } : { kind: "other", size, name };
   }
   // An enum reads as its integers. h5py stores booleans as one.
-  const isBool = /^FALSE\0+TRUE\0+\x01/.test(String.fromCharCode(...fields.take(Math.min(fields.left, 24))));
+  const isBool = /^FALSE\0+TRUE\0/.test(
+    String.fromCharCode(...fields.take(Math.min(fields.left, 24))),
+  );
   return base.kind === "number" && size === 1 && (bits & 0xffff) === 2 && isBool
     ? { ...base, dtype: "bool" }
     : base;
@@ -68,6 +75,8 @@ export function parseDataspace(fields: Fields, lengthBytes: number): Dataspace {
   fields.skip(version === 1 ? 4 : 0);
   const shape = fields.list(rank, () => fields.length());
   const largest = flags & 1 ? shape.map(() => fields.optional(lengthBytes) ?? Infinity) : shape;
-  fields.check(shape.every((length, axis) => Number.isSafeInteger(length) && length <= largest[axis]));
+  fields.check(
+    shape.every((length, axis) => Number.isSafeInteger(length) && length <= largest[axis]),
+  );
   return { shape, largest, isNull: version === 2 && kind === 2 };
 }

@@ -88,7 +88,11 @@ export class FractalHeap {
   #children(address: number, rows: number): Promise<(number | undefined)[]> {
     const [file, count] = [this.#file, rows * this.#header.columns];
     return file.once(`table ${address}`, async () => {
-      const block = await file.checked(address, this.#prefixBytes + count * file.addressBytes, WHAT);
+      const block = await file.checked(
+        address,
+        this.#prefixBytes + count * file.addressBytes,
+        WHAT,
+      );
       block.expect("FHIB").skip(this.#prefixBytes - 4);
       return block.list(count, () => block.address());
     });

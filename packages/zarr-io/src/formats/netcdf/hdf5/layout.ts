@@ -5,7 +5,14 @@ import type { Extension } from "../../../metadata/fields.js";
 import type { Fields } from "./file.js";
 import type { ObjectHeader } from "./object-header.js";
 
-const INDEXES = ["btree1", "single", "implicit", "fixed array", "extensible array", "btree2"] as const;
+const INDEXES = [
+  "btree1",
+  "single",
+  "implicit",
+  "fixed array",
+  "extensible array",
+  "btree2",
+] as const;
 
 export interface ChunkedLayout {
   readonly kind: "chunked";
@@ -48,7 +55,8 @@ function parseNewChunks(fields: Fields): Layout {
   const lengths = fields.list(rank, () => fields.uint(width));
   const code = fields.uint(1);
   fields.check(code >= 1 && code < INDEXES.length);
-  const single = code === 1 && flags & 2 ? { length: fields.length(), skipped: fields.uint(4) } : undefined;
+  const single =
+    code === 1 && flags & 2 ? { length: fields.length(), skipped: fields.uint(4) } : undefined;
   // The index's own header repeats its settings.
   const address = fields.skip([0, 0, 0, 1, 5, 6][code]).address();
   const hasRawEdges = (flags & 1) !== 0;
@@ -66,7 +74,11 @@ export function parseLayout(fields: Fields): Layout {
   if (kind === 3) return { kind: "virtual" };
   if (version > 3) return parseNewChunks(fields);
   const [rank, address] = [fields.uint(1), fields.address()];
-  return chunked(fields, fields.list(rank, () => fields.uint(4)), address);
+  return chunked(
+    fields,
+    fields.list(rank, () => fields.uint(4)),
+    address,
+  );
 }
 
 /** The Zarr codecs that store the same bytes as these filters. */

@@ -40,7 +40,11 @@ async function symbolTable(file: Hdf5File, message: Fields): Promise<Link[]> {
   );
   const lists = nodes.map(async (address) => {
     const count = (await file.at(address, 8, "a symbol table")).expect("SNOD").skip(2).uint(2);
-    const node = await file.at(address + 8, count * (lengthBytes + addressBytes + 24), "a symbol table");
+    const node = await file.at(
+      address + 8,
+      count * (lengthBytes + addressBytes + 24),
+      "a symbol table",
+    );
     return node.list(count, (): Link => {
       const [start, header, kind] = [node.length(), node.address(), node.uint(4)];
       node.skip(20).check(start < size && (header !== undefined || kind === SOFT_ENTRY));
@@ -51,7 +55,8 @@ async function symbolTable(file: Hdf5File, message: Fields): Promise<Link[]> {
   return (await Promise.all(lists)).flat();
 }
 
-export const isGroup = (header: ObjectHeader) => header.has("symbolTable") || header.has("linkInfo");
+export const isGroup = (header: ObjectHeader) =>
+  header.has("symbolTable") || header.has("linkInfo");
 
 /** In the order in which they were made, or else by name. */
 export async function readLinks(file: Hdf5File, header: ObjectHeader): Promise<Link[]> {

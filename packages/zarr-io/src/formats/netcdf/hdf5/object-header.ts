@@ -62,7 +62,9 @@ async function firstBlock(file: Hdf5File, address: number): Promise<[Fields, Sty
   }
   prefix.check(prefix.expect("OHDR").uint(1) === 2);
   const flags = prefix.uint(1);
-  const length = prefix.skip((flags & 0x20 ? 16 : 0) + (flags & 0x10 ? 4 : 0)).uint(1 << (flags & 3));
+  const length = prefix
+    .skip((flags & 0x20 ? 16 : 0) + (flags & 0x10 ? 4 : 0))
+    .uint(1 << (flags & 3));
   const block = await file.checked(address, prefix.at + length, WHAT);
   return [block.skip(prefix.at), { isOld: false, tracksOrder: (flags & 4) !== 0 }];
 }
@@ -114,7 +116,9 @@ export class ObjectHeader {
   /** The first message of a kind, from wherever it is kept. */
   async find(name: MessageName): Promise<Fields | undefined> {
     const [message] = this.all(name);
-    return message?.flags & IS_SHARED ? sharedMessage(this.#file, message.body, name) : message?.body;
+    return message?.flags & IS_SHARED
+      ? sharedMessage(this.#file, message.body, name)
+      : message?.body;
   }
 }
 

@@ -42,7 +42,9 @@ export async function readTree(source: SourceFile, file: Hdf5File): Promise<Hdf5
     const header = await ObjectHeader.read(file, target);
     if (isGroup(header)) {
       // A link may lead back to a group above, which is listed already.
-      return lineage.includes(target) ? undefined : { path: joinPath(path, name), lineage: [...lineage, target] };
+      return lineage.includes(target)
+        ? undefined
+        : { path: joinPath(path, name), lineage: [...lineage, target] };
     }
     const isNamedType = header.has("datatype") && !header.has("layout") && !header.has("dataspace");
     if (isNamedType) return undefined;
@@ -58,16 +60,26 @@ export async function readTree(source: SourceFile, file: Hdf5File): Promise<Hdf5
     checkLimit(lineage.length - 1, LIMITS.groupDepth, "levels of groups");
     const header = await ObjectHeader.read(file, lineage[lineage.length - 1]);
     if (!isGroup(header)) throw corrupt("the root group is damaged");
-    const [links, attributes] = await Promise.all([readLinks(file, header), readAttributes(file, header)]);
+    const [links, attributes] = await Promise.all([
+      readLinks(file, header),
+      readAttributes(file, header),
+    ]);
     count += links.length;
     checkLimit(count, LIMITS.members, "variables and groups");
     const members: (Hdf5Dataset | Found | undefined)[] = [];
     await inLanes(links.entries(), STORE_LANES, async ([index, link]) => {
-      if (!isPlainName(link.name)) throw corrupt(`a member cannot have the name ${quote(link.name)}`);
-      members[index] = await at(printable(joinPath(path, link.name)), () => readMember(link, group));
+      if (!isPlainName(link.name))
+        throw corrupt(`a member cannot have the name ${quote(link.name)}`);
+      members[index] = await at(printable(joinPath(path, link.name)), () =>
+        readMember(link, group),
+      );
     });
     for (const member of members) if (member && "lineage" in member) found.push(member);
-    groups.push({ path, attributes, datasets: members.flatMap((own) => (own && "name" in own ? own : [])) });
+    groups.push({
+      path,
+      attributes,
+      datasets: members.flatMap((own) => (own && "name" in own ? own : [])),
+    });
   }
   return groups;
 }
