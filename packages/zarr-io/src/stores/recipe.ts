@@ -8,12 +8,20 @@ export type StoreRecipe =
   | { readonly kind: "folder"; readonly folder: string; readonly label: string }
   | HttpRecipe
   | BucketRecipe
+  | ManifestRecipe
   | {
       readonly kind: "zip";
       readonly id: string;
       readonly file: PlaceRecipe;
       readonly size: number;
     };
+
+/** What reading from a server has shown so far. */
+export interface Findings {
+  /** Some keys that it has given. */
+  readonly readable: readonly string[];
+  readonly lacksSuffixRanges: boolean;
+}
 
 export interface HttpRecipe {
   readonly kind: "http";
@@ -23,8 +31,24 @@ export interface HttpRecipe {
   /** With its question mark, or empty. */
   readonly query: string;
   readonly settings: RequestSettings;
-  /** Some keys that have been read. */
-  readonly readable: readonly string[];
+  readonly findings?: Findings;
+}
+
+/** NetCDF, or kerchunk's references in JSON or in a folder of Parquet files. */
+export type ManifestKind = "netcdf" | "json" | "parquet";
+
+/** A file that is shown as a store. Each thread reads its description again. */
+export interface ManifestRecipe {
+  readonly kind: "manifest";
+  readonly id: string;
+  readonly of: ManifestKind;
+  readonly file: PlaceRecipe;
+  /** Of the file when it was opened, if its store tells. */
+  readonly version: string | undefined;
+  readonly format: string;
+  readonly remote: boolean;
+  /** How to reach the files that references name. It holds no functions. */
+  readonly settings: StorageSettings;
 }
 
 export type BucketScheme = "s3" | "gs" | "az";
@@ -54,8 +78,7 @@ export interface BucketRecipe {
   /** Without `credentials`: those to try if a request is refused, and whether they are in use. */
   readonly fallback: SecretRecipe | undefined;
   readonly usesFallback: boolean;
-  /** Some keys that have been read, from the top of the bucket. */
-  readonly readable: readonly string[];
+  readonly findings: Findings;
 }
 
 export interface PlaceRecipe {

@@ -11,7 +11,10 @@ import type { StorageOptions } from "../options.js";
 
 /** `concurrency` has no default here, since only a limit that the user gave is shared by threads. */
 export type StorageSettings = StorageOptions &
-  Required<Pick<StorageOptions, "headers" | "timeout" | "retries">>;
+  Required<Pick<StorageOptions, "headers" | "timeout" | "retries">> & {
+    /** Set if they may have been written by anyone who can write to a cluster's queue. */
+    readonly isFromPlan?: boolean;
+  };
 
 /** The settings that every request follows. They are plain data, so threads can be given them. */
 export type RequestSettings = Pick<
@@ -34,7 +37,7 @@ const TEXTS = [
   "sessionToken",
   "profile",
 ] as const;
-const FLAGS = ["forbiddenIsAbsent", "anonymous", "requesterPays"] as const;
+const FLAGS = ["forbiddenIsAbsent", "anonymous", "requesterPays", "trustReferences"] as const;
 const OTHERS = [
   "headers",
   "concurrency",
@@ -69,6 +72,11 @@ export function checkStorage(storage: StorageOptions = {}): StorageSettings {
     retries: checkInteger(storage.retries ?? DEFAULT_RETRIES, "storage.retries", 0),
   };
 }
+
+export const settingsFromPlan = (storage: StorageOptions | undefined): StorageSettings => ({
+  ...checkStorage(storage),
+  isFromPlan: true,
+});
 
 function checkCredentials(storage: StorageOptions): void {
   const { credentials, profile, token } = storage;
