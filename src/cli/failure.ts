@@ -28,6 +28,8 @@ export function complain(message: string): void {
   const line = message
     .replace(/^error: /, "")
     .replace(/mode: "(overwrite|resume)"/g, "--$1")
+    .replace(/the option (index|axis|memory)\b/g, "--$1")
+    .replace(/overlap: "(first|last)"/g, "--overlap $1")
     .replace(/\p{Cc}+/gu, " ");
   process.stderr.write(`lazarr: ${line.trim()}\n`);
 }

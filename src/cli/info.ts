@@ -24,9 +24,9 @@ import {
   type LabelledArray,
   openArray,
   openHierarchy,
-  probe,
   type ZarrFormat,
 } from "#zarr-io";
+import { identify } from "./identify.js";
 
 const mapValues = <From, To>(record: Readonly<Record<string, From>>, map: (value: From) => To) =>
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]));
@@ -44,11 +44,11 @@ const dimensionCoords = ({ dims, coordinates }: LabelledArray): Record<string, C
     ),
   );
 
-function arrayLines(array: LabelledArray): string[] {
+function arrayLines(array: LabelledArray, format: string): string[] {
   const { dims, shape, chunkShape, storage } = array;
   const count = sizeOf(shape.map((length, axis) => Math.ceil(length / chunkShape[axis])));
   const rows = [
-    ["format", `Zarr ${storage.format}`],
+    ["format", format],
     ["type", storage.dataType],
     ["chunks", formatChunks(count, chunkShape, array.dtype)],
     ...(storage.shards ? [["shards", formatShape(storage.shards)]] : []),
@@ -80,7 +80,7 @@ const textsOf = ({ arrays }: Hierarchy): Record<string, Coordinate> =>
     ),
   );
 
-function groupLines(group: Hierarchy, format: ZarrFormat): string[] {
+function groupLines(group: Hierarchy, format: string): string[] {
   const coords = coordsOf(group);
   const others = <Member>(members: Record<string, Member>) =>
     Object.entries(members).filter(([name]) => !Object.hasOwn(coords, name));
@@ -96,7 +96,7 @@ function groupLines(group: Hierarchy, format: ZarrFormat): string[] {
     .filter(([name]) => !Object.hasOwn(texts, name))
     .map(([name, { message }]) => [name, message]);
   return [
-    `Group, Zarr ${format}`,
+    `Group, ${format}`,
     ...sectionLines([
       { title: "Arrays", rows: arrays },
       coordinateSection({ coords: { ...coords, ...texts } }),
@@ -146,14 +146,21 @@ function withFiniteNumbers(value: unknown): unknown {
 }
 
 export async function info(store: string, { json }: { json?: boolean }): Promise<void> {
-  const { kind, format } = await probe(store);
+  const found = await identify(store);
   const print = (lines: string[], record: object) =>
     console.log("%s", json ? formatJson(withFiniteNumbers(record)) : lines.join("\n"));
+  if (found.kind === "table") {
+    const { lines, record } = await (await import("./table-info.js")).tableInfo(found.file);
+    print(lines, record);
+    return;
+  }
+  const { kind, format, fileFormat } = found;
+  const formatText = fileFormat ?? `Zarr ${format}`;
   if (kind === "array") {
     const array = await openArray(store);
-    print(arrayLines(array), arrayRecord(array));
+    print(arrayLines(array, formatText), { ...arrayRecord(array), fileFormat });
   } else {
     const group = await openHierarchy(store);
-    print(groupLines(group, format), groupRecord(group, format));
+    print(groupLines(group, formatText), { ...groupRecord(group, format), fileFormat });
   }
 }

@@ -1,32 +1,16 @@
-// `lazarr rechunk`: copies an array, or a group with all that it holds, into other chunks.
-import type { Report, ToZarrOptions } from "#graph";
+// `lazarr rechunk`: copies an array, or a group with all that it holds, as it is stored. `copy` does
+// the same with one source.
 import { copyArray } from "#graph/engine";
-import { invalid, LazarrError, printable, quote, suggest } from "#kernels";
-import { counted, formatBytes } from "#kernels/display";
+import { itemSize, LazarrError } from "#kernels";
+import { counted } from "#kernels/display";
 import { type CopySource, joinPath, probe, writeGroup } from "#zarr-io";
+import { checkLengths, chosenChunks, type Lengths, lengthsFor } from "./chunks.js";
 import { contentsOf } from "./contents.js";
-import { complain, interruptionSignal } from "./failure.js";
+import { complain } from "./failure.js";
+import { sayWritten, toZarrOptions, type WritingOptions } from "./writing.js";
 
-interface Options extends Pick<ToZarrOptions, "memory" | "threads" | "scratch"> {
-  /** By a dimension's name, or by an axis's index. */
-  readonly chunks: Readonly<Record<string, number>>;
-  readonly resume?: boolean;
-  readonly overwrite?: boolean;
-  readonly progress?: boolean;
-}
-
-/** The keys of `--chunks` that mean something for this array. */
-const axisKeysOf = ({ dims }: CopySource) => [
-  ...dims.flatMap((name) => name ?? []),
-  ...dims.map((_, axis) => String(axis)),
-];
-
-function checkChunks({ chunks }: Options, arrays: readonly CopySource[]): void {
-  const known = new Set(arrays.flatMap(axisKeysOf));
-  const stranger = Object.keys(chunks).find((key) => !known.has(key));
-  if (stranger === undefined) return;
-  throw invalid(`there is no dimension ${quote(stranger)}. ${suggest(stranger, [...known])}`);
-}
+/** A guess, for choosing chunks. */
+const TEXT_BYTES = 32;
 
 /** The store's root, as `toZarr` finds it, and the path within the store. */
 function splitTarget(target: string): [root: string, path: string] {
@@ -34,35 +18,44 @@ function splitTarget(target: string): [root: string, path: string] {
   return [root, target.startsWith("file:/") ? decodeURIComponent(path) : path];
 }
 
-const summary = ({ chunksWritten, bytesWritten, seconds }: Report) =>
-  `${counted(chunksWritten, "chunk")}, ${formatBytes(bytesWritten)}, in ${seconds.toFixed(1)} s`;
+function shapesOf(stored: CopySource, options: WritingOptions) {
+  const { dims, numbers } = stored;
+  const own = lengthsFor(options.shards, dims);
+  const shards = Object.keys(own).length > 0 ? own : undefined;
+  if (options.chunks) return { chunks: lengthsFor(options.chunks, dims), shards };
+  // Along an axis with shards, the write finds chunks that divide them.
+  const isSharded = (axis: number) =>
+    [dims[axis], axis].some((key) => Object.hasOwn(own, `${key}`));
+  const chosen = chosenChunks({
+    ...stored,
+    itemBytes: numbers ? itemSize(numbers.dtype) : TEXT_BYTES,
+  });
+  const chunks: Lengths = Object.fromEntries(
+    [...chosen.entries()].filter(([axis]) => !isSharded(axis)),
+  );
+  return { chunks, shards };
+}
 
-export async function rechunk(from: string, to: string, options: Options): Promise<void> {
-  const { chunks, resume, overwrite, progress, ...budget } = options;
-  const { kind, format } = await probe(from);
+export async function rechunk(from: string, to: string, options: WritingOptions): Promise<void> {
+  const { kind, format: ownFormat } = await probe(from);
   const { groups, arrays, leftOut } = await contentsOf(from, kind);
-  checkChunks(options, [...arrays.values()]);
+  for (const lengths of [options.chunks, options.shards])
+    checkLengths(lengths, [...arrays.values()]);
 
   const [root, base] = splitTarget(to);
-  const writing: ToZarrOptions = {
-    ...budget,
-    format,
-    mode: resume ? "resume" : overwrite ? "overwrite" : "create",
-    progress: progress ?? process.stderr.isTTY === true,
-    signal: interruptionSignal("To finish, run it again with --resume"),
-  };
+  const format = options.format ?? ownFormat;
+  const writing = { ...toZarrOptions(options), format };
   for (const [path, attrs] of groups) {
     await writeGroup(root, attrs, { path: joinPath(base, path), format });
   }
   for (const [path, stored] of arrays) {
-    const own = Object.entries(chunks).filter(([key]) => axisKeysOf(stored).includes(key));
     const report = await copyArray(stored, root, {
       ...writing,
+      ...shapesOf(stored, options),
       path: joinPath(base, path),
-      chunks: Object.fromEntries(own),
       isWithinGroup: kind === "group",
     });
-    console.log("%s", printable(`${stored.label}: wrote ${report ? summary(report) : "its text"}`));
+    sayWritten(stored.label, report);
   }
 
   if (kind === "array" && base === "" && arrays.get("")?.coordinates.length) {

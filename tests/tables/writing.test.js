@@ -163,7 +163,7 @@ describe("streaming", () => {
     ["an anomaly", [1, 100, 100], (x) => x.sub(x.min()).neg(), (row) => -row],
   ])(
     "%s stay in order and within memory, and are read little more than once",
-    async (_, chunks, build, valueOf) => {
+    async (_, chunks, build, expectedAt) => {
       const scratch = temporaryFolder();
       const x = await stored(chunks);
       const [reports, progress] = [[], []];
@@ -179,7 +179,7 @@ describe("streaming", () => {
         expect(32 * table.numRows).toBeLessThanOrEqual(memory / 32);
         for (let at = 0; at < table.numRows; at++, row++) {
           const position = 10_000 * Number(t[at]) + 100 * Number(y[at]) + Number(column[at]);
-          if (position !== row || value[at] !== valueOf(row)) wrong++;
+          if (position !== row || value[at] !== expectedAt(row)) wrong++;
         }
       }
       expect({ row, wrong, reports: reports.length }).toEqual({

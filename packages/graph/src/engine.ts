@@ -2,6 +2,7 @@
 import "./ops/index.js";
 
 export { copyArray } from "./api/output/copy.js";
+export { summariseParquet } from "./api/tables/reading/parquet-summary.js";
 export { inContext } from "./exec/context.js";
 export * from "./exec/executor.js";
 export { digestOfModule } from "./exec/functions/modules.js";

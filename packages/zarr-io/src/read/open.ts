@@ -76,8 +76,9 @@ export async function findNode(source: Source, options: OpenOptions, caller: str
 }
 
 /** Whether `source` is an array or a group, and in which format. */
-export async function probe(source: Source): Promise<Pick<ZarrNode, "kind" | "format">> {
-  return (await findNode(source, {}, "open")).node;
+export async function probe(source: Source) {
+  const { place, node } = await findNode(source, {}, "open");
+  return { kind: node.kind, format: node.format, fileFormat: place.store.virtual?.format };
 }
 
 /** A listing is always true. Consolidated metadata can be stale, but saves many round trips. */
