@@ -8,8 +8,9 @@ import { formatHeading, formatRow, formatSummary, machine } from "./report.js";
 import { scale } from "./scale/suite.js";
 import { isSelected } from "./selection.js";
 import type { Row, Suite } from "./suite.js";
+import { tables } from "./tables/suite.js";
 
-const SUITES: readonly Suite[] = [kernels, codecs, pipelines, scale, parallel, cluster];
+const SUITES: readonly Suite[] = [kernels, codecs, pipelines, scale, tables, parallel, cluster];
 
 const USAGE = `Usage: npm run bench -- [--json] [--solo] [--list] [selector ...]
 

@@ -29,7 +29,7 @@ export function complain(message: string): void {
     .replace(/^error: /, "")
     .replace(/mode: "(overwrite|resume)"/g, "--$1")
     .replace(/the option (index|axis|memory)\b/g, "--$1")
-    .replace(/overlap: "(first|last)"/g, "--overlap $1")
+    .replace(/overlap: "first" or "last"/g, "--overlap first or last")
     .replace(/\p{Cc}+/gu, " ");
   process.stderr.write(`lazarr: ${line.trim()}\n`);
 }

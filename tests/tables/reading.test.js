@@ -2,15 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import * as arrow from "@uwdata/flechette";
 import * as lz from "lazarr";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
-import { contentOf, newFile, sample, tablesOf } from "./support.js";
-
-function warnings() {
-  const spy = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
-  onTestFinished(() => spy.mockRestore());
-  return () => spy.mock.calls.map(([message]) => message);
-}
+import { contentOf, newFile, sample, tablesOf, warnings } from "./support.js";
 
 test("an object of columns becomes a grid in ascending order, with NaN for absent rows", async () => {
   const warned = warnings();

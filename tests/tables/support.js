@@ -1,8 +1,16 @@
 import { join } from "node:path";
 import * as lz from "lazarr";
+import { onTestFinished, vi } from "vitest";
 import { temporaryFolder } from "../support/temporary.js";
 
 export const newFile = (name = "table.parquet") => join(temporaryFolder(), name);
+
+/** Gives a function that lists the warnings of this test so far. */
+export function warnings() {
+  const spy = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+  onTestFinished(() => spy.mockRestore());
+  return () => spy.mock.calls.map(([message]) => message);
+}
 
 export async function tablesOf(x, options) {
   const tables = [];

@@ -2,6 +2,7 @@ import { describe } from "vitest";
 import { changes } from "./changes.js";
 import { conflicts } from "./conflicts.js";
 import { readers } from "./readers.js";
+import { tables } from "./tables.js";
 import { wholeWrites } from "./whole.js";
 
 /** What must hold on every service. */
@@ -10,4 +11,5 @@ export function everyScenario(server) {
   describe("changes", () => changes(server));
   describe("conflicts", () => conflicts(server));
   describe("readers", () => readers(server));
+  describe("tables", () => tables(server));
 }

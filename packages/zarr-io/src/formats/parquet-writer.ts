@@ -24,6 +24,8 @@ export interface ParquetContent {
 }
 
 const MAGIC = Uint8Array.from("PAR1", (letter) => letter.charCodeAt(0));
+/** Spares the compressor fresh memory for each page. */
+const RETAINED_BYTES = 4e6;
 
 function describeChunk(
   { name, type = "INT32" }: SchemaElement,
@@ -53,7 +55,7 @@ function describeChunk(
   };
 }
 
-/** The file from start to end. A part that is the same object as in the group before is encoded once. */
+/** The file from start to end. A part that is the same object as in an earlier group is encoded once. */
 export async function* parquetBytes(
   content: ParquetContent,
 ): AsyncGenerator<readonly Uint8Array[]> {
@@ -63,7 +65,7 @@ export async function* parquetBytes(
     import("hyparquet-writer/src/metadata.js"),
     import("hyparquet-writer/src/thrift.js"),
   ]);
-  const workspace = new Workspace({ threads, retain: 0 });
+  const workspace = new Workspace({ threads, retain: RETAINED_BYTES });
   const tools: PageTools = {
     compress: (parts) => compress(codec, parts, workspace),
     serialise(struct) {
@@ -74,19 +76,19 @@ export async function* parquetBytes(
   };
 
   const groups: RowGroup[] = [];
-  let before: { part: ColumnPart; chunk: EncodedChunk }[] = [];
+  const encoded = new WeakMap<ColumnPart, EncodedChunk>();
   let [offset, total] = [MAGIC.length, 0];
   try {
     yield [MAGIC];
     for await (const { rows, parts } of content.groups) {
-      before = await Promise.all(
-        parts.map(async (part, index) =>
-          before[index]?.part === part
-            ? before[index]
-            : { part, chunk: await encodeChunk(part, columns[index].type === "BOOLEAN", tools) },
-        ),
+      const chunks = await Promise.all(
+        parts.map(async (part, index) => {
+          const isBoolean = columns[index].type === "BOOLEAN";
+          const chunk = encoded.get(part) ?? (await encodeChunk(part, isBoolean, tools));
+          encoded.set(part, chunk);
+          return chunk;
+        }),
       );
-      const chunks = before.map(({ chunk }) => chunk);
       const described = chunks.map((chunk, index) => {
         const own = describeChunk(columns[index], chunk, { offset, rows, codec });
         offset += totalLength(chunk.parts);

@@ -24,6 +24,7 @@ import { checkLimit, LIMITS } from "../limits.js";
 import { parseArrayMetadata } from "../metadata/array-metadata.js";
 import { numpyName } from "../metadata/data-type.js";
 import { withAttributes, type ZarrNode } from "../metadata/documents.js";
+import type { Extension } from "../metadata/fields.js";
 import { asElement, type Scalar, toScalar } from "../metadata/fill-value.js";
 import { type JsonObject, Numeral, spelt } from "../metadata/json.js";
 import { storageOf } from "../metadata/storage.js";
@@ -166,8 +167,18 @@ export function arrayNode(spec: ArraySpec): ZarrNode {
   return { format, kind: "array", document, attributes };
 }
 
+/** In a sharded array, the serialiser is the first of the codecs within the shard. */
+function withSerialiser(
+  [first, ...rest]: readonly Extension[],
+  serialiser: Extension,
+): Extension[] {
+  if (first.name !== "sharding_indexed") return [serialiser, ...rest];
+  const codecs = withSerialiser(first.configuration.codecs as Extension[], serialiser);
+  return [{ ...first, configuration: { ...first.configuration, codecs } }, ...rest];
+}
+
 /** `node` with the type, the fill value and the attributes of `original`, as they are spelt there. */
-function likeOriginal(node: ZarrNode, original: ZarrNode): ZarrNode {
+function likeOriginal(node: ZarrNode, { node: original, place }: Original): ZarrNode {
   const { data_type, dtype, fill_value = null, dimension_names } = spelt(original.document);
   const metadata = parseArrayMetadata(original);
   const attributes = spelt(visibleAttributes(original));
@@ -176,9 +187,12 @@ function likeOriginal(node: ZarrNode, original: ZarrNode): ZarrNode {
   const isVariable = metadata.type.name === "string";
   if (node.format === 3) {
     const serialiser = isVariable ? { name: vlen, configuration: {} } : LITTLE_ENDIAN;
-    const own = [serialiser, ...(node.document.codecs as unknown[]).slice(1)];
+    const own = withSerialiser(node.document.codecs as Extension[], serialiser);
     const document = { ...node.document, data_type, fill_value, dimension_names, codecs: own };
-    return withAttributes({ ...node, document }, attributes);
+    // A NetCDF file's marker is a plain number, and xarray spells a float's in base64 in format 3.
+    const { _FillValue } = node.attributes;
+    const marker = place.store.virtual && _FillValue !== undefined ? { _FillValue } : {};
+    return withAttributes({ ...node, document }, { ...attributes, ...marker });
   }
   const { _ARRAY_DIMENSIONS: given } = original.attributes;
   const named =
@@ -196,7 +210,7 @@ function likeOriginal(node: ZarrNode, original: ZarrNode): ZarrNode {
 /** The metadata that is stored, before the names of absent variables are taken out of it. */
 export function publishedNode(spec: ArraySpec): ZarrNode {
   const { attrs, packing, original } = spec;
-  if (original) return likeOriginal(arrayNode(spec), original.node);
+  if (original) return likeOriginal(arrayNode(spec), original);
   const stated = packing ? mergeAttrs(attrs, packedRange(attrs, packing)) : attrs;
   return arrayNode({ ...spec, attrs: spelt(stated) });
 }

@@ -30,8 +30,8 @@ function presentAmong(data: Float32Array | Float64Array): Uint8Array | undefined
   let row = 0;
   while (row < data.length && !Number.isNaN(data[row])) row++;
   if (row === data.length) return undefined;
-  const present = new Uint8Array(data.length).fill(1);
-  for (; row < data.length; row++) if (Number.isNaN(data[row])) present[row] = 0;
+  const present = new Uint8Array(data.length).fill(1, 0, row);
+  for (; row < data.length; row++) present[row] = +!Number.isNaN(data[row]);
   return present;
 }
 

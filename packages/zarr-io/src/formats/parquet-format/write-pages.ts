@@ -1,13 +1,13 @@
 // Encodes one column of one row group as Parquet pages, each with a checksum.
 import { Buffer } from "node:buffer";
-import type { TypedArray } from "#kernels";
+import { nanmax, nanmin, type TypedArray } from "#kernels";
 import { zlib } from "../../builtins.js";
 import { totalLength } from "../../stores/store.js";
 import { encodeCodes, encodeLevels, oneRun, packFlags } from "./write-runs.js";
 
 /** Some rows of a column. */
 export interface ColumnPart {
-  /** One for each row, or with `codes` those that the rows refer to. Text always has codes. */
+  /** One for each row, or with `codes` those that the rows refer to, and no others. Text always has codes. */
   readonly values: TypedArray | readonly string[];
   /** For each row, an index of `values`. That of a null means nothing. */
   readonly codes?: Int32Array;
@@ -84,14 +84,10 @@ function plain(values: ColumnPart["values"], isBoolean: boolean): Uint8Array {
 /** `range`, widened to hold `values`, among which there is no NaN. */
 function widened(range: Range | undefined, values: TypedArray): Range | undefined {
   if (values.length === 0) return range;
-  let least = range?.[0] ?? values[0];
-  let greatest = range?.[1] ?? values[0];
-  for (let index = 0; index < values.length; index++) {
-    const value = values[index];
-    if (value < least) least = value;
-    if (value > greatest) greatest = value;
-  }
-  return [least, greatest];
+  const [least, greatest] = [nanmin(values), nanmax(values)];
+  const [low, high] = range ?? [least, greatest];
+  const ends = [low, high, least, greatest].sort((a, b) => (a < b ? -1 : 1));
+  return [ends[0], ends[3]];
 }
 
 /** A column of booleans must have no codes. */
@@ -113,7 +109,6 @@ export async function encodeChunk(
   const hasDictionary = codes !== undefined && values.length > 0;
   const dense = codes ?? (values as TypedArray);
   const width = Math.max(32 - Math.clz32(values.length - 1), 1);
-  const used = new Uint8Array(codes ? values.length : 0);
   const pages: Promise<Uint8Array[]>[] = [];
   let [nulls, range]: [number, Range?] = [0];
   if (hasDictionary) {
@@ -129,9 +124,7 @@ export async function encodeChunk(
       flags && own.length < all.length ? encodeLevels(flags) : oneRun(all.length, 1, 1);
     const content = [lengthField(levels.length), levels];
     if (hasDictionary) {
-      const indices = own as Int32Array;
-      for (let row = 0; row < indices.length; row++) used[indices[row]] = 1;
-      content.push(Uint8Array.of(width), encodeCodes(indices, width));
+      content.push(Uint8Array.of(width), encodeCodes(own as Int32Array, width));
     } else {
       if (!isBoolean) range = widened(range, own);
       content.push(plain(own, isBoolean));
@@ -140,7 +133,7 @@ export async function encodeChunk(
     const details = { field_1: all.length, field_2: encoding, field_3: RLE, field_4: RLE };
     pages.push(page(DATA_PAGE, content, { field_5: details }));
   }
-  if (hasDictionary && ArrayBuffer.isView(values)) range = widened(range, compact(values, used));
+  if (hasDictionary && ArrayBuffer.isView(values)) range = widened(range, values);
   const encoded = await Promise.all(pages);
   const dictionaryBytes = hasDictionary ? totalLength(encoded[0]) : 0;
   return { parts: encoded.flat(), dictionaryBytes, uncompressedBytes, nulls, range };

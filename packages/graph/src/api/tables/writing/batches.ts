@@ -35,7 +35,7 @@ import { partOf, slabsOf } from "./slabs.js";
 
 export interface Batch {
   readonly rows: number;
-  /** One for each column. That of labels is the same object as in the batch before, if it is equal. */
+  /** One for each column. That of labels may be the same object as in an earlier batch. */
   readonly parts: readonly ColumnPart[];
   readonly isLast: boolean;
 }
@@ -73,6 +73,23 @@ function spread<Data extends TypedArray>(
   return cloneView(broadcastView(contiguousView(data, dtype, own), shape)).data as Data;
 }
 
+/** Without the values that no row refers to. It changes the codes in place. */
+function withoutUnused(part: ColumnPart): ColumnPart {
+  const { values, codes, present } = part;
+  if (codes === undefined) return part;
+  const used = new Uint8Array(values.length);
+  for (let row = 0; row < codes.length; row++) if (present?.[row] !== 0) used[codes[row]] = 1;
+  if (!used.includes(0)) return part;
+  const renumbered = new Int32Array(used.length);
+  for (let code = 0, next = 0; code < used.length; code++)
+    if (used[code]) renumbered[code] = next++;
+  for (let row = 0; row < codes.length; row++) codes[row] = renumbered[codes[row]];
+  const kept = ArrayBuffer.isView(values)
+    ? compact(values, used)
+    : values.filter((_, code) => used[code]);
+  return { values: kept, codes, present };
+}
+
 /** Labels that repeat within the box get codes. */
 function labelPart({ axis, type, labelsIn }: LabelColumn, { start, shape }: Box): ColumnPart {
   const length = axis === undefined ? 1 : shape[axis];
@@ -83,7 +100,8 @@ function labelPart({ axis, type, labelsIn }: LabelColumn, { start, shape }: Box)
   if (type.kind === "number" && type.dtype === "bool") {
     return { values: spread(values as Uint8Array, "bool", axis, shape) };
   }
-  return { values, codes: spread(codes, "int32", axis, shape), present };
+  const part = { values, codes: spread(codes, "int32", axis, shape), present };
+  return present ? withoutUnused(part) : part;
 }
 
 function computedPart(column: ComputedColumn, slab: View, box: Box, isKept: boolean): ColumnPart {
@@ -112,11 +130,11 @@ function filledRows(variables: readonly ColumnPart[], rows: number): Uint8Array 
 
 function keptOf({ values, codes, present }: ColumnPart, kept: Uint8Array): ColumnPart {
   const flags = present && compact(present, kept);
-  return {
+  return withoutUnused({
     values: codes ? values : compact(values as TypedArray, kept),
     codes: codes && compact(codes, kept),
     present: flags?.includes(0) ? flags : undefined,
-  };
+  });
 }
 
 /** The runs of all slabs as one, in which the stages of one name are added up. */
@@ -140,7 +158,7 @@ export class Batches {
   readonly #settings: RunSettings;
   readonly #dropsRows: boolean;
   readonly #isKept: boolean;
-  readonly #labels = new Map<Column, { key: string; part: ColumnPart }>();
+  readonly #labels = new Map<Column, { key: string; part: ColumnPart }[]>();
 
   /** `isKept` is for batches that go to the user, none of which may hold on to a whole slab. */
   constructor(
@@ -219,9 +237,12 @@ export class Batches {
   #labelsAt(column: LabelColumn, box: Box): ColumnPart {
     if (this.#isKept) return labelPart(column, box);
     const key = [column.axis === undefined ? 0 : box.start[column.axis], ...box.shape].join();
-    const known = this.#labels.get(column);
-    const part = known?.key === key ? known.part : labelPart(column, box);
-    this.#labels.set(column, { key, part });
+    // A slab's batches have at most two shapes.
+    const recent = this.#labels.get(column) ?? [];
+    const known = recent.find((own) => own.key === key);
+    if (known) return known.part;
+    const part = labelPart(column, box);
+    this.#labels.set(column, [{ key, part }, ...recent.slice(0, 1)]);
     return part;
   }
 }

@@ -48,10 +48,13 @@ function parquetTypes(type: ColumnType): ParquetTypes {
   return { type: "INT64", logical_type: { type: "TIMESTAMP", isAdjustedToUTC: false, unit } };
 }
 
-/** Parquet has no durations and no metadata for a column. Arrow's readers take both from this. */
-async function arrowSchemaText(columns: readonly Column[]): Promise<string> {
+/** Arrow's readers take durations, which Parquet lacks, and all metadata from this. */
+async function arrowSchemaText(
+  columns: readonly Column[],
+  metadata: Map<string, string>,
+): Promise<string> {
   const library = await import("@uwdata/flechette");
-  const table = arrowTable(library, columns, undefined, new Map());
+  const table = arrowTable(library, columns, undefined, metadata);
   const stream = Buffer.from(library.tableToIPC(table, { format: "stream" }) as Uint8Array);
   // The schema is the stream's first message, whose length follows a marker of four bytes.
   return stream.toString("base64", 0, 8 + stream.readUInt32LE(4));
@@ -75,9 +78,7 @@ export async function toParquet(
   const source = await tableSourceOf(variables, dropsRows, settings);
   const { columns, attrs, shape } = source;
   const described = { columns: columns.map(({ description }) => description), attrs };
-  const arrowSchema = await arrowSchemaText(columns);
-  // An attribute that JSON cannot hold is refused before the work is done.
-  metadataOf(described);
+  const arrowSchema = await arrowSchemaText(columns, metadataOf(described));
   let report = joinReports([]);
   async function* content() {
     const groups = new Batches(source, settings, { dropsRows, isKept: false });
