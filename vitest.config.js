@@ -25,6 +25,7 @@ const unsuited = process.env.LAZARR_ADDON ? "**/soak.test.js" : "**/*.faults.tes
 // The other files share processes, so as to load and compile the library once. These replace a
 // module, measure the heap or need warnings that come once.
 const isolated = [
+  "tests/fuzz/netcdf.fuzz.test.js",
   "tests/graph/depth.test.js",
   "tests/kernels/aborts.test.js",
   "tests/labels/warnings.test.js",

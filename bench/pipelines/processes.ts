@@ -31,7 +31,8 @@ export function warm(store: string): number {
 
 export const remove = (path: string) => rmSync(path, { recursive: true, force: true });
 
-function figuresOf(command: string, args: string[], target: string): Figures {
+/** Runs a job in a process that writes `target`, and prints its figures. */
+export function figuresOf(command: string, args: string[], target: string): Figures {
   remove(target);
   const env = { ...process.env, ...KEEP_COMPILED };
   return JSON.parse(execFileSync(command, [...args, target], { encoding: "utf8", env }));

@@ -16,10 +16,11 @@ export async function runPython(name, ...parameters) {
   );
 }
 
+const plainValue = (value) =>
+  Array.isArray(value) ? value.map(plainValue) : typeof value === "bigint" ? String(value) : value;
+
 const plain = (attrs) =>
-  JSON.parse(
-    JSON.stringify(attrs, (_, value) => (typeof value === "bigint" ? String(value) : value)),
-  );
+  Object.fromEntries(Object.entries(attrs).map(([name, value]) => [name, plainValue(value)]));
 
 /** A variable as it is stored, in the form that random_files.py prints. */
 async function described(array) {

@@ -4,8 +4,7 @@ import { LazarrError, within } from "#kernels";
 import { at, hasCode } from "../errors.js";
 import type { OpenOptions, Source } from "../options.js";
 import { cleanPath, labelOf } from "../stores/paths.js";
-import type { ManifestKind } from "../stores/recipe.js";
-import type { PlaceReference } from "../stores/reference.js";
+import type { ManifestKind, PlaceReference } from "../stores/reference.js";
 import type { Container, SourcePlace } from "../stores/resolve.js";
 import { containersOf, resolveReference, resolveSource } from "../stores/resolve.js";
 import { checkStorage, type StorageSettings, settingsFromPlan } from "../stores/settings.js";
@@ -19,6 +18,12 @@ const EXTENSIONS: Record<ManifestKind, RegExp> = {
   parquet: /\.parq(uet)?$/i,
 };
 
+const NOUNS: Record<ManifestKind, string> = {
+  netcdf: "NetCDF file",
+  json: "file of references",
+  parquet: "folder of references. A table opens with openParquet",
+};
+
 const KINDS = Object.keys(EXTENSIONS) as ManifestKind[];
 const kindOf = (name: string) => KINDS.find((kind) => EXTENSIONS[kind].test(name));
 
@@ -29,8 +34,12 @@ type Inside = Awaited<ReturnType<Container["open"]>>;
 
 async function enter({ file, inside }: Inside, of: ManifestKind, settings: StorageSettings) {
   const isNoFile = file.store.folder && (await file.store.sizeOf?.(file.path)) === undefined;
-  if (isNoFile && of !== "parquet") throw new LazarrError("NOT_FOUND", "there is no such file");
-  return { store: await openManifest(of, file, settings), path: inside };
+  const absent = new LazarrError("NOT_FOUND", `there is no such ${NOUNS[of]}`);
+  if (isNoFile && of !== "parquet") throw absent;
+  const store = await openManifest(of, file, settings).catch((error) => {
+    throw hasCode(error, "NOT_FOUND") ? absent : error;
+  });
+  return { store, path: inside };
 }
 
 /** Looks into files whose names say nothing. Most are not there, or are something else. */

@@ -4,7 +4,7 @@ import { visibleAttributes } from "../cf/decoding.js";
 import { referencesIn } from "../cf/references.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
 import type { LabelledArray, StoredCoordinate, StoredDataset } from "../contract.js";
-import { hasCode } from "../errors.js";
+
 import { parseArrayMetadata } from "../metadata/array-metadata.js";
 import { isText } from "../metadata/data-type.js";
 import type { ZarrNode } from "../metadata/documents.js";
@@ -77,9 +77,9 @@ export async function openVariables(
   );
   const isData = ([, array]: [string, LabelledArray]) => !described.has(array.label);
   const unreadable = Object.entries(skipped).filter(([name]) => own.get(name) === undefined);
-  // Without a variable that only failed to arrive, the dataset would seem whole.
-  const failure = unreadable.find(
-    ([, error]) => hasCode(error, "IO") || hasCode(error, "CONFLICT"),
+  // Without a variable that only failed to arrive, the dataset would seem whole. So would a damaged file.
+  const failure = unreadable.find(([, { code }]) =>
+    place.store.virtual ? code !== "UNSUPPORTED" : code === "IO" || code === "CONFLICT",
   );
   if (failure) throw failure[1];
 

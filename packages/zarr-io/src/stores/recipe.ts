@@ -1,5 +1,6 @@
 // How another thread of this process opens the same store. Unlike a `PlaceReference`, a recipe may
 // hold credentials, so it must never be stored, logged or sent to another process.
+import type { ManifestKind } from "./reference.js";
 import type { SecretRecipe } from "./secrets.js";
 import type { RequestSettings, StorageSettings } from "./settings.js";
 
@@ -33,9 +34,6 @@ export interface HttpRecipe {
   readonly settings: RequestSettings;
   readonly findings?: Findings;
 }
-
-/** NetCDF, or kerchunk's references in JSON or in a folder of Parquet files. */
-export type ManifestKind = "netcdf" | "json" | "parquet";
 
 /** A file that is shown as a store. Each thread reads its description again. */
 export interface ManifestRecipe {

@@ -1,13 +1,16 @@
 // How another process, with credentials of its own, finds the same place.
 import { unsupported } from "../errors.js";
 import type { StorageOptions } from "../options.js";
-import type { ManifestKind } from "./recipe.js";
+
 import type { RequestSettings } from "./settings.js";
 
 type Keys = "accessKeyId" | "secretAccessKey" | "sessionToken";
 type Private = Keys | "headers" | "credentials" | "profile" | "token";
 
 export type PublicStorage = Omit<StorageOptions, Private>;
+
+/** NetCDF, or kerchunk's references in JSON or in a folder of Parquet files. */
+export type ManifestKind = "netcdf" | "json" | "parquet";
 
 /** Plain data, which never holds credentials. */
 export interface PlaceReference {

@@ -5,7 +5,7 @@ const rotated = (word: number, bits: number) => (word << bits) | (word >>> (32 -
 const MIXING = [4, 6, 8, 16, 19, 4];
 const FINISHING = [14, 11, 25, 16, 4, 14, 24];
 
-export function lookup3(bytes: Uint8Array): number {
+function lookup3(bytes: Uint8Array): number {
   const state = new Int32Array(3).fill(0xdeadbeef + bytes.length);
   for (let start = 0; start < bytes.length; start += 12) {
     const end = Math.min(start + 12, bytes.length);
@@ -23,3 +23,5 @@ export function lookup3(bytes: Uint8Array): number {
   }
   return state[2] >>> 0;
 }
+
+export const hasChecksum = (bytes: Uint8Array, stated: number) => lookup3(bytes) === stated;

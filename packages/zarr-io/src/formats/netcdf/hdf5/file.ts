@@ -3,7 +3,7 @@
 import { corrupt, unsupported } from "../../../errors.js";
 import { type ReadAt, truncated } from "../../source-file.js";
 import { Cursor } from "../cursor.js";
-import { lookup3 } from "./checksum.js";
+import { hasChecksum } from "./checksum.js";
 
 const SIGNATURE = "\x89HDF\r\n\x1a\n";
 /** A user's own block may come first. Its size is a power of two. */
@@ -26,8 +26,8 @@ const hasSignature = (cursor: Cursor, text: string) =>
 
 /** Throws unless the bytes that the cursor has passed are followed by their checksum. */
 export function checkSum(cursor: Cursor): void {
-  const sum = lookup3(cursor.bytes.subarray(0, cursor.at));
-  if (cursor.uint(CHECKSUM_BYTES) !== sum) throw corrupt(`${cursor.what} has the wrong checksum`);
+  if (!hasChecksum(cursor.bytes.subarray(0, cursor.at), cursor.uint(CHECKSUM_BYTES)))
+    throw corrupt(`${cursor.what} has the wrong checksum`);
 }
 
 function parseSuperblock(cursor: Cursor, base: number): Superblock {

@@ -6,7 +6,7 @@
 import { corrupt, unsupported } from "../../../errors.js";
 import { checkLimit, LIMITS } from "../../../limits.js";
 import { walkBtree2 } from "./btree2.js";
-import { lookup3 } from "./checksum.js";
+import { hasChecksum } from "./checksum.js";
 import { bytesToHold, CHECKSUM_BYTES, type Fields, type Hdf5File } from "./file.js";
 
 const WHAT = "a fractal heap";
@@ -105,7 +105,7 @@ export class FractalHeap {
       // The checksum is within the block, and counts as zero in its own sum.
       const stated = block.skip(this.#prefixBytes - 4).uint(CHECKSUM_BYTES);
       const zeroed = Uint8Array.from(block.bytes).fill(0, this.#prefixBytes, block.at);
-      if (lookup3(zeroed) !== stated) throw corrupt(`${WHAT} has the wrong checksum`);
+      if (!hasChecksum(zeroed, stated)) throw corrupt(`${WHAT} has the wrong checksum`);
       return block;
     });
   }
