@@ -35,8 +35,13 @@ def make(store):
 
 def columns_of(dataset):
     """Whole columns by NumPy, which is faster than xarray's own way."""
-    labels = np.meshgrid(*(dataset[name].values for name in dataset.tas.dims), indexing="ij", copy=False)
-    return {name: own.ravel() for name, own in zip([*dataset.tas.dims, "tas"], [*labels, dataset.tas.values])}
+    labels = np.meshgrid(
+        *(dataset[name].values for name in dataset.tas.dims), indexing="ij", copy=False
+    )
+    return {
+        name: own.ravel()
+        for name, own in zip([*dataset.tas.dims, "tas"], [*labels, dataset.tas.values])
+    }
 
 
 def by_xarray(dataset, target):
@@ -44,7 +49,9 @@ def by_xarray(dataset, target):
 
 
 def by_pyarrow(dataset, target):
-    table = pa.table({name: pa.array(own, from_pandas=True) for name, own in columns_of(dataset).items()})
+    table = pa.table(
+        {name: pa.array(own, from_pandas=True) for name, own in columns_of(dataset).items()}
+    )
     pq.write_table(table, target, compression="zstd", use_dictionary=list(dataset.tas.dims))
 
 

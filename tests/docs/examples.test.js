@@ -57,10 +57,10 @@ test("the commands run, and print what is shown", async () => {
   const cwd = readersProject();
   const printed = [];
   for (const line of PAGES.flatMap((page) => codeBlocks(page, "sh").join("").split("\n"))) {
-    const args = /^npx lazarr ((?:info|rechunk) examples\/.*)/.exec(line)?.[1].split(" ");
+    const args = /^npx lazarr ((?:info|rechunk|copy) examples\/.*)/.exec(line)?.[1].split(" ");
     const main = join(root, "dist/src/cli/main.js");
     if (args) printed.push((await execute(process.execPath, [main, ...args], { cwd })).stdout);
   }
-  expect(printed).toHaveLength(4);
+  expect(printed).toHaveLength(5);
   expect(printed).toContain(codeBlocks("docs/command-line.md", "text")[0]);
 });

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import fastparquet
 import numpy as np
-import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -20,7 +19,9 @@ def described(table):
     table.validate(full=True)
     return {
         "types": {field.name: str(field.type) for field in table.schema},
-        "values": {name: [str(value) for value in table[name].to_pylist()] for name in table.column_names},
+        "values": {
+            name: [str(value) for value in table[name].to_pylist()] for name in table.column_names
+        },
         "units": table.schema.field("tas").metadata[b"units"].decode(),
         "isDescribed": b"lazarr" in table.schema.metadata,
     }
@@ -38,16 +39,26 @@ def read_ours():
 
     path = folder / "large.parquet"
     large = pq.read_table(path, page_checksum_verification=True)
-    frames = [large.to_pandas(), pl.read_parquet(path).to_pandas(), fastparquet.ParquetFile(path).to_pandas()]
+    frames = [
+        large.to_pandas(),
+        pl.read_parquet(path).to_pandas(),
+        fastparquet.ParquetFile(path).to_pandas(),
+    ]
     metadata = pq.read_metadata(path)
     group = metadata.row_group(0)
     ranges = [group.column(index).statistics for index in range(group.num_columns)]
     return {
         "samples": {name: described(table) for name, table in tables.items()},
-        "polars": [str(dtype) for dtype in pl.read_parquet(folder / "zstd.parquet")["time", "wait"].dtypes],
+        "polars": [
+            str(dtype) for dtype in pl.read_parquet(folder / "zstd.parquet")["time", "wait"].dtypes
+        ],
         "empty": pq.read_table(folder / "empty.parquet").shape,
         "large": [
-            [len(frame), int(frame.value.isna().sum()), int(((frame.a * 150_000 + frame.b) == frame.value).sum())]
+            [
+                len(frame),
+                int(frame.value.isna().sum()),
+                int(((frame.a * 150_000 + frame.b) == frame.value).sum()),
+            ]
             for frame in frames
         ],
         "groups": metadata.num_row_groups,
@@ -74,7 +85,11 @@ def write_theirs():
         pq.write_table(table, out / f"pyarrow-{codec}", compression=codec, row_group_size=250)
         name = "uncompressed" if codec == "none" else codec
         pl.from_arrow(table).write_parquet(out / f"polars-{codec}", compression=name)
-    encodings = {"time": "DELTA_BINARY_PACKED", "small": "DELTA_BINARY_PACKED", "site": "DELTA_BYTE_ARRAY"}
+    encodings = {
+        "time": "DELTA_BINARY_PACKED",
+        "small": "DELTA_BINARY_PACKED",
+        "site": "DELTA_BYTE_ARRAY",
+    }
     pq.write_table(
         table,
         out / "pyarrow-encodings",

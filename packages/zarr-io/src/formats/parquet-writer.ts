@@ -55,7 +55,29 @@ function describeChunk(
   };
 }
 
-/** The file from start to end. A part that is the same object as in an earlier group is encoded once. */
+/**
+ * Other threads compress one group while this one prepares the next. A part that is the same object
+ * as in an earlier group is encoded once.
+ */
+async function* encodedGroups({ columns, groups }: ParquetContent, tools: PageTools) {
+  const known = new WeakMap<ColumnPart, Promise<EncodedChunk>>();
+  let pending: Promise<{ rows: number; chunks: EncodedChunk[] }> | undefined;
+  for await (const { rows, parts } of groups) {
+    const started = parts.map((part, index) => {
+      const chunk = known.get(part) ?? encodeChunk(part, columns[index].type === "BOOLEAN", tools);
+      known.set(part, chunk);
+      return chunk;
+    });
+    const earlier = pending;
+    pending = Promise.all(started).then((chunks) => ({ rows, chunks }));
+    // A failure is reported when its turn comes.
+    pending.catch(() => {});
+    if (earlier) yield await earlier;
+  }
+  if (pending) yield await pending;
+}
+
+/** The file from start to end. */
 export async function* parquetBytes(
   content: ParquetContent,
 ): AsyncGenerator<readonly Uint8Array[]> {
@@ -76,19 +98,10 @@ export async function* parquetBytes(
   };
 
   const groups: RowGroup[] = [];
-  const encoded = new WeakMap<ColumnPart, EncodedChunk>();
   let [offset, total] = [MAGIC.length, 0];
   try {
     yield [MAGIC];
-    for await (const { rows, parts } of content.groups) {
-      const chunks = await Promise.all(
-        parts.map(async (part, index) => {
-          const isBoolean = columns[index].type === "BOOLEAN";
-          const chunk = encoded.get(part) ?? (await encodeChunk(part, isBoolean, tools));
-          encoded.set(part, chunk);
-          return chunk;
-        }),
-      );
+    for await (const { rows, chunks } of encodedGroups(content, tools)) {
       const described = chunks.map((chunk, index) => {
         const own = describeChunk(columns[index], chunk, { offset, rows, codec });
         offset += totalLength(chunk.parts);

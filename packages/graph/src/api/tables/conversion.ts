@@ -31,7 +31,17 @@ function presentAmong(data: Float32Array | Float64Array): Uint8Array | undefined
   while (row < data.length && !Number.isNaN(data[row])) row++;
   if (row === data.length) return undefined;
   const present = new Uint8Array(data.length).fill(1, 0, row);
-  for (; row < data.length; row++) present[row] = +!Number.isNaN(data[row]);
+  // NaN is told by its bits, since a branch on scattered ones is mispredicted too often.
+  const words = new Int32Array(data.buffer, data.byteOffset, data.byteLength / 4);
+  if (data instanceof Float32Array) {
+    for (; row < data.length; row++) present[row] = ((words[row] & 0x7fffffff) - 0x7f800001) >>> 31;
+  } else {
+    for (; row < data.length; row++) {
+      const low = words[2 * row];
+      const high = (words[2 * row + 1] & 0x7fffffff) | ((low | -low) >>> 31);
+      present[row] = (high - 0x7ff00001) >>> 31;
+    }
+  }
   return present;
 }
 
