@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
+import { describeWithShared, sharedPath } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { contentOf, newFile, rowsOf, sample, tablesOf } from "./support.js";
 
@@ -139,6 +140,17 @@ describe("what is written comes back equal", () => {
   test("without rows", async () => {
     const dataset = lz.dataset({ v: lz.full([0, 2], 1, { dims: ["a", "b"] }) });
     expect(await contentOf(await viaParquet(dataset))).toEqual(await contentOf(dataset));
+  });
+});
+
+describeWithShared("a model's output", () => {
+  test("comes back with its calendar, scalar coordinate and bounds", async () => {
+    const name = "tas_Amon_HadGEM2-ES_rcp85_r1i1p1_200512-203011.nc";
+    const dataset = await lz.openDataset(sharedPath("netcdf", name));
+    const back = await viaParquet(dataset);
+    expect(await contentOf(back)).toEqual(await contentOf(dataset));
+    const [ours, theirs] = await lz.compute([back, dataset].map((own) => own.get("time_bnds")));
+    expect([ours.dims, ours.data]).toEqual([theirs.dims, theirs.data]);
   });
 });
 

@@ -1,7 +1,7 @@
 // What a table says of the dataset that it was made from, in JSON under the metadata key "lazarr".
 // It lets `fromTable` and `openParquet` give that dataset back. Other programs may have changed the
 // rows and columns since, so a reader follows it only as far as the table agrees.
-import { type Attrs, DTYPES, type DType, isRecord, LazarrError, quote } from "#kernels";
+import { type Attrs, type Dims, DTYPES, type DType, isRecord, LazarrError, quote } from "#kernels";
 import { formatJson, parseJson, spelt } from "#zarr-io";
 import type { ColumnType } from "./column.js";
 
@@ -12,6 +12,19 @@ const ROLES = ["dimension", "position", "coordinate", "variable"] as const;
 const ORDERS = ["ascending", "descending", "rows"] as const;
 
 export type Label = number | bigint | string;
+
+/** The edges of a dimension's cells, which have no column. */
+export interface BoundsDescription {
+  readonly name: string;
+  readonly dtype: DType;
+  /** The dimension and one more. */
+  readonly dims: Dims;
+  readonly attrs: Attrs;
+  /** The attributes by which the labels name them. */
+  readonly references: Attrs;
+  /** In C order. */
+  readonly values: readonly (number | bigint)[];
+}
 
 export interface ColumnDescription {
   readonly name: string;
@@ -27,6 +40,8 @@ export interface ColumnDescription {
   readonly order?: (typeof ORDERS)[number];
   /** All of a dimension's labels, where the rows may lack some or hold them rounded. */
   readonly labels?: readonly Label[];
+  /** Only beside `labels`, and only if the table is the whole dataset. */
+  readonly bounds?: BoundsDescription;
   /** Of a dimension without labels. */
   readonly length?: number;
   /** As in `Coord` and `Labels`. */
@@ -42,7 +57,11 @@ export interface Description {
 }
 
 export function metadataOf({ columns, attrs, rows }: Description): Map<string, string> {
-  const spelled = columns.map((column) => ({ ...column, attrs: spelt(column.attrs) }));
+  const spelled = columns.map(({ bounds, ...column }) => ({
+    ...column,
+    attrs: spelt(column.attrs),
+    bounds: bounds && rows !== undefined ? { ...bounds, attrs: spelt(bounds.attrs) } : undefined,
+  }));
   const document = { version: VERSION, rows, attrs: spelt(attrs), columns: spelled };
   // A line break within a string is escaped, so this removes only the indentation.
   const text = formatJson(document).replace(/\n */g, "");
@@ -53,6 +72,22 @@ const isOneOf = (choices: readonly unknown[], value: unknown) => choices.include
 const isCount = (value: unknown) => Number.isSafeInteger(value) && (value as number) >= 0;
 const isListOf = (value: unknown, ...types: string[]) =>
   Array.isArray(value) && value.every((item) => types.includes(typeof item));
+
+function areBounds(value: unknown, dimension: unknown): boolean {
+  if (!isRecord(value)) return false;
+  const { name, dtype, dims, attrs, references, values } = value;
+  return (
+    typeof name === "string" &&
+    isOneOf(DTYPES, dtype) &&
+    Array.isArray(dims) &&
+    dims.length === 2 &&
+    dims.filter((dim) => dim === dimension).length === 1 &&
+    dims.every((dim) => dim === null || typeof dim === "string") &&
+    isRecord(attrs) &&
+    isRecord(references) &&
+    isListOf(values, "number", "bigint")
+  );
+}
 
 function isColumn(value: unknown): boolean {
   if (!isRecord(value)) return false;
@@ -75,6 +110,7 @@ function isColumn(value: unknown): boolean {
     isRecord(attrs) &&
     isOneOf([...ORDERS, undefined], order) &&
     (dtype ? isListOf(labels, "number", "bigint") : isListOf(labels, "string")) &&
+    (value.bounds === undefined || areBounds(value.bounds, name)) &&
     isCount(length)
   );
 }

@@ -79,7 +79,8 @@ export class DatasetBuilder {
   #addDimension(name: string, column: InputColumn): undefined {
     const dimension = dimensionOf(name, column, this.#descriptionOf(name, column), this.#isWhole);
     this.#dimensions.push(dimension);
-    if (dimension.labels) this.#coords.set(name, { values: dimension.labels });
+    if (dimension.labels)
+      this.#coords.set(name, { values: dimension.labels, bounds: dimension.bounds });
   }
 
   #rowsOnGrid(): Int32Array {

@@ -2,20 +2,24 @@
 import {
   arrayType,
   type Coordinate,
+  contiguousView,
   type DType,
-  factorize,
   fits,
   invalid,
   isBigInt,
   isFloat,
+  mergeAttrs,
   NDArray,
   quote,
   type TypedArray,
 } from "#kernels";
-import { pickLabels } from "../../coordinates/values.js";
+import { memoryNode } from "../../../ops/source/memory.js";
+import type { Bounds } from "../../coordinates/model.js";
+import { pickLabels, withAttrs } from "../../coordinates/values.js";
 import { ramp, taken } from "../column.js";
 import { labelConversion } from "../conversion.js";
 import type { ColumnDescription, Label } from "../description.js";
+import { distinctValues } from "./distinct.js";
 import type { InputColumn } from "./input.js";
 import { restore, textAttrs } from "./restore.js";
 
@@ -24,6 +28,7 @@ export interface Dimension {
   readonly length: number;
   /** Undefined for one that had none before it was a column. */
   readonly labels: Coordinate | undefined;
+  readonly bounds?: Bounds;
   /** For each row. */
   readonly positions: Int32Array;
 }
@@ -35,12 +40,34 @@ function distinctOf(
 ): { distinct: InputColumn; codes: Int32Array } {
   const { values, codes: own, present } = column;
   const empty = present?.indexOf(0) ?? -1;
-  const { codes, groups } = factorize(own ?? values, undefined);
+  const { codes, values: found } = distinctValues(own ?? (values as TypedArray));
   const gap = empty >= 0 ? empty : codes.indexOf(-1);
   if (gap >= 0) throw invalid(`the index column ${quote(name)} has no value in row ${gap}`);
-  const found = groups.data as TypedArray;
   const used = own ? Array.from(found as Int32Array, (code) => values[code] as string) : found;
   return { distinct: { ...column, values: used, codes: undefined, present: undefined }, codes };
+}
+
+/** Undefined unless `dtype` can hold the numbers. */
+function typedList(numbers: readonly Label[], dtype: DType): TypedArray | undefined {
+  if (!numbers.every((own) => fits(own as number, dtype))) return undefined;
+  const data = new (arrayType(dtype))(numbers.length);
+  for (const [at, own] of numbers.entries()) data[at] = isBigInt(dtype) ? BigInt(own) : Number(own);
+  return data;
+}
+
+/** `dimension` has all the labels that the description lists, in their order. */
+function withBounds(dimension: Dimension, { bounds }: ColumnDescription): Dimension {
+  const { labels, length } = dimension;
+  const data = bounds && typedList(bounds.values, bounds.dtype);
+  if (!data || !labels || data.length % length !== 0) return dimension;
+  const { name, dtype, dims, attrs, references } = bounds;
+  const shape = dims.map((dim) => (dim === dimension.name ? length : data.length / length));
+  const nodes = [memoryNode(contiguousView(data, dtype, shape))];
+  return {
+    ...dimension,
+    labels: withAttrs(labels, mergeAttrs(labels.attrs, references)),
+    bounds: { name, values: { nodes, dims, attrs } },
+  };
 }
 
 /** The labels that a description lists, and the same as their column would have them. */
@@ -48,11 +75,8 @@ function listedLabels({ name, labels, dtype, attrs }: ColumnDescription) {
   if (labels === undefined) return undefined;
   const dims = [name];
   if (dtype === undefined) return { all: { data: labels as string[], dims, attrs }, keys: labels };
-  if (!labels.every((label) => fits(label as number, dtype))) return undefined;
-  const data = new (arrayType(dtype))(labels.length);
-  for (const [at, label] of labels.entries()) {
-    data[at] = isBigInt(dtype) ? BigInt(label) : Number(label);
-  }
+  const data = typedList(labels, dtype);
+  if (data === undefined) return undefined;
   const { values, codes } = labelConversion({ attrs, dtype }, data).convert(data);
   const keys: ArrayLike<Label> = codes ? Array.from(codes, (code) => values[code]) : values;
   return { all: new NDArray(data, dtype, [data.length], { dims, attrs }), keys };
@@ -119,7 +143,8 @@ export function dimensionOf(
   const indices = listed && indicesAmong(listed.keys, distinct.values);
   if (listed && indices) {
     const order = isWhole ? ramp(listed.keys.length) : indices.toSorted();
-    return arranged(name, listed.all, order, taken(indices, codes));
+    const dimension = arranged(name, listed.all, order, taken(indices, codes));
+    return isWhole ? withBounds(dimension, description) : dimension;
   }
 
   const numbers = restore(distinct, description);

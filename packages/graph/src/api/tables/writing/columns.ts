@@ -7,19 +7,23 @@ import {
   isStringCoordinate,
   quote,
   type Shape,
+  sizeOf,
+  type View,
 } from "#kernels";
 import { timeUnitsOf } from "#kernels/time";
-import { type ColumnPart, warnLeftOut } from "#zarr-io";
+import { BOUNDS_ATTRIBUTES, type ColumnPart, warnLeftOut } from "#zarr-io";
+import { execute } from "../../../exec/execute.js";
 import type { RunSettings } from "../../../exec/options.js";
 import type { Node } from "../../../ir/node.js";
 import { arranged } from "../../../ops/view/build.js";
 import { withoutBounds } from "../../coordinates/merge.js";
 import { type Coord, isLazy, labelsDimension } from "../../coordinates/model.js";
 import type { Labelled, Variables } from "../../labelled.js";
-import { loadedCoord, verifiedCoords } from "../../output/comparing.js";
+import { asSideRun, loadedCoord, verifiedCoords } from "../../output/comparing.js";
+import { planFor } from "../../output/planning.js";
 import { type ColumnType, numberType, TEXT, textPart } from "../column.js";
 import { type Conversion, labelConversion, valueConversion } from "../conversion.js";
-import type { ColumnDescription, Label } from "../description.js";
+import type { BoundsDescription, ColumnDescription, Label } from "../description.js";
 
 interface Named {
   readonly type: ColumnType;
@@ -105,15 +109,40 @@ function labelColumn(
   };
 }
 
-function dimensionColumn(name: string, labels: Coordinate, axis: number, dropsRows: boolean) {
+function dimensionColumn(
+  name: string,
+  labels: Coordinate,
+  axis: number,
+  { dropsRows, bounds }: { dropsRows: boolean; bounds: BoundsDescription | undefined },
+): LabelColumn {
   const { attrs, data } = labels;
   const own = { name, role: "dimension", dims: [name], attrs, order: orderOf(labels) } as const;
   const column = labelColumn(own, labels, axis);
   const isListed =
     data.length <= MOST_LISTED_LABELS &&
-    (dropsRows || (column.type.kind !== "number" && hasRoundedTimes(labels)));
+    (dropsRows || bounds || (column.type.kind !== "number" && hasRoundedTimes(labels)));
   if (!isListed) return column;
-  return { ...column, description: { ...column.description, labels: Array.from<Label>(data) } };
+  const description = { ...column.description, labels: Array.from<Label>(data), bounds };
+  return { ...column, description };
+}
+
+/** Reads the bounds of a dimension's labels, if there are few enough to list. */
+async function boundsOf({ values, bounds }: Coord, settings: RunSettings) {
+  if (bounds === undefined) return undefined;
+  const { nodes, dims, attrs } = bounds.values;
+  const [node] = nodes;
+  if (dims.length !== 2 || sizeOf(node.shape) > 2 * MOST_LISTED_LABELS) return undefined;
+  const side = asSideRun(settings);
+  const { results } = await execute(planFor([{ kind: "result", node }], side), [], side);
+  const named = BOUNDS_ATTRIBUTES.filter((key) => key in values.attrs);
+  return {
+    name: bounds.name,
+    dtype: node.dtype,
+    dims,
+    attrs,
+    references: Object.fromEntries(named.map((key) => [key, values.attrs[key]])),
+    values: Array.from<number | bigint>((results.get(0) as View).data),
+  };
 }
 
 const positionColumn = (name: string, axis: number, length: number): LabelColumn => ({
@@ -149,12 +178,10 @@ function coordinateColumn(name: string, { values, isUnlisted }: Coord, frame: La
   return labelColumn({ ...own, dims: dims as string[], attrs }, values, axis);
 }
 
-/** Bounds have a dimension more than their coordinate, and so have no column. */
 async function coordsOf({ coords }: Labelled, settings: RunSettings): Promise<Map<string, Coord>> {
-  const bare = new Map([...coords].map(([name, coord]) => [name, withoutBounds(coord)]));
-  const agreed = await verifiedCoords(bare, settings);
+  const agreed = await verifiedCoords(coords, settings);
   const loaded = new Map<string, Coord>();
-  for (const name of bare.keys()) {
+  for (const name of coords.keys()) {
     const coord = agreed.get(name);
     const own = coord && (await loadedCoord(coord, settings));
     if (own) loaded.set(name, own);
@@ -170,13 +197,21 @@ export async function tableSourceOf(
 ): Promise<TableSource> {
   const { shape } = frame.node;
   const coords = await coordsOf(frame, settings);
-  const columns: Column[] = (frame.dims as string[]).map((name, axis) => {
+  const columns: Column[] = [];
+  for (const [axis, name] of (frame.dims as string[]).entries()) {
     const coord = coords.get(name);
-    if (!coord || !labelsDimension(name, coord)) return positionColumn(name, axis, shape[axis]);
-    coords.delete(name);
-    return dimensionColumn(name, coord.values as Coordinate, axis, dropsRows);
-  });
-  for (const [name, coord] of coords) columns.push(coordinateColumn(name, coord, frame));
+    if (coord && labelsDimension(name, coord)) {
+      const labels = withoutBounds(coord).values as Coordinate;
+      const bounds = await boundsOf(coord, settings);
+      columns.push(dimensionColumn(name, labels, axis, { dropsRows, bounds }));
+      coords.delete(name);
+    } else {
+      columns.push(positionColumn(name, axis, shape[axis]));
+    }
+  }
+  for (const [name, coord] of coords) {
+    columns.push(coordinateColumn(name, withoutBounds(coord), frame));
+  }
   for (const [name, x] of vars) {
     columns.push(computedColumn({ name, role: "variable", gridMapping: x.gridMapping }, x, frame));
   }
