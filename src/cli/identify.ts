@@ -12,6 +12,8 @@ export async function identify(source: string): Promise<Identified> {
   try {
     return await probe(source);
   } catch (asZarr) {
+    // A server that cannot be reached is not tried a second time.
+    if (Object(asZarr).code === "IO" && !PARQUET_NAME.test(source)) throw asZarr;
     try {
       return { kind: "table", file: await openParquetFile(source, {}) };
     } catch (asTable) {

@@ -150,7 +150,7 @@ export async function info(store: string, { json }: { json?: boolean }): Promise
   const print = (lines: string[], record: object) =>
     console.log("%s", json ? formatJson(withFiniteNumbers(record)) : lines.join("\n"));
   if (found.kind === "table") {
-    const { lines, record } = await (await import("./table-info.js")).tableInfo(found.file);
+    const { lines, record } = (await import("./table-info.js")).tableInfo(found.file);
     print(lines, record);
     return;
   }

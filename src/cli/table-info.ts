@@ -3,9 +3,9 @@ import { summariseParquet } from "#graph/engine";
 import { attributeSection, counted, sectionLines } from "#kernels/display";
 import type { ParquetFile } from "#zarr-io";
 
-export async function tableInfo(file: ParquetFile): Promise<{ lines: string[]; record: object }> {
+export function tableInfo(file: ParquetFile): { lines: string[]; record: object } {
   const { rows, rowGroups } = file;
-  const { columns, index, attrs } = await summariseParquet(file);
+  const { columns, index, attrs } = summariseParquet(file);
   const codecs = file.codecs.flatMap((name) => (name === "UNCOMPRESSED" ? [] : name.toLowerCase()));
   const storage = [
     ["format", "Parquet"],

@@ -155,4 +155,21 @@ describeWithPython("tables and Python", () => {
       lz.openParquet(at("checked.parquet"), { index: ["time", "site"] }),
     ).rejects.toEqual(lazarrError("CORRUPT_DATA", '"v": a page does not match its checksum'));
   });
+
+  test("a damaged Arrow schema within a file is read, or is corrupt", async () => {
+    const whole = readFileSync(at("odd.parquet"));
+    const start = whole.indexOf("ARROW:schema") + 15;
+    const outcomes = new Set();
+    for (let offset = start; offset < start + 600; offset += 3) {
+      const store = new Map([["/t", whole.with(offset, "/".charCodeAt(0))]]);
+      const opened = lz.openParquet(store, { path: "t", index: "day", columns: [] });
+      outcomes.add(
+        await opened.then(
+          () => "read",
+          ({ code }) => code,
+        ),
+      );
+    }
+    expect(outcomes).toEqual(new Set(["read", "CORRUPT_DATA"]));
+  });
 });

@@ -161,7 +161,7 @@ export class ParquetFile {
     if (chunk?.file_path) throw unsupported("its values are in another file");
     if (chunk?.crypto_metadata) throw unsupported("it is encrypted");
     const stated = chunk?.meta_data;
-    if (stated?.path_in_schema[0] !== name || stated.type !== element.type) {
+    if (stated?.path_in_schema?.[0] !== name || stated.type !== element.type) {
       throw corrupt("a row group does not agree with the schema");
     }
     if (Number(stated.num_values) !== rows) throw corrupt("a row group has the wrong length");

@@ -8,9 +8,10 @@ import {
   arrowColumn,
   isArrowTable,
 } from "./reading/arrow-columns.js";
+import { arrowFieldsOf } from "./reading/arrow-schema.js";
 import { DatasetBuilder } from "./reading/dataset-builder.js";
 import type { InputTable } from "./reading/input.js";
-import { arrowFieldsOf, parquetColumn } from "./reading/parquet-columns.js";
+import { parquetColumn } from "./reading/parquet-columns.js";
 import { type ColumnInput, plainColumn } from "./reading/plain-columns.js";
 import { type FromTableOptions, selectColumns, TABLE_OPTIONS } from "./reading/selection.js";
 
@@ -79,7 +80,7 @@ async function readParquet(source: Source, options: OpenParquetOptions): Promise
   const names = columns.map(({ name }) => name);
   const selection = inFile(() => selectColumns({ rows, names, metadata }, options));
   const builder = inFile(() => new DatasetBuilder(rows, selection));
-  const fields = await arrowFieldsOf(file);
+  const fields = arrowFieldsOf(file);
   for (const name of builder.names) {
     const column = await parquetColumn(file, columns[names.indexOf(name)], fields.get(name));
     inFile(() => builder.add(name, column));

@@ -1,10 +1,9 @@
 // Gives the columns of a Parquet file their meaning, from their logical types.
-import { Buffer } from "node:buffer";
 import type { SchemaElement } from "hyparquet";
 import { arrayType, type DType, itemSize, LazarrError, quote, type TypedArray } from "#kernels";
 import type { ColumnValues, ParquetColumn, ParquetFile } from "#zarr-io";
-import { ARROW_TICKS, type ColumnType, numberType, TEXT, taken, textPart } from "../column.js";
-import { type ArrowSchema, TYPE } from "./arrow-columns.js";
+import { type ColumnType, numberType, TEXT, taken, textPart } from "../column.js";
+import type { ArrowField } from "./arrow-schema.js";
 import {
   attrsOfField,
   halfToFloat,
@@ -15,8 +14,6 @@ import {
   type Refusal,
 } from "./input.js";
 
-type Field = ArrowSchema["fields"][number];
-
 const TICK_NAMES = { MILLIS: "ms", MICROS: "us", NANOS: "ns" } as const;
 const PLAIN_DTYPES: Partial<Record<string, DType>> = {
   BOOLEAN: "bool",
@@ -25,19 +22,6 @@ const PLAIN_DTYPES: Partial<Record<string, DType>> = {
   FLOAT: "float32",
   DOUBLE: "float64",
 };
-
-/** The fields of the Arrow schema that Arrow's writers keep in the file, by name. */
-export async function arrowFieldsOf({ metadata, label }: ParquetFile): Promise<Map<string, Field>> {
-  const text = metadata.get("ARROW:schema");
-  if (text === undefined) return new Map();
-  const { tableFromIPC } = await import("@uwdata/flechette");
-  try {
-    const { fields } = tableFromIPC(new Uint8Array(Buffer.from(text, "base64"))).schema;
-    return new Map(fields.map((field) => [field.name, field as Field]));
-  } catch (cause) {
-    throw new LazarrError("CORRUPT_DATA", `${label}: its Arrow schema is damaged`, { cause });
-  }
-}
 
 /** Older writers state only a converted type, and this is the logical type that it stands for. */
 function logicalTypeOf(element: SchemaElement): SchemaElement["logical_type"] {
@@ -57,15 +41,15 @@ function logicalTypeOf(element: SchemaElement): SchemaElement["logical_type"] {
 /** What a column will be read as. */
 export function parquetType(
   { element, isFlat }: ParquetColumn,
-  field: Field | undefined,
+  field: ArrowField | undefined,
 ): ColumnType | Refusal {
   if (!isFlat) return { reason: "it holds lists, maps or structs" };
   const { type: physical = "" } = element;
   const logical = logicalTypeOf(element);
   const isInteger = physical === "INT32" || physical === "INT64";
   if (physical === "INT96") return { kind: "timestamp", tick: "ns" };
-  if (physical === "INT64" && field?.type.typeId === TYPE.duration && logical?.type !== "TIME") {
-    return { kind: "duration", tick: ARROW_TICKS[field.type.unit ?? 0] };
+  if (physical === "INT64" && field?.tick && logical?.type !== "TIME") {
+    return { kind: "duration", tick: field.tick };
   }
   if (logical === undefined) {
     const dtype = PLAIN_DTYPES[physical];
@@ -122,7 +106,7 @@ function numbersOf(
 export async function parquetColumn(
   file: ParquetFile,
   column: ParquetColumn,
-  field: Field | undefined,
+  field: ArrowField | undefined,
 ): Promise<InputColumn | Refusal> {
   const type = parquetType(column, field);
   if (isRefusal(type)) return type;

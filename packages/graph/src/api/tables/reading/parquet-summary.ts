@@ -3,8 +3,9 @@ import { type Attrs, mergeAttrs, within } from "#kernels";
 import type { ParquetFile } from "#zarr-io";
 import type { ColumnType } from "../column.js";
 import { type Description, descriptionIn } from "../description.js";
+import { arrowFieldsOf } from "./arrow-schema.js";
 import { attrsOfField, isRefusal } from "./input.js";
-import { arrowFieldsOf, parquetType } from "./parquet-columns.js";
+import { parquetType } from "./parquet-columns.js";
 import { ownIndex } from "./selection.js";
 
 interface ColumnSummary {
@@ -21,9 +22,9 @@ function typeName(type: ColumnType): string {
   return type.tick === "day" ? "date" : `${type.kind}[${type.tick}]`;
 }
 
-export async function summariseParquet(file: ParquetFile) {
+export function summariseParquet(file: ParquetFile) {
   const { rows, metadata, label } = file;
-  const fields = await arrowFieldsOf(file);
+  const fields = arrowFieldsOf(file);
   let description: Description | undefined;
   try {
     description = descriptionIn(metadata);
