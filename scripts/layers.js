@@ -25,6 +25,7 @@ export const LAYERS = {
     "thread-stores.ts",
     "write",
     "read",
+    "reopened-stores.ts",
     "script-cost.ts",
     "side-work.ts",
     "contract.ts",

@@ -1,6 +1,6 @@
 import { bullmq } from "lazarr/bullmq";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from "vitest";
-import { days } from "../changes/support.js";
+import { days, gate } from "../changes/support.js";
 import { startWorker } from "../cluster/support/processes.js";
 import { describeWithRedis, startRedis } from "../cluster/support/redis.js";
 import { onThreads } from "../graph/running.js";
@@ -9,7 +9,7 @@ import { relayTo } from "./relay.js";
 import { changes } from "./scenarios/changes.js";
 import { everyScenario } from "./scenarios/index.js";
 import { longListings } from "./scenarios/listings.js";
-import { newPlace } from "./support.js";
+import { filled, newPlace } from "./support.js";
 
 describeWithServer("s3", "MinIO", (server) => {
   everyScenario(server);
@@ -41,6 +41,51 @@ describeWithServer("s3", "MinIO", (server) => {
       ...Array(2).fill("PUT v/zarr.json"),
     ]);
   });
+
+  test("a claim is renewed while the uploads of chunks take all the requests allowed", async () => {
+    const place = newPlace(server);
+    const renewal = gate();
+    let isUploading = false;
+    const storage = await relayTo(server, async ({ method, url }, forward) => {
+      if (method === "PUT" && url.includes("/c/")) {
+        isUploading = true;
+        await renewal.pause();
+      } else if (isUploading && method === "PUT" && url.includes(".lazarr-claims")) {
+        renewal.open();
+      }
+      await forward();
+    });
+    await place.write(filled(1, 8), { storage: { ...storage, concurrency: 1 } });
+    expect(await place.values()).toEqual(Array(8).fill(1));
+  });
+
+  test.each([
+    [undefined, 48],
+    [2, 2],
+  ])(
+    "with a concurrency of %s, %i staged chunks are copied at once",
+    async (concurrency, count) => {
+      const place = newPlace(server);
+      const all = gate();
+      let [underWay, most] = [0, 0];
+      const storage = await relayTo(server, async ({ headers }, forward) => {
+        if (!headers["x-amz-copy-source"]) return forward();
+        most = Math.max(most, ++underWay);
+        if (underWay === count) all.open();
+        await all.pause();
+        await forward();
+        underWay--;
+      });
+      await place.write(filled(0, 4));
+      await place.write(filled(1, 48), {
+        mode: "overwrite",
+        chunks: 1,
+        storage: { ...storage, concurrency },
+      });
+      expect(most).toBe(count);
+      expect(await place.values()).toEqual(Array(48).fill(1));
+    },
+  );
 
   describe("changes on worker threads", () => {
     let started;

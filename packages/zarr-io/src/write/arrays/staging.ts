@@ -2,8 +2,9 @@
 
 import { inLanes, STORE_LANES } from "../../concurrency.js";
 import { at } from "../../errors.js";
+import { ReopenedStores } from "../../reopened-stores.js";
 import { joinPath } from "../../stores/paths.js";
-import type { Place } from "../../stores/store.js";
+import type { Place, WritableStore } from "../../stores/store.js";
 
 export const keysAt = async ({ store, path }: Place) => (await store.listing?.keys(path)) ?? [];
 
@@ -12,13 +13,16 @@ export const deleteKeys = ({ store, path }: Place, keys: readonly string[]) =>
 
 /** A copy within a bucket carries no bytes through this process, so many can be under way. */
 const COPY_LANES = 256;
+const forCopies = new ReopenedStores(({ concurrency }) => concurrency ?? COPY_LANES);
 
 /** In a bucket the chunks are copied, so that deleting the `staging` ones can wait until readers are served. */
 export function moveIn(
   staging: Place,
-  { store: { editing }, path }: Place,
+  place: Place<WritableStore>,
   keys: readonly string[],
 ): Promise<void> {
+  const { path } = place;
+  const { editing } = forCopies.ifInBucket(place).store;
   return inLanes(keys, editing?.copy ? COPY_LANES : STORE_LANES, (key) => {
     const [from, to] = [joinPath(staging.path, key), joinPath(path, key)];
     return at(`chunk ${key}`, () =>

@@ -13,6 +13,7 @@ import type { Box } from "#kernels";
 import { inLanes, STORE_LANES } from "../../concurrency.js";
 import { at, conflict } from "../../errors.js";
 import { hashOf } from "../../metadata/json.js";
+import { ReopenedStores } from "../../reopened-stores.js";
 import { removeIfEmpty } from "../../stores/directory.js";
 import { childOf, joinPath, labelOf } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
@@ -50,6 +51,9 @@ const LONGEST_PAUSE_MS = 500;
 
 /** What this thread has claimed, or is about to, by the id of each claim. */
 const claimedHere = new Map<string, readonly Part[]>();
+
+/** A renewal that waited behind the uploads of chunks could come too late, so claims have their own limit on requests. */
+const forClaims = new ReopenedStores(({ concurrency }) => concurrency ?? STORE_LANES);
 
 const takesFiles = ({ place: { store } }: Part) =>
   store.recipe !== undefined && store.listing !== undefined && store.editing !== undefined;
@@ -96,7 +100,8 @@ export class Claim {
         const location = hashOf(await at(labelOf(own.place), () => store.locationOf(path)));
         // Several endpoints may lead to one bucket, so the endpoint is no sign of a copy.
         const home = store.remote ? hashOf(labelOf(own.place)) : location;
-        return { ...own, location, home, extent: extentOf(own.box) };
+        const place = forClaims.ifInBucket(own.place);
+        return { ...own, place, location, home, extent: extentOf(own.box) };
       }),
     );
     const claim = new Claim(parts);
