@@ -2,7 +2,7 @@
 // TLS proxy which server it wants.
 import { isIP } from "node:net";
 import type { ConnectionOptions } from "node:tls";
-import type { Redis, RedisOptions } from "ioredis";
+import type { AbstractConnector, Redis, RedisOptions } from "ioredis";
 
 /**
  * What a master answers once it has become a replica. Before version 7, Redis puts the first in the
@@ -24,17 +24,18 @@ function withServerName(options: RedisOptions): RedisOptions {
 
 /**
  * After a failover, the name may lead to the old master for a while. A connection that only reads
- * would get no error there, and no news either, so each asks for the server's role before it is used.
+ * would get no error there, and no news either, so none is used unless it has reached a master.
  */
 function avoidReplicas(redis: Redis, onReplica: () => void): Redis {
-  redis.on("connect", async () => {
-    const { stream } = redis;
-    // Whatever keeps this from being answered also fails the commands that follow.
-    const info = await redis.info("replication").catch(() => "");
-    if (!info.includes("slave_read_only:1") || redis.stream !== stream) return;
+  // ioredis shows each new connection's INFO to its connector, and tries again if that declines. Only
+  // the connector for sentinels looks at the role, and no option makes the plain one do so.
+  const { connector } = redis as unknown as { connector: AbstractConnector };
+  const check = connector.check.bind(connector);
+  connector.check = (info: Record<string, string>) => {
+    if (info.slave_read_only !== "1") return check(info);
     onReplica();
-    redis.disconnect(true);
-  });
+    return false;
+  };
   // BullMQ makes its blocking connections in this way.
   const duplicate = redis.duplicate.bind(redis) as (options?: RedisOptions) => Redis;
   return Object.assign(redis, {
