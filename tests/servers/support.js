@@ -47,3 +47,12 @@ export async function expectTidy(place) {
 
 /** As the other process of tests/changes/writer.js makes it. */
 export const filled = (value, length = 40) => lz.full([length], value, { chunks: 4, dims: ["i"] });
+
+/** While `failure.isDue` it fails at its last chunk, though not before `target` has the key `failure.after`. */
+export function failingLast(array, failure, target) {
+  return array.mapBlocks(async (block, { offset }) => {
+    if (!failure.isDue || offset[0] + block.shape[0] < array.shape[0]) return block;
+    await expect.poll(target.keys, { timeout: 60_000 }).toContain(failure.after);
+    throw new Error("interrupted");
+  });
+}

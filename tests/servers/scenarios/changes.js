@@ -8,10 +8,14 @@ import { expectContent, expectTidy, newPlace } from "../support.js";
 const PACKED = { encoding: { dtype: "int16", scaleFactor: 0.5, addOffset: 3 } };
 const SHARDED = { chunks: [2, 2], shards: [4, 4] };
 
-export function changes(server, runOptions = () => ({})) {
-  const write = (place, array, options) => place.write(array, { ...runOptions(), ...options });
+export function changes(server, runOptions) {
+  // Runs on other threads and processes take longer to start, so they try both encodings at once.
+  const layouts = runOptions
+    ? [{ ...SHARDED, ...PACKED }]
+    : [{ format: 2, chunks: [4, 2], ...PACKED }, SHARDED];
+  const write = (place, array, options) => place.write(array, { ...runOptions?.(), ...options });
 
-  test.each([{ format: 2, chunks: [4, 2], ...PACKED }, SHARDED])(
+  test.each(layouts)(
     "appends fill up the last chunk, and a repeat does nothing (%j)",
     async (given) => {
       const root = newPlace(server);
@@ -26,7 +30,7 @@ export function changes(server, runOptions = () => ({})) {
     },
   );
 
-  test.each([{ format: 2, ...PACKED }, SHARDED])(
+  test.each(layouts)(
     "regions fill a template, side by side and across chunks (%j)",
     async (options) => {
       const root = newPlace(server);

@@ -5,7 +5,7 @@ import { days, gate, pausing, startWriter } from "../../changes/support.js";
 import { lazarrError } from "../../support/errors.js";
 import { ramp } from "../../zarr/support/stores.js";
 import { relayTo } from "../relay.js";
-import { expectContent, expectTidy, filled, newPlace } from "../support.js";
+import { expectContent, expectTidy, failingLast, filled, newPlace } from "../support.js";
 
 /** Another process that writes `filled(value)`. It resolves once that is waiting. */
 async function otherWriter({ url, storage }, { options, ...job }) {
@@ -50,14 +50,17 @@ export function conflicts(server) {
     await expect(held.compute()).rejects.toEqual(lazarrError("CONFLICT", '"time" has changed'));
   });
 
-  test("a resume fails if its source has changed", async () => {
+  test("a resume fails if the source of a finished chunk has changed", async () => {
     const [source, target] = [newPlace(server), newPlace(server)];
-    await source.write(filled(1, 8), { codec: "none" });
-    const write = async (pause) =>
-      target.write(pausing(await source.open(), pause), { mode: "resume", resumeKey: "copy" });
-    await expect(write(() => Promise.reject(new Error("stop")))).rejects.toThrow("stop");
+    await source.write(filled(1, 8), { codec: "none", chunks: 4 });
+    const failure = { isDue: true, after: "c/0" };
+    const options = { mode: "resume", resumeKey: "copy", chunks: 4 };
+    const write = async () =>
+      target.write(failingLast(await source.open(), failure, target), options);
+    await expect(write()).rejects.toThrow("interrupted");
+    failure.isDue = false;
     await source.put("c/0", new Float64Array(4));
-    await expect(write(() => {})).rejects.toEqual(lazarrError("CONFLICT", "an input has changed"));
+    await expect(write()).rejects.toEqual(lazarrError("CONFLICT", "an input has changed"));
   });
 
   test("processes write regions at once, and one that shares a chunk loses nothing", async () => {

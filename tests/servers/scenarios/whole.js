@@ -4,17 +4,7 @@ import { expect, test } from "vitest";
 import { contentOf, days } from "../../changes/support.js";
 import { lazarrError } from "../../support/errors.js";
 import { ramp } from "../../zarr/support/stores.js";
-import { expectContent, expectTidy, filled, newPlace } from "../support.js";
-
-/** While `failure.isDue` it fails at its last chunk, though not before another has been stored. */
-function failingLast(array, failure, countStored) {
-  return array.mapBlocks(async (block, { offset }) => {
-    const isLast = offset[0] + block.shape[0] === array.shape[0];
-    if (!failure.isDue || !isLast) return block;
-    await expect.poll(countStored, { timeout: 60_000 }).toBeGreaterThan(0);
-    throw new Error("interrupted");
-  });
-}
+import { expectContent, expectTidy, failingLast, filled, newPlace } from "../support.js";
 
 export function wholeWrites(server) {
   test.each([
@@ -90,11 +80,8 @@ export function wholeWrites(server) {
   test.each(["create", "overwrite"])("a write in the mode %s is resumed", async (mode) => {
     const place = newPlace(server);
     if (mode === "overwrite") await place.write(filled(0));
-    const staged = mode === "overwrite" ? ".lazarr-staging/c/" : "c/";
-    const countStored = async () =>
-      (await place.keys()).filter((key) => key.startsWith(staged)).length;
-    const failure = { isDue: true };
-    const array = failingLast(lz.arange(40, { chunks: 4, dims: ["i"] }), failure, countStored);
+    const failure = { isDue: true, after: mode === "create" ? "c/0" : ".lazarr-staging/c/0" };
+    const array = failingLast(lz.arange(40, { chunks: 4, dims: ["i"] }), failure, place);
     const options = { resumeKey: "ramp", chunks: 4 };
     await expect(place.write(array, { ...options, mode })).rejects.toThrow("interrupted");
     if (mode === "overwrite") expect(await place.values()).toEqual(Array(40).fill(0));
