@@ -33,6 +33,7 @@ export const LAYERS = {
     "thread-stores.ts",
     "write",
     "read",
+    "reopened-stores.ts",
     "formats",
     "script-cost.ts",
     "side-work.ts",
