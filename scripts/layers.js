@@ -59,6 +59,7 @@ export const LAYERS = {
     "credentials",
     "http",
     "zip",
+    "icechunk.ts",
     "foreign.ts",
     "directory.ts",
     "paths.ts",

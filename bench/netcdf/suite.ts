@@ -3,7 +3,17 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import * as lz from "lazarr";
-import { cube, DATA, figuresOf, megabytes, OUR_TARGET, PEER_TARGET, remove, removeTargets, summarise } from "../pipelines/processes.js";
+import {
+  cube,
+  DATA,
+  figuresOf,
+  megabytes,
+  OUR_TARGET,
+  PEER_TARGET,
+  remove,
+  removeTargets,
+  summarise,
+} from "../pipelines/processes.js";
 import { pythonOf, root } from "../python.js";
 import { compared, type Row, type Selection } from "../suite.js";
 
@@ -23,7 +33,9 @@ function files(): string {
 }
 
 async function checkAgreement(): Promise<void> {
-  const [ours, theirs] = await Promise.all([OUR_TARGET, PEER_TARGET].map((store) => lz.open(`${store}/cube`)));
+  const [ours, theirs] = await Promise.all(
+    [OUR_TARGET, PEER_TARGET].map((store) => lz.open(`${store}/cube`)),
+  );
   const differing = (await ours.fillNaN(0).ne(theirs.fillNaN(0)).sum().compute()).item();
   if (differing !== 0) throw new Error(`${NAME} differs from the peer in ${differing} values`);
 }
@@ -32,14 +44,22 @@ export async function* netcdf({ includes, solo }: Selection): AsyncIterable<Row>
   if (!includes(NAME)) return;
   const folder = files();
   const rounds = SETUPS.map((setup) => ({
-    ours: figuresOf(process.execPath, [join(root, "build/bench/netcdf/run.js"), folder], OUR_TARGET),
+    ours: figuresOf(
+      process.execPath,
+      [join(root, "build/bench/netcdf/run.js"), folder],
+      OUR_TARGET,
+    ),
     setup,
-    theirs: solo ? undefined : figuresOf(pythonOf(), [join(root, "bench/netcdf/peer.py"), setup, folder], PEER_TARGET),
+    theirs: solo
+      ? undefined
+      : figuresOf(pythonOf(), [join(root, "bench/netcdf/peer.py"), setup, folder], PEER_TARGET),
   }));
   if (!solo) await checkAgreement();
   removeTargets();
   const ours = summarise(rounds.map((round) => round.ours));
-  const [{ setup, theirs }] = rounds.sort((a, b) => (a.theirs?.seconds ?? 0) - (b.theirs?.seconds ?? 0));
+  const [{ setup, theirs }] = rounds.sort(
+    (a, b) => (a.theirs?.seconds ?? 0) - (b.theirs?.seconds ?? 0),
+  );
   yield {
     name: NAME,
     unit: "s",

@@ -391,6 +391,8 @@ export interface Patch {
   readonly box: Box;
   /** That of the array afterwards. */
   readonly shape: Shape;
+  /** Whether the new values of some patch come from this array. */
+  readonly isRead: boolean;
   /** The values of an array of text, which then gets no sink. */
   readonly texts?: readonly string[];
   /** For an append: its axis, the length from which the new values start, and a name for them. */

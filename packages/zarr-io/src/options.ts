@@ -3,16 +3,19 @@ import type { DType } from "#kernels";
 
 type MaybePromise<T> = T | Promise<T>;
 
-/** A zarrita store, such as a `Map` or a `FetchStore`. Its keys start with a slash. */
+/** A zarrita store, such as a `Map`, a `FetchStore` or that of an Icechunk session. Its keys start with a slash. */
 export interface ZarrStore {
   /** The bytes under a key, or undefined if there are none. */
-  get(key: `/${string}`, options?: { signal?: AbortSignal }): MaybePromise<Uint8Array | undefined>;
+  get(
+    key: `/${string}`,
+    options?: { signal?: AbortSignal },
+  ): MaybePromise<Uint8Array | null | undefined>;
   /** A part of those bytes. It saves reading whole shards. */
   getRange?(
     key: `/${string}`,
     range: { offset: number; length: number } | { suffixLength: number },
     options?: { signal?: AbortSignal },
-  ): MaybePromise<Uint8Array | undefined>;
+  ): MaybePromise<Uint8Array | null | undefined>;
   /** Needed to write. */
   set?(key: `/${string}`, value: Uint8Array): unknown;
   /** Needed to overwrite, with `keys`. */

@@ -53,8 +53,14 @@ export async function readDocument(
   }
 }
 
+/** Where a store takes no side files, the record of a write is this field of zarr.json. */
+export const RECORD_FIELD = "lazarr";
+
 export async function writeDocument(place: Place<WritableStore>, name: string, value: object) {
-  const bytes = new TextEncoder().encode(`${formatJson(value)}\n`);
+  const keepsRecord = place.store.isTransactional && !(RECORD_FIELD in value);
+  const record = keepsRecord ? (await readDocument(place, name, true))?.[RECORD_FIELD] : undefined;
+  const whole = record === undefined ? value : { ...value, [RECORD_FIELD]: record };
+  const bytes = new TextEncoder().encode(`${formatJson(whole)}\n`);
   await place.store.set(joinPath(place.path, name), [bytes]).catch((error) => {
     throw within(name, error);
   });
@@ -113,6 +119,7 @@ async function readDocuments(place: Place, { format, verbatim, request }: Docume
     });
 
   const modern = format === 2 ? undefined : await probe("zarr.json");
+  if (place.store.isTransactional) delete modern?.[RECORD_FIELD];
   if (modern !== undefined) return nodeOfFormat3(modern);
   if (format !== 3) {
     const attributes = readDocument(place, ".zattrs", verbatim, { signal: request?.signal });

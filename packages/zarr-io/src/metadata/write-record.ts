@@ -2,7 +2,7 @@ import { at, hasCode, unsupported } from "../errors.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { Forbidden } from "../stores/store.js";
 import { type KeyEncoding, keyEncodingField } from "./chunk-keys.js";
-import { readDocument, writeDocument } from "./documents.js";
+import { RECORD_FIELD, readDocument, writeDocument } from "./documents.js";
 import {
   badField,
   choiceField,
@@ -99,9 +99,12 @@ export async function readRecord(
   place: Place,
   signal?: AbortSignal,
 ): Promise<WriteRecord | undefined> {
-  const document = await readDocument(place, RECORD_NAME, false, { signal });
-  if (document === undefined) return undefined;
+  const stored = place.store.isTransactional
+    ? (await readDocument(place, "zarr.json", false, { signal }))?.[RECORD_FIELD]
+    : await readDocument(place, RECORD_NAME, false, { signal });
+  if (stored === undefined) return undefined;
   return at(RECORD_NAME, () => {
+    const document = objectField(stored, "its content");
     if (integerField(document.version, "the version", 1) !== VERSION) {
       throw unsupported("it was written by a newer version of lazarr");
     }
@@ -123,8 +126,16 @@ export async function readRecord(
   });
 }
 
-export const writeRecord = (place: Place<WritableStore>, record: WriteRecord) =>
-  writeDocument(place, RECORD_NAME, { version: VERSION, ...record });
+/** In a transactional store, the array's metadata must be there already. */
+export async function writeRecord(place: Place<WritableStore>, record: WriteRecord): Promise<void> {
+  const versioned = { version: VERSION, ...record };
+  if (!place.store.isTransactional) return writeDocument(place, RECORD_NAME, versioned);
+  const document = await readDocument(place, "zarr.json", true);
+  await writeDocument(place, "zarr.json", {
+    ...document,
+    [RECORD_FIELD]: { must_understand: false, ...versioned },
+  });
+}
 
 /** For a reader, which does without a record that it may not read or cannot understand. */
 export const recordIfReadable = (place: Place, signal?: AbortSignal) =>

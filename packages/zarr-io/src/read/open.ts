@@ -83,8 +83,8 @@ export async function probe(source: Source) {
 
 /** A listing is always true. Consolidated metadata can be stale, but saves many round trips. */
 async function membersOf(place: Place, group: ZarrNode): Promise<Members> {
-  const { listing, remote, virtual } = place.store;
-  const listsCheaply = listing !== undefined && (!remote || virtual !== undefined);
+  const { listing, remote, virtual, isTransactional } = place.store;
+  const listsCheaply = listing && (!remote || virtual || isTransactional);
   const copy = listsCheaply ? undefined : await consolidatedMembers(place, group);
   return copy ?? storedMembers(place, group.format);
 }

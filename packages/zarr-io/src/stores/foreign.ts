@@ -41,18 +41,10 @@ export function folderOf(foreign: ZarrStore): string | undefined {
   return isStock && typeof root === "string" ? root : undefined;
 }
 
-/**
- * A store that the user hands in. It does its own retries; this bounds its concurrency.
- * `opening` ends the requests that have no signal of their own.
- */
-export function foreignStore(
-  foreign: ZarrStore,
-  settings: StorageSettings,
-  opening?: AbortSignal,
-): Store {
-  if (!identities.has(foreign)) identities.set(foreign, `store:${randomUUID()}`);
+/** Calls the methods of a user's store: not too many at once, counted, and with errors of our own. */
+export function callerOf(settings: StorageSettings, opening?: AbortSignal) {
   const limiter = new Limiter(settings.concurrency ?? STORE_LANES);
-  const call = async <T>(
+  return async <T>(
     work: () => T | Promise<T>,
     { signal = opening, counts }: RequestContext = {},
   ): Promise<T> => {
@@ -67,6 +59,19 @@ export function foreignStore(
       throw new LazarrError("IO", `the store failed: ${message}`, { cause });
     }
   };
+}
+
+/**
+ * A store that the user hands in. It does its own retries; this bounds its concurrency.
+ * `opening` ends the requests that have no signal of their own.
+ */
+export function foreignStore(
+  foreign: ZarrStore,
+  settings: StorageSettings,
+  opening?: AbortSignal,
+): Store {
+  if (!identities.has(foreign)) identities.set(foreign, `store:${randomUUID()}`);
+  const call = callerOf(settings, opening);
 
   async function get(key: string, request: ReadRequest) {
     const { range, limit, signal = opening } = request;

@@ -8,6 +8,7 @@ import { bucketStore } from "./buckets/store.js";
 import { DirectoryStore } from "./directory.js";
 import { folderOf, foreignStore } from "./foreign.js";
 import { httpRecipe, httpStore } from "./http/store.js";
+import { icechunkStore, isIcechunk } from "./icechunk.js";
 import { cleanPath, decodeComponent, joinPath, labelOf, nameOf } from "./paths.js";
 import type { PlaceReference } from "./reference.js";
 import { checkStorage, type StorageSettings, settingsFromPlan } from "./settings.js";
@@ -101,7 +102,9 @@ function parse(
   const folder = folderOf(source);
   const store = folder
     ? new DirectoryStore(resolve(folder), folder)
-    : foreignStore(source, settings, signal);
+    : isIcechunk(source)
+      ? icechunkStore(source, settings, signal)
+      : foreignStore(source, settings, signal);
   return { store, path };
 }
 

@@ -102,6 +102,11 @@ export interface Store {
   readonly listing?: Listing;
   readonly editing?: Editing;
   readonly virtual?: Virtual;
+  /**
+   * Whether others see its changes only once the user commits them, so that nothing need be staged. Such a
+   * store takes only the keys of format 3, and a chunk only within the shape of an array that it has.
+   */
+  readonly isTransactional?: boolean;
   /** For people. Never holds credentials. */
   labelOf(path: string): string;
   /** Equal for every spelling of one place. Never holds credentials. */
@@ -114,6 +119,11 @@ export interface Store {
   recipe?(): StoreRecipe | undefined;
   /** A text that changes whenever the object does, or undefined if that is in doubt. */
   versionOf?(key: string, context: RequestContext): Promise<string | undefined>;
+  /**
+   * A hash of the object, for an update of a store that has no versions. `isTarget` says that only
+   * this very store object changes it meanwhile.
+   */
+  digestOf?(key: string, context: RequestContext & { isTarget?: boolean }): Promise<string>;
   /** Undefined only where the store says that there is no such key. */
   get(key: string, request: ReadRequest): Promise<Uint8Array | undefined>;
   sizeOf?(key: string): Promise<number | undefined>;

@@ -30,7 +30,7 @@ export interface Commit {
 export async function commitAll(commit: Commit): Promise<void> {
   const { coordinates, arrays, updates, isPresent, refresh, isDurable } = commit;
   const writes = [...coordinates, ...arrays];
-  const replacing = (some: readonly ArrayWrite[]) => some.filter((write) => write.replacesOld);
+  const replacing = (some: readonly ArrayWrite[]) => some.filter((write) => write.isStaged);
   const replaced = replacing(writes);
   await inLanes(updates, STORE_LANES, (update) => update.checkUnchanged());
   // The old array must not give way to chunks that a power cut could still take.

@@ -2,7 +2,7 @@
 
 import { checkBoolean, checkChoice, invalid, quote } from "#kernels";
 import type { WriteOptions } from "../contract.js";
-import { at } from "../errors.js";
+import { at, unsupported } from "../errors.js";
 import { readNode } from "../metadata/documents.js";
 import { readRecord, recordIfReadable } from "../metadata/write-record.js";
 import type { Source, WriteMode, ZarrFormat } from "../options.js";
@@ -27,6 +27,7 @@ export function checkTarget(target: Source, options: WriteOptions) {
   const asked = checkFormat(options.format);
   const isDurable = checkBoolean(options.durable ?? false, "durable");
   const place = resolveTarget(target, options);
+  if (asked === 2 && place.store.isTransactional) throw unsupported("Icechunk holds only format 3");
   for (const name of place.path === "" ? [] : place.path.split("/")) checkName(name, "a member");
   return { place, mode, asked, isDurable };
 }

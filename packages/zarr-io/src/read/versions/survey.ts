@@ -21,6 +21,8 @@ export interface StoredObjects {
   readonly place: Place;
   readonly keys: KeyEncoding;
   readonly grid: Shape;
+  /** Whether they are being written. */
+  readonly isTarget?: boolean;
 }
 
 const KEYS_PER_JOB = 2048;
@@ -105,15 +107,18 @@ async function byListing(
 async function oneByOne(
   objects: StoredObjects,
   numbers: Float64Array,
-  signal: AbortSignal | undefined,
+  { effort, signal }: Pick<WatchOptions, "effort" | "signal">,
 ) {
-  const { store, path } = objects.place;
+  const {
+    place: { store, path },
+    isTarget,
+  } = objects;
   const versions = new Float64Array(numbers.length);
   await inLanes(numbers.entries(), STORE_LANES, async ([at, number]) => {
     signal?.throwIfAborted();
-    versions[at] = asNumber(
-      await store.versionOf?.(joinPath(path, keyOfObject(objects, number)), { signal }),
-    );
+    const key = joinPath(path, keyOfObject(objects, number));
+    const digest = effort === "update" ? store.digestOf?.(key, { signal, isTarget }) : undefined;
+    versions[at] = asNumber(await (digest ?? store.versionOf?.(key, { signal })));
   });
   return versions;
 }
@@ -138,6 +143,10 @@ export async function survey(
   const isDense =
     sizeOf(objects.grid) <= KEYS_PER_PAGE * Math.ceil(numbers.length / READS_PER_PAGE);
   const listed = isBucket && isDense ? await byListing(objects, numbers, signal) : undefined;
-  const asksEach = effort === "update" || (effort === "write" && isBucket);
-  return listed ?? (asksEach && store.versionOf ? oneByOne(objects, numbers, signal) : undefined);
+  const asksEach =
+    effort === "update" || (effort === "write" && (isBucket || store.isTransactional));
+  return (
+    listed ??
+    (asksEach && store.versionOf ? oneByOne(objects, numbers, { effort, signal }) : undefined)
+  );
 }

@@ -30,7 +30,7 @@ export const STAGING = ".lazarr-staging";
 const replacesOld = ({ state }: WriteRecord) => state === "staging" || state === "replacing";
 
 export const chunkPlaceOf = (place: Place<WritableStore>, record: WriteRecord) =>
-  replacesOld(record) ? childOf(place, STAGING) : place;
+  replacesOld(record) && !place.store.isTransactional ? childOf(place, STAGING) : place;
 
 export const hasAllChunks = ({ state }: WriteRecord) => state === "replacing" || state === "done";
 
@@ -55,6 +55,7 @@ export class ArrayWrite implements ChunkTarget {
   /** From `seal` on: the keys of the new chunks, and of the old ones that no new one replaces. */
   #staged: string[] = [];
   #obsolete: string[] = [];
+  #keepsOldChunks = false;
 
   private constructor(plan: ArrayPlan, found: Found, { record, kind, displaces = false }: Start) {
     this.displaces = displaces;
@@ -77,6 +78,11 @@ export class ArrayWrite implements ChunkTarget {
 
   get replacesOld(): boolean {
     return replacesOld(this.#record);
+  }
+
+  /** Whether its chunks gather beside the old ones, so that it needs `seal`, `hide` and `replace`. */
+  get isStaged(): boolean {
+    return this.replacesOld && !this.place.store.isTransactional;
   }
 
   get chunkPlace(): Place<WritableStore> {
@@ -114,13 +120,18 @@ export class ArrayWrite implements ChunkTarget {
   /** Until `finish`: whether this write has stored the chunk that has some key. */
   get isNew(): (key: string) => boolean {
     const staged = new Set(this.#staged);
-    return replacesOld(this.#record) ? (key) => staged.has(key) : () => true;
+    return this.isStaged ? (key) => staged.has(key) : () => true;
   }
 
   /** For an update that finds every chunk right: the array stays, and at most its attributes change. */
   keep(): void {
     this.#kind = "kept";
     this.#record = { ...this.#record, state: "done" };
+  }
+
+  /** For an update whose old chunks still fit the array. */
+  keepOldChunks(): void {
+    this.#keepsOldChunks = true;
   }
 
   /** Throws CONFLICT if it resumes a write whose finished chunks come from other versions of the sources. */
@@ -135,6 +146,8 @@ export class ArrayWrite implements ChunkTarget {
 
   begin(plan?: unknown, sources?: PresentSources): Promise<void> {
     return at(this.label, async () => {
+      const isFresh = this.#kind === "new" || this.#kind === "unrecorded";
+      if (isFresh && this.place.store.isTransactional) await this.#replaceAtOnce();
       if (this.#kind === "unrecorded" || this.#kind === "kept") return;
       await this.sweep();
       const versions = { sources: sources?.digest, sourceList: sources?.list };
@@ -143,7 +156,7 @@ export class ArrayWrite implements ChunkTarget {
         if (hasChanged) await this.#advance({ ...this.#record, ...versions });
         return;
       }
-      if (this.replacesOld) {
+      if (this.isStaged) {
         // What another write staged must be gone before the record vouches for this one's chunks,
         // and that write must not be resumed once its chunks have begun to go.
         await writeRecord(this.place, { ...this.#record, fingerprint: "" });
@@ -151,6 +164,22 @@ export class ArrayWrite implements ChunkTarget {
       }
       await this.#advance({ ...this.#record, plan: JSON.stringify(plan), ...versions });
     });
+  }
+
+  /** In a transaction the placeholder goes first. If the write fails and is committed anyway, no mixture opens. */
+  async #replaceAtOnce(): Promise<void> {
+    const { place, keys } = this;
+    const put = () => writeNode(place, this.placeholder);
+    if (this.#keepsOldChunks) {
+      // A chunk beyond the new shape can be deleted only while the old one stands.
+      const isObsolete = (key: string) =>
+        isChunkKey(keys, key) && !isChunkKey(keys, key, this.#plan.grid);
+      await deleteKeys(place, (await keysAt(place)).filter(isObsolete));
+    } else if (this.replacesOld) {
+      await put(); // Metadata that the store refuses must not cost the old array.
+      await deleteKeys(place, ["zarr.json"]);
+    }
+    await put();
   }
 
   /** Deletes what killed processes left of their atomic writes. */
@@ -228,7 +257,7 @@ export class ArrayWrite implements ChunkTarget {
     if (this.isDone || (this.#kind === "unrecorded" && auxiliary === undefined)) return;
     await at(this.label, async () => {
       await deleteKeys(this.place, this.#obsolete);
-      if (this.replacesOld) await removeTree(this.chunkPlace);
+      if (this.isStaged) await removeTree(this.chunkPlace);
       await this.#advance({
         state: "done",
         fingerprint,

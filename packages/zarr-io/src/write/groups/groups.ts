@@ -59,8 +59,10 @@ export async function createGroups(group: Place<WritableStore>, format: ZarrForm
       if (old !== undefined && !(old.kind === "array" && (await removeIfYielding(place, format))))
         return;
       const node = groupNode(format, place.path === group.path ? attrs : {});
-      if (place.path === "") await Consolidated.empty(place, node).write(place.store);
-      if (place.path !== "" || format === 2) await writeNode(place, node);
+      // Icechunk lists its arrays in one request, and every commit would clash over such a copy.
+      const hasCopy = place.path === "" && !place.store.isTransactional;
+      if (hasCopy) await Consolidated.empty(place, node).write(place.store);
+      if (!hasCopy || format === 2) await writeNode(place, node);
     });
   }
 }

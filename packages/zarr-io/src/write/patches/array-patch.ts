@@ -1,7 +1,7 @@
 // Changes a box of an array that is whole already, and perhaps its length.
 //
-// The new chunks are gathered in a folder of the writer's own, so a run that fails changes nothing.
-// They then move into place, and a longer shape follows them. A chunk at the old edge keeps its old
+// The new chunks are first gathered apart from the old ones. They then move into place,
+// and a longer shape follows them. A chunk at the old edge keeps its old
 // values, so readers of the old shape never see a difference.
 
 import type { Box } from "#kernels";
@@ -9,10 +9,10 @@ import { within } from "#kernels";
 import type { Patch, TargetSink } from "../../contract.js";
 import type { ChunkFormat, ChunkTarget } from "../../descriptions.js";
 import { at } from "../../errors.js";
-import { cellsOf } from "../../grid.js";
+import { cellsOf, gridOf } from "../../grid.js";
 import { LIMITS } from "../../limits.js";
 import type { KeyEncoding } from "../../metadata/chunk-keys.js";
-import { chunkKey, keyEncodingOf } from "../../metadata/chunk-keys.js";
+import { chunkKey, isChunkKey, keyEncodingOf } from "../../metadata/chunk-keys.js";
 import type { ZarrNode } from "../../metadata/documents.js";
 import {
   asRead,
@@ -21,19 +21,21 @@ import {
   withShape,
   writeDocument,
 } from "../../metadata/documents.js";
+import { shapeField } from "../../metadata/fields.js";
 import { formatJson, hashOf } from "../../metadata/json.js";
 import { grownFrom, RECORD_NAME, readRecord, writeRecord } from "../../metadata/write-record.js";
 import { childOf, labelOf, referenceTo } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { STAGING } from "../arrays/array-write.js";
 import { checkAbilities } from "../arrays/inspect.js";
-import { moveIn } from "../arrays/staging.js";
+import { deleteKeys } from "../arrays/staging.js";
 import { sinkOf } from "../chunks/sink.js";
 import { storedFormat } from "../chunks/stored-format.js";
 import { textsWriter } from "../chunks/text.js";
 import { removeTree } from "../claims/claim.js";
-import { stagingOf } from "../claims/claim-file.js";
+
 import { flush } from "../durability.js";
+import { gatheringFor } from "./gathering.js";
 
 export class ArrayPatch {
   readonly place: Place<WritableStore>;
@@ -104,17 +106,14 @@ export class ArrayPatch {
     return at(this.#label, async () => {
       const target = this.#target(claim);
       await this.#writeTexts?.(target);
-      const { chunks, shards } = this.#format;
-      this.#staged = Array.from(cellsOf(this.patch.box, shards ?? chunks), ({ index }) =>
-        chunkKey(target.keys, index),
-      );
+      this.#staged = this.#keys();
       if (isDurable) await flush(target.chunkPlace, this.#staged);
       await this.#record(target.keys);
     });
   }
 
   moveIn(claim: string): Promise<void> {
-    return at(this.#label, () => moveIn(this.#target(claim).chunkPlace, this.place, this.#staged));
+    return at(this.#label, () => this.#gathering(claim).moveIn(this.#staged));
   }
 
   /** From here on, readers see the new shape. */
@@ -129,7 +128,29 @@ export class ArrayPatch {
   }
 
   discardStaged(claim: string): Promise<void> {
-    return removeTree(this.#target(claim).chunkPlace);
+    return this.#gathering(claim).discard();
+  }
+
+  /** In a transaction, takes back a `publish` that came before the chunks. */
+  async withdraw(): Promise<void> {
+    if (this.patch.appended === undefined) return;
+    const { chunks, shards } = this.#format;
+    const grid = gridOf(shapeField(asRead(this.#node).document.shape, "shape"), shards ?? chunks);
+    const isNew = (key: string) => !isChunkKey(keyEncodingOf(this.#node), key, grid);
+    await deleteKeys(this.place, this.#keys().filter(isNew)).finally(() =>
+      writeDocument(this.place, documentName(this.#node), this.#node.document),
+    );
+  }
+
+  #keys(): string[] {
+    const [{ chunks, shards }, keys] = [this.#format, keyEncodingOf(this.#node)];
+    return Array.from(cellsOf(this.patch.box, shards ?? chunks), ({ index }) =>
+      chunkKey(keys, index),
+    );
+  }
+
+  #gathering(claim: string) {
+    return gatheringFor(this.place, claim, this.patch.isRead);
   }
 
   /** The array no longer holds what its record names, so that write must not be resumed. */
@@ -153,7 +174,7 @@ export class ArrayPatch {
   }
 
   #target(claim: string): ChunkTarget {
-    const chunkPlace = childOf(this.place, stagingOf(claim));
+    const { chunkPlace } = this.#gathering(claim);
     return { label: this.#label, chunkPlace, keys: keyEncodingOf(this.#node), finished: new Set() };
   }
 }

@@ -94,6 +94,8 @@ function pendingPatches(
     inLanes(some, STORE_LANES, step);
   const locations = new Map<Patch, string>();
   let claim: Claim | undefined;
+  /** Those that have their new shape before their chunks, until those are stored. */
+  let early: readonly ArrayPatch[] = [];
   return {
     async claim(signal) {
       // Two appends to one array cannot both follow its end. Other writers can take turns.
@@ -109,7 +111,11 @@ function pendingPatches(
       } of patches)
         locations.set(patch, await store.locationOf(path));
       const current = await Promise.all(patches.map((patch) => patch.isCurrent()));
-      return current.every(Boolean) ? claim.signal : undefined;
+      if (!current.every(Boolean)) return undefined;
+      // A transactional store takes no chunk beyond an array's shape.
+      early = patches.filter(({ place }) => place.store.isTransactional);
+      await each(early, (patch) => patch.publish());
+      return claim.signal;
     },
     sinkFor: (patch) =>
       (patches.find((own) => own.patch === patch) as ArrayPatch).sink(
@@ -121,6 +127,7 @@ function pendingPatches(
       await claim?.confirm();
       await each(patches, (patch) => patch.seal(id, isDurable));
       await each(patches, (patch) => patch.moveIn(id));
+      early = [];
       // Coordinates grow first, so that no array is ever longer than its labels.
       for (const labels of [true, false]) {
         await each(
@@ -137,6 +144,7 @@ function pendingPatches(
     async release() {
       if (claim === undefined) return;
       const { id } = claim;
+      await each(early, (patch) => patch.withdraw()).catch(() => {});
       await each(patches, (patch) => patch.discardStaged(id)).catch(() => {});
       await claim.release();
     },

@@ -29,6 +29,7 @@ const onDisk = (area: Area, action: string, work: Promise<unknown>) =>
 /** The area called `name` in `place`, by default the system's temporary folder. */
 export function areaIn(place: Source | undefined, name: string, storage?: StorageOptions): Area {
   const area = resolveTarget(place ?? tmpdir(), { path: AREA_PREFIX + name, storage });
+  if (area.store.isTransactional) throw unsupported("Icechunk cannot hold scratch");
   if (area.store.listing !== undefined && area.store.editing !== undefined) return area;
   throw unsupported("a store for scratch needs the methods keys and delete");
 }

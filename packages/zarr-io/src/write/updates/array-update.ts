@@ -86,6 +86,7 @@ export async function arrayUpdate({
     },
     settle(digests, writesChunks) {
       settled = digests;
+      if (ledger) write.keepOldChunks();
       if (!writesChunks && earlier?.state === "done" && old && sameShape(old.shape, spec.shape))
         write.keep();
     },

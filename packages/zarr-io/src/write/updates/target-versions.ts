@@ -36,7 +36,7 @@ export class TargetVersions {
   /** `node` is the metadata that the array is to have. */
   constructor(place: Place, node: ZarrNode, recorded: JsonObject | undefined) {
     const { shape, objectShape, keys } = parseArrayMetadata(node);
-    this.#objects = { place, keys, grid: gridOf(shape, objectShape) };
+    this.#objects = { place, keys, grid: gridOf(shape, objectShape), isTarget: true };
     this.#shape = shape;
     this.#objectShape = objectShape;
     this.#coding = codingOf(node);
@@ -63,7 +63,8 @@ export class TargetVersions {
   /** Throws CONFLICT if a chunk has changed since `staleCells`. */
   async checkUnchanged(): Promise<void> {
     const before = this.#before;
-    if (before === undefined) return;
+    // In a transaction nobody else can, and this write's own chunks are in place already.
+    if (before === undefined || this.#objects.place.store.isTransactional) return;
     const number = (await this.#survey()).findIndex(
       (version, at) => version < before[at] || version > before[at],
     );

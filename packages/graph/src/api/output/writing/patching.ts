@@ -17,7 +17,8 @@ import { joinReports } from "../../../exec/metrics.js";
 import type { RunSettings } from "../../../exec/options.js";
 import { SourceWatch } from "../../../exec/versions/watch.js";
 import { endOf } from "../../../ir/boxes.js";
-import type { Node } from "../../../ir/node.js";
+import { is, type Node } from "../../../ir/node.js";
+import { inOrder } from "../../../ir/traverse.js";
 import { describeAxis } from "../../axes.js";
 import { LabelIndex } from "../../coordinates/matching/label-index.js";
 import { wantedFrom } from "../../coordinates/matching/wanted.js";
@@ -36,13 +37,20 @@ export interface Edit {
   readonly growth?: { readonly shape: Shape; readonly appended: Patch["appended"] };
 }
 
+const locationsIn = (roots: readonly Node[]) =>
+  inOrder(roots).flatMap((node) => (is(node, "stored") ? node.op.array.location : []));
+
 /** The patch of whole chunks that holds an edit, and the values of those chunks unless they are text. */
-async function patchFor({ fitted, start, growth }: Edit): Promise<{ patch: Patch; node?: Node }> {
+async function patchFor(
+  { fitted, start, growth }: Edit,
+  read: ReadonlySet<string>,
+): Promise<{ patch: Patch; node?: Node }> {
   const { name, existing, numbers, labels } = fitted;
   const inner = { start, shape: fitted.shape };
   const shape = growth?.shape ?? existing.shape;
   const box = inWholeObjects(inner, existing.objectShape, shape);
-  const patch = { name, box, shape, appended: growth?.appended };
+  const isRead = numbers !== undefined && locationsIn([numbers.old]).some((own) => read.has(own));
+  const patch = { name, box, shape, isRead, appended: growth?.appended };
   if (sizeOf(inner.shape) === 0) return { patch };
   if (numbers) return { patch, node: surrounded(numbers.values, inner, box, numbers.old) };
   const [old, own] = [await existing.labels(), labels as Coordinate].map(
@@ -64,14 +72,15 @@ export async function applyEdits(
   given: RunSettings,
   storage: StorageOptions | undefined,
 ): Promise<Report | undefined> {
-  const patches = await Promise.all(edits.map(patchFor));
+  const roots = edits.flatMap(({ fitted }) => fitted.numbers?.values ?? []);
+  const read = new Set(locationsIn(roots));
+  const patches = await Promise.all(edits.map((edit) => patchFor(edit, read)));
   const pending = target.prepare(patches.map(({ patch }) => patch));
   return whileClaimed(pending, given, async (settings) => {
     const parts = patches.flatMap(({ patch, node }) =>
       node ? { node, sink: pending.sinkFor(patch) } : [],
     );
     // The chunks at the edges are not watched, since the claim keeps other writers from them.
-    const roots = edits.flatMap(({ fitted }) => fitted.numbers?.values ?? []);
     const sources = await SourceWatch.start([roots], {
       effort: "write",
       checksFirst: true,
