@@ -2,6 +2,7 @@ import { parseArgs } from "node:util";
 import { cluster } from "./cluster/suite.js";
 import { codecs } from "./codecs/suite.js";
 import { kernels } from "./kernels/suite.js";
+import { netcdf } from "./netcdf/suite.js";
 import { parallel } from "./parallel/suite.js";
 import { pipelines } from "./pipelines/suite.js";
 import { formatHeading, formatRow, formatSummary, machine } from "./report.js";
@@ -10,7 +11,16 @@ import { isSelected } from "./selection.js";
 import type { Row, Suite } from "./suite.js";
 import { tables } from "./tables/suite.js";
 
-const SUITES: readonly Suite[] = [kernels, codecs, pipelines, scale, tables, parallel, cluster];
+const SUITES: readonly Suite[] = [
+  kernels,
+  codecs,
+  pipelines,
+  netcdf,
+  scale,
+  tables,
+  parallel,
+  cluster,
+];
 
 const USAGE = `Usage: npm run bench -- [--json] [--solo] [--list] [selector ...]
 
