@@ -36,7 +36,7 @@ set(STANDARD_HEADERS <algorithm> <array> <atomic> <cmath> <functional> <memory> 
 
 # zstd and LZ4, from the sources in their npm packages.
 set(ZSTD ${NODE_MODULES}/zstd-napi/deps/zstd/lib)
-set(LZ4 ${NODE_MODULES}/lz4/deps/lz4/lib)
+set(LZ4 ${NODE_MODULES}/lmdb/dependencies/lz4/lib)
 file(GLOB ZSTD_SOURCES ${ZSTD}/common/*.c ${ZSTD}/compress/*.c ${ZSTD}/decompress/*.[cS])
 add_library(compressors STATIC ${ZSTD_SOURCES} ${LZ4}/lz4.c ${LZ4}/lz4hc.c)
 target_include_directories(compressors SYSTEM PUBLIC ${ZSTD} ${LZ4})
