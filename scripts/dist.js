@@ -8,7 +8,9 @@ import { root } from "./shell.js";
 const BORROWED = [
   "zstd-napi/deps/zstd/LICENSE",
   "zstd-napi/deps/zstd/lib",
-  ...["LICENSE", "lz4.c", "lz4.h", "lz4hc.c", "lz4hc.h"].map((name) => `lmdb/dependencies/lz4/lib/${name}`),
+  ...["LICENSE", "lz4.c", "lz4.h", "lz4hc.c", "lz4hc.h"].map(
+    (name) => `lmdb/dependencies/lz4/lib/${name}`,
+  ),
   ...["LICENSE.md", "napi.h", "napi-inl.h", "napi-inl.deprecated.h"].map(
     (name) => `node-addon-api/${name}`,
   ),

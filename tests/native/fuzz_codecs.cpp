@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "codecs/shard.hpp"
+#include "codecs/steps/elements.hpp"
 
 namespace lazarr::codecs {
 namespace {
@@ -41,6 +42,20 @@ std::vector<Step> all_steps() {
     steps.push_back(convert_step("float64", type, 1, 0));
     steps.push_back(convert_step(type, "int32", 0.25, -3));
   }
+  for (const char* type : {"int8", "uint16", "int64", "uint64", "float16", "float32", "float64"}) {
+    // All bits set make a scale of -1, of the greatest integer, or of NaN.
+    const std::vector ones(2 * DoubleLoader::of(type).width, std::byte{0xff});
+    for (const bool encodes : {false, true})
+      steps.push_back(scale_offset_step(type, ones, encodes));
+    for (const char* from : {"int64", "uint64", "float16", "float64"}) {
+      steps.push_back(cast_value_step({from, type, "nearest-even", "wrap", {}, {}}));
+      steps.push_back(cast_value_step({from, type, "towards-positive", "clamp", {}, {}}));
+    }
+  }
+  using Padding = BitFields::Padding;
+  steps.push_back(unpack_fields_step("uint8", {21, 0, 1, Padding::kFirstByte}));
+  steps.push_back(unpack_fields_step("int16", {7, 2, 11, Padding::kLastByte}));
+  steps.push_back(unpack_fields_step("int64", {3, 1, 63, Padding::kNone}));
   steps.insert(steps.end(), {normalise_bools_step(), unpack_bits_step(), months_to_days_step(12)});
   return steps;
 }

@@ -6,7 +6,7 @@ export type EncoderHandle = Handle<"encoder">;
 export type Decompressor = "zstd" | "blosc" | "lz4" | "zlib" | "gzip" | "bz2";
 export type ChecksumName = "crc32" | "crc32c" | "adler32" | "fletcher32";
 
-/** What undoes one codec; see codecs/steps/step.hpp. Types are dtypes, or "float16" as a source. */
+/** What undoes one codec; see codecs/steps/step.hpp. Types are dtypes, or "float16". */
 export type StepAction =
   | { kind: "decompress"; name: Decompressor }
   | { kind: "checksum"; name: ChecksumName; atStart: boolean }
@@ -15,6 +15,24 @@ export type StepAction =
   | { kind: "undoDelta"; type: string }
   | { kind: "convert"; from: string; to: string; scale: number; offset: number }
   | { kind: "monthsToDays"; months: number }
+  | { kind: "scaleOffset"; type: string; scaleAndOffset: TypedArray; encodes: boolean }
+  | {
+      kind: "castValue";
+      from: string;
+      to: string;
+      rounding: string;
+      outOfRange: string;
+      keys: TypedArray;
+      values: TypedArray;
+    }
+  | {
+      kind: "unpackFields";
+      type: string;
+      count: number;
+      firstBit: number;
+      bits: number;
+      padding: "none" | "first_byte" | "last_byte";
+    }
   | ({ kind: "unshard" } & ShardDescription);
 
 /** `capacity` is the most that the step may write: 0 for a checksum, which writes nothing. */
@@ -93,6 +111,8 @@ export interface CodecFunctions {
     input: Uint8Array,
     output: Uint8Array,
   ): Promise<number>;
+  /** Runs a chain on the calling thread, so it is for a few elements only. Returns the bytes written. */
+  runSteps(chain: ChainDescription, input: TypedArray, output: TypedArray): number;
   /**
    * Atomically writes the files that the keys name in a directory. It waits for those of at least
    * `uncachedFrom` bytes to reach the disk, and keeps them out of the system's cache.

@@ -21,6 +21,7 @@ class Fields {
   std::string text(const char* name) const { return string_argument(object_.Get(name)); }
   double number(const char* name) const { return number_argument(object_.Get(name)); }
   size_t size(const char* name) const { return size_argument(object_.Get(name)); }
+  Bytes bytes(const char* name) const { return typed_memory(object_.Get(name)).bytes; }
 
   // One positive number for each axis.
   Lengths lengths(const char* name) const {
@@ -44,6 +45,15 @@ ChunkLayout read_layout(const Fields& fields) {
   return {shape, {strides.begin(), strides.end()}, fill.size(), {fill.begin(), fill.end()}};
 }
 
+BitFields read_bit_fields(const Fields& step) {
+  using Padding = BitFields::Padding;
+  const std::string padding = step.text("padding");
+  return {step.size("count"), step.size("firstBit"), step.size("bits"),
+          padding == "first_byte"  ? Padding::kFirstByte
+          : padding == "last_byte" ? Padding::kLastByte
+                                   : Padding::kNone};
+}
+
 Step read_step(const Fields& step) {
   const std::string kind = step.text("kind");
   if (kind == "decompress") return decompress_step(step.text("name"));
@@ -58,6 +68,14 @@ Step read_step(const Fields& step) {
     return convert_step(step.text("from"), step.text("to"), step.number("scale"),
                         step.number("offset"));
   }
+  if (kind == "scaleOffset") {
+    return scale_offset_step(step.text("type"), step.bytes("scaleAndOffset"), step.flag("encodes"));
+  }
+  if (kind == "castValue") {
+    return cast_value_step({step.text("from"), step.text("to"), step.text("rounding"),
+                            step.text("outOfRange"), step.bytes("keys"), step.bytes("values")});
+  }
+  if (kind == "unpackFields") return unpack_fields_step(step.text("type"), read_bit_fields(step));
   check_argument(kind == "unshard", "unknown kind of step");
   return unshard_step({step.lengths("shape"), read_decoder(step["chunks"]),
                        read_decoder(step["index"]), step.size("indexSize"),

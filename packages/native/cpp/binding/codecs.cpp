@@ -150,6 +150,14 @@ Napi::Value decode_unsized(const Napi::CallbackInfo& info) {
                           });
 }
 
+// (chain, input, output)
+Napi::Value run_steps(const Napi::CallbackInfo& info) {
+  const auto chain = read_chain(info[0]);
+  const size_t size = chain.run(typed_memory(info[1]).bytes, typed_memory(info[2]).bytes, {},
+                                std::make_shared<BufferPool>());
+  return Napi::Number::New(info.Env(), double(size));
+}
+
 // (workspace, encoder, keys, layout, block, directory, uncached_from?)
 Napi::Value encode_files(const Napi::CallbackInfo& info) {
   const Workspace& workspace = Workspace::from(info[0]);
@@ -220,6 +228,7 @@ void export_codecs(Napi::Object exports) {
   export_function<decode_files>(exports, "decodeFiles");
   export_function<decode_bytes>(exports, "decodeBytes");
   export_function<decode_unsized>(exports, "decodeUnsized");
+  export_function<run_steps>(exports, "runSteps");
   export_function<encode_files>(exports, "encodeFiles");
   export_function<encode_bytes>(exports, "encodeBytes");
   export_function<file_versions>(exports, "fileVersions");

@@ -12,29 +12,6 @@
 namespace lazarr::codecs {
 namespace {
 
-size_t count_elements(const StepCall& call, size_t input_width, size_t output_width) {
-  const size_t count = call.input.size() / input_width;
-  check_data(count * input_width == call.input.size(), "it ends within an element");
-  check_data(count * output_width <= call.output.size(), kTooLong);
-  return count;
-}
-
-// Each call gets its own copy of `map`, which may therefore keep a running state.
-template <class From, class Map>
-Step map_step(Map map) {
-  return [map](const StepCall& call) -> Bytes {
-    Map running = map;
-    constexpr size_t kWidth = sizeof(running(From{}));
-    const size_t count = count_elements(call, sizeof(From), kWidth);
-    const std::byte* __restrict input = call.input.data();
-    std::byte* __restrict output = call.output.data();
-    for (size_t at = 0; at < count; ++at) {
-      write_value(output + at * kWidth, running(read_value<From>(input + at * sizeof(From))));
-    }
-    return call.output.first(count * kWidth);
-  };
-}
-
 template <class T>
 void store_doubles(const double* tile, size_t count, std::byte* elements) {
   for (size_t at = 0; at < count; ++at) {

@@ -2,11 +2,11 @@
 
 #include <string_view>
 
-#include "codecs/bytes.hpp"
+#include "codecs/steps/step.hpp"
 
 namespace lazarr::codecs {
 
-// IEEE 754 binary16, which is only ever widened.
+// IEEE 754 binary16. Arithmetic on it goes through double.
 struct Half {
   uint16_t bits;
 
@@ -40,6 +40,34 @@ auto with_element_type(std::string_view name, Visit visit) {
   return with_integer_type(name, visit);
 }
 
+template <class Visit>
+auto with_stored_type(std::string_view name, Visit visit) {
+  return name == "float16" ? visit(Half{}) : with_element_type(name, visit);
+}
+
+inline size_t count_elements(const StepCall& call, size_t input_width, size_t output_width) {
+  const size_t count = call.input.size() / input_width;
+  check_data(count * input_width == call.input.size(), "it ends within an element");
+  check_data(count * output_width <= call.output.size(), kTooLong);
+  return count;
+}
+
+// Each call gets its own copy of `map`, which may therefore keep a running state.
+template <class From, class Map>
+Step map_step(Map map) {
+  return [map](const StepCall& call) -> Bytes {
+    Map running = map;
+    constexpr size_t kWidth = sizeof(running(From{}));
+    const size_t count = count_elements(call, sizeof(From), kWidth);
+    const std::byte* __restrict input = call.input.data();
+    std::byte* __restrict output = call.output.data();
+    for (size_t at = 0; at < count; ++at) {
+      write_value(output + at * kWidth, running(read_value<From>(input + at * sizeof(From))));
+    }
+    return call.output.first(count * kWidth);
+  };
+}
+
 // Conversions go through a tile of doubles, so that n types need 2n loops and not n * n.
 inline constexpr size_t kTileLength = 512;
 
@@ -55,7 +83,7 @@ struct DoubleLoader {
                             }
                           }};
     };
-    return type == "float16" ? make(Half{}) : with_element_type(type, make);
+    return with_stored_type(type, make);
   }
 };
 

@@ -35,4 +35,32 @@ Step convert_step(std::string_view from, std::string_view to, double scale, doub
 // Turns int64 counts of `months` each since 1970 into days, and leaves NaT be.
 Step months_to_days_step(size_t months);
 
+// `value / scale + offset`, or if it encodes, `(value - offset) * scale`. The two numbers are
+// elements of `type`. An integer that would be inexact or out of range is CORRUPT_DATA.
+Step scale_offset_step(std::string_view type, Bytes scale_and_offset, bool encodes);
+
+struct CastSettings {
+  std::string from;
+  std::string to;
+  // These two are spelt as in the codec's configuration.
+  std::string rounding;
+  std::string out_of_range;
+  // Elements of `from`, and the elements of `to` that they become. The step copies them.
+  Bytes keys;
+  Bytes values;
+};
+Step cast_value_step(const CastSettings& settings);
+
+// `count` elements, of each of which `bits` bits are stored, from `first_bit` up.
+struct BitFields {
+  // Where the byte is that counts the bits of padding.
+  enum class Padding { kNone, kFirstByte, kLastByte };
+  size_t count;
+  size_t first_bit;
+  size_t bits;
+  Padding padding;
+};
+// `type` is an integer type. A signed one has its sign extended.
+Step unpack_fields_step(std::string_view type, BitFields fields);
+
 }  // namespace lazarr::codecs
