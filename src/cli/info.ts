@@ -22,6 +22,7 @@ import {
   formatJson,
   type Hierarchy,
   type LabelledArray,
+  objectCounts,
   openArray,
   openHierarchy,
   probe,
@@ -45,13 +46,15 @@ const dimensionCoords = ({ dims, coordinates }: LabelledArray): Record<string, C
   );
 
 function arrayLines(array: LabelledArray): string[] {
-  const { dims, shape, chunkShape, storage } = array;
-  const count = sizeOf(shape.map((length, axis) => Math.ceil(length / chunkShape[axis])));
+  const { dims, shape, chunkShape, chunkEdges, storage } = array;
+  const count = sizeOf(objectCounts({ shape, objectShape: chunkShape, objectEdges: chunkEdges }));
+  const upTo = array.objectEdges ? "up to " : "";
   const rows = [
     ["format", `Zarr ${storage.format}`],
     ["type", storage.dataType],
+    ...(array.objectEdges ? [["grid", "rectilinear"]] : []),
     ["chunks", formatChunks(count, chunkShape, array.dtype)],
-    ...(storage.shards ? [["shards", formatShape(storage.shards)]] : []),
+    ...(storage.shards ? [["shards", upTo + formatShape(storage.shards)]] : []),
     ["codecs", storage.codecs.join(", ") || "none"],
   ];
   return [
@@ -89,7 +92,7 @@ function groupLines(group: Hierarchy, format: ZarrFormat): string[] {
     dtypeOf(array),
     formatSizes(array.dims, array.shape),
     sizeText(array),
-    `chunks of ${formatShape(array.chunkShape)}`,
+    `chunks of ${array.chunkEdges ? "up to " : ""}${formatShape(array.chunkShape)}`,
   ]);
   const texts = textsOf(group);
   const unreadable = others(group.skipped)
@@ -114,6 +117,13 @@ function coordinateRecord(coordinate: Coordinate) {
   return { dtype, length: data.length, first: labelAt(0), last: labelAt(data.length - 1), attrs };
 }
 
+/** For each axis: the length of each stored chunk or shard, or the one length that all have. */
+const objectLengths = ({ objectShape, objectEdges }: LabelledArray) =>
+  objectShape.map((length, axis) => {
+    const edges = objectEdges?.[axis];
+    return edges ? edges.slice(1).map((edge, index) => edge - edges[index]) : length;
+  });
+
 const arrayRecord = (array: LabelledArray) => ({
   kind: "array",
   format: array.storage.format,
@@ -124,6 +134,7 @@ const arrayRecord = (array: LabelledArray) => ({
   bytes: bytesOf(array.shape, dtypeOf(array)),
   chunks: array.chunkShape,
   shards: array.storage.shards ?? null,
+  ...(array.objectEdges && { rectilinear: objectLengths(array) }),
   codecs: array.storage.codecs,
   coords: mapValues(dimensionCoords(array), coordinateRecord),
   attrs: array.attrs,

@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
 import { byteEdits, edited, fuzz, outcomeOf } from "../support/fuzz.js";
 import { temporaryFolder } from "../support/temporary.js";
-import { bytesOf, format2, saveStore, storeOf } from "../zarr/support/stores.js";
+import { bytesOf, format2, format3, saveStore, storeOf } from "../zarr/support/stores.js";
 import { SAMPLES, VALUES } from "./support/samples.js";
 
 /** Opens an array of one chunk. The result decodes any bytes as that chunk, or a part of it. */
@@ -138,5 +138,56 @@ test("any bytes through any filters give values or an error", async () => {
     }
   };
   await fuzz(fc.tuple(chains, fc.uint8Array({ minLength: 1 })), check, 200);
+  expect(decoded).toBeGreaterThan(0);
+});
+
+const numberTypes = fc.constantFrom(
+  ...["int8", "uint8", "int16", "uint32", "int64", "uint64", "float16", "float32", "float64"],
+);
+const scalars = fc.constantFrom(1, -1, 2, 3, 100);
+const named = (name, fields) =>
+  fc.record({ name: fc.constant(name), configuration: fc.record(fields) });
+
+const valueCodecs = fc.oneof(
+  named("scale_offset", { scale: scalars, offset: scalars }),
+  named("cast_value", {
+    data_type: numberTypes,
+    rounding: fc.constantFrom("nearest-even", "nearest-away", "towards-zero", "towards-negative"),
+    out_of_range: fc.constantFrom(undefined, "clamp", "wrap"),
+    scalar_map: fc.record({ decode: fc.array(fc.tuple(scalars, scalars), { maxLength: 2 }) }),
+  }),
+);
+
+const bitFields = named("packbits", {
+  first_bit: fc.nat(7),
+  last_bit: fc.oneof(fc.constant(7), fc.nat(63)),
+  padding_encoding: fc.constantFrom("none", "first_byte", "last_byte"),
+});
+
+test("any bytes through Zarr's registered codecs give values or an error", async () => {
+  const chains = fc.tuple(
+    numberTypes,
+    fc.array(valueCodecs, { maxLength: 3 }),
+    fc.option(bitFields),
+    fc.integer({ min: 1, max: 700 }),
+    fc.uint8Array({ minLength: 1 }),
+  );
+  let decoded = 0;
+  const check = async ([data_type, filters, packing, length, pattern]) => {
+    const codecs = [...filters, packing ?? "bytes"];
+    const store = storeOf({ "zarr.json": format3({ shape: [length], data_type, codecs }) });
+    const array = await outcomeOf(() => lz.open(store));
+    if (array instanceof Error) return;
+    const { first_bit, last_bit } = packing?.configuration ?? {};
+    const packed = Math.ceil((length * (last_bit - first_bit + 1)) / 8);
+    const sizes = packing ? [packed, packed + 1] : [1, 2, 4, 8].map((width) => width * length);
+    for (const size of sizes) {
+      store.set("/c/0", Buffer.alloc(size, pattern));
+      const outcome = await outcomeOf(() => array.compute());
+      if (outcome instanceof Error) expect(outcome).toEqual(lazarrError("CORRUPT_DATA", "c/0"));
+      else decoded++;
+    }
+  };
+  await fuzz(chains, check, 120);
   expect(decoded).toBeGreaterThan(0);
 });

@@ -75,6 +75,36 @@ const STORES = {
       "x/.zattrs": { _ARRAY_DIMENSIONS: ["x"] },
       "x/0": ["a", "b", "|O", [2]],
     }),
+  "a rectilinear grid and the registered codecs": () =>
+    storeOf({
+      "zarr.json": GROUP,
+      "v/zarr.json": format3({
+        shape: [3, 2],
+        data_type: "float32",
+        dimension_names: ["time", "x"],
+        chunk_grid: {
+          name: "rectilinear",
+          configuration: { kind: "inline", chunk_shapes: [[[1, 1], 2], 2] },
+        },
+        codecs: [
+          { name: "scale_offset", configuration: { scale: 2, offset: 1 } },
+          {
+            name: "cast_value",
+            configuration: { data_type: "int8", scalar_map: { decode: [[7, "NaN"]] } },
+          },
+          {
+            name: "sharding_indexed",
+            configuration: {
+              chunk_shape: [1, 2],
+              codecs: [{ name: "packbits", configuration: { first_bit: 0, last_bit: 3 } }],
+              index_codecs: ["bytes"],
+              index_location: "start",
+            },
+          },
+        ],
+      }),
+      "v/c/1/0": Uint8Array.of(...bytesOf(BigInt64Array.of(-1n, -1n, 32n, 1n)), 0x72),
+    }),
   "text and dates": () =>
     storeOf({
       "zarr.json": GROUP,

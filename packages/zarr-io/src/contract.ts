@@ -5,6 +5,7 @@ import type { Workspace } from "#kernels/runtime";
 import type { Decoding } from "./cf/packing.js";
 import type { IoCounts } from "./counts.js";
 import type { ThreadArray, ThreadScratch, ThreadSink } from "./descriptions.js";
+import type { ObjectGrid } from "./grid.js";
 import type { ZarrNode } from "./metadata/documents.js";
 import type { Storage } from "./metadata/storage.js";
 import type { CodecOption, Encoding, StorageOptions, WriteMode, ZarrFormat } from "./options.js";
@@ -56,7 +57,7 @@ export interface ArrayWatch {
   check(): Promise<void>;
 }
 
-export interface StoredArray {
+export interface StoredArray extends ObjectGrid {
   readonly dims: Dims;
   /** They may hold bigints and NaN, which `JSON.stringify` cannot. */
   readonly attrs: Attrs;
@@ -73,13 +74,12 @@ export interface StoredArray {
   readonly location: string;
   /** Like `identity`, but it stays the same while the array only grows, shrinks or has chunks changed. */
   coding(): string;
-  readonly shape: Shape;
   /** As `read` delivers it. */
   readonly dtype: DType;
-  /** The unit of decoding: the inner chunk of a shard. */
+  /** The unit of decoding: the inner chunk of a shard. Where they differ, it is the largest. */
   readonly chunkShape: Shape;
-  /** Of one stored object: a chunk, or a shard. */
-  readonly objectShape: Shape;
+  /** Set if the chunks differ in shape. An axis along which they do not has no edges. */
+  readonly chunkEdges: ObjectGrid["objectEdges"];
   readonly storage: Storage;
   readonly decoding: Decoding | undefined;
   /** Whether reads have latency. */
@@ -87,7 +87,7 @@ export interface StoredArray {
   /** The user's `storage.concurrency`, if that was given and the store is remote. */
   readonly concurrency: number | undefined;
   readonly scriptCost: ScriptCost;
-  /** What `ThreadStores` opens on another thread. Undefined for a user's store object. */
+  /** What `ThreadStores` opens on another thread. Undefined for a user's store object or codec. */
   forThreads(): ThreadArray | undefined;
   /**
    * For a box within one chunk: a text that changes whenever the chunk or shard that holds it is

@@ -9,6 +9,8 @@ export const LIMITS = {
   shardDepth: 4,
   chunkBytes: 2e9,
   chunksPerShard: 2 ** 22,
+  irregularChunks: 2 ** 20,
+  mappedScalars: 2 ** 16,
   elements: Number.MAX_SAFE_INTEGER,
   coordinateLength: 2 ** 26,
   coordinateChunks: 2 ** 20,

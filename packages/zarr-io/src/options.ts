@@ -21,6 +21,28 @@ export interface ZarrStore {
   keys?(): Iterable<string> | AsyncIterable<string>;
 }
 
+/** What `fromZarrita` uses of zarrita's `Array`. */
+export interface ZarritaArray {
+  /** The store that it was opened from. */
+  readonly store: ZarrStore;
+  /** Where it is in that store. */
+  readonly path: string;
+  /** The length of each axis. */
+  readonly shape: readonly number[];
+  /** The shape of the chunks that `getChunk` gives. */
+  readonly chunks: readonly number[];
+  /** zarrita's name for the type of its elements. */
+  readonly dtype: string;
+  /** Its attributes. */
+  readonly attrs: Record<string, unknown>;
+  /** The name of each axis, if it has them. */
+  readonly dimensionNames?: readonly (string | null)[];
+  /** The value of the elements of absent chunks. */
+  readonly fillValue?: unknown;
+  /** The decoded chunk at these indices. */
+  getChunk(index: number[], options?: { signal?: AbortSignal }): Promise<unknown>;
+}
+
 /** A path, a `file:`, `http(s):`, `s3:`, `gs:` or `az:` URL, either of them into a `.zip`, or a store. */
 export type Source = string | URL | ZarrStore;
 

@@ -1,11 +1,28 @@
 // The functions of `lazarr` that open what is stored.
-import { type Attrs, checkOptions, type Dims, invalid, type LazarrError, quote } from "#kernels";
-import { type OpenOptions, openArray, openHierarchy, type Source, whileOpening } from "#zarr-io";
+import {
+  type Attrs,
+  checkOptions,
+  type Dims,
+  invalid,
+  type LazarrError,
+  quote,
+  sameShape,
+} from "#kernels";
+import {
+  type OpenOptions,
+  openArray,
+  openHierarchy,
+  type Source,
+  sourceOfZarrita,
+  whileOpening,
+  type ZarritaArray,
+} from "#zarr-io";
 import { nameAxes } from "./coordinates/edit.js";
 import { sharingLabels } from "./coordinates/sharing.js";
 import { Dataset } from "./dataset/dataset.js";
 import { type OpenManyOptions, openOne, openSeveral } from "./dataset/open.js";
 import { LazyArray } from "./lazy-array.js";
+import { slice } from "./shape/selection.js";
 import { labelledOf } from "./sources/stored.js";
 
 /** What a Zarr group holds. */
@@ -38,6 +55,23 @@ export async function open(source: Source, options: OpenArrayOptions = {}): Prom
   }
   const x = labelledOf(await whileOpening(opening, (own) => openArray(source, own, dims)));
   return new LazyArray(dims === undefined ? x : nameAxes(x, dims));
+}
+
+/**
+ * A lazy array over one that zarrita has opened, with the labels, attributes and decoding that `open`
+ * gives. Its chunks take lazarr's decoders, unless an extension of zarrita's supplies them.
+ */
+export async function fromZarrita(
+  array: ZarritaArray,
+  options: Omit<OpenArrayOptions, "path" | "format"> = {},
+): Promise<LazyArray> {
+  checkOptions(options, ["decode", "storage", "signal", "dims"], "fromZarrita");
+  const { store, ...place } = await whileOpening(options, ({ signal }) =>
+    sourceOfZarrita(array, signal),
+  );
+  const x = await open(store, { ...options, ...place });
+  // zarrita keeps the shape that it found, although the stored array may have grown since.
+  return sameShape(x.shape, array.shape) ? x : x.slice(array.shape.map((end) => slice(0, end)));
 }
 
 /** Opens every array of a Zarr group. */

@@ -9,10 +9,11 @@ const MEANING_ATTRIBUTES = [...PACKING_ATTRIBUTES, "units", "calendar", "dtype"]
 
 /**
  * Equal for arrays in which the same stored bytes are the same values at the same positions. It
- * covers neither the shape nor the attributes that only describe the array.
+ * covers neither the shape, nor the lengths in a rectilinear grid, nor the attributes that only
+ * describe the array.
  */
 export function codingOf(node: ZarrNode): string {
-  const { shape, legacyKeys, ...metadata } = parseArrayMetadata(node);
+  const { shape, legacyKeys, objectEdges, ...metadata } = parseArrayMetadata(node);
   // zarr-python spells out a codec's defaults when it writes the metadata again, as to append.
   const codecs = metadata.codecs.flatMap(function names({ name, configuration }): unknown[] {
     const {
@@ -34,6 +35,8 @@ export function codingOf(node: ZarrNode): string {
     ];
     return [own, ...extensionsField(inner ?? [], "codecs").flatMap(names)];
   });
+  // A rectilinear grid gains chunks of other lengths as its array grows.
+  const grid = objectEdges && { objectShape: "rectilinear" };
   const meaning = MEANING_ATTRIBUTES.map((name) => node.attributes[name]);
-  return hashOf([node.format, { ...metadata, codecs }, meaning]);
+  return hashOf([node.format, { ...metadata, ...grid, codecs }, meaning]);
 }

@@ -1,16 +1,33 @@
-import { quote } from "#kernels";
+import { quote, type Shape } from "#kernels";
 import type { ChainDescription, DecodeStep, StepAction } from "#native";
 import { corrupt } from "../errors.js";
 import type { DataType } from "../metadata/data-type.js";
+import { nativeSteps, type ScriptStep } from "./script-steps.js";
 
-/** Follows a chunk through its codecs as they encode it, and collects the steps that undo them. */
+/**
+ * Follows a chunk through its codecs as they encode it, and collects the steps that undo them. Where
+ * JavaScript must undo a codec, that and all that comes before it in decoding become script steps, and
+ * only what comes after it is left to the native decoder.
+ */
 export class ChainBuilder {
   readonly #steps: DecodeStep[] = [];
+  /** In the order of decoding. */
+  readonly #scriptSteps: ScriptStep[] = [];
+  /** The native steps that come just before the first of `#scriptSteps`, and the most that they may give. */
+  #leading: { readonly steps: DecodeStep[]; readonly capacity: number } | undefined;
+  /** The names of the codecs that come from zarrita's registry. */
+  readonly fallbacks: string[] = [];
+  /** The shape of the elements by now, in the order in which they lie. */
+  shape: Shape;
+  /** The fill value that a codec from zarrita's registry is told. */
+  fillValue: unknown;
+  /** Whether the elements have been turned into big-endian bytes. */
+  bigEndian = false;
   /** The type of the elements by now. */
   type: DataType;
   /** The bytes that the chunk takes by now: exactly, or at most once it is compressed. */
   size: number;
-  exact = true;
+  exact: boolean;
   /** Whether the elements have been turned into bytes. */
   serialised = false;
   /** Whether a filter has changed the elements' values, and whether it has depended on order. */
@@ -18,15 +35,55 @@ export class ChainBuilder {
   /** The most that a step needs beside its input and output. */
   scratch = 0;
 
-  constructor(type: DataType, size: number) {
+  constructor(type: DataType, shape: Shape, size: number) {
+    this.shape = shape;
+    this.exact = type.name !== "string";
     this.type = type;
     this.size = size;
   }
 
   /** Adds the step that undoes a codec whose output has `encodedSize` bytes. */
   add(action: StepAction, encodedSize = this.size): void {
-    this.#steps.unshift({ ...action, capacity: action.kind === "checksum" ? 0 : this.size });
+    const steps = this.#leading?.steps ?? this.#steps;
+    steps.unshift({ ...action, capacity: action.kind === "checksum" ? 0 : this.size });
+    if (this.#leading) this.scratch += this.size;
     this.size = encodedSize;
+  }
+
+  /** As `add`, for a codec that JavaScript undoes. */
+  addScriptStep(step: ScriptStep, encodedSize = this.size): void {
+    this.#scriptSteps.unshift(step, ...this.#leadingSteps());
+    this.#leading = { steps: [], capacity: encodedSize };
+    // Its input and its output are each copied once.
+    this.scratch += 2 * (this.size + encodedSize);
+    this.size = encodedSize;
+  }
+
+  #leadingSteps(): ScriptStep[] {
+    const { steps = [], capacity = 0 } = this.#leading ?? {};
+    return steps.length === 0 ? [] : [nativeSteps(steps, capacity)];
+  }
+
+  /** Whether some codec so far needs a script step. */
+  get hasScriptSteps(): boolean {
+    return this.#scriptSteps.length > 0;
+  }
+
+  /** Turns stored bytes into those that `description` takes. Undefined if it takes them as they are. */
+  get prepare(): ScriptStep | undefined {
+    if (!this.hasScriptSteps) return undefined;
+    const steps = [...this.#leadingSteps(), ...this.#scriptSteps];
+    return async (input, workspace) => {
+      let bytes = input;
+      for (const step of steps) bytes = await step(bytes, workspace);
+      return bytes;
+    };
+  }
+
+  /** Whether the stored bytes are gzip's, but for any checksum around them. */
+  get isGzip(): boolean {
+    const first = (this.#leading?.steps ?? this.#steps).find(({ kind }) => kind !== "checksum");
+    return first?.kind === "decompress" && first.name === "gzip";
   }
 
   requireBytes(codec: string): void {

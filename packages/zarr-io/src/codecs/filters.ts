@@ -45,6 +45,7 @@ function convert(chain: ChainBuilder, filter: string, conversion: Conversion): v
   }
   if (from.swapped) chain.add({ kind: "swapBytes", width: from.type.size });
   chain.type = from.type;
+  chain.bigEndian = from.swapped;
   chain.filtered = differences ? "in order" : chain.filtered || "each";
 }
 

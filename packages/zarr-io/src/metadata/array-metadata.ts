@@ -1,6 +1,7 @@
 // What both formats say of an array, in one form.
 import { type Dims, isRecord, quote, type Shape, sizeOf } from "#kernels";
 import { unsupported } from "../errors.js";
+import type { ObjectGrid } from "../grid.js";
 import { checkLimit, LIMITS } from "../limits.js";
 import { type KeyEncoding, keyEncodingOf, legacyKeyEncodingOf } from "./chunk-keys.js";
 import { type DataType, parseDataType, parseNumpyType } from "./data-type.js";
@@ -19,11 +20,9 @@ import {
 } from "./fields.js";
 import { parseFillValue, type Scalar } from "./fill-value.js";
 import type { JsonObject } from "./json.js";
+import { rectilinearGrid } from "./rectilinear.js";
 
-export interface ArrayMetadata {
-  readonly shape: Shape;
-  /** Of one stored object: a chunk, or a shard. */
-  readonly objectShape: Shape;
+export interface ArrayMetadata extends ObjectGrid {
   readonly type: DataType;
   readonly fill: Scalar | string;
   /** In the order of encoding, and in format 3's terms. */
@@ -58,13 +57,15 @@ export function checkUnderstood({ format, document }: ZarrNode): void {
   }
 }
 
+function gridFields({ name, configuration }: Extension, shape: Shape) {
+  if (name === "rectilinear") return rectilinearGrid(configuration, shape);
+  if (name !== "regular") throw unsupported(`the chunk grid ${quote(name)} is not supported`);
+  return { objectShape: chunkShapeField(configuration.chunk_shape, "chunk_shape", shape) };
+}
+
 function format3Fields(document: JsonObject, shape: Shape) {
-  const grid = extensionField(document.chunk_grid, "chunk_grid");
-  if (grid.name !== "regular") {
-    throw unsupported(`the chunk grid ${quote(grid.name)} is not supported`);
-  }
   return {
-    objectShape: chunkShapeField(grid.configuration.chunk_shape, "chunk_shape", shape),
+    ...gridFields(extensionField(document.chunk_grid, "chunk_grid"), shape),
     type: parseDataType(extensionField(document.data_type, "data_type")),
     codecs: extensionsField(document.codecs, "codecs"),
   };

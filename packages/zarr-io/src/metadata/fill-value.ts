@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { fits, integerRange, isBigInt } from "#kernels";
 import { NOT_A_TIME } from "#kernels/time";
-import { type DataType, isText, type NumberName } from "./data-type.js";
+import { type DataType, isText, type NumberName, type NumberType } from "./data-type.js";
 import { badField } from "./fields.js";
 
 export type Scalar = number | bigint;
@@ -65,6 +65,15 @@ function ofBits(text: string, name: NumberName, size: number): Scalar | undefine
   return name.startsWith("int") ? BigInt.asIntN(8 * size, BigInt(text)) : BigInt(text);
 }
 
+/** A number of this type, spelt as a fill value is. `name` is that of its field. */
+export function parseElement(value: unknown, type: NumberType, name: string): Scalar {
+  const isBits = typeof value === "string" && /^0x[0-9a-f]+$/i.test(value);
+  const scalar = isBits ? ofBits(value, type.name, type.size) : toScalar(value);
+  const element = scalar === undefined ? undefined : asElement(scalar, type.name);
+  if (element === undefined) throw badField(name, `a value of type ${type.name}`, value);
+  return element;
+}
+
 /** The value of the elements of absent chunks. Where none is given, it is zarr-python's. */
 export function parseFillValue(value: unknown, type: DataType): Scalar | string {
   if (isText(type)) {
@@ -72,9 +81,5 @@ export function parseFillValue(value: unknown, type: DataType): Scalar | string 
     return type.name === "bytes" ? Buffer.from(value, "base64").toString() : value;
   }
   if (type.time !== undefined && (value ?? "NaT") === "NaT") return NOT_A_TIME;
-  const isBits = typeof value === "string" && /^0x[0-9a-f]+$/i.test(value);
-  const scalar = isBits ? ofBits(value, type.name, type.size) : toScalar(value ?? 0);
-  const element = scalar === undefined ? undefined : asElement(scalar, type.name);
-  if (element === undefined) throw badField("fill_value", `a value of type ${type.name}`, value);
-  return element;
+  return parseElement(value ?? 0, type, "fill_value");
 }

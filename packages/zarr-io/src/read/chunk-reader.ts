@@ -1,49 +1,49 @@
-import { join } from "node:path";
 import { type Box, type Shape, sizeOf, type View } from "#kernels";
-import { addon, type DecoderHandle } from "#native";
 import { type DecodePlan, decodedBytes } from "../codecs/decode-plan.js";
 import { inLanes } from "../concurrency.js";
 import type { IoContext } from "../contract.js";
 import { at } from "../errors.js";
-import { gridOf, inBatches, jobOf, type Piece } from "../grid.js";
+import { gridOf, inBatches, isIrregular, objectCounts, objectsOf, type Piece } from "../grid.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import { labelOf } from "../stores/paths.js";
 import type { Place } from "../stores/store.js";
-import { ChunkSource } from "./chunk-source.js";
+import { PieceDecoder } from "./piece-decoder.js";
 
 /** Small chunks go to one native job together, up to these bounds. */
 const BATCH_CHUNKS = 64;
 const BATCH_BYTES = 2 << 20;
 /** For a store that is neither remote nor on disk, of which a whole batch is held for no gain. */
 const HELD_BATCH_BYTES = 512 << 10;
-
-/** A native job keeps a shard open for as long as its pieces follow each other. */
-function filesOpenedFor(pieces: readonly Piece[]): number {
-  const present = pieces.filter(({ offset }) => offset >= 0);
-  return present.filter(({ key }, at) => at === 0 || key !== present[at - 1].key).length;
-}
+/** The decoders of a rectilinear grid are kept for this many shapes. */
+const MOST_SHAPES = 256;
 
 /** Reads boxes of one array of numbers. */
 export class ChunkReader {
-  readonly chunkShape: Shape;
+  /** The plan for the largest of the stored objects. */
+  readonly plan: DecodePlan;
   /** The most bytes that a read of so many chunks holds beside its target. */
   readonly overhead: (chunks: number) => number;
+  readonly #place: Place;
   readonly #label: string;
-  readonly #source: ChunkSource;
-  readonly #decoder: DecoderHandle;
-  readonly #folder: string | undefined;
+  readonly #metadata: ArrayMetadata;
+  readonly #planFor: (objectShape: Shape) => DecodePlan;
+  readonly #largest: PieceDecoder;
+  readonly #byShape = new Map<string, PieceDecoder>();
   readonly #batchSize: number;
   readonly #lanes: number;
 
-  constructor({ store, path }: Place, metadata: ArrayMetadata, plan: DecodePlan) {
-    const { decoder, temporaries, shard } = plan;
-    this.chunkShape = decoder.shape;
-    this.#label = labelOf({ store, path });
-    this.#source = new ChunkSource({ store, path }, metadata, plan);
-    this.#decoder = addon.createDecoder(decoder);
-    this.#folder = store.folder && join(store.folder, path);
+  constructor(place: Place, metadata: ArrayMetadata, planFor: (objectShape: Shape) => DecodePlan) {
+    const { store } = place;
+    this.plan = planFor(metadata.objectShape);
+    const { decoder, temporaries, shard } = this.plan;
+    this.#place = place;
+    this.#label = labelOf(place);
+    this.#metadata = metadata;
+    this.#planFor = planFor;
+    this.#largest = new PieceDecoder(place, metadata, this.plan);
 
-    const chunks = Math.max(sizeOf(gridOf(metadata.shape, decoder.shape)), 1);
+    const counts = shard ? gridOf(metadata.shape, decoder.shape) : objectCounts(metadata);
+    const chunks = Math.max(sizeOf(counts), 1);
     const indexBytes = 2 * (shard?.indexSize ?? 0);
     const batchBytes = store.remote || store.folder ? BATCH_BYTES : HELD_BATCH_BYTES;
     const fitting = Math.floor(batchBytes / (decoder.encodedLimit + indexBytes));
@@ -58,10 +58,11 @@ export class ChunkReader {
     const isHeldTwice = store.remote && (shard !== undefined || !store.readsInPlace);
     this.overhead = (count) => {
       const batch = Math.min(this.#batchSize, count);
-      // A job on files holds one chunk at a time.
-      const copies = this.#folder ? Number(!isRaw) : batch * (isHeldTwice ? 2 : 1);
+      // A batch takes a job for each of its shapes, and a job on files holds one chunk at a time.
+      const jobs = isIrregular(metadata) ? batch : 1;
+      const copies = this.#largest.folder ? jobs * Number(!isRaw) : batch * (isHeldTwice ? 2 : 1);
       const lanes = count > batch ? this.#lanes : 1;
-      return lanes * (copies * decoder.encodedLimit + decoding + batch * indexBytes);
+      return lanes * (copies * decoder.encodedLimit + jobs * decoding + batch * indexBytes);
     };
   }
 
@@ -70,36 +71,40 @@ export class ChunkReader {
   }
 
   read(box: Box, into: View, io: IoContext, parallelism = 1): Promise<void> {
-    const batches = inBatches(this.#source.pieces(box), this.#batchSize);
-    return inLanes(batches, parallelism * this.#lanes, (pieces) =>
-      this.#readBatch(pieces, box, into, io),
-    );
-  }
-
-  async #readBatch(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<void> {
-    const { signal, counts } = io;
-    signal?.throwIfAborted();
-    const bytesRead = await at(this.#label, () =>
-      this.#source.located(pieces, io, () => this.#decode(pieces, box, into, io)),
-    );
-    if (this.#folder) counts.requests += filesOpenedFor(pieces);
-    counts.chunksRead += pieces.length;
-    counts.bytesRead += bytesRead;
-  }
-
-  /** Returns how many bytes were read. */
-  async #decode(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<number> {
-    const { workspace } = io;
-    const held: Uint8Array[] = [];
-    const allocate = (length: number) => held[held.push(workspace.allocateBytes(length)) - 1];
-    try {
-      const origin = this.#folder ?? (await this.#source.fetch(pieces, io, allocate));
-      const job = jobOf(pieces, this.chunkShape, box, into);
-      return await (typeof origin === "string"
-        ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, origin)
-        : addon.decodeBytes(workspace.handle, this.#decoder, ...job, origin));
-    } finally {
-      for (const bytes of held) workspace.release(bytes);
+    const inTurn = <T>(items: Iterable<T>, readBatch: (batch: T[]) => Promise<void>) =>
+      inLanes(inBatches(items, this.#batchSize), parallelism * this.#lanes, async (batch) => {
+        io.signal?.throwIfAborted();
+        await at(this.#label, () => readBatch(batch));
+      });
+    if (!isIrregular(this.#metadata)) {
+      const decoder = this.#largest;
+      return inTurn(decoder.source.pieces(box), (pieces) => decoder.read(pieces, box, into, io));
     }
+    return inTurn(this.#piecesOfAnyShape(box), (batch) => {
+      const jobs = new Map<PieceDecoder, Piece[]>();
+      for (const [decoder, piece] of batch) {
+        if (!jobs.get(decoder)?.push(piece)) jobs.set(decoder, [piece]);
+      }
+      return inLanes(jobs, Infinity, ([decoder, pieces]) => decoder.read(pieces, box, into, io));
+    });
+  }
+
+  *#piecesOfAnyShape(box: Box): Generator<[PieceDecoder, Piece]> {
+    for (const cell of objectsOf(box, this.#metadata)) {
+      const decoder = this.#decoderFor(cell.whole?.shape ?? this.#metadata.objectShape);
+      for (const piece of decoder.source.pieces(cell)) yield [decoder, piece];
+    }
+  }
+
+  #decoderFor(objectShape: Shape): PieceDecoder {
+    const key = objectShape.join();
+    const decoder =
+      this.#byShape.get(key) ??
+      new PieceDecoder(this.#place, this.#metadata, this.#planFor(objectShape));
+    this.#byShape.set(key, decoder);
+    if (this.#byShape.size > MOST_SHAPES) {
+      this.#byShape.delete(this.#byShape.keys().next().value as string);
+    }
+    return decoder;
   }
 }

@@ -4,7 +4,7 @@ import type { DecodePlan } from "../codecs/decode-plan.js";
 import { inLanes } from "../concurrency.js";
 import type { IoContext } from "../contract.js";
 import { conflict, corrupt } from "../errors.js";
-import { cellsOf, gridOf, type Piece, piecesOf } from "../grid.js";
+import { gridOf, type ObjectGrid, objectsOf, type Piece, piecesOf } from "../grid.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
 import { currentStamp } from "../stores/file-version.js";
@@ -19,6 +19,7 @@ const MOST_ATTEMPTS = 5;
 export class ChunkSource {
   readonly #place: Place;
   readonly #keys: KeyEncoding;
+  readonly #grid: ObjectGrid;
   readonly #plan: DecodePlan;
   readonly #indexes: ShardIndexes | undefined;
   readonly #ranges: ShardRanges | undefined;
@@ -26,26 +27,26 @@ export class ChunkSource {
   /** Tried for an absent chunk, until one is found under its stated key. */
   #legacyKeys: KeyEncoding | undefined;
 
-  constructor(given: Place, { keys, legacyKeys }: ArrayMetadata, plan: DecodePlan) {
-    const first = plan.decoder.steps.find(({ kind }) => kind !== "checksum");
-    const place =
-      first?.kind === "decompress" && first.name === "gzip" ? holdingGzip(given) : given;
+  constructor(given: Place, metadata: ArrayMetadata, plan: DecodePlan) {
+    const { keys, legacyKeys } = metadata;
+    const place = plan.isGzip ? holdingGzip(given) : given;
     this.#place = place;
     this.#keys = keys;
     this.#legacyKeys = legacyKeys;
+    this.#grid = metadata;
     this.#plan = plan;
-    this.#indexes = plan.shard && new ShardIndexes(place, plan.shard);
+    this.#indexes = plan.shard && new ShardIndexes(place, plan.shard, plan.prepareIndex);
     this.#ranges = plan.shard && new ShardRanges(place.store, plan.decoder.encodedLimit);
     const exceeded = () => corrupt("it is larger than any encoding of the chunk");
     this.#limit = { bytes: plan.decoder.encodedLimit, exceeded };
   }
 
-  /** One for each chunk that the box touches, shard by shard. */
+  /** One for each chunk that the box touches, shard by shard. Its objects must have the plan's shape. */
   *pieces(box: Box): Generator<Piece> {
     const chunkShape: Shape = this.#plan.decoder.shape;
     const shardShape = this.#plan.shard?.shape;
     const counts = shardShape && gridOf(shardShape, chunkShape);
-    for (const cell of cellsOf(box, shardShape ?? chunkShape)) {
+    for (const cell of objectsOf(box, this.#grid)) {
       const key = chunkKey(this.#keys, cell.index);
       if (counts === undefined) yield { key, entry: 0, cell, offset: 0, length: -1 };
       else yield* piecesOf(key, cell, chunkShape, counts);

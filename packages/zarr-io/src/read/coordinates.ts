@@ -20,7 +20,7 @@ import type { Decoding } from "../cf/packing.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
 import type { IoContext, Original, StoredArray, StoredCoordinate } from "../contract.js";
 import { at } from "../errors.js";
-import { gridOf } from "../grid.js";
+import { objectCounts } from "../grid.js";
 import { checkLimit, LIMITS } from "../limits.js";
 import { parseArrayMetadata } from "../metadata/array-metadata.js";
 import { isText } from "../metadata/data-type.js";
@@ -93,13 +93,13 @@ export async function readCoordinate(
   const metadata = await at(label, () => {
     const parsed = parseArrayMetadata(node);
     checkLimit(sizeOf(parsed.shape), LIMITS.coordinateLength, "labels");
-    checkLimit(sizeOf(gridOf(parsed.shape, parsed.objectShape)), LIMITS.coordinateChunks, "chunks");
+    checkLimit(sizeOf(objectCounts(parsed)), LIMITS.coordinateChunks, "chunks");
     return parsed;
   });
   const { type, dims, shape } = metadata;
   if (isText(type)) {
     const data = await at(label, () =>
-      asSideWork((io) => readItems(place, metadata, wholeBox(shape), "text", io)),
+      asSideWork((io) => readItems(place, node, wholeBox(shape), "text", io)),
     );
     return { data, dims, attrs: visibleAttributes(node) };
   }

@@ -1,7 +1,7 @@
-import { contiguousStrides } from "#kernels";
 import type { Workspace } from "#kernels/runtime";
-import { addon, type DecoderHandle, type ShardDescription } from "#native";
-import { ABSENT_ENTRY } from "../codecs/decode-plan.js";
+import type { ShardDescription } from "#native";
+import type { ScriptStep } from "../codecs/script-steps.js";
+import { ABSENT_ENTRY, indexDecoder } from "../codecs/shard-entries.js";
 import type { IoContext } from "../contract.js";
 import { at, corrupt } from "../errors.js";
 import type { Piece } from "../grid.js";
@@ -22,14 +22,14 @@ const CACHE_ENTRIES = 1024;
 export class ShardIndexes {
   readonly #place: Place;
   readonly #shard: ShardDescription;
-  readonly #decoder: DecoderHandle;
+  readonly #decode: ReturnType<typeof indexDecoder>;
   /** Kept for one run only, because the array may be overwritten before the next. */
   readonly #caches = new WeakMap<Workspace, Map<string, Index>>();
 
-  constructor(place: Place, shard: ShardDescription) {
+  constructor(place: Place, shard: ShardDescription, prepare: ScriptStep | undefined) {
     this.#place = place;
     this.#shard = shard;
-    this.#decoder = addon.createDecoder(shard.index);
+    this.#decode = indexDecoder(shard, prepare);
   }
 
   /** Makes the next `locate` read the shard's index again. */
@@ -69,7 +69,7 @@ export class ShardIndexes {
 
   async #read(key: string, { workspace, signal, counts }: IoContext): Index {
     const { store, path } = this.#place;
-    const { indexSize: length, indexAtStart, index } = this.#shard;
+    const { indexSize: length, indexAtStart } = this.#shard;
     const range = indexAtStart ? { offset: 0, length } : { suffixLength: length };
     let version: string | undefined;
     const onStamp = (stamp: Stamp) => {
@@ -82,16 +82,6 @@ export class ShardIndexes {
     if (bytes.length !== length) throw corrupt(`chunk ${key}: the shard is truncated`);
     counts.bytesRead += length;
 
-    const { shape } = index;
-    const { data } = workspace.allocate("uint64", shape);
-    try {
-      const whole = [0, 0, -1, ...shape.map(() => 0), ...shape];
-      const layout = new Float64Array([...contiguousStrides(shape), ...whole]);
-      const name = `${key} (its index)`;
-      await addon.decodeBytes(workspace.handle, this.#decoder, [name], layout, data, [bytes]);
-      return { entries: data.slice() as BigUint64Array, version };
-    } finally {
-      workspace.release(data);
-    }
+    return { entries: await this.#decode(`${key} (its index)`, bytes, workspace), version };
   }
 }

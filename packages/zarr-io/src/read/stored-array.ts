@@ -5,11 +5,13 @@ import type { StepAction } from "#native";
 import { codingOf } from "../cf/coding.js";
 import { interpret } from "../cf/decoding.js";
 import { daysIn, monthsPerCount } from "../cf/numpy-time.js";
-import { type Elements, planDecoding } from "../codecs/decode-plan.js";
+import { checkShardEdges, fallbacksFor, planDecoding } from "../codecs/decode-plan.js";
+import type { Fallbacks } from "../codecs/fallback/registry.js";
+import type { Elements } from "../codecs/value-codecs.js";
 import type { ArrayReference, StoredArray } from "../contract.js";
 import type { Opening, ThreadArray } from "../descriptions.js";
 import { abortFirst, at, unsupported } from "../errors.js";
-import { gridOf } from "../grid.js";
+import { isIrregular, objectCounts } from "../grid.js";
 import { type ArrayMetadata, parseArrayMetadata } from "../metadata/array-metadata.js";
 import { dtypeOf, isText, type NumberType } from "../metadata/data-type.js";
 import { readNode, withShape, type ZarrNode } from "../metadata/documents.js";
@@ -78,6 +80,7 @@ function assemble(
   node: ZarrNode,
   metadata: ArrayMetadata,
   opening: Opening,
+  fallbacks?: Fallbacks,
   checkLabels = async () => {},
 ): StoredArray {
   const { decode, asBits, keys, location, identity, variant } = opening;
@@ -85,20 +88,26 @@ function assemble(
   const elements = asBits
     ? { stored: type, fill: Uint16Array.of(halfBits(Number(metadata.fill))) }
     : elementsOf(type, metadata.fill as Scalar, decode);
-  const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
-  const reader = new ChunkReader(place, { ...metadata, keys }, plan);
+  const reader = new ChunkReader(place, { ...metadata, keys }, (own) =>
+    planDecoding(metadata.codecs, own, elements, fallbacks),
+  );
+  const { plan } = reader;
+  checkShardEdges(metadata);
   const versions = new ChunkVersions(place, keys, metadata);
   const check = new MetadataCheck(place, node, opening.modified);
-  const { shape, objectShape } = metadata;
+  const { shape, objectShape, objectEdges } = metadata;
   const watched: Watched = {
     place,
     keys,
     shape,
     objectShape,
-    grid: gridOf(shape, objectShape),
+    objectEdges,
+    grid: objectCounts(metadata),
     checkMetadata: (signal) => check.run(checkLabels, signal),
   };
   const label = labelOf(place);
+  // Other threads and processes have registries of their own.
+  const [fallback] = plan.fallbacks;
   return {
     ...interpret(node, metadata, type, decode),
     label,
@@ -109,19 +118,26 @@ function assemble(
     shape,
     objectShape,
     dtype: asBits ? "uint16" : dtypeOf(type),
-    chunkShape: reader.chunkShape,
+    objectEdges,
+    chunkShape: plan.decoder.shape,
+    chunkEdges: isIrregular(metadata) && !plan.shard ? objectEdges : undefined,
     storage: storageOf(node.format, metadata),
     dims: metadata.dims,
     remote: place.store.remote,
     concurrency: place.store.concurrency,
     scriptCost: scriptCosts(place.store, plan.shard !== undefined).read,
-    forThreads: describerFor(place, node, opening),
+    forThreads: fallback === undefined ? describerFor(place, node, opening) : () => undefined,
     versionOf: (box, io) => versions.of(box, io),
     async watch(objects, options) {
       const watch = await at(label, () => watchObjects(watched, objects, options));
       return { ...watch, check: () => at(label, watch.check) };
     },
-    reference: () => ({ place: referenceTo(place), format: node.format, decode }),
+    reference() {
+      if (fallback === undefined) return { place: referenceTo(place), format: node.format, decode };
+      throw unsupported(
+        `its codec ${quote(fallback)} comes from zarrita's registry, which exists only in this process. Copy the array into another encoding first`,
+      );
+    },
     readOverhead: reader.overhead,
     readPortions: (chunks) => reader.portions(chunks),
     read: (box, into, io, parallelism) => abortFirst(io, reader.read(box, into, io, parallelism)),
@@ -148,7 +164,9 @@ export async function storedArray(
     ...(await identityOf(place, node, asBits ? "bits" : decode)),
     variant: place.store.variant ?? "",
   };
-  return assemble(place, node, metadata, { decode, asBits, keys, ...names }, checkLabels);
+  const fallbacks = await fallbacksFor(metadata.codecs, node.format);
+  const opening = { decode, asBits, keys, ...names };
+  return assemble(place, node, metadata, opening, fallbacks, checkLabels);
 }
 
 /** An array that another thread has opened, at this thread's own `place`. */

@@ -1,19 +1,23 @@
 // Arrays of text, which serve as coordinates and can be copied.
 import { Buffer } from "node:buffer";
-import { type Box, contiguousStrides, positionsIn, quote, sizeOf } from "#kernels";
+import { type Box, contiguousStrides, positionsIn, quote, type Shape, sizeOf } from "#kernels";
 import { addon } from "#native";
-import { planDecoding } from "../codecs/decode-plan.js";
-import { STORE_LANES } from "../concurrency.js";
+import { fallbacksFor, planDecoding } from "../codecs/decode-plan.js";
+import { inLanes, STORE_LANES } from "../concurrency.js";
 import type { IoContext } from "../contract.js";
 import { at, corrupt } from "../errors.js";
-import { inBatches } from "../grid.js";
+import { inBatches, isIrregular, objectsOf, startWithin } from "../grid.js";
 import { LIMITS } from "../limits.js";
-import type { ArrayMetadata } from "../metadata/array-metadata.js";
+import { parseArrayMetadata } from "../metadata/array-metadata.js";
 import type { TextType } from "../metadata/data-type.js";
+import type { ZarrNode } from "../metadata/documents.js";
 import { listField } from "../metadata/fields.js";
 import { decodeText, parseJson } from "../metadata/json.js";
 import type { Place } from "../stores/store.js";
 import { ChunkSource } from "./chunk-source.js";
+
+/** Chunks of differing lengths are read this many at a time, each with room of its own. */
+const IRREGULAR_LANES = 4;
 
 /** Bytes have no stated encoding. What is not UTF-8 is read as Latin-1, which loses nothing. */
 function textOfBytes(bytes: Buffer): string {
@@ -75,48 +79,63 @@ function* itemsOf(bytes: Buffer, { size }: TextType, serialiser: string): Genera
  */
 export async function readItems(
   place: Place,
-  metadata: ArrayMetadata,
+  node: ZarrNode,
   box: Box,
   form: "text" | "bytes",
   io: IoContext,
 ): Promise<string[]> {
+  const metadata = parseArrayMetadata(node);
   const type = metadata.type as TextType;
   const convert = (item: Buffer) =>
     form === "text" ? textOfItem(item, type) : item.toString("latin1");
   const elements = { stored: type, fill: new Uint8Array(1) };
-  const plan = planDecoding(metadata.codecs, metadata.objectShape, elements);
-  const { shape: chunkShape, strides } = plan.decoder;
-  const chunkLength = sizeOf(chunkShape);
-  const source = new ChunkSource(place, metadata, plan);
+  const fallbacks = await fallbacksFor(metadata.codecs, node.format);
   const fill = convert(itemOfText(metadata.fill as string, type));
   const items = new Array<string>(sizeOf(box.shape)).fill(fill);
   const steps = contiguousStrides(box.shape);
-  // Only the pages that are written to take memory.
-  const room = io.workspace.allocateBytes(type.size * chunkLength || LIMITS.textChunkBytes);
 
-  for (const pieces of inBatches(source.pieces(box), STORE_LANES)) {
-    const fetched = await source.located(pieces, io, () => source.fetch(pieces, io));
-    for (const [index, bytes] of fetched.entries()) {
-      if (bytes === undefined) continue;
-      const { key, cell } = pieces[index];
-      await at(`chunk ${key}`, async () => {
-        const size = await addon.decodeUnsized(io.workspace.handle, plan.decoder, bytes, room);
-        const decoded = Buffer.from(room.buffer, 0, size);
-        const chunk = Array.from(itemsOf(decoded, type, plan.serialiser.name), convert);
-        if (chunk.length !== chunkLength) {
-          throw corrupt(`it holds ${chunk.length} strings, but should hold ${chunkLength}`);
-        }
-        for (const position of positionsIn(cell)) {
-          let [from, to] = [0, 0];
-          position.forEach((at, axis) => {
-            from += (at % chunkShape[axis]) * strides[axis];
-            to += (at - box.start[axis]) * steps[axis];
-          });
-          items[to] = chunk[from];
-        }
-      });
+  /** All the stored objects within `part` have this shape. */
+  async function readPart(part: Box, objectShape: Shape): Promise<void> {
+    const plan = planDecoding(metadata.codecs, objectShape, elements, fallbacks);
+    const { shape: chunkShape, strides } = plan.decoder;
+    const chunkLength = sizeOf(chunkShape);
+    const source = new ChunkSource(place, metadata, plan);
+    // Only the pages that are written to take memory.
+    const room = io.workspace.allocateBytes(type.size * chunkLength || LIMITS.textChunkBytes);
+
+    for (const pieces of inBatches(source.pieces(part), STORE_LANES)) {
+      const fetched = await source.located(pieces, io, () => source.fetch(pieces, io));
+      for (const [index, stored] of fetched.entries()) {
+        if (stored === undefined) continue;
+        const { key, cell } = pieces[index];
+        await at(`chunk ${key}`, async () => {
+          const bytes = (await plan.prepare?.(stored, io.workspace)) ?? stored;
+          const size = await addon.decodeUnsized(io.workspace.handle, plan.decoder, bytes, room);
+          const decoded = Buffer.from(room.buffer, 0, size);
+          const chunk = Array.from(itemsOf(decoded, type, plan.serialiser.name), convert);
+          if (chunk.length !== chunkLength) {
+            throw corrupt(`it holds ${chunk.length} strings, but should hold ${chunkLength}`);
+          }
+          for (const position of positionsIn(cell)) {
+            let [from, to] = [0, 0];
+            position.forEach((at, axis) => {
+              from += (at - cell.start[axis] + startWithin(cell, chunkShape, axis)) * strides[axis];
+              to += (at - box.start[axis]) * steps[axis];
+            });
+            items[to] = chunk[from];
+          }
+        });
+      }
     }
+    io.workspace.release(room);
   }
-  io.workspace.release(room);
+
+  if (isIrregular(metadata)) {
+    await inLanes(objectsOf(box, metadata), IRREGULAR_LANES, (cell) =>
+      readPart(cell, (cell.whole as Box).shape),
+    );
+  } else {
+    await readPart(box, metadata.objectShape);
+  }
   return items;
 }

@@ -63,6 +63,8 @@ export function foreignStore(
       });
     } catch (cause) {
       signal?.throwIfAborted();
+      // A store of our own around the user's code says itself what is wrong.
+      if (cause instanceof LazarrError && cause.code === "CORRUPT_DATA") throw cause;
       const message = redact(cause instanceof Error ? cause.message : String(cause));
       throw new LazarrError("IO", `the store failed: ${message}`, { cause });
     }

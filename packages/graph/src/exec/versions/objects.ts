@@ -1,6 +1,6 @@
 // Which chunks or shards of stored arrays some values depend on.
 
-import type { StoredArray } from "#zarr-io";
+import { objectAt, objectCounts, type StoredArray } from "#zarr-io";
 import { is } from "../../ir/node.js";
 import type { Range, Region } from "../../ir/ranges.js";
 import { lastOf } from "../../ir/ranges.js";
@@ -22,26 +22,43 @@ export type NeededObjects = ReadonlyMap<
 /** A stride that is longer than an object passes over some. */
 const skips = ({ step, count }: Range, length: number) => step > length && count > 1;
 
-const countAlong = (range: Range, length: number) =>
-  skips(range, length)
-    ? range.count
-    : Math.floor(lastOf(range) / length) - Math.floor(range.start / length) + 1;
+/** The objects of differing lengths that hold a range along an axis. */
+function irregularIndices(array: StoredArray, range: Range, axis: number): number[] {
+  const edges = array.objectEdges?.[axis] as readonly number[];
+  const indices: number[] = [];
+  for (let at = 0; at < range.count; ) {
+    const index = objectAt(array, axis, range.start + at * range.step);
+    indices.push(index);
+    at = Math.max(Math.ceil((edges[index + 1] - range.start) / range.step), at + 1);
+  }
+  return indices;
+}
 
-export const countObjects = ({ objectShape }: StoredArray, region: Region) =>
-  region.reduce((count, range, axis) => count * countAlong(range, objectShape[axis]), 1);
+/** How many objects hold a range along an axis, and the index of each, ascending. */
+function objectsAlong(array: StoredArray, range: Range, axis: number) {
+  if (array.objectEdges?.[axis]) {
+    const indices = irregularIndices(array, range, axis);
+    return { count: indices.length, indexOf: (at: number) => indices[at] };
+  }
+  const length = array.objectShape[axis];
+  const [count, step] = skips(range, length)
+    ? [range.count, range.step]
+    : [Math.floor(lastOf(range) / length) - Math.floor(range.start / length) + 1, length];
+  return { count, indexOf: (at: number) => Math.floor((range.start + at * step) / length) };
+}
+
+export const countObjects = (array: StoredArray, region: Region) =>
+  region.reduce((count, range, axis) => count * objectsAlong(array, range, axis).count, 1);
 
 /** The numbers of the objects that hold a region, ascending. */
-export function objectsIn({ shape, objectShape }: StoredArray, region: Region): Float64Array {
+export function objectsIn(array: StoredArray, region: Region): Float64Array {
+  const grid = objectCounts(array);
   let numbers = Float64Array.of(0);
   for (const [axis, range] of region.entries()) {
-    const length = objectShape[axis];
-    const [count, all] = [countAlong(range, length), Math.ceil(shape[axis] / length)];
-    const step = skips(range, length) ? range.step : length;
+    const { count, indexOf } = objectsAlong(array, range, axis);
     const longer = new Float64Array(numbers.length * count);
     for (let at = 0; at < longer.length; at++) {
-      longer[at] =
-        numbers[Math.floor(at / count)] * all +
-        Math.floor((range.start + (at % count) * step) / length);
+      longer[at] = numbers[Math.floor(at / count)] * grid[axis] + indexOf(at % count);
     }
     numbers = longer;
   }

@@ -24,8 +24,13 @@ const codingOf = oncePer((array: StoredArray) => array.coding());
 const listed = record({ kind: oneOf(["stored"]), array: natural });
 
 export const storedOperator: Operator<"stored"> = {
-  infer({ array: { dtype, shape, chunkShape } }) {
-    const chunks = shape.map((length, axis) => Partition.regular(length, chunkShape[axis]));
+  infer({ array: { dtype, shape, chunkShape, chunkEdges } }) {
+    const chunks = shape.map((length, axis) => {
+      const edges = chunkEdges?.[axis];
+      return edges
+        ? Partition.fromEdges(edges.with(-1, length))
+        : Partition.regular(length, chunkShape[axis]);
+    });
     return { dtype, ...withGrain(chunks, Grain.hard) };
   },
   name: () => "read",

@@ -116,10 +116,10 @@ function finishing(
 
 function readSteps(reads: readonly PlannedRead[]): PlanStep[] {
   const sources = new Set(reads.flatMap(({ node }) => (is(node, "stored") ? [node.op.array] : [])));
-  return [...sources].map(({ label, chunkShape }) => ({
+  return [...sources].map(({ label, chunkShape, chunkEdges }) => ({
     operation: "read",
     method: "decode",
-    reason: `${label}, in chunks of (${chunkShape.join(", ")})`,
+    reason: `${label}, in chunks of ${chunkEdges ? "up to " : ""}(${chunkShape.join(", ")})`,
   }));
 }
 

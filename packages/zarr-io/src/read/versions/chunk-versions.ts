@@ -1,7 +1,7 @@
-import type { Box, Shape } from "#kernels";
+import type { Box } from "#kernels";
 import type { Workspace } from "#kernels/runtime";
 import type { IoContext } from "../../contract.js";
-import type { ArrayMetadata } from "../../metadata/array-metadata.js";
+import { type ObjectGrid, objectAt } from "../../grid.js";
 import { chunkKey, type KeyEncoding } from "../../metadata/chunk-keys.js";
 import { joinPath } from "../../stores/paths.js";
 import { ABSENT, type Place } from "../../stores/store.js";
@@ -12,18 +12,18 @@ type Version = Promise<string | undefined>;
 export class ChunkVersions {
   readonly #place: Place;
   readonly #keys: KeyEncoding;
-  readonly #objectShape: Shape;
+  readonly #grid: ObjectGrid;
   /** Each run has its own, since a request that an earlier run began may predate a change. */
   readonly #underWay = new WeakMap<Workspace, Map<string, Version>>();
 
-  constructor(place: Place, keys: KeyEncoding, { objectShape }: ArrayMetadata) {
+  constructor(place: Place, keys: KeyEncoding, grid: ObjectGrid) {
     this.#place = place;
     this.#keys = keys;
-    this.#objectShape = objectShape;
+    this.#grid = grid;
   }
 
   async of({ start }: Box, io: IoContext): Version {
-    const index = start.map((first, axis) => Math.floor(first / this.#objectShape[axis]));
+    const index = start.map((first, axis) => objectAt(this.#grid, axis, first));
     const key = chunkKey(this.#keys, index);
     const underWay = this.#underWay.get(io.workspace) ?? new Map<string, Version>();
     this.#underWay.set(io.workspace, underWay);

@@ -6,9 +6,10 @@ import { join } from "node:path";
 import { LazarrError } from "#kernels";
 import { codingOf } from "../../cf/coding.js";
 import { conflict } from "../../errors.js";
+import { keepsObjectsOf } from "../../grid.js";
+import { parseArrayMetadata } from "../../metadata/array-metadata.js";
 import type { DocumentOptions, ZarrNode } from "../../metadata/documents.js";
 import { documentName, readNode } from "../../metadata/documents.js";
-import { shapeField } from "../../metadata/fields.js";
 import { beingReplaced, isPlaceholder } from "../../metadata/placeholder.js";
 import type { ZarrFormat } from "../../options.js";
 import { nameOf, parentOf } from "../../stores/paths.js";
@@ -103,12 +104,11 @@ export class MetadataCheck {
   #compare(stored: ZarrNode | undefined): void {
     if (isPlaceholder(stored)) throw beingReplaced();
     if (stored?.kind !== "array") throw changedSinceOpened("it has been deleted");
-    const [before, now] = [this.#node, stored].map(({ document }) =>
-      shapeField(document.shape, "shape"),
-    );
+    const [before, now] = [this.#node, stored].map(parseArrayMetadata);
     if (
       codingOf(stored) === codingOf(this.#node) &&
-      before.every((length, axis) => length <= now[axis])
+      before.shape.every((length, axis) => length <= now.shape[axis]) &&
+      keepsObjectsOf(now, before)
     )
       return;
     const stale = this.#place.store.remote

@@ -3,17 +3,15 @@
 // The chunks that the run needs are surveyed before it and after it. Where the store cannot tell their
 // versions, the record of lazarr's last write stands in for them.
 
-import type { Shape } from "#kernels";
 import type { ArrayWatch, WatchOptions } from "../../contract.js";
 import { conflict } from "../../errors.js";
+import { type ObjectGrid, objectStart } from "../../grid.js";
 import type { WriteRecord } from "../../metadata/write-record.js";
 import { recordIfReadable } from "../../metadata/write-record.js";
 import type { StoredObjects } from "./survey.js";
 import { indexOfObject, keyOfObject, survey } from "./survey.js";
 
-export interface Watched extends StoredObjects {
-  readonly shape: Shape;
-  readonly objectShape: Shape;
+export interface Watched extends StoredObjects, ObjectGrid {
   checkMetadata(signal: AbortSignal | undefined): Promise<void>;
 }
 
@@ -38,7 +36,7 @@ async function checkVersions(
   const axis = appendedAxis(array, await recordIfReadable(array.place));
   const isFilledUp = (number: number) =>
     axis !== undefined &&
-    (indexOfObject(number, array.grid)[axis] + 1) * array.objectShape[axis] > array.shape[axis];
+    objectStart(array, axis, indexOfObject(number, array.grid)[axis] + 1) > array.shape[axis];
   const other = changed.find((number) => !isFilledUp(number));
   if (other !== undefined) throw changedDuringRun(`chunk ${keyOfObject(array, other)} changed`);
 }

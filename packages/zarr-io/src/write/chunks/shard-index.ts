@@ -1,5 +1,5 @@
 import { addon } from "#native";
-import { ABSENT_ENTRY } from "../../codecs/decode-plan.js";
+import { ABSENT_ENTRY } from "../../codecs/shard-entries.js";
 import type { Piece } from "../../grid.js";
 
 export const checksumOf = (bytes: Uint8Array) =>

@@ -3,7 +3,8 @@
 import { constantView, contiguousStrides, quote, sameShape } from "#kernels";
 import type { Compression } from "../../codecs/compression.js";
 import { SHUFFLES } from "../../codecs/compression.js";
-import { plainName, planDecoding } from "../../codecs/decode-plan.js";
+import { planDecoding } from "../../codecs/decode-plan.js";
+import { plainName, SHARDING } from "../../codecs/names.js";
 import type { ChunkFormat } from "../../descriptions.js";
 import { unsupported } from "../../errors.js";
 import { parseArrayMetadata } from "../../metadata/array-metadata.js";
@@ -68,13 +69,12 @@ function encodingOf(codecs: readonly Extension[], typeSize: number) {
  * Throws UNSUPPORTED, by name, for what can only be read.
  */
 export function storedFormat(node: ZarrNode): ChunkFormat {
-  const { type, codecs, objectShape, fill } = parseArrayMetadata(node);
+  const { type, codecs, objectShape, objectEdges, fill } = parseArrayMetadata(node);
+  if (objectEdges) throw cannotWrite('the chunk grid "rectilinear"');
   if (type.name === "float16") throw cannotWrite("float16");
-  const dtype = isText(type) ? "uint8" : dtypeOf(type);
-  const elements = { stored: type, fill: constantView(0, dtype, []).data };
-  const { decoder, shard } = planDecoding(codecs, objectShape, elements);
-  if (shard && isText(type)) throw cannotWrite("text in shards");
-  const { codecs: inner, index_codecs: ofIndex = ["bytes", "crc32c"] } = shard
+  const isSharded = codecs.length === 1 && codecs[0].name === SHARDING;
+  if (isSharded && isText(type)) throw cannotWrite("text in shards");
+  const { codecs: inner, index_codecs: ofIndex = ["bytes", "crc32c"] } = isSharded
     ? codecs[0].configuration
     : { codecs };
   const { compression, hasChecksum } = encodingOf(extensionsField(inner, "codecs"), type.size || 1);
@@ -82,6 +82,9 @@ export function storedFormat(node: ZarrNode): ChunkFormat {
     extensionsField(ofIndex, "index_codecs"),
     BigUint64Array.BYTES_PER_ELEMENT,
   );
+  const dtype = isText(type) ? "uint8" : dtypeOf(type);
+  const elements = { stored: type, fill: constantView(0, dtype, []).data };
+  const { decoder, shard } = planDecoding(codecs, objectShape, elements);
   if (shard && !sameShape(shard.index.strides, contiguousStrides(shard.index.shape)))
     throw cannotWrite("a transposed shard index");
   return {

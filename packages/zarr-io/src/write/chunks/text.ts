@@ -114,7 +114,7 @@ export function copyTexts(target: ChunkTarget, spec: ArraySpec, { place, node }:
   const isAsStored = spec.original !== undefined;
   return writeItems(target, spec, isAsStored ? type.size : 0, async (cell) => {
     const items = await at(labelOf(place), () =>
-      asSideWork((io) => readItems(place, metadata, cell, isAsStored ? "bytes" : "text", io)),
+      asSideWork((io) => readItems(place, node, cell, isAsStored ? "bytes" : "text", io)),
     );
     return isAsStored ? items : items.map((text) => Buffer.from(text).toString("latin1"));
   });
