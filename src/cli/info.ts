@@ -25,9 +25,9 @@ import {
   objectCounts,
   openArray,
   openHierarchy,
-  probe,
   type ZarrFormat,
 } from "#zarr-io";
+import { identify } from "./identify.js";
 
 const mapValues = <From, To>(record: Readonly<Record<string, From>>, map: (value: From) => To) =>
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]));
@@ -45,12 +45,12 @@ const dimensionCoords = ({ dims, coordinates }: LabelledArray): Record<string, C
     ),
   );
 
-function arrayLines(array: LabelledArray): string[] {
+function arrayLines(array: LabelledArray, format: string): string[] {
   const { dims, shape, chunkShape, chunkEdges, storage } = array;
   const count = sizeOf(objectCounts({ shape, objectShape: chunkShape, objectEdges: chunkEdges }));
   const upTo = array.objectEdges ? "up to " : "";
   const rows = [
-    ["format", `Zarr ${storage.format}`],
+    ["format", format],
     ["type", storage.dataType],
     ...(array.objectEdges ? [["grid", "rectilinear"]] : []),
     ["chunks", formatChunks(count, chunkShape, array.dtype)],
@@ -83,7 +83,7 @@ const textsOf = ({ arrays }: Hierarchy): Record<string, Coordinate> =>
     ),
   );
 
-function groupLines(group: Hierarchy, format: ZarrFormat): string[] {
+function groupLines(group: Hierarchy, format: string): string[] {
   const coords = coordsOf(group);
   const others = <Member>(members: Record<string, Member>) =>
     Object.entries(members).filter(([name]) => !Object.hasOwn(coords, name));
@@ -99,7 +99,7 @@ function groupLines(group: Hierarchy, format: ZarrFormat): string[] {
     .filter(([name]) => !Object.hasOwn(texts, name))
     .map(([name, { message }]) => [name, message]);
   return [
-    `Group, Zarr ${format}`,
+    `Group, ${format}`,
     ...sectionLines([
       { title: "Arrays", rows: arrays },
       coordinateSection({ coords: { ...coords, ...texts } }),
@@ -157,14 +157,21 @@ function withFiniteNumbers(value: unknown): unknown {
 }
 
 export async function info(store: string, { json }: { json?: boolean }): Promise<void> {
-  const { kind, format } = await probe(store);
+  const found = await identify(store);
   const print = (lines: string[], record: object) =>
     console.log("%s", json ? formatJson(withFiniteNumbers(record)) : lines.join("\n"));
+  if (found.kind === "table") {
+    const { lines, record } = await (await import("./table-info.js")).tableInfo(found.file);
+    print(lines, record);
+    return;
+  }
+  const { kind, format, fileFormat } = found;
+  const formatText = fileFormat ?? `Zarr ${format}`;
   if (kind === "array") {
     const array = await openArray(store);
-    print(arrayLines(array), arrayRecord(array));
+    print(arrayLines(array, formatText), { ...arrayRecord(array), fileFormat });
   } else {
     const group = await openHierarchy(store);
-    print(groupLines(group, format), groupRecord(group, format));
+    print(groupLines(group, formatText), { ...groupRecord(group, format), fileFormat });
   }
 }

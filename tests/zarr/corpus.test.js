@@ -6,28 +6,11 @@ import { lazarrError } from "../support/errors.js";
 import { describeWithShared, sharedPath } from "../support/requirements.js";
 import { serveStore } from "./support/server.js";
 import { loadStore, read } from "./support/stores.js";
+import { expectSums } from "./support/sums.js";
 
 const corpus = (path) => sharedPath("corpus", path);
 const listing = corpus("expected.json");
 const rows = existsSync(listing) ? JSON.parse(readFileSync(listing, "utf8")) : [];
-
-async function expectSums(array, expected, tolerance) {
-  const { data } = await array.compute();
-  const sums = { count: 0, nansum: 0, weighted: 0 };
-  for (let index = 0; index < data.length; index++) {
-    const value = Number(data[index]);
-    if (Number.isNaN(value)) continue;
-    sums.count++;
-    sums.nansum += value;
-    sums.weighted += value * ((index % 97) + 1);
-  }
-  expect(sums.count).toBe(expected.count);
-  for (const name of ["nansum", "weighted"]) {
-    const wanted = Number(expected[name]);
-    if (!Number.isFinite(wanted)) expect(sums[name]).toBe(wanted);
-    else expect(Math.abs(sums[name] - wanted)).toBeLessThanOrEqual(tolerance * Math.abs(wanted));
-  }
-}
 
 describeWithShared("the corpus", () => {
   test.each(rows)("$path in format $format", async ({ path, format, ...row }) => {

@@ -226,6 +226,18 @@ describe("a codec in zarrita's registry", () => {
     expect(await read(store)).toEqual([0, 0, 0, 1, 2, 3]);
   });
 
+  test("decodes the ranges of a file that references name", async () => {
+    registerAll();
+    const folder = temporaryFolder();
+    const metadata = format2({ shape: [6], compressor: { id: "hex" } });
+    const refs = { ".zarray": JSON.stringify(metadata), 0: [join(folder, "data"), 2, 24] };
+    saveStore(
+      storeOf({ "refs.json": { version: 1, refs }, data: `..${Buffer.from(hex(VALUES))}..` }),
+      folder,
+    );
+    expect(await read(join(folder, "refs.json"))).toEqual([...VALUES]);
+  });
+
   test("decodes a coordinate of text", async () => {
     registerAll();
     const text = { data_type: "string", codecs: ["vlen-utf8", "hex"], fill_value: "" };

@@ -80,10 +80,11 @@ export class ChainBuilder {
     };
   }
 
-  /** Whether the stored bytes are gzip's, but for any checksum around them. */
+  /** Whether each stored chunk is a gzip stream, with at most a checksum after it. */
   get isGzip(): boolean {
-    const first = (this.#leading?.steps ?? this.#steps).find(({ kind }) => kind !== "checksum");
-    return first?.kind === "decompress" && first.name === "gzip";
+    const steps = this.#leading?.steps ?? this.#steps;
+    const outer = steps[steps[0]?.kind === "checksum" && !steps[0].atStart ? 1 : 0];
+    return outer?.kind === "decompress" && outer.name === "gzip";
   }
 
   requireBytes(codec: string): void {

@@ -35,7 +35,7 @@ export interface ChunkPlan {
   readonly prepare: ScriptStep | undefined;
   /** The names of the codecs that come from zarrita's registry. */
   readonly fallbacks: readonly string[];
-  /** Whether the stored bytes are gzip's, but for any checksum around them. */
+  /** Whether each stored chunk is a gzip stream, with at most a checksum after it. */
   readonly isGzip: boolean;
   readonly exactSize: boolean;
   /** The most bytes that decoding holds beside the encoded chunk and the decoded one. */
@@ -284,3 +284,7 @@ export function checkShardEdges({ codecs, objectEdges = [] }: ArrayMetadata): vo
     throw badField("a shard's chunk_shape", "a divisor of every length in chunk_shapes", inner);
   }
 }
+
+/** `skipped` has a bit for each codec after the first, as an `Extent` gives them. */
+export const withoutSkipped = (codecs: readonly Extension[], skipped: number) =>
+  codecs.filter((_, at) => at === 0 || !((skipped >>> (at - 1)) & 1));

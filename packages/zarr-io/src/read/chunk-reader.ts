@@ -17,6 +17,9 @@ const HELD_BATCH_BYTES = 512 << 10;
 /** The decoders of a rectilinear grid are kept for this many shapes. */
 const MOST_SHAPES = 256;
 
+/** Plans for stored objects of a shape, without the codecs that an `Extent` says were skipped. */
+type Planner = (objectShape: Shape, skipped: number) => DecodePlan;
+
 /** Reads boxes of one array of numbers. */
 export class ChunkReader {
   /** The plan for the largest of the stored objects. */
@@ -26,26 +29,27 @@ export class ChunkReader {
   readonly #place: Place;
   readonly #label: string;
   readonly #metadata: ArrayMetadata;
-  readonly #planFor: (objectShape: Shape) => DecodePlan;
+  readonly #planFor: Planner;
   readonly #largest: PieceDecoder;
   readonly #byShape = new Map<string, PieceDecoder>();
   readonly #batchSize: number;
   readonly #lanes: number;
 
-  constructor(place: Place, metadata: ArrayMetadata, planFor: (objectShape: Shape) => DecodePlan) {
+  constructor(place: Place, metadata: ArrayMetadata, planFor: Planner) {
     const { store } = place;
-    this.plan = planFor(metadata.objectShape);
-    const { decoder, temporaries, shard } = this.plan;
     this.#place = place;
     this.#label = labelOf(place);
     this.#metadata = metadata;
     this.#planFor = planFor;
-    this.#largest = new PieceDecoder(place, metadata, this.plan);
+    this.#largest = this.#newDecoder(metadata.objectShape);
+    this.plan = this.#largest.plan;
+    const { decoder, temporaries, shard } = this.plan;
 
     const counts = shard ? gridOf(metadata.shape, decoder.shape) : objectCounts(metadata);
     const chunks = Math.max(sizeOf(counts), 1);
     const indexBytes = 2 * (shard?.indexSize ?? 0);
-    const batchBytes = store.remote || store.folder ? BATCH_BYTES : HELD_BATCH_BYTES;
+    const batchBytes =
+      store.remote || store.folder || store.virtual ? BATCH_BYTES : HELD_BATCH_BYTES;
     const fitting = Math.floor(batchBytes / (decoder.encodedLimit + indexBytes));
     this.#batchSize = Math.min(Math.max(fitting, 1), BATCH_CHUNKS, chunks);
     // With two lanes, one batch is fetched while another is decoded. Chunks too large to batch
@@ -96,11 +100,14 @@ export class ChunkReader {
     }
   }
 
+  #newDecoder(objectShape: Shape): PieceDecoder {
+    const planWithout = (skipped: number) => this.#planFor(objectShape, skipped);
+    return new PieceDecoder(this.#place, this.#metadata, planWithout);
+  }
+
   #decoderFor(objectShape: Shape): PieceDecoder {
     const key = objectShape.join();
-    const decoder =
-      this.#byShape.get(key) ??
-      new PieceDecoder(this.#place, this.#metadata, this.#planFor(objectShape));
+    const decoder = this.#byShape.get(key) ?? this.#newDecoder(objectShape);
     this.#byShape.set(key, decoder);
     if (this.#byShape.size > MOST_SHAPES) {
       this.#byShape.delete(this.#byShape.keys().next().value as string);

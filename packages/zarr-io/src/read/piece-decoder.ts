@@ -10,6 +10,13 @@ import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import type { Place } from "../stores/store.js";
 import { ChunkSource } from "./chunk-source.js";
 
+import type { PieceGroup } from "./extents.js";
+
+interface Decoder {
+  readonly plan: DecodePlan;
+  readonly handle: DecoderHandle;
+}
+
 type Fetched = readonly (Uint8Array | undefined)[];
 
 /** A native job keeps a shard open for as long as its pieces follow each other. */
@@ -18,43 +25,62 @@ function filesOpenedFor(pieces: readonly Piece[]): number {
   return present.filter(({ key }, at) => at === 0 || key !== present[at - 1].key).length;
 }
 
-/** Fetches and decodes those chunks of an array whose stored objects have the shape that `plan` is for. */
+/** Fetches and decodes those chunks of an array whose stored objects have one shape. */
 export class PieceDecoder {
+  /** For chunks that have been through every codec. */
+  readonly plan: DecodePlan;
   readonly source: ChunkSource;
   /** Set if native jobs read the files themselves. */
   readonly folder: string | undefined;
-  readonly #plan: DecodePlan;
-  readonly #decoder: DecoderHandle;
+  /** By the codecs that a chunk has skipped, as an `Extent` gives them. */
+  readonly #decoders = new Map<number, Decoder>();
+  readonly #planWithout: (skipped: number) => DecodePlan;
 
-  constructor({ store, path }: Place, metadata: ArrayMetadata, plan: DecodePlan) {
-    this.source = new ChunkSource({ store, path }, metadata, plan);
-    this.folder = plan.prepare ? undefined : store.folder && join(store.folder, path);
-    this.#plan = plan;
-    this.#decoder = addon.createDecoder(plan.decoder);
+  constructor(
+    { store, path }: Place,
+    metadata: ArrayMetadata,
+    planWithout: (skipped: number) => DecodePlan,
+  ) {
+    this.#planWithout = planWithout;
+    this.plan = this.#decoderWithout(0).plan;
+    this.source = new ChunkSource({ store, path }, metadata, this.plan);
+    this.folder = this.plan.prepare ? undefined : store.folder && join(store.folder, path);
   }
 
   /** Fills these pieces of `box`, whose values `into` holds. */
   async read(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<void> {
     const { counts } = io;
-    const bytesRead = await this.source.located(pieces, io, () =>
-      this.#decode(pieces, box, into, io),
-    );
+    for (const group of (await this.source.groups(pieces)) ?? [{ pieces, skipped: 0 }]) {
+      const bytesRead = await this.source.located(group.pieces, io, () =>
+        this.#decode(group, box, into, io),
+      );
+      counts.bytesRead += bytesRead;
+    }
     if (this.folder) counts.requests += filesOpenedFor(pieces);
     counts.chunksRead += pieces.length;
-    counts.bytesRead += bytesRead;
+  }
+
+  #decoderWithout(skipped: number): Decoder {
+    const known = this.#decoders.get(skipped);
+    if (known) return known;
+    const plan = this.#planWithout(skipped);
+    const decoder = { plan, handle: addon.createDecoder(plan.decoder) };
+    this.#decoders.set(skipped, decoder);
+    return decoder;
   }
 
   /** Returns how many bytes were read. */
-  async #decode(pieces: Piece[], box: Box, into: View, io: IoContext): Promise<number> {
+  async #decode({ pieces, file, skipped }: PieceGroup, box: Box, into: View, io: IoContext) {
     const { workspace } = io;
-    const { prepare } = this.#plan;
+    const { plan, handle } = this.#decoderWithout(skipped);
+    const { prepare } = plan;
     const held: Uint8Array[] = [];
     const allocate = (length: number) => held[held.push(workspace.allocateBytes(length)) - 1];
     const submit = (own: Piece[], origin: string | Fetched) => {
-      const job = jobOf(own, this.#plan.decoder.shape, box, into);
+      const job = jobOf(own, plan.decoder.shape, box, into);
       return typeof origin === "string"
-        ? addon.decodeFiles(workspace.handle, this.#decoder, ...job, origin)
-        : addon.decodeBytes(workspace.handle, this.#decoder, ...job, origin);
+        ? (file ? addon.decodeExtents : addon.decodeFiles)(workspace.handle, handle, ...job, origin)
+        : addon.decodeBytes(workspace.handle, handle, ...job, origin);
     };
     /** One chunk at a time, so that the script steps hold the copies of only one. */
     const inScript = async (step: ScriptStep, fetched: Fetched) => {
@@ -67,7 +93,9 @@ export class PieceDecoder {
       return fetched.reduce((sum, bytes) => sum + (bytes?.length ?? 0), 0);
     };
     try {
-      if (this.folder) return await submit(pieces, this.folder);
+      const onDisk = prepare ? undefined : (file ?? this.folder);
+      if (onDisk && file) io.counts.requests++;
+      if (onDisk) return await submit(pieces, onDisk);
       const fetched = await this.source.fetch(pieces, io, allocate);
       return await (prepare ? inScript(prepare, fetched) : submit(pieces, fetched));
     } finally {

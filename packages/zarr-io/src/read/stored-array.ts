@@ -5,12 +5,18 @@ import type { StepAction } from "#native";
 import { codingOf } from "../cf/coding.js";
 import { interpret } from "../cf/decoding.js";
 import { daysIn, monthsPerCount } from "../cf/numpy-time.js";
-import { checkShardEdges, fallbacksFor, planDecoding } from "../codecs/decode-plan.js";
+import {
+  checkShardEdges,
+  fallbacksFor,
+  planDecoding,
+  withoutSkipped,
+} from "../codecs/decode-plan.js";
 import type { Fallbacks } from "../codecs/fallback/registry.js";
 import type { Elements } from "../codecs/value-codecs.js";
 import type { ArrayReference, StoredArray } from "../contract.js";
 import type { Opening, ThreadArray } from "../descriptions.js";
 import { abortFirst, at, unsupported } from "../errors.js";
+import { findReference } from "../formats/find.js";
 import { isIrregular, objectCounts } from "../grid.js";
 import { type ArrayMetadata, parseArrayMetadata } from "../metadata/array-metadata.js";
 import { dtypeOf, isText, type NumberType } from "../metadata/data-type.js";
@@ -21,7 +27,6 @@ import { formatJson, hashOf, type JsonObject, parseJson, spelt } from "../metada
 import { storageOf } from "../metadata/storage.js";
 import { scriptCosts } from "../script-cost.js";
 import { labelOf, recipeOf, referenceTo } from "../stores/paths.js";
-import { resolveReference } from "../stores/resolve.js";
 import type { Place } from "../stores/store.js";
 import { ChunkReader } from "./chunk-reader.js";
 import { ChunkVersions } from "./versions/chunk-versions.js";
@@ -88,8 +93,8 @@ function assemble(
   const elements = asBits
     ? { stored: type, fill: Uint16Array.of(halfBits(Number(metadata.fill))) }
     : elementsOf(type, metadata.fill as Scalar, decode);
-  const reader = new ChunkReader(place, { ...metadata, keys }, (own) =>
-    planDecoding(metadata.codecs, own, elements, fallbacks),
+  const reader = new ChunkReader(place, { ...metadata, keys }, (own, skipped) =>
+    planDecoding(withoutSkipped(metadata.codecs, skipped), own, elements, fallbacks),
   );
   const { plan } = reader;
   checkShardEdges(metadata);
@@ -183,7 +188,7 @@ export async function reopenArray(
   { place: reference, format, decode }: ArrayReference,
   shape: Shape,
 ) {
-  const place = await resolveReference(reference);
+  const place = await findReference(reference);
   return at(labelOf(place), async () => {
     const node = await readNode(place, { format });
     if (node?.kind !== "array") throw new LazarrError("NOT_FOUND", "there is no Zarr array here");

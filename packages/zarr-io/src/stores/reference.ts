@@ -1,6 +1,7 @@
 // How another process, with credentials of its own, finds the same place.
 import { unsupported } from "../errors.js";
 import type { StorageOptions } from "../options.js";
+
 import type { RequestSettings } from "./settings.js";
 
 type Keys = "accessKeyId" | "secretAccessKey" | "sessionToken";
@@ -8,12 +9,17 @@ type Private = Keys | "headers" | "credentials" | "profile" | "token";
 
 export type PublicStorage = Omit<StorageOptions, Private>;
 
+/** NetCDF, or kerchunk's references in JSON or in a folder of Parquet files. */
+export type ManifestKind = "netcdf" | "json" | "parquet";
+
 /** Plain data, which never holds credentials. */
 export interface PlaceReference {
   /** The store: an absolute path, or an `http:`, `https:`, `s3:`, `gs:` or `az:` URL. */
   readonly root: string;
   /** A zip file in that store, if the place is inside one. */
   readonly zip?: string;
+  /** A NetCDF file, or references, in that store or zip file, if the place is inside one. */
+  readonly manifest?: { readonly of: ManifestKind; readonly path: string };
   readonly path: string;
   readonly storage?: PublicStorage;
 }

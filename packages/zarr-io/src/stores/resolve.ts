@@ -10,7 +10,7 @@ import { folderOf, foreignStore } from "./foreign.js";
 import { httpRecipe, httpStore } from "./http/store.js";
 import { cleanPath, decodeComponent, joinPath, labelOf, nameOf } from "./paths.js";
 import type { PlaceReference } from "./reference.js";
-import { checkStorage, type StorageSettings } from "./settings.js";
+import { checkStorage, type StorageSettings, settingsFromPlan } from "./settings.js";
 import type { Place, Store, WritableStore } from "./store.js";
 import { openZip } from "./zip/place.js";
 
@@ -43,7 +43,11 @@ function fileAddress(path: string): Address {
   return { segments, storeAt };
 }
 
-function addressOf(source: string | URL, settings: StorageSettings, signal?: AbortSignal): Address {
+function addressOf(
+  source: string | URL,
+  settings: StorageSettings,
+  { signal }: { signal?: AbortSignal } = {},
+): Address {
   const text = String(source);
   const scheme = /^(file(?=:\/)|[a-z][a-z\d+.-]+(?=:\/\/))/i.exec(text)?.[0].toLowerCase();
   if (scheme === undefined) return fileAddress(text);
@@ -89,7 +93,7 @@ function parse(
   const settings = checkStorage(options.storage);
   const path = cleanPath(options.path ?? "");
   if (typeof source === "string" || source instanceof URL) {
-    return { ...addressOf(source, settings, signal), path };
+    return { ...addressOf(source, settings, { signal }), path };
   }
   if (typeof (source as Partial<ZarrStore> | undefined)?.get !== "function") {
     throw invalid("a source or target must be a path, a URL, or a store with a get method");
@@ -141,9 +145,41 @@ export async function resolveSource(source: Source, options: SourceOptions): Pro
   return { ...placeAt(parsed, depth, path), outside };
 }
 
+/** A file that a source may lead into, and the path within that. */
+export interface Container {
+  readonly name: string;
+  open(): Promise<{ file: Place; inside: string }>;
+}
+
+/** Each segment of a source and its `path`, from the last, as if it were a file. */
+export function containersOf(source: Source, options: SourceOptions): Container[] {
+  const { path, ...parsed } = parse(source, options);
+  const outer = "segments" in parsed ? parsed.segments : [];
+  const segments = [...outer, ...segmentsOf(path)];
+  const isInZip = (at: number) => outer.slice(0, at).some((segment) => /\.zip$/i.test(segment));
+  const open = async (at: number) => {
+    const inside = cleanPath(segments.slice(at + 1).join("/"));
+    const own = parse(source, options, options.signal);
+    if ("store" in own || isInZip(at)) {
+      const { store, path: whole } = await resolveSource(source, options);
+      const kept = segmentsOf(whole).slice(0, at + 1 - segments.length || undefined);
+      return { file: { store, path: kept.join("/") }, inside };
+    }
+    const depth = Math.min(at, outer.length);
+    const within = cleanPath(segments.slice(depth, at + 1).join("/"));
+    return { file: { store: own.storeAt(depth), path: within }, inside };
+  };
+  return segments.map((name, at) => ({ name, open: () => open(at) })).reverse();
+}
+
+/** The store at a path or a URL. */
+export function storeAt(url: string, settings: StorageSettings): Store {
+  const address = addressOf(url, settings);
+  return address.storeAt(address.segments.length);
+}
+
 export async function resolveReference({ root, zip, path, storage }: PlaceReference) {
-  const address = addressOf(root, checkStorage(storage));
-  const store = address.storeAt(address.segments.length);
+  const store = storeAt(root, settingsFromPlan(storage));
   if (zip === undefined) return { store, path: cleanPath(path) };
   const file = { store, path: cleanPath(zip) };
   return at(labelOf(file), async () => {

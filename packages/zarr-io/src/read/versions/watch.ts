@@ -5,11 +5,11 @@
 
 import type { ArrayWatch, WatchOptions } from "../../contract.js";
 import { conflict } from "../../errors.js";
-import { type ObjectGrid, objectStart } from "../../grid.js";
+import { indexOfNumber, type ObjectGrid, objectStart } from "../../grid.js";
 import type { WriteRecord } from "../../metadata/write-record.js";
 import { recordIfReadable } from "../../metadata/write-record.js";
 import type { StoredObjects } from "./survey.js";
-import { indexOfObject, keyOfObject, survey } from "./survey.js";
+import { keyOfObject, survey } from "./survey.js";
 
 export interface Watched extends StoredObjects, ObjectGrid {
   checkMetadata(signal: AbortSignal | undefined): Promise<void>;
@@ -36,7 +36,7 @@ async function checkVersions(
   const axis = appendedAxis(array, await recordIfReadable(array.place));
   const isFilledUp = (number: number) =>
     axis !== undefined &&
-    objectStart(array, axis, indexOfObject(number, array.grid)[axis] + 1) > array.shape[axis];
+    objectStart(array, axis, indexOfNumber(number, array.grid)[axis] + 1) > array.shape[axis];
   const other = changed.find((number) => !isFilledUp(number));
   if (other !== undefined) throw changedDuringRun(`chunk ${keyOfObject(array, other)} changed`);
 }
