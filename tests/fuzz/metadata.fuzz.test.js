@@ -103,6 +103,8 @@ const STORES = {
           },
         ],
       }),
+      "time/zarr.json": format3({ shape: [3], data_type: DATES, dimension_names: ["time"] }),
+      "time/c/0": BigInt64Array.of(360n, 361n, 362n),
       "v/c/1/0": Uint8Array.of(...bytesOf(BigInt64Array.of(-1n, -1n, 32n, 1n)), 0x72),
     }),
   "text and dates": () =>

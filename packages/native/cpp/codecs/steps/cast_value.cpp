@@ -1,6 +1,8 @@
 // The codec `cast_value`. Elements are widened to int64, uint64 or double a tile at a time, which
 // loses nothing, and then cast. So n types need 4n loops and not n * n.
 #include <array>
+#include <map>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -93,24 +95,34 @@ class ScalarMap {
   ScalarMap(const CastSettings& settings, WideLoader<Wide> source) {
     const size_t count = settings.keys.size() / source.width;
     check_argument(settings.values.size() == count * sizeof(To), "expected a value for each key");
-    keys_.resize(count);
-    source.load(settings.keys.data(), count, keys_.data());
+    std::vector<Wide> keys(count);
+    source.load(settings.keys.data(), count, keys.data());
     for (size_t at = 0; at < count; ++at) {
-      values_.push_back(read_value<To>(&settings.values[at * sizeof(To)]));
+      const auto value = read_value<To>(&settings.values[at * sizeof(To)]);
+      if (keys[at] == keys[at]) {
+        numbers_.emplace(keys[at], value);
+      } else if (!for_nan_) {
+        for_nan_ = value;
+      }
     }
+    if (numbers_.empty()) return;
+    least_ = numbers_.begin()->first;
+    greatest_ = numbers_.rbegin()->first;
   }
 
   const To* find(Wide value) const {
-    for (size_t at = 0; at < keys_.size(); ++at) {
-      const Wide key = keys_[at];
-      if (key == value || (key != key && value != value)) return &values_[at];
-    }
-    return nullptr;
+    if (value != value) return for_nan_ ? &*for_nan_ : nullptr;
+    // Most maps are empty, or hold only a marker at one end of the range.
+    if (numbers_.empty() || value < least_ || value > greatest_) return nullptr;
+    const auto found = numbers_.find(value);
+    return found == numbers_.end() ? nullptr : &found->second;
   }
 
  private:
-  std::vector<Wide> keys_;
-  std::vector<To> values_;
+  std::map<Wide, To> numbers_;
+  std::optional<To> for_nan_;
+  Wide least_{};
+  Wide greatest_{};
 };
 
 template <class To, class Wide>
