@@ -73,7 +73,7 @@ class ZarritaChunks implements ZarrStore {
     const isDocument = DOCUMENTS.includes(name);
     if (isDocument && !this.#arrays.has(folder)) this.#arrays.set(folder, this.#other(folder));
     const array = await this.#arrays.get(folder);
-    if (array === undefined) return this.#array.store.get(key, options);
+    if (array === undefined) return (await this.#array.store.get(key, options)) ?? undefined;
     if (isDocument) {
       const document = documentsOf(array, this.#format)[name];
       return document && Buffer.from(formatJson(document));
