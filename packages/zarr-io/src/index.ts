@@ -13,6 +13,7 @@ export { PARQUET_CODECS, type ParquetCodec } from "./formats/parquet-format/comp
 export { type ColumnPart, compact } from "./formats/parquet-format/write-pages.js";
 export { packFlags } from "./formats/parquet-format/write-runs.js";
 export { parquetBytes } from "./formats/parquet-writer.js";
+export { objectAt, objectCounts } from "./grid.js";
 export { formatJson, parseJson, spelt } from "./metadata/json.js";
 export type { Storage } from "./metadata/storage.js";
 export type * from "./options.js";
@@ -21,6 +22,7 @@ export { openArray, openHierarchy, probe } from "./read/open.js";
 export { openOriginal, openOriginals, storedBits } from "./read/originals.js";
 export { openParquetFile } from "./read/parquet-file.js";
 export { reopenArray } from "./read/stored-array.js";
+export { sourceOfZarrita } from "./read/zarrita/source.js";
 export { asSideWork } from "./side-work.js";
 export { type LeaseRequest, leaseFor } from "./stores/credentials/registry.js";
 export type { Lease } from "./stores/credentials/renewed.js";

@@ -4,7 +4,7 @@ import type { DecodePlan } from "../codecs/decode-plan.js";
 import { inLanes } from "../concurrency.js";
 import type { IoContext } from "../contract.js";
 import { conflict, corrupt } from "../errors.js";
-import { cellsOf, gridOf, type Piece, piecesOf } from "../grid.js";
+import { gridOf, type ObjectGrid, objectsOf, type Piece, piecesOf } from "../grid.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
 import { chunkKey, type KeyEncoding } from "../metadata/chunk-keys.js";
 import { currentStamp } from "../stores/file-version.js";
@@ -16,16 +16,11 @@ import { ShardRanges } from "./shard-ranges.js";
 
 const MOST_ATTEMPTS = 5;
 
-/** Whether each stored chunk is a gzip stream, with at most a checksum after it. */
-function isStoredAsGzip({ decoder: { steps } }: DecodePlan): boolean {
-  const outer = steps[steps[0]?.kind === "checksum" && !steps[0].atStart ? 1 : 0];
-  return outer?.kind === "decompress" && outer.name === "gzip";
-}
-
 /** Finds and fetches the encoded chunks of one array, whether or not they are in shards. */
 export class ChunkSource {
   readonly #place: Place;
   readonly #keys: KeyEncoding;
+  readonly #grid: ObjectGrid;
   readonly #plan: DecodePlan;
   readonly #indexes: ShardIndexes | undefined;
   readonly #ranges: ShardRanges | undefined;
@@ -34,13 +29,15 @@ export class ChunkSource {
   /** Tried for an absent chunk, until one is found under its stated key. */
   #legacyKeys: KeyEncoding | undefined;
 
-  constructor(given: Place, { keys, legacyKeys }: ArrayMetadata, plan: DecodePlan) {
-    const place = isStoredAsGzip(plan) ? holdingGzip(given) : given;
+  constructor(given: Place, metadata: ArrayMetadata, plan: DecodePlan) {
+    const { keys, legacyKeys } = metadata;
+    const place = plan.isGzip ? holdingGzip(given) : given;
     this.#place = place;
     this.#keys = keys;
     this.#legacyKeys = legacyKeys;
+    this.#grid = metadata;
     this.#plan = plan;
-    this.#indexes = plan.shard && new ShardIndexes(place, plan.shard);
+    this.#indexes = plan.shard && new ShardIndexes(place, plan.shard, plan.prepareIndex);
     this.#ranges = plan.shard && new ShardRanges(place.store, plan.decoder.encodedLimit);
     const { virtual } = place.store;
     this.#extents =
@@ -51,12 +48,12 @@ export class ChunkSource {
     this.#limit = { bytes: plan.decoder.encodedLimit, exceeded };
   }
 
-  /** One for each chunk that the box touches, shard by shard. */
+  /** One for each chunk that the box touches, shard by shard. Its objects must have the plan's shape. */
   *pieces(box: Box): Generator<Piece> {
     const chunkShape: Shape = this.#plan.decoder.shape;
     const shardShape = this.#plan.shard?.shape;
     const counts = shardShape && gridOf(shardShape, chunkShape);
-    for (const cell of cellsOf(box, shardShape ?? chunkShape)) {
+    for (const cell of objectsOf(box, this.#grid)) {
       const key = chunkKey(this.#keys, cell.index);
       if (counts === undefined) yield { key, entry: 0, cell, offset: 0, length: -1 };
       else yield* piecesOf(key, cell, chunkShape, counts);
