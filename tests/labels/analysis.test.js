@@ -54,6 +54,17 @@ describe("windows by time", () => {
   });
 });
 
+test.each([2, 6])("infinities of both signs make the sum of a box of side %i NaN", async (side) => {
+  const column = [Infinity, -Infinity, NaN, NaN, NaN, NaN];
+  const rows = column.map((value) => [value, NaN, ...Array(side - 1).fill(1)]).slice(0, side);
+  const box = lz
+    .fromArray(rows, { dims: ["y", "x"] })
+    .rolling({ y: side, x: side }, { minCount: 1 });
+  const corner = { y: -1, x: lz.slice(-2, null) };
+  expect(await listOf(box.sum().slice(corner))).toEqual([NaN, side * (side - 1)]);
+  expect(await listOf(box.mean().slice(corner))).toEqual([NaN, 1]);
+});
+
 describe("labels", () => {
   test("idxmax gives dates that are still dates, exactly", async () => {
     const labels = BigInt64Array.of(2n ** 60n + 1n, 2n ** 60n + 2n);

@@ -16,7 +16,7 @@ import { clippedTo, type Extent, lengthOf } from "./extent.js";
 import { mapRoles, withEmptyMargins, withMargins } from "./margins.js";
 import type { Window } from "./window.js";
 
-/** For the statistics that can be taken along one axis after another: that for each later axis. */
+/** The statistics that can be taken one axis at a time, each with the one that combines its partial results. */
 const SEPARABLE: Partial<Record<WindowName, WindowName>> = {
   count: "sum",
   sum: "sum",
@@ -28,7 +28,7 @@ const SEPARABLE: Partial<Record<WindowName, WindowName>> = {
 /** Up to this many values, folding each window costs less than a moving window for each axis does. */
 const MOST_FOLDED = 25;
 
-/** At a cost that does not grow with the box. The roles have their margins. */
+/** Takes a moving window along each axis in turn, so the cost does not grow with the box. `x` and `where` are padded already. */
 function axisByAxis(
   { x, where }: Roles & { x: Node },
   { extents, method }: Window,
@@ -39,13 +39,10 @@ function axisByAxis(
   const over = (values: Node, first: WindowName) =>
     extents.reduce((node, extent, at) => {
       const [{ axis }, window] = [extent, lengthOf(extent)];
-      const trailing = trailingWindow(
-        { x: node },
-        axis,
-        at === 0 ? first : (SEPARABLE[first] as WindowName),
-        { window },
-        method,
-      );
+      const statistic = at === 0 ? first : (SEPARABLE[first] as WindowName);
+      // A partial sum is NaN only where infinities of both signs met, so it must not be skipped.
+      const own = at > 0 && first === "sum" ? { window, minCount: window } : { window };
+      const trailing = trailingWindow({ x: node }, axis, statistic, own, method);
       return slicedAlong(trailing, axis, rangeBetween(window - 1, node.shape[axis]));
     }, values);
   const masked = (node: Node) =>
