@@ -160,6 +160,21 @@ describe("labels", () => {
     expect(() => days.assignAttrs({ calendar: "noleap" }).histogram(edges)).toThrow("one calendar");
   });
 
+  test("a dataset's bins are labelled in the units of edges that are dates", async () => {
+    const edges = series([0, 0, 0], "time", [0, 1, 3], { units: "days since 2000-01-01" });
+    const ds = lz.dataset({
+      start: times([1, 2, 30, 50], HOURS.units),
+      end: times([0, 0.5, 1, 9], "days since 2000-01-02"),
+    });
+    const counts = ds.histogram(edges.coords.time);
+    expect(await listOf(counts.get("start"))).toEqual([2, 2]);
+    expect(await listOf(counts.get("end"))).toEqual([0, 3]);
+    expect(await datesOf(counts.get("end"), "bin")).toEqual([
+      "2000-01-01T12:00:00.000Z",
+      "2000-01-03T00:00:00.000Z",
+    ]);
+  });
+
   test("a window that can leave the valid range drops it", () => {
     const x = series([1, 5], "x", [0, 1]).assignAttrs({ valid_range: [1, 5] });
     const kept = [

@@ -1,6 +1,7 @@
 // How the values of each lane are distributed: in bins, or in order.
 
-import { checkOptions, edgesFor, mergeAttrs } from "#kernels";
+import { checkOptions, edgesFor, mergeAttrs, NDArray } from "#kernels";
+import { timeUnitsOf } from "#kernels/time";
 import { axesOf } from "../../ir/boxes.js";
 import { makeNode } from "../../ir/build.js";
 import { apply } from "../../ops/map/index.js";
@@ -10,7 +11,7 @@ import { binEdges, binLabels } from "../groups/bins.js";
 import { type Labelled, withLabels, withNode } from "../labelled.js";
 import { type Operand, toLabelled } from "../operands.js";
 import { transpose } from "../shape/shaping.js";
-import { hasNotATime } from "../time/missing.js";
+import { hasNotATime, unitsOf } from "../time/missing.js";
 import type { Grouping } from "./grouping.js";
 import { reduceGroups } from "./reductions.js";
 import { alongAxes, type SampleOptions } from "./samples.js";
@@ -28,7 +29,9 @@ export function histogram(
 ): Labelled {
   const { x, axes } = grouping;
   const given = binEdges(bins, x.attrs, "the edges");
-  const { units, calendar } = x.attrs;
+  // The frame of a dataset has no units, so there edges that are times keep their own.
+  const keepsUnits = bins instanceof NDArray && timeUnitsOf(bins) && !unitsOf(x);
+  const { units, calendar } = keepsUnits ? bins.attrs : x.attrs;
   const settings = { edges: [...edgesFor(given, x.node.dtype)] };
   const depth = {
     name: "bin",
