@@ -191,6 +191,9 @@ describe("labels", () => {
     expect(await rawOf(x.sort())).toEqual([5n, 2n ** 60n + 1n, NAT]);
     expect(await listOf(x.argsort())).toEqual([2, 0, 1]);
     expect(await rawOf(x.ffill({ maxGap: 2 }))).toEqual([2n ** 60n + 1n, 2n ** 60n + 1n, 5n]);
+    const nearest = (maxGap) => rawOf(x.interpolateNaN({ method: "nearest", maxGap }));
+    expect(await nearest(2)).toEqual([2n ** 60n + 1n, 2n ** 60n + 1n, 5n]);
+    expect(await nearest(1)).toEqual([2n ** 60n + 1n, NAT, 5n]);
   });
 
   test("a dataset's other variables pass through", async () => {

@@ -115,24 +115,26 @@ export function interpolateNaN(grouping: Grouping, options: InterpolateNaNOption
   }
   const fill = fillerFor(grouping, "interpolateNaN", steps, undefined);
   const around = (node: Node) => [fill("ffill", node), fill("bfill", node)];
-  const [[low, high], [start, end]] = [around(values), around(ruler.placesOfValid(values))];
+  const [start, end] = around(ruler.placesOfValid(values));
   const [length, passed] = [apply("sub", end, start), apply("sub", ruler.places, start)];
-  const between =
-    method === "linear"
-      ? castNode(
-          mapNode({ name: "interpolate" }, low, high, apply("div", passed, length)),
-          values.dtype,
-        )
-      : apply(
-          "where",
-          apply(ruler.isReversed ? "lt" : "le", apply("add", passed, passed), length),
-          low,
-          high,
-        );
-  const missing = constantNode(Number.NaN, values.dtype, values.shape);
-  return withNode(
-    x,
-    inChunks(apply("where", apply("le", length, longest), between, missing), x.node.chunks),
-    "within",
-  );
+  function bridge(node: Node): Node {
+    const [low, high] = around(node);
+    const between =
+      method === "linear"
+        ? castNode(
+            mapNode({ name: "interpolate" }, low, high, apply("div", passed, length)),
+            node.dtype,
+          )
+        : apply(
+            "where",
+            apply(ruler.isReversed ? "lt" : "le", apply("add", passed, passed), length),
+            low,
+            high,
+          );
+    const missing = constantNode(Number.NaN, node.dtype, node.shape);
+    return apply("where", apply("le", length, longest), between, missing);
+  }
+  const filled =
+    method === "nearest" && hasNotATime(x) ? fillTimes(x.node, bridge) : bridge(values);
+  return withNode(x, inChunks(filled, x.node.chunks), "within");
 }
