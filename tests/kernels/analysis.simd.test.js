@@ -219,6 +219,22 @@ test("places that are 64-bit integers keep their distances", () => {
   expect(intercept / 2 ** 60).toBeCloseTo(-1, 14);
 });
 
+test.each([Float32Array, Float64Array])("the rounding of places does not count: %#", (Places) => {
+  const tenths = Places.from({ length: 9 }, (_, at) => at / 10);
+  const ones = Array(9).fill(1);
+  expect(lz.moveCount(ones, 0.2, { by: tenths }).toArray()).toEqual([1, 2, 2, 2, 2, 2, 2, 2, 2]);
+  expect(lz.moveCount(ones, 0.4, { by: tenths, center: true }).toArray()).toEqual([
+    3, 4, 4, 4, 4, 4, 4, 3, 2,
+  ]);
+  const gap = lz.interpolateNaN([1, Number.NaN, 1], { x: tenths.subarray(6), maxGap: 0.2 });
+  expect(gap.toArray()).toEqual([1, 1, 1]);
+});
+
+test("a millisecond counts among seconds since 1970", () => {
+  const by = [0, 0.999, 1.999, 3].map((second) => 1.7e9 + second);
+  expect(lz.moveCount([1, 1, 1, 1], 1, { by }).toArray()).toEqual([1, 2, 1, 1]);
+});
+
 test.each([
   [() => lz.interp([1], [0, 2, 1], [0, 1, 2]), "neither rise nor fall"],
   [() => lz.interp([1], [0, 2], [0, 1, 2]), "the same number of points"],

@@ -125,6 +125,12 @@ describe("labels", () => {
     }
   });
 
+  test.each([1, 1000])("maxGap tells a millisecond among plain labels since 1970", async (unit) => {
+    const labels = [0, 500, 1000, 1500, 2001].map((ms) => (1.7e12 + ms) / unit);
+    const x = series([1, NaN, 1, NaN, 1], "t", labels);
+    expect(await listOf(x.interpolateNaN({ maxGap: 1000 / unit }))).toEqual([1, 1, 1, NaN, 1]);
+  });
+
   test("lz.interp wants a plain list of every lane, even if there are as many", async () => {
     const heat = lz.fromArray(
       [

@@ -32,6 +32,7 @@ export * from "./ndarray/same-labels.js";
 export * from "./operations/bits.js";
 export * from "./operations/convert.js";
 export * from "./operations/curves.js";
+export { distanceSlack } from "./operations/distances.js";
 export * from "./operations/elementwise.js";
 export * from "./operations/filters.js";
 export * from "./operations/lanes.js";

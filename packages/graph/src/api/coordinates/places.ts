@@ -4,8 +4,8 @@ import {
   type Axis,
   checkNumber,
   contiguousView,
+  distanceSlack,
   invalid,
-  isFloat,
   isStringCoordinate,
   type NDArray,
   quote,
@@ -110,7 +110,7 @@ export function placesAlong(x: Labelled, axis: number, caller: string): Places {
 }
 
 /**
- * How far the rounding of labels may have moved one of these sorted places, or a distance between two.
+ * How far the rounding of labels may have moved one of these sorted places.
  * It is never more than a hundredth of their mean step. `period` is one by which they may be shifted.
  */
 export function slackOf(places: Float64Array, isFloat32: boolean, period = 0): number {
@@ -196,9 +196,8 @@ export function distanceAlong(
   const distance = checkNumber(given, what, 0) / unit;
   // A twenty-fourth of a day is meant to be a whole number of seconds.
   if (tick !== undefined) return distance * (1 + 4 * Number.EPSILON);
-  // The labels 0.6 and 0.8 are meant to be 0.2 apart, though their difference is a little more.
-  const { dtype } = numericLabels(x, axis, what) ?? { dtype: "int64" };
-  return values && isFloat(dtype) ? distance + slackOf(values, dtype === "float32") : distance;
+  const labels = numericLabels(x, axis, what);
+  return values && labels ? distance + distanceSlack(values, labels.dtype, distance) : distance;
 }
 
 /** A value for each position along one axis, repeated along the others. */

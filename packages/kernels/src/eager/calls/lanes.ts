@@ -1,5 +1,6 @@
 import { cloneView } from "../../array/allocate.js";
 import type { Axis } from "../../array/axes.js";
+import type { DType } from "../../array/dtype.js";
 import { type ArrayInput, toView } from "../../array/input.js";
 import { formatShape, sameShape, type View } from "../../array/view.js";
 import { invalid } from "../../check/errors.js";
@@ -19,13 +20,14 @@ export interface PlacedOptions extends LaneOptions {
 
 /**
  * The places of the positions along `axis`, as a list and in the shape of `x`. They count from `origin`,
- * which for 64-bit integers is the first, so that no digit of a distance is lost.
+ * which for 64-bit integers is the first, so that no digit of a distance is lost. `dtype` is the one that
+ * they were given in.
  */
 export function placesIn(
   x: View,
   axis: number,
   given: ArrayInput | undefined,
-): { list: Float64Array; view: View; origin: number } {
+): { list: Float64Array; view: View; origin: number; dtype: DType } {
   const length = x.shape[axis];
   const own = given === undefined ? undefined : toView(given, "x");
   if (own && !sameShape(own.shape, [length])) {
@@ -41,6 +43,7 @@ export function placesIn(
   return {
     list,
     origin: Number(first),
+    dtype: own?.dtype ?? "float64",
     view: {
       data: list,
       dtype: "float64",

@@ -7,6 +7,7 @@ import { checkNumber, checkOptions } from "../../check/values.js";
 import type { NDArray } from "../../ndarray/ndarray.js";
 import { interpolate } from "../../operations/bits.js";
 import { asFloat, isMissing, narrowed, not } from "../../operations/convert.js";
+import { distanceSlack } from "../../operations/distances.js";
 import { ELEMENTWISE } from "../../operations/elementwise.js";
 import { onlyWhere } from "../../operations/samples.js";
 import { scan } from "../../operations/scans.js";
@@ -54,7 +55,7 @@ export function interpolateNaN(a: ArrayInput, options: InterpolateOptions = {}):
   const { shape } = x;
   const axis = axisOf(a, x, options.axis);
   const maxGap = checkNumber(options.maxGap ?? Infinity, "maxGap", 0);
-  const { list, view: places, origin } = placesIn(x, axis, options.x);
+  const { list, view: places, origin, dtype: given } = placesIn(x, axis, options.x);
   const sign = Math.sign(list[list.length - 1] - list[0]);
   const fault = list.findIndex(
     (place, at) =>
@@ -67,7 +68,8 @@ export function interpolateNaN(a: ArrayInput, options: InterpolateOptions = {}):
   backwards
     .get([x.dtype], () => latestOf(x.dtype))
     .program.run({ shape, axes: [axis], inputs: flipped([x, places]), outputs: flipped(ahead) });
-  const { program, dtype } = forwards.get([x.dtype, maxGap], () => bridged(x.dtype, maxGap));
+  const longest = maxGap + distanceSlack(list, given, maxGap);
+  const { program, dtype } = forwards.get([x.dtype, longest], () => bridged(x.dtype, longest));
   return produce({ dtype, shape, annotations: annotationsOf(a) }, options.out, [x], (result) =>
     program.run({ shape, axes: [axis], inputs: [x, places, ...ahead], outputs: [result] }),
   );

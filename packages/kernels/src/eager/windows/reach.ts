@@ -6,9 +6,10 @@ import { type ArrayInput, toView } from "../../array/input.js";
 import { formatShape, sameShape } from "../../array/view.js";
 import { invalid } from "../../check/errors.js";
 import { checkNumber } from "../../check/values.js";
+import { distanceSlack } from "../../operations/distances.js";
 import { type Coverage, coverageOf } from "../../operations/spans.js";
 
-/** The options that say so. */
+/** The options of a moving window that say which values it holds, and how much each counts. */
 export interface ReachOptions {
   /** Centres the window on each value, with the odd one out before it. Otherwise it trails. */
   center?: boolean;
@@ -48,7 +49,13 @@ function byDistance(
     throw invalid(`by must be finite and never fall, but position ${fault} has ${places[fault]}`);
   if (!(checkNumber(window, "the window") > 0))
     throw invalid(`the window must be above 0, not ${window}`);
-  const countsUpTo = (offset: number) => {
+  const slack =
+    places instanceof Float32Array || places instanceof Float64Array
+      ? distanceSlack(places, places instanceof Float32Array ? "float32" : "float64", window)
+      : 0;
+  const countsUpTo = (exact: number) => {
+    // Places that differ at all are not the same place, so an offset of 0 takes no slack.
+    const offset = exact === 0 ? 0 : exact + slack;
     let count = 0;
     return new Uint32Array(length).map((_, at) => {
       // Both are numbers or both are bigints, whose difference is exact.
