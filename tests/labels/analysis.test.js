@@ -257,6 +257,22 @@ describe("a dataset's variable gets what it would by itself, whatever its axes",
     for (const [name, x] of Object.entries(vars))
       expect(await listOf(together.get(name))).toEqual(await listOf(build(x)));
   });
+
+  const timed = { a, b: a.transpose(), c: a.slice({ lat: 1 }).dropCoords("lat").transpose() };
+  const time = { axis: "time" };
+
+  test.each([
+    (x) => x.resample("2h", { offset: "1h", closed: "right" }).idxmin(),
+    (x) => x.resample("1D", { timeZone: "-02:00" }).runLength(),
+    (x) => x.resample("3h").ffill({ limit: "1h", maxGap: "2h" }),
+    (x) => x.rolling("3h", { center: true }).median().rolling("2h").argmax(),
+    (x) => x.groupBy("time.hour", { window: 3 }).kurtosis(),
+    (x) => x.interpolateNaN({ ...time, method: "nearest" }).argsort(time),
+  ])("%s", async (build) => {
+    const together = build(lz.dataset(timed));
+    for (const [name, x] of Object.entries(timed))
+      expect(await listOf(together.get(name))).toEqual(await listOf(build(x)));
+  });
 });
 
 describe("regridding", () => {
