@@ -5,14 +5,12 @@ import { constantView, type Shape, sizeOf } from "#kernels";
 import { cellBox, sameBox } from "../ir/boxes.js";
 import type { Node } from "../ir/node.js";
 import { type Cursor, readyHandle, SharedBlock } from "../ir/physical/blocks.js";
-import type { RunContext } from "../ir/physical/context.js";
+import { LONGEST_TURN, type RunContext } from "../ir/physical/context.js";
 import { blocksOf, taskAt } from "../ir/physical/layout.js";
 import type { PhysicalOperator, TaskContext } from "../ir/physical/physical-operator.js";
 import type { Action } from "../ir/physical/sink.js";
 import { type Pass, SINKS_AT_ONCE } from "../plan/physical-plan.js";
 
-/** The longest that tasks keep the event loop from its other work, in milliseconds. */
-const LONGEST_TURN = 20;
 let turnStart = 0;
 
 /** Makes a block once for all the readers that ask for it at the same time. */

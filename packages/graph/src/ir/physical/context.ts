@@ -4,6 +4,9 @@ import type { Node } from "../node.js";
 import type { ModuleFunction } from "../user-code.js";
 import type { Block } from "./blocks.js";
 
+/** The longest that tasks and closures keep the event loop from its other work, in milliseconds. */
+export const LONGEST_TURN = 20;
+
 /** Where finished blocks go. */
 export interface Target extends Partial<Pick<ArraySink, "forThreads">> {
   /** How other processes can write to it, if they can. */

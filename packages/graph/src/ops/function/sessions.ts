@@ -2,7 +2,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import { type Box, type Shape, sizeOf, type View } from "#kernels";
-import type { RunContext, Session } from "../../ir/physical/context.js";
+import { LONGEST_TURN, type RunContext, type Session } from "../../ir/physical/context.js";
 import { ModuleFunction } from "../../ir/user-code.js";
 import { ROUTINES, type RoutineName } from "./routines/index.js";
 import { laneBoxes, withinLanes } from "./routines/lanes.js";
@@ -11,8 +11,6 @@ import type { Pause, Routine } from "./routines/routine.js";
 type CallOf<Name extends RoutineName> =
   (typeof ROUTINES)[Name] extends Routine<never, infer Call> ? Call : never;
 
-/** The longest that closures keep the event loop from its other work, in milliseconds. */
-const LONGEST_TURN = 20;
 /** Reading the clock takes as long as a small function does, so quick calls are timed only now and then. */
 const MOST_UNTIMED = 64;
 
