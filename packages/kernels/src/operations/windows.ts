@@ -1,6 +1,5 @@
 import { floatFor } from "../array/dtype.js";
-import type { Term } from "../program/term.js";
-import { constant } from "../program/term.js";
+import { constant, type Term } from "../program/term.js";
 import { asFloat, cast, choose, narrowed } from "./convert.js";
 import { ELEMENTWISE } from "./elementwise.js";
 import { type ReductionName, reduction } from "./reductions.js";

@@ -53,7 +53,7 @@ export function splitTimes(labels: NDArray, units: TimeUnits) {
   };
 }
 
-/** They count in the longest of seconds, microseconds and nanoseconds in which all are whole. */
+/** The places of times count in the longest of seconds, microseconds and nanoseconds in which all are whole. */
 function placesOfTimes(labels: NDArray, units: TimeUnits): LabelPlaces {
   const { seconds, nanoseconds } = splitTimes(labels, units);
   const first = seconds.findIndex((own) => !Number.isNaN(own));

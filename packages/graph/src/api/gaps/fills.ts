@@ -59,7 +59,8 @@ function reachOf(
     apply("le", apply("abs", apply("sub", place, source)), distance);
   if (longest === Infinity) return { steps, isNear: isWithin(ruler.places, farthest) };
   const next = fill(direction === "ffill" ? "bfill" : "ffill", valid);
-  // A value that is out of reach lies further off than maxGap, and the end no nearer.
+  // `next` is NaN at the end of the axis, and where the next valid value is further off than maxGap.
+  // The end is at least as far off as that value, so it serves in both cases.
   const isShort = isWithin(
     apply("where", apply("isNaN", next), ruler.endTowards(direction), next),
     longest,
@@ -105,7 +106,7 @@ export function interpolateNaN(grouping: Grouping, options: InterpolateNaNOption
     steps !== undefined &&
     steps <= MOST_BRIDGED
   ) {
-    // A valid neighbour lies at least a step from the gap's other end.
+    // A gap spans at most `steps`, so no position inside it is more than `steps - 1` from either end.
     const half = Math.max(steps - 1, 0);
     return withNode(
       x,

@@ -78,7 +78,7 @@ export class Ruler {
     this.step = evenStep(this.rising);
   }
 
-  /** Infinity if none is given. */
+  /** A distance that the user gave, as one between places. It is Infinity if none is given. */
   distance(given: unknown, what: string): number {
     return given === undefined || given === null
       ? Infinity

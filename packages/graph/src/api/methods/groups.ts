@@ -6,8 +6,7 @@ import type { Reducer } from "../../ops/function/routines/reduce.js";
 import { describeAxis } from "../axes.js";
 import { expand } from "../groups/expand.js";
 import type { Operand } from "../operands.js";
-import type { Grouping } from "../statistics/grouping.js";
-import { requireDisjoint } from "../statistics/grouping.js";
+import { type Grouping, requireDisjoint } from "../statistics/grouping.js";
 import {
   type AnyOptions,
   reduceGroups,

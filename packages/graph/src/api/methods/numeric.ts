@@ -21,16 +21,19 @@ export abstract class Numeric<Self> extends Selecting<Self> {
   differentiate(options: AxisOption = {}): Self {
     return this.along(options, differentiate);
   }
+
   /** The integral along the coordinate, in its units, by trapezoids. A NaN makes it NaN. */
   integrate(options: IntegrateOptions = {}): Self {
     return this.along(options, integrate);
   }
+
   /** The values at other labels. They are NaN outside the old ones, and next to a NaN. One label drops its dimension. */
   interp(labels: NewLabels, options: InterpOptions = {}): Self {
     return this.subject
       .over(movedBy(labels))
       .map((x, own) => interpTo(x, own.entries(labels), options));
   }
+
   /** On another rectilinear grid. */
   regrid(labels: NewLabels, options: RegridOptions = {}): Self {
     checkOptions(options, ["method", "periodic"], "regrid");
@@ -39,16 +42,19 @@ export abstract class Numeric<Self> extends Selecting<Self> {
       .over(movedBy(labels))
       .map((x, own) => regrid(x, own.entries(labels), options, periodic));
   }
+
   /** The product with a sparse matrix, such as ESMF's. A NaN reaches each result that it has a weight in. */
   applyWeights(weights: SparseWeights, options: ApplyWeightsOptions): Self {
     return this.subject
       .over(statedAxes({ axis: options?.from }))
       .map((x) => applyWeights(x, weights, options));
   }
+
   /** Each lane in ascending order, with NaN last. The axis loses its labels. */
   sort(options: AxisOption = {}): Self {
     return this.along(options, (x, own) => inOrderAlong(x, "sort", own));
   }
+
   /** The positions that sort each lane, as int64. Ties keep their order. */
   argsort(options: AxisOption = {}): Self {
     return this.along(options, (x, own) => inOrderAlong(x, "argsort", own));

@@ -106,10 +106,12 @@ export class Rolling<Result> {
   skew(options: WindowOptions = {}): Result {
     return this.#take("skew", options);
   }
+
   /** The kurtosis less 3, not corrected for bias. That of a constant run is NaN. */
   kurtosis(options: WindowOptions = {}): Result {
     return this.#take("kurtosis", options);
   }
+
   /** The least value. */
   min(options: WindowOptions = {}): Result {
     return this.#take("min", options);

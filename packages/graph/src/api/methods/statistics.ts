@@ -29,8 +29,7 @@ import {
   topkStatistic,
   type WeightedOptions,
 } from "../statistics/reductions.js";
-import type { ScanOptions } from "../statistics/scans.js";
-import { type MethodOption, runLength, scanGroups } from "../statistics/scans.js";
+import { type MethodOption, runLength, type ScanOptions, scanGroups } from "../statistics/scans.js";
 
 /** An operation that an array does along some axes as groups do along theirs. */
 export interface GroupedCall<Options> {
@@ -86,10 +85,12 @@ export abstract class Statistics<Result, Over, Along> {
   skew(options?: StatisticOptions & Over): Result {
     return this.reduceBy({ name: "skew" }, options ?? {});
   }
+
   /** The kurtosis less 3, as SciPy's default: not corrected for bias. That of a constant is NaN. */
   kurtosis(options?: StatisticOptions & Over): Result {
     return this.reduceBy({ name: "kurtosis" }, options ?? {});
   }
+
   /** The least value. */
   min(options?: StatisticOptions & Over): Result {
     return this.reduceBy({ name: "min" }, options ?? {});
@@ -114,10 +115,12 @@ export abstract class Statistics<Result, Over, Along> {
   idxmin(options?: StatisticOptions & Along): Result {
     return this.#labelOf("idxmin", options ?? {});
   }
+
   /** The label at the first greatest value, with its units; NaN if there is none. */
   idxmax(options?: StatisticOptions & Along): Result {
     return this.#labelOf("idxmax", options ?? {});
   }
+
   /** The exact median. */
   median(options?: StatisticOptions & Over): Result {
     return this.reduceBy({ name: "median" }, options ?? {});
@@ -181,11 +184,13 @@ export abstract class Statistics<Result, Over, Along> {
       options ?? {},
     );
   }
+
   /** The least-squares polynomial through the valid values, as float64, along a leading dimension `degree`: highest first. */
   polyfit(degree: number, options?: FitOptions & Along): Result {
     const step = (grouping: Grouping, own: FitOptions) => polyfit(grouping, degree, own);
     return this.onGroups({ name: "polyfit", known: FIT_OPTIONS, step }, options ?? {});
   }
+
   /** The values less their least-squares polynomial. */
   detrend(options?: DetrendOptions & Along): Result {
     return this.onGroups<DetrendOptions>(
@@ -193,6 +198,7 @@ export abstract class Statistics<Result, Over, Along> {
       options ?? {},
     );
   }
+
   /** The running sum. NaN adds nothing. */
   cumsum(options?: ScanOptions & Along): Result {
     return this.#scan("cumsum", options ?? {});
@@ -222,6 +228,7 @@ export abstract class Statistics<Result, Over, Along> {
   bfill(options?: FillOptions & Along): Result {
     return this.#fill("bfill", options ?? {});
   }
+
   /** Fills each gap from the valid values on both sides, along the coordinate. Gaps at the ends stay. */
   interpolateNaN(options?: InterpolateNaNOptions & Along): Result {
     return this.onGroups<InterpolateNaNOptions>(
@@ -229,6 +236,7 @@ export abstract class Statistics<Result, Over, Along> {
       options ?? {},
     );
   }
+
   /** The length of the run of true values that ends at each position, as int64. NaN is false. */
   runLength(options?: MethodOption & Along): Result {
     return this.onGroups<MethodOption>(

@@ -50,7 +50,7 @@ export function histogram(
   return transpose(counts, [...axesOf(counts.dims.length).slice(1), 0]);
 }
 
-/** The positions along the axis are new, so its labels go. */
+/** Sorts each lane, or gives the positions that would. The axis loses its labels, which no longer fit. */
 export function inOrderAlong(x: Labelled, name: "sort" | "argsort", options: AxisOption): Labelled {
   checkOptions(options, ["axis"], name);
   const axis = oneAxis(x, options.axis, name);

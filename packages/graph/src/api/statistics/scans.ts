@@ -6,8 +6,7 @@ import {
   type ScanName,
   type Settings,
 } from "#kernels";
-import type { Method } from "../../ir/along.js";
-import { listRoles } from "../../ir/along.js";
+import { listRoles, type Method } from "../../ir/along.js";
 import { makeNode } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
 import { apply } from "../../ops/map/index.js";
@@ -18,8 +17,7 @@ import { shared } from "../coordinates/sharing.js";
 import { withRoomForNaN } from "../elementwise/masking.js";
 import { type Labelled, withNode } from "../labelled.js";
 import { hasNotATime, isNotATime, withNaN } from "../time/missing.js";
-import type { Grouping } from "./grouping.js";
-import { requireDisjoint } from "./grouping.js";
+import { type Grouping, requireDisjoint } from "./grouping.js";
 import { MEANINGS, type Scan } from "./meanings.js";
 import { rolesOf, type SampleOptions, settingsOf, withGapsAsNaN } from "./samples.js";
 

@@ -36,7 +36,10 @@ const seenLater = (node: Node, axis: number, lag: number, like: Node) =>
         like.chunks,
       );
 
-/** A window that reaches ahead is a trailing one, seen later: past the end, there is nothing. */
+/**
+ * A window that is cut short at the ends of the axis. One that reaches ahead is taken as a trailing
+ * window over an axis with an empty margin at its end, and the results are then moved back.
+ */
 function clippedWindow(
   given: Roles,
   extent: Extent,

@@ -9,7 +9,7 @@ export interface Extent {
 
 export const lengthOf = ({ before, after }: Extent) => before + 1 + after;
 
-/** Of a window of `length` positions. A centred one has the odd position before its own. */
+/** The extent of a window of `length` positions. Centred, an even length reaches one further back than ahead. */
 export function extentOf(axis: number, length: number, center: boolean): Extent {
   const before = center ? Math.floor(length / 2) : length - 1;
   return { axis, before, after: length - 1 - before };

@@ -16,7 +16,7 @@ export const mapRoles = (roles: Roles, change: (node: Node, role: string) => Nod
     Object.entries(roles).map(([role, node]) => [role, node && change(node, role)]),
   );
 
-/** With margins that a statistic of these settings leaves out. */
+/** Pads the roles with positions that a statistic leaves out: NaN if it skips that, and otherwise masked ones. */
 export function withEmptyMargins(
   roles: Roles,
   { axis, before, after }: Extent,
@@ -32,7 +32,7 @@ export function withEmptyMargins(
   );
 }
 
-/** A number for a boundary counts as a valid value, unless it is NaN. */
+/** Pads the roles as `boundary` says. A number for a boundary counts as a valid value, unless it is NaN. */
 export function withMargins(
   roles: Roles,
   { axis, before, after }: Extent,

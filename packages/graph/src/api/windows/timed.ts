@@ -30,7 +30,7 @@ function countsUpTo({ seconds, nanoseconds }: Times, offset: bigint): Uint32Arra
   return counts;
 }
 
-/** It holds the times in (t - duration, t], or if it is centred half of the duration on either side. */
+/** The window that holds the times in (t - duration, t]. Centred, it has half of the duration on either side. */
 export function timedWindow(x: Labelled, axis: number, text: string, center: boolean): TimedWindow {
   const duration = durationAlong(x, axis, text, "the window");
   if (duration === 0n) throw invalid(`the window must be longer than ${quote(text)}`);

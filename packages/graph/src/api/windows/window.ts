@@ -44,7 +44,7 @@ export interface RollingOptions extends AxisOption, MethodOption {
 }
 
 export interface Window {
-  /** In the order of their axes. For a window by time, `timed` says the rest. */
+  /** One for each axis, in the order of the axes. That of a window by time gives only its axis. */
   readonly extents: readonly Extent[];
   /** How many values it can hold. */
   readonly size: number;

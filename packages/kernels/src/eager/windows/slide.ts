@@ -23,7 +23,6 @@ export interface MoveOptions extends OutOption, ReachOptions {
   axis?: Axis;
   /** Windows with fewer valid values give NaN. The window's length by default. */
   minCount?: number;
-
   /** Variances and covariances divide by the count less this. 0 by default. */
   ddof?: number;
 }

@@ -38,7 +38,7 @@ export interface Periods {
   codesOf(times: Node): Node;
 }
 
-/** Each has a label, which is kept in memory. */
+/** Periods are limited in number because each has a label in memory. */
 const MOST_PERIODS = 10_000_000;
 
 export function checkPeriodCount(count: number, { name }: Rule): number {

@@ -27,7 +27,8 @@ function gridOf(rule: Rule, period: CalendarPeriod, scale: TimeScale, first: Ins
   const steps = stepsOf(period, scale);
   const dayOf = (clock: Instant) => Number(floorDivide(clock, DAY));
   const firstDay = dayOf(zone.clockAt(first));
-  // Such a period ends at the first marked day of the times, where others start at the last before them.
+  // With `countsBack`, period 0 ends at the first marked day on or after the first time. Otherwise it
+  // starts at the last marked day on or before that time.
   const countsBack = rule.closed === "right" && (isByEnd || kind === "months");
   const origin = countsBack
     ? steps.lastMarkedBy(firstDay - 1) + 1 - count
