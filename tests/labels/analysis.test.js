@@ -54,6 +54,17 @@ describe("windows by time", () => {
   });
 });
 
+test.each([2, 6])("infinities of both signs make the sum of a box of side %i NaN", async (side) => {
+  const column = [Infinity, -Infinity, NaN, NaN, NaN, NaN];
+  const rows = column.map((value) => [value, NaN, ...Array(side - 1).fill(1)]).slice(0, side);
+  const box = lz
+    .fromArray(rows, { dims: ["y", "x"] })
+    .rolling({ y: side, x: side }, { minCount: 1 });
+  const corner = { y: -1, x: lz.slice(-2, null) };
+  expect(await listOf(box.sum().slice(corner))).toEqual([NaN, side * (side - 1)]);
+  expect(await listOf(box.mean().slice(corner))).toEqual([NaN, 1]);
+});
+
 describe("labels", () => {
   test("idxmax gives dates that are still dates, exactly", async () => {
     const labels = BigInt64Array.of(2n ** 60n + 1n, 2n ** 60n + 2n);
@@ -114,6 +125,12 @@ describe("labels", () => {
     }
   });
 
+  test.each([1, 1000])("maxGap tells a millisecond among plain labels since 1970", async (unit) => {
+    const labels = [0, 500, 1000, 1500, 2001].map((ms) => (1.7e12 + ms) / unit);
+    const x = series([1, NaN, 1, NaN, 1], "t", labels);
+    expect(await listOf(x.interpolateNaN({ maxGap: 1000 / unit }))).toEqual([1, 1, 1, NaN, 1]);
+  });
+
   test("lz.interp wants a plain list of every lane, even if there are as many", async () => {
     const heat = lz.fromArray(
       [
@@ -149,6 +166,21 @@ describe("labels", () => {
     expect(() => days.assignAttrs({ calendar: "noleap" }).histogram(edges)).toThrow("one calendar");
   });
 
+  test("a dataset's bins are labelled in the units of edges that are dates", async () => {
+    const edges = series([0, 0, 0], "time", [0, 1, 3], { units: "days since 2000-01-01" });
+    const ds = lz.dataset({
+      start: times([1, 2, 30, 50], HOURS.units),
+      end: times([0, 0.5, 1, 9], "days since 2000-01-02"),
+    });
+    const counts = ds.histogram(edges.coords.time);
+    expect(await listOf(counts.get("start"))).toEqual([2, 2]);
+    expect(await listOf(counts.get("end"))).toEqual([0, 3]);
+    expect(await datesOf(counts.get("end"), "bin")).toEqual([
+      "2000-01-01T12:00:00.000Z",
+      "2000-01-03T00:00:00.000Z",
+    ]);
+  });
+
   test("a window that can leave the valid range drops it", () => {
     const x = series([1, 5], "x", [0, 1]).assignAttrs({ valid_range: [1, 5] });
     const kept = [
@@ -165,6 +197,9 @@ describe("labels", () => {
     expect(await rawOf(x.sort())).toEqual([5n, 2n ** 60n + 1n, NAT]);
     expect(await listOf(x.argsort())).toEqual([2, 0, 1]);
     expect(await rawOf(x.ffill({ maxGap: 2 }))).toEqual([2n ** 60n + 1n, 2n ** 60n + 1n, 5n]);
+    const nearest = (maxGap) => rawOf(x.interpolateNaN({ method: "nearest", maxGap }));
+    expect(await nearest(2)).toEqual([2n ** 60n + 1n, 2n ** 60n + 1n, 5n]);
+    expect(await nearest(1)).toEqual([2n ** 60n + 1n, NAT, 5n]);
   });
 
   test("a dataset's other variables pass through", async () => {
@@ -220,6 +255,22 @@ describe("a dataset's variable gets what it would by itself, whatever its axes",
   ])("%s", async (build) => {
     const together = build(lz.dataset(vars));
     for (const [name, x] of Object.entries(vars))
+      expect(await listOf(together.get(name))).toEqual(await listOf(build(x)));
+  });
+
+  const timed = { a, b: a.transpose(), c: a.slice({ lat: 1 }).dropCoords("lat").transpose() };
+  const time = { axis: "time" };
+
+  test.each([
+    (x) => x.resample("2h", { offset: "1h", closed: "right" }).idxmin(),
+    (x) => x.resample("1D", { timeZone: "-02:00" }).runLength(),
+    (x) => x.resample("3h").ffill({ limit: "1h", maxGap: "2h" }),
+    (x) => x.rolling("3h", { center: true }).median().rolling("2h").argmax(),
+    (x) => x.groupBy("time.hour", { window: 3 }).kurtosis(),
+    (x) => x.interpolateNaN({ ...time, method: "nearest" }).argsort(time),
+  ])("%s", async (build) => {
+    const together = build(lz.dataset(timed));
+    for (const [name, x] of Object.entries(timed))
       expect(await listOf(together.get(name))).toEqual(await listOf(build(x)));
   });
 });

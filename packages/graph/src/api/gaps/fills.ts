@@ -59,7 +59,8 @@ function reachOf(
     apply("le", apply("abs", apply("sub", place, source)), distance);
   if (longest === Infinity) return { steps, isNear: isWithin(ruler.places, farthest) };
   const next = fill(direction === "ffill" ? "bfill" : "ffill", valid);
-  // A value that is out of reach lies further off than maxGap, and the end no nearer.
+  // `next` is NaN at the end of the axis, and where the next valid value is further off than maxGap.
+  // The end is at least as far off as that value, so it serves in both cases.
   const isShort = isWithin(
     apply("where", apply("isNaN", next), ruler.endTowards(direction), next),
     longest,
@@ -105,7 +106,7 @@ export function interpolateNaN(grouping: Grouping, options: InterpolateNaNOption
     steps !== undefined &&
     steps <= MOST_BRIDGED
   ) {
-    // A valid neighbour lies at least a step from the gap's other end.
+    // A gap spans at most `steps`, so no position inside it is more than `steps - 1` from either end.
     const half = Math.max(steps - 1, 0);
     return withNode(
       x,
@@ -115,24 +116,26 @@ export function interpolateNaN(grouping: Grouping, options: InterpolateNaNOption
   }
   const fill = fillerFor(grouping, "interpolateNaN", steps, undefined);
   const around = (node: Node) => [fill("ffill", node), fill("bfill", node)];
-  const [[low, high], [start, end]] = [around(values), around(ruler.placesOfValid(values))];
+  const [start, end] = around(ruler.placesOfValid(values));
   const [length, passed] = [apply("sub", end, start), apply("sub", ruler.places, start)];
-  const between =
-    method === "linear"
-      ? castNode(
-          mapNode({ name: "interpolate" }, low, high, apply("div", passed, length)),
-          values.dtype,
-        )
-      : apply(
-          "where",
-          apply(ruler.isReversed ? "lt" : "le", apply("add", passed, passed), length),
-          low,
-          high,
-        );
-  const missing = constantNode(Number.NaN, values.dtype, values.shape);
-  return withNode(
-    x,
-    inChunks(apply("where", apply("le", length, longest), between, missing), x.node.chunks),
-    "within",
-  );
+  function bridge(node: Node): Node {
+    const [low, high] = around(node);
+    const between =
+      method === "linear"
+        ? castNode(
+            mapNode({ name: "interpolate" }, low, high, apply("div", passed, length)),
+            node.dtype,
+          )
+        : apply(
+            "where",
+            apply(ruler.isReversed ? "lt" : "le", apply("add", passed, passed), length),
+            low,
+            high,
+          );
+    const missing = constantNode(Number.NaN, node.dtype, node.shape);
+    return apply("where", apply("le", length, longest), between, missing);
+  }
+  const filled =
+    method === "nearest" && hasNotATime(x) ? fillTimes(x.node, bridge) : bridge(values);
+  return withNode(x, inChunks(filled, x.node.chunks), "within");
 }
