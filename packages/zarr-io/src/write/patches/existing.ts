@@ -1,15 +1,8 @@
-// Looks at the target of an append or a region write, and commits the patches that the engine makes for it.
+// Looks at the target of an append or a region write.
 
 import { invalid, mergeAttrs, within } from "#kernels";
 import { BOUNDS_ATTRIBUTES, referencesIn } from "../../cf/references.js";
-import { inLanes, STORE_LANES } from "../../concurrency.js";
-import type {
-  ExistingArray,
-  ExistingTarget,
-  Patch,
-  PendingPatches,
-  WriteOptions,
-} from "../../contract.js";
+import type { ExistingArray, ExistingTarget, WriteOptions } from "../../contract.js";
 import { at } from "../../errors.js";
 import { dimsOf, parseArrayMetadata } from "../../metadata/array-metadata.js";
 import { isText } from "../../metadata/data-type.js";
@@ -18,20 +11,19 @@ import { asRead, readNode } from "../../metadata/documents.js";
 import { shapeField } from "../../metadata/fields.js";
 import { beingReplaced, isPlaceholder } from "../../metadata/placeholder.js";
 import { readRecord } from "../../metadata/write-record.js";
-import type { Source, ZarrFormat } from "../../options.js";
+import type { Source } from "../../options.js";
 import { readCoordinate } from "../../read/coordinates.js";
 import { isCoordinateOf } from "../../read/group.js";
 import { storedArray } from "../../read/stored-array.js";
 import { childOf, labelOf, nameOf } from "../../stores/paths.js";
 import { widerTargets } from "../../stores/resolve.js";
-import type { Place, WritableStore } from "../../stores/store.js";
+import type { Place } from "../../stores/store.js";
 import { isHalfCreated } from "../arrays/inspect.js";
-import { Claim } from "../claims/claim.js";
-import { flushMetadata } from "../durability.js";
 import { labelsNamedBy, readMembers } from "../groups/group-contents.js";
-import { refreshConsolidated, withinOutermostGroup } from "../groups/groups.js";
+import { withinOutermostGroup } from "../groups/groups.js";
 import { checkTarget, groupAround } from "../target.js";
 import { ArrayPatch } from "./array-patch.js";
+import { pendingPatches } from "./pending-patches.js";
 
 /** `owner` is the coordinate whose bounds it is, if there is one. */
 function existingArray(
@@ -76,70 +68,6 @@ function existingArray(
       return { decoded, stored };
     },
     labels: () => readCoordinate(place, node, true),
-  };
-}
-
-interface Surroundings {
-  readonly group: Place<WritableStore> | undefined;
-  readonly format: ZarrFormat;
-  readonly isLabel: (name: string) => boolean;
-  readonly isDurable: boolean;
-}
-
-function pendingPatches(
-  patches: readonly ArrayPatch[],
-  { group, format, isLabel, isDurable }: Surroundings,
-): PendingPatches {
-  const each = (some: readonly ArrayPatch[], step: (patch: ArrayPatch) => Promise<void>) =>
-    inLanes(some, STORE_LANES, step);
-  const locations = new Map<Patch, string>();
-  let claim: Claim | undefined;
-  return {
-    async claim(signal) {
-      // Two appends to one array cannot both follow its end. Other writers can take turns.
-      const wanted = patches.map(({ place, claimed, patch: { name, appended } }) => ({
-        place,
-        box: claimed,
-        waits: !appended || isLabel(name),
-      }));
-      claim = await Claim.take(wanted, signal);
-      for (const {
-        place: { store, path },
-        patch,
-      } of patches)
-        locations.set(patch, await store.locationOf(path));
-      const current = await Promise.all(patches.map((patch) => patch.isCurrent()));
-      return current.every(Boolean) ? claim.signal : undefined;
-    },
-    sinkFor: (patch) =>
-      (patches.find((own) => own.patch === patch) as ArrayPatch).sink(
-        (claim as Claim).id,
-        locations.get(patch) as string,
-      ),
-    async commit() {
-      const { id } = claim as Claim;
-      await claim?.confirm();
-      await each(patches, (patch) => patch.seal(id, isDurable));
-      await each(patches, (patch) => patch.moveIn(id));
-      // Coordinates grow first, so that no array is ever longer than its labels.
-      for (const labels of [true, false]) {
-        await each(
-          patches.filter(({ patch }) => isLabel(patch.name) === labels),
-          (patch) => patch.publish(),
-        );
-      }
-      // A killed append may have done all but this, so it is done even where there is no patch.
-      const isAppend = patches.length === 0 || patches.some(({ patch }) => patch.appended);
-      if (group && isAppend) await refreshConsolidated({ group, format, names: [] });
-      if (isDurable) await each(patches, (patch) => patch.flush());
-      if (isDurable && group) await flushMetadata(group);
-    },
-    async release() {
-      if (claim === undefined) return;
-      const { id } = claim;
-      await each(patches, (patch) => patch.discardStaged(id)).catch(() => {});
-      await claim.release();
-    },
   };
 }
 
