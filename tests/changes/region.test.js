@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import * as lz from "lazarr";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Claim } from "../../packages/zarr-io/src/write/claims/claim.js";
 import { lazarrError } from "../support/errors.js";
 import { loadStore, ramp, read } from "../zarr/support/stores.js";
 import { contentOf, days, filesOf, gate, newStore, pausing, startWriter } from "./support.js";
@@ -110,6 +111,24 @@ test("a writer of other chunks goes ahead, and one that shares a chunk waits", a
   held.open();
   await Promise.all([first, sharing]);
   expect(await contentOf(target)).toEqual(await contentOf(whole()));
+});
+
+test("a region that waits for an overwrite is placed by the new labels", async () => {
+  const target = `${newStore()}/v`;
+  await days(0, 4).toZarr(target);
+  const held = gate();
+  const overwrite = pausing(days(1, 4), held.pause).toZarr(target, { mode: "overwrite" });
+  await held.reached;
+  // The region writer has found its place by the time that it asks for its claim.
+  const { take } = Claim;
+  const taking = vi.spyOn(Claim, "take").mockImplementationOnce((...given) => {
+    held.open();
+    return take(...given);
+  });
+  onTestFinished(() => taking.mockRestore());
+  await Promise.all([overwrite, days(2, 1, { plus: 500 }).toZarr(target, { region: "auto" })]);
+  const expected = lz.concat([days(1, 1), days(2, 1, { plus: 500 }), days(3, 2)], "time");
+  expect(await contentOf(target)).toEqual(await contentOf(expected));
 });
 
 test("processes that write into one shard at once lose nothing", async () => {

@@ -120,7 +120,12 @@ export function beginWith(labels: Coordinate, first: Coordinate, areSame = sameL
 /** The arrays of a group share their coordinates, and are checked side by side. */
 const underWay = new WeakMap<object, Promise<boolean>>();
 
-async function isStillStored({ place, node }: Original, labels: Coordinate, decode: boolean) {
+/** Whether the stored coordinate still begins with `labels`. */
+export async function isStillStored(
+  { place, node }: Original,
+  labels: Coordinate,
+  decode: boolean,
+) {
   const stored = await readNode(place, { format: node.format });
   return stored?.kind === "array" && beginWith(await readCoordinate(place, stored, decode), labels);
 }

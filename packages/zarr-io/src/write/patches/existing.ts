@@ -1,5 +1,6 @@
 // Looks at the target of an append or a region write.
 
+import type { Coordinate } from "#kernels";
 import { invalid, mergeAttrs, within } from "#kernels";
 import { BOUNDS_ATTRIBUTES, referencesIn } from "../../cf/references.js";
 import type { ExistingArray, ExistingTarget, WriteOptions } from "../../contract.js";
@@ -12,7 +13,7 @@ import { shapeField } from "../../metadata/fields.js";
 import { beingReplaced, isPlaceholder } from "../../metadata/placeholder.js";
 import { readRecord } from "../../metadata/write-record.js";
 import type { Source } from "../../options.js";
-import { readCoordinate } from "../../read/coordinates.js";
+import { isStillStored, readCoordinate } from "../../read/coordinates.js";
 import { isCoordinateOf } from "../../read/group.js";
 import { storedArray } from "../../read/stored-array.js";
 import { childOf, labelOf, nameOf } from "../../stores/paths.js";
@@ -31,7 +32,7 @@ function existingArray(
   verbatim: ZarrNode,
   isLabel: boolean,
   owner: ZarrNode | undefined,
-): ExistingArray {
+): ExistingArray & { hasSameLabels(): Promise<boolean> } {
   const [label, node] = [labelOf(place), asRead(verbatim)];
   const metadata = () => {
     try {
@@ -40,6 +41,7 @@ function existingArray(
       throw within(label, error);
     }
   };
+  let labels: Promise<Coordinate> | undefined;
   return {
     label,
     isLabel,
@@ -67,7 +69,12 @@ function existingArray(
       );
       return { decoded, stored };
     },
-    labels: () => readCoordinate(place, node, true),
+    labels() {
+      labels ??= readCoordinate(place, node, true);
+      return labels;
+    },
+    hasSameLabels: async () =>
+      labels === undefined || isStillStored({ place, node }, await labels, true),
   };
 }
 
@@ -116,23 +123,30 @@ export async function openExisting(
     ),
   );
   const isLabel = (name: string) => labels.has(name) || isCoordinateOf(name, nodes.get(name));
+  const arrays = new Map(
+    [...nodes].map(([name, node]) => [
+      name,
+      existingArray(placeOf(name), node, isLabel(name), owners.get(name)),
+    ]),
+  );
+  // A piece is placed by scalar labels and those of dimensions. Region writers may change the others.
+  const placing = [...arrays].filter(
+    ([name, { dims }]) => dims.length === 0 || isCoordinateOf(name, nodes.get(name)),
+  );
+  const hasSameLabels = async () =>
+    (await Promise.all(placing.map(([, array]) => array.hasSameLabels()))).every(Boolean);
   return {
     label,
     ownName,
     isInGroup: group !== undefined,
-    arrays: new Map(
-      [...nodes].map(([name, node]) => [
-        name,
-        existingArray(placeOf(name), node, isLabel(name), owners.get(name)),
-      ]),
-    ),
+    arrays,
     isHalfCreated: async (name) => isHalfCreated(await at(label, () => readRecord(placeOf(name)))),
     prepare: (patches) =>
       pendingPatches(
         patches.map(
           (patch) => new ArrayPatch(placeOf(patch.name), nodes.get(patch.name) as ZarrNode, patch),
         ),
-        { group, format, isLabel, isDurable },
+        { group, format, isLabel, isDurable, hasSameLabels },
       ),
   };
 }

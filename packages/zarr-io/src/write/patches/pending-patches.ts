@@ -14,11 +14,13 @@ interface Surroundings {
   readonly format: ZarrFormat;
   readonly isLabel: (name: string) => boolean;
   readonly isDurable: boolean;
+  /** Whether the labels by which the patches were placed are still the stored ones. */
+  hasSameLabels(): Promise<boolean>;
 }
 
 export function pendingPatches(
   patches: readonly ArrayPatch[],
-  { group, format, isLabel, isDurable }: Surroundings,
+  { group, format, isLabel, isDurable, hasSameLabels }: Surroundings,
 ): PendingPatches {
   const each = (some: readonly ArrayPatch[], step: (patch: ArrayPatch) => Promise<void>) =>
     inLanes(some, STORE_LANES, step);
@@ -39,7 +41,7 @@ export function pendingPatches(
       } of patches)
         locations.set(patch, await store.locationOf(path));
       const current = await Promise.all(patches.map((patch) => patch.isCurrent()));
-      return current.every(Boolean) ? claim.signal : undefined;
+      return current.every(Boolean) && (await hasSameLabels()) ? claim.signal : undefined;
     },
     sinkFor: (patch) =>
       (patches.find((own) => own.patch === patch) as ArrayPatch).sink(

@@ -57,7 +57,7 @@ async function patchFor({ fitted, start, growth }: Edit): Promise<{ patch: Patch
   return { patch: { ...patch, texts } };
 }
 
-/** Gives undefined, having done nothing, if another writer has changed the target's metadata meanwhile. */
+/** Gives undefined, having done nothing, if another writer has changed the target's metadata or labels meanwhile. */
 export async function applyEdits(
   target: ExistingTarget,
   edits: readonly Edit[],
