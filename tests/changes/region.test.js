@@ -113,6 +113,16 @@ test("a writer of other chunks goes ahead, and one that shares a chunk waits", a
   expect(await contentOf(target)).toEqual(await contentOf(whole()));
 });
 
+test("regions that bring text into one chunk lose none of it", async () => {
+  const target = `${newStore()}/v`;
+  const named = (first, data) =>
+    days(first, data.length).assignCoords({ name: { dims: ["time"], data } });
+  await lz.create(target, named(0, Array(12).fill("")));
+  const names = [..."abcdefghijkl"];
+  await Promise.all(names.map((name, at) => named(at, [name]).toZarr(target, { region: "auto" })));
+  expect((await (await lz.open(target)).compute()).auxCoords.name.data).toEqual(names);
+});
+
 test("a region that waits for an overwrite is placed by the new labels", async () => {
   const target = `${newStore()}/v`;
   await days(0, 4).toZarr(target);

@@ -391,8 +391,8 @@ export interface Patch {
   readonly box: Box;
   /** That of the array afterwards. */
   readonly shape: Shape;
-  /** The values of an array of text, which then gets no sink. */
-  readonly texts?: readonly string[];
+  /** The new values of an array of text, and the index of the first. Such a patch gets no sink. */
+  readonly texts?: { readonly start: number; readonly values: readonly string[] };
   /** For an append: its axis, the length from which the new values start, and a name for them. */
   readonly appended?: { readonly axis: number; readonly from: number; readonly piece: string };
 }

@@ -11,14 +11,13 @@ import {
   sizeOf,
   wholeBox,
 } from "#kernels";
-import type { Original } from "../../contract.js";
+import type { Original, Patch } from "../../contract.js";
 import type { ChunkFormat, ChunkTarget } from "../../descriptions.js";
 import { at } from "../../errors.js";
 import { type Cell, cellsOf } from "../../grid.js";
 import { parseArrayMetadata } from "../../metadata/array-metadata.js";
 import { chunkKey } from "../../metadata/chunk-keys.js";
 import type { TextType } from "../../metadata/data-type.js";
-import type { ZarrNode } from "../../metadata/documents.js";
 import { itemOfText, readItems } from "../../read/text.js";
 import { asSideWork } from "../../side-work.js";
 import { labelOf } from "../../stores/paths.js";
@@ -89,22 +88,36 @@ export const writeTexts = (target: ChunkTarget, spec: ArraySpec, texts: readonly
     texts.slice(first, first + count).map((text) => Buffer.from(text).toString("latin1")),
   );
 
-/** Returns what stores `texts` in `box` of the list that `node` describes. Throws at once if one does not fit. */
-export function textsWriter(node: ZarrNode, box: Box, texts: readonly string[]) {
+/**
+ * Returns what stores the chunks in `box` of a list, with `texts` in place of its old values. Throws
+ * at once if one does not fit. The other values of those chunks are read only when that is called.
+ */
+export function textsWriter(
+  { place, node }: Original,
+  box: Box,
+  texts: NonNullable<Patch["texts"]>,
+) {
   const metadata = parseArrayMetadata(node);
   const type = metadata.type as TextType;
   const format = { ...storedFormat(node), shape: metadata.shape };
-  const items = texts.map((text) => {
+  const itemOf = (text: string) => {
     const item = itemOfText(text, type);
     if (type.size > 0 && item.length > type.size)
       throw invalid(`${quote(text)} is longer than its type of text can hold`);
     return item.toString("latin1");
-  });
-  const itemsIn = ({ start: [first = 0], shape: [count = 1] }: Cell) => {
-    const from = first - (box.start[0] ?? 0);
-    return items.slice(from, from + count);
   };
-  return (target: ChunkTarget) => writeItems(target, format, type.size, itemsIn, box);
+  const own = texts.values.map(itemOf);
+  return async (target: ChunkTarget) => {
+    const old = await asSideWork((io) =>
+      readItems(place, metadata, wholeBox(metadata.shape), "text", io),
+    );
+    const itemsIn = ({ start: [first = 0], shape: [count = 1] }: Cell) =>
+      Array.from(
+        { length: count },
+        (_, at) => own[first + at - texts.start] ?? itemOf(old[first + at]),
+      );
+    await writeItems(target, format, type.size, itemsIn, box);
+  };
 }
 
 /** Copies an array of text. It stays of its own type if `spec` keeps that, and else becomes UTF-8. */

@@ -54,7 +54,8 @@ export class ArrayPatch {
     try {
       checkAbilities(place, true);
       this.#format = storedFormat(asRead(node));
-      this.#writeTexts = patch.texts && textsWriter(asRead(node), patch.box, patch.texts);
+      this.#writeTexts =
+        patch.texts && textsWriter({ place, node: asRead(node) }, patch.box, patch.texts);
     } catch (error) {
       throw within(this.#label, error);
     }

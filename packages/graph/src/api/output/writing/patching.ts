@@ -16,7 +16,6 @@ import type { Report } from "../../../exec/metrics.js";
 import { joinReports } from "../../../exec/metrics.js";
 import type { RunSettings } from "../../../exec/options.js";
 import { SourceWatch } from "../../../exec/versions/watch.js";
-import { endOf } from "../../../ir/boxes.js";
 import type { Node } from "../../../ir/node.js";
 import { describeAxis } from "../../axes.js";
 import { LabelIndex } from "../../coordinates/matching/label-index.js";
@@ -37,7 +36,7 @@ export interface Edit {
 }
 
 /** The patch of whole chunks that holds an edit, and the values of those chunks unless they are text. */
-async function patchFor({ fitted, start, growth }: Edit): Promise<{ patch: Patch; node?: Node }> {
+function patchFor({ fitted, start, growth }: Edit): { patch: Patch; node?: Node } {
   const { name, existing, numbers, labels } = fitted;
   const inner = { start, shape: fitted.shape };
   const shape = growth?.shape ?? existing.shape;
@@ -45,16 +44,8 @@ async function patchFor({ fitted, start, growth }: Edit): Promise<{ patch: Patch
   const patch = { name, box, shape, appended: growth?.appended };
   if (sizeOf(inner.shape) === 0) return { patch };
   if (numbers) return { patch, node: surrounded(numbers.values, inner, box, numbers.old) };
-  const [old, own] = [await existing.labels(), labels as Coordinate].map(
-    ({ data }) => data as readonly string[],
-  );
-  if (shape.length === 0) return { patch: { ...patch, texts: own } };
-  const texts = [
-    ...old.slice(box.start[0], start[0]),
-    ...own,
-    ...old.slice(endOf(inner, 0), endOf(box, 0)),
-  ];
-  return { patch: { ...patch, texts } };
+  const values = (labels as Coordinate).data as readonly string[];
+  return { patch: { ...patch, texts: { start: start[0] ?? 0, values } } };
 }
 
 /** Gives undefined, having done nothing, if another writer has changed the target's metadata or labels meanwhile. */
@@ -64,7 +55,7 @@ export async function applyEdits(
   given: RunSettings,
   storage: StorageOptions | undefined,
 ): Promise<Report | undefined> {
-  const patches = await Promise.all(edits.map(patchFor));
+  const patches = edits.map(patchFor);
   const pending = target.prepare(patches.map(({ patch }) => patch));
   return whileClaimed(pending, given, async (settings) => {
     const parts = patches.flatMap(({ patch, node }) =>
