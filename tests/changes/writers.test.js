@@ -1,4 +1,12 @@
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import * as lz from "lazarr";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { lazarrError } from "../support/errors.js";
@@ -6,6 +14,13 @@ import { loadStore, read } from "../zarr/support/stores.js";
 import { contentOf, days, newStore, pausing, startWriter } from "./support.js";
 
 const filled = (value) => lz.full([40], value, { chunks: 4, dims: ["i"] });
+
+/** Waits out a lease in a fraction of the time. */
+function withFastClock(work) {
+  const now = performance.now.bind(performance);
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => 30 * now());
+  return work().finally(() => clock.mockRestore());
+}
 
 test.each(["create", "overwrite", "update"])(
   "of writers that race in the mode %s, one fails",
@@ -57,6 +72,24 @@ test.each([{ mode: "overwrite" }, { append: "i" }])(
   },
 );
 
+test("a live process keeps others out of its folder by any path, but not out of a copy", async () => {
+  const [first, second, copy] = [newStore(), newStore(), newStore()];
+  await filled(0).toZarr(first);
+  const options = { mode: "overwrite" };
+  const writer = startWriter({ target: first, value: 1, options, waits: "within" });
+  onTestFinished(() => writer.kill());
+  await writer.next();
+  for (const other of [second, copy]) cpSync(first, other, { recursive: true });
+  // Through a second mount, the folder has another real path and the very same claims.
+  rmSync(`${second}/.lazarr-claims`, { recursive: true });
+  symlinkSync(`${first}/.lazarr-claims`, `${second}/.lazarr-claims`);
+  await expect(filled(2).toZarr(second, options)).rejects.toEqual(
+    lazarrError("CONFLICT", "another writer"),
+  );
+  await withFastClock(() => filled(2).toZarr(copy, options));
+  expect(await read(copy)).toEqual(Array(40).fill(2));
+});
+
 describe("a claim from another machine", () => {
   function claim(target, renewedAt) {
     mkdirSync(`${target}/.lazarr-claims`, { recursive: true });
@@ -81,12 +114,7 @@ describe("a claim from another machine", () => {
         .toZarr(target)
         .finally(() => clearInterval(renewal)),
     ).rejects.toEqual(lazarrError("CONFLICT"));
-    // The lease is waited out on a clock that runs fast.
-    const now = performance.now.bind(performance);
-    const clock = vi.spyOn(performance, "now").mockImplementation(() => 30 * now());
-    await filled(2)
-      .toZarr(target)
-      .finally(() => clock.mockRestore());
+    await withFastClock(() => filled(2).toZarr(target));
     expect(await read(target)).toEqual(Array(40).fill(2));
   });
 

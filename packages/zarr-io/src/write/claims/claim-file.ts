@@ -47,7 +47,7 @@ export interface Owner {
 export interface ClaimFile extends Owner {
   /** False while its owner is still looking for other writers. */
   readonly isHeld: boolean;
-  /** A hash of the array's location, which a copy of the folder does not share. */
+  /** A hash of the array's location, which neither a copy of the folder nor another mount of it shares. */
   readonly location: string;
   /** Milliseconds since 1970, on the owner's clock. */
   readonly renewedAt: number;

@@ -41,7 +41,7 @@ export interface Wanted {
 interface Part extends Wanted {
   /** Tells the array from all others that this thread writes. */
   readonly location: string;
-  /** Tells the array from a copy of it, which may have copies of its claims. */
+  /** What its claim files give as their `location`. */
   readonly home: string;
   readonly extent: Extent;
 }
@@ -171,8 +171,8 @@ export class Claim {
       if (id === this.id || !overlap(extent, part.extent)) continue;
       const read = () => readClaim(place, name);
       for (let other = await read(); other; other = await read()) {
-        const livesHere = other.location === home && claimedHere.has(id);
-        if (!livesHere && !(await isAlive(other, home, read, signal))) {
+        const here = { location: home, isHeldHere: claimedHere.has(id) };
+        if (!(await isAlive(other, here, read, signal))) {
           await removeTree(childOf(place, stagingOf(id)));
           await this.#remove(part, name).catch(() => {});
           break;

@@ -37,20 +37,24 @@ async function isRunningHere(claim: ClaimFile): Promise<boolean> {
 }
 
 /**
- * Whether the owner of a claim on the array at `location` lives. On this machine the system says so
- * at once. One on another machine is watched, by `reread`, until it renews its claim or the lease
- * runs out. The claims that this thread holds must have been ruled out before.
+ * Whether the owner of a claim is at work on the array at `location`. `isHeldHere` says whether this
+ * thread has a claim of that id.
+ *
+ * On this machine the system tells at once whether the owner lives. A live owner that knows the array
+ * by another location may reach it through another mount, or be writing the original of a copy. Its
+ * claim, like one from another machine, is watched by `reread` until it is renewed or the lease runs out.
  */
 export async function isAlive(
   claim: ClaimFile,
-  location: string,
+  { location, isHeldHere }: { location: string; isHeldHere: boolean },
   reread: () => Promise<ClaimFile | undefined>,
   signal: AbortSignal | undefined,
 ): Promise<boolean> {
   const own = await thisOwner();
-  if (claim.thread === own.thread) return false;
-  if (own.namespace !== undefined && claim.namespace === own.namespace) {
-    return claim.location === location && isRunningHere(claim);
+  const isOwn = claim.thread === own.thread;
+  if (isOwn || (own.namespace !== undefined && claim.namespace === own.namespace)) {
+    const lives = isOwn ? isHeldHere : await isRunningHere(claim);
+    if (!lives || claim.location === location) return lives;
   }
   if (isForgotten(claim)) return false;
   for (const began = performance.now(); performance.now() - began < LEASE_MS; ) {
