@@ -1,8 +1,9 @@
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
 import { loadStore, ramp, read } from "../zarr/support/stores.js";
-import { contentOf, DyingStore, days, filesOf, newStore, pausing } from "./support.js";
+import { contentOf, DyingStore, days, filesOf, newStore, pausing, startWriter } from "./support.js";
 
 const append = "time";
 
@@ -196,6 +197,23 @@ test.each([
       expect(await contentOf(vars[name]), `after ${changes}`).toEqual(whole[1]);
   }
   expect(changes).toBeGreaterThan(15);
+});
+
+test("a repeat deletes what a killed append has staged", async () => {
+  const target = newStore();
+  await lz.full([40], 0, { chunks: 4, dims: ["i"] }).toZarr(target);
+  const piece = lz.full([4], 1, { dims: ["i"] });
+  await piece.toZarr(target, { append: "i" });
+  const writer = startWriter({ target, value: 2, options: { append: "i" }, waits: "within" });
+  await writer.next();
+  const [id] = readdirSync(`${target}/.lazarr-claims`)[0].split("_");
+  mkdirSync(`${target}/.lazarr-staging-${id}`, { recursive: true });
+  writeFileSync(`${target}/.lazarr-staging-${id}/chunk`, "");
+  await piece.toZarr(target, { append: "i" });
+  expect(readdirSync(target)).toContain(`.lazarr-staging-${id}`);
+  await writer.kill();
+  expect((await piece.toZarr(target, { append: "i" })).chunksWritten).toBe(0);
+  expect(readdirSync(target).sort()).toEqual([".lazarr", "c", "zarr.json"]);
 });
 
 test("a write that has been appended to is no longer resumed", async () => {

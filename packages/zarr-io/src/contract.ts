@@ -375,6 +375,8 @@ export interface ExistingArray {
   readonly inheritedAttrs: Attrs;
   /** The auxiliary coordinates and bounds that its attributes name. */
   readonly labelNames: readonly string[];
+  /** Deletes what killed writers have staged in it. */
+  sweep(signal: AbortSignal | undefined): Promise<void>;
   /** Names what was appended last. */
   lastPiece(): Promise<string | undefined>;
   /** The values as a reader takes them, and as they are stored. Undefined for text. */

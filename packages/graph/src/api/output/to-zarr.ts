@@ -11,7 +11,7 @@ import { datasetOperand, requireLazy } from "../labelled.js";
 import { isScalarOf } from "../shape/joining.js";
 import { insertAxis } from "../shape/shaping.js";
 import { storedLabels } from "./stored-labels.js";
-import { appendEdits, pieceName } from "./writing/append.js";
+import { appendEdits, pieceName, sweepRepeated } from "./writing/append.js";
 import type { DatasetToZarrOptions, Placement, ToZarrOptions, Written } from "./writing/options.js";
 import { encodingsOf, WRITE_OPTIONS, writeSettings, writingOf } from "./writing/options.js";
 import type { Edit } from "./writing/patching.js";
@@ -138,6 +138,7 @@ async function changeExisting(
     }
     const report = await applyEdits(target, edits, settings, storage);
     if (report) {
+      if (dim !== undefined) await sweepRepeated(target, members, dim, edits, settings.signal);
       await settings.onReport?.(report);
       return report;
     }

@@ -56,6 +56,9 @@ export interface ClaimFile extends Owner {
 export const writeClaim = (place: Place<WritableStore>, name: string, claim: ClaimFile) =>
   writeDocument(childOf(place, CLAIMS), name, { version: VERSION, ...claim });
 
+export const removeClaim = async ({ store, path }: Place, name: string) =>
+  store.editing?.delete(joinPath(path, CLAIMS, name));
+
 /** Stands for a file that a power cut has left empty. */
 const DAMAGED: ClaimFile = { thread: "", pid: 0, isHeld: true, location: "", renewedAt: 0 };
 

@@ -17,7 +17,7 @@ import { ReopenedStores } from "../../reopened-stores.js";
 import { removeIfEmpty } from "../../stores/directory.js";
 import { childOf, joinPath, labelOf } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
-import type { Extent } from "./claim-file.js";
+import type { ClaimFile, Extent } from "./claim-file.js";
 import {
   CLAIMS,
   claimName,
@@ -25,6 +25,7 @@ import {
   listClaims,
   overlap,
   readClaim,
+  removeClaim,
   stagingOf,
   writeClaim,
 } from "./claim-file.js";
@@ -75,6 +76,43 @@ function missingFolders({ place: { store, path } }: Part): string[] {
   return missing;
 }
 
+async function partOf(wanted: Wanted): Promise<Part> {
+  const { store, path } = wanted.place;
+  const location = hashOf(await at(labelOf(wanted.place), () => store.locationOf(path)));
+  // Several endpoints may lead to one bucket, so the endpoint is no sign of a copy.
+  const home = store.remote ? hashOf(labelOf(wanted.place)) : location;
+  const place = forClaims.ifInBucket(wanted.place);
+  return { ...wanted, place, location, home, extent: extentOf(wanted.box) };
+}
+
+/** Reads a claim. If its owner is dead, this deletes it and the chunks that it staged, and gives undefined. */
+async function liveClaim(
+  place: Place,
+  location: string,
+  { name, id }: { name: string; id: string },
+  signal: AbortSignal | undefined,
+): Promise<ClaimFile | undefined> {
+  const read = () => readClaim(place, name);
+  const claim = await read();
+  const here = { location, isHeldHere: claimedHere.has(id) };
+  if (claim === undefined || (await isAlive(claim, here, read, signal))) return claim;
+  await removeTree(childOf(place, stagingOf(id)));
+  await removeClaim(place, name).catch(() => {});
+  return undefined;
+}
+
+/** Deletes the claims of dead writers on an array, and the chunks that they staged. */
+export async function sweepClaims(
+  array: Place<WritableStore>,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const part = await partOf({ place: array });
+  const { place, home } = part;
+  const claims = takesFiles(part) ? await listClaims(place) : [];
+  for (const listed of claims) await liveClaim(place, home, listed, signal);
+  if (claims.length > 0) await place.store.editing?.prune?.(joinPath(place.path, CLAIMS));
+}
+
 export class Claim {
   readonly id = randomBytes(16).toString("hex");
   readonly #parts: readonly Part[];
@@ -94,16 +132,7 @@ export class Claim {
 
   /** Claims all of `wanted`, or throws CONFLICT and claims nothing. */
   static async take(wanted: readonly Wanted[], signal?: AbortSignal): Promise<Claim> {
-    const parts = await Promise.all(
-      wanted.map(async (own) => {
-        const { store, path } = own.place;
-        const location = hashOf(await at(labelOf(own.place), () => store.locationOf(path)));
-        // Several endpoints may lead to one bucket, so the endpoint is no sign of a copy.
-        const home = store.remote ? hashOf(labelOf(own.place)) : location;
-        const place = forClaims.ifInBucket(own.place);
-        return { ...own, place, location, home, extent: extentOf(own.box) };
-      }),
-    );
+    const parts = await Promise.all(wanted.map(partOf));
     const claim = new Claim(parts);
     const began = performance.now();
     for (let pause = 10; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
@@ -132,7 +161,7 @@ export class Claim {
   /** It never fails, since a claim that stays behind expires. */
   async release(): Promise<void> {
     clearInterval(this.#timer);
-    const remove = (part: Part) => this.#remove(part, claimName(this.id, part.extent));
+    const remove = (part: Part) => removeClaim(part.place, claimName(this.id, part.extent));
     await this.#inOrder(() => inLanes(this.#filed, STORE_LANES, remove)).catch(() => {});
     const inner = this.#folders.toSorted((a, b) => b.length - a.length);
     for (const folder of inner) await removeIfEmpty(folder).catch(() => {});
@@ -165,19 +194,15 @@ export class Claim {
     }
   }
 
-  async #hasRival(part: Part, signal: AbortSignal | undefined): Promise<boolean> {
-    const { place, home } = part;
-    for (const { name, id, extent } of await listClaims(place)) {
-      if (id === this.id || !overlap(extent, part.extent)) continue;
-      const read = () => readClaim(place, name);
-      for (let other = await read(); other; other = await read()) {
-        const here = { location: home, isHeldHere: claimedHere.has(id) };
-        if (!(await isAlive(other, here, read, signal))) {
-          await removeTree(childOf(place, stagingOf(id)));
-          await this.#remove(part, name).catch(() => {});
-          break;
-        }
-        if (other.isHeld || id < this.id) return true;
+  async #hasRival(
+    { place, home, extent: wanted }: Part,
+    signal: AbortSignal | undefined,
+  ): Promise<boolean> {
+    for (const listed of await listClaims(place)) {
+      if (listed.id === this.id || !overlap(listed.extent, wanted)) continue;
+      const look = () => liveClaim(place, home, listed, signal);
+      for (let other = await look(); other; other = await look()) {
+        if (other.isHeld || listed.id < this.id) return true;
         // It will see this claim and give way, or else it has not seen it and will hold its own.
         await sleep(10);
         signal?.throwIfAborted();
@@ -218,10 +243,6 @@ export class Claim {
         conflict(`${labelOf(place)}: this write stalled, and another writer has taken over`),
       );
     });
-  }
-
-  async #remove({ place: { store, path } }: Part, name: string): Promise<void> {
-    await store.editing?.delete(joinPath(path, CLAIMS, name));
   }
 
   #inOrder(change: () => Promise<void>): Promise<void> {

@@ -18,8 +18,9 @@ import { isCoordinateOf } from "../../read/group.js";
 import { storedArray } from "../../read/stored-array.js";
 import { childOf, labelOf, nameOf } from "../../stores/paths.js";
 import { widerTargets } from "../../stores/resolve.js";
-import type { Place } from "../../stores/store.js";
+import type { Place, WritableStore } from "../../stores/store.js";
 import { isHalfCreated } from "../arrays/inspect.js";
+import { sweepClaims } from "../claims/claim.js";
 import { labelsNamedBy, readMembers } from "../groups/group-contents.js";
 import { withinOutermostGroup } from "../groups/groups.js";
 import { checkTarget, groupAround } from "../target.js";
@@ -28,7 +29,7 @@ import { pendingPatches } from "./pending-patches.js";
 
 /** `owner` is the coordinate whose bounds it is, if there is one. */
 function existingArray(
-  place: Place,
+  place: Place<WritableStore>,
   verbatim: ZarrNode,
   isLabel: boolean,
   owner: ZarrNode | undefined,
@@ -55,6 +56,7 @@ function existingArray(
       { units: owner?.attributes.units, calendar: owner?.attributes.calendar },
     ),
     labelNames: labelsNamedBy(node),
+    sweep: (signal) => at(label, () => sweepClaims(place, signal)),
     async lastPiece() {
       const growth = (await at(label, () => readRecord(place)))?.growth;
       // It goes on record just before the array grows.

@@ -5,7 +5,7 @@ import type { Coordinate } from "#kernels";
 import { isStringCoordinate, quote, sameShape, warnOnce } from "#kernels";
 import { timeUnitsOf } from "#kernels/time";
 import type { ExistingArray, ExistingTarget } from "#zarr-io";
-import { formatJson } from "#zarr-io";
+import { formatJson, inLanes, STORE_LANES } from "#zarr-io";
 import type { RunSettings } from "../../../exec/options.js";
 import { axesOf } from "../../../ir/boxes.js";
 import { wholeRange } from "../../../ir/ranges.js";
@@ -268,6 +268,24 @@ export async function appendEdits(appending: Appending): Promise<Edit[]> {
     edits[0].growth?.shape[edits[0].fitted.existing.dims.indexOf(dim)] as number,
   );
   return edits;
+}
+
+/**
+ * An append that was killed after it had published has left its staged chunks behind. Its repeat
+ * claims none of the arrays that have grown, and so must look for those chunks by itself.
+ */
+export async function sweepRepeated(
+  target: ExistingTarget,
+  members: ReadonlyMap<string, Member>,
+  dim: string,
+  edits: readonly Edit[],
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const edited = new Set(edits.map(({ fitted }) => fitted.name));
+  const repeated = [...target.arrays].filter(
+    ([name, { dims }]) => members.has(name) && !edited.has(name) && dims.includes(dim),
+  );
+  await inLanes(repeated, STORE_LANES, ([, array]) => array.sweep(signal));
 }
 
 function warnOfShorter({ target, members, dim }: Appending, length: number): void {
