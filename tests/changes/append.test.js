@@ -78,6 +78,7 @@ test("a dataset's variables, auxiliary coordinates and text all grow", async () 
   const next = piece(["e"], 5);
   for (const [wrong, code, message] of [
     [piece(["e", "a"], 5), "INVALID_ARGUMENT", '"a" is there already'],
+    [piece(["e", "e"], 5), "INVALID_ARGUMENT", '"e" is there already'],
     [next.drop(["twice"]), "INVALID_ARGUMENT", 'lack "twice"'],
     [next.dropCoords(["height"]), "INVALID_ARGUMENT", 'lack "height"'],
     [next.assign({ fixed: next.get("fixed").add(1) }), "INVALID_ARGUMENT", "differ from it"],

@@ -128,6 +128,7 @@ function checkFollows(
     const label = own(at);
     if (label === undefined) throw misfit(existing, "a new label is missing");
     if (seen.has(String(label))) throw refuse(at, "is there already");
+    if (direction === 0) seen.add(String(label));
     if (direction === 0 || last === undefined) continue;
     const [low, high] = direction > 0 ? [last, label] : [label, last];
     if (at > 0 ? low > high : low >= high) {
