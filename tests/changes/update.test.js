@@ -1,6 +1,7 @@
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
+import { temporaryFolder } from "../support/temporary.js";
 import { read, valuesOf } from "../zarr/support/stores.js";
 import { contentOf, days, filesOf, newStore } from "./support.js";
 
@@ -114,5 +115,24 @@ test("what cannot be followed is done again, and the report says why", async () 
     const { update, chunksWritten } = await after[0].toZarr(target, { mode, ...after[1] });
     expect([chunksWritten, update.reasons.join()]).toEqual([4, expect.stringContaining(reason)]);
     expect(await read(target)).toEqual(await valuesOf(after[0]));
+  }
+});
+
+test("resumeKey stands for what a module's function reads", async () => {
+  const [folder, target] = [temporaryFolder(), newStore()];
+  const text = `import { readFileSync } from "node:fs";
+    const factor = () => Number(readFileSync(new URL("factor", import.meta.url), "utf8"));
+    export const scale = ({ data }) => data.map((value) => value * factor());`;
+  writeFileSync(`${folder}/scale.mjs`, text);
+  const scaled = days(0, 4).mapBlocks(lz.fn(`${folder}/scale.mjs`, "scale"));
+  for (const [factor, written] of [
+    [2, 2],
+    [2, 0],
+    [3, 2],
+  ]) {
+    writeFileSync(`${folder}/factor`, `${factor}`);
+    const { chunksWritten } = await scaled.toZarr(target, { mode, resumeKey: `${factor}` });
+    expect(await read(target)).toEqual(await valuesOf(days(0, 4).mul(factor)));
+    expect(chunksWritten).toBe(written);
   }
 });

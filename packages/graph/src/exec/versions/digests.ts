@@ -11,7 +11,7 @@ import type { Node } from "../../ir/node.js";
 import { is } from "../../ir/node.js";
 import { countsOf, Partition } from "../../ir/partition.js";
 import type { Region } from "../../ir/ranges.js";
-import { callsClosure, operationName } from "../../ir/traits.js";
+import { callsClosure, callsModule, operationName } from "../../ir/traits.js";
 import { inOrder } from "../../ir/traverse.js";
 import type { StoredNode } from "../../ops/source/stored.js";
 import { objectsIn } from "./objects.js";
@@ -25,7 +25,7 @@ const MOST_REGIONS_PER_CELL = 64;
 
 export interface DigestOptions {
   readonly sources: SourceWatch;
-  /** Stands for the variables of the user's closures. Without it, their results are in doubt. */
+  /** Stands for what the user's functions use unseen. Without it, the results of closures are in doubt. */
   readonly key: string | undefined;
   /** Is told why a digest is in doubt, or covers more than it must. */
   note(reason: string): void;
@@ -59,6 +59,7 @@ function digestFor(
   }
   const parts = inputs.map((input) => (input ? known.get(input) : "empty"));
   if (is(node, "stored")) parts.push(versionsIn(node, region, options));
+  if (callsModule(node) && options.key !== undefined) parts.push(options.key);
   if (callsClosure(node)) {
     parts.push(options.key);
     if (options.key === undefined) {
