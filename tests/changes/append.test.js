@@ -169,6 +169,22 @@ test("an array that was opened before an append, or is being read, stays as it w
 });
 
 test.each([
+  ["a folder", () => newStore()],
+  ["a store object", () => new Map()],
+])("in %s, an earlier append hides no region write from a run", async (_, make) => {
+  const [target, path] = [make(), "v"];
+  await days(0, 3).toZarr(target, { path, chunks: [4, 2] });
+  const before = await lz.open(target, { path });
+  await days(3, 1).toZarr(target, { path, append });
+  const during = pausing(before, () =>
+    days(0, 3, { plus: 1 }).toZarr(target, { path, region: "auto" }),
+  );
+  await expect(during.compute()).rejects.toEqual(
+    lazarrError("CONFLICT", "while it was being read"),
+  );
+});
+
+test.each([
   [2, 5],
   [3, 5],
   [3, 0],

@@ -26,13 +26,15 @@ const STATES = ["writing", "staging", "replacing", "done"] as const;
  */
 export type Auxiliary = "yielding" | "member";
 
-/** How an array has grown along one axis. Its values within each earlier length stayed as they were. */
+/** How an array has grown along one axis. No append changed its values within an earlier length. */
 export interface Growth {
   readonly axis: number;
   /** The last few, oldest first. */
   readonly lengths: readonly number[];
   /** Names the expression that was appended last. */
   readonly piece?: string;
+  /** Set if a region has been written since the last append. */
+  readonly hasRegion?: true;
 }
 
 const MOST_LENGTHS = 32;
@@ -77,11 +79,12 @@ const optional = <T>(value: unknown, name: string, read: (value: unknown, name: 
   value === undefined ? undefined : read(value, name);
 
 function growthField(value: unknown, name: string): Growth {
-  const { axis, lengths, piece } = objectField(value, name);
+  const { axis, lengths, piece, hasRegion } = objectField(value, name);
   return {
     axis: integerField(axis, "the axis", 0),
     lengths: listField(lengths, "the lengths").map((length) => integerField(length, "a length", 0)),
     piece: optional(piece, "the piece", textField),
+    hasRegion: hasRegion === true || undefined,
   };
 }
 

@@ -20,10 +20,12 @@ export interface Watched extends StoredObjects {
 const changedDuringRun = (what: string) =>
   conflict(`${what} while it was being read, so the result could mix two versions. Run again`);
 
-/** The axis along which lazarr has appended to the array since it had this shape, if it has. */
+/** The axis along which lazarr has appended to the array since it had this shape, if that was its last write. */
 function appendedAxis({ shape }: Watched, record: WriteRecord | undefined): number | undefined {
   const growth = record?.growth;
-  return growth?.lengths.includes(shape[growth.axis]) ? growth.axis : undefined;
+  return growth?.lengths.includes(shape[growth.axis]) && !growth.hasRegion
+    ? growth.axis
+    : undefined;
 }
 
 async function checkVersions(

@@ -148,7 +148,7 @@ export class ArrayPatch {
       sources: hashOf([earlier?.sources, this.patch.box, this.patch.shape]),
       growth: appended
         ? grownFrom(earlier?.growth, appended.axis, appended.from, appended.piece)
-        : earlier?.growth,
+        : earlier?.growth && { ...earlier.growth, hasRegion: true },
       ledger: earlier?.ledger,
     });
   }
