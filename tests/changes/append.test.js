@@ -241,3 +241,20 @@ test("a write that has been appended to is no longer resumed", async () => {
     lazarrError("ALREADY_EXISTS"),
   );
 });
+
+test("an array that nests its chunks without saying so is refused, and keeps its values", async () => {
+  const target = newStore();
+  const zarray = { zarr_format: 2, shape: [1, 1], chunks: [1, 1], dtype: "|u1", order: "C" };
+  mkdirSync(`${target}/0`, { recursive: true });
+  writeFileSync(
+    `${target}/.zarray`,
+    JSON.stringify({ ...zarray, compressor: null, filters: null, fill_value: null }),
+  );
+  writeFileSync(`${target}/.zattrs`, JSON.stringify({ _ARRAY_DIMENSIONS: ["time", "x"] }));
+  writeFileSync(`${target}/0/0`, Uint8Array.of(7));
+  const piece = lz.full([1, 1], 8, { dtype: "uint8", dims: ["time", "x"] });
+  await expect(piece.toZarr(target, { append })).rejects.toEqual(
+    lazarrError("UNSUPPORTED", "dimension_separator"),
+  );
+  expect(await read(target)).toEqual([7]);
+});

@@ -3,6 +3,8 @@ import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { addon } from "#native";
 import { asSideWork, openArray } from "#zarr-io";
+import { survey } from "../../packages/zarr-io/src/read/versions/survey.js";
+import { ABSENT } from "../../packages/zarr-io/src/stores/store.js";
 import { lazarrError } from "../support/errors.js";
 import { ramp } from "../zarr/support/stores.js";
 import { contentOf, days, newStore, pausing } from "./support.js";
@@ -135,4 +137,18 @@ test("chunks that move within a shard are not read at their old offsets", async 
     return found;
   });
   expect(firsts).toEqual([1, 2]);
+});
+
+test.each([
+  ["a listing", [1, 2]],
+  ["a request for each", [1, 5000]],
+])("%s finds the versions of chunks that are nested without saying so", async (_, grid) => {
+  const store = {
+    versionOf: async (key) => (key === "v/0/1" ? "etag" : ABSENT),
+    listing: { versions: async (_, take) => take("0/1", "etag") },
+  };
+  const keys = { prefixed: false, separator: ".", rank: 2 };
+  const objects = { place: { store, path: "v" }, keys, grid };
+  const versions = await survey(objects, Float64Array.of(0, 1), { effort: "update" });
+  expect(Array.from(versions, Math.sign)).toEqual([0, 1]);
 });

@@ -44,6 +44,10 @@ export function indexOfObject(number: number, grid: Shape): number[] {
 export const keyOfObject = ({ keys, grid }: StoredObjects, number: number) =>
   chunkKey(keys, indexOfObject(number, grid));
 
+/** An old array of format 2 may have "0/0" for the key "0.0" without saying so. */
+const mayBeNested = ({ prefixed, separator, rank }: KeyEncoding) =>
+  !prefixed && separator === "." && rank > 1;
+
 function asNumber(version: string | undefined): number {
   if (version === undefined) return Number.NaN;
   return version === ABSENT ? 0 : Number.parseInt(hash("sha256", version).slice(0, 13), 16) || 1;
@@ -100,7 +104,9 @@ async function byListing(
   const versions = new Float64Array(numbers.length);
   const take = (key: string, version: string | undefined) => {
     const at = places.get(key);
+    const nested = mayBeNested(objects.keys) ? places.get(key.replaceAll("/", ".")) : undefined;
     if (at !== undefined) versions[at] = asNumber(version);
+    else if (nested !== undefined && versions[nested] === 0) versions[nested] = asNumber(version);
   };
   try {
     await store.listing?.versions?.(path, take, { signal });
@@ -118,11 +124,13 @@ async function oneByOne(
 ) {
   const { store, path } = objects.place;
   const versions = new Float64Array(numbers.length);
+  const ask = (key: string) => store.versionOf?.(joinPath(path, key), { signal });
   await inLanes(numbers.entries(), STORE_LANES, async ([at, number]) => {
     signal?.throwIfAborted();
-    versions[at] = asNumber(
-      await store.versionOf?.(joinPath(path, keyOfObject(objects, number)), { signal }),
-    );
+    const key = keyOfObject(objects, number);
+    const version = await ask(key);
+    const triesNested = version === ABSENT && mayBeNested(objects.keys);
+    versions[at] = asNumber(triesNested ? await ask(key.replaceAll(".", "/")) : version);
   });
   return versions;
 }

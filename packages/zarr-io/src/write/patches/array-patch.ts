@@ -8,11 +8,11 @@ import type { Box } from "#kernels";
 import { within } from "#kernels";
 import type { Patch, TargetSink } from "../../contract.js";
 import type { ChunkFormat, ChunkTarget } from "../../descriptions.js";
-import { at } from "../../errors.js";
+import { at, unsupported } from "../../errors.js";
 import { cellsOf } from "../../grid.js";
 import { LIMITS } from "../../limits.js";
 import type { KeyEncoding } from "../../metadata/chunk-keys.js";
-import { chunkKey, keyEncodingOf } from "../../metadata/chunk-keys.js";
+import { chunkKey, keyEncodingOf, legacyKeyEncodingOf } from "../../metadata/chunk-keys.js";
 import type { ZarrNode } from "../../metadata/documents.js";
 import {
   asRead,
@@ -67,6 +67,18 @@ export class ArrayPatch {
     return appended
       ? { ...box, shape: box.shape.with(appended.axis, LIMITS.elements - box.start[appended.axis]) }
       : box;
+  }
+
+  /** An old array of format 2 may nest its chunks without saying so. New keys beside those would hide them. */
+  checkKeys(): Promise<void> {
+    return at(this.#label, async () => {
+      if (legacyKeyEncodingOf(this.#node) === undefined) return;
+      const names = (await this.place.store.listing?.children(this.place.path)) ?? [];
+      if (!names.some((name) => /^\d+$/.test(name))) return;
+      throw unsupported(
+        'its chunks are in folders, but its metadata does not say so. Add "dimension_separator": "/" to its .zarray',
+      );
+    });
   }
 
   /** Whether the array's metadata is still as it was when it was inspected. */

@@ -28,6 +28,7 @@ export function pendingPatches(
   let claim: Claim | undefined;
   return {
     async claim(signal) {
+      await each(patches, (patch) => patch.checkKeys());
       // Two appends to one array cannot both follow its end. Other writers can take turns.
       const wanted = patches.map(({ place, claimed, patch: { name, appended } }) => ({
         place,
