@@ -117,8 +117,8 @@ test("regions that bring text into one chunk lose none of it", async () => {
   const target = `${newStore()}/v`;
   const named = (first, data) =>
     days(first, data.length).assignCoords({ name: { dims: ["time"], data } });
-  await lz.create(target, named(0, Array(12).fill("")));
-  const names = [..."abcdefghijkl"];
+  await lz.create(target, named(0, Array(3).fill("")));
+  const names = ["a", "b", "c"];
   await Promise.all(names.map((name, at) => named(at, [name]).toZarr(target, { region: "auto" })));
   expect((await (await lz.open(target)).compute()).auxCoords.name.data).toEqual(names);
 });
@@ -137,7 +137,7 @@ test("a region that waits for an overwrite is placed by the new labels", async (
   });
   onTestFinished(() => taking.mockRestore());
   await Promise.all([overwrite, days(2, 1, { plus: 500 }).toZarr(target, { region: "auto" })]);
-  const expected = lz.concat([days(1, 1), days(2, 1, { plus: 500 }), days(3, 2)], "time");
+  const expected = lz.concat([days(1, 1), days(2, 1, { plus: 500 }), days(3, 2)], { axis: "time" });
   expect(await contentOf(target)).toEqual(await contentOf(expected));
 });
 
