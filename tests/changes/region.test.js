@@ -87,6 +87,21 @@ test("a region that does not fit, or whose run fails, changes nothing", async ()
   expect(filesOf(root)).toEqual(files);
 });
 
+test("a region never changes a scalar label, even one that is lazy", async () => {
+  const target = `${newStore()}/v`;
+  const source = newStore();
+  await lz.fromArray([2, 10, 50, 100], { dims: ["x"] }).toZarr(source);
+  const all = days(0, 3)
+    .dropCoords("x")
+    .assignCoords({ height: await lz.open(source) });
+  await all.slice({ x: 0 }).toZarr(target);
+  await all.slice({ x: 0 }).toZarr(target, { region: "auto" });
+  await expect(all.slice({ x: 1 }).toZarr(target, { region: "auto" })).rejects.toEqual(
+    lazarrError("INVALID_ARGUMENT", "other labels"),
+  );
+  expect(await read(target)).toEqual([0, 10, 20]);
+});
+
 test("a template replaces an array wholly, and is no finished write", async () => {
   const target = `${newStore()}/v`;
   await whole().toZarr(target);

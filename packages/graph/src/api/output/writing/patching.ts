@@ -111,6 +111,12 @@ export function checkOtherLengths(
   );
 }
 
+export const otherLabels = (existing: ExistingArray, difference?: string) =>
+  misfit(
+    existing,
+    `the new values have other labels${difference ? `: ${difference}` : ""}. Align them, or drop the coordinate with dropCoords`,
+  );
+
 /** Throws, showing the first that differs, unless the stored labels from `start` on are the `given` ones. */
 export async function checkSameLabels(
   existing: ExistingArray,
@@ -124,10 +130,7 @@ export async function checkSameLabels(
   const at = firstDifference(stored, given);
   const reason =
     at < 0 ? "other units" : `${labelText(given, at)} in place of ${labelText(stored, at)}`;
-  throw misfit(
-    existing,
-    `the new values have other labels: ${reason}. Align them, or drop the coordinate with dropCoords`,
-  );
+  throw otherLabels(existing, reason);
 }
 
 /** Each position from which `stored` has all of `labels`, in their order. */

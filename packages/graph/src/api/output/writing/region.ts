@@ -16,7 +16,7 @@ import { unlabelled } from "../../labelled.js";
 import { entriesOf, isSlice, pickByIndex } from "../../shape/selection.js";
 import type { Placement } from "./options.js";
 import type { Edit } from "./patching.js";
-import { checkSameLabels, counterpartOf, startsOf } from "./patching.js";
+import { checkSameLabels, counterpartOf, otherLabels, startsOf } from "./patching.js";
 import type { Member } from "./piece.js";
 import { fit, isStoredAt, labelsIn, misfit } from "./piece.js";
 
@@ -128,12 +128,11 @@ export async function regionEdits(placing: Placing): Promise<Edit[]> {
       continue;
     }
     const edit = await editFor(member, existing, ranges);
+    if (sizeOf(edit.fitted.shape) === 0) continue;
     // A template has the other coordinates already, and writers would only queue up to store them again.
-    if (
-      sizeOf(edit.fitted.shape) > 0 &&
-      !(isLabel && (await isStoredAt(edit.fitted, edit.start, settings)))
-    )
-      edits.push(edit);
+    if (isLabel && (await isStoredAt(edit.fitted, edit.start, settings))) continue;
+    if (placesIt) throw otherLabels(existing);
+    edits.push(edit);
   }
   return edits;
 }
