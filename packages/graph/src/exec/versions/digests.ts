@@ -31,7 +31,7 @@ export interface DigestOptions {
   note(reason: string): void;
 }
 
-/** Undefined where it is in doubt. */
+/** A hash of all that some values depend on, or undefined if a change to them could go unseen. */
 type Digest = string | undefined;
 
 const digestOf = (parts: unknown[]) => hash("sha256", JSON.stringify(parts)).slice(0, 24);

@@ -30,7 +30,7 @@ function inputsOfFinished(node: Node, sink: ArraySink) {
   return neededObjects(finished.map(({ box }) => ({ node, region: regionOf(box) })));
 }
 
-/** Undefined for an expression that reads no store. */
+/** The versions to record with a write of `node`, or undefined if it reads no store. */
 export function presentSources(
   reads: readonly SourceRead[],
   node: Node,

@@ -1,4 +1,4 @@
-// Moves chunks that were gathered beside an array into their places.
+// Moves chunks that were gathered beside an array into their places, or deletes them.
 
 import { inLanes, STORE_LANES } from "../../concurrency.js";
 import { at } from "../../errors.js";
@@ -10,6 +10,12 @@ export const keysAt = async ({ store, path }: Place) => (await store.listing?.ke
 
 export const deleteKeys = ({ store, path }: Place, keys: readonly string[]) =>
   inLanes(keys, STORE_LANES, (key) => at(key, () => store.editing?.delete(joinPath(path, key))));
+
+/** Deletes all that is under a path, and on disk its folders too. */
+export async function removeTree(place: Place): Promise<void> {
+  await deleteKeys(place, await keysAt(place));
+  await place.store.editing?.prune?.(place.path);
+}
 
 /** A copy within a bucket carries no bytes through this process, so many can be under way. */
 const COPY_LANES = 256;

@@ -17,6 +17,7 @@ import { ReopenedStores } from "../../reopened-stores.js";
 import { removeIfEmpty } from "../../stores/directory.js";
 import { childOf, joinPath, labelOf } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
+import { removeTree } from "../arrays/staging.js";
 import type { ClaimFile, Extent } from "./claim-file.js";
 import {
   CLAIMS,
@@ -58,14 +59,6 @@ const forClaims = new ReopenedStores(({ concurrency }) => concurrency ?? STORE_L
 
 const takesFiles = ({ place: { store } }: Part) =>
   store.recipe !== undefined && store.listing !== undefined && store.editing !== undefined;
-
-/** Deletes all that is under a path, and on disk its folders too. */
-export async function removeTree({ store, path }: Place): Promise<void> {
-  await inLanes((await store.listing?.keys(path)) ?? [], STORE_LANES, async (key) =>
-    store.editing?.delete(joinPath(path, key)),
-  );
-  await store.editing?.prune?.(path);
-}
 
 /** On disk: the folders at and above a claim's own that are not there yet, from the inside out. */
 function missingFolders({ place: { store, path } }: Part): string[] {

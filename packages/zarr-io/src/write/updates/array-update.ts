@@ -25,11 +25,11 @@ export interface Updated {
   readonly shared: SharedTarget;
 }
 
-/** With the steps that its commit takes. */
+/** An update of one array, with the steps that its commit takes. */
 export interface PendingUpdate extends ArrayUpdate {
   /** Throws CONFLICT if another writer has changed a chunk meanwhile. */
   checkUnchanged(): Promise<void>;
-  /** Once the chunks are in their places. */
+  /** Gives the ledger to record. It must be called once the chunks are in their places. */
   nextLedger(): Promise<JsonObject | undefined>;
 }
 
@@ -55,10 +55,8 @@ export async function arrayUpdate({
     chunkPlace,
     found: { earlier },
   } = write;
-  const [node, stored] = [given, write.found.old].map((own) => own && asRead(own)) as [
-    ZarrNode,
-    ZarrNode?,
-  ];
+  const node = asRead(given);
+  const stored = write.found.old && asRead(write.found.old);
   const versions = new TargetVersions(place, node, earlier?.ledger);
   const ledger = place.store.versionOf && versions.ledger;
   const isAsRecorded = (old: ZarrNode) =>

@@ -15,8 +15,8 @@ import { labelText } from "../../coordinates/merge.js";
 import { isLazy, shapeOf } from "../../coordinates/model.js";
 import { pickLabels } from "../../coordinates/values.js";
 import { resumeFingerprint } from "../resume.js";
+import { checkOtherLengths, checkSameLabels, counterpartOf, startsOf } from "./matching.js";
 import type { Edit } from "./patching.js";
-import { checkOtherLengths, checkSameLabels, counterpartOf, startsOf } from "./patching.js";
 import type { Fitted, Member } from "./piece.js";
 import { fit, isStoredAt, labelsIn, misfit } from "./piece.js";
 

@@ -46,7 +46,7 @@ export const planParts = (parts: readonly Part[], settings: RunSettings, planned
     { planned },
   );
 
-/** The caller watches the sources. */
+/** Runs a plan into the sinks of its parts. The caller must watch the sources for changes. */
 export async function runParts(
   plan: TracedPlan,
   parts: readonly Part[],

@@ -14,9 +14,9 @@ import { isList, pickLabels } from "../../coordinates/values.js";
 import type { Labelled } from "../../labelled.js";
 import { unlabelled } from "../../labelled.js";
 import { entriesOf, isSlice, pickByIndex } from "../../shape/selection.js";
+import { checkSameLabels, counterpartOf, otherLabels, startsOf } from "./matching.js";
 import type { Placement } from "./options.js";
 import type { Edit } from "./patching.js";
-import { checkSameLabels, counterpartOf, otherLabels, startsOf } from "./patching.js";
 import type { Member } from "./piece.js";
 import { fit, isStoredAt, labelsIn, misfit } from "./piece.js";
 

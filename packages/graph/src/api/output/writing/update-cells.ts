@@ -60,7 +60,7 @@ function hullOfBoxes(a: Box, b: Box): Box {
   return { start, shape: start.map((low, axis) => Math.max(endOf(a, axis), endOf(b, axis)) - low) };
 }
 
-/** By their indices, joined with commas. `flags` has one for each cell, in C order. */
+/** The objects that hold a stale cell, by their indices joined with commas. `flags` has a 1 for each such cell, in C order. */
 export function staleObjects(
   shape: Shape,
   objectShape: Shape,

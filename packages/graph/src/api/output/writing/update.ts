@@ -23,8 +23,9 @@ import type { ToZarrOptions } from "./options.js";
 import { inWholeObjects, storedValues, surrounded } from "./stored-values.js";
 import { cellShapeFor, coveringBoxes, staleObjects } from "./update-cells.js";
 
+/** What an update must do for one array. */
 interface Outlook {
-  /** In boxes that share no chunk. */
+  /** The values to store, in boxes that share no chunk. */
   readonly parts: Part[];
   readonly chunksKept: number;
 }
