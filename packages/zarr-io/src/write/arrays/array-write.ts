@@ -19,9 +19,10 @@ import type { WriteMode } from "../../options.js";
 import { isTemporary } from "../../stores/directory.js";
 import { childOf, joinPath, labelOf } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
+import { deleteKeys, keysAt, removeTree } from "../keys.js";
 import type { Found } from "./inspect.js";
 import { type ArrayPlan, inspectTarget, lookAt, type Start } from "./inspect.js";
-import { deleteKeys, keysAt, moveIn, removeTree } from "./staging.js";
+import { moveIn } from "./staging.js";
 
 /** Within the array's folder, so that a chunk moves into place by a rename. */
 export const STAGING = ".lazarr-staging";

@@ -1,21 +1,10 @@
-// Moves chunks that were gathered beside an array into their places, or deletes them.
+// Moves chunks that were gathered beside an array into their places.
 
 import { inLanes, STORE_LANES } from "../../concurrency.js";
 import { at } from "../../errors.js";
 import { ReopenedStores } from "../../reopened-stores.js";
 import { joinPath } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
-
-export const keysAt = async ({ store, path }: Place) => (await store.listing?.keys(path)) ?? [];
-
-export const deleteKeys = ({ store, path }: Place, keys: readonly string[]) =>
-  inLanes(keys, STORE_LANES, (key) => at(key, () => store.editing?.delete(joinPath(path, key))));
-
-/** Deletes all that is under a path, and on disk its folders too. */
-export async function removeTree(place: Place): Promise<void> {
-  await deleteKeys(place, await keysAt(place));
-  await place.store.editing?.prune?.(place.path);
-}
 
 /** A copy within a bucket carries no bytes through this process, so many can be under way. */
 const COPY_LANES = 256;

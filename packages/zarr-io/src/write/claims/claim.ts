@@ -17,7 +17,7 @@ import { ReopenedStores } from "../../reopened-stores.js";
 import { removeIfEmpty } from "../../stores/directory.js";
 import { childOf, joinPath, labelOf } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
-import { removeTree } from "../arrays/staging.js";
+import { removeTree } from "../keys.js";
 import type { ClaimFile, Extent } from "./claim-file.js";
 import {
   CLAIMS,

@@ -27,12 +27,13 @@ import { childOf, labelOf, referenceTo } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { STAGING } from "../arrays/array-write.js";
 import { checkAbilities } from "../arrays/inspect.js";
-import { moveIn, removeTree } from "../arrays/staging.js";
+import { moveIn } from "../arrays/staging.js";
 import { sinkOf } from "../chunks/sink.js";
 import { storedFormat } from "../chunks/stored-format.js";
 import { textsWriter } from "../chunks/text.js";
 import { stagingOf } from "../claims/claim-file.js";
 import { flush } from "../durability.js";
+import { removeTree } from "../keys.js";
 
 export class ArrayPatch {
   readonly place: Place<WritableStore>;
