@@ -1,8 +1,9 @@
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
 import { loadStore, ramp, read } from "../zarr/support/stores.js";
-import { contentOf, DyingStore, days, filesOf, newStore, pausing } from "./support.js";
+import { contentOf, DyingStore, days, filesOf, newStore, pausing, startWriter } from "./support.js";
 
 const append = "time";
 
@@ -77,6 +78,7 @@ test("a dataset's variables, auxiliary coordinates and text all grow", async () 
   const next = piece(["e"], 5);
   for (const [wrong, code, message] of [
     [piece(["e", "a"], 5), "INVALID_ARGUMENT", '"a" is there already'],
+    [piece(["e", "e"], 5), "INVALID_ARGUMENT", '"e" is there already'],
     [next.drop(["twice"]), "INVALID_ARGUMENT", 'lack "twice"'],
     [next.dropCoords(["height"]), "INVALID_ARGUMENT", 'lack "height"'],
     [next.assign({ fixed: next.get("fixed").add(1) }), "INVALID_ARGUMENT", "differ from it"],
@@ -167,6 +169,22 @@ test("an array that was opened before an append, or is being read, stays as it w
 });
 
 test.each([
+  ["a folder", () => newStore()],
+  ["a store object", () => new Map()],
+])("in %s, an earlier append hides no region write from a run", async (_, make) => {
+  const [target, path] = [make(), "v"];
+  await days(0, 3).toZarr(target, { path, chunks: [4, 2] });
+  const before = await lz.open(target, { path });
+  await days(3, 1).toZarr(target, { path, append });
+  const during = pausing(before, () =>
+    days(0, 3, { plus: 1 }).toZarr(target, { path, region: "auto" }),
+  );
+  await expect(during.compute()).rejects.toEqual(
+    lazarrError("CONFLICT", "while it was being read"),
+  );
+});
+
+test.each([
   [2, 5],
   [3, 5],
   [3, 0],
@@ -198,6 +216,23 @@ test.each([
   expect(changes).toBeGreaterThan(15);
 });
 
+test("a repeat deletes what a killed append has staged", async () => {
+  const target = newStore();
+  await lz.full([40], 0, { chunks: 4, dims: ["i"] }).toZarr(target);
+  const piece = lz.full([4], 1, { dims: ["i"] });
+  await piece.toZarr(target, { append: "i" });
+  const writer = startWriter({ target, value: 2, options: { append: "i" }, waits: "within" });
+  await writer.next();
+  const [id] = readdirSync(`${target}/.lazarr-claims`)[0].split("_");
+  mkdirSync(`${target}/.lazarr-staging-${id}`, { recursive: true });
+  writeFileSync(`${target}/.lazarr-staging-${id}/chunk`, "");
+  await piece.toZarr(target, { append: "i" });
+  expect(readdirSync(target)).toContain(`.lazarr-staging-${id}`);
+  await writer.kill();
+  expect((await piece.toZarr(target, { append: "i" })).chunksWritten).toBe(0);
+  expect(readdirSync(target).sort()).toEqual([".lazarr", "c", "zarr.json"]);
+});
+
 test("a write that has been appended to is no longer resumed", async () => {
   const target = `${newStore()}/v`;
   await days(0, 3).toZarr(target);
@@ -205,4 +240,21 @@ test("a write that has been appended to is no longer resumed", async () => {
   await expect(days(0, 3).toZarr(target, { mode: "resume" })).rejects.toEqual(
     lazarrError("ALREADY_EXISTS"),
   );
+});
+
+test("an array that nests its chunks without saying so is refused, and keeps its values", async () => {
+  const target = newStore();
+  const zarray = { zarr_format: 2, shape: [1, 1], chunks: [1, 1], dtype: "|u1", order: "C" };
+  mkdirSync(`${target}/0`, { recursive: true });
+  writeFileSync(
+    `${target}/.zarray`,
+    JSON.stringify({ ...zarray, compressor: null, filters: null, fill_value: null }),
+  );
+  writeFileSync(`${target}/.zattrs`, JSON.stringify({ _ARRAY_DIMENSIONS: ["time", "x"] }));
+  writeFileSync(`${target}/0/0`, Uint8Array.of(7));
+  const piece = lz.full([1, 1], 8, { dtype: "uint8", dims: ["time", "x"] });
+  await expect(piece.toZarr(target, { append })).rejects.toEqual(
+    lazarrError("UNSUPPORTED", "dimension_separator"),
+  );
+  expect(await read(target)).toEqual([7]);
 });

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import * as lz from "lazarr";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Claim } from "../../packages/zarr-io/src/write/claims/claim.js";
 import { lazarrError } from "../support/errors.js";
 import { loadStore, ramp, read } from "../zarr/support/stores.js";
 import { contentOf, days, filesOf, gate, newStore, pausing, startWriter } from "./support.js";
@@ -86,6 +87,21 @@ test("a region that does not fit, or whose run fails, changes nothing", async ()
   expect(filesOf(root)).toEqual(files);
 });
 
+test("a region never changes a scalar label, even one that is lazy", async () => {
+  const target = `${newStore()}/v`;
+  const source = newStore();
+  await lz.fromArray([2, 10, 50, 100], { dims: ["x"] }).toZarr(source);
+  const all = days(0, 3)
+    .dropCoords("x")
+    .assignCoords({ height: await lz.open(source) });
+  await all.slice({ x: 0 }).toZarr(target);
+  await all.slice({ x: 0 }).toZarr(target, { region: "auto" });
+  await expect(all.slice({ x: 1 }).toZarr(target, { region: "auto" })).rejects.toEqual(
+    lazarrError("INVALID_ARGUMENT", "other labels"),
+  );
+  expect(await read(target)).toEqual([0, 10, 20]);
+});
+
 test("a template replaces an array wholly, and is no finished write", async () => {
   const target = `${newStore()}/v`;
   await whole().toZarr(target);
@@ -110,6 +126,34 @@ test("a writer of other chunks goes ahead, and one that shares a chunk waits", a
   held.open();
   await Promise.all([first, sharing]);
   expect(await contentOf(target)).toEqual(await contentOf(whole()));
+});
+
+test("regions that bring text into one chunk lose none of it", async () => {
+  const target = `${newStore()}/v`;
+  const named = (first, data) =>
+    days(first, data.length).assignCoords({ name: { dims: ["time"], data } });
+  await lz.create(target, named(0, Array(3).fill("")));
+  const names = ["a", "b", "c"];
+  await Promise.all(names.map((name, at) => named(at, [name]).toZarr(target, { region: "auto" })));
+  expect((await (await lz.open(target)).compute()).auxCoords.name.data).toEqual(names);
+});
+
+test("a region that waits for an overwrite is placed by the new labels", async () => {
+  const target = `${newStore()}/v`;
+  await days(0, 4).toZarr(target);
+  const held = gate();
+  const overwrite = pausing(days(1, 4), held.pause).toZarr(target, { mode: "overwrite" });
+  await held.reached;
+  // The region writer has found its place by the time that it asks for its claim.
+  const { take } = Claim;
+  const taking = vi.spyOn(Claim, "take").mockImplementationOnce((...given) => {
+    held.open();
+    return take(...given);
+  });
+  onTestFinished(() => taking.mockRestore());
+  await Promise.all([overwrite, days(2, 1, { plus: 500 }).toZarr(target, { region: "auto" })]);
+  const expected = lz.concat([days(1, 1), days(2, 1, { plus: 500 }), days(3, 2)], { axis: "time" });
+  expect(await contentOf(target)).toEqual(await contentOf(expected));
 });
 
 test("processes that write into one shard at once lose nothing", async () => {

@@ -1,15 +1,9 @@
-// Looks at the target of an append or a region write, and commits the patches that the engine makes for it.
+// Looks at the target of an append or a region write.
 
+import type { Coordinate } from "#kernels";
 import { invalid, mergeAttrs, within } from "#kernels";
 import { BOUNDS_ATTRIBUTES, referencesIn } from "../../cf/references.js";
-import { inLanes, STORE_LANES } from "../../concurrency.js";
-import type {
-  ExistingArray,
-  ExistingTarget,
-  Patch,
-  PendingPatches,
-  WriteOptions,
-} from "../../contract.js";
+import type { ExistingArray, ExistingTarget, WriteOptions } from "../../contract.js";
 import { at } from "../../errors.js";
 import { dimsOf, parseArrayMetadata } from "../../metadata/array-metadata.js";
 import { isText } from "../../metadata/data-type.js";
@@ -18,28 +12,28 @@ import { asRead, readNode } from "../../metadata/documents.js";
 import { shapeField } from "../../metadata/fields.js";
 import { beingReplaced, isPlaceholder } from "../../metadata/placeholder.js";
 import { readRecord } from "../../metadata/write-record.js";
-import type { Source, ZarrFormat } from "../../options.js";
-import { readCoordinate } from "../../read/coordinates.js";
+import type { Source } from "../../options.js";
+import { isStillStored, readCoordinate } from "../../read/coordinates.js";
 import { isCoordinateOf } from "../../read/group.js";
 import { storedArray } from "../../read/stored-array.js";
 import { childOf, labelOf, nameOf } from "../../stores/paths.js";
 import { widerTargets } from "../../stores/resolve.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { isHalfCreated } from "../arrays/inspect.js";
-import { Claim } from "../claims/claim.js";
-import { flushMetadata } from "../durability.js";
+import { sweepClaims } from "../claims/claim.js";
 import { labelsNamedBy, readMembers } from "../groups/group-contents.js";
-import { refreshConsolidated, withinOutermostGroup } from "../groups/groups.js";
+import { withinOutermostGroup } from "../groups/groups.js";
 import { checkTarget, groupAround } from "../target.js";
 import { ArrayPatch } from "./array-patch.js";
+import { pendingPatches } from "./pending-patches.js";
 
 /** `owner` is the coordinate whose bounds it is, if there is one. */
 function existingArray(
-  place: Place,
+  place: Place<WritableStore>,
   verbatim: ZarrNode,
   isLabel: boolean,
   owner: ZarrNode | undefined,
-): ExistingArray {
+): ExistingArray & { hasSameLabels(): Promise<boolean> } {
   const [label, node] = [labelOf(place), asRead(verbatim)];
   const metadata = () => {
     try {
@@ -48,6 +42,7 @@ function existingArray(
       throw within(label, error);
     }
   };
+  let labels: Promise<Coordinate> | undefined;
   return {
     label,
     isLabel,
@@ -61,6 +56,7 @@ function existingArray(
       { units: owner?.attributes.units, calendar: owner?.attributes.calendar },
     ),
     labelNames: labelsNamedBy(node),
+    sweep: (signal) => at(label, () => sweepClaims(place, signal)),
     async lastPiece() {
       const growth = (await at(label, () => readRecord(place)))?.growth;
       // It goes on record just before the array grows.
@@ -75,71 +71,12 @@ function existingArray(
       );
       return { decoded, stored };
     },
-    labels: () => readCoordinate(place, node, true),
-  };
-}
-
-interface Surroundings {
-  readonly group: Place<WritableStore> | undefined;
-  readonly format: ZarrFormat;
-  readonly isLabel: (name: string) => boolean;
-  readonly isDurable: boolean;
-}
-
-function pendingPatches(
-  patches: readonly ArrayPatch[],
-  { group, format, isLabel, isDurable }: Surroundings,
-): PendingPatches {
-  const each = (some: readonly ArrayPatch[], step: (patch: ArrayPatch) => Promise<void>) =>
-    inLanes(some, STORE_LANES, step);
-  const locations = new Map<Patch, string>();
-  let claim: Claim | undefined;
-  return {
-    async claim(signal) {
-      // Two appends to one array cannot both follow its end. Other writers can take turns.
-      const wanted = patches.map(({ place, claimed, patch: { name, appended } }) => ({
-        place,
-        box: claimed,
-        waits: !appended || isLabel(name),
-      }));
-      claim = await Claim.take(wanted, signal);
-      for (const {
-        place: { store, path },
-        patch,
-      } of patches)
-        locations.set(patch, await store.locationOf(path));
-      const current = await Promise.all(patches.map((patch) => patch.isCurrent()));
-      return current.every(Boolean) ? claim.signal : undefined;
+    labels() {
+      labels ??= readCoordinate(place, node, true);
+      return labels;
     },
-    sinkFor: (patch) =>
-      (patches.find((own) => own.patch === patch) as ArrayPatch).sink(
-        (claim as Claim).id,
-        locations.get(patch) as string,
-      ),
-    async commit() {
-      const { id } = claim as Claim;
-      await claim?.confirm();
-      await each(patches, (patch) => patch.seal(id, isDurable));
-      await each(patches, (patch) => patch.moveIn(id));
-      // Coordinates grow first, so that no array is ever longer than its labels.
-      for (const labels of [true, false]) {
-        await each(
-          patches.filter(({ patch }) => isLabel(patch.name) === labels),
-          (patch) => patch.publish(),
-        );
-      }
-      // A killed append may have done all but this, so it is done even where there is no patch.
-      const isAppend = patches.length === 0 || patches.some(({ patch }) => patch.appended);
-      if (group && isAppend) await refreshConsolidated({ group, format, names: [] });
-      if (isDurable) await each(patches, (patch) => patch.flush());
-      if (isDurable && group) await flushMetadata(group);
-    },
-    async release() {
-      if (claim === undefined) return;
-      const { id } = claim;
-      await each(patches, (patch) => patch.discardStaged(id)).catch(() => {});
-      await claim.release();
-    },
+    hasSameLabels: async () =>
+      labels === undefined || isStillStored({ place, node }, await labels, true),
   };
 }
 
@@ -188,23 +125,30 @@ export async function openExisting(
     ),
   );
   const isLabel = (name: string) => labels.has(name) || isCoordinateOf(name, nodes.get(name));
+  const arrays = new Map(
+    [...nodes].map(([name, node]) => [
+      name,
+      existingArray(placeOf(name), node, isLabel(name), owners.get(name)),
+    ]),
+  );
+  // A piece is placed by scalar labels and those of dimensions. Region writers may change the others.
+  const placing = [...arrays].filter(
+    ([name, { dims }]) => dims.length === 0 || isCoordinateOf(name, nodes.get(name)),
+  );
+  const hasSameLabels = async () =>
+    (await Promise.all(placing.map(([, array]) => array.hasSameLabels()))).every(Boolean);
   return {
     label,
     ownName,
     isInGroup: group !== undefined,
-    arrays: new Map(
-      [...nodes].map(([name, node]) => [
-        name,
-        existingArray(placeOf(name), node, isLabel(name), owners.get(name)),
-      ]),
-    ),
+    arrays,
     isHalfCreated: async (name) => isHalfCreated(await at(label, () => readRecord(placeOf(name)))),
     prepare: (patches) =>
       pendingPatches(
         patches.map(
           (patch) => new ArrayPatch(placeOf(patch.name), nodes.get(patch.name) as ZarrNode, patch),
         ),
-        { group, format, isLabel, isDurable },
+        { group, format, isLabel, isDurable, hasSameLabels },
       ),
   };
 }

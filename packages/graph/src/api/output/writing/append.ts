@@ -5,7 +5,7 @@ import type { Coordinate } from "#kernels";
 import { isStringCoordinate, quote, sameShape, warnOnce } from "#kernels";
 import { timeUnitsOf } from "#kernels/time";
 import type { ExistingArray, ExistingTarget } from "#zarr-io";
-import { formatJson } from "#zarr-io";
+import { formatJson, inLanes, STORE_LANES } from "#zarr-io";
 import type { RunSettings } from "../../../exec/options.js";
 import { axesOf } from "../../../ir/boxes.js";
 import { wholeRange } from "../../../ir/ranges.js";
@@ -15,8 +15,8 @@ import { labelText } from "../../coordinates/merge.js";
 import { isLazy, shapeOf } from "../../coordinates/model.js";
 import { pickLabels } from "../../coordinates/values.js";
 import { resumeFingerprint } from "../resume.js";
+import { checkOtherLengths, checkSameLabels, counterpartOf, startsOf } from "./matching.js";
 import type { Edit } from "./patching.js";
-import { checkOtherLengths, checkSameLabels, counterpartOf, startsOf } from "./patching.js";
 import type { Fitted, Member } from "./piece.js";
 import { fit, isStoredAt, labelsIn, misfit } from "./piece.js";
 
@@ -128,6 +128,7 @@ function checkFollows(
     const label = own(at);
     if (label === undefined) throw misfit(existing, "a new label is missing");
     if (seen.has(String(label))) throw refuse(at, "is there already");
+    if (direction === 0) seen.add(String(label));
     if (direction === 0 || last === undefined) continue;
     const [low, high] = direction > 0 ? [last, label] : [label, last];
     if (at > 0 ? low > high : low >= high) {
@@ -268,6 +269,24 @@ export async function appendEdits(appending: Appending): Promise<Edit[]> {
     edits[0].growth?.shape[edits[0].fitted.existing.dims.indexOf(dim)] as number,
   );
   return edits;
+}
+
+/**
+ * An append that was killed after it had published has left its staged chunks behind. Its repeat
+ * claims none of the arrays that have grown, and so must look for those chunks by itself.
+ */
+export async function sweepRepeated(
+  target: ExistingTarget,
+  members: ReadonlyMap<string, Member>,
+  dim: string,
+  edits: readonly Edit[],
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const edited = new Set(edits.map(({ fitted }) => fitted.name));
+  const repeated = [...target.arrays].filter(
+    ([name, { dims }]) => members.has(name) && !edited.has(name) && dims.includes(dim),
+  );
+  await inLanes(repeated, STORE_LANES, ([, array]) => array.sweep(signal));
 }
 
 function warnOfShorter({ target, members, dim }: Appending, length: number): void {
