@@ -375,6 +375,8 @@ export interface ExistingArray {
   readonly inheritedAttrs: Attrs;
   /** The auxiliary coordinates and bounds that its attributes name. */
   readonly labelNames: readonly string[];
+  /** Deletes what killed writers have staged in it. */
+  sweep(signal: AbortSignal | undefined): Promise<void>;
   /** Names what was appended last. */
   lastPiece(): Promise<string | undefined>;
   /** The values as a reader takes them, and as they are stored. Undefined for text. */
@@ -393,8 +395,8 @@ export interface Patch {
   readonly shape: Shape;
   /** Whether the new values of some patch come from this array. */
   readonly isRead: boolean;
-  /** The values of an array of text, which then gets no sink. */
-  readonly texts?: readonly string[];
+  /** The new values of an array of text, and the index of the first. Such a patch gets no sink. */
+  readonly texts?: { readonly start: number; readonly values: readonly string[] };
   /** For an append: its axis, the length from which the new values start, and a name for them. */
   readonly appended?: { readonly axis: number; readonly from: number; readonly piece: string };
 }

@@ -37,6 +37,10 @@ const READS_PER_PAGE = 100;
 export const keyOfObject = ({ keys, grid }: StoredObjects, number: number) =>
   chunkKey(keys, indexOfNumber(number, grid));
 
+/** An old array of format 2 may have "0/0" for the key "0.0" without saying so. */
+const mayBeNested = ({ prefixed, separator, rank }: KeyEncoding) =>
+  !prefixed && separator === "." && rank > 1;
+
 function asNumber(version: string | undefined): number {
   if (version === undefined) return Number.NaN;
   return version === ABSENT ? 0 : Number.parseInt(hash("sha256", version).slice(0, 13), 16) || 1;
@@ -93,7 +97,9 @@ async function byListing(
   const versions = new Float64Array(numbers.length);
   const take = (key: string, version: string | undefined) => {
     const at = places.get(key);
+    const nested = mayBeNested(objects.keys) ? places.get(key.replaceAll("/", ".")) : undefined;
     if (at !== undefined) versions[at] = asNumber(version);
+    else if (nested !== undefined && versions[nested] === 0) versions[nested] = asNumber(version);
   };
   try {
     await store.listing?.versions?.(path, take, { signal });
@@ -114,11 +120,16 @@ async function oneByOne(
     isTarget,
   } = objects;
   const versions = new Float64Array(numbers.length);
+  const ask = (key: string) =>
+    (effort === "update"
+      ? store.digestOf?.(joinPath(path, key), { signal, isTarget })
+      : undefined) ?? store.versionOf?.(joinPath(path, key), { signal });
   await inLanes(numbers.entries(), STORE_LANES, async ([at, number]) => {
     signal?.throwIfAborted();
-    const key = joinPath(path, keyOfObject(objects, number));
-    const digest = effort === "update" ? store.digestOf?.(key, { signal, isTarget }) : undefined;
-    versions[at] = asNumber(await (digest ?? store.versionOf?.(key, { signal })));
+    const key = keyOfObject(objects, number);
+    const version = await ask(key);
+    const triesNested = version === ABSENT && mayBeNested(objects.keys);
+    versions[at] = asNumber(triesNested ? await ask(key.replaceAll(".", "/")) : version);
   });
   return versions;
 }

@@ -6,11 +6,6 @@ import { ReopenedStores } from "../../reopened-stores.js";
 import { joinPath } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 
-export const keysAt = async ({ store, path }: Place) => (await store.listing?.keys(path)) ?? [];
-
-export const deleteKeys = ({ store, path }: Place, keys: readonly string[]) =>
-  inLanes(keys, STORE_LANES, (key) => at(key, () => store.editing?.delete(joinPath(path, key))));
-
 /** A copy within a bucket carries no bytes through this process, so many can be under way. */
 const COPY_LANES = 256;
 const forCopies = new ReopenedStores(({ concurrency }) => concurrency ?? COPY_LANES);

@@ -17,7 +17,8 @@ import { ReopenedStores } from "../../reopened-stores.js";
 import { removeIfEmpty } from "../../stores/directory.js";
 import { childOf, joinPath, labelOf } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
-import type { Extent } from "./claim-file.js";
+import { removeTree } from "../keys.js";
+import type { ClaimFile, Extent } from "./claim-file.js";
 import {
   CLAIMS,
   claimName,
@@ -25,6 +26,7 @@ import {
   listClaims,
   overlap,
   readClaim,
+  removeClaim,
   stagingOf,
   writeClaim,
 } from "./claim-file.js";
@@ -41,7 +43,7 @@ export interface Wanted {
 interface Part extends Wanted {
   /** Tells the array from all others that this thread writes. */
   readonly location: string;
-  /** Tells the array from a copy of it, which may have copies of its claims. */
+  /** What its claim files give as their `location`. */
   readonly home: string;
   readonly extent: Extent;
 }
@@ -58,14 +60,6 @@ const forClaims = new ReopenedStores(({ concurrency }) => concurrency ?? STORE_L
 const takesFiles = ({ place: { store } }: Part) =>
   store.recipe !== undefined && store.listing !== undefined && store.editing !== undefined;
 
-/** Deletes all that is under a path, and on disk its folders too. */
-export async function removeTree({ store, path }: Place): Promise<void> {
-  await inLanes((await store.listing?.keys(path)) ?? [], STORE_LANES, async (key) =>
-    store.editing?.delete(joinPath(path, key)),
-  );
-  await store.editing?.prune?.(path);
-}
-
 /** On disk: the folders at and above a claim's own that are not there yet, from the inside out. */
 function missingFolders({ place: { store, path } }: Part): string[] {
   if (store.folder === undefined) return [];
@@ -73,6 +67,43 @@ function missingFolders({ place: { store, path } }: Part): string[] {
   for (let folder = dirname(missing[0]); !existsSync(folder); folder = dirname(folder))
     missing.push(folder);
   return missing;
+}
+
+async function partOf(wanted: Wanted): Promise<Part> {
+  const { store, path } = wanted.place;
+  const location = hashOf(await at(labelOf(wanted.place), () => store.locationOf(path)));
+  // Several endpoints may lead to one bucket, so the endpoint is no sign of a copy.
+  const home = store.remote ? hashOf(labelOf(wanted.place)) : location;
+  const place = forClaims.ifInBucket(wanted.place);
+  return { ...wanted, place, location, home, extent: extentOf(wanted.box) };
+}
+
+/** Reads a claim. If its owner is dead, this deletes it and the chunks that it staged, and gives undefined. */
+async function liveClaim(
+  place: Place,
+  location: string,
+  { name, id }: { name: string; id: string },
+  signal: AbortSignal | undefined,
+): Promise<ClaimFile | undefined> {
+  const read = () => readClaim(place, name);
+  const claim = await read();
+  const here = { location, isHeldHere: claimedHere.has(id) };
+  if (claim === undefined || (await isAlive(claim, here, read, signal))) return claim;
+  await removeTree(childOf(place, stagingOf(id)));
+  await removeClaim(place, name).catch(() => {});
+  return undefined;
+}
+
+/** Deletes the claims of dead writers on an array, and the chunks that they staged. */
+export async function sweepClaims(
+  array: Place<WritableStore>,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const part = await partOf({ place: array });
+  const { place, home } = part;
+  const claims = takesFiles(part) ? await listClaims(place) : [];
+  for (const listed of claims) await liveClaim(place, home, listed, signal);
+  if (claims.length > 0) await place.store.editing?.prune?.(joinPath(place.path, CLAIMS));
 }
 
 export class Claim {
@@ -94,16 +125,7 @@ export class Claim {
 
   /** Claims all of `wanted`, or throws CONFLICT and claims nothing. */
   static async take(wanted: readonly Wanted[], signal?: AbortSignal): Promise<Claim> {
-    const parts = await Promise.all(
-      wanted.map(async (own) => {
-        const { store, path } = own.place;
-        const location = hashOf(await at(labelOf(own.place), () => store.locationOf(path)));
-        // Several endpoints may lead to one bucket, so the endpoint is no sign of a copy.
-        const home = store.remote ? hashOf(labelOf(own.place)) : location;
-        const place = forClaims.ifInBucket(own.place);
-        return { ...own, place, location, home, extent: extentOf(own.box) };
-      }),
-    );
+    const parts = await Promise.all(wanted.map(partOf));
     const claim = new Claim(parts);
     const began = performance.now();
     for (let pause = 10; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
@@ -132,7 +154,7 @@ export class Claim {
   /** It never fails, since a claim that stays behind expires. */
   async release(): Promise<void> {
     clearInterval(this.#timer);
-    const remove = (part: Part) => this.#remove(part, claimName(this.id, part.extent));
+    const remove = (part: Part) => removeClaim(part.place, claimName(this.id, part.extent));
     await this.#inOrder(() => inLanes(this.#filed, STORE_LANES, remove)).catch(() => {});
     const inner = this.#folders.toSorted((a, b) => b.length - a.length);
     for (const folder of inner) await removeIfEmpty(folder).catch(() => {});
@@ -165,19 +187,15 @@ export class Claim {
     }
   }
 
-  async #hasRival(part: Part, signal: AbortSignal | undefined): Promise<boolean> {
-    const { place, home } = part;
-    for (const { name, id, extent } of await listClaims(place)) {
-      if (id === this.id || !overlap(extent, part.extent)) continue;
-      const read = () => readClaim(place, name);
-      for (let other = await read(); other; other = await read()) {
-        const livesHere = other.location === home && claimedHere.has(id);
-        if (!livesHere && !(await isAlive(other, home, read, signal))) {
-          await removeTree(childOf(place, stagingOf(id)));
-          await this.#remove(part, name).catch(() => {});
-          break;
-        }
-        if (other.isHeld || id < this.id) return true;
+  async #hasRival(
+    { place, home, extent: wanted }: Part,
+    signal: AbortSignal | undefined,
+  ): Promise<boolean> {
+    for (const listed of await listClaims(place)) {
+      if (listed.id === this.id || !overlap(listed.extent, wanted)) continue;
+      const look = () => liveClaim(place, home, listed, signal);
+      for (let other = await look(); other; other = await look()) {
+        if (other.isHeld || listed.id < this.id) return true;
         // It will see this claim and give way, or else it has not seen it and will hold its own.
         await sleep(10);
         signal?.throwIfAborted();
@@ -218,10 +236,6 @@ export class Claim {
         conflict(`${labelOf(place)}: this write stalled, and another writer has taken over`),
       );
     });
-  }
-
-  async #remove({ place: { store, path } }: Part, name: string): Promise<void> {
-    await store.editing?.delete(joinPath(path, CLAIMS, name));
   }
 
   #inOrder(change: () => Promise<void>): Promise<void> {

@@ -8,11 +8,16 @@ import type { Box } from "#kernels";
 import { within } from "#kernels";
 import type { Patch, TargetSink } from "../../contract.js";
 import type { ChunkFormat, ChunkTarget } from "../../descriptions.js";
-import { at } from "../../errors.js";
+import { at, unsupported } from "../../errors.js";
 import { cellsOf, gridOf } from "../../grid.js";
 import { LIMITS } from "../../limits.js";
 import type { KeyEncoding } from "../../metadata/chunk-keys.js";
-import { chunkKey, isChunkKey, keyEncodingOf } from "../../metadata/chunk-keys.js";
+import {
+  chunkKey,
+  isChunkKey,
+  keyEncodingOf,
+  legacyKeyEncodingOf,
+} from "../../metadata/chunk-keys.js";
 import type { ZarrNode } from "../../metadata/documents.js";
 import {
   asRead,
@@ -28,13 +33,12 @@ import { childOf, labelOf, referenceTo } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { STAGING } from "../arrays/array-write.js";
 import { checkAbilities } from "../arrays/inspect.js";
-import { deleteKeys } from "../arrays/staging.js";
+
 import { sinkOf } from "../chunks/sink.js";
 import { storedFormat } from "../chunks/stored-format.js";
 import { textsWriter } from "../chunks/text.js";
-import { removeTree } from "../claims/claim.js";
-
 import { flush } from "../durability.js";
+import { deleteKeys, removeTree } from "../keys.js";
 import { gatheringFor } from "./gathering.js";
 
 export class ArrayPatch {
@@ -56,7 +60,8 @@ export class ArrayPatch {
     try {
       checkAbilities(place, true);
       this.#format = storedFormat(asRead(node));
-      this.#writeTexts = patch.texts && textsWriter(asRead(node), patch.box, patch.texts);
+      this.#writeTexts =
+        patch.texts && textsWriter({ place, node: asRead(node) }, patch.box, patch.texts);
     } catch (error) {
       throw within(this.#label, error);
     }
@@ -68,6 +73,18 @@ export class ArrayPatch {
     return appended
       ? { ...box, shape: box.shape.with(appended.axis, LIMITS.elements - box.start[appended.axis]) }
       : box;
+  }
+
+  /** An old array of format 2 may nest its chunks without saying so. New keys beside those would hide them. */
+  checkKeys(): Promise<void> {
+    return at(this.#label, async () => {
+      if (legacyKeyEncodingOf(this.#node) === undefined) return;
+      const names = (await this.place.store.listing?.children(this.place.path)) ?? [];
+      if (!names.some((name) => /^\d+$/.test(name))) return;
+      throw unsupported(
+        'its chunks are in folders, but its metadata does not say so. Add "dimension_separator": "/" to its .zarray',
+      );
+    });
   }
 
   /** Whether the array's metadata is still as it was when it was inspected. */
@@ -168,7 +185,7 @@ export class ArrayPatch {
       sources: hashOf([earlier?.sources, this.patch.box, this.patch.shape]),
       growth: appended
         ? grownFrom(earlier?.growth, appended.axis, appended.from, appended.piece)
-        : earlier?.growth,
+        : earlier?.growth && { ...earlier.growth, hasRegion: true },
       ledger: earlier?.ledger,
     });
   }

@@ -6,8 +6,8 @@ import { hashOf } from "../../metadata/json.js";
 import { childOf, joinPath } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { moveIn } from "../arrays/staging.js";
-import { removeTree } from "../claims/claim.js";
 import { stagingOf } from "../claims/claim-file.js";
+import { removeTree } from "../keys.js";
 import { areaIn } from "../scratch/scratch.js";
 
 /** Each holds a whole chunk or shard in memory. */
