@@ -102,6 +102,29 @@ test("a region never changes a scalar label, even one that is lazy", async () =>
   expect(await read(target)).toEqual([0, 10, 20]);
 });
 
+test("what every piece brings is stored once, holds no writer up, and must then not differ", async () => {
+  const root = newStore();
+  const mask = lz.fromArray([1, 0, 1, 1], { dims: ["x"] });
+  const write = (v, own = mask) =>
+    lz.dataset({ v, mask: own }).toZarr(root, { region: "auto", threads: 1 });
+  await lz.create(root, lz.dataset({ v: whole(), mask }));
+  const slow = gate();
+  const first = write(pausing(days(0, 4), slow.pause));
+  await slow.reached;
+  expect(await write(days(4, 6))).toMatchObject({ chunksWritten: 4 });
+  slow.open();
+  await first;
+  const files = filesOf(root);
+  await expect(write(days(0, 4, { plus: 1 }), mask.mul(2))).rejects.toEqual(
+    lazarrError("INVALID_ARGUMENT", "mask: it does not lie along the region"),
+  );
+  expect(filesOf(root)).toEqual(files);
+  expect([await read(`${root}/mask`), await contentOf(`${root}/v`)]).toEqual([
+    [1, 0, 1, 1],
+    await contentOf(whole()),
+  ]);
+});
+
 test("a template replaces an array wholly, and is no finished write", async () => {
   const target = `${newStore()}/v`;
   await whole().toZarr(target);

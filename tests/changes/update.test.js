@@ -1,6 +1,7 @@
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
+import { lazarrError } from "../support/errors.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { read, valuesOf } from "../zarr/support/stores.js";
 import { contentOf, days, filesOf, newStore } from "./support.js";
@@ -88,6 +89,15 @@ test("arrays that share a coordinate can be updated one after another", async ()
     await days(0, count).toZarr(`${root}/v`, { mode });
   }
   expect((await lz.openDataset(root)).sizes.time).toBe(7);
+});
+
+test("a dataset that has lost a variable does not outgrow it", async () => {
+  const root = newStore();
+  await lz.dataset({ u: days(0, 5), v: days(0, 5) }).toZarr(root, { mode });
+  await expect(lz.dataset({ u: days(0, 6) }).toZarr(root, { mode })).rejects.toEqual(
+    lazarrError("ALREADY_EXISTS", '"v" would be shorter'),
+  );
+  expect((await lz.openDataset(root)).sizes.time).toBe(5);
 });
 
 test("what cannot be followed is done again, and the report says why", async () => {

@@ -377,6 +377,8 @@ export interface ExistingArray {
   readonly labelNames: readonly string[];
   /** Deletes what killed writers have staged in it. */
   sweep(signal: AbortSignal | undefined): Promise<void>;
+  /** Whether it has no chunk yet, as in a template. */
+  isUnwritten(): Promise<boolean>;
   /** Names what was appended last. */
   lastPiece(): Promise<string | undefined>;
   /** The values as a reader takes them, and as they are stored. Undefined for text. */

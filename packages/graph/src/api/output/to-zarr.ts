@@ -3,7 +3,7 @@
 import { checkChoice, checkOptions, invalid, mergeAttrs, quote, suggest } from "#kernels";
 import type { Encoding, ExistingTarget, Source, WriteLabels } from "#zarr-io";
 import { openExisting, targetName } from "#zarr-io";
-import type { Report } from "../../exec/metrics.js";
+import { joinReports, type Report } from "../../exec/metrics.js";
 import { RUN_OPTIONS } from "../../exec/options.js";
 import { datasetSubject } from "../dataset/subject.js";
 import type { Labelled, Variables } from "../labelled.js";
@@ -114,9 +114,9 @@ async function changeExisting(
   for (let attempt = 1; ; attempt++) {
     const target = await openExisting(source, writingOf(options), isGroup);
     const members = await membersOf(arrays, subject.dataset?.frame, target.ownName, settings);
-    let edits: Edit[];
+    let batches: Edit[][];
     if (dim === undefined) {
-      edits = await regionEdits({ target, members, region: region as Placement, settings });
+      batches = await regionEdits({ target, members, region: region as Placement, settings });
     } else {
       const piece = pieceName(members, dim, resumeKey);
       if (
@@ -127,18 +127,18 @@ async function changeExisting(
       ) {
         return writeNew(created, source, options, { appended: { dim, piece } });
       }
-      edits = await appendEdits({
-        target,
-        members,
-        dim,
-        piece,
-        isDataset: subject.dataset !== undefined,
-        settings,
-      });
+      const isDataset = subject.dataset !== undefined;
+      batches = [await appendEdits({ target, members, dim, piece, isDataset, settings })];
     }
-    const report = await applyEdits(target, edits, settings, storage);
-    if (report) {
-      if (dim !== undefined) await sweepRepeated(target, members, dim, edits, settings.signal);
+    const reports: Report[] = [];
+    for (const edits of batches) {
+      const own = await applyEdits(target, edits, settings, storage);
+      if (own === undefined) break;
+      reports.push(own);
+    }
+    if (reports.length === batches.length) {
+      const report = reports.length === 1 ? reports[0] : joinReports(reports);
+      if (dim !== undefined) await sweepRepeated(target, members, dim, batches[0], settings.signal);
       await settings.onReport?.(report);
       return report;
     }

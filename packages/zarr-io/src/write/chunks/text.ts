@@ -109,7 +109,7 @@ export function textsWriter(
   const own = texts.values.map(itemOf);
   return async (target: ChunkTarget) => {
     const old = await asSideWork((io) =>
-      readItems(place, metadata, wholeBox(metadata.shape), "text", io),
+      readItems(place, node, wholeBox(metadata.shape), "text", io),
     );
     const itemsIn = ({ start: [first = 0], shape: [count = 1] }: Cell) =>
       Array.from(

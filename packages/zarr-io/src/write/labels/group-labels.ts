@@ -5,7 +5,7 @@
 // came along with an array never stands in the way of a later write, and yields its name to that.
 
 import { isDeepStrictEqual } from "node:util";
-import { type ErrorCode, LazarrError, quote, unrevisedAttrs, warn } from "#kernels";
+import { type ErrorCode, LazarrError, quote, unrevisedAttrs, warn, warnOnce } from "#kernels";
 import { visibleAttributes } from "../../cf/decoding.js";
 import { PACKING_ATTRIBUTES } from "../../cf/packing.js";
 import {
@@ -193,6 +193,7 @@ export class GroupLabels {
       if (record?.state !== "replacing") return { kind: "kept", node };
       growth = record.growth;
     } else if (this.#target.mayExtend && (await isStored(place, node, values, true))) {
+      await this.#checkExtendable(place, name);
       const axis = longerAxis(node, values) as number;
       growth = grownFrom(
         (await recordIfReadable(place))?.growth,
@@ -284,6 +285,19 @@ export class GroupLabels {
       (await roleAt(childOf(group, sibling))) !== undefined ||
       this.#isOwnLabel(sibling);
     return this.#contents.userOf(name, isDimension, isExempt);
+  }
+
+  /** A dataset stands for its whole group. Single arrays take turns, so the others may still catch up. */
+  async #checkExtendable(place: Place, name: string): Promise<void> {
+    const user = await this.#userOf(name, this.#isDimension(name));
+    if (user === undefined) return;
+    const fault = `${labelOf(place)} is to grow, and the array ${quote(user)} would be shorter`;
+    if (this.#labels.dataset)
+      throw alreadyExists(`${fault}. Keep that in the dataset, or delete it from the group`);
+    warnOnce(
+      "LAZARR_CONFLICTING_SIZES",
+      `${fault}, so xarray will not open the group until that has grown too`,
+    );
   }
 
   async #checkUnused(place: Place, name: string, isDimension: boolean): Promise<void> {

@@ -6,6 +6,7 @@ import { BOUNDS_ATTRIBUTES, referencesIn } from "../../cf/references.js";
 import type { ExistingArray, ExistingTarget, WriteOptions } from "../../contract.js";
 import { at } from "../../errors.js";
 import { dimsOf, parseArrayMetadata } from "../../metadata/array-metadata.js";
+import { isChunkKey, keyEncodingOf } from "../../metadata/chunk-keys.js";
 import { isText } from "../../metadata/data-type.js";
 import type { ZarrNode } from "../../metadata/documents.js";
 import { asRead, readNode } from "../../metadata/documents.js";
@@ -23,6 +24,7 @@ import { isHalfCreated } from "../arrays/inspect.js";
 import { sweepClaims } from "../claims/claim.js";
 import { labelsNamedBy, readMembers } from "../groups/group-contents.js";
 import { withinOutermostGroup } from "../groups/groups.js";
+import { keysAt } from "../keys.js";
 import { checkTarget, groupAround } from "../target.js";
 import { ArrayPatch } from "./array-patch.js";
 import { pendingPatches } from "./pending-patches.js";
@@ -57,6 +59,11 @@ function existingArray(
     ),
     labelNames: labelsNamedBy(node),
     sweep: (signal) => at(label, () => sweepClaims(place, signal)),
+    isUnwritten: () =>
+      at(
+        label,
+        async () => !(await keysAt(place)).some((key) => isChunkKey(keyEncodingOf(node), key)),
+      ),
     async lastPiece() {
       const growth = (await at(label, () => readRecord(place)))?.growth;
       // It goes on record just before the array grows.

@@ -110,7 +110,7 @@ function checkFollows(
   const refuse = (at: number, reason: string) =>
     misfit(
       existing,
-      `the new label ${labelText(added, at)} ${reason}. To change values that are there, pass region: "auto"`,
+      `the new label ${labelText(added, at)} ${reason}. Append only the later labels. None can be inserted, but region: "auto" changes the values of stored ones`,
     );
   const [before, own] = [rawReader(earlier), rawReader(added)];
   const isTime = timeUnitsOf(stored)?.kind === "date";
@@ -249,7 +249,7 @@ export async function appendEdits(appending: Appending): Promise<Edit[]> {
   if (other)
     throw misfit(
       other.existing,
-      `it has length ${lengthAlong(other.existing, dim)} along ${quote(dim)}, and ${quote(pending[0].name)} ${start}`,
+      `it has length ${lengthAlong(other.existing, dim)} along ${quote(dim)}, and ${quote(pending[0].name)} ${start}. If an append was interrupted, repeat that one first`,
     );
   if (coordinate && stored && stored.data.length >= start)
     checkFollows(coordinate.existing, stored, start, coordinate.labels as Coordinate);

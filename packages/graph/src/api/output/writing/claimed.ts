@@ -18,7 +18,7 @@ import { planFor } from "../planning.js";
 export async function whileClaimed(
   pending: Claiming,
   settings: RunSettings,
-  work: (settings: RunSettings) => Promise<Report>,
+  work: (settings: RunSettings) => Promise<Report | undefined>,
 ): Promise<Report | undefined> {
   const stop = new AbortController();
   const unfollow = [follow(settings.signal, stop)];

@@ -29,7 +29,9 @@ export function counterpartOf(
     const what =
       name === target.ownName
         ? "there is no array here"
-        : `it has no array ${quote(name)}. ${suggest(name, [...target.arrays.keys()])}`;
+        : target.arrays.size === 0
+          ? "there is no dataset here. Make one for regions with lz.create"
+          : `it has no array ${quote(name)}. ${suggest(name, [...target.arrays.keys()])}`;
     throw new LazarrError("NOT_FOUND", `${target.label}: ${what}`);
   }
   if (existing === undefined && target.isInGroup)

@@ -59,6 +59,10 @@ export function writeSettings(options: Omit<ToZarrOptions, "encoding">) {
     (name) => options[name] !== undefined,
   );
   if (second) throw invalid(`toZarr takes either ${first} or ${second}, but not both`);
+  if (["a", "a-", "append", "r+"].includes(options.mode as string))
+    throw invalid(
+      `there is no mode ${quote(options.mode)}. Pass append with a dimension, or region`,
+    );
   if (options.append !== undefined) checkString(options.append, "append");
   settings.signal?.throwIfAborted();
   return settings;

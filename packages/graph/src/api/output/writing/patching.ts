@@ -1,7 +1,7 @@
 // Carries out the patches of an append or a region write.
 
 import type { Coordinate, Shape } from "#kernels";
-import { sizeOf } from "#kernels";
+import { isFloat, sizeOf } from "#kernels";
 import type { ExistingTarget, Patch, StorageOptions } from "#zarr-io";
 import type { Report } from "../../../exec/metrics.js";
 import { joinReports } from "../../../exec/metrics.js";
@@ -17,6 +17,8 @@ import { explainingOverflow, inWholeObjects, surrounded } from "./stored-values.
 export interface Edit {
   readonly fitted: Fitted;
   readonly start: readonly number[];
+  /** Called once the array is claimed. It throws if the edit must not be made, and gives false if it need not be. */
+  readonly isStillDue?: () => Promise<boolean>;
   /** For an append: the array's shape afterwards, and what goes on record. */
   readonly growth?: { readonly shape: Shape; readonly appended: Patch["appended"] };
 }
@@ -53,6 +55,7 @@ export async function applyEdits(
   const patches = edits.map((edit) => patchFor(edit, read));
   const pending = target.prepare(patches.map(({ patch }) => patch));
   return whileClaimed(pending, given, async (settings) => {
+    for (const { isStillDue } of edits) if (isStillDue && !(await isStillDue())) return undefined;
     const parts = patches.flatMap(({ patch, node }) =>
       node ? { node, sink: pending.sinkFor(patch) } : [],
     );
@@ -62,13 +65,18 @@ export async function applyEdits(
       checksFirst: true,
       signal: settings.signal,
     });
+    const suspects = edits.flatMap(({ fitted: { existing, numbers } }) =>
+      numbers && !isFloat(numbers.values.dtype) && !existing.isLabel ? existing.label : [],
+    );
     const run = async () =>
       parts.length > 0
         ? runParts(planParts(parts, settings), parts, settings, { storage })
         : joinReports([]);
     const report = await sources
       .during(run)
-      .catch((error) => Promise.reject(explainingOverflow(target.label, error)));
+      .catch((error) =>
+        Promise.reject(explainingOverflow(suspects.join(" or ") || target.label, error)),
+      );
     await pending.commit();
     return report;
   });

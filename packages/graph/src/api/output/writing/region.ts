@@ -1,6 +1,6 @@
 // Writes into a part of stored arrays.
 
-import { invalid, isRecord, quote, sameLabels, sizeOf } from "#kernels";
+import { invalid, isRecord, LazarrError, quote, sameLabels, sameShape, sizeOf } from "#kernels";
 import type { ExistingArray, ExistingTarget } from "#zarr-io";
 import type { RunSettings } from "../../../exec/options.js";
 import { axesOf } from "../../../ir/boxes.js";
@@ -50,7 +50,7 @@ async function rangeByLabels(
     existing,
     absent === undefined
       ? "the new labels are not neighbours in it, in their order. Sort them as it does, or write each stretch by itself"
-      : `it lacks the label ${labelText(labels, absent)}. To add labels, pass append`,
+      : `it lacks the label ${labelText(labels, absent)}. Only append adds labels, and only at the end`,
   );
 }
 
@@ -104,11 +104,44 @@ async function editFor(
   const axis = ranges.findIndex(({ count }, at) => count !== fitted.shape[at]);
   if (axis < 0) return { fitted, start: ranges.map(({ start }) => start) };
   const lengths = `the region has length ${ranges[axis].count} along ${describeAxis(existing.dims, axis)}, and the new values ${fitted.shape[axis]}`;
-  throw misfit(existing, `${lengths}. Where either has no labels, give the region by index`);
+  const isClipped = ranges[axis].count < fitted.shape[axis];
+  throw misfit(
+    existing,
+    isClipped
+      ? `${lengths}. A region must lie within the array, which has length ${existing.shape[axis]} there`
+      : `${lengths}. Where either has no labels, give the region by index`,
+  );
 }
 
-/** The edits that put the piece into its region. Throws if it does not fit. */
-export async function regionEdits(placing: Placing): Promise<Edit[]> {
+/**
+ * A member that lacks every dimension along which the region is only a part, such as a mask, comes
+ * with each piece. The first writer stores it in a template, and after that it must not differ.
+ */
+async function editOfShared(edit: Edit, settings: RunSettings): Promise<Edit[]> {
+  const { fitted, start } = edit;
+  // Another writer may be storing it just now.
+  const isStored = await isStoredAt(fitted, start, settings).catch((error) => {
+    if (error instanceof LazarrError && error.code === "CONFLICT") return false;
+    throw error;
+  });
+  async function isStillDue() {
+    if (await fitted.existing.isUnwritten()) return true;
+    if (await isStoredAt(fitted, start, settings)) return false;
+    throw misfit(
+      fitted.existing,
+      "it does not lie along the region, and the new values differ from it. Leave it out, or write it by itself",
+    );
+  }
+  return isStored ? [] : [{ ...edit, isStillDue }];
+}
+
+const isWhole = ({ fitted }: Edit) => sameShape(fitted.shape, fitted.existing.shape);
+
+/**
+ * The edits that put the piece into its region, in batches. What all writers share comes in one of its
+ * own, so that they need not wait for each other. Throws if the piece does not fit.
+ */
+export async function regionEdits(placing: Placing): Promise<Edit[][]> {
   const { target, members, settings } = placing;
   const found = new Map<string | null, Range>();
   const edits: Edit[] = [];
@@ -134,5 +167,9 @@ export async function regionEdits(placing: Placing): Promise<Edit[]> {
     if (placesIt) throw otherLabels(existing);
     edits.push(edit);
   }
-  return edits;
+  if (edits.every(isWhole)) return [edits];
+  const shared: Edit[] = [];
+  for (const edit of edits.filter(isWhole)) shared.push(...(await editOfShared(edit, settings)));
+  const own = edits.filter((edit) => !isWhole(edit));
+  return shared.length > 0 ? [shared, own] : [own];
 }
