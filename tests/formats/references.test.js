@@ -38,6 +38,19 @@ const served = (files) =>
     ),
   );
 
+test("Parquet references whose chunks have other keys are refused, and not read as absent", async () => {
+  for (const [metadata, text] of [
+    [{ "v/.zarray": { ...ZARRAY, dimension_separator: "/" } }, "dimension_separator"],
+    [{ "v/zarr.json": {} }, "format 3"],
+  ]) {
+    const document = Buffer.from(JSON.stringify({ metadata, record_size: 10 }));
+    const store = new Map([["/refs.parq/.zmetadata", document]]);
+    await expect(lz.open(store, { path: "refs.parq/v" })).rejects.toEqual(
+      lazarrError("UNSUPPORTED", text),
+    );
+  }
+});
+
 test("chunks may be ranges, whole files, inline or absent, here or on a server", async () => {
   const { url } = await served({ "/a b/data": BYTES, "/pair": BYTES.subarray(6) });
   for (const [chunks, expected] of [

@@ -54,6 +54,8 @@ async function readRows(place: Place, targets: Targets): Promise<Rows> {
 
 function gridIn(bytes: Uint8Array): Shape {
   const document = objectField(parseJson(decodeText(bytes)), ".zarray");
+  if (document.dimension_separator === "/")
+    throw unsupported('references in Parquet do not support the dimension_separator "/"');
   const shape = shapeField(document.shape, "shape");
   return shape.length === 0
     ? [1]
@@ -73,6 +75,8 @@ export async function readParquet(file: SourceFile, settings: StorageSettings): 
       inlineBytes(typeof value === "string" ? value : objectField(value, "a document")),
     ]),
   );
+  if ([...documents.keys()].some((key) => nameOf(key) === "zarr.json"))
+    throw unsupported("references in Parquet do not support Zarr's format 3");
   const grids = new Map(
     [...documents]
       .filter(([key]) => nameOf(key) === ".zarray")
