@@ -13,12 +13,16 @@ import { IS_SHARED, type Message, type ObjectHeader, sharedMessage } from "./obj
 
 const ATTRIBUTE_RECORD = 8;
 
+const UNPADDED = {
+  terminator: terminatedText,
+  zeros: textOf,
+  spaces: (bytes: Uint8Array) => textOf(bytes).trimEnd(),
+};
+
 /** The texts of `count` elements of either kind of string. */
 export async function stringsIn(file: Hdf5File, type: Datatype, data: Fields, count: number) {
-  if (type.kind === "fixed string") {
-    const next = () => textOf(data.take(type.size));
-    return data.list(count, type.hasSpaces ? () => next().trimEnd() : next);
-  }
+  if (type.kind === "fixed string")
+    return data.list(count, () => UNPADDED[type.padding](data.take(type.size)));
   const values = await heapValues(file, data, count, 1);
   // Many elements may point at one long string.
   const total = values.reduce((sum, { length }) => sum + length, 0);

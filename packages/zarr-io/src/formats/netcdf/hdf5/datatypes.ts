@@ -7,10 +7,13 @@ import type { Fields } from "./file.js";
 /** `size` is that of one stored element. A string of any length is stored as a pointer. */
 export type Datatype = { readonly size: number } & (
   | ({ readonly kind: "number" } & NumberFormat)
-  | { readonly kind: "fixed string"; readonly hasSpaces: boolean }
+  | { readonly kind: "fixed string"; readonly padding: (typeof PADDINGS)[number] }
   | { readonly kind: "string" | "references" }
   | { readonly kind: "other"; readonly name: string }
 );
+
+/** What follows a string that is shorter than its element. Any bytes may follow a terminator. */
+const PADDINGS = ["terminator", "zeros", "spaces"] as const;
 
 const CLASSES = [
   ...["integer", "float", "time", "string", "bit field", "opaque", "compound", "reference"],
@@ -43,7 +46,8 @@ export function parseDatatype(fields: Fields, isInner = false): Datatype {
   const name = CLASSES[first & 15];
   fields.check(name !== undefined && first >> 4 > 0 && size > 0);
   if (name === "integer" || name === "float") return parseNumber(fields, name, bits, size);
-  if (name === "string") return { kind: "fixed string", size, hasSpaces: (bits & 15) === 2 };
+  if (name === "string")
+    return { kind: "fixed string", size, padding: PADDINGS[bits & 15] ?? "zeros" };
   if (name === "variable-length" && (bits & 15) === 1) return { kind: "string", size };
   if (isInner || (name !== "enum" && name !== "variable-length"))
     return { kind: "other", size, name };
