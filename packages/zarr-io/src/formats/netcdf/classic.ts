@@ -93,10 +93,11 @@ async function readHeader(read: ReadAt) {
 type Header = Awaited<ReturnType<typeof readHeader>>;
 
 /** Throws unless the variables follow the header and each other, and those of a record lie within it. */
-function checkOffsets({ variables, length }: Header, recordBytes: number): void {
-  const inOrder = variables.toSorted(
-    (a, b) => Number(a.hasRecords) - Number(b.hasRecords) || a.offset - b.offset,
-  );
+function checkOffsets({ variables, length }: Header, records: number, recordBytes: number): void {
+  // SciPy puts scalars after the first record, which does no harm while there is no second.
+  const comesLast = ({ hasRecords }: Header["variables"][number]) =>
+    Number(hasRecords && records > 1);
+  const inOrder = variables.toSorted((a, b) => comesLast(a) - comesLast(b) || a.offset - b.offset);
   const firstRecord = inOrder.find(({ hasRecords }) => hasRecords)?.offset ?? 0;
   let end = length;
   for (const { name, offset, bytes, hasRecords } of inOrder) {
@@ -126,7 +127,7 @@ export async function readClassic(file: SourceFile, read: ReadAt): Promise<Netcd
     header.records ?? (recordBytes && (await countRecords(file, inRecords[0].offset, recordBytes)));
   // Some writers give no offsets to the variables of records that there are none of.
   const stored = header.variables.filter(({ hasRecords }) => !hasRecords || records > 0);
-  checkOffsets({ ...header, variables: stored }, recordBytes);
+  checkOffsets({ ...header, variables: stored }, records, recordBytes);
   const end = stored.reduce(
     (most, { offset, bytes, hasRecords }) =>
       Math.max(most, offset + bytes + (hasRecords ? (records - 1) * recordBytes : 0)),

@@ -20,10 +20,10 @@ export interface Contiguous {
 
 /** At most `most`, and if possible a divisor, which leaves no short chunk at the end. */
 function lengthOfChunks(length: number, most: number): number {
-  const count = Math.ceil(length / Math.max(Math.floor(most), 1));
+  const count = Math.ceil(length / Math.max(Math.floor(most), 1)) || 1;
   for (let parts = count; parts < 2 * count; parts++)
-    if (length % parts === 0) return length / parts;
-  return Math.ceil(length / count) || 1;
+    if (length % parts === 0) return length / parts || 1;
+  return Math.ceil(length / count);
 }
 
 /** Each chunk is one stretch of the values in C order. */
