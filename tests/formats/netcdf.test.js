@@ -121,6 +121,36 @@ describeWithPython("files by netCDF4 and h5py", () => {
     for (const [name, groups] of files) await expectContents(join(folder, name), groups);
   });
 
+  test("files with filling off, copied variables, stray bytes, distant scales or SciPy's order", async () => {
+    const folder = temporaryFolder();
+    await runPython("chosen_files", folder, "oddities");
+    for (const [name, values] of Object.entries({
+      "unfilled.nc/stated": [1, 2, 3, NaN, NaN],
+      "unfilled.nc/nan": [1, 2, 3, NaN, NaN],
+      "unfilled.nc/wide": [1, 2, 3, NaN, NaN],
+      "unfilled.nc/big": [1, 2, ...Array(8).fill(-32767)],
+      "odd.h5/copied": [1, 2, 3],
+      "odd.h5/empty": [],
+      "scipy1.nc/v": [5],
+      "scipy1.nc/height": [2],
+    })) {
+      expect(await valuesAt(join(folder, name)), name).toEqual(values);
+    }
+    // SciPy has written the scalar over the second record.
+    await expect(lz.open(join(folder, "scipy2.nc/v"))).rejects.toEqual(
+      lazarrError("CORRUPT_DATA", "overlaps"),
+    );
+    const computed = async (name) => (await lz.open(join(folder, name))).compute();
+    expect((await computed("odd.h5/named")).auxCoords.site.data).toEqual(["ab", "c"]);
+    expect([...(await computed("scales.h5/near")).coords.x.data]).toEqual([1, 2]);
+    expect([...(await computed("unfilled.nc/inner/v")).coords.x.data]).toEqual([6, 7]);
+    for (const name of ["far", "g/hidden"]) {
+      const { dims, coords } = await computed(`scales.h5/${name}`);
+      expect(Object.keys(coords), name).toEqual([]);
+      expect(dims, name).not.toEqual(["x"]);
+    }
+  });
+
   test("what is not covered is refused by name, for that variable alone", async () => {
     const folder = temporaryFolder();
     await runPython("chosen_files", folder, "refusals");

@@ -8,6 +8,7 @@ import h5py
 import netCDF4
 import numpy as np
 from random_files import read_hdf5, read_netcdf
+from scipy.io import netcdf_file
 
 
 def large_indexes(file):
@@ -83,6 +84,49 @@ def refusals(folder):
         file["loop"] = file["/"]
     with h5py.File(folder / "deep.h5", "w") as file:
         file.create_group("/".join(["g"] * 70))
+    return {}
+
+
+def unfilled(path):
+    """Filling is off, and the variables end before their dimension, within a chunk."""
+    with netCDF4.Dataset(path, "w") as file:
+        file.set_fill_off()
+        for name, length in [("t", None), ("x", 2)]:
+            file.createDimension(name, length)
+        file.createVariable("t", "i4", ["t"])[:] = range(5)
+        for name, dtype, fill in [("stated", "f4", -9), ("nan", "f8", np.nan), ("wide", "i8", -9)]:
+            own = file.createVariable(name, dtype, ["t"], "zlib", chunksizes=[2], fill_value=fill)
+            own[:3] = [1, 2, 3]
+        big = file.createVariable("big", ">i2", ["t", "x"], chunksizes=[2, 2], endian="big")
+        big[:1] = [[1, 2]]
+        inner = file.createGroup("inner")
+        for name in ["x", "v"]:
+            inner.createVariable(name, "f8", ["x"])[:] = [6, 7]
+
+
+def oddities(folder):
+    unfilled(folder / "unfilled.nc")
+    with h5py.File(folder / "unfilled.nc") as source, h5py.File(folder / "odd.h5", "w") as file:
+        source.copy("stated", file, "copied")
+        file.create_dataset("empty", (5, 0), "f4")
+        text = h5py.h5t.C_S1.copy()
+        text.set_size(6)
+        space = h5py.h5s.create_simple((2,))
+        site = h5py.h5d.create(file.id, b"site", text, space)
+        site.write(space, space, np.array([b"ab\0xyz", b"c\0junk"]), mtype=text)
+        file["named"] = [1, 2]
+        file["named"].attrs["coordinates"] = "site"
+    with h5py.File(folder / "scales.h5", "w") as file:
+        for name, labels in [("x", [1.0, 2]), ("g/x", [8.0, 9])]:
+            file.create_dataset(name, data=labels).make_scale()
+        file["z/alias"] = file["x"]
+        for name, scale in [("near", "x"), ("far", "g/x"), ("g/hidden", "x")]:
+            file.create_dataset(name, data=[3, 4]).dims[0].attach_scale(file[scale])
+    for records in [1, 2]:
+        with netcdf_file(folder / f"scipy{records}.nc", "w") as file:
+            file.createDimension("t", None)
+            file.createVariable("v", "d", ["t"])[:] = [5, 6][:records]
+            file.createVariable("height", "d", []).data[...] = 2
     return {}
 
 

@@ -53,9 +53,15 @@ export interface Netcdf {
 
 export const widthOf = ({ dtype }: NumberFormat) => (dtype === "float16" ? 2 : itemSize(dtype));
 
-export function numbersIn(bytes: Uint8Array, format: NumberFormat): Scalar[] {
+/** A copy in its own buffer, turned from the format's byte order to the machine's, or back. */
+export function swapped(bytes: Uint8Array, format: NumberFormat): Uint8Array<ArrayBuffer> {
   const [copy, width] = [Buffer.from(Uint8Array.from(bytes).buffer), widthOf(format)];
   if (format.isBigEndian && width > 1) copy[`swap${(8 * width) as 16 | 32 | 64}`]();
+  return copy;
+}
+
+export function numbersIn(bytes: Uint8Array, format: NumberFormat): Scalar[] {
+  const copy = swapped(bytes, format);
   return format.dtype === "float16"
     ? Array.from(new Uint16Array(copy.buffer), halfOfBits)
     : [...new (arrayType(format.dtype))(copy.buffer)];

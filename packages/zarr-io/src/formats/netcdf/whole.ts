@@ -1,4 +1,4 @@
-// Reads all the bytes of a variable. Text needs that, since it must be converted before it is served.
+// Reads all the bytes of a variable. That is for what must be converted before it is served, such as text.
 
 import { contiguousStrides, positionsIn, type Shape, sizeOf, wholeBox } from "#kernels";
 import { addon } from "#native";
@@ -15,7 +15,11 @@ import type { Chunking } from "./model.js";
 /** In C order, with `width` bytes for each element. Those that were never written are zero. */
 export function readWhole(file: SourceFile, shape: Shape, width: number, chunks: Chunking) {
   const chunkBytes = sizeOf(chunks.shape) * width;
-  checkLimit(sizeOf(shape) * width, LIMITS.textChunkBytes, "bytes of text");
+  checkLimit(
+    Math.max(sizeOf(shape) * width, chunkBytes),
+    LIMITS.textChunkBytes,
+    "bytes to convert",
+  );
   checkLimit(sizeOf(gridOf(shape, chunks.shape)), LIMITS.coordinateChunks, "chunks");
   const codecs = [{ name: "bytes", configuration: {} }, ...chunks.codecs];
   const elements = { stored: { name: "bytes", size: width }, fill: new Uint8Array(1) } as const;

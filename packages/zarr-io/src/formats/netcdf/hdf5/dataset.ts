@@ -1,8 +1,9 @@
 // Turns the header of an HDF5 dataset into the content of a variable.
 
-import { quote, type Shape, sizeOf } from "#kernels";
+import { quote, type Shape, sameShape, sizeOf } from "#kernels";
 import { corrupt } from "../../../errors.js";
 import type { Extension } from "../../../metadata/fields.js";
+import type { Scalar } from "../../../metadata/fill-value.js";
 import type { SourceFile } from "../../source-file.js";
 import { contiguousChunks } from "../contiguous.js";
 import { type Chunking, type Content, numbersIn } from "../model.js";
@@ -13,11 +14,15 @@ import { type Dataspace, type Datatype, parseDataspace, parseDatatype } from "./
 import { Fields, Hdf5File, type Superblock } from "./file.js";
 import { type Layout, parseFilters, parseLayout, readFillValue } from "./layout.js";
 import type { ObjectHeader } from "./object-header.js";
+import { padded } from "./padding.js";
 
 export interface Dataset {
   readonly space: Dataspace;
-  /** `shape` may be longer than its own along an unlimited axis, where the rest reads as the fill value. */
-  contentIn(shape: Shape): Content;
+  /**
+   * `shape` may be longer than its own along an unlimited axis, where the rest reads as the fill value.
+   * `stated` is its attribute _FillValue.
+   */
+  contentIn(shape: Shape, stated: unknown): Content;
 }
 
 /** It holds nothing of the walk that found the dataset, so the pages of that can go. */
@@ -28,7 +33,8 @@ interface Description {
   readonly type: Datatype;
   readonly layout: Layout;
   readonly codecs: readonly Extension[];
-  readonly fill: number | bigint;
+  /** HDF5's own, if the dataset has one. */
+  readonly fill: Scalar | undefined;
 }
 
 function chunkingOf({ source, superblock, space, type, layout, codecs }: Description): Chunking {
@@ -64,9 +70,13 @@ function chunkingOf({ source, superblock, space, type, layout, codecs }: Descrip
 
 function datasetOf(description: Description): Dataset {
   const { source, superblock, space, type, fill } = description;
-  function contentIn(shape: Shape): Content {
+  function contentIn(shape: Shape, stated: unknown): Content {
     const chunks = chunkingOf(description);
-    if (type.kind === "number") return { ...type, kind: "numbers", fill, chunks };
+    if (type.kind === "number") {
+      const lacksFill = fill === undefined && !sameShape(shape, space.shape);
+      const padding = lacksFill && padded(source, { ...type, shape: space.shape, chunks, stated });
+      return { ...type, kind: "numbers", ...(padding || { fill: fill ?? 0, chunks }) };
+    }
     const read = () => readWhole(source, shape, type.size, chunks);
     if (type.kind === "fixed string" && type.size === 1) return { kind: "characters", read };
     return {
@@ -131,7 +141,7 @@ export async function readDataset(
   const given = type.kind === "number" ? await readFillValue(header) : undefined;
   if (given && given.left !== type.size)
     throw corrupt(`its fill value has ${quote(given.left)} bytes`);
-  const [fill = 0] = given && type.kind === "number" ? numbersIn(given.bytes, type) : [];
+  const [fill] = given && type.kind === "number" ? numbersIn(given.bytes, type) : [];
   const codecs = filters.filter((filter) => typeof filter !== "string");
   return datasetOf({ source, superblock: file.superblock, space, type, layout, codecs, fill });
 }
