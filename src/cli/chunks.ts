@@ -31,7 +31,12 @@ export function checkLengths(
   const known = new Set(arrays.flatMap(({ dims }) => axisKeysOf(dims)));
   const stranger = Object.keys(lengths ?? {}).find((key) => !known.has(key));
   if (stranger === undefined) return;
-  throw invalid(`there is no dimension ${quote(stranger)}. ${suggest(stranger, [...known])}`);
+  throw invalid(
+    `there is no dimension ${quote(stranger)}. ${suggest(
+      stranger,
+      [...known].filter((key) => !/^\d+$/.test(key)),
+    )}`,
+  );
 }
 
 /** Those that mean something for an array with these dimensions. */

@@ -211,6 +211,11 @@ describeWithPython("kerchunk", () => {
     expect(await valuesAt(join(folder, "classic.json/air"))).toEqual(
       await valuesAt(join(folder, "classic.nc/air")),
     );
+    const { auxCoords, sizes } = await lz.openDataset(join(folder, "classic.json"));
+    expect([auxCoords.name.data, sizes]).toEqual([
+      ["one", "two", "three"],
+      { time: 6, y: 3, x: 4 },
+    ]);
     const rows = join(folder, "joined.parq/air/refs.1.parq");
     truncateSync(rows, readFileSync(rows).length - 9);
     await expect(valuesAt(join(folder, "joined.parq/air"))).rejects.toEqual(

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import fastparquet
 import numpy as np
+import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -67,6 +68,14 @@ def read_ours():
 
 
 def write_theirs():
+    yearly = pd.DataFrame({"v": [1.0, 2, 3]}, index=pd.RangeIndex(1990, 1996, 2, name="year"))
+    yearly.attrs["source"] = "gauge"
+    yearly.to_parquet(folder / "range.parquet")
+    yearly.set_axis(pd.date_range("2000", periods=3)).to_parquet(folder / "unnamed.parquet")
+    yearly.set_axis(pd.period_range("2000", periods=3, freq="M")).to_parquet(
+        folder / "periods.parquet"
+    )
+
     rows = np.arange(600)
     table = pa.table(
         {

@@ -147,6 +147,15 @@ describeWithPython("tables and Python", () => {
     ]);
   });
 
+  test("pandas' index is taken as it means it, or refused", async () => {
+    const { coords, attrs } = await lz.openParquet(at("range.parquet"));
+    expect([[...coords.year.data], attrs]).toEqual([[1990n, 1992n, 1994n], { source: "gauge" }]);
+    expect((await lz.openParquet(at("unnamed.parquet"))).sizes).toEqual({ index: 3 });
+    await expect(lz.openParquet(at("periods.parquet"))).rejects.toEqual(
+      lazarrError("UNSUPPORTED", "to_timestamp"),
+    );
+  });
+
   test("pyarrow's checksum shows a changed number", async () => {
     const bytes = readFileSync(at("checked.parquet"));
     bytes[bytes.indexOf(Buffer.from(Float64Array.of(100.25).buffer))] ^= 1;

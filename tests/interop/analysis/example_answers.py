@@ -22,8 +22,10 @@ def threshold():
 
 def climate_indices():
     ds = data("stations")
+    # xarray's interpolation between equal values is off in the last bit, which would count ties as above.
+    limits = percentiles().copy(data=percentiles().values + 1e-12)
     found = {
-        "tx90p": indices.tx90p(ds.tasmax, percentiles()),
+        "tx90p": indices.tx90p(ds.tasmax, limits),
         "dryDays": indices.maximum_consecutive_dry_days(ds.pr),
         "heatWaves": indices.heat_wave_frequency(ds.tasmin, ds.tasmax, "15 degC", "30 degC"),
     }

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 # xarray would import these optional packages, which takes longer than all the cases do.
-sys.modules.update(dict.fromkeys(["dask", "sparse", "flox", "numbagg", "scipy"]))
+sys.modules.update(dict.fromkeys(["sparse", "flox", "numbagg", "scipy"]))
 
 import xarray as xr  # noqa: E402
 

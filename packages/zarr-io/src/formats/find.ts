@@ -21,7 +21,7 @@ const EXTENSIONS: Record<ManifestKind, RegExp> = {
 const NOUNS: Record<ManifestKind, string> = {
   netcdf: "NetCDF file",
   json: "file of references",
-  parquet: "folder of references. A table opens with openParquet",
+  parquet: "folder of references. If this is a table, use openParquet",
 };
 
 const KINDS = Object.keys(EXTENSIONS) as ManifestKind[];

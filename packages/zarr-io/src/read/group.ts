@@ -123,8 +123,9 @@ export class GroupReader {
         return await this.#coordinate(name, node, values);
       } catch (error) {
         // A coordinate that we cannot read does not keep the user from the values.
-        if (hasCode(error, "UNSUPPORTED")) return undefined;
-        throw error;
+        if (!hasCode(error, "UNSUPPORTED")) throw error;
+        warn("LAZARR_UNREADABLE", `left out a coordinate that cannot be read. ${error.message}`);
+        return undefined;
       }
     });
   }

@@ -97,7 +97,10 @@ function parse(
     return { ...addressOf(source, settings, { signal }), path };
   }
   if (typeof (source as Partial<ZarrStore> | undefined)?.get !== "function") {
-    throw invalid("a source or target must be a path, a URL, or a store with a get method");
+    const hint = Array.isArray(source) ? ". Several open with openMany" : "";
+    throw invalid(
+      `a source or target must be a path, a URL, or a store with a get method, such as an Icechunk session's store${hint}`,
+    );
   }
   const folder = folderOf(source);
   const store = folder

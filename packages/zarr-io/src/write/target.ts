@@ -1,6 +1,6 @@
 // Where a write goes, and what can be checked of that before its arrays are known.
 
-import { checkBoolean, checkChoice, invalid, quote } from "#kernels";
+import { checkBoolean, checkChoice, invalid, quote, warnOnce } from "#kernels";
 import type { WriteOptions } from "../contract.js";
 import { at, unsupported } from "../errors.js";
 import { readNode } from "../metadata/documents.js";
@@ -28,6 +28,11 @@ export function checkTarget(target: Source, options: WriteOptions) {
   const isDurable = checkBoolean(options.durable ?? false, "durable");
   const place = resolveTarget(target, options);
   if (asked === 2 && place.store.isTransactional) throw unsupported("Icechunk holds only format 3");
+  if (typeof target === "string" && /\.nc4?$/i.test(target))
+    warnOnce(
+      "LAZARR_NOT_NETCDF",
+      `${labelOf(place)} will be a Zarr store, since lazarr only reads NetCDF`,
+    );
   for (const name of place.path === "" ? [] : place.path.split("/")) checkName(name, "a member");
   return { place, mode, asked, isDurable };
 }

@@ -56,11 +56,14 @@ export function fromTable(
 ): Dataset {
   checkOptions(options, TABLE_OPTIONS, "fromTable");
   const input = isArrowTable(table) ? arrowInput(table) : plainInput(table);
-  const builder = new DatasetBuilder(input.rows, selectColumns(input, options));
+  const selection = selectColumns(input, options);
+  const builder = new DatasetBuilder(input.rows, selection);
   for (const name of builder.names) {
-    const column = isArrowTable(table)
-      ? arrowColumn(table, input.names.indexOf(name))
-      : plainColumn(name, table[name]);
+    const column =
+      selection.pandas.columns.get(name)?.() ??
+      (isArrowTable(table)
+        ? arrowColumn(table, input.names.indexOf(name))
+        : plainColumn(name, table[name]));
     builder.add(name, column);
   }
   return new Dataset(builder.finish());
@@ -82,7 +85,9 @@ async function readParquet(source: Source, options: OpenParquetOptions): Promise
   const builder = inFile(() => new DatasetBuilder(rows, selection));
   const fields = arrowFieldsOf(file);
   for (const name of builder.names) {
-    const column = await parquetColumn(file, columns[names.indexOf(name)], fields.get(name));
+    const column =
+      selection.pandas.columns.get(name)?.() ??
+      (await parquetColumn(file, columns[names.indexOf(name)], fields.get(name)));
     inFile(() => builder.add(name, column));
   }
   return new Dataset(inFile(() => builder.finish()));

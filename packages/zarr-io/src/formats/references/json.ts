@@ -10,6 +10,7 @@ import { decodeText, type JsonObject, parseJson } from "../../metadata/json.js";
 import type { StorageSettings } from "../../stores/settings.js";
 import type { Entry, Manifest } from "../manifest.js";
 import type { SourceFile } from "../source-file.js";
+import { withWords } from "./characters.js";
 import { childrenByKeys, inlineBytes } from "./documents.js";
 import { Targets } from "./targets.js";
 import { render } from "./templates.js";
@@ -95,17 +96,19 @@ function entryOf(key: string, value: unknown, targets: Targets): Entry | undefin
 
 export async function readJson(file: SourceFile, settings: StorageSettings): Promise<Manifest> {
   const bytes = await file.get({ limit: { bytes: LIMITS.referenceBytes, exceeded: tooLarge } });
-  const references = referencesIn(objectField(parse(decodeText(unzipped(bytes))), "its content"));
+  const document = parse(decodeText(unzipped(bytes)));
+  const references = referencesIn(isRecord(document) ? document : {});
   if (![".zgroup", ".zarray", "zarr.json"].some((name) => references.has(name)))
     throw corrupt("it holds no references to a Zarr group or array");
   const targets = new Targets(file.place, settings);
   // A reference that is unsound or not allowed is refused now, and not in the middle of a run.
   for (const [key, value] of references)
     if (typeof value !== "string") entryOf(key, value, targets);
-  return {
+  const manifest: Manifest = {
     format: "references",
     remote: targets.hasRemote,
     children: childrenByKeys(references.keys()),
     entry: async (key) => entryOf(key, references.get(key), targets),
   };
+  return withWords(manifest, references.keys());
 }

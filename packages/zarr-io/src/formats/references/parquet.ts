@@ -16,6 +16,7 @@ import type { Place } from "../../stores/store.js";
 import type { Entry, Manifest } from "../manifest.js";
 import { type ColumnValues, ParquetFile } from "../parquet.js";
 import { OtherFormat, type SourceFile } from "../source-file.js";
+import { withWords } from "./characters.js";
 import { childrenByKeys, inlineBytes } from "./documents.js";
 import { Targets } from "./targets.js";
 
@@ -117,5 +118,6 @@ export async function readParquet(file: SourceFile, settings: StorageSettings): 
   const [largest] = [...grids].sort(([, a], [, b]) => sizeOf(b) - sizeOf(a));
   if (largest && sizeOf(largest[1]) > 0) await chunkOf(largest[0], 0);
   const remote = targets.hasRemote || folder.store.remote;
-  return { format: "references", remote, children: childrenByKeys(documents.keys()), entry };
+  const children = childrenByKeys(documents.keys());
+  return withWords({ format: "references", remote, children, entry }, documents.keys());
 }

@@ -12,6 +12,7 @@ import type { ColumnDescription } from "../description.js";
 import { type Dimension, dimensionOf } from "./dimension.js";
 import { checkGrid, onGrid, rowsIfConstant, rowsOnGrid, shapeOf } from "./grid.js";
 import { type InputColumn, isRefusal, type Refusal } from "./input.js";
+import { dimensionName } from "./pandas.js";
 import { restore, textAttrs } from "./restore.js";
 import type { ColumnSelection } from "./selection.js";
 
@@ -67,7 +68,11 @@ export class DatasetBuilder {
     this.#rowsOnGrid();
     const labels = { dims: this.#dimensions.map(({ name }) => name), coords: this.#coords };
     const coords = [...this.#coords].map(([name, own]) => [name, withRaster(own, labels)] as const);
-    return assemble(this.#vars, new Map(coords), this.#selection.description?.attrs ?? {});
+    return assemble(
+      this.#vars,
+      new Map(coords),
+      this.#selection.description?.attrs ?? this.#selection.pandas.attrs,
+    );
   }
 
   /** One that was written as another kind of column no longer means what its description says. */
@@ -76,8 +81,9 @@ export class DatasetBuilder {
     return columns?.find((own) => own.name === name && own.kind === type.kind);
   }
 
-  #addDimension(name: string, column: InputColumn): undefined {
-    const dimension = dimensionOf(name, column, this.#descriptionOf(name, column), this.#isWhole);
+  #addDimension(stored: string, column: InputColumn): undefined {
+    const name = dimensionName(stored, this.#selection.index, this.names);
+    const dimension = dimensionOf(name, column, this.#descriptionOf(stored, column), this.#isWhole);
     this.#dimensions.push(dimension);
     if (dimension.labels)
       this.#coords.set(name, { values: dimension.labels, bounds: dimension.bounds });

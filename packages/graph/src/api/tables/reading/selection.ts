@@ -3,6 +3,7 @@ import { checkString, invalid, quote, suggest } from "#kernels";
 import { parseBytes } from "../../../plan/bytes.js";
 import { type Description, descriptionIn } from "../description.js";
 import type { InputTable } from "./input.js";
+import { type PandasFacts, pandasFacts, UNNAMED_INDEX } from "./pandas.js";
 
 /** How a table becomes a dataset. */
 export interface FromTableOptions {
@@ -23,27 +24,21 @@ export interface ColumnSelection {
   readonly areNamed: boolean;
   readonly description: Description | undefined;
   readonly memory: number | undefined;
-}
-
-/** pandas lists the columns of its index by name, and describes a range of numbers in their place. */
-function pandasIndex({ metadata }: InputTable): string[] | undefined {
-  try {
-    const listed: unknown[] = JSON.parse(metadata.get("pandas") ?? "").index_columns;
-    const names = listed.filter((name) => typeof name === "string");
-    return names.length > 0 ? names : undefined;
-  } catch {
-    return undefined;
-  }
+  readonly pandas: PandasFacts;
 }
 
 /** The index that a table's own metadata names. */
 export function ownIndex(table: InputTable, description: Description | undefined) {
   const dimensions = description?.columns.filter(({ role }) => /^(dimension|position)$/.test(role));
-  return dimensions?.map(({ name }) => name) ?? pandasIndex(table);
+  return dimensions?.map(({ name }) => name) ?? pandasFacts(table).index;
 }
 
 export function selectColumns(table: InputTable, options: FromTableOptions): ColumnSelection {
-  const { names } = table;
+  const pandas = pandasFacts(table);
+  const names = [
+    ...table.names,
+    ...[...pandas.columns.keys()].filter((name) => !table.names.includes(name)),
+  ];
   const description = descriptionIn(table.metadata);
   const checked = (given: unknown, what: string) =>
     [given].flat().map((name, at, all) => {
@@ -60,15 +55,15 @@ export function selectColumns(table: InputTable, options: FromTableOptions): Col
   }
   const index = checked(stated, "index");
   const areNamed = options.columns !== undefined;
-  // pandas gives such a name to an index that had none.
+
   const wanted = areNamed
     ? checked(options.columns, "columns")
-    : names.filter((name) => !/^__index_level_\d+__$/.test(name));
+    : names.filter((name) => !UNNAMED_INDEX.test(name));
   const others = wanted.filter((name) => !index.includes(name));
   const repeated = [...index, ...others].find(
     (name) => names.indexOf(name) !== names.lastIndexOf(name),
   );
   if (repeated !== undefined) throw invalid(`two columns are named ${quote(repeated)}`);
   const memory = options.memory === undefined ? undefined : parseBytes(options.memory, "memory");
-  return { index, others, areNamed, description, memory };
+  return { index, others, areNamed, description, memory, pandas };
 }
