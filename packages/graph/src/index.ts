@@ -21,7 +21,7 @@ export type { ApplyOptions, ApplyOutput } from "./api/statistics/apply.js";
 export type { MapBlocksOptions, MapOverlapOptions } from "./api/statistics/map-blocks.js";
 export * from "./api/tables/functions.js";
 export type { FromTableOptions } from "./api/tables/reading/selection.js";
-export type { ToArrowOptions, ToParquetOptions } from "./api/tables/writing/options.js";
+export type { ArrowBatch, ToArrowOptions, ToParquetOptions } from "./api/tables/writing/options.js";
 export type { TimeField } from "./api/time/fields.js";
 export * from "./api/user-functions.js";
 export type { RollingOptions } from "./api/windows/window.js";

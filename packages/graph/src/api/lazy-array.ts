@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import type { Table } from "@uwdata/flechette";
+
 import {
   type ArrayInput,
   type Attrs,
@@ -45,9 +45,8 @@ import { unique } from "./output/unique.js";
 import type { ToZarrOptions } from "./output/writing/options.js";
 import { selectAlong } from "./shape/selection.js";
 import { asVariables } from "./tables/writing/columns.js";
-import type { ToArrowOptions, ToParquetOptions } from "./tables/writing/options.js";
+import type { ArrowBatch, ToArrowOptions, ToParquetOptions } from "./tables/writing/options.js";
 import { toArrow } from "./tables/writing/to-arrow.js";
-import { toParquet } from "./tables/writing/to-parquet.js";
 
 /** A lazy array, an array in memory, or one value. A number is a float; a bigint an integer. */
 export type Operand = LazyArray | ArrayInput | Scalar;
@@ -203,12 +202,16 @@ export class LazyArray extends Methods<LazyArray> {
   }
 
   /** Runs the expression into Arrow tables, with a row for each position in C order. It runs only as fast as you take them. */
-  toArrow(options: ToArrowOptions = {}): AsyncGenerator<Table, void> {
-    return toArrow(asVariables(this[LABELLED], options?.name), options, ["name"]);
+  toArrow<Table = ArrowBatch>(options: ToArrowOptions = {}): AsyncGenerator<Table, void> {
+    return toArrow(asVariables(this[LABELLED], options?.name), options, ["name"]) as AsyncGenerator<
+      Table,
+      void
+    >;
   }
 
   /** Runs the expression into a Parquet file, with the rows and columns of `toArrow`. */
   async toParquet(target: Source, options: ToParquetOptions = {}): Promise<Report> {
+    const { toParquet } = await import("./tables/writing/to-parquet.js");
     return toParquet(asVariables(this[LABELLED], options?.name), target, options, ["name"]);
   }
 

@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import type { Table } from "@uwdata/flechette";
+
 import {
   type Attrs,
   type Coords,
@@ -41,9 +41,8 @@ import { persistAll } from "../output/persist.js";
 import { writeDataset } from "../output/to-zarr.js";
 import type { DatasetToZarrOptions } from "../output/writing/options.js";
 import { fromInput } from "../sources/create.js";
-import type { ToArrowOptions, ToParquetOptions } from "../tables/writing/options.js";
+import type { ArrowBatch, ToArrowOptions, ToParquetOptions } from "../tables/writing/options.js";
 import { toArrow } from "../tables/writing/to-arrow.js";
-import { toParquet } from "../tables/writing/to-parquet.js";
 import { datasetSubject } from "./subject.js";
 import { assemble, gather, noSuchVariable } from "./variables.js";
 
@@ -258,12 +257,15 @@ export class Dataset extends Methods<Dataset> {
   }
 
   /** Runs all of its variables into Arrow tables, with a row for each position in C order. It runs only as fast as you take them. */
-  toArrow(options: Omit<ToArrowOptions, "name"> = {}): AsyncGenerator<Table, void> {
-    return toArrow(this[VARIABLES], options);
+  toArrow<Table = ArrowBatch>(
+    options: Omit<ToArrowOptions, "name"> = {},
+  ): AsyncGenerator<Table, void> {
+    return toArrow(this[VARIABLES], options) as AsyncGenerator<Table, void>;
   }
 
   /** Runs all of its variables into a Parquet file, with the rows and columns of `toArrow`. */
   async toParquet(target: Source, options: Omit<ToParquetOptions, "name"> = {}): Promise<Report> {
+    const { toParquet } = await import("../tables/writing/to-parquet.js");
     return toParquet(this[VARIABLES], target, options);
   }
 

@@ -21,3 +21,24 @@ export interface ToParquetOptions extends ToArrowOptions {
   /** How to reach a bucket. */
   storage?: StorageOptions;
 }
+
+/**
+ * The commonest members of the tables that `toArrow` gives. They are `Table`s of `@uwdata/flechette`,
+ * whose own declarations do not pass a strict check. For all members, write `toArrow<Table>()`.
+ */
+export interface ArrowBatch {
+  /** Its fields and metadata. */
+  readonly schema: unknown;
+  /** Of its columns. */
+  readonly names: string[];
+  /** How many rows it has. */
+  readonly numRows: number;
+  /** One of its columns, by name. */
+  getChild(name: string): Iterable<unknown> & { toArray(): ArrayLike<unknown> };
+  /** One of its columns, by position. */
+  getChildAt(index: number): Iterable<unknown> & { toArray(): ArrayLike<unknown> };
+  /** An object for each row. */
+  toArray(): Record<string, unknown>[];
+  /** A list or a typed array for each column. */
+  toColumns(): Record<string, ArrayLike<unknown>>;
+}
