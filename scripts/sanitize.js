@@ -1,4 +1,4 @@
-// node scripts/sanitize.js [--all] [address | thread] [test files...]
+// node scripts/sanitize.js [--all] [--build-only] [address | thread] [test files...]
 // Runs tests on builds of the addon with sanitizers. See docs/testing.md.
 import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
@@ -52,6 +52,7 @@ function library(name) {
  */
 function testWith(addon, simd, tests, variables) {
   buildForTests(BUILD, addon);
+  if (values["build-only"]) return;
   const environment = Object.entries({
     ...variables,
     LAZARR_ADDON: join(BUILD, "tests", `${addon}.node`),
@@ -65,7 +66,7 @@ function testWith(addon, simd, tests, variables) {
 }
 
 const { values, positionals } = parseArgs({
-  options: { all: { type: "boolean" } },
+  options: { all: { type: "boolean" }, "build-only": { type: "boolean" } },
   allowPositionals: true,
 });
 const [kind, ...chosen] = positionals;

@@ -89,7 +89,8 @@ def run(job, setup, store, target, corner=None):
     if job == "rechunk":
         stored = tuple(SERIES.get(name, length) for name, length in x.sizes.items())
     else:
-        result = result.chunk(x.chunksizes if result.shape == x.shape else {"y": -1, "x": -1})
+        whole_maps = {"time": x.chunksizes["time"], "y": -1, "x": -1}
+        result = result.chunk(x.chunksizes if result.shape == x.shape else whole_maps)
         stored = tuple(min(own, length) for own, length in zip(stored, result.shape))
     encoding = {"result": {"chunks": stored, "compressors": BLOSC}}
     result.drop_vars("month", errors="ignore").to_zarr(

@@ -38,20 +38,20 @@ export async function nightlyUpdate(): Promise<Measured> {
   }
   try {
     const all = await lz.open(`${cube()}/cube`);
-    await all.slice({ time: lz.slice(0, -1) }).toZarr(archive, running);
-    const first = await timed(update);
-    const night = await timed(async () => [
-      await all.slice({ time: lz.slice(-1) }).toZarr(archive, { ...running, append: "time" }),
+    const arrive = (time: lz.Slice) => async () => [
+      await all.slice({ time }).toZarr(archive, { ...running, append: "time" }),
       ...(await update()),
-    ]);
-    const share = (100 * (night.read + night.written)) / (first.read + first.written);
+    ];
+    const first = await timed(arrive(lz.slice(0, -1)));
+    const night = await timed(arrive(lz.slice(-1)));
+    const share = 100 * Math.max(night.read / first.read, night.written / first.written);
     const describe = ({ read, written, seconds }: typeof first) =>
       `${read} read and ${written} written in ${seconds.toFixed(2)} s`;
     return {
       ours: share,
       unit: "% of the chunks",
       target: { text: "10%", met: share < 10 },
-      note: `${describe(night)}, the append included; the first run had ${describe(first)}`,
+      note: `${describe(night)}; the same three steps on five years had ${describe(first)}`,
     };
   } finally {
     rmSync(folder, { recursive: true });
