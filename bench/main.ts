@@ -4,7 +4,7 @@ import { codecs } from "./codecs/suite.js";
 import { kernels } from "./kernels/suite.js";
 import { netcdf } from "./netcdf/suite.js";
 import { parallel } from "./parallel/suite.js";
-import { pipelines } from "./pipelines/suite.js";
+import { layouts, pipelines } from "./pipelines/suite.js";
 import { formatHeading, formatRow, formatSummary, machine } from "./report.js";
 import { scale } from "./scale/suite.js";
 import { isSelected } from "./selection.js";
@@ -12,12 +12,13 @@ import type { Row, Suite } from "./suite.js";
 import { tables } from "./tables/suite.js";
 
 const SUITES: readonly Suite[] = [
-  kernels,
-  codecs,
   pipelines,
   netcdf,
-  scale,
   tables,
+  layouts,
+  kernels,
+  codecs,
+  scale,
   parallel,
   cluster,
 ];

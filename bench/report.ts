@@ -45,9 +45,20 @@ export const formatRow = ({ name, ours, unit, peer, ratio, target, note }: Row):
     note ?? "",
   ]);
 
+/** The geometric mean and the range of the workloads' ratios, if several were measured. */
+function formatWorkloads(rows: readonly Row[]): string[] {
+  const ratios = rows.flatMap(({ name, ratio }) => (name.startsWith("workloads/") && ratio) || []);
+  if (ratios.length < 2) return [];
+  const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
+  const range = `${times(Math.min(...ratios))} to ${times(Math.max(...ratios))}`;
+  return [`Over ${ratios.length} workloads, the geometric mean is ${times(mean)}, from ${range}.`];
+}
+
 export function formatSummary(rows: readonly Row[]): string {
   const judged = rows.filter(({ target }) => target !== undefined);
   const missed = judged.filter(({ target }) => !target?.met);
   const total = `\n${judged.length - missed.length} of ${judged.length} targets met.`;
-  return [total, ...missed.map(({ name }) => `missed: ${name}`)].join("\n");
+  return [total, ...missed.map(({ name }) => `missed: ${name}`), ...formatWorkloads(rows)].join(
+    "\n",
+  );
 }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Redis } from "ioredis";
 import * as lz from "lazarr";
 import { bullmq } from "lazarr/bullmq";
-import { JOBS, type JobName, MEMORY } from "../pipelines/jobs.js";
+import { asDataset, JOBS, type JobName, MEMORY } from "../pipelines/jobs.js";
 import { cube, DATA, OUR_TARGET, PEER_TARGET, remove } from "../pipelines/processes.js";
 import type { Row, Selection } from "../suite.js";
 import { median } from "../timing.js";
@@ -34,11 +34,11 @@ async function inTurns(runs: readonly (() => Promise<number>)[]): Promise<number
 }
 
 function timeJob(job: JobName, target: string, options: lz.RunOptions): Promise<number> {
-  const source = `${cube()}/cube`;
+  const source = cube();
   remove(target);
   return secondsOf(async () => {
-    const result = JOBS[job].build(await lz.open(source));
-    await result.toZarr(target, { path: "result", codec: "blosc", memory: MEMORY, ...options });
+    const result = asDataset(JOBS[job].build(await lz.openDataset(source)));
+    await result.toZarr(target, { codec: "blosc", memory: MEMORY, ...options });
   });
 }
 

@@ -1,23 +1,25 @@
 // The cube as 20 NetCDF-4 files with zlib, converted to one Zarr store with each side's default codec.
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, renameSync } from "node:fs";
+import { existsSync, readdirSync, renameSync } from "node:fs";
 import { join } from "node:path";
-import * as lz from "lazarr";
+import { checkAgreement } from "../pipelines/agreement.js";
+import { measure } from "../pipelines/contest.js";
 import {
   cube,
   DATA,
-  figuresOf,
-  megabytes,
   OUR_TARGET,
-  PEER_TARGET,
   remove,
-  removeTargets,
-  summarise,
+  runCopy,
+  runPython,
+  runRead,
+  runScript,
+  variablesOf,
+  warm,
 } from "../pipelines/processes.js";
 import { pythonOf, root } from "../python.js";
-import { compared, type Row, type Selection } from "../suite.js";
+import type { Row, Selection } from "../suite.js";
 
-const NAME = "netcdf/convert";
+const NAME = "workloads/netcdf";
 const SETUPS = ["netCDF4", "zarrs", "kerchunk"];
 
 /** Written on first use, and kept. */
@@ -28,42 +30,24 @@ function files(): string {
     execFileSync(pythonOf(), [join(root, "bench/netcdf/files.py"), cube(), `${folder}.new`]);
     renameSync(`${folder}.new`, folder);
   }
-  for (const name of readdirSync(folder)) readFileSync(join(folder, name));
   return folder;
 }
 
-async function checkAgreement(): Promise<void> {
-  const [ours, theirs] = await Promise.all(
-    [OUR_TARGET, PEER_TARGET].map((store) => lz.open(`${store}/cube`)),
-  );
-  const differing = (await ours.fillNaN(0).ne(theirs.fillNaN(0)).sum().compute()).item();
-  if (differing !== 0) throw new Error(`${NAME} differs from the peer in ${differing} values`);
-}
+/** What writing the cube adds to reading it. */
+const writingSeconds = () => runCopy(cube(), "zstd").seconds - runRead(variablesOf(cube())).seconds;
 
 export async function* netcdf({ includes, solo }: Selection): AsyncIterable<Row> {
   if (!includes(NAME)) return;
   const folder = files();
-  const rounds = SETUPS.map((setup) => ({
-    ours: figuresOf(
-      process.execPath,
-      [join(root, "build/bench/netcdf/run.js"), folder],
-      OUR_TARGET,
-    ),
-    setup,
-    theirs: solo
-      ? undefined
-      : figuresOf(pythonOf(), [join(root, "bench/netcdf/peer.py"), setup, folder], PEER_TARGET),
-  }));
-  if (!solo) await checkAgreement();
-  removeTargets();
-  const ours = summarise(rounds.map((round) => round.ours));
-  const [{ setup, theirs }] = rounds.sort(
-    (a, b) => (a.theirs?.seconds ?? 0) - (b.theirs?.seconds ?? 0),
-  );
-  yield {
-    name: NAME,
-    unit: "s",
-    ...compared(ours.seconds, theirs && { name: `xarray, ${setup}`, figure: theirs.seconds }),
-    note: `${megabytes(ours.resident)} resident${theirs ? ` (peer ${megabytes(theirs.resident)})` : ""}`,
-  };
+  warm(folder);
+  const arrays = readdirSync(folder).map((name) => join(folder, name, "cube"));
+  const row = await measure({
+    rounds: 5,
+    setups: solo ? [] : SETUPS,
+    runOurs: () => runScript("netcdf/run", [folder], OUR_TARGET),
+    runPeer: (setup) => runPython("netcdf/peer", [setup, folder]),
+    runFloor: () => runRead(arrays).seconds + writingSeconds(),
+    checkAgreement: () => checkAgreement(NAME, 0),
+  });
+  yield { name: NAME, ...row };
 }

@@ -70,7 +70,7 @@ const STORES: Record<string, (job: ParallelJob, folder: string) => Promise<Measu
 
 export async function* parallel({ includes }: Selection): AsyncIterable<Row> {
   for (const job of ["mean", "moveMean", "fn"] as const) {
-    for (const layout of job === "fn" ? ["standard"] : ["standard", "sharded", "small"]) {
+    for (const layout of job === "fn" ? ["zstd"] : ["zstd", "sharded", "small"]) {
       for (const [store, measure] of Object.entries(STORES)) {
         const name = `parallel/${job}/${layout}/${store}`;
         if (!includes(name)) continue;

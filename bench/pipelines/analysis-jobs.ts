@@ -1,9 +1,8 @@
 // Jobs of everyday analysis. analysis.py has the peers' side of each.
 import type { LazyArray } from "lazarr";
+import { computed, counting, tried, written } from "./job.js";
 
 const time = { axis: "time" };
-const counting = (length: number, step = 1, first = 0) =>
-  Array.from({ length }, (_, at) => first + at * step);
 
 function tx90p(x: LazyArray): LazyArray {
   const percentile = x
@@ -28,37 +27,28 @@ const HANN = counting(61, 1, 1).map((at) => Math.sin((Math.PI * at) / 62) ** 2);
 const COARSE = { y: counting(120, 1.5, -89.25), x: counting(120, 3, 1.5) };
 const SMOOTH = { center: true, minCount: 1 };
 
-const job = (
-  build: (x: LazyArray) => LazyArray,
-  writes: boolean,
-  setup: string,
-  tolerance?: number,
-) => ({
-  build,
-  writes,
-  setups: [setup],
-  layout: "zstd",
-  tolerance,
-});
-
 export const ANALYSIS_JOBS = {
   // The peer rounds its thresholds in another order, which moves a few days that lie on one.
-  tx90p: job(tx90p, false, "columns", 2),
-  spells: job((x) => x.gt(290).resample("YS").runLength().resample("YS").max(), false, "columns"),
-  detrend: job((x) => x.detrend(time), true, "columns"),
-  gaps: job((x) => x.interpolateNaN({ ...time, maxGap: "5D" }), true, "columns"),
-  timeMean: job((x) => byThirtyDays(x).mean(), true, "columns"),
-  timeMedian: job((x) => byThirtyDays(x).median(), true, "columns"),
-  weighted: job(
+  tx90p: computed(tx90p, { ...tried("columns"), tolerance: 2 }),
+  spells: computed(
+    (x) => x.gt(290).resample("YS").runLength().resample("YS").max(),
+    tried("columns"),
+  ),
+  detrend: written((x) => x.detrend(time), tried("columns")),
+  gaps: written((x) => x.interpolateNaN({ ...time, maxGap: "5D" }), tried("columns")),
+  timeMean: written((x) => byThirtyDays(x).mean(), tried("columns")),
+  timeMedian: written((x) => byThirtyDays(x).median(), tried("columns")),
+  weighted: written(
     (x) => x.rolling(61, { ...time, ...SMOOTH, weights: HANN }).mean(),
-    true,
-    "columns",
+    tried("columns"),
   ),
-  box: job((x) => x.rolling({ y: 5, x: 5 }, SMOOTH).mean(), true, "zarrs"),
-  bilinear: job(
+  box: written((x) => x.rolling({ y: 5, x: 5 }, SMOOTH).mean(), tried("stored", "maps")),
+  bilinear: written(
     (x) => x.regrid({ y: COARSE.y.map((y) => y + 0.1), x: COARSE.x.map((own) => own + 0.2) }),
-    true,
-    "zarrs",
+    { ...tried("stored", "maps"), writtenShare: 1 / 9 },
   ),
-  conservative: job((x) => x.regrid(COARSE, { method: "conservative" }), true, "zarrs"),
+  conservative: written((x) => x.regrid(COARSE, { method: "conservative" }), {
+    ...tried("stored", "maps"),
+    writtenShare: 1 / 9,
+  }),
 };

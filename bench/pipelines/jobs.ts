@@ -1,87 +1,81 @@
-import type { LazyArray } from "lazarr";
+// The workloads on the cube. jobs.py has the peers' side of each.
+import * as lz from "lazarr";
 import { ANALYSIS_JOBS } from "./analysis-jobs.js";
+import { computed, counting, type Job, tried, written } from "./job.js";
 
-export interface Job {
-  build(x: LazyArray): LazyArray;
-  /** Whether the result goes to Zarr rather than to memory. */
-  readonly writes: boolean;
-  /** The peer's set-ups that are worth trying. See peer.py. */
-  readonly setups: readonly string[];
-  /** That of cube.py on which it runs, if not the standard one. */
-  readonly layout?: string;
-  /** How far the peer's values may be from ours, if not as usual. */
-  readonly tolerance?: number;
-}
+const time = { axis: "time" };
+const fill = (x: lz.LazyArray) => x.ffill({ ...time, limit: 7 });
+const month = (x: lz.LazyArray) => x.rolling(31, { ...time, minCount: 1 });
 
-const fill = (x: LazyArray) => x.ffill({ axis: "time", limit: 7 });
-const month = (x: LazyArray) => x.rolling(31, { axis: "time", minCount: 1 });
-
-function anomaly(x: LazyArray): LazyArray {
+function anomaly(x: lz.LazyArray): lz.LazyArray {
   const months = x.groupBy("time.month");
   return x.sub(months.expand(months.mean()));
 }
 
 const spaced = (length: number, step: number, period: number, first = 0) =>
-  Array.from({ length }, (_, at) => ((at * step) % period) + first);
+  counting(length, step).map((place) => (place % period) + first);
 
 const STATIONS = { y: spaced(50, 37.3, 178, -89), x: spaced(50, 101.7, 358, 1) };
 
-const ALL_SETUPS = ["stored", "overlap", "columns"];
+/** Coiled's benchmark of the atmosphere's circulation, with monthly means. */
+function circulation(winds: lz.Dataset): lz.Dataset {
+  const zonal = winds.mean({ axis: "x" });
+  const { u, v, t, w } = winds.sub(zonal).vars;
+  const fluxes = lz.dataset({ uv: u.mul(v), vt: v.mul(t), uw: u.mul(w) }).mean({ axis: "x" });
+  return lz.merge([zonal, fluxes]).resample("MS").mean();
+}
+
+/** Five statistics of each point, of each day, and of each point by month and by year. */
+function statistics(x: lz.LazyArray): lz.Dataset {
+  const [months, years] = [x.groupBy("time.month"), x.groupBy("time.year")];
+  const all = (["count", "mean", "std", "min", "max"] as const).flatMap((name) => [
+    [`point_${name}`, x[name](time)],
+    [`day_${name}`, x[name]({ axis: ["y", "x"] })],
+    [`month_${name}`, months[name]()],
+    [`year_${name}`, years[name]()],
+  ]);
+  return lz.dataset(Object.fromEntries(all));
+}
+
+const withCubed = ({ setups }: Pick<Job, "setups">) => ({ setups: [...setups, "cubed"] });
 
 export const JOBS = {
-  mean: { build: (x) => x.mean({ axis: "time" }), writes: false, setups: ["stored", "columns"] },
-  ffill: { build: fill, writes: true, setups: ALL_SETUPS },
-  moveMean: {
-    build: (x) => month(x.sub(273.15).mul(1.8).add(32)).mean(),
-    writes: true,
-    setups: ALL_SETUPS,
-  },
-  moveMedian: { build: (x) => month(x).median(), writes: true, setups: ["overlap", "columns"] },
-  anomaly: { build: anomaly, writes: true, setups: ["stored", "columns"] },
-  quantile: {
-    build: (x) => x.quantile([0.1, 0.5, 0.9], { axis: "time" }),
-    writes: false,
-    setups: ["columns"],
-  },
-  chain: {
-    build: (x) => month(fill(x)).mean().groupBy("time.month").mean(),
-    writes: false,
-    setups: ALL_SETUPS,
-  },
-  rechunk: {
-    build: (x) => x.rechunk({ time: -1, y: 30, x: 30 }),
-    writes: true,
-    setups: ["stored", "columns"],
-  },
-  points: {
-    build: (x) => x.selPoints(STATIONS, { nearest: true }),
-    writes: false,
-    setups: ["stored", "zarrs"],
-    layout: "zstd",
-  },
-  dates: {
-    build: (x) => x.slice({ time: spaced(300, 619, x.shape[0]) }).mean({ axis: "time" }),
-    writes: false,
-    setups: ["stored", "zarrs"],
-    layout: "zstd",
-  },
+  mean: computed((x) => x.mean(time), tried("stored", "columns")),
+  ffill: written(fill, tried("overlap", "columns")),
+  moveMean: written(
+    (x) => month(x.sub(273.15).mul(1.8).add(32)).mean(),
+    tried("overlap", "columns"),
+  ),
+  moveMedian: written((x) => month(x).median(), tried("overlap", "columns")),
+  anomaly: written(anomaly, withCubed(tried("stored", "columns"))),
+  quantile: computed((x) => x.quantile([0.1, 0.5, 0.9], time), tried("columns")),
+  chain: computed(
+    (x) => month(fill(x)).mean().groupBy("time.month").mean(),
+    tried("overlap", "columns"),
+  ),
+  rechunk: written(
+    (x) => x.rechunk({ time: -1, y: 30, x: 30 }),
+    withCubed(tried("stored", "columns")),
+  ),
+  points: computed((x) => x.selPoints(STATIONS, { nearest: true }), tried("stored")),
+  dates: computed(
+    (x) => x.slice({ time: spaced(300, 619, x.shape[0]) }).mean(time),
+    tried("stored"),
+  ),
   ...ANALYSIS_JOBS,
+  circulation: {
+    build: circulation,
+    writes: true,
+    layout: "winds",
+    writtenShare: 0,
+    ...tried("stored", "maps"),
+  },
+  statistics: computed(statistics, tried("stored", "columns")),
 } satisfies Record<string, Job>;
 
 export type JobName = keyof typeof JOBS;
 
-/** The floors: decoding alone, and decoding, encoding and writing. */
-export type Task = JobName | "read" | "copy";
-
 export const MEMORY = 256e6;
 
-/** What a job's process reports. */
-export interface Figures {
-  readonly seconds: number;
-  /** The process's peak resident memory, in bytes. */
-  readonly resident: number;
-  /** As stored. Of lazarr only. */
-  readonly bytesRead?: number;
-  /** Of all threads. Of lazarr only. */
-  readonly cpuSeconds?: number;
-}
+export const asDataset = (result: lz.LazyArray | lz.Dataset) =>
+  result instanceof lz.Dataset ? result : lz.dataset({ result });
