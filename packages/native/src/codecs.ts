@@ -64,6 +64,7 @@ export interface ShardDescription {
 
 export type CompressorDescription =
   | { name: "zstd"; level: number; checksum: boolean }
+  | { name: "gzip" | "zlib"; level: number }
   | {
       name: "blosc";
       level: number;

@@ -84,7 +84,14 @@ Step read_step(const Fields& step) {
 
 Encoder::Compressor read_compressor(const Fields& fields) {
   const auto level = static_cast<int>(to_integer(fields.number("level")));
-  if (fields.text("name") == "zstd") {
+  const std::string name = fields.text("name");
+  if (name == "gzip" || name == "zlib") {
+    const auto compress = name == "gzip" ? compress_gzip : compress_zlib;
+    return {.to_memory = [=](Bytes input, MutableBytes output,
+                             const Pool& pool) { return compress(input, output, level, pool); },
+            .table_bytes = deflate_table_bytes};
+  }
+  if (name == "zstd") {
     const bool checksum = fields.flag("checksum");
     return {
         .to_memory =
@@ -122,8 +129,8 @@ Chain read_chain(Napi::Value description) {
   std::vector<Chain::Link> links;
   for (const Napi::Value item : list_argument(fields["steps"])) {
     const Fields step(item);
-    const bool is_blosc = step.text("kind") == "decompress" && step.text("name") == "blosc";
-    links.push_back({read_step(step), step.size("capacity"), is_blosc});
+    const std::string compressor = step.text("kind") == "decompress" ? step.text("name") : "";
+    links.push_back({read_step(step), step.size("capacity"), compressor});
   }
   return {std::move(links), fields.size("encodedLimit")};
 }

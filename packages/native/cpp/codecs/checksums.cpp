@@ -61,17 +61,33 @@ uint32_t crc32c(Bytes bytes) {
 }
 
 uint32_t adler32(Bytes bytes) {
-  constexpr uint32_t kModulus = 65521;
-  constexpr size_t kLongestRun = 5552;  // After that many bytes a sum could overflow.
-  uint32_t low = 1, high = 0;
-  while (!bytes.empty()) {
-    const Bytes run = bytes.first(std::min(bytes.size(), kLongestRun));
-    for (const std::byte value : run) high += low += static_cast<uint32_t>(value);
+  constexpr uint64_t kModulus = 65521;
+  // The bytes are summed in columns, which the compiler makes vectors of. After so many rows a
+  // column's sum of sums could overflow.
+  constexpr size_t kColumns = 16;
+  constexpr size_t kMostRows = 4096;
+  uint64_t low = 1, high = 0;
+  while (bytes.size() >= kColumns) {
+    const size_t rows = std::min(bytes.size() / kColumns, kMostRows);
+    std::array<uint32_t, kColumns> sums{}, sums_of_sums{};
+    for (size_t row = 0; row < rows; ++row) {
+      const auto values = read_value<std::array<uint8_t, kColumns>>(&bytes[row * kColumns]);
+#pragma GCC unroll 1
+      for (size_t column = 0; column < kColumns; ++column) {
+        sums_of_sums[column] += sums[column] += values[column];
+      }
+    }
+    high += rows * kColumns * low;
+    for (size_t column = 0; column < kColumns; ++column) {
+      high += kColumns * uint64_t{sums_of_sums[column]} - column * uint64_t{sums[column]};
+      low += sums[column];
+    }
     low %= kModulus;
     high %= kModulus;
-    bytes = bytes.subspan(run.size());
+    bytes = bytes.subspan(rows * kColumns);
   }
-  return high << 16 | low;
+  for (const std::byte value : bytes) high += low += static_cast<uint64_t>(value);
+  return static_cast<uint32_t>((high % kModulus) << 16 | low % kModulus);
 }
 
 uint32_t fletcher32(Bytes bytes) {

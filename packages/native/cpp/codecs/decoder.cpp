@@ -4,6 +4,7 @@
 #include <string>
 
 #include "codecs/blosc/blosc.hpp"
+#include "codecs/compressors/zstd.hpp"
 
 namespace lazarr::codecs {
 
@@ -58,11 +59,18 @@ size_t Decoder::decode(const File& file, ByteRange range, const Delivery& delive
   const size_t size = range.end - range.begin;
   if (!chain_.empty()) {
     check_data(size <= chain_.encoded_limit(), "it is larger than any encoding of the chunk");
-    if (auto blocks = chain_.is_blosc_alone() ? BloscFile::open(file, range) : std::nullopt) {
+    if (auto blocks = chain_.is_only("blosc") ? BloscFile::open(file, range) : std::nullopt) {
       deliver(delivery, pool, [&](MutableBytes output, ByteRange wanted) {
         return blocks->decompress(output, wanted, pool);
       });
       return blocks->bytes_read();
+    }
+    if (chain_.is_only("zstd") && chain_.encoded_limit() > ZstdFile::kBufferBytes) {
+      ZstdFile blocks(file, range, pool);
+      deliver(delivery, pool, [&](MutableBytes output, ByteRange wanted) {
+        return blocks.decompress(output, wanted.end);
+      });
+      return blocks.bytes_read();
     }
     // Always the same size, so that the pool can give each chunk the same buffer.
     const Buffer encoded(pool, chain_.encoded_limit());

@@ -13,15 +13,17 @@ class Chain {
  public:
   struct Link {
     Step step;
-    size_t capacity;  // The most that it may write; 0 if it needs no output.
-    bool is_blosc = false;
+    size_t capacity;         // The most that it may write; 0 if it needs no output.
+    std::string compressor;  // Its name, if the step undoes one.
   };
 
   Chain(std::vector<Link> links, size_t encoded_limit)
       : links_(std::move(links)), encoded_limit_(encoded_limit) {}
 
   bool empty() const { return links_.empty(); }
-  bool is_blosc_alone() const { return links_.size() == 1 && links_[0].is_blosc; }
+  bool is_only(std::string_view compressor) const {
+    return links_.size() == 1 && links_[0].compressor == compressor;
+  }
   // No sound chunk is stored in more bytes than this.
   size_t encoded_limit() const { return encoded_limit_; }
 

@@ -14,11 +14,7 @@ import type { Extension } from "../metadata/fields.js";
 import type { JsonObject } from "../metadata/json.js";
 import type { CodecOption } from "../options.js";
 
-export type Compression = CompressorDescription | { name: "gzip" | "zlib"; level: number };
-
-/** Undefined for the compressors that Node supplies. */
-export const nativeCompressor = (compression: Compression | undefined) =>
-  compression?.name === "zstd" || compression?.name === "blosc" ? compression : undefined;
+export type Compression = CompressorDescription;
 
 /** In the order of the numbers that format 2 gives them. */
 export const SHUFFLES = ["noshuffle", "shuffle", "bitshuffle"] as const;
@@ -65,15 +61,13 @@ export function checkCodec(codec: CodecOption, itemSize: number): Compression | 
   }
 }
 
-/** The state of gzip and of lz4hc, of which a small chunk touches only a part. */
+/** The state of lz4hc, of which a small chunk touches only a part. */
 const HEAP_STATE_BYTES = 300_000;
 
 /** What a compressor allocates for itself, and frees again, for a chunk of `size` bytes. */
 export function heapBytes(compression: Compression | undefined, size: number): number {
-  const name = compression?.name === "blosc" ? compression.compressor : compression?.name;
-  return name === "gzip" || name === "zlib" || name === "lz4hc"
-    ? Math.min(4 * size, HEAP_STATE_BYTES)
-    : 0;
+  const isLz4hc = compression?.name === "blosc" && compression.compressor === "lz4hc";
+  return isLz4hc ? Math.min(4 * size, HEAP_STATE_BYTES) : 0;
 }
 
 export function format3Codec(compression: Compression): Extension {

@@ -17,6 +17,17 @@ const HELD_BATCH_BYTES = 512 << 10;
 /** The decoders of a rectilinear grid are kept for this many shapes. */
 const MOST_SHAPES = 256;
 
+/** What `ZstdFile` in the addon holds of a chunk that it decodes as it reads. */
+const ZSTD_FILE_BYTES = 512 << 10;
+
+/** How much of an encoded chunk a native job holds when it reads the file itself. */
+function encodedBytesHeld({ steps, encodedLimit }: DecodePlan["decoder"]): number {
+  const [first, second] = steps;
+  if (!first) return 0;
+  const isZstdAlone = !second && first.kind === "decompress" && first.name === "zstd";
+  return isZstdAlone ? Math.min(encodedLimit, ZSTD_FILE_BYTES) : encodedLimit;
+}
+
 /** Plans for stored objects of a shape, without the codecs that an `Extent` says were skipped. */
 type Planner = (objectShape: Shape, skipped: number) => DecodePlan;
 
@@ -56,7 +67,7 @@ export class ChunkReader {
     // take one, since the engine has other reads to overlap with them.
     this.#lanes = fitting > 1 && chunks > this.#batchSize ? 2 : 1;
 
-    const isRaw = decoder.steps.length === 0;
+    const fromFile = encodedBytesHeld(decoder);
     const decoding = temporaries + decodedBytes(decoder);
     // Bytes from a network are held twice on the way, if they come in a shared range or a copy.
     const isHeldTwice = store.remote && (shard !== undefined || !store.readsInPlace);
@@ -64,9 +75,11 @@ export class ChunkReader {
       const batch = Math.min(this.#batchSize, count);
       // A batch takes a job for each of its shapes, and a job on files holds one chunk at a time.
       const jobs = isIrregular(metadata) ? batch : 1;
-      const copies = this.#largest.folder ? jobs * Number(!isRaw) : batch * (isHeldTwice ? 2 : 1);
+      const encoded = this.#largest.folder
+        ? jobs * fromFile
+        : batch * (isHeldTwice ? 2 : 1) * decoder.encodedLimit;
       const lanes = count > batch ? this.#lanes : 1;
-      return lanes * (copies * decoder.encodedLimit + jobs * decoding + batch * indexBytes);
+      return lanes * (encoded + jobs * decoding + batch * indexBytes);
     };
   }
 

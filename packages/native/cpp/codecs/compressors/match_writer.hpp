@@ -26,8 +26,11 @@ class MatchWriter {
     check_data(distance - 1 < written(), "a match reaches back before the data's start");
     check_data(length <= room(), kTooLong);
     const std::byte* from = at_ - distance;
-    if (distance >= 8 && length + 8 <= room()) {
-      for (size_t done = 0; done < length; done += 8) std::memcpy(at_ + done, from + done, 8);
+    if (distance >= 8 && length + 16 <= room()) [[likely]] {
+      // Most matches are short, and then take no branch that depends on their length.
+      std::memcpy(at_, from, 8);
+      std::memcpy(at_ + 8, from + 8, 8);
+      for (size_t done = 16; done < length; done += 8) std::memcpy(at_ + done, from + done, 8);
     } else if (distance == 1) {
       std::memset(at_, static_cast<int>(*from), length);
     } else {

@@ -2,6 +2,7 @@
 #include "codecs/blosc/blosc.hpp"
 #include "codecs/checksums.hpp"
 #include "codecs/compressors/compressors.hpp"
+#include "codecs/compressors/zstd.hpp"
 #include "codecs/shuffles.hpp"
 #include "codecs/steps/step.hpp"
 
@@ -9,8 +10,6 @@ namespace lazarr::codecs {
 namespace {
 
 Decompressor* decompressor_named(std::string_view name) {
-  if (name == "zstd") return decompress_zstd;
-  if (name == "lz4") return decompress_lz4_sized;
   if (name == "zlib") return decompress_zlib;
   if (name == "gzip") return decompress_gzip;
   check_argument(name == "bz2", "unknown compressor");
@@ -33,6 +32,13 @@ Step decompress_step(std::string_view name) {
       return call.output.first(decompress_blosc(call.input, call.output, call.wanted, call.pool));
     };
   }
+  if (name == "zstd" || name == "lz4") {
+    const auto until = name == "zstd" ? decompress_zstd_until : decompress_lz4_sized_until;
+    return [until](const StepCall& call) -> Bytes {
+      return call.output.first(until(call.input, call.output, call.wanted.end));
+    };
+  }
+  // These end in a checksum of all that they hold, so they are decoded whole.
   return [decompress = decompressor_named(name)](const StepCall& call) -> Bytes {
     return call.output.first(decompress(call.input, call.output));
   };

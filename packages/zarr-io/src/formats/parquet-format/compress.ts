@@ -1,9 +1,8 @@
 // Compresses a Parquet page. zstd and gzip run on other threads.
-import { promisify } from "node:util";
 import type { CompressionCodec } from "hyparquet";
 import type { Workspace } from "#kernels/runtime";
-import { addon } from "#native";
-import { zlib } from "../../builtins.js";
+import { addon, type CompressorDescription } from "#native";
+import { compressedLimit } from "../../codecs/byte-codecs.js";
 import { joinBytes, totalLength } from "../../stores/store.js";
 
 export const PARQUET_CODECS = {
@@ -19,14 +18,18 @@ export type ParquetCodec = keyof typeof PARQUET_CODECS;
 const LENGTH_BYTES = 8;
 
 /** The page goes to the native encoder as one chunk of bytes. */
-async function zstd(parts: readonly Uint8Array[], workspace: Workspace): Promise<Uint8Array> {
+async function natively(
+  compressor: CompressorDescription,
+  parts: readonly Uint8Array[],
+  workspace: Workspace,
+): Promise<Uint8Array> {
   const size = totalLength(parts);
-  const encodedLimit = size + Math.ceil(size / 64) + 1024;
+  const encodedLimit = compressedLimit(compressor.name, size);
   const encoder = addon.createEncoder({
     shape: [size],
     strides: [1],
     fill: new Uint8Array(1),
-    compressor: { name: "zstd", level: 1, checksum: false },
+    compressor,
     encodedLimit,
   });
   const page = joinBytes(parts, (length) => workspace.allocateBytes(length));
@@ -46,9 +49,10 @@ export async function compress(
   parts: readonly Uint8Array[],
   workspace: Workspace,
 ): Promise<Uint8Array> {
-  if (codec === "zstd") return zstd(parts, workspace);
+  if (codec === "zstd")
+    return natively({ name: codec, level: 1, checksum: false }, parts, workspace);
+  if (codec === "gzip") return natively({ name: codec, level: 5 }, parts, workspace);
   const page = joinBytes(parts);
-  if (codec === "gzip") return promisify(zlib().gzip)(page, { level: 5, chunkSize: 1 << 18 });
   if (codec === "none") return page;
   return (await import("hyparquet-writer/src/snappy.js")).snappyCompress(page);
 }

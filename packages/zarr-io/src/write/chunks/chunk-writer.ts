@@ -1,5 +1,4 @@
 import { join } from "node:path";
-import { promisify } from "node:util";
 import {
   type Box,
   bytesOf,
@@ -10,9 +9,8 @@ import {
   type View,
 } from "#kernels";
 import { addon, type EncoderHandle } from "#native";
-import { zlib } from "../../builtins.js";
 import { bloscScratch, compressedLimit } from "../../codecs/byte-codecs.js";
-import { heapBytes, nativeCompressor } from "../../codecs/compression.js";
+import { heapBytes } from "../../codecs/compression.js";
 import { inLanes } from "../../concurrency.js";
 import type { IoContext } from "../../contract.js";
 import type { ChunkFormat } from "../../descriptions.js";
@@ -76,10 +74,9 @@ export class ChunkWriter {
     format: ChunkFormat,
     { isUncached }: { isUncached: boolean },
   ) {
-    const { dtype, chunks, shards, packing, compression, foreign } = format;
+    const { dtype, chunks, shards, packing, compression: compressor, foreign } = format;
     const { store, path } = place;
-    const compressor = nativeCompressor(compression);
-    const isEncodedNatively = compressor === compression && !foreign?.hasChecksum;
+    const isEncodedNatively = !foreign?.hasChecksum;
     const chunkBytes = bytesOf(chunks, storedDType(format));
     this.objectShape = shards ?? chunks;
     this.#label = label;
@@ -110,7 +107,7 @@ export class ChunkWriter {
       shards !== undefined && store.setFrom !== undefined && !foreign?.index.isAtStart;
     const batchBytes = this.#folder || this.#streams ? DISK_BATCH_BYTES : BATCH_BYTES;
     this.#batchSize = clamp(batchBytes / chunkBytes, BATCH_CHUNKS);
-    const tables = addon.encoderTableBytes(this.#encoder) + heapBytes(compression, chunkBytes);
+    const tables = addon.encoderTableBytes(this.#encoder) + heapBytes(compressor, chunkBytes);
     const shardLanes = this.#streams && chunkBytes > batchBytes ? LARGE_SHARD_LANES : SHARD_LANES;
     this.#shardLanes = clamp(SHARD_TABLE_BYTES / tables, shardLanes);
     const encoding =
@@ -121,10 +118,10 @@ export class ChunkWriter {
     const objects = sizeOf(gridOf(shape, this.objectShape));
     this.#objectsPerBatch = shards ? 1 : clamp(objects, this.#batchSize);
     // A job on files holds one chunk at a time. Otherwise a whole batch is held once encoded,
-    // perhaps with its gzipped form and a store's own copies.
+    // perhaps with a copy that has a checksum, and a store's own copies.
     const mostHeld = this.#streams ? this.#shardLanes * this.#batchSize : Infinity;
     const held = this.#folder ? 1 : clamp(this.#objectsPerBatch * sizeOf(this.#counts), mostHeld);
-    const copies = 1 + (isEncodedNatively ? 0 : 2) + (store.folder ? 0 : 2);
+    const copies = 1 + (isEncodedNatively ? 0 : 1) + (store.folder ? 0 : 2);
     const jobs = clamp(Math.ceil(held / this.#batchSize), this.#shardLanes);
     const perBatch = copies * held * (this.#encodedLimit + 3 * LENGTH_BYTES) + jobs * encoding;
     const lanes = Math.min(
@@ -197,37 +194,24 @@ export class ChunkWriter {
     try {
       const job = jobOf(pieces, this.#format.chunks, box, block);
       await addon.encodeBytes(workspace.handle, this.#encoder, ...job, room);
-      return { pieces, room, chunks: await this.#chunksIn(room, pieces.length) };
+      return { pieces, room, chunks: this.#chunksIn(room, pieces.length) };
     } catch (error) {
       workspace.release(room);
       throw error;
     }
   }
 
-  /** Takes apart what `encodeBytes` wrote. */
-  async #chunksIn(room: Uint8Array, count: number): Promise<Uint8Array[]> {
+  /** Takes apart what `encodeBytes` wrote, and adds any checksums. */
+  #chunksIn(room: Uint8Array, count: number): Uint8Array[] {
     const chunks: Uint8Array[] = [];
     let offset = count * LENGTH_BYTES;
     for (const length of new Float64Array(room.buffer, 0, count)) {
-      chunks.push(await finishEncoding(room.subarray(offset, offset + length), this.#format));
+      const bytes = room.subarray(offset, offset + length);
+      chunks.push(
+        this.#format.foreign?.hasChecksum ? joinBytes([bytes, checksumOf(bytes)]) : bytes,
+      );
       offset += length;
     }
     return chunks;
   }
-}
-
-/** The steps that a native job leaves out: the compressors that Node supplies, and a checksum. */
-async function finishEncoding(
-  chunk: Uint8Array,
-  { compression, foreign }: ChunkFormat,
-): Promise<Uint8Array> {
-  let bytes = chunk;
-  if (compression?.name === "gzip" || compression?.name === "zlib") {
-    const compress = promisify(compression.name === "gzip" ? zlib().gzip : zlib().deflate);
-    bytes = await compress(chunk, {
-      level: compression.level,
-      chunkSize: clamp(chunk.length, 1 << 20) + 64,
-    });
-  }
-  return foreign?.hasChecksum ? joinBytes([bytes, checksumOf(bytes)]) : bytes;
 }

@@ -35,7 +35,9 @@ function compressionOf(
 ): Compression | undefined {
   const { level, checksum } = configuration;
   if (name === "blosc") return bloscLike(configuration, typeSize);
-  if (name === "gzip" || name === "zlib") return { name, level: clamped(level, 5, -1, 9) };
+  // To zlib, a level of -1 means 6.
+  if (name === "gzip" || name === "zlib")
+    return { name, level: level === -1 ? 6 : clamped(level, 5, 0, 9) };
   return name === "zstd"
     ? { name, level: clamped(level, 0, -131_072, 22), checksum: checksum === true }
     : undefined;

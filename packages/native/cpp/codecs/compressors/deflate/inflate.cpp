@@ -1,13 +1,17 @@
 // DEFLATE (RFC 1951) in its zlib and gzip wrappers. Node's own zlib cannot write into the pool.
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "codecs/checksums.hpp"
 #include "codecs/compressors/compressors.hpp"
+#include "codecs/compressors/deflate/format.hpp"
 #include "codecs/compressors/match_writer.hpp"
 
 namespace lazarr::codecs {
 namespace {
+
+using namespace deflate;
 
 constexpr const char* kDamaged = "its DEFLATE data is damaged";
 
@@ -51,86 +55,126 @@ class BitReader {
   size_t count_ = 0;
 };
 
+// All that a code stands for, in one word: its value is `least`, plus the further bits after it.
+class Entry {
+ public:
+  enum Kind : uint32_t { kNumber = 0, kLiteral = 1 << 15, kEnd = 1 << 14, kInvalid = 1 << 13 };
+
+  Entry() = default;
+  constexpr Entry(Kind kind, Interval values = {})
+      : word_(static_cast<uint32_t>(values.least << 16 | kind | values.extra_bits)) {}
+
+  Entry with_code_length(size_t length) const {
+    return std::bit_cast<Entry>(static_cast<uint32_t>(word_ + (length << 8 | length)));
+  }
+
+  bool is(uint32_t kinds) const { return (word_ & kinds) != 0; }
+  size_t least() const { return word_ >> 16; }
+  // Of the code and the further bits together.
+  size_t bits() const { return word_ & 63; }
+
+  [[gnu::always_inline]] size_t take_value(BitReader& reader) const {
+    return least() + (reader.take(bits()) >> (word_ >> 8 & 15));
+  }
+
+ private:
+  uint32_t word_;
+};
+
+template <size_t kSymbols>
+constexpr auto entries_of(Entry (*meaning)(size_t)) {
+  return [=]<size_t... kSymbol>(std::index_sequence<kSymbol...>) {
+    return std::array{meaning(kSymbol)...};
+  }(std::make_index_sequence<kSymbols>());
+}
+
+constexpr auto kPlainEntries =
+    entries_of<19>([](size_t symbol) { return Entry(Entry::kNumber, {symbol, 0}); });
+constexpr auto kLiteralEntries = entries_of<288>([](size_t symbol) {
+  if (symbol < kEndOfBlock) return Entry(Entry::kLiteral, {symbol, 0});
+  if (symbol == kEndOfBlock) return Entry(Entry::kEnd);
+  return symbol > kLongestMatchSymbol ? Entry(Entry::kInvalid)
+                                      : Entry(Entry::kNumber, lengths_of(symbol));
+});
+constexpr auto kDistanceEntries = entries_of<32>([](size_t symbol) {
+  return symbol < kDistanceSymbols ? Entry(Entry::kNumber, distances_of(symbol))
+                                   : Entry(Entry::kInvalid);
+});
+
 // A canonical Huffman code. Short codes are looked up; the rare long ones are read bit by bit.
 template <size_t kTableBits>
 class Huffman {
  public:
-  explicit Huffman(std::span<const uint8_t> lengths) {
+  Huffman(std::span<const uint8_t> lengths, std::span<const Entry> meanings) {
     for (const uint8_t length : lengths) ++counts_[length];
     counts_[0] = 0;
-    std::array<size_t, 16> code{}, place{};
-    for (size_t length = 1; length < 16; ++length) {
+    std::array<size_t, kLongestCode + 1> code{}, place{};
+    for (size_t length = 1; length <= kLongestCode; ++length) {
       code[length] = (code[length - 1] + counts_[length - 1]) << 1;
       place[length] = place[length - 1] + counts_[length - 1];
       check_data(code[length] + counts_[length] <= size_t{1} << length, kDamaged);
     }
     for (size_t symbol = 0; symbol < lengths.size(); ++symbol) {
-      const size_t length = lengths[symbol];
-      if (length == 0) continue;
-      symbols_[place[length]++] = static_cast<uint16_t>(symbol);
-      if (length > kTableBits) continue;
-      size_t slot = 0;
-      for (size_t bit = 0; bit < length; ++bit) slot = slot << 1 | (code[length] >> bit & 1);
-      ++code[length];
-      for (; slot < table_.size(); slot += size_t{1} << length) {
-        table_[slot] = static_cast<uint16_t>(symbol << 4 | length);
+      if (const size_t length = lengths[symbol]; length > 0) {
+        by_code_[place[length]++] = meanings[symbol].with_code_length(length);
+      }
+    }
+    // The table for codes of one length more is the last one twice over, with the new codes added.
+    table_[0] = Entry(Entry::kInvalid);
+    const Entry* next = by_code_.data();
+    for (size_t length = 1; length <= kTableBits; ++length) {
+      const size_t half = size_t{1} << (length - 1);
+      std::copy_n(table_.begin(), half, table_.begin() + half);
+      for (size_t index = 0; index < counts_[length]; ++index) {
+        table_[reversed(code[length] + index, length)] = *next++;
       }
     }
   }
 
-  [[gnu::always_inline]] size_t next(BitReader& bits) const {
-    size_t entry = table_[bits.peek(kTableBits)];
-    if (entry == 0) [[unlikely]] {
-      entry = search(bits.peek(15));
+  // The entry of the next code if that is short, and otherwise an invalid one. It takes no bits.
+  [[gnu::always_inline]] Entry peek_short(const BitReader& bits) const {
+    return table_[bits.peek(kTableBits)];
+  }
+
+  // The entry of the next code, which is never invalid.
+  [[gnu::always_inline]] Entry peek(const BitReader& bits) const {
+    const Entry entry = peek_short(bits);
+    if (!entry.is(Entry::kInvalid)) [[likely]] {
+      return entry;
     }
-    bits.take(entry & 15);
-    return entry >> 4;
+    return search(bits.peek(kLongestCode));
   }
 
  private:
-  [[gnu::noinline]] size_t search(size_t bits) const {
-    for (size_t length = 1, rank = 0, place = 0; length < 16; ++length, bits >>= 1) {
+  [[gnu::noinline]] Entry search(size_t bits) const {
+    for (size_t length = 1, rank = 0, place = 0; length <= kLongestCode; ++length, bits >>= 1) {
       rank = rank << 1 | (bits & 1);
-      if (rank < counts_[length]) return size_t{symbols_[place + rank]} << 4 | length;
+      if (rank < counts_[length]) {
+        check_data(!by_code_[place + rank].is(Entry::kInvalid), kDamaged);
+        return by_code_[place + rank];
+      }
       rank -= counts_[length];
       place += counts_[length];
     }
     fail(Code::kCorruptData, kDamaged);
   }
 
-  std::array<uint16_t, size_t{1} << kTableBits> table_{};
-  std::array<uint16_t, 16> counts_{};
-  std::array<uint16_t, 288> symbols_;
+  std::array<Entry, size_t{1} << kTableBits> table_;
+  std::array<uint16_t, kLongestCode + 1> counts_{};
+  std::array<Entry, 288> by_code_;
 };
-
-// The code lengths of the literals and match lengths, then those of the distances.
-struct CodeLengths {
-  size_t literals;
-  size_t distances;
-  std::array<uint8_t, 320> lengths{};
-};
-
-CodeLengths fixed_lengths() {
-  CodeLengths codes{288, 32};
-  for (size_t at = 0; at < 320; ++at) {
-    codes.lengths[at] = at < 144 ? 8 : at < 256 ? 9 : at < 280 ? 7 : at < 288 ? 8 : 5;
-  }
-  return codes;
-}
 
 CodeLengths read_lengths(BitReader& bits) {
-  constexpr std::array<uint8_t, 19> kOrder{16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
-                                           11, 4,  12, 3, 13, 2, 14, 1, 15};
   CodeLengths codes{bits.take(5) + 257, bits.take(5) + 1};
   std::array<uint8_t, 19> own_lengths{};
-  for (const uint8_t symbol : std::span(kOrder).first(bits.take(4) + 4)) {
+  for (const uint8_t symbol : std::span(kLengthOrder).first(bits.take(4) + 4)) {
     bits.refill();
     own_lengths[symbol] = static_cast<uint8_t>(bits.take(3));
   }
-  const Huffman<7> own_code(own_lengths);
+  const Huffman<7> own_code(own_lengths, kPlainEntries);
   for (size_t at = 0, total = codes.literals + codes.distances; at < total;) {
     bits.refill();
-    const size_t symbol = own_code.next(bits);
+    const size_t symbol = own_code.peek(bits).take_value(bits);
     const size_t run = symbol < 16    ? 1
                        : symbol == 16 ? 3 + bits.take(2)
                        : symbol == 17 ? 3 + bits.take(3)
@@ -143,39 +187,48 @@ CodeLengths read_lengths(BitReader& bits) {
   return codes;
 }
 
-// Lengths and distances are coded in groups of 2^kGroupBits symbols, each group twice as coarse.
-template <size_t kGroupBits>
-[[gnu::always_inline]] inline size_t read_magnitude(size_t symbol, BitReader& bits) {
-  constexpr size_t kGroup = size_t{1} << kGroupBits;
-  if (symbol < kGroup) return symbol;
-  const size_t extra = (symbol >> kGroupBits) - 1;
-  return ((kGroup + symbol % kGroup) << extra) + bits.take(extra);
-}
-
 void inflate_block(const CodeLengths& codes, BitReader& shared_bits, MatchWriter& shared_writer) {
-  constexpr size_t kEnd = 256;
-  const Huffman<11> literals(std::span(codes.lengths).first(codes.literals));
-  const Huffman<9> distances(std::span(codes.lengths).subspan(codes.literals, codes.distances));
+  const Huffman<11> literals(codes.of_literals(), kLiteralEntries);
+  const Huffman<9> distances(codes.of_distances(), kDistanceEntries);
   // Local copies stay in registers, though every store of a byte might alias the originals.
   BitReader bits = shared_bits;
   MatchWriter writer = shared_writer;
-  for (;;) {
-    bits.refill();
-    size_t symbol = literals.next(bits);
-    if (symbol < kEnd) {
-      writer.literal(static_cast<std::byte>(symbol));
-      symbol = literals.next(bits);
-      if (symbol < kEnd) {
-        writer.literal(static_cast<std::byte>(symbol));
-        continue;
+  const auto write_literal = [&](Entry entry) {
+    bits.take(entry.bits());
+    writer.literal(static_cast<std::byte>(entry.least()));
+  };
+  bits.refill();
+  // Each turn starts with 56 bits, which a match does not exceed. The next entry is looked up
+  // before the refill and the copy, so that those overlap the wait for it.
+  for (Entry entry = literals.peek_short(bits);;) {
+    if (entry.is(Entry::kLiteral)) {
+#pragma GCC unroll 4
+      for (int count = 0; count < 4; ++count) {
+        write_literal(entry);
+        entry = literals.peek_short(bits);
+        if (!entry.is(Entry::kLiteral)) break;
       }
       bits.refill();
+      if (entry.is(Entry::kLiteral)) continue;
     }
-    if (symbol == kEnd) break;
-    const size_t length = symbol >= 285 ? 258 : 3 + read_magnitude<2>(symbol - 257, bits);
-    const size_t distance = distances.next(bits);
-    check_data(symbol <= 285 && distance < 30, kDamaged);
-    writer.repeat(1 + read_magnitude<1>(distance, bits), length);
+    if (entry.is(Entry::kEnd | Entry::kInvalid)) [[unlikely]] {
+      entry = literals.peek(bits);
+      if (entry.is(Entry::kEnd)) {
+        bits.take(entry.bits());
+        break;
+      }
+      if (entry.is(Entry::kLiteral)) {
+        write_literal(entry);
+        bits.refill();
+        entry = literals.peek_short(bits);
+        continue;
+      }
+    }
+    const size_t length = entry.take_value(bits);
+    const size_t distance = distances.peek(bits).take_value(bits);
+    bits.refill();
+    entry = literals.peek_short(bits);
+    writer.repeat(distance, length);
   }
   shared_bits = bits;
   shared_writer = writer;
@@ -189,15 +242,15 @@ Bytes inflate(ByteReader& reader, MutableBytes output) {
     bits.refill();
     last = bits.take(1) == 1;
     const size_t kind = bits.take(2);
-    check_data(kind != 3, kDamaged);
-    if (kind == 0) {
+    check_data(kind <= kDynamic, kDamaged);
+    if (kind == kStored) {
       ByteReader stored(bits.rest());
       const auto length = stored.next<uint16_t>();
       check_data((length ^ stored.next<uint16_t>()) == 0xffff, kDamaged);
       writer.literals(stored.take(length));
       bits = BitReader(stored.rest());
     } else {
-      inflate_block(kind == 1 ? fixed_lengths() : read_lengths(bits), bits, writer);
+      inflate_block(kind == kFixed ? kFixedLengths : read_lengths(bits), bits, writer);
     }
   }
   reader = ByteReader(bits.rest());
