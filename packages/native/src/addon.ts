@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+import type { BoxFunctions } from "./boxes.js";
 import type { CodecFunctions } from "./codecs.js";
 import { LazarrError } from "./error.js";
 import type { MatrixFunctions } from "./matrices.js";
@@ -16,6 +17,7 @@ export interface Addon
     ProgramFunctions,
     TallyFunctions,
     MatrixFunctions,
+    BoxFunctions,
     MemoryFunctions {
   setErrorClass(errorClass: typeof LazarrError): void;
   simdTargets(): { active: SimdTarget; supported: SimdTarget[] };

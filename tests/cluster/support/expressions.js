@@ -98,6 +98,11 @@ export const EXPRESSIONS = [
     "rolling.std",
   ],
   [
+    "a small box",
+    (x) => x.rolling({ y: 3, x: 4 }, { center: true, minCount: 2 }).mean(),
+    "rolling.mean",
+  ],
+  [
     "a weighted box",
     (x) =>
       x

@@ -26,6 +26,7 @@ import { viewOperator } from "./view/index.js";
 import { boxOperator } from "./window/box.js";
 import { filterOperator } from "./window/filter.js";
 import { windowOperator } from "./window/index.js";
+import { separableOperator } from "./window/separable.js";
 import { slideOperator } from "./window/slide.js";
 
 export const OPERATORS: OperatorTable = {
@@ -44,6 +45,7 @@ export const OPERATORS: OperatorTable = {
   filter: filterOperator,
   slide: slideOperator,
   box: boxOperator,
+  separable: separableOperator,
   sparse: sparseOperator,
   curves: curvesOperator,
   reduce: reduceOperator,

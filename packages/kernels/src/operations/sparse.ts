@@ -20,7 +20,9 @@ export type ProductKind = "sum" | "blend" | "mean";
 
 /** One of the float64 arrays that a product is kept as, until all of the source has been added in. */
 interface PartialResult {
-  readonly op: string;
+  /** The native steps for the first matrix, and for each further one. */
+  readonly first: string;
+  readonly later: string;
   /** Its value where nothing has been added. */
   readonly empty: number;
   of(values: Term): Term;
@@ -30,33 +32,35 @@ interface PartialResult {
 const float = (value: number) => constant(value, "float64");
 const { add, and, div, eq, isFinite: isBounded, or } = ELEMENTWISE;
 
-const sumOf = (of: PartialResult["of"]): PartialResult => ({
-  op: "fold.sparse",
+const plain = (values: Term) => values;
+
+const sumBy = (first: string): PartialResult => ({
+  first,
+  later: "fold.sparse",
   empty: 0,
-  of,
+  of: plain,
   join: add,
 });
 
 /** The value that all with a weight have, or NaN if they differ. Their rounded sum may not be that. */
 const commonTo = (of: PartialResult["of"]): PartialResult => ({
-  op: "fold.sparse.common",
+  first: "fold.sparse.common",
+  later: "fold.sparse.common",
   empty: Infinity,
   of,
   join: (a, b) =>
     choose(eq(a, float(Infinity)), b, onlyWhere(or(eq(a, b), eq(b, float(Infinity))), a)),
 });
 
-const inGaps = (fill: number) => (values: Term) => choose(isMissing(values), float(fill), values);
+const noneInGaps = (values: Term) => choose(isMissing(values), float(Infinity), values);
 
 function partialsOf(kind: ProductKind, dtype: DType): PartialResult[] {
   const isMean = kind === "mean";
-  const plain = (values: Term) => values;
-  const presence = (values: Term) => choose(isMissing(values), float(0), float(1));
-  const sums = isMean ? [inGaps(0), presence].map(sumOf) : [sumOf(plain)];
+  const sums = (isMean ? ["fold.sparse.valid", "fold.sparse.weights"] : ["fold.sparse"]).map(sumBy);
   // Rounding to float32 takes the error of the sum away.
   return kind === "sum" || dtype === "float32"
     ? sums
-    : [...sums, commonTo(isMean ? inGaps(Infinity) : plain)];
+    : [...sums, commonTo(isMean ? noneInGaps : plain)];
 }
 
 /** The formulas of a product. Each takes or gives its partial results in one order. */
@@ -76,7 +80,7 @@ export interface SparseProduct {
 export function sparseProduct(kind: ProductKind, dtype: DType): SparseProduct {
   const partials = partialsOf(kind, dtype);
   const [column, firstRow] = [SPARSE_SLOTS.column, SPARSE_SLOTS.firstRow].map(position);
-  const multiplied = ({ op }: PartialResult, values: Term): Term => ({
+  const multiplied = (op: string, values: Term): Term => ({
     ...term(op, "float64", values, column, firstRow),
     state: "fold",
     source: { slot: SPARSE_SLOTS.entries, dtype: "float64" },
@@ -91,8 +95,8 @@ export function sparseProduct(kind: ProductKind, dtype: DType): SparseProduct {
     : rounded;
   return {
     empty: partials.map(({ empty }) => empty),
-    first: { results: partials.map((partial) => multiplied(partial, partial.of(source))) },
-    later: { results: partials.map((partial, at) => multiplied(partial, carried[at])) },
+    first: { results: partials.map((partial) => multiplied(partial.first, partial.of(source))) },
+    later: { results: partials.map((partial, at) => multiplied(partial.later, carried[at])) },
     join: { outputs: partials.map(({ join }, at) => join(own[at], others[at])) },
     finish: { outputs: [cast(result, floatFor(dtype))] },
   };

@@ -42,6 +42,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   export_tally(exports);
   export_quantiles(exports);
   export_matrices(exports);
+  export_boxes(exports);
   return exports;
 }
 

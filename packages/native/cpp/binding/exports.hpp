@@ -12,5 +12,6 @@ void export_program(Napi::Object exports);
 void export_tally(Napi::Object exports);
 void export_quantiles(Napi::Object exports);
 void export_matrices(Napi::Object exports);
+void export_boxes(Napi::Object exports);
 
 }  // namespace lazarr::binding

@@ -100,6 +100,10 @@ void Program::add_needs(const Needs& needs) {
   needs_.grouped |= needs.grouped;
   needs_.chooses_groups |= needs.chooses_groups;
   needs_.prefers_across |= needs.prefers_across;
+  if (needs.planes > 0) {
+    needs_.suits_short_lines =
+        needs.suits_short_lines && (states_.empty() || needs_.suits_short_lines);
+  }
   needs_.lines_only |= needs.lines_only;
   needs_.whole_lanes |= needs.whole_lanes;
   needs_.rows_across = std::max(needs_.rows_across, needs.rows_across);

@@ -41,6 +41,8 @@ struct Needs {
   bool chooses_groups = false;
   // Whether it is slow on lines, as scans and windows are.
   bool prefers_across = false;
+  // Whether its state is quick on lines however short, as a fill's is.
+  bool suits_short_lines = false;
   // Whether it must be given lines.
   bool lines_only = false;
   // Whether a tile must hold every row, as for a median.

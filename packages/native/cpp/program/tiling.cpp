@@ -32,6 +32,7 @@ constexpr size_t kTransposedRows = 128;
 constexpr size_t kGatheredCells = 512 << 10;
 // Below this length, a line's start and end cost more than transposing it.
 constexpr size_t kLeastLine = 128;
+constexpr size_t kLeastShortLine = 32;
 // Across lanes, rows are dealt out to their groups a vector at a time. With this many groups that
 // pays for a tile of whole lanes that outgrows the cache, up to so many rows.
 constexpr size_t kManyGroups = 64;
@@ -60,7 +61,8 @@ bool use_lines(const Needs& needs, const Extent& extent, bool dense_rows) {
   if (extent.lanes < kFewLanes || needs.lines_only) return true;
   const size_t longest = extent.groups >= kManyGroups ? kLongestGrouped : kCachedCells / kPadding;
   if (needs.whole_lanes && extent.rows > longest) return true;
-  return dense_rows && !needs.prefers_across && extent.rows >= kLeastLine;
+  const size_t least = needs.suits_short_lines ? kLeastShortLine : kLeastLine;
+  return dense_rows && !needs.prefers_across && extent.rows >= least;
 }
 
 Frame frame_of_lines(size_t cells, size_t rows, size_t strip_lanes) {

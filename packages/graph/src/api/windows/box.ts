@@ -1,6 +1,7 @@
 // A statistic of a moving window over several axes, as an expression.
 
 import { floatFor, invalid, type Settings, type Shape, sizeOf, type WindowName } from "#kernels";
+import { LARGEST_BOX, type SeparableStatistic } from "#kernels/runtime";
 import { listRoles, type Roles } from "../../ir/along.js";
 import { makeNode } from "../../ir/build.js";
 import type { Node } from "../../ir/node.js";
@@ -25,8 +26,33 @@ const SEPARABLE: Partial<Record<WindowName, WindowName>> = {
   max: "max",
 };
 
-/** Up to this many values, folding each window costs less than a moving window for each axis does. */
+/** Where NaN is not skipped, a window of up to this many values is folded whole. */
 const MOST_FOLDED = 25;
+
+const masked = (node: Node, where: Node | undefined) =>
+  where ? apply("where", where, node, constantNode(Number.NaN, node.dtype, node.shape)) : node;
+
+/** One native step for a small window that skips NaN. It clips the windows itself. */
+function smallBox(
+  roles: Roles,
+  { extents, boundary }: Window,
+  name: SeparableStatistic,
+  minCount = 0,
+): Node {
+  const { shape } = roles.x as Node;
+  const { x, where } = extents.reduce(
+    (own, extent) => (boundary === undefined ? own : withMargins(own, extent, boundary)),
+    roles,
+  );
+  const op = { kind: "separable", ...slidingOf(extents, shape), name, minCount } as const;
+  return extents.reduce<Node>(
+    (node, { axis, before }) =>
+      boundary === undefined
+        ? node
+        : slicedAlong(node, axis, rangeBetween(before, before + shape[axis])),
+    makeNode(op, [masked(x as Node, where)]),
+  );
+}
 
 /** Takes a moving window along each axis in turn, so the cost does not grow with the box. `x` and `where` are padded already. */
 function axisByAxis(
@@ -45,9 +71,7 @@ function axisByAxis(
       const trailing = trailingWindow({ x: node }, axis, statistic, own, method);
       return slicedAlong(trailing, axis, rangeBetween(window - 1, node.shape[axis]));
     }, values);
-  const masked = (node: Node) =>
-    where ? apply("where", where, node, constantNode(Number.NaN, node.dtype, node.shape)) : node;
-  const values = masked(x);
+  const values = masked(x, where);
   const count = over(values, "count");
   if (name === "count") return count;
   let result =
@@ -58,7 +82,7 @@ function axisByAxis(
   if (minCount > (name === "sum" ? 0 : 1))
     result = apply("where", apply("ge", count, minCount), result, Number.NaN);
   if (skipNaN !== false) return castNode(result, x.dtype);
-  const gaps = over(masked(apply("where", apply("isNaN", x), 0, Number.NaN)), "count");
+  const gaps = over(masked(apply("where", apply("isNaN", x), 0, Number.NaN), where), "count");
   return castNode(apply("where", apply("eq", gaps, 0), result, Number.NaN), x.dtype);
 }
 
@@ -79,6 +103,11 @@ export function windowOverBox(
   const extents = whole.extents.map((own) =>
     boundary === undefined && !taps ? clippedTo(shape, own) : own,
   );
+  const size = SEPARABLE[name] && !taps ? sizeOf(extents.map(lengthOf)) : undefined;
+  if (size !== undefined && size <= LARGEST_BOX && settings.skipNaN !== false) {
+    const statistic = name as SeparableStatistic;
+    return inChunks(smallBox(floats, { ...whole, extents }, statistic, settings.minCount), chunks);
+  }
   const padded = extents.reduce<Roles>(
     (own, extent) =>
       boundary === undefined
@@ -86,7 +115,7 @@ export function windowOverBox(
         : withMargins(own, extent, boundary),
     floats,
   );
-  if (SEPARABLE[name] && !taps && sizeOf(extents.map(lengthOf)) > MOST_FOLDED) {
+  if (size !== undefined && size > MOST_FOLDED) {
     return inChunks(
       axisByAxis(padded as Roles & { x: Node }, { ...whole, extents }, name, settings),
       chunks,

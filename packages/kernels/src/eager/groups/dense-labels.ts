@@ -1,4 +1,4 @@
-import type { TypedArray } from "#native";
+import { addon, type TypedArray } from "#native";
 import { allocateData } from "../../array/allocate.js";
 import { isBigInt, isFloat } from "../../array/dtype.js";
 import type { View } from "../../array/view.js";
@@ -28,6 +28,10 @@ const lineOf = (data: TypedArray) => ({ data, offset: 0, stride: [1] });
 
 /** The least and greatest label. The latter is infinite if any has a fraction. */
 function rangeOf({ data, dtype }: View): Float64Array {
+  if (data instanceof Int32Array) {
+    addon.int32Range(data, range);
+    return range;
+  }
   const { program } = measures.get([dtype], () => {
     const x = asFloat(input(0, dtype));
     const hasFraction = ELEMENTWISE.lt(ELEMENTWISE.floor(x), x);

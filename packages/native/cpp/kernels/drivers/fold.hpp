@@ -3,6 +3,7 @@
 #include "kernels/drivers/abreast.hpp"
 #include "kernels/drivers/absorb.hpp"
 #include "kernels/drivers/buckets.hpp"
+#include "kernels/drivers/group_sums.hpp"
 #include "kernels/drivers/stateful.hpp"
 
 namespace lazarr::LAZARR_TARGET {
@@ -22,9 +23,8 @@ class Fold final : public Stateful<State> {
   }
 
   size_t scratch_cells(const Frame& frame, size_t groups) const override {
-    return this->grouped_ && frame.lines && suits_buckets(frame.rows, groups)
-               ? Buckets::cells_for(groups)
-               : 0;
+    if (!this->grouped_ || !frame.lines || !suits_buckets(frame.rows, groups)) return 0;
+    return kIsSum ? GroupSums::cells_for(groups) : Buckets::cells_for(groups);
   }
 
   void run(Call& call) const override {
@@ -65,6 +65,7 @@ class Fold final : public Stateful<State> {
   // A prime, so that it falls in every group of labels that repeat.
   static constexpr size_t kSettleEvery = 61;
   static constexpr size_t kJudgedLabels = 512;
+  static constexpr bool kIsSum = std::is_base_of_v<Sum, State>;
 
   static bool should_settle(const Frame& frame, size_t first, size_t end) {
     if constexpr (requires(State state) { state.settle(); }) {
@@ -74,7 +75,7 @@ class Fold final : public Stateful<State> {
   }
 
   static bool suits_buckets(size_t rows, size_t groups) {
-    return reads_of<State>() == Reads::kValue && groups <= Buckets::kMostGroups &&
+    return reads_of<State>() == Reads::kValue && (kIsSum || groups <= Buckets::kMostGroups) &&
            rows >= groups * Buckets::kLeastShare;
   }
 
@@ -107,13 +108,23 @@ class Fold final : public Stateful<State> {
     if constexpr (reads_of<State>() == Reads::kValue) {
       const Tile input = call.inputs[0];
       const auto* const values = reinterpret_cast<const Element*>(input.data) + lane * input.pitch;
-      Buckets(call.scratch, call.states.groups)
-          .deal(values, {call.labels, call.frame.rows},
-                [&](size_t group, Tile bucket, size_t size) {
-                  absorb<State, Cell>({{bucket, bucket, bucket}, 0, 0, size},
-                                      call.states.of(group, lane), call.states.pitch,
-                                      this->settings_, call.ahead.input);
-                });
+      if constexpr (kIsSum) {
+        GroupSums(call.scratch, call.states.groups)
+            .add(values, {call.labels, call.frame.rows}, [&](size_t group, const Sum& later) {
+              Cell* const cells = call.states.of(group, lane);
+              Sum sum = read_state<Sum, Single>(cells, call.states.pitch);
+              sum.merge(later);
+              write_state<Single>(cells, call.states.pitch, sum);
+            });
+      } else {
+        Buckets(call.scratch, call.states.groups)
+            .deal(values, {call.labels, call.frame.rows},
+                  [&](size_t group, Tile bucket, size_t size) {
+                    absorb<State, Cell>({{bucket, bucket, bucket}, 0, 0, size},
+                                        call.states.of(group, lane), call.states.pitch,
+                                        this->settings_, call.ahead.input);
+                  });
+      }
     }
   }
 

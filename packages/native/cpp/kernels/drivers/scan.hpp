@@ -21,6 +21,7 @@ class Scan final : public Stateful<State> {
     return {.planes = kPlanes<State>,
             .grouped = this->grouped_,
             .prefers_across = this->grouped_ || !kScansAlong,
+            .suits_short_lines = kScansAlong,
             .forms = {kForms, kForms, kForms},
             .looks_ahead = true};
   }

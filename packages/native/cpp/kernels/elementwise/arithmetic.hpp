@@ -103,13 +103,28 @@ inline U64 power_int(U64 base, U64 exponent) {
   return power;
 }
 
+// Only AVX-512 converts vectors of 64-bit integers. But adding this to a whole float of less than
+// 2^51 in size leaves that number in the low bits.
+inline constexpr double kIntegerBias = 0x1.8p52;
+inline constexpr bool kConvertsByBias = kVectorBytes < 64;
+
 template <class V>
 F64 to_float(V a) {
+  if constexpr (kConvertsByBias && std::is_same_v<V, I64>) {
+    const U64 bits = std::bit_cast<U64>(a);
+    if (!any((bits + (uint64_t{1} << 51)) >> 52 != 0)) {
+      return std::bit_cast<F64>(bits + std::bit_cast<uint64_t>(kIntegerBias)) - kIntegerBias;
+    }
+  }
   return convert<double>(a);
 }
 
 // Whatever does not fit gives 0. Programs check for that first.
 inline I64 to_int(F64 a) {
+  const F64 biased = a + kIntegerBias;
+  if (kConvertsByBias && !any(~((abs(a) < 0x1p51) & (biased - kIntegerBias == a)))) {
+    return std::bit_cast<I64>(biased) - std::bit_cast<int64_t>(kIntegerBias);
+  }
   return convert<int64_t>(select((a >= -0x1p63) & (a < 0x1p63), a, F64{}));
 }
 inline U64 to_uint(F64 a) { return convert<uint64_t>(select((a > -1) & (a < 0x1p64), a, F64{})); }

@@ -11,6 +11,21 @@ struct SumOfProducts {
   static F64 add(F64 total, double weight, F64 value) { return total + weight * value; }
 };
 
+// The same over the values that are not NaN.
+struct SumOfValidProducts {
+  static constexpr double kEmpty = 0;
+  static F64 add(F64 total, double weight, F64 value) {
+    return add_where(is_present(value), total, weight * value);
+  }
+};
+
+struct SumOfValidWeights {
+  static constexpr double kEmpty = 0;
+  static F64 add(F64 total, double weight, F64 value) {
+    return add_where(is_present(value), total, splat(weight));
+  }
+};
+
 // The value that all which have a weight share, or NaN if they differ. Infinity stands for none.
 struct CommonValue {
   static constexpr double kEmpty = kInfinity;
@@ -24,7 +39,7 @@ struct CommonValue {
 // entries sorted by column. Its inputs are the values, the column that each row of them stands for,
 // and the row of the matrix that is group 0. The result of a group is the sum of its row's entries
 // times their values. Entries in other rows or columns are passed over, so one list serves any part
-// of the product. With CommonValue for `Total`, the result is that instead of the sum.
+// of the product. Another `Total` gives what its name says instead of that sum.
 template <class Total>
 class SparseProduct final : public Step {
  public:

@@ -16,6 +16,8 @@ constexpr Entry kSteps[] = {
     {"fold.polyfit", make_polyfit},
     {"fold.histogram", make<Histogram>},
     {"fold.sparse", make<SparseProduct<SumOfProducts>>},
+    {"fold.sparse.valid", make<SparseProduct<SumOfValidProducts>>},
+    {"fold.sparse.weights", make<SparseProduct<SumOfValidWeights>>},
     {"fold.sparse.common", make<SparseProduct<CommonValue>>},
     {"curves.keep", make<KeepCurves>},
     {"curves.follow", make<FollowCurves>},

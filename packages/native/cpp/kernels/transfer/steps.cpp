@@ -30,6 +30,10 @@ class Load final : public Step {
     if (as_it_is && borrow(section, call)) return;
 
     const T* data = reinterpret_cast<const T*>(call.operand->data);
+    if constexpr (std::is_same_v<T, float>) {
+      const bool has_runs = section.across.step() == 1 && !call.output.level;
+      if (as_it_is && has_runs) return copy_narrow(data, section, call.output);
+    }
     clear_padding(call.output, section.height, section.width);
     section.for_each_rectangle(
         [&](ptrdiff_t at, size_t row, size_t column, size_t rows, size_t columns) {
@@ -40,6 +44,20 @@ class Load final : public Step {
   }
 
  private:
+  static void copy_narrow(const float* data, const Section& section, Tile& output) {
+    output.narrow = true;
+    const Tile to = output;
+    for (size_t row = 0; row < section.height && section.width % kPadding != 0; ++row) {
+      std::fill_n(to.row_of<float>(row) + section.width / kPadding * kPadding, kPadding, 0.0f);
+    }
+    section.for_each_rectangle(
+        [&](ptrdiff_t at, size_t top, size_t left, size_t rows, size_t columns) {
+          const Rectangle<const float> from{data + at, section.down.step(), 1, rows, columns};
+          for (size_t row = 0; row < rows; ++row)
+            convert_row(from.at(row, 0), columns, to.row_of<float>(top + row) + left);
+        });
+  }
+
   // Points the tile at the array itself, if that is laid out as a tile is, padding included.
   static bool borrow(const Section& section, Call& call) {
     const ptrdiff_t pitch = section.down.step();
