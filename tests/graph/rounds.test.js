@@ -84,7 +84,7 @@ describe("keeping blocks", () => {
       expect(twice <= CHUNKS / 2 || twice === CHUNKS).toBe(true);
       rereads.add(twice);
     }
-    expect([...rereads]).toEqual(expect.arrayContaining([0, 4, 12, 20, CHUNKS]));
+    expect([...rereads]).toEqual(expect.arrayContaining([0, 12, 16, 20, CHUNKS]));
   });
 
   test.each([
@@ -149,12 +149,40 @@ test.each([1, 2])(
     const extremes = anomaly(local).abs().max(time);
     const { plan: ample, report: whole } = await runChecked([extremes], { threads });
     expect(whole.chunksRead).toBe(48);
-    const memory = ample.peakMemory - 12 * BLOCK_BYTES;
-    const { plan, report } = await expectSameBits([extremes], { threads, memory });
-    expect(report.chunksRead).toBeGreaterThan(48);
-    expect(report.chunksRead * BLOCK_BYTES).toBe(plan.bytesRead);
+    const reads = [];
+    for (const missing of [6, 18, 30, 36]) {
+      const memory = ample.peakMemory - missing * BLOCK_BYTES;
+      const { plan, report } = await expectSameBits([extremes], { threads, memory });
+      expect(report.chunksRead * BLOCK_BYTES).toBe(plan.bytesRead);
+      reads.push(report.chunksRead);
+    }
+    expect(Math.max(...reads)).toBeGreaterThan(48);
   },
 );
+
+test.each(["64MB", "8MB", "6MB"])(
+  "eddy fluxes, whose zonal means are results too, read each chunk once in %s",
+  async (memory) => {
+    const variable = () => noise([160, 64, 64], [20, 32, 32], DIMS, temporaryFolder());
+    const winds = lz.dataset({ u: await variable(), v: await variable(), w: await variable() });
+    const zonal = winds.mean({ axis: "x" });
+    const { u, v, w } = winds.sub(zonal).vars;
+    const fluxes = lz.dataset({ uv: u.mul(v), uw: u.mul(w) }).mean({ axis: "x" });
+    const { vars } = lz.merge([zonal, fluxes]).coarsen({ time: 30 }).mean();
+    const { plan, report } = await expectSameBits(Object.values(vars), { threads: 2, memory });
+    expect(roundsOf(plan)).toMatchObject({ operation: "keep" });
+    expect(report.chunksRead).toBe(3 * 32);
+  },
+);
+
+test("a stage that the second pass needs is not put off", async () => {
+  const smoothed = x.mean(time).mean({ axis: "y" });
+  const { tally } = await expectSameBits([x.sub(smoothed).max(time)], {
+    threads: 1,
+    streamed: true,
+  });
+  expect(Object.values(tally).reduce((sum, count) => sum + count)).toBe(CHUNKS);
+});
 
 describe("spilling in rounds", async () => {
   const wide = await noise([120, 64, 64], [8, 32, 32], DIMS);

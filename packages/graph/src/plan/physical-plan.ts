@@ -44,6 +44,8 @@ export interface Pass {
   readonly prefetch: number;
   readonly reads: readonly PlannedRead[];
   readonly memory: TaskMemory;
+  /** The same where a cache holds the blocks that it reads from stores. */
+  readonly memoryIfCached: TaskMemory;
   /** How many threads one task can keep busy in all of its computing. */
   readonly parallelism: number;
 }

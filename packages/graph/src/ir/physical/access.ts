@@ -14,8 +14,10 @@ export interface AxisAccess {
   readonly high: number;
   /** No box is longer. */
   readonly extent: number;
-  /** How far a box can reach back past the start of its block. */
+  /** How much longer than its block a box can be. It reaches back by that, but for `ahead`. */
   readonly lead: number;
+  /** The part of `lead` that lies past the block, towards higher positions. None unless given. */
+  readonly ahead?: number;
   /** Whether boxes along a walk may overlap or leave gaps. */
   readonly broken: boolean;
   /** If the boxes lie apart, and none starts inside a chunk that it then leaves: how many there are. */
@@ -199,6 +201,7 @@ export function widenedAccess(
     high,
     extent: Math.min(outer.extent + before + after, high - low),
     lead: outer.along === undefined ? 0 : outer.lead + before + after,
+    ahead: outer.along === undefined ? 0 : (outer.ahead ?? 0) + after,
     broken: outer.broken || (broken && outer.along !== undefined),
   };
   return {

@@ -46,6 +46,8 @@ export type AxisRule =
       readonly runs: Partition;
       readonly undivided?: boolean;
       readonly unmerged?: boolean;
+      /** Each band has a multiple of this many runs, but for the last. */
+      readonly multiple?: number;
     };
 
 export interface Demands {

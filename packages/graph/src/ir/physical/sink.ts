@@ -27,6 +27,8 @@ export interface Sink {
   readonly stores?: Node;
   /** Whether its blocks go to the caller, in chunks that are not ours to choose. */
   readonly streams?: boolean;
+  /** Whether its results go to scratch, though it might have used an `Outlet` for them. */
+  readonly spills?: boolean;
   /** Whether it calls a closure of the user's, and so runs only on the calling thread. */
   readonly callsUser?: boolean;
   /** If it is a rechunking copy: how many copies lie between it and the reader. */
@@ -43,6 +45,17 @@ export interface Placement {
   readonly bytes: number;
 }
 
+/** An output that is an array in a store, and takes any box of whole cells of `unit`. */
+export interface Outlet {
+  /** Its index among the outputs. */
+  readonly output: number;
+  /** Regular along each axis. */
+  readonly unit: Grid;
+  /** What it holds for each box that it is writing. */
+  readonly overhead: number;
+  readonly writing: Writing;
+}
+
 export interface SinkContext {
   /** What is free beside the results and the intermediates in memory. */
   readonly budget: Budget;
@@ -52,6 +65,8 @@ export interface SinkContext {
   readonly begun: Set<Operation>;
   /** Decides where a node's values are to be kept. Called once for each. */
   place(node: Node): Placement;
+  /** The output that the node may be written to at once, since nothing else needs its values. */
+  outletOf(node: Node): Outlet | undefined;
 }
 
 export interface LoweredSink {
@@ -90,8 +105,10 @@ export interface CommittedSink {
   readonly steps: readonly PlanStep[];
   /** The intermediates that the pass writes for it. */
   readonly writes: readonly number[];
-  /** The index of the output that it writes, if it writes one. */
+  /** The index of the output that it writes the blocks of the pass to, if there is one. */
   readonly output?: number;
+  /** The outputs that it writes in boxes of their own. */
+  readonly outlets?: readonly number[];
   /** Stages that finish its work. */
   readonly after?: readonly FinishingStage[];
   /**

@@ -56,6 +56,18 @@ function withHalo(
   });
 }
 
+/** To the codes of a kernel's keys, which it asks for in the first lane of each box. */
+function toFirstLane({ axes }: CompiledKernel, access: Access): Access {
+  if (axes.length === access.axes.length) return access;
+  return {
+    ...access,
+    axes: access.axes.map((own, axis) =>
+      axes.includes(axis) ? own : { ...own, extent: Math.min(own.extent, 1) },
+    ),
+    path: `${access.path}/lane of ${axes}`,
+  };
+}
+
 /** To the per-group values that a kernel expands: the same lanes, and the groups of its rows. */
 function byGroup(
   { axes, keys, expansion }: CompiledKernel,
@@ -143,7 +155,7 @@ export function lowerKernel(
       ? undefined
       : lowering.lower(operand, role === "byGroup" ? byGroup(kernel, fed, layout) : fed),
   );
-  const codes = kernel.codes.map((code) => lowering.lower(code, fed));
+  const codes = kernel.codes.map((code) => lowering.lower(code, toFirstLane(kernel, fed)));
   const { portions, scratch, shared } = needsOf(kernel, largestBox(fed), accumulation);
   const box = largestBox(access);
   const obstacle = obstacleOf(kernel, isWhole, boundary);

@@ -60,7 +60,7 @@ export interface RowLabels {
 
 /**
  * The group of each row of a block, numbered within `groups`, which has a range for each key.
- * `codes` has the block's shape, but does not vary off `axes`.
+ * `codes` have the block's rows, and do not vary off `axes`.
  */
 export async function labelRows(
   keys: readonly Key[],

@@ -86,6 +86,12 @@ async function groupsFirst(
   return owned({ ...target, stride: target.stride.slice(groupAxes.length - 1) }, workspace);
 }
 
+/** Codes are the same in every lane, so they are made for one alone. */
+const firstLaneOf = ({ start, shape }: Box, axes: readonly number[]): Box => ({
+  start,
+  shape: shape.map((length, axis) => (axes.includes(axis) ? length : Math.min(length, 1))),
+});
+
 /** Whether `view` is as a new array of this dtype and shape would be, with no memory to spare. */
 const isLaidOutAs = (view: View, dtype: DType, shape: Shape) =>
   view.dtype === dtype &&
@@ -128,7 +134,7 @@ export class KernelRunner {
     const inputs = operands.map(({ role }, slot) =>
       this.#inputs[slot]?.request(role === "byGroup" ? perGroup : fed),
     );
-    const codes = this.#codes.map((cursor) => cursor.request(fed));
+    const codes = this.#codes.map((cursor) => cursor.request(firstLaneOf(fed, axes)));
     const gather = async () => {
       const [blocks, codeBlocks] = await Promise.all([
         Promise.all(inputs.map((handle) => handle?.take())),
@@ -204,7 +210,7 @@ export class KernelRunner {
         offset: part.start.reduce((sum, index, axis) => sum + index * stride[axis], offset),
       };
     });
-    const codes = call.codes.map(cropped);
+    const codes = call.codes.map((view) => subview(view, firstLaneOf(relativeTo(fed, part), axes)));
     const rows =
       keys.length > 0 ? await labelRows(keys, codes, axes, groups, workspace) : undefined;
     const grouping = { labels: rows?.labels, groups: sizeOf(groups.shape) };

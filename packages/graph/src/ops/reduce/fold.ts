@@ -4,7 +4,7 @@ import { type Box, sizeOf } from "#kernels";
 import { boxWithout, cellBox, endOf, interleave, pick, ravel } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
 import { countsOf } from "../../ir/partition.js";
-import { fillTargets, type RunContext } from "../../ir/physical/context.js";
+import { fillTargets, type RunContext, type Target } from "../../ir/physical/context.js";
 import type { CompiledKernel } from "../../ir/physical/kernel.js";
 import type { TaskContext } from "../../ir/physical/physical-operator.js";
 import { placeAlong, type Receiver } from "../../ir/physical/sink.js";
@@ -26,13 +26,14 @@ import {
 export interface Fold {
   readonly kernel: CompiledKernel;
   readonly reductions: readonly Node<"reduce">[];
-  /** The intermediate for each reduction. */
+  /** The intermediate for each reduction, or with `writesOutputs` its output. */
   readonly results: readonly number[];
+  readonly writesOutputs?: boolean;
   /** If tasks share a lane: for each of the program's states that is a fold's, a slot per task. */
   readonly partials?: readonly (number | undefined)[];
 }
 
-/** Has `deliver` make the results for a cell, and puts them in their intermediates. */
+/** Has `deliver` make the results for a cell, and puts them where they belong. */
 function finish(
   fold: Fold,
   { groups, lanes }: ResultCell,
@@ -43,7 +44,9 @@ function finish(
   const { depth, resultAxes } = op;
   const places = fold.reductions.map(({ dtype }, index) => ({
     dtype,
-    target: run.intermediates.target(fold.results[index]),
+    target: fold.writesOutputs
+      ? (run.outputs[fold.results[index]] as Target)
+      : run.intermediates.target(fold.results[index]),
   }));
   const box = {
     start: interleave(lanes.start, resultAxes, [...depth.map(() => 0), ...groups.start]),

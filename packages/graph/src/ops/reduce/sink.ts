@@ -11,6 +11,7 @@ import type { AxisRule, Layout } from "../../ir/physical/layout.js";
 import type { Lowering } from "../../ir/physical/physical-operator.js";
 import type {
   LoweredSink,
+  Outlet,
   Placement,
   PlanEditor,
   Sink,
@@ -25,6 +26,7 @@ import { stateGrid } from "../kernel/states.js";
 import { foldStateBytes, groupCells, resultCells, sharedAxes } from "./cells.js";
 import { visitsOf } from "./cohorts.js";
 import { type Fold, foldReceiver, mergeCell } from "./fold.js";
+import { outletsFor, writingOfAll } from "./outlets.js";
 import { isHolistic, type Reduction } from "./reduction.js";
 
 /**
@@ -110,6 +112,8 @@ interface Folding {
   readonly reductions: readonly Reduction[];
   /** Where the result of each is kept. */
   readonly places: readonly Placement[];
+  /** Set if the results go to these instead. */
+  readonly outlets: readonly Outlet[] | undefined;
   readonly kernel: CompiledKernel;
   readonly layout: Layout;
   readonly groupGrid: Grid;
@@ -132,12 +136,12 @@ function cellsFor(op: Reducing, layout: Layout) {
 const partialGrid = ({ kernel, segments, groupGrid, laneGrid }: Folding, state: number) =>
   stateGrid(kernel, state, segments, groupGrid, laneGrid);
 
-/** What it takes to write one cell of each result that goes to scratch. */
-function finishingBytes({ reductions, places, size, resultRows }: Folding): number {
+/** What it takes to write one cell of each result that is not kept in memory. */
+function finishingBytes({ reductions, places, outlets, size, resultRows }: Folding): number {
   const spilled = reductions.filter((_, index) => places[index].place === "scratch");
-  return spilled.reduce((sum, { dtype }) => {
+  return spilled.reduce((sum, { dtype }, index) => {
     const cell = bytesOf([resultRows, size.lanes], dtype);
-    return sum + cell + scratchOverhead(cell);
+    return sum + cell + (outlets?.[index].overhead ?? scratchOverhead(cell));
   }, 0);
 }
 
@@ -163,7 +167,14 @@ function memoryOf(folding: Folding): { pass: number; merge: number; partials: nu
 
 /** Adds the intermediates for the results, and for partial states if there are any. */
 function addFold(editor: PlanEditor, folding: Folding): Fold {
-  const { reductions, places, kernel, layout, segments } = folding;
+  const { reductions, places, outlets, kernel, layout, segments } = folding;
+  if (outlets)
+    return {
+      kernel,
+      reductions,
+      results: outlets.map(({ output }) => output),
+      writesOutputs: true,
+    };
   const cells = resultCells(reductions[0].op, layout);
   const results = reductions.map((node, index) => editor.replace(node, cells, places[index].place));
   const addPartial = (kind: string, state: number) =>
@@ -193,7 +204,7 @@ function mergeStage(
 }
 
 function lowerFold(folding: Folding, access: Access, lowering: Lowering): LoweredSink {
-  const { reductions, kernel, layout, size, resultRows, segments } = folding;
+  const { reductions, outlets, kernel, layout, size, resultRows, segments } = folding;
   const [{ op, shape }] = reductions;
   const isGrouped = op.keys.length > 0;
   const groups = isGrouped ? size.groups : undefined;
@@ -205,13 +216,15 @@ function lowerFold(folding: Folding, access: Access, lowering: Lowering): Lowere
     inputs: [operator],
     stateBytes: memory.pass,
     residentBytes: memory.partials,
+    writing: outlets && writingOfAll(outlets),
     commit(editor, { isStateful }) {
       const fold = addFold(editor, folding);
       const merge = fold.partials && mergeStage(fold, folding, memory.merge);
       const skipsEmpty = isGrouped && (layout.cohorts !== undefined || !isStateful);
       return {
         steps: reductions.map((each) => describe(each, layout, segments)),
-        writes: merge ? merge.reads : fold.results,
+        writes: outlets ? [] : (merge?.reads ?? fold.results),
+        outlets: outlets && fold.results,
         after: merge ? [merge] : [],
         writtenAxes: () =>
           passAxes.map((axis) => (merge ? undefined : resultLanes[lanes.indexOf(axis)])),
@@ -222,30 +235,29 @@ function lowerFold(folding: Folding, access: Access, lowering: Lowering): Lowere
 }
 
 /** Reductions over the same axes and groups, in one program. */
-export function foldSink(
-  reductions: readonly Reduction[],
-  { place, hasCompany }: SinkContext,
-): Sink {
+export function foldSink(reductions: readonly Reduction[], context: SinkContext): Sink {
   const { op } = reductions[0];
   const domain = commonChunking(reductions.flatMap(({ inputs }) => inputs));
-  const places = reductions.map(place);
+  const places = reductions.map(context.place);
+  const { outlets, rules } = outletsFor(reductions, places, context) ?? {};
   return {
     name: [...new Set(reductions.map(operationName))].join(", "),
     domain,
     demands: {
-      rules: rulesFor(reductions, domain.chunks, hasCompany),
+      rules: rules ?? rulesFor(reductions, domain.chunks, context.hasCompany),
       reduced: op.axes,
       cohorts: op.cohorts,
       visits: visitsOf(reductions[0]),
     },
     yielded: [],
     accumulated: reductions,
+    spills: !outlets && op.keys.length > 0 && places.every(({ place }) => place === "scratch"),
     resultBytes: places.reduce((sum, { bytes }) => sum + bytes, 0),
     lower(access, lowering, accumulator) {
       const { layout } = lowering;
       const kernel = accumulator as CompiledKernel;
       return lowerFold(
-        { reductions, places, kernel, layout, ...cellsFor(op, layout) },
+        { reductions, places, outlets, kernel, layout, ...cellsFor(op, layout) },
         access,
         lowering,
       );

@@ -53,6 +53,7 @@ export function chunksReadAgain(
   lead: number,
 ): number {
   const { along, origin, step, low, high, scattered } = access;
+  const ahead = Math.min(access.ahead ?? 0, lead);
   if (along === undefined || scattered !== undefined) return 0;
   const stretches = stretchesOf(layout, along);
   // Only the edges within the range count. A part of a long concatenation has few of them.
@@ -68,7 +69,8 @@ export function chunksReadAgain(
     const sides = [origin + step * (edge - 1), origin + step * edge];
     const [before, after] = [Math.min(...sides), Math.max(...sides)];
     if (before < low || after >= high) continue;
-    shared += chunks.cellAt(before) - chunks.cellAt(Math.max(low, after - lead)) + 1;
+    const [from, to] = [Math.max(low, after - lead + ahead), Math.min(high - 1, before + ahead)];
+    shared += chunks.cellAt(to) - chunks.cellAt(from) + 1;
   }
   return samples === 0 ? 0 : (shared * edges) / samples;
 }

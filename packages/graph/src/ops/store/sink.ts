@@ -32,7 +32,7 @@ export const streamedTo = (node: Node, store: ArraySink): Stream => ({
   store,
 });
 
-function writingOf({ node, unit, store }: Stream): Writing {
+export function writingOf({ node, unit, store }: Stream): Writing {
   const bytes = bytesOf(node.shape, node.dtype);
   if (!store) return { work: bytes * COSTS.localByte, scriptWork: 0 };
   const { perChunk, perByte } = store.scriptCost;

@@ -47,6 +47,7 @@ function accessThrough({ op, inputs: [input] }: Node<"view">, access: Access, la
       high: Math.max(...ends) + 1,
       extent: isApart ? 1 : (outer.extent - 1) * stride + 1,
       lead: outer.lead * stride,
+      ahead: stride * (step < 0 ? outer.lead - (outer.ahead ?? 0) : (outer.ahead ?? 0)),
       broken: outer.broken || (stride > 1 && outer.along !== undefined),
       scattered: isApart ? positions : outer.scattered,
       rereads: outer.rereads,

@@ -1,3 +1,6 @@
+import { bytesOf } from "#kernels";
+import { is } from "../../ir/node.js";
+import { largestBox } from "../../ir/physical/access.js";
 import type { PhysicalOperator } from "../../ir/physical/physical-operator.js";
 import type { ReadCost } from "../../ops/source/read-cost.js";
 import { SINKS_AT_ONCE, type TaskMemory } from "../physical-plan.js";
@@ -50,6 +53,20 @@ export function projectTask(
     perPrefetch: heldAtOnce(roots, (operator) => reads.get(operator)?.prefetchBytes ?? 0),
     perThread: heldAtOnce(roots, ({ division }) => division?.bytes ?? 0),
   };
+}
+
+/** The same where the blocks that are read from stores lie in a cache, which is counted apart. */
+export function projectCachedTask(
+  pass: LoweredPass,
+  reads: ReadonlyMap<PhysicalOperator, ReadCost>,
+): TaskMemory {
+  const lessened = [...reads].map(([operator, cost]) => {
+    const { node, read } = operator;
+    const block = read && is(node, "stored") ? bytesOf(largestBox(read.access), node.dtype) : 0;
+    const [blockBytes, prefetchBytes] = [cost.blockBytes - block, cost.prefetchBytes - block];
+    return [operator, { ...cost, blockBytes, prefetchBytes }] as const;
+  });
+  return projectTask(pass, new Map(lessened));
 }
 
 /** What each further thread that joins in the reads of a task holds. */

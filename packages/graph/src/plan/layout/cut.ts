@@ -27,10 +27,9 @@ function cutInMultiples(natural: Partition, unit: Partition, size: number): Part
 }
 
 function cutInBands(natural: Partition, rule: AxisRule & { kind: "bands" }, size: number) {
-  const { runs } = rule;
-  const perBand = rule.unmerged
-    ? 1
-    : Math.max(1, Math.round((size * runs.count) / (runs.length || 1)));
+  const { runs, multiple = 1 } = rule;
+  const fitting = (size * runs.count) / (runs.length || 1);
+  const perBand = rule.unmerged ? 1 : multiple * Math.max(1, Math.round(fitting / multiple));
   const rows = runs.coarsened(perBand);
   const groups = Partition.regular(runs.count, perBand);
   if (rule.undivided || (rows.longest <= 2 * size && !rule.unmerged)) {

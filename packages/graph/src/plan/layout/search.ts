@@ -1,4 +1,5 @@
-// Chooses a pass's layout: starts from the chunks as they lie, and halves blocks until they fit.
+// Chooses a pass's layout: starts from the chunks as they lie, and halves blocks until they
+// fit, or doubles them where that saves reading.
 
 import { axesOf } from "../../ir/boxes.js";
 import { commonChunking } from "../../ir/chunking.js";
@@ -21,6 +22,8 @@ const WORTHWHILE = 0.9;
 /** Once a layout fits, the search ends after so many halvings that give no better one. One that saves little memory counts twice. */
 const PATIENCE = 6;
 const MOST_AMPLIFICATION = 3;
+/** Larger blocks are tried where those that fit at first read the input more often than this. */
+const WASTEFUL_AMPLIFICATION = 1.25;
 
 /**
  * How many times quicker a layout must be if it needs a copy in scratch, or reads its input over and
@@ -137,6 +140,30 @@ function descend(
   }
 }
 
+/** Doubles the blocks for as long as that saves reading, as it does where they have halos. */
+function ascend(
+  start: readonly number[],
+  first: Candidate,
+  chunks: Grid,
+  bestAt: (sizes: readonly number[]) => Candidate | undefined,
+): Candidate {
+  let [sizes, best] = [start, first];
+  while (best.concurrency > 0 && best.reading.amplification > WASTEFUL_AMPLIFICATION) {
+    const before = best;
+    const doublings = sizes.flatMap((size, axis) =>
+      size < chunks[axis].length ? [sizes.with(axis, 2 * size)] : [],
+    );
+    for (const doubled of doublings) {
+      const candidate = bestAt(doubled);
+      const readsLess =
+        candidate && candidate.reading.amplification < WORTHWHILE * before.reading.amplification;
+      if (readsLess && isBetter(candidate, best)) [sizes, best] = [doubled, candidate];
+    }
+    if (best === before) break;
+  }
+  return best;
+}
+
 /**
  * The best candidate that fits, or else the one that comes nearest. Undefined if no order of blocks
  * suits all of the sinks, as when they store scans along different axes.
@@ -173,7 +200,7 @@ export function searchLayout(
     // Where the blocks must be whole chunks of an output, many sizes give the same ones.
     const known = new Map<string, Candidate | undefined>();
     const tried: Candidate[] = [];
-    const best = descend(start, chunks, demands, context, (sizes) => {
+    const bestAt = (sizes: readonly number[]) => {
       const cuts = sizes.map((size, axis) => cutAt(axis, size));
       const key = cuts
         .map(({ blocks, bands }) => [blocks.count, blocks.longest, bands?.groups.count])
@@ -184,7 +211,10 @@ export function searchLayout(
         known.set(key, candidates.length > 0 ? bestOf(candidates) : undefined);
       }
       return known.get(key);
-    });
+    };
+    const best = descend(start, chunks, demands, context, bestAt);
+    if (best && best === bestAt(start) && best.concurrency > 0)
+      return ascend(start, best, chunks, bestAt);
     if (!best || best.concurrency > 0) return best;
     // The leanest may have lost to a quicker one with the same blocks, and may fit behind a copy.
     return tried.reduce(

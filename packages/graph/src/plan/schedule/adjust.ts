@@ -2,7 +2,7 @@
 import type { PlanStep } from "../../ir/physical/stage.js";
 import { workingMemoryOf } from "../assemble.js";
 import { bytesInFlight } from "../cost/concurrency.js";
-import type { Phase, ScheduledStage, Stage } from "../physical-plan.js";
+import type { Pass, Phase, ScheduledStage, Stage } from "../physical-plan.js";
 
 /** The stage with at most so many tasks at once. */
 export function withConcurrency<Own extends Stage>(stage: Own, most: number): Own {
@@ -21,20 +21,29 @@ export const concurrencyIn = ({ concurrency, workingMemory, bytesPerTask }: Stag
 export const prefetchOf = ({ work }: Pick<Stage, "work">) =>
   work.kind === "pass" ? work.prefetch : 0;
 
-/** The stage with its reads started so many blocks ahead. */
-export function withPrefetch<Own extends Stage>(stage: Own, prefetch: number): Own {
+/** The stage with a change to what each task of its pass holds. */
+function withTasksOf<Own extends Stage>(stage: Own, changed: (pass: Pass) => Pass): Own {
   const { work, concurrency, workingMemory, bytesPerTask } = stage;
   if (work.kind !== "pass") return stage;
-  const perTask = (ahead: number) =>
-    bytesInFlight(work.memory, { concurrency: 1, prefetch: ahead });
-  const change = perTask(prefetch) - perTask(work.prefetch);
+  const perTask = ({ memory, prefetch }: Pass) =>
+    bytesInFlight(memory, { concurrency: 1, prefetch });
+  const pass = changed(work);
+  const change = perTask(pass) - perTask(work);
   return {
     ...stage,
-    work: { ...work, prefetch },
+    work: pass,
     workingMemory: workingMemory + concurrency * change,
     bytesPerTask: bytesPerTask + change,
   };
 }
+
+/** The stage with its reads started so many blocks ahead. */
+export const withPrefetch = <Own extends Stage>(stage: Own, prefetch: number) =>
+  withTasksOf(stage, (pass) => ({ ...pass, prefetch }));
+
+/** The stage for a cache that has room for every block that it reads from a store. */
+export const withReadsCached = <Own extends Stage>(stage: Own) =>
+  withTasksOf(stage, (pass) => ({ ...pass, memory: pass.memoryIfCached }));
 
 export const blocksInFlight = (stage: Stage) => stage.concurrency * (1 + prefetchOf(stage));
 

@@ -1,7 +1,7 @@
 // Orders the tasks of two passes in rounds, so that what the first leaves is still there for the
 // second: decoded chunks in the cache, as for an anomaly, or a part of a copy in scratch.
 
-import { bytesOf, itemSize, sameShape } from "#kernels";
+import { bytesOf, itemSize, sameShape, sizeOf } from "#kernels";
 import { counted, formatBytes } from "#kernels/display";
 import type { Node } from "../../ir/node.js";
 import type { Grid } from "../../ir/partition.js";
@@ -22,14 +22,17 @@ import {
   concurrencyIn,
   withConcurrency,
   withPrefetch,
+  withReadsCached,
   withStep,
 } from "./adjust.js";
 import { columnCount, columnsOf, type PassStage, roundCount, shareOf } from "./columns.js";
 
 /** A round must fill the threads this many times over, since they drain at its end. */
-const LEAST_REFILLS = { caching: 4, spilling: 8 };
+const LEAST_REFILLS = { caching: 4, spilling: 2 };
 /** Caching less of a round than this does not pay for the memory and the rounds. */
 const LEAST_CACHED = 1 / 2;
+/** The search for a partner passes over stages that write at most this many intermediates. */
+const MOST_POSTPONED = 64;
 
 /** Two passes over arrays of one shape, and what they may use together. */
 interface Pair {
@@ -83,19 +86,62 @@ function narrowed(stage: PassStage, tasks: number): PassStage {
   return withPrefetch(withConcurrency(stage, concurrency), prefetch);
 }
 
-/** The pair with the blocks that both read in the cache, if enough of them fit. */
-function cachingRounds(pair: Pair, repeated: readonly PlannedRead[]): Phase | undefined {
-  const { columns, room, threads } = pair;
-  const perRound = columnsPerRound(pair);
-  const first = narrowed(
-    pair.first,
-    Math.ceil((pair.first.tasks * perRound) / columnCount(columns)),
-  );
+const tasksIn = ({ tasks }: PassStage, { columns }: Pair, perRound: number) =>
+  Math.ceil((tasks * perRound) / columnCount(columns));
+
+/** The bytes of the repeated reads in so many columns. */
+function roundBytes({ first, columns }: Pair, repeated: readonly PlannedRead[], count: number) {
   const input = repeated.reduce(
     (sum, { node, access }) => sum + volumeOf(access, first.work.layout) * itemSize(node.dtype),
     0,
   );
-  const wanted = Math.ceil(input * shareOf(columns, perRound));
+  return Math.ceil(input * shareOf(columns, count));
+}
+
+/** Two passes as they run in rounds, and the cache between them. */
+interface CachedPair extends Pick<Pair, "first" | "second"> {
+  readonly perRound: number;
+  readonly capacity: number;
+}
+
+/**
+ * Rounds whose blocks all fit in the cache, where the tasks then need no room of their own for
+ * them. They are made shorter for that, down to a task for each thread.
+ */
+function whollyCached(pair: Pair, repeated: readonly PlannedRead[]): CachedPair | undefined {
+  const { columns, room, threads } = pair;
+  const passes = [pair.first, pair.second];
+  // Only then does each column hold the same share of every input.
+  const spansPass = ({ access }: PlannedRead) =>
+    volumeOf(access, pair.second.work.layout) === sizeOf(shapeOf(pair.second));
+  const isAll = passes.every((stage) => storedReadsOf(stage).length === repeated.length);
+  if (!isAll || !repeated.every(spansPass)) return undefined;
+
+  const busy = (stage: PassStage) =>
+    Math.ceil(Math.min(threads, stage.concurrency) / stage.work.parallelism) || 1;
+  const columnsFor = (stage: PassStage) =>
+    Math.ceil((columnCount(columns) * Math.min(busy(stage), stage.tasks)) / stage.tasks);
+  const fewest = Math.max(...passes.map(columnsFor));
+  // Multiples of that, so that no thread is left a task more than the others.
+  for (let turns = Math.ceil(columnsPerRound(pair) / fewest); turns >= 1; turns >>= 1) {
+    const perRound = Math.min(turns * fewest, columnCount(columns));
+    const capacity = roundBytes(pair, repeated, perRound);
+    const [first, second] = passes.map((stage) => {
+      const own = withReadsCached(narrowed(stage, tasksIn(stage, pair, perRound)));
+      return withConcurrency(own, Math.max(concurrencyIn(own, room - capacity), busy(own)));
+    });
+    if (Math.max(first.workingMemory, second.workingMemory) + capacity <= room)
+      return { first, second, perRound, capacity };
+  }
+  return undefined;
+}
+
+/** Rounds of which the cache holds the first blocks, if that is enough of them. */
+function partlyCached(pair: Pair, repeated: readonly PlannedRead[]): CachedPair | undefined {
+  const { room, threads } = pair;
+  const perRound = columnsPerRound(pair);
+  const first = narrowed(pair.first, tasksIn(pair.first, pair, perRound));
+  const wanted = roundBytes(pair, repeated, perRound);
   // The tasks beyond one for each thread hide reading, which the cache saves.
   const spare = Math.max(room - wanted, first.workingMemory);
   const second = withConcurrency(pair.second, Math.max(concurrencyIn(pair.second, spare), threads));
@@ -103,15 +149,22 @@ function cachingRounds(pair: Pair, repeated: readonly PlannedRead[]): Phase | un
     wanted,
     Math.floor(room - Math.max(first.workingMemory, second.workingMemory)),
   );
-  if (capacity < LEAST_CACHED * wanted) return undefined;
+  return capacity < LEAST_CACHED * wanted ? undefined : { first, second, perRound, capacity };
+}
 
+/** The pair with the blocks that both read in the cache, if enough of them fit. */
+function cachingRounds(pair: Pair, repeated: readonly PlannedRead[]): Phase | undefined {
+  const cached = whollyCached(pair, repeated) ?? partlyCached(pair, repeated);
+  if (!cached) return undefined;
+  const { first, second, perRound, capacity } = cached;
+  const wanted = roundBytes(pair, repeated, perRound);
   const largest = repeated.reduce(
     (most, { node, access }) => Math.max(most, bytesOf(largestBox(access), node.dtype)),
     0,
   );
   const share = capacity === wanted ? 1 : (Math.floor(capacity / largest) * largest) / wanted;
   const saved = Math.round(share * repeated.reduce((sum, { bytes }) => sum + bytes, 0));
-  const rounds = { columns, perRound, emptied: [] };
+  const rounds = { columns: pair.columns, perRound, emptied: [] };
   const reason = `up to ${formatBytes(capacity)} of decoded chunks wait for the next stage, in ${counted(roundCount(rounds), "round")}, which saves ${Math.floor((100 * saved) / second.bytesRead)}% of its reading`;
   return {
     stages: [
@@ -169,8 +222,9 @@ function roundsFrom(
   if (!canTakeTurns(first) || first.writes.length === 0 || shapeOf(first).includes(0))
     return undefined;
   const spilled = first.writes.filter((index) => intermediates[index].place === "scratch");
-  // The second need not come next: a stage between them that only writes an output can run later.
-  for (let end = position + 1; end < stages.length; end++) {
+  // The second need not come next: the stages between them run later, if it needs nothing of theirs.
+  const late = new Set<number>();
+  for (let end = position + 1; end < stages.length && late.size <= MOST_POSTPONED; end++) {
     const second = stages[end];
     if (!canTakeTurns(second)) break;
     const readsSpill = second.reads.some((index) => spilled.includes(index));
@@ -179,17 +233,20 @@ function roundsFrom(
       ? repeatedReads(first, second).filter(({ node }) => mayCache(node))
       : [];
     if (repeated.length > 0 || (isAlike && readsSpill)) {
+      if (second.reads.some((index) => late.has(index))) break;
       const resident = first.peakMemory - first.workingMemory;
       const room = memory - resident - bytesIn("memory", second.writes, intermediates);
       const postponed = stages.slice(position + 1, end);
-      if (postponed.some(({ workingMemory }) => workingMemory > room)) break;
+      const lateBytes = bytesIn("memory", [...late], intermediates);
+      if (postponed.some(({ workingMemory }) => workingMemory + lateBytes > room)) break;
       const pair = { first, second, columns: columnsOf(first, second), room, threads };
       const phase =
         spillingRounds(pair, intermediates) ??
         (repeated.length > 0 ? cachingRounds(pair, repeated) : undefined);
       return phase && [phase, ...postponed.map(alone)];
     }
-    if (readsSpill || second.writes.length > 0) break;
+    if (readsSpill) break;
+    for (const index of second.writes) late.add(index);
   }
   return undefined;
 }

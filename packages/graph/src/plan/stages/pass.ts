@@ -13,6 +13,7 @@ import { totalsSink } from "../../ops/scan/totals.js";
 import { barrierNode } from "../../ops/store/index.js";
 import type { Candidate } from "../cost/candidate.js";
 import { bytesInFlight } from "../cost/concurrency.js";
+import { projectCachedTask } from "../cost/memory.js";
 import { type PassContext, searchLayout } from "../layout/search.js";
 import type { PlannedRead, Stage } from "../physical-plan.js";
 import { behindCopy, distinctCopies } from "./rechunk.js";
@@ -26,12 +27,15 @@ const MOST_COPIES = 4;
 export interface Price {
   /** Rough nanoseconds. */
   readonly time: number;
+  /** How many times it reads its sources. */
+  readonly amplification: number;
   /** Whether it needs a copy of a source, or reads much of one several times. */
   readonly isStrained: boolean;
 }
 
 const priceOf = ({ time, reading: { misfits, amplification } }: Candidate): Price => ({
   time,
+  amplification,
   isStrained: amplification >= 2 || misfits.some(({ isSmall }) => !isSmall),
 });
 
@@ -159,7 +163,17 @@ function commitPass(
       ...operators.flatMap(({ steps }) => steps?.() ?? []),
       ...committed.flatMap(({ steps }) => steps),
     ],
-    work: { kind: "pass", layout, sinks: committed, tuning, prefetch, reads, memory, parallelism },
+    work: {
+      kind: "pass",
+      layout,
+      sinks: committed,
+      tuning,
+      prefetch,
+      reads,
+      memory,
+      memoryIfCached: projectCachedTask(candidate, candidate.reading.costs),
+      parallelism,
+    },
     tasks: taskCount(layout),
     blocks: blockCount(layout),
     concurrency,

@@ -5,11 +5,11 @@ import { operatorOf } from "../../ir/build.js";
 import type { Kind, Node } from "../../ir/node.js";
 import type { StageRule } from "../../ir/operator.js";
 import type { Demands } from "../../ir/physical/layout.js";
-import type { Sink, SinkContext } from "../../ir/physical/sink.js";
+import type { Outlet, Sink, SinkContext } from "../../ir/physical/sink.js";
 import type { Budget } from "../../ir/physical/stage.js";
 import { endsStage, needsWholeLanes } from "../../ir/traits.js";
 import { foldUp, groupedBy, inOrder } from "../../ir/traverse.js";
-import { keepSink, streamSink } from "../../ops/store/sink.js";
+import { keepSink, streamSink, writingOf } from "../../ops/store/sink.js";
 import { nodesOf } from "../cost/lower.js";
 import { jointDemands } from "../layout/demands.js";
 import type { Output } from "../physical-plan.js";
@@ -31,6 +31,8 @@ export interface SharedScan {
   readonly demands: Demands;
   /** What the sinks are for. Those whose demands are the first's come before the others. */
   readonly members: readonly Ready[];
+  /** The same, but results that would go to scratch go to their outputs. Undefined if none can. */
+  withOutlets(): SharedScan | undefined;
 }
 
 /** The nodes that end a stage and have no other beneath them, then the outputs that have none. */
@@ -67,6 +69,14 @@ function placerFor({ outputs }: Worklist, allowance: number): SinkContext["place
   };
 }
 
+function outletOf({ id }: Node, { outputs, roots }: Worklist): Outlet | undefined {
+  const [output, wanted] = [...outputs].find(([, { node }]) => node.id === id) ?? [];
+  if (output === undefined || wanted?.kind !== "stream" || !wanted.store) return undefined;
+  const uses = [...roots, ...inOrder(roots).flatMap(({ inputs }) => inputs)];
+  if (uses.filter((node) => node.id === id).length > 1) return undefined;
+  return { output, unit: wanted.unit, overhead: wanted.overhead, writing: writingOf(wanted) };
+}
+
 /** Equal for the nodes that one sink takes together. */
 export const siblingKeyOf = ({ node, output }: Ready) =>
   output ?? `${node.op.kind} ${operatorOf(node.op).stage?.siblingKey?.(node) ?? node.id}`;
@@ -99,6 +109,7 @@ export function sharedScanOf(
   worklist: Worklist,
   budget: Budget,
   share: number,
+  usesOutlets = false,
 ): SharedScan {
   const groups = [...groupedBy(ready, siblingKeyOf).values()];
   const context = {
@@ -106,6 +117,7 @@ export function sharedScanOf(
     hasCompany: groups.length > 1,
     begun: worklist.begun,
     place: placerFor(worklist, share * budget.memory),
+    outletOf: (node: Node) => (usesOutlets ? outletOf(node, worklist) : undefined),
   };
   const [first, ...others] = groups.map((members) => ({
     members,
@@ -124,10 +136,19 @@ export function sharedScanOf(
     demands = joint;
     for (const id of own) shared.add(id);
   }
+  const members = leanestFirst(chosen.flatMap((own) => own.members));
   return {
     sinks: chosen.map(({ sink }) => sink),
     demands,
-    members: leanestFirst(chosen.flatMap(({ members }) => members)),
+    members,
+    withOutlets() {
+      if (!chosen.some(({ sink }) => sink.spills)) return undefined;
+      const direct = sharedScanOf(members, worklist, budget, share, true);
+      const spilling = ({ sinks }: Pick<SharedScan, "sinks">) =>
+        sinks.filter((sink) => sink.spills).length;
+      const gains = spilling(direct) < spilling(this) && direct.members.length === members.length;
+      return gains ? direct : undefined;
+    },
   };
 }
 

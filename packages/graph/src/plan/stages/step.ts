@@ -8,7 +8,7 @@ import type { Budget } from "../../ir/physical/stage.js";
 import { inOrder } from "../../ir/traverse.js";
 import { barrierNode } from "../../ops/store/index.js";
 import { nodesOf } from "../cost/lower.js";
-import { type Proposal, planPass, type Refusal, type Revision } from "./pass.js";
+import { type Price, type Proposal, planPass, type Refusal, type Revision } from "./pass.js";
 import { type Ready, readyWork, type SharedScan, sharedScanOf } from "./shared-scan.js";
 import { streamingChanges } from "./streaming.js";
 import type { Change, Worklist } from "./worklist.js";
@@ -53,6 +53,13 @@ const fits = (outcome: Proposal | Revision | Refusal | undefined): outcome is Pr
 
 const isStrained = ({ price }: Proposal | Revision) => price?.isStrained === true;
 
+/**
+ * Whether a pass that writes its results to their stores should take the place of one that leaves them
+ * in scratch. It may take longer, since it does the next stage's work too, but not read much more.
+ */
+const isNoWorse = (written: Price, stored: Price) =>
+  written.amplification <= 1.15 * stored.amplification && written.time <= 2.5 * stored.time;
+
 export function nextStep(
   worklist: Worklist,
   budget: Budget,
@@ -65,7 +72,14 @@ export function nextStep(
   if (changes.length > 0) return { kind: "revision", changes, streams: streaming.length > 0 };
 
   const scanOf = (members: readonly Ready[]) => sharedScanOf(members, worklist, free, share);
-  const planScan = (scan: SharedScan) => planPass(scan, worklist, free, mayCopy);
+  function planScan(scan: SharedScan) {
+    const stored = planPass(scan, worklist, free, mayCopy);
+    const direct = stored?.kind === "proposal" ? scan.withOutlets() : undefined;
+    const written = direct && planPass(direct, worklist, free, mayCopy);
+    return written?.kind === "proposal" && isNoWorse(written.price, (stored as Proposal).price)
+      ? written
+      : stored;
+  }
   const all = scanOf(ready);
   const together = planScan(all);
   if (fits(together) && (!isStrained(together) || all.members.length === 1)) return together;
