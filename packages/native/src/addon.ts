@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import type { BoxFunctions } from "./boxes.js";
 import type { CodecFunctions } from "./codecs.js";
 import { LazarrError } from "./error.js";
+import type { ListFunctions } from "./lists.js";
 import type { MatrixFunctions } from "./matrices.js";
 import type { MemoryFunctions } from "./memory.js";
 import { packagePath } from "./package-path.js";
@@ -18,6 +19,7 @@ export interface Addon
     TallyFunctions,
     MatrixFunctions,
     BoxFunctions,
+    ListFunctions,
     MemoryFunctions {
   setErrorClass(errorClass: typeof LazarrError): void;
   simdTargets(): { active: SimdTarget; supported: SimdTarget[] };

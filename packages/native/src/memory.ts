@@ -60,7 +60,5 @@ export interface MemoryFunctions {
     indices: TypedArray,
     target: TypedArray,
   ): Promise<number>;
-  /** Writes the least and the greatest value. */
-  int32Range(values: Int32Array, range: Float64Array): void;
   adviseHugePages(array: TypedArray): void;
 }

@@ -43,6 +43,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   export_quantiles(exports);
   export_matrices(exports);
   export_boxes(exports);
+  export_lists(exports);
   return exports;
 }
 

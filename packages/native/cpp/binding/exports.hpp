@@ -13,5 +13,6 @@ void export_tally(Napi::Object exports);
 void export_quantiles(Napi::Object exports);
 void export_matrices(Napi::Object exports);
 void export_boxes(Napi::Object exports);
+void export_lists(Napi::Object exports);
 
 }  // namespace lazarr::binding

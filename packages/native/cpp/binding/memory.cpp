@@ -7,7 +7,6 @@
 #include "core/copy.hpp"
 #include "core/gather.hpp"
 #include "core/take.hpp"
-#include "kernels/bytes/range.hpp"
 
 namespace lazarr::binding {
 namespace {
@@ -94,15 +93,6 @@ Napi::Value take_async(const Napi::CallbackInfo& info) {
                           });
 }
 
-// (values, range)
-Napi::Value int32_range(const Napi::CallbackInfo& info) {
-  const auto values = elements<int32_t>(typed_memory(typed_as(info[0], napi_int32_array)).bytes);
-  const std::span<double> range = float64_memory(info[1]);
-  check_argument(range.size() == 2, "expected room for two values");
-  std::ranges::copy(LAZARR_DISPATCH(range_of)(values), range.begin());
-  return info.Env().Undefined();
-}
-
 // Fresh pages are zero, and the heap grows at its end. Recycled ones gain nothing from advice, and
 // the call can wait long for a lock that the garbage collector's threads hold.
 bool seems_recycled(std::span<const std::byte> memory) {
@@ -126,7 +116,6 @@ void export_memory(Napi::Object exports) {
   export_function<gather>(exports, "gather");
   export_function<gather_async>(exports, "gatherAsync");
   export_function<take_async>(exports, "takeAsync");
-  export_function<int32_range>(exports, "int32Range");
   export_function<advise>(exports, "adviseHugePages");
 }
 

@@ -95,6 +95,7 @@ export async function* parquetBytes(
       serializeTCompactProtocol(writer, struct);
       return writer.getBytes();
     },
+    pagesByCodes: new WeakMap(),
   };
 
   const groups: RowGroup[] = [];

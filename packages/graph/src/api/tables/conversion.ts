@@ -1,6 +1,13 @@
 // Chooses the type of column for an array's values, and converts them to it. Times go from counts
 // in CF units to counts since 1970. `reading/restore.ts` goes the other way.
-import { type Attrs, type DType, isFloat, LazarrError, type TypedArray } from "#kernels";
+import {
+  type Attrs,
+  allocateData,
+  type DType,
+  isFloat,
+  LazarrError,
+  type TypedArray,
+} from "#kernels";
 import {
   floorDivide,
   isMissingTime,
@@ -9,6 +16,7 @@ import {
   type TimeUnits,
   timeUnitsOf,
 } from "#kernels/time";
+import { addon } from "#native";
 import type { ColumnPart } from "#zarr-io";
 import { type ColumnType, numberType, TEXT, TICKS, type Tick, textPart } from "./column.js";
 
@@ -27,22 +35,8 @@ interface Header {
 const WRITTEN_TICKS = ["ms", "us", "ns"] as const;
 
 function presentAmong(data: Float32Array | Float64Array): Uint8Array | undefined {
-  let row = 0;
-  while (row < data.length && !Number.isNaN(data[row])) row++;
-  if (row === data.length) return undefined;
-  const present = new Uint8Array(data.length).fill(1, 0, row);
-  // NaN is told by its bits, since a branch on scattered ones is mispredicted too often.
-  const words = new Int32Array(data.buffer, data.byteOffset, data.byteLength / 4);
-  if (data instanceof Float32Array) {
-    for (; row < data.length; row++) present[row] = ((words[row] & 0x7fffffff) - 0x7f800001) >>> 31;
-  } else {
-    for (; row < data.length; row++) {
-      const low = words[2 * row];
-      const high = (words[2 * row + 1] & 0x7fffffff) | ((low | -low) >>> 31);
-      present[row] = (high - 0x7ff00001) >>> 31;
-    }
-  }
-  return present;
+  const present = allocateData("uint8", data.length) as Uint8Array;
+  return addon.flagPresent(data, present) < data.length ? present : undefined;
 }
 
 const asNumbers = (dtype: DType): Conversion => ({

@@ -1,6 +1,7 @@
 // Encodes one column of one row group as Parquet pages, each with a checksum.
 import { Buffer } from "node:buffer";
 import { nanmax, nanmin, type TypedArray } from "#kernels";
+import { addon } from "#native";
 import { zlib } from "../../builtins.js";
 import { totalLength } from "../../stores/store.js";
 import { encodeCodes, encodeLevels, oneRun, packFlags } from "./write-runs.js";
@@ -9,19 +10,28 @@ import { encodeCodes, encodeLevels, oneRun, packFlags } from "./write-runs.js";
 export interface ColumnPart {
   /** One for each row, or with `codes` those that the rows refer to, and no others. Text always has codes. */
   readonly values: TypedArray | readonly string[];
-  /** For each row, an index of `values`. That of a null means nothing. */
+  /**
+   * For each row, an index of `values`. That of a null means nothing. Parts that have the same array
+   * here have the same nulls, and as many values.
+   */
   readonly codes?: Int32Array;
   /** 1 for each row that has a value, and 0 for a null. Undefined if there are no nulls. */
   readonly present?: Uint8Array;
 }
 
-export interface EncodedChunk {
-  /** The headers and the pages in turn, the dictionary's first. */
+interface Pages {
+  /** The headers and the pages in turn. */
   readonly parts: readonly Uint8Array[];
-  /** As stored, and 0 without a dictionary. */
-  readonly dictionaryBytes: number;
   readonly uncompressedBytes: number;
+}
+
+interface DataPages extends Pages {
   readonly nulls: number;
+}
+
+export interface EncodedChunk extends DataPages {
+  /** Of the dictionary's page, which comes first, as stored. 0 without one. */
+  readonly dictionaryBytes: number;
   /** The least and the greatest number, if there are any. */
   readonly range: Range | undefined;
 }
@@ -30,6 +40,8 @@ export interface PageTools {
   compress(parts: readonly Uint8Array[]): Promise<Uint8Array>;
   /** A Thrift struct in the compact protocol. */
   serialise(struct: Record<`field_${number}`, unknown>): Uint8Array;
+  /** Parts that have the same `codes` share these. */
+  readonly pagesByCodes: WeakMap<Int32Array, Promise<DataPages>>;
 }
 
 type Range = readonly [least: number | bigint, greatest: number | bigint];
@@ -42,29 +54,10 @@ const [PLAIN, RLE, RLE_DICTIONARY] = [0, 3, 8];
 const bytesOf = (data: TypedArray) => new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 const lengthField = (length: number) => bytesOf(Uint32Array.of(length));
 
-/** The elements for which `kept` is 1. They are copied as integers, so that no bigint is made. */
+/** The elements for which `kept` is 1. */
 export function compact<Data extends TypedArray>(data: Data, kept: Uint8Array): Data {
-  const { buffer, byteOffset, byteLength, length, BYTES_PER_ELEMENT: size } = data;
-  const result = new (data.constructor as new (length: number) => Data)(length);
-  let count = 0;
-  if (size < 4) {
-    for (let row = 0; row < length; row++) if (kept[row]) result[count++] = data[row];
-    return result.subarray(0, count) as Data;
-  }
-  const [from, to] = [
-    new Int32Array(buffer, byteOffset, byteLength / 4),
-    new Int32Array(result.buffer),
-  ];
-  // Each element is stored, and then overwritten unless it is kept, which needs no branch.
-  if (size === 4) {
-    for (let row = 0; row < length; count += kept[row++]) to[count] = from[row];
-  } else {
-    for (let row = 0; row < length; count += kept[row++]) {
-      to[2 * count] = from[2 * row];
-      to[2 * count + 1] = from[2 * row + 1];
-    }
-  }
-  return result.subarray(0, count) as Data;
+  const result = new (data.constructor as new (length: number) => Data)(data.length);
+  return result.subarray(0, addon.copyFlagged(data, kept, result)) as Data;
 }
 
 function plain(values: ColumnPart["values"], isBoolean: boolean): Uint8Array {
@@ -90,51 +83,84 @@ function widened(range: Range | undefined, values: TypedArray): Range | undefine
   return [ends[0], ends[3]];
 }
 
-/** A column of booleans must have no codes. */
-export async function encodeChunk(
-  { values, codes, present }: ColumnPart,
-  isBoolean: boolean,
+async function pageOf(
+  type: number,
+  content: Uint8Array[],
+  details: object,
   { compress, serialise }: PageTools,
-): Promise<EncodedChunk> {
-  let uncompressedBytes = 0;
-  async function page(type: number, content: Uint8Array[], details: object) {
-    const [size, stored] = [totalLength(content), await compress(content)];
-    const crc = zlib().crc32(stored) | 0;
-    const sizes = { field_1: type, field_2: size, field_3: stored.length, field_4: crc };
-    const header = serialise({ ...sizes, ...details });
-    uncompressedBytes += header.length + size;
-    return [header, stored];
-  }
+): Promise<Pages> {
+  const [size, stored] = [totalLength(content), await compress(content)];
+  const crc = zlib().crc32(stored) | 0;
+  const sizes = { field_1: type, field_2: size, field_3: stored.length, field_4: crc };
+  const header = serialise({ ...sizes, ...details });
+  return { parts: [header, stored], uncompressedBytes: header.length + size };
+}
 
-  const hasDictionary = codes !== undefined && values.length > 0;
-  const dense = codes ?? (values as TypedArray);
-  const width = Math.max(32 - Math.clz32(values.length - 1), 1);
-  const pages: Promise<Uint8Array[]>[] = [];
-  let [nulls, range]: [number, Range?] = [0];
-  if (hasDictionary) {
-    const details = { field_7: { field_1: values.length, field_2: PLAIN } };
-    pages.push(page(DICTIONARY_PAGE, [plain(values, false)], details));
-  }
-  for (let first = 0; first < dense.length; first += PAGE_ROWS) {
-    const all = dense.subarray(first, first + PAGE_ROWS);
+const joined = (all: readonly Pages[]): Pages => ({
+  parts: all.flatMap(({ parts }) => parts),
+  uncompressedBytes: all.reduce((sum, { uncompressedBytes }) => sum + uncompressedBytes, 0),
+});
+
+/** `encode` gives the bytes for the values of one page that are not null. */
+async function dataPages<Data extends TypedArray>(
+  data: Data,
+  present: Uint8Array | undefined,
+  encoding: number,
+  encode: (values: Data) => Uint8Array[],
+  tools: PageTools,
+): Promise<DataPages> {
+  const pages: Promise<Pages>[] = [];
+  let nulls = 0;
+  for (let first = 0; first < data.length; first += PAGE_ROWS) {
+    const all = data.subarray(first, first + PAGE_ROWS) as Data;
     const flags = present?.subarray(first, first + PAGE_ROWS);
     const own = flags ? compact(all, flags) : all;
     nulls += all.length - own.length;
     const levels =
       flags && own.length < all.length ? encodeLevels(flags) : oneRun(all.length, 1, 1);
-    const content = [lengthField(levels.length), levels];
-    if (hasDictionary) {
-      content.push(Uint8Array.of(width), encodeCodes(own as Int32Array, width));
-    } else {
-      if (!isBoolean) range = widened(range, own);
-      content.push(plain(own, isBoolean));
-    }
-    const encoding = hasDictionary ? RLE_DICTIONARY : PLAIN;
+    const content = [lengthField(levels.length), levels, ...encode(own)];
     const details = { field_1: all.length, field_2: encoding, field_3: RLE, field_4: RLE };
-    pages.push(page(DATA_PAGE, content, { field_5: details }));
+    pages.push(pageOf(DATA_PAGE, content, { field_5: details }, tools));
   }
-  if (hasDictionary && ArrayBuffer.isView(values)) range = widened(range, values);
-  const encoded = await Promise.all(pages);
-  const dictionaryBytes = hasDictionary ? totalLength(encoded[0]) : 0;
-  return { parts: encoded.flat(), dictionaryBytes, uncompressedBytes, nulls, range };
+  return { ...joined(await Promise.all(pages)), nulls };
+}
+
+async function withDictionary(
+  { values, present }: ColumnPart,
+  codes: Int32Array,
+  tools: PageTools,
+): Promise<EncodedChunk> {
+  const details = { field_7: { field_1: values.length, field_2: PLAIN } };
+  const width = Math.max(32 - Math.clz32(values.length - 1), 1);
+  const encode = (own: Int32Array) => [Uint8Array.of(width), encodeCodes(own, width)];
+  const pages =
+    tools.pagesByCodes.get(codes) ?? dataPages(codes, present, RLE_DICTIONARY, encode, tools);
+  tools.pagesByCodes.set(codes, pages);
+  const [dictionary, data] = await Promise.all([
+    pageOf(DICTIONARY_PAGE, [plain(values, false)], details, tools),
+    pages,
+  ]);
+  return {
+    ...joined([dictionary, data]),
+    dictionaryBytes: totalLength(dictionary.parts),
+    nulls: data.nulls,
+    range: ArrayBuffer.isView(values) ? widened(undefined, values) : undefined,
+  };
+}
+
+/** A column of booleans must have no codes. */
+export async function encodeChunk(
+  part: ColumnPart,
+  isBoolean: boolean,
+  tools: PageTools,
+): Promise<EncodedChunk> {
+  const { values, codes, present } = part;
+  if (codes !== undefined && values.length > 0) return withDictionary(part, codes, tools);
+  let range: Range | undefined;
+  function encode(own: TypedArray): Uint8Array[] {
+    if (!isBoolean) range = widened(range, own);
+    return [plain(own, isBoolean)];
+  }
+  const pages = await dataPages(codes ?? (values as TypedArray), present, PLAIN, encode, tools);
+  return { ...pages, dictionaryBytes: 0, range };
 }

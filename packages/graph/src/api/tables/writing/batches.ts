@@ -10,6 +10,7 @@ import {
   LazarrError,
   quote,
   type Shape,
+  sameShape,
   sizeOf,
   subview,
   type TypedArray,
@@ -90,8 +91,18 @@ function withoutUnused(part: ColumnPart): ColumnPart {
   return { values: kept, codes, present };
 }
 
-/** Labels that repeat within the box get codes. */
-function labelPart({ axis, type, labelsIn }: LabelColumn, { start, shape }: Box): ColumnPart {
+/** A part of a column of labels. */
+interface LabelPart extends ColumnPart {
+  /** Whether its codes only count the positions along its axis, and so suit any box of its shape. */
+  readonly countsPositions?: boolean;
+}
+
+/** Labels that repeat within the box get codes. `alike` is a part for another box of the same shape. */
+function labelPart(
+  { axis, type, labelsIn }: LabelColumn,
+  { start, shape }: Box,
+  alike?: LabelPart,
+): LabelPart {
   const length = axis === undefined ? 1 : shape[axis];
   const labels = labelsIn(axis === undefined ? 0 : start[axis], length);
   if (length === sizeOf(shape)) return labels;
@@ -100,7 +111,9 @@ function labelPart({ axis, type, labelsIn }: LabelColumn, { start, shape }: Box)
   if (type.kind === "number" && type.dtype === "bool") {
     return { values: spread(values as Uint8Array, "bool", axis, shape) };
   }
-  const part = { values, codes: spread(codes, "int32", axis, shape), present };
+  const countsPositions = !labels.codes && !present;
+  if (countsPositions && alike?.countsPositions) return { ...alike, values };
+  const part = { values, codes: spread(codes, "int32", axis, shape), present, countsPositions };
   return present ? withoutUnused(part) : part;
 }
 
@@ -158,7 +171,7 @@ export class Batches {
   readonly #settings: RunSettings;
   readonly #dropsRows: boolean;
   readonly #isKept: boolean;
-  readonly #labels = new Map<Column, { key: string; part: ColumnPart }[]>();
+  readonly #labels = new Map<Column, { start: number; shape: Shape; part: LabelPart }[]>();
 
   /** `isKept` is for batches that go to the user, none of which may hold on to a whole slab. */
   constructor(
@@ -236,13 +249,14 @@ export class Batches {
 
   #labelsAt(column: LabelColumn, box: Box): ColumnPart {
     if (this.#isKept) return labelPart(column, box);
-    const key = [column.axis === undefined ? 0 : box.start[column.axis], ...box.shape].join();
+    const [start, { shape }] = [column.axis === undefined ? 0 : box.start[column.axis], box];
     // A slab's batches have at most two shapes.
     const recent = this.#labels.get(column) ?? [];
-    const known = recent.find((own) => own.key === key);
+    const alike = recent.filter((own) => sameShape(own.shape, shape));
+    const known = alike.find((own) => own.start === start);
     if (known) return known.part;
-    const part = labelPart(column, box);
-    this.#labels.set(column, [{ key, part }, ...recent.slice(0, 1)]);
+    const part = labelPart(column, box, alike[0]?.part);
+    this.#labels.set(column, [{ start, shape, part }, ...recent.slice(0, 1)]);
     return part;
   }
 }
