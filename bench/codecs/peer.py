@@ -1,4 +1,4 @@
-"""Times numcodecs on one chunk, between a file and memory: peer.py FOLDER read|write.
+"""Times one chunk between a file and memory: peer.py numcodecs|libdeflate FOLDER read|write.
 
 FOLDER holds `values`, and `ours`, the array of format 2 that lazarr made of them. This checks that
 array, and leaves the same values in the same codec as `theirs`.
@@ -11,11 +11,12 @@ import sys
 import time
 from pathlib import Path
 
+import deflate
 import numcodecs
 import numpy as np
 
 numcodecs.blosc.use_threads = False
-folder = Path(sys.argv[1])
+library, folder, direction = sys.argv[1], Path(sys.argv[2]), sys.argv[3]
 values = np.fromfile(folder / "values", "<f4")
 out = np.empty_like(values)
 codec = numcodecs.get_codec(json.loads((folder / "ours/.zarray").read_text())["compressor"])
@@ -28,20 +29,26 @@ chunk = folder / "theirs/0"
 
 
 def write():
-    chunk.write_bytes(codec.encode(values))
+    if library == "libdeflate":
+        chunk.write_bytes(deflate.gzip_compress(values, codec.level))
+    else:
+        chunk.write_bytes(codec.encode(values))
 
 
 def read():
-    codec.decode(chunk.read_bytes(), out=out)
+    if library == "libdeflate":
+        deflate.gzip_decompress(chunk.read_bytes())
+    else:
+        codec.decode(chunk.read_bytes(), out=out)
 
 
 if not chunk.exists():
     write()
 times = []
 while sum(times) < 0.2:
-    if sys.argv[2] == "write":
+    if direction == "write":
         chunk.unlink()
     start = time.perf_counter()
-    {"read": read, "write": write}[sys.argv[2]]()
+    {"read": read, "write": write}[direction]()
     times.append(time.perf_counter() - start)
 print(statistics.median(times))

@@ -29,26 +29,29 @@ const SMOOTH = { center: true, minCount: 1 };
 
 export const ANALYSIS_JOBS = {
   // The peer rounds its thresholds in another order, which moves a few days that lie on one.
-  tx90p: computed(tx90p, { ...tried("columns"), tolerance: 2 }),
+  tx90p: computed(tx90p, { ...tried("columns+zarrs"), tolerance: 2 }),
   spells: computed(
     (x) => x.gt(290).resample("YS").runLength().resample("YS").max(),
-    tried("columns"),
+    tried("columns+zarrs"),
   ),
-  detrend: written((x) => x.detrend(time), tried("columns")),
-  gaps: written((x) => x.interpolateNaN({ ...time, maxGap: "5D" }), tried("columns")),
-  timeMean: written((x) => byThirtyDays(x).mean(), tried("columns")),
-  timeMedian: written((x) => byThirtyDays(x).median(), tried("columns")),
+  detrend: written((x) => x.detrend(time), tried("columns+zarrs")),
+  gaps: written((x) => x.interpolateNaN({ ...time, maxGap: "5D" }), tried("columns+zarrs")),
+  timeMean: written((x) => byThirtyDays(x).mean(), tried("columns+zarrs")),
+  timeMedian: written((x) => byThirtyDays(x).median(), tried("columns+zarrs")),
   weighted: written(
     (x) => x.rolling(61, { ...time, ...SMOOTH, weights: HANN }).mean(),
-    tried("columns"),
+    tried("columns+zarrs"),
   ),
-  box: written((x) => x.rolling({ y: 5, x: 5 }, SMOOTH).mean(), tried("stored", "maps")),
+  box: written(
+    (x) => x.rolling({ y: 5, x: 5 }, SMOOTH).mean(),
+    tried("stored+zarrs", "maps", "maps+zarrs"),
+  ),
   bilinear: written(
     (x) => x.regrid({ y: COARSE.y.map((y) => y + 0.1), x: COARSE.x.map((own) => own + 0.2) }),
-    { ...tried("stored", "maps"), writtenShare: 1 / 9 },
+    { ...tried("stored+zarrs", "maps", "maps+zarrs"), writtenShare: 1 / 9 },
   ),
   conservative: written((x) => x.regrid(COARSE, { method: "conservative" }), {
-    ...tried("stored", "maps"),
+    ...tried("stored+zarrs", "maps", "maps+zarrs"),
     writtenShare: 1 / 9,
   }),
 };

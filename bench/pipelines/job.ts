@@ -28,10 +28,8 @@ const onCube =
 export const computed = onCube(false);
 export const written = onCube(true);
 
-/** The settings of a job whose peer has these set-ups, each with zarr's own codecs and with zarrs. */
-export const tried = (...chunkings: string[]) => ({
-  setups: chunkings.flatMap((chunking) => [chunking, `${chunking}+zarrs`]),
-});
+/** The settings of a job whose peer has these set-ups. */
+export const tried = (...setups: string[]) => ({ setups });
 
 export const counting = (length: number, step = 1, first = 0) =>
   Array.from({ length }, (_, at) => first + at * step);

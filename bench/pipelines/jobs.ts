@@ -37,30 +37,31 @@ function statistics(x: lz.LazyArray): lz.Dataset {
   return lz.dataset(Object.fromEntries(all));
 }
 
-const withCubed = ({ setups }: Pick<Job, "setups">) => ({ setups: [...setups, "cubed"] });
-
 export const JOBS = {
-  mean: computed((x) => x.mean(time), tried("stored", "columns")),
-  ffill: written(fill, tried("overlap", "columns")),
+  mean: computed((x) => x.mean(time), tried("stored", "stored+zarrs", "columns+zarrs")),
+  ffill: written(fill, tried("overlap", "overlap+zarrs", "columns+zarrs")),
   moveMean: written(
     (x) => month(x.sub(273.15).mul(1.8).add(32)).mean(),
-    tried("overlap", "columns"),
+    tried("overlap", "overlap+zarrs", "columns+zarrs"),
   ),
-  moveMedian: written((x) => month(x).median(), tried("overlap", "columns")),
-  anomaly: written(anomaly, withCubed(tried("stored", "columns"))),
-  quantile: computed((x) => x.quantile([0.1, 0.5, 0.9], time), tried("columns")),
+  moveMedian: written((x) => month(x).median(), tried("overlap+zarrs", "columns+zarrs")),
+  anomaly: written(anomaly, tried("stored+zarrs", "columns+zarrs", "cubed")),
+  quantile: computed((x) => x.quantile([0.1, 0.5, 0.9], time), tried("columns+zarrs")),
   chain: computed(
     (x) => month(fill(x)).mean().groupBy("time.month").mean(),
-    tried("overlap", "columns"),
+    tried("overlap", "overlap+zarrs", "columns+zarrs"),
   ),
   rechunk: written(
     (x) => x.rechunk({ time: -1, y: 30, x: 30 }),
-    withCubed(tried("stored", "columns")),
+    tried("stored+zarrs", "columns+zarrs", "cubed"),
   ),
-  points: computed((x) => x.selPoints(STATIONS, { nearest: true }), tried("stored")),
+  points: computed(
+    (x) => x.selPoints(STATIONS, { nearest: true }),
+    tried("stored", "stored+zarrs"),
+  ),
   dates: computed(
     (x) => x.slice({ time: spaced(300, 619, x.shape[0]) }).mean(time),
-    tried("stored"),
+    tried("stored", "stored+zarrs"),
   ),
   ...ANALYSIS_JOBS,
   circulation: {
@@ -68,9 +69,9 @@ export const JOBS = {
     writes: true,
     layout: "winds",
     writtenShare: 0,
-    ...tried("stored", "maps"),
+    ...tried("stored+zarrs", "maps", "maps+zarrs"),
   },
-  statistics: computed(statistics, tried("stored", "columns")),
+  statistics: computed(statistics, tried("stored+zarrs", "columns+zarrs")),
 } satisfies Record<string, Job>;
 
 export type JobName = keyof typeof JOBS;

@@ -3,7 +3,8 @@
 peer.py JOB SETUP write|compute STORE TARGET
 
 A set-up says how dask chunks the input: as "stored", in "columns" of all times, or in "maps" of all
-places. "overlap" is as stored, with Bottleneck applied by hand. "+zarrs" adds the codecs of zarrs.
+places. "overlap" is as stored, with Bottleneck applied by hand. "+zarrs" adds the codecs of zarrs,
+which are always the faster for columns.
 """
 
 import json
