@@ -107,6 +107,22 @@ describe("keeping blocks", () => {
     expect(roundsOf(plan)).toMatchObject({ operation: "keep" });
   });
 
+  test.each([
+    [0, 310, 64],
+    [10, 400, 80],
+  ])(
+    "days %i to %i, which cut a chunk, are read once within the plan's memory",
+    async (from, to, chunks) => {
+      const whole = await reopened(cube([400, 128, 128], [40, 128, 16]), temporaryFolder(), {
+        codec: "none",
+      });
+      const part = whole.slice({ time: lz.slice(from, to) });
+      const peak = part.sub(part.mean(time)).cumsum(time).max(time);
+      const { report } = await runChecked([peak], { threads: 1, memory: "20MB" });
+      expect(report.chunksRead).toBe(chunks);
+    },
+  );
+
   test("arrays that are joined along time are each read once", async () => {
     const parts = await Promise.all(
       [1, 2, 3].map(() => stored(lz.random([400, 8, 8], { seed: ++seed, chunks: [100, 4, 4] }))),

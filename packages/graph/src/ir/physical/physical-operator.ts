@@ -110,6 +110,8 @@ export interface Tuning {
   readonly parallelism?: number;
   /** Ranges that every read is widened to, so that the readers of one array can share it. */
   readonly widened?: readonly Span[];
+  /** Whether it is the only reader of its array in the pass. */
+  readonly isAlone?: boolean;
   readonly prefixes?: Prefixes;
 }
 

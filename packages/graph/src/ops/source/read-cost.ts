@@ -31,6 +31,7 @@ export interface ReadCost {
   readonly blockBytes: number;
   readonly prefetchBytes: number;
   readonly widened: readonly Span[];
+  readonly isAlone: boolean;
   readonly division: Division | undefined;
 }
 
@@ -168,6 +169,7 @@ function heldBytes(
 /** The cost of each of the readers that a pass has of one array. They share what they can. */
 export function readCosts(node: Node, readers: readonly Access[], layout: Layout): ReadCost[] {
   const widened = commonSpans(readers);
+  const isAlone = readers.length === 1;
   return readers.map((access, index) => {
     const order = access.axes.some(({ isLate }) => isLate)
       ? { ...layout, walk: undefined }
@@ -195,8 +197,9 @@ export function readCosts(node: Node, readers: readonly Access[], layout: Layout
       chunks: Math.round(chunks * (1 - held)),
       leastChunks: Math.min(sizeOf(counts.map(({ once }) => once)), sizeOf(countsOf(node.chunks))),
       rereads: sizeOf(counts.map(({ once, again }) => 1 + again / once)),
-      ...heldBytes(node, access, widened, layout, readers.length === 1),
+      ...heldBytes(node, access, widened, layout, isAlone),
       widened,
+      isAlone,
       division: divisionOf(node, access),
     };
   });

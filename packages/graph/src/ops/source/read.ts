@@ -36,7 +36,8 @@ export function lowerRead(
     inputs: [],
     read: { access, decodes: true },
     lends: true,
-    open: (task) => readCursor(operator, sourceIn(task.run), walkedAxis(access, layout), task),
+    open: (task) =>
+      readCursor(operator, access, sourceIn(task.run), walkedAxis(access, layout), task),
   };
   return operator;
 }
@@ -47,6 +48,7 @@ export function lowerRead(
  */
 function readCursor(
   operator: PhysicalOperator,
+  access: Access,
   source: Readable,
   walk: number | undefined,
   task: TaskContext,
@@ -54,7 +56,7 @@ function readCursor(
   const { node } = operator;
   const { run } = task;
   const { workspace } = run;
-  const { widened = [], parallelism = 1 } = task.tuningOf(operator);
+  const { widened = [], parallelism = 1, isAlone } = task.tuningOf(operator);
   const open = task.openBlocksOf(node);
 
   async function load(box: Box): Promise<Block> {
@@ -80,6 +82,14 @@ function readCursor(
   const partOf = (block: SharedBlock, box: Box): BlockHandle =>
     viewing(block.handle(), (view) => subview(view, relativeTo(block.box, box)));
 
+  /** The chunks around a range. A lone reader leaves out what none of its boxes has, since a cache has no room for that. */
+  function around(axis: number, low: number, high: number): [number, number] {
+    const [from, to] = node.chunks[axis].snap(low, high);
+    if (!isAlone) return [from, to];
+    const own = access.axes[axis];
+    return [Math.max(from, Math.min(own.low, low)), Math.min(to, Math.max(own.high, high))];
+  }
+
   /** Blocks that cover `box` along `axis` without a gap: those held at its ends, and a new one. */
   function cover(box: Box, axis: number): { block: SharedBlock; range: Box }[] {
     const found: { block: SharedBlock; range: Box }[] = [];
@@ -89,7 +99,7 @@ function readCursor(
       const block =
         holding(withRange(rest, axis, low, low + 1)) ??
         holding(withRange(rest, axis, high - 1, high)) ??
-        read(withRange(rest, axis, ...node.chunks[axis].snap(low, high)));
+        read(withRange(rest, axis, ...around(axis, low, high)));
       const range = intersection(block.box, rest);
       found.push({ block, range });
       rest =

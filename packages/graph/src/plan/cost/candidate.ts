@@ -100,6 +100,7 @@ function fit(pass: LoweredPass, reading: Reading, room: number, threads: number)
     tuning.set(operator, {
       parallelism: Math.min(portions, read ? inReads : inKernels),
       widened: read?.widened,
+      isAlone: read?.isAlone,
     });
   }
   return {
