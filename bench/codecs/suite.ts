@@ -1,6 +1,6 @@
 // One chunk of the workloads' cube, beside numcodecs, and for gzip beside libdeflate too.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { CodecOption } from "#zarr-io";
@@ -43,7 +43,11 @@ async function measure(codec: CodecOption, direction: string, folder: string, so
   }
   chunk.close();
   const peer = solo ? undefined : { name: library, figure: 1000 * median(theirs) };
-  return compared(1000 * median(ours), peer);
+  const sizes = (solo ? ["ours"] : ["ours", "theirs"]).map(
+    (name) => statSync(join(folder, name, "0")).size,
+  );
+  const note = `stored in ${sizes.map((size) => (size / 1e6).toFixed(2)).join(" and ")} MB`;
+  return { ...compared(1000 * median(ours), peer), note };
 }
 
 export async function* codecs({ includes, solo }: Selection): AsyncIterable<Row> {

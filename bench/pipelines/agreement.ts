@@ -4,7 +4,8 @@ import { OUR_TARGET, PEER_TARGET } from "./processes.js";
 /** Throws if a variable of ours is further than `tolerance` from the peer's, or has other NaNs. */
 export async function checkAgreement(row: string, tolerance: number): Promise<void> {
   const both = await Promise.all([OUR_TARGET, PEER_TARGET].map((store) => lz.openDataset(store)));
-  for (const name of Object.keys(both[0].vars)) {
+  // `get` throws for a variable that either side lacks.
+  for (const name of new Set(both.flatMap(({ vars }) => Object.keys(vars)))) {
     const [ours, theirs] = both
       .map((result) => result.get(name))
       .map((x) => x.dropCoords([...Object.keys(x.coords), ...Object.keys(x.auxCoords)]));

@@ -37,7 +37,7 @@ def anomaly(x):
 JOBS = {"anomaly": anomaly, "rechunk": lambda x: x.data.rechunk((x.sizes["time"], 30, 30))}
 
 
-def run(job, store, target, scratch):
+def run(job, store, target, scratch, is_trial=False):
     # Its budget is for one task. It has far more than ours, and does not compress its scratch.
     spec = cubed.Spec(
         scratch,
@@ -48,7 +48,7 @@ def run(job, store, target, scratch):
     )
     lazily = {"chunks": {}, "chunked_array_type": "cubed", "from_array_kwargs": {"spec": spec}}
     x = xr.open_dataset(store, engine="zarr", consolidated=False, **lazily)["cube"]
-    result = JOBS[job](x)
+    result = JOBS[job](x.isel(time=slice(420), y=slice(180), x=slice(180)) if is_trial else x)
     stored = zarr.open_group(target, mode="w").create_array(
         "result",
         shape=result.shape,
@@ -64,6 +64,7 @@ def main(job, store, target):
     warnings.simplefilter("ignore")
     zarr.config.set({"codec_pipeline.path": "zarrs.ZarrsCodecPipeline"})
     with tempfile.TemporaryDirectory() as scratch:
+        run(job, store, target, scratch, is_trial=True)  # Loads and compiles what it needs.
         start = time.perf_counter()
         run(job, store, target, scratch)
         seconds = time.perf_counter() - start

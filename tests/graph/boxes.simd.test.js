@@ -64,6 +64,44 @@ test.each(["count", "sum", "mean", "min", "max"])("%s equals its reference", (na
   ),
 );
 
+test.each(["sum", "mean"])("a weighted %s equals its reference", (name) =>
+  checkProperty(
+    seeds,
+    async (seed) => {
+      const random = randomSource(seed);
+      const [shape, dtype] = [random.pick(SHAPES), random.pick(["float32", "float64"])];
+      const values = [...awkwardValues(sizeOf(shape), { dtype, seed, spikes: false })];
+      const [rows, columns] = random.pick([
+        [3, 3],
+        [2, 9],
+        [7, 2],
+      ]);
+      const taps = range(rows * columns).map(() => random.below(4));
+      const [height, width] = shape;
+      const expected = values.map((_, at) => {
+        const found = taps.map((_, tap) => {
+          const row = Math.floor(at / width) + Math.floor(tap / columns) - (rows >> 1);
+          const column = (at % width) + (tap % columns) - (columns >> 1);
+          const isInside = row >= 0 && row < height && column >= 0 && column < width;
+          return isInside ? values[row * width + column] : Number.NaN;
+        });
+        return REDUCTIONS[name](found, { weights: taps, minCount: 2 });
+      });
+      const x = lz.fromArray(values, {
+        shape,
+        dtype,
+        chunks: shape.map((length) => Math.ceil(length / 2)),
+      });
+      const weights = { data: Float64Array.from(taps), shape: [rows, columns] };
+      for (const same of [x, (await x.transpose().persist()).transpose()]) {
+        const box = same.rolling({ 0: rows, 1: columns }, { center: true, minCount: 2, weights });
+        expectClose(await box[name]().compute(), { shape, values: expected }, { scale: 1e4 });
+      }
+    },
+    6,
+  ),
+);
+
 test("a spike leaves no trace beside its windows", async () => {
   const values = new Float64Array(40 * 40).fill(0.1);
   const smooth = (data) =>
@@ -107,13 +145,13 @@ test("the addon refuses a box that reaches outside its memory, or is too large",
   const [source, target] = [0, 1].map(() => workspace.allocate("float64", [8]).data);
   const fold = (...layout) =>
     addon.foldBoxes(workspace.handle, "sum", 0, Float64Array.from(layout), source, target);
-  expect(() => fold(1, 9, 1, 8, 0, 2, 0, 1, 0, 1)).toThrow(
+  expect(() => fold(1, 9, 1, 8, 0, 2, 1, 0, 1, 0, 1)).toThrow(
     lazarrError("INVALID_ARGUMENT", "outside"),
   );
-  expect(() => fold(1, 8, 1, 8, 0, 2, 0, 1, 1, 1)).toThrow(
+  expect(() => fold(1, 8, 1, 8, 0, 2, 1, 0, 1, 1, 1)).toThrow(
     lazarrError("INVALID_ARGUMENT", "outside"),
   );
-  expect(() => fold(1, 8, 1, 8, 0, 129, 0, 1, 0, 1)).toThrow(
+  expect(() => fold(1, 8, 1, 8, 0, 129, 1, 0, 1, 0, 1)).toThrow(
     lazarrError("INVALID_ARGUMENT", "large"),
   );
   workspace.close();

@@ -100,3 +100,16 @@ test("an interrupted write resumes", async () => {
   expect(chunksWritten).toBeLessThan(120);
   expect((await (await lz.open(target)).compute()).data).toEqual((await result.compute()).data);
 });
+
+test("a resumed write reads only for the tasks that had not finished", async () => {
+  const [result, target] = [filled.resample("2D").mean(), temporaryFolder()];
+  const options = { ...TIGHT, threads: 1, chunks: [10, 20, 20] };
+  const stop = new AbortController();
+  const progress = ({ done, total }) => done > total * 0.6 && stop.abort();
+  await expect(
+    result.toZarr(target, { ...options, progress, signal: stop.signal }),
+  ).rejects.toThrow();
+  const { chunksRead } = await result.toZarr(target, { ...options, mode: "resume" });
+  expect(chunksRead).toBeLessThanOrEqual(120);
+  expect((await (await lz.open(target)).compute()).data).toEqual((await result.compute()).data);
+});

@@ -4,8 +4,8 @@ import type { TypedArray, WorkspaceHandle } from "./memory.js";
 export interface BoxFunctions {
   /**
    * A moving statistic over a box, as a job. `layout` holds the source's rank and lengths, and the
-   * target's; for each axis, where the first window starts in the source, and its length; then the
-   * offset and the strides of the source, and of the target. The vectors run along the last axis.
+   * target's; for each axis, where the first window starts in the source, its length, and the stride of
+   * its weights; then the offset and the strides of the source, and of the target. The vectors run along the last axis.
    */
   foldBoxes(
     workspace: WorkspaceHandle,
@@ -14,5 +14,6 @@ export interface BoxFunctions {
     layout: Float64Array,
     source: TypedArray,
     target: TypedArray,
+    weights?: Float64Array,
   ): Promise<number>;
 }

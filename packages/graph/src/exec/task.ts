@@ -65,13 +65,16 @@ function openTask(
 
 /** Whether an earlier run has written all that the task would. */
 function isWritten({ sinks }: Pass, { layout, task, run }: TaskContext): boolean {
-  const targets = sinks.map(({ output }) =>
-    output === undefined ? undefined : run.outputs[output],
+  const ownBox = (block: readonly number[]) => cellBox(layout.blocks, block);
+  const targets = sinks.flatMap(({ output, outlets }) =>
+    (outlets?.outputs ?? [output]).map((index) => ({
+      target: index === undefined ? undefined : run.outputs[index],
+      boxOf: outlets?.boxOf ?? ownBox,
+    })),
   );
-  if (!targets.every((target) => target?.isWritten)) return false;
+  if (!targets.every(({ target }) => target?.isWritten)) return false;
   for (const block of blocksOf(layout, task)) {
-    if (!targets.every((target) => target?.isWritten?.(cellBox(layout.blocks, block))))
-      return false;
+    if (!targets.every(({ target, boxOf }) => target?.isWritten?.(boxOf(block)))) return false;
   }
   return true;
 }

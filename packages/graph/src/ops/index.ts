@@ -26,8 +26,8 @@ import { viewOperator } from "./view/index.js";
 import { boxOperator } from "./window/box.js";
 import { filterOperator } from "./window/filter.js";
 import { windowOperator } from "./window/index.js";
-import { separableOperator } from "./window/separable.js";
 import { slideOperator } from "./window/slide.js";
+import { smallBoxOperator } from "./window/small-box.js";
 
 export const OPERATORS: OperatorTable = {
   stored: storedOperator,
@@ -45,7 +45,7 @@ export const OPERATORS: OperatorTable = {
   filter: filterOperator,
   slide: slideOperator,
   box: boxOperator,
-  separable: separableOperator,
+  smallBox: smallBoxOperator,
   sparse: sparseOperator,
   curves: curvesOperator,
   reduce: reduceOperator,

@@ -56,7 +56,7 @@ function drain(
     const added = step.commit();
     for (const stage of added) stages.push({ ...stage, id: stages.length });
     const sinks = added.flatMap(({ work }) => (work.kind === "pass" ? work.sinks : []));
-    worklist.complete(sinks.flatMap(({ output, outlets = [] }) => output ?? outlets));
+    worklist.complete(sinks.flatMap(({ output, outlets }) => output ?? outlets?.outputs ?? []));
   }
   return undefined;
 }

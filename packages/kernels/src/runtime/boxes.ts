@@ -1,6 +1,6 @@
 // Moving statistics over small boxes, as jobs for a workspace's threads.
 import { addon } from "#native";
-import type { Shape, View } from "../array/view.js";
+import { contiguousStrides, type Shape, type View } from "../array/view.js";
 import type { Copy } from "./copies.js";
 import type { Workspace } from "./workspace.js";
 
@@ -18,6 +18,8 @@ export interface BoxFold extends Copy {
   readonly name: SeparableStatistic;
   readonly minCount: number;
   readonly window: Shape;
+  /** For a sum or a mean: the weight of each position of the window, in C order. */
+  readonly taps?: readonly number[];
   /** Where in `source` the window of the target's first position starts. */
   readonly first: readonly number[];
 }
@@ -30,13 +32,23 @@ function orderOf({ shape, stride }: View): number[] {
 }
 
 export async function foldBoxesIn(workspace: Workspace, fold: BoxFold): Promise<void> {
-  const { name, minCount, window, first, source, target } = fold;
+  const { name, minCount, window, taps, first, source, target } = fold;
+  const tapStride = contiguousStrides(window);
   const order = orderOf(source);
   const inOrder = (values: readonly number[]) => order.map((axis) => values[axis]);
   const layout = Float64Array.of(
     ...[source, target].flatMap(({ shape }) => [shape.length, ...inOrder(shape)]),
-    ...order.flatMap((axis) => [first[axis], window[axis]]),
+    ...order.flatMap((axis) => [first[axis], window[axis], tapStride[axis]]),
     ...[source, target].flatMap(({ offset, stride }) => [offset, ...inOrder(stride)]),
   );
-  await addon.foldBoxes(workspace.handle, name, minCount, layout, source.data, target.data);
+  const weights = taps && Float64Array.from(taps);
+  await addon.foldBoxes(
+    workspace.handle,
+    name,
+    minCount,
+    layout,
+    source.data,
+    target.data,
+    weights,
+  );
 }

@@ -23,7 +23,7 @@ std::byte* box_operand(const Pinned& memory, size_t element_size, LayoutReader& 
   return memory.bytes.data() + static_cast<size_t>(offset) * element_size;
 }
 
-// (workspace, statistic, min_count, layout, source, target)
+// (workspace, statistic, min_count, layout, source, target, weights?)
 Napi::Value fold_boxes_async(const Napi::CallbackInfo& info) {
   const Workspace& workspace = Workspace::from(info[0]);
   const DType dtype = typed_memory(info[4]).dtype;
@@ -38,11 +38,21 @@ Napi::Value fold_boxes_async(const Napi::CallbackInfo& info) {
   const Shape to = Shape::read(layout);
   check_argument(from.rank == to.rank && to.rank > 0, "the blocks must have the same axes");
   size_t size = 1;
+  size_t last_weight = 0;
   for (size_t axis = 0; axis < to.rank; ++axis) {
-    call.axes.push_back({to.lengths[axis], from.lengths[axis], layout.integer(), layout.size()});
-    size = checked_product(size, call.axes.back().window);
+    BoxAxis own{to.lengths[axis], from.lengths[axis], layout.integer(), layout.size()};
+    own.weight_stride = layout.size();
+    check_argument(own.window >= 1, "a window is empty");
+    size = checked_product(size, own.window);
+    last_weight += checked_product(own.window - 1, own.weight_stride);
+    call.axes.push_back(own);
   }
-  check_argument(size >= 1 && size <= kLargestBox, "the window is empty or too large");
+  check_argument(size <= kLargestBox, "the window is too large");
+  if (!info[6].IsUndefined()) {
+    const std::span<double> weights = float64_memory(info[6]);
+    check_argument(last_weight < weights.size(), "the weights do not fit the window");
+    call.statistic.table.assign(weights.begin(), weights.end());
+  }
 
   const Pinned source = workspace.pin_input(info[4]);
   const Pinned target = workspace.pin_output(info[5]);

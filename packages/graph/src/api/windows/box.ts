@@ -35,7 +35,7 @@ const masked = (node: Node, where: Node | undefined) =>
 /** One native step for a small window that skips NaN. It clips the windows itself. */
 function smallBox(
   roles: Roles,
-  { extents, boundary }: Window,
+  { extents, boundary, taps }: Window,
   name: SeparableStatistic,
   minCount = 0,
 ): Node {
@@ -44,7 +44,13 @@ function smallBox(
     (own, extent) => (boundary === undefined ? own : withMargins(own, extent, boundary)),
     roles,
   );
-  const op = { kind: "separable", ...slidingOf(extents, shape), name, minCount } as const;
+  const op = {
+    kind: "smallBox",
+    ...slidingOf(extents, shape),
+    name,
+    minCount,
+    taps: name === "count" ? undefined : taps,
+  } as const;
   return extents.reduce<Node>(
     (node, { axis, before }) =>
       boundary === undefined
@@ -103,7 +109,7 @@ export function windowOverBox(
   const extents = whole.extents.map((own) =>
     boundary === undefined && !taps ? clippedTo(shape, own) : own,
   );
-  const size = SEPARABLE[name] && !taps ? sizeOf(extents.map(lengthOf)) : undefined;
+  const size = SEPARABLE[name] ? sizeOf(extents.map(lengthOf)) : undefined;
   if (size !== undefined && size <= LARGEST_BOX && settings.skipNaN !== false) {
     const statistic = name as SeparableStatistic;
     return inChunks(smallBox(floats, { ...whole, extents }, statistic, settings.minCount), chunks);
@@ -115,7 +121,7 @@ export function windowOverBox(
         : withMargins(own, extent, boundary),
     floats,
   );
-  if (size !== undefined && size > MOST_FOLDED) {
+  if (size !== undefined && size > MOST_FOLDED && !taps) {
     return inChunks(
       axisByAxis(padded as Roles & { x: Node }, { ...whole, extents }, name, settings),
       chunks,

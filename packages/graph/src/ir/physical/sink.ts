@@ -107,8 +107,8 @@ export interface CommittedSink {
   readonly writes: readonly number[];
   /** The index of the output that it writes the blocks of the pass to, if there is one. */
   readonly output?: number;
-  /** The outputs that it writes in boxes of their own. */
-  readonly outlets?: readonly number[];
+  /** The outputs that it writes in boxes of their own, and the box that a block of the pass counts for. */
+  readonly outlets?: { readonly outputs: readonly number[]; boxOf(block: readonly number[]): Box };
   /** Stages that finish its work. */
   readonly after?: readonly FinishingStage[];
   /**

@@ -1,6 +1,7 @@
 // Lowers a kernel: finds the boxes that it asks of its operands, and what it holds and costs.
 
 import { bytesOf, type Shape, sizeOf } from "#kernels";
+import type { Key } from "../../ir/along.js";
 import { interleave, omit, pick } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
 import {
@@ -56,8 +57,8 @@ function withHalo(
   });
 }
 
-/** To the codes of a kernel's keys, which it asks for in the first lane of each box. */
-function toFirstLane({ axes }: CompiledKernel, access: Access): Access {
+/** To the codes of a key, which a kernel asks for in the first lane along its axes. */
+function toFirstLane({ axes }: Key, access: Access): Access {
   if (axes.length === access.axes.length) return access;
   return {
     ...access,
@@ -155,7 +156,9 @@ export function lowerKernel(
       ? undefined
       : lowering.lower(operand, role === "byGroup" ? byGroup(kernel, fed, layout) : fed),
   );
-  const codes = kernel.codes.map((code) => lowering.lower(code, toFirstLane(kernel, fed)));
+  const codes = kernel.codes.map((code, key) =>
+    lowering.lower(code, toFirstLane(kernel.keys[key], fed)),
+  );
   const { portions, scratch, shared } = needsOf(kernel, largestBox(fed), accumulation);
   const box = largestBox(access);
   const obstacle = obstacleOf(kernel, isWhole, boundary);

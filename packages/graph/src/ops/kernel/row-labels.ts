@@ -1,11 +1,15 @@
 // A program takes one group label for each row. This makes those from the codes of the keys.
 
 import {
+  asInteger,
   type Box,
+  broadcastView,
   cast,
   choose,
+  cloneView,
   constant,
   constantView,
+  contiguousView,
   ELEMENTWISE,
   input,
   isContiguous,
@@ -17,17 +21,18 @@ import {
 } from "#kernels";
 import type { Workspace } from "#kernels/runtime";
 import type { Key } from "../../ir/along.js";
-import { pick } from "../../ir/boxes.js";
+import { axesOf, pick } from "../../ir/boxes.js";
 import { scratchBound } from "./scratch-bound.js";
 
-const { add, and, ge, lt, mul, sub } = ELEMENTWISE;
+const { add, and, ge, lt, maximum, mul, sub } = ELEMENTWISE;
 const programs = new Map<number, Program>();
+const summingPrograms = new Map<number, Program>();
 
 /**
  * The program that turns the codes of several keys into one label per row. For each key its inputs
  * are the codes, the first group that is wanted, and how many are; a row outside gets -1.
  */
-export function labellingProgram(keys: number): Program {
+function labellingProgram(keys: number): Program {
   let program = programs.get(keys);
   if (program) return program;
   let label: Term = constant(0, "int64");
@@ -47,10 +52,41 @@ export function labellingProgram(keys: number): Program {
   return program;
 }
 
+/** For keys with up to this many codes in a block, JavaScript works out what each code adds to a label. */
+const FEW_CODES = 4096;
+
+/** The program that makes the labels from what each key adds, which is -Infinity for a row outside. */
+function summingProgram(keys: number): Program {
+  let program = summingPrograms.get(keys);
+  if (program) return program;
+  const sum = axesOf(keys)
+    .map((key) => input(key, "float64"))
+    .reduce((a, b) => add(a, b));
+  program = new Program({ outputs: [asInteger(maximum(sum, constant(-1, "float64")), "int32")] });
+  summingPrograms.set(keys, program);
+  return program;
+}
+
+/** Without the axes along which it only repeats itself. */
+const distinctPart = (view: View): View => ({
+  ...view,
+  shape: view.shape.map((length, axis) => (view.stride[axis] === 0 ? Math.min(length, 1) : length)),
+});
+
+/** What the codes of one key add to the label of each row. */
+function sharesOf(codes: View, key: number, { start, shape }: Box): View {
+  const own = cloneView(distinctPart(codes));
+  const [first, count, step] = [start[key], shape[key], sizeOf(shape.slice(key + 1))];
+  const shares = Float64Array.from(own.data as Int32Array, (code) =>
+    code >= first && code < first + count ? (code - first) * step : -Infinity,
+  );
+  return broadcastView(contiguousView(shares, "float64", own.shape), codes.shape);
+}
+
 /** The labels of `rows` rows, and what it takes to make them. */
 export const labellingBytes = (keys: number, rows: number) =>
   4 * rows +
-  8 * keys +
+  8 * keys * Math.min(Math.ceil((rows + 1) / 8), FEW_CODES) +
   scratchBound(labellingProgram(keys), { rows: 1, lanes: rows, groups: 1, resultRows: 0 });
 
 export interface RowLabels {
@@ -79,17 +115,16 @@ export async function labelRows(
     return { labels: data.subarray(offset, offset + sizeOf(shape)) as Int32Array, release() {} };
   }
   const scalar = (value: number) => constantView(value, "int32", shape);
-  const inputs = rows.flatMap((view, key) => [
-    view,
-    scalar(groups.start[key]),
-    scalar(groups.shape[key]),
-  ]);
+  const sizes = rows.map((view) => sizeOf(distinctPart(view).shape));
+  // As for blocks of several axes, whose rows far outnumber the codes of any one key.
+  const repeats = sizes.every((size) => size <= Math.min(FEW_CODES, sizeOf(shape) / 8));
+  const inputs = rows.flatMap((view, key) =>
+    repeats
+      ? sharesOf(view, key, groups)
+      : [view, scalar(groups.start[key]), scalar(groups.shape[key])],
+  );
   const output = workspace.allocate("int32", shape);
-  await labellingProgram(keys.length).runIn(workspace, {
-    shape,
-    axes: [],
-    inputs,
-    outputs: [output],
-  });
+  const program = (repeats ? summingProgram : labellingProgram)(keys.length);
+  await program.runIn(workspace, { shape, axes: [], inputs, outputs: [output] });
   return { labels: output.data as Int32Array, release: () => workspace.release(output.data) };
 }

@@ -3,6 +3,7 @@
 import {
   type Binding,
   type Box,
+  broadcastView,
   type CarriedState,
   type DType,
   isContiguous,
@@ -86,7 +87,7 @@ async function groupsFirst(
   return owned({ ...target, stride: target.stride.slice(groupAxes.length - 1) }, workspace);
 }
 
-/** Codes are the same in every lane, so they are made for one alone. */
+/** The codes of a key vary only along its own axes, so they are made for one lane along those. */
 const firstLaneOf = ({ start, shape }: Box, axes: readonly number[]): Box => ({
   start,
   shape: shape.map((length, axis) => (axes.includes(axis) ? length : Math.min(length, 1))),
@@ -121,7 +122,7 @@ export class KernelRunner {
 
   /** `ownGroups` are those that the caller accumulates, if its reductions have keys. */
   request(box: Box, ownGroups?: Box): Invocation {
-    const { operands, axes, expansion } = this.#operator.kernel;
+    const { operands, axes, keys, expansion } = this.#operator.kernel;
     const { workspace } = this.#run;
     const start = this.#carry?.startOf(box) ?? { from: undefined, fed: box };
     const { fed } = start;
@@ -134,7 +135,9 @@ export class KernelRunner {
     const inputs = operands.map(({ role }, slot) =>
       this.#inputs[slot]?.request(role === "byGroup" ? perGroup : fed),
     );
-    const codes = this.#codes.map((cursor) => cursor.request(firstLaneOf(fed, axes)));
+    const codes = this.#codes.map((cursor, key) =>
+      cursor.request(firstLaneOf(fed, keys[key].axes)),
+    );
     const gather = async () => {
       const [blocks, codeBlocks] = await Promise.all([
         Promise.all(inputs.map((handle) => handle?.take())),
@@ -210,7 +213,9 @@ export class KernelRunner {
         offset: part.start.reduce((sum, index, axis) => sum + index * stride[axis], offset),
       };
     });
-    const codes = call.codes.map((view) => subview(view, firstLaneOf(relativeTo(fed, part), axes)));
+    const codes = call.codes.map((view, key) =>
+      broadcastView(subview(view, firstLaneOf(relativeTo(fed, part), keys[key].axes)), part.shape),
+    );
     const rows =
       keys.length > 0 ? await labelRows(keys, codes, axes, groups, workspace) : undefined;
     const grouping = { labels: rows?.labels, groups: sizeOf(groups.shape) };

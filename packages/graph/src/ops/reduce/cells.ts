@@ -3,11 +3,11 @@
 import { type Box, type CarriedState, permuted, sizeOf, type View } from "#kernels";
 import type { Workspace } from "#kernels/runtime";
 import type { Key, Reducing } from "../../ir/along.js";
-import { axesOf, formatBox, interleave, omit } from "../../ir/boxes.js";
+import { axesOf, cellBox, formatBox, interleave, omit } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
 import { type Grid, Partition } from "../../ir/partition.js";
 import type { CompiledKernel } from "../../ir/physical/kernel.js";
-import type { Layout } from "../../ir/physical/layout.js";
+import type { Bands, Layout } from "../../ir/physical/layout.js";
 import { operationName } from "../../ir/traits.js";
 import type { Delivery } from "../kernel/run.js";
 import { StateBuffer } from "../kernel/states.js";
@@ -30,6 +30,20 @@ export const resultCells = (op: Reducing, layout: Layout): Grid =>
     ...op.depth.map(Partition.whole),
     ...groupCells(op.keys, layout),
   ]);
+
+/** Returns a function that gives the box of the result which a block counts for. Each key must have bands. */
+export function resultBoxes(op: Reducing, layout: Layout): (block: readonly number[]) => Box {
+  const cells = resultCells(op, layout);
+  return (block) => {
+    const bands = op.keys.map(({ axes: [axis] }) =>
+      (layout.bands[axis] as Bands).blocks.cellAt(block[axis]),
+    );
+    return cellBox(
+      cells,
+      interleave(omit(block, op.axes), op.resultAxes, [...op.depth.map(() => 0), ...bands]),
+    );
+  };
+}
 
 /** The reduced axes along which tasks share groups and lanes. */
 export const sharedAxes = (axes: readonly number[], { bands }: Layout) =>

@@ -23,7 +23,7 @@ import { ownRuns } from "../groups/keys.js";
 import { lowerKernel } from "../kernel/lower.js";
 import { scratchBound } from "../kernel/scratch-bound.js";
 import { stateGrid } from "../kernel/states.js";
-import { foldStateBytes, groupCells, resultCells, sharedAxes } from "./cells.js";
+import { foldStateBytes, groupCells, resultBoxes, resultCells, sharedAxes } from "./cells.js";
 import { visitsOf } from "./cohorts.js";
 import { type Fold, foldReceiver, mergeCell } from "./fold.js";
 import { outletsFor, writingOfAll } from "./outlets.js";
@@ -224,7 +224,7 @@ function lowerFold(folding: Folding, access: Access, lowering: Lowering): Lowere
       return {
         steps: reductions.map((each) => describe(each, layout, segments)),
         writes: outlets ? [] : (merge?.reads ?? fold.results),
-        outlets: outlets && fold.results,
+        outlets: outlets && { outputs: fold.results, boxOf: resultBoxes(op, layout) },
         after: merge ? [merge] : [],
         writtenAxes: () =>
           passAxes.map((axis) => (merge ? undefined : resultLanes[lanes.indexOf(axis)])),

@@ -23,10 +23,13 @@ struct BoxAxis {
   size_t window;
   ptrdiff_t source_stride;
   ptrdiff_t target_stride;
+  // How far apart the weights of neighbouring positions of a window are.
+  size_t weight_stride;
 };
 
 struct BoxCall {
   // Its `op` is "count", "sum", "mean", "min" or "max", and its `dtype` that of both arrays.
+  // For a sum or a mean, its `table` may have a weight for each position of the window.
   Instruction statistic;
   // The vectors run along the last.
   std::vector<BoxAxis> axes;
@@ -36,7 +39,8 @@ struct BoxCall {
 };
 
 // The caller must have checked that both arrays lie within their memory, that they hold floats,
-// that neither is empty, and that no window is larger than kLargestBox.
+// that neither is empty, that no window is larger than kLargestBox, and that any weights
+// fit it.
 LAZARR_PER_TARGET(void fold_boxes(const BoxCall& call))
 
 }  // namespace lazarr

@@ -1,6 +1,15 @@
 // A count, sum, mean or extremum of a small window over several axes, clipped at the array's ends.
 
-import { type Box, bytesOf, isFloat, sizeOf, subview, type View, wholeBox } from "#kernels";
+import {
+  type Box,
+  bytesOf,
+  checkNumber,
+  isFloat,
+  sizeOf,
+  subview,
+  type View,
+  wholeBox,
+} from "#kernels";
 import {
   foldBoxesIn,
   LARGEST_BOX,
@@ -18,18 +27,18 @@ import { computingCursor } from "../../ir/physical/blocks.js";
 import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-operator.js";
 import { lastOf, rangeBetween } from "../../ir/ranges.js";
 import { need, needInputs, operationReader, plainForm } from "../../ir/serial/form.js";
-import { integer, oneOf } from "../../ir/serial/readers.js";
+import { integer, list, oneOf, optional } from "../../ir/serial/readers.js";
 import { operationName } from "../../ir/traits.js";
 import { SLIDING_FIELDS, type Sliding, slidingAxes } from "./sliding.js";
 
 declare module "../../ir/node.js" {
   interface Operations {
-    /** Its one input has floats, of the result's shape. NaN is skipped. */
-    separable: Sliding & { name: SeparableStatistic; minCount: number };
+    /** Its one input has floats, of the result's shape. NaN is skipped. The `taps` are in C order. */
+    smallBox: Sliding & { name: SeparableStatistic; minCount: number; taps?: readonly number[] };
   }
 }
 
-type Separable = Node & Node<"separable">;
+type SmallBox = Node & Node<"smallBox">;
 
 /** Rough nanoseconds for each value that a result pushes or merges. */
 const COST_PER_STEP = 0.1;
@@ -37,7 +46,7 @@ const COST_PER_STEP = 0.1;
 const PORTION = 1 << 17;
 
 /** The box of the input that holds the windows of `box`. */
-const haloOf = ({ op: { window, lead }, shape }: Separable, box: Box) =>
+const haloOf = ({ op: { window, lead }, shape }: SmallBox, box: Box) =>
   intersection(wholeBox(shape), {
     start: box.start.map((first, axis) => first - lead[axis]),
     shape: box.shape.map((length, axis) => length + window[axis] - 1),
@@ -50,13 +59,13 @@ function sharedAxis({ shape }: Box, threads: number): number {
 }
 
 async function fold(
-  node: Separable,
+  node: SmallBox,
   box: Box,
   views: View[],
   threads: number,
   workspace: Workspace,
 ) {
-  const { name, minCount, window, lead } = node.op;
+  const { name, minCount, window, lead, taps } = node.op;
   const [source, result] = views;
   const halo = haloOf(node, box);
   const [whole, axis] = [wholeBox(box.shape), sharedAxis(box, threads)];
@@ -67,12 +76,12 @@ async function fold(
       const part = withRange(whole, axis, edge(index), edge(index + 1));
       const first = part.start.map((own, at) => box.start[at] + own - lead[at] - halo.start[at]);
       const target = subview(result, part);
-      return foldBoxesIn(workspace, { name, minCount, window, first, source, target });
+      return foldBoxesIn(workspace, { name, minCount, window, taps, first, source, target });
     }),
   );
 }
 
-function lower(node: Separable, access: Access, lowering: Lowering): PhysicalOperator {
+function lower(node: SmallBox, access: Access, lowering: Lowering): PhysicalOperator {
   const { window, lead } = node.op;
   const widened = slidingAxes(node.op).reduce((outer, axis) => {
     const [before, after] = [lead[axis], window[axis] - 1 - lead[axis]];
@@ -81,8 +90,10 @@ function lower(node: Separable, access: Access, lowering: Lowering): PhysicalOpe
   const input = lowering.lower(node.inputs[0], widened);
   const block = largestBox(access);
   const portions = Math.min(Math.floor(sizeOf(block) / PORTION), Math.max(...block));
-  const steps = sizeOf(window.slice(0, -1)) + window[window.length - 1];
-  const reason = "each block is read with a halo, and its windows are folded one axis at a time";
+  const steps = node.op.taps
+    ? 2 * sizeOf(window)
+    : sizeOf(window.slice(0, -1)) + window[window.length - 1];
+  const reason = "each block is read with a halo, and its windows are folded a line at a time";
   const operator: PhysicalOperator = {
     node,
     inputs: [input],
@@ -102,13 +113,14 @@ function lower(node: Separable, access: Access, lowering: Lowering): PhysicalOpe
   return operator;
 }
 
-const separableReader = operationReader("separable", {
+const smallBoxReader = operationReader("smallBox", {
   ...SLIDING_FIELDS,
   name: oneOf(SEPARABLE_STATISTICS),
   minCount: integer(0),
+  taps: optional(list(checkNumber)),
 });
 
-export const separableOperator: Operator<"separable"> = {
+export const smallBoxOperator: Operator<"smallBox"> = {
   infer: (_, [{ dtype, chunks, grain }]) => ({ dtype, chunks, grain }),
   name: ({ name }) => `rolling.${name}`,
   pushDown(node, region) {
@@ -122,11 +134,13 @@ export const separableOperator: Operator<"separable"> = {
   },
   lower,
   dependsOn: dependsAsPushed,
-  serial: plainForm(separableReader, ({ window, lead }, { inputs }) => {
+  serial: plainForm(smallBoxReader, ({ name, window, lead, taps }, { inputs }) => {
     needInputs(inputs, 1);
     const [{ dtype, shape }] = inputs;
     need(isFloat(dtype), "its values are not floats");
     const fits = window.length === shape.length && window.every((own, axis) => lead[axis] < own);
     need(fits && shape.length > 0 && sizeOf(window) <= LARGEST_BOX, "its window does not fit it");
+    const takesTaps = (name === "sum" || name === "mean") && taps?.length === sizeOf(window);
+    need(taps === undefined || takesTaps, "its weights do not fit its window");
   }),
 };
