@@ -39,7 +39,7 @@ export function checkLengths(
   );
 }
 
-/** Those that mean something for an array with these dimensions. */
+/** The entries of `lengths` that apply to an array with these dimensions. */
 export const lengthsFor = (lengths: Lengths | undefined, dims: Dims): Lengths =>
   Object.fromEntries(
     Object.entries(lengths ?? {}).filter(([key]) => axisKeysOf(dims).includes(key)),

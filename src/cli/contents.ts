@@ -2,13 +2,13 @@
 import { type Attrs, LazarrError } from "#kernels";
 import { type CopySource, joinPath, openOriginal, openOriginals } from "#zarr-io";
 
-/** Everything is by its path under the source, which is "" for the source itself. */
+/** The parts of a store, each by its path under the source. The path of the source itself is "". */
 export interface Contents {
-  /** Parents come first. */
+  /** The attributes of each group. Parents come before their children. */
   readonly groups: Map<string, Attrs>;
-  /** Without the coordinates that are written with the arrays that use them. */
+  /** The arrays to copy, except coordinates that are written with the arrays that use them. */
   readonly arrays: Map<string, CopySource>;
-  /** Why each of the others cannot be copied. */
+  /** Why each remaining array cannot be copied. */
   readonly leftOut: Map<string, LazarrError>;
 }
 

@@ -36,7 +36,7 @@ export function complain(message: string): void {
 
 /** Says what went wrong, and returns the exit code. */
 export function reportFailure(error: unknown): number {
-  // The parser has had its say, and also ends this way after --help.
+  // Commander has printed its own message already. It also throws this error after --help.
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : MISUSED;
   complain(error instanceof Error ? error.message : String(error));
   if (error instanceof Interruption) return error.exitCode;

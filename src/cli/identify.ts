@@ -7,7 +7,7 @@ type Identified = Awaited<ReturnType<typeof probe>> | { kind: "table"; file: Par
 
 const PARQUET_NAME = /\.(parquet|parq|pq)($|\?)/i;
 
-/** Zarr comes first, since a folder of kerchunk's references is named as a Parquet file is. */
+/** Tries Zarr before Parquet, since a folder of kerchunk's references has a name like a Parquet file's. */
 export async function identify(source: string): Promise<Identified> {
   try {
     return await probe(source);

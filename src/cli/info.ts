@@ -32,7 +32,7 @@ import { identify } from "./identify.js";
 const mapValues = <From, To>(record: Readonly<Record<string, From>>, map: (value: From) => To) =>
   Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]));
 
-/** As `open` gives it. */
+/** The dtype after decoding, as `open` gives it. */
 const dtypeOf = ({ decoding, dtype }: LabelledArray) => decoding?.dtype ?? dtype;
 
 const sizeText = (array: LabelledArray) => formatBytes(bytesOf(array.shape, dtypeOf(array)));
@@ -67,7 +67,7 @@ function arrayLines(array: LabelledArray, format: string): string[] {
   ];
 }
 
-/** Of all of a group's arrays. */
+/** The labels of the dimensions of all of a group's arrays. */
 const coordsOf = ({ arrays }: Hierarchy): Record<string, Coordinate> =>
   Object.fromEntries(
     Object.values(arrays).flatMap((array) => Object.entries(dimensionCoords(array))),

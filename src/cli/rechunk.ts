@@ -9,7 +9,7 @@ import { contentsOf } from "./contents.js";
 import { complain } from "./failure.js";
 import { sayWritten, toZarrOptions, type WritingOptions } from "./writing.js";
 
-/** A guess, for choosing chunks. */
+/** A guess at the size of one element of text, for choosing chunks. */
 const TEXT_BYTES = 32;
 
 /** The store's root, as `toZarr` finds it, and the path within the store. */

@@ -34,7 +34,7 @@ export function toZarrOptions(options: WritingOptions): ToZarrOptions {
 const summary = ({ chunksWritten, bytesWritten, seconds }: Report) =>
   `${counted(chunksWritten, "chunk")}, ${formatBytes(bytesWritten)}, in ${seconds.toFixed(1)} s`;
 
-/** An array of text has no report. */
+/** Prints what was written. `report` is undefined for an array of text. */
 export function sayWritten(label: string, report: Report | undefined): void {
   console.log("%s", printable(`${label}: wrote ${report ? summary(report) : "its text"}`));
 }

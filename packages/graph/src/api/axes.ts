@@ -9,7 +9,7 @@ export interface AxisOption {
 
 export const axisIn = (x: Labelled, axis: unknown) => resolveAxis(axis, x.dims.length, x.dims);
 
-/** The axis of an operation that needs one, which goes without saying only in one dimension. */
+/** Resolves the axis of an operation that needs exactly one. Only a one-dimensional array may omit it. */
 export function oneAxis(x: Labelled, axis: Axis | undefined, caller: string): number {
   if (axis !== undefined || x.dims.length === 1) return axisIn(x, axis ?? 0);
   throw invalid(`${caller} needs the option axis, since the array has ${x.dims.length} dimensions`);

@@ -30,7 +30,7 @@ function partitionOf(entry: unknown, length: number, where: string): Partition {
   );
 }
 
-/** Axes that `chunks` does not mention stay as in `current`. */
+/** Turns the user's `chunks` into a grid. Axes that `chunks` does not mention stay as in `current`. */
 export function resolveChunks(chunks: unknown, current: Grid, dims: Dims, what = "chunks"): Grid {
   if (Array.isArray(chunks) && chunks.length !== dims.length) {
     throw invalid(
@@ -45,7 +45,10 @@ export function resolveChunks(chunks: unknown, current: Grid, dims: Dims, what =
   );
 }
 
-/** `node`, which differs from `like` in its length along `axis`, in regular chunks as long as those of `like`. */
+/**
+ * Gives `node` the chunks of `like`. The two differ in length along `axis`, where the new chunks are regular and
+ * as long as the longest of `like`.
+ */
 export function inChunksOf(like: Node, axis: number, node: Node): Node {
   const along = Partition.regular(node.shape[axis], Math.max(1, like.chunks[axis].longest));
   return inChunks(node, like.chunks.with(axis, along));

@@ -23,7 +23,7 @@ import { foldUp, inOrder } from "../ir/traverse.js";
 import { positionsOf } from "../ops/gather/positions.js";
 import { mapStrides } from "../ops/view/mapping.js";
 
-/** As many labels as a stored coordinate may have. */
+/** The largest node that is evaluated at once. It equals the most labels that a stored coordinate may have. */
 const MOST_ELEMENTS = 2 ** 26;
 
 /** A node over memory that is not copied, and so serves only for `evaluate`. */

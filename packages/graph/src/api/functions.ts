@@ -58,28 +58,28 @@ export function fromArray(
   return new LazyArray(fromInput(input, options));
 }
 
-/** One value everywhere. It takes no memory. */
+/** A lazy array that has `value` at every position. It takes no memory. */
 export function full(shape: Shape | number, value: Scalar, options: CreateOptions = {}): LazyArray {
   return new LazyArray(constantArray(shape, value, options));
 }
 
-/** 0, 1, … up to `length` - 1; float64 by default. */
+/** A lazy array of 0, 1, … up to `length` - 1. It is float64 by default. */
 export function arange(length: number, options: CreateOptions = {}): LazyArray {
   return new LazyArray(countingArray(length, options));
 }
 
-/** Uniform on [0, 1). A value depends only on the seed and its position. */
+/** A lazy array of random numbers, uniform on [0, 1). A value depends only on the seed and its position. */
 export function random(shape: Shape | number, options: RandomOptions = {}): LazyArray {
   return new LazyArray(uniformRandom(shape, options));
 }
 
-/** `a` where `condition` holds, and `b` elsewhere. */
+/** Takes `a` where `condition` is true, and `b` elsewhere. */
 export function where(
   condition: Operand,
   a: Operand | TimeOperand,
   b: Operand | TimeOperand,
 ): LazyArray;
-/** The same for each variable that the datasets among them have in common. */
+/** Takes `a` where `condition` is true, and `b` elsewhere, for each variable that the datasets have in common. */
 export function where(
   condition: Dataset | Operand,
   a: Dataset | Operand,
@@ -97,9 +97,12 @@ export function where(condition: unknown, a: unknown, b: unknown): LazyArray | D
     );
 }
 
-/** The polynomials at `x`, as float64. The coefficients lie along `degree` as `polyfit` gives them, or are a list, highest first. */
+/**
+ * Evaluates polynomials at `x`, as float64. The coefficients lie along the dimension `degree`, as `polyfit` gives
+ * them, or are a list with the highest power first.
+ */
 export function polyval(x: Operand, coefficients: Operand): LazyArray;
-/** The same for each variable that has the dimension `degree`. */
+/** Evaluates polynomials at `x`, for each variable of `coefficients` that has the dimension `degree`. */
 export function polyval(x: Operand, coefficients: Dataset): Dataset;
 export function polyval(x: unknown, coefficients: unknown): LazyArray | Dataset {
   return eachAlong(coefficients, "degree", (own) => evaluatePolynomials(x, own));
@@ -115,7 +118,7 @@ export function interp(
   fp: Operand,
   options?: AxisOption,
 ): LazyArray;
-/** The same for each variable that has the axis. */
+/** Interpolates at `x` along the curve through `xp` and `fp`, for each variable of `fp` that has the axis. */
 export function interp(
   x: Operand | TimeOperand,
   xp: Operand,
@@ -180,7 +183,7 @@ export function concat(
   arrays: readonly (LazyArray | ArrayInput)[],
   options?: AxisOption,
 ): LazyArray;
-/** Joins the variables that have the axis. The others are those of the first dataset. */
+/** Joins datasets along an axis. Variables that lack the axis are taken from the first dataset. */
 export function concat(datasets: readonly Dataset[], options?: AxisOption): Dataset;
 export function concat(given: unknown, options: AxisOption = {}): LazyArray | Dataset {
   checkOptions(options, ["axis"], "concat");
@@ -209,7 +212,7 @@ export function stack(given: unknown, options: StackOptions = {}): LazyArray | D
   );
 }
 
-/** The arrays or datasets on the same labels, along each dimension that they share. */
+/** Returns the arrays or datasets reindexed to the same labels along each dimension that they share. */
 export function align<const Operands extends readonly (LazyArray | Dataset)[]>(
   operands: Operands,
   options: AlignOptions = {},
@@ -243,7 +246,7 @@ export function dataset(
   );
 }
 
-/** The variables of all the datasets, whose coordinates must agree. */
+/** Returns one dataset with the variables of all the datasets, whose coordinates must agree. */
 export function merge(datasets: readonly Dataset[]): Dataset {
   return new Dataset(mergeDatasets(checkDatasets(datasets, "merge")));
 }

@@ -1,4 +1,4 @@
-// What a lazy array is inside: an expression with labels and attributes.
+// The internal form of a lazy array: an expression with labels and attributes.
 import { type Attrs, type Dims, invalid, type LazarrError, quote, reviseAttrs } from "#kernels";
 import { renamedReferences } from "#zarr-io";
 import type { Node } from "../ir/node.js";
@@ -10,9 +10,9 @@ export interface Labelled extends Labels {
   readonly attrs: Attrs;
 }
 
-/** What a dataset is inside. */
+/** The internal form of a `Dataset`. */
 export interface Variables {
-  /** Each has those of the frame's coordinates that lie along its dimensions. */
+  /** The data variables. Each has those of the frame's coordinates that lie along its dimensions. */
   readonly vars: ReadonlyMap<string, Labelled>;
   /**
    * An array without values over all of the dataset's dimensions. It holds every coordinate, so
@@ -20,7 +20,7 @@ export interface Variables {
    */
   readonly frame: Labelled;
   readonly attrs: Attrs;
-  /** Of a dataset that was just opened: why each array that it lacks could not be read. */
+  /** Set on a dataset that was just opened: the error for each array that could not be read. */
   readonly skipped?: ReadonlyMap<string, LazarrError>;
 }
 
@@ -48,7 +48,7 @@ export const unlabelled = (node: Node): Labelled => ({
   attrs: {},
 });
 
-/** Other values on the same axes. `meaning` decides which of the attributes stay. */
+/** Replaces the values of `x` by `node`, which has the same axes. `meaning` decides which attributes stay. */
 export const withNode = (x: Labelled, node: Node, meaning: Meaning): Labelled => ({
   ...x,
   node,
@@ -56,8 +56,8 @@ export const withNode = (x: Labelled, node: Node, meaning: Meaning): Labelled =>
 });
 
 /**
- * `node` under these dimensions, with those of `given` that fit them. The attributes of `x` stop
- * naming the coordinates that it has lost.
+ * Labels `node` with `dims`, and with those coordinates of `given` that fit them. It takes the attributes of `x`,
+ * without their references to coordinates that have been lost.
  */
 export function withLabels(
   x: Labelled,

@@ -29,7 +29,7 @@ import { labelledOf } from "./sources/stored.js";
 export interface Group {
   /** The group's own metadata. */
   attrs: Attrs;
-  /** By name, coordinates included. */
+  /** The group's arrays by name, coordinates included. */
   arrays: Record<string, LazyArray>;
   /** The names of its child groups. */
   groups: string[];
@@ -58,8 +58,8 @@ export async function open(source: Source, options: OpenArrayOptions = {}): Prom
 }
 
 /**
- * A lazy array over one that zarrita has opened, with the labels, attributes and decoding that `open`
- * gives. Its chunks take lazarr's decoders, unless an extension of zarrita's supplies them.
+ * Makes a lazy array of an array that zarrita has opened, with the labels, attributes and decoding that `open`
+ * gives. lazarr decodes the chunks itself, unless an extension of zarrita's supplies them.
  */
 export async function fromZarrita(
   array: ZarritaArray,

@@ -54,7 +54,7 @@ export function checkScalar(value: unknown, dtype: DType, what: string): Scalar 
 export const scalarOperand = (value: Scalar, dtype: DType) =>
   unlabelled(constantNode(value, dtype, []));
 
-/** A result keeps its labels. Of its attributes, only the units of times matter to an operand. */
+/** Makes an operand of values in memory. An `NDArray` keeps its labels, but of its attributes only time units. */
 function inMemory(operand: unknown, what: string): Labelled {
   const dates = datesAsNumbers(operand);
   if (dates) return { ...unlabelled(memoryNode(toView(dates, what))), attrs: DATE_ATTRS };
@@ -80,7 +80,7 @@ export function toLabelled(operand: unknown, what: string): Labelled {
     : shared(["operand", operand], () => inMemory(operand, what));
 }
 
-/** As `toLabelled`, but beside times it may also be one date or duration. */
+/** As `toLabelled`, but if `x` holds times, the operand may also be one date or duration. */
 export function operandBeside(x: Labelled, operand: unknown, what: string): Labelled {
   const literal = timeLiteral(operand, x);
   return literal
@@ -128,14 +128,15 @@ export function broadcast(operands: readonly Labelled[]): Broadcast {
   const shape = dims.map((_, axis) => {
     const lengths = along(axis, ({ node }) => node.shape).filter((length) => length !== 1);
     if (lengths.length <= 1) return lengths[0] ?? 1;
-    // Labels say more than lengths do, so their error comes first.
+    // If the labels differ too, this throws an error that says more than the one about lengths.
     mergeCoords(operands, [dims[axis]]);
     const shapes = operands.map(({ node }) => formatShape(node.shape)).join(" and ");
     throw invalid(
       `shapes ${shapes} do not broadcast: ${describeAxis(dims, axis)} has lengths ${lengths.join(" and ")}`,
     );
   });
-  // One label cannot stand for many positions, so one that is repeated is dropped, or refused.
+  // One label cannot stand for many positions. A coordinate along a broadcast axis is therefore dropped, or is an
+  // error if it is the dimension's own and not implied.
   const fitting = operands.map((operand) => {
     const isRepeated = (name: string | null, length: number) =>
       name !== null && shape[dims.indexOf(name)] !== length;
@@ -160,7 +161,7 @@ export function broadcast(operands: readonly Labelled[]): Broadcast {
   };
 }
 
-/** An operand, such as a mask, that must take `x`'s shape rather than change it. */
+/** Broadcasts an operand, such as a mask, to the shape of `x`. It throws if that would change the shape. */
 export function alongside(x: Labelled, other: Labelled, what: string): Node {
   const { nodes } = broadcast([x, other]);
   if (sameShape(nodes[1].shape, x.node.shape)) return nodes[1];

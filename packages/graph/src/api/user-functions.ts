@@ -21,8 +21,9 @@ import {
 import { checkCode, moduleFunction } from "./statistics/user-code.js";
 
 /**
- * An export of a module, to give to `apply`, `mapBlocks`, `mapOverlap`, `reduce` or `scan`. It runs on
- * worker threads, and gets `args`, which must be JSON, last. It is loaded once here, to check it.
+ * Refers to an export of a module, to give to `apply`, `mapBlocks`, `mapOverlap`, `reduce` or `scan`. The export
+ * runs on worker threads, and gets `args`, which must be JSON, as its last argument. The module is loaded once by
+ * this call, to check it.
  */
 export function fn(module: URL | string, name = "default", args: unknown = {}): ModuleFunction {
   return moduleFunction(module, name, args);
@@ -34,25 +35,28 @@ type Several<Name extends string, Lanes extends AnyLanes> =
   LaneFn<Lanes, Readonly<Record<NoInfer<Name>, LaneValue>>> | ModuleFunction;
 type Single<Lanes extends AnyLanes> = LaneFn<Lanes, number | bigint | boolean> | ModuleFunction;
 
-/** Calls `fn` once with each whole lane of the inputs, whose other axes broadcast, for a record of outputs. */
+/**
+ * Calls `fn` once for each whole lane of the inputs, whose other axes broadcast. Gives an array for each of
+ * `outputs`.
+ */
 export function apply<Name extends string, Lanes extends AnyLanes = Float64Array[]>(
   fn: Several<Name, Lanes>,
   inputs: readonly Operand[],
   options: ApplyOptions & Outputs<Name>,
 ): Record<Name, LazyArray>;
-/** The same for one float64 result. */
+/** Calls `fn` once for each whole lane of the inputs, whose other axes broadcast. Gives one float64 for each lane. */
 export function apply<Lanes extends AnyLanes = Float64Array[]>(
   fn: Single<Lanes>,
   inputs: readonly Operand[],
   options?: ApplyOptions,
 ): LazyArray;
-/** The same for each variable of datasets that has the axis. */
+/** Calls `fn` for each lane of each variable that has the axis. Gives a dataset for each of `outputs`. */
 export function apply<Name extends string, Lanes extends AnyLanes = Float64Array[]>(
   fn: Several<Name, Lanes>,
   inputs: readonly (Dataset | Operand)[],
   options: ApplyOptions & Outputs<Name>,
 ): Record<Name, Dataset>;
-/** The same for one float64 result of each variable. */
+/** Calls `fn` for each lane of each variable that has the axis. Gives a dataset with one float64 for each lane. */
 export function apply<Lanes extends AnyLanes = Float64Array[]>(
   fn: Single<Lanes>,
   inputs: readonly (Dataset | Operand)[],

@@ -27,10 +27,10 @@ type Point = readonly [across: number, down: number, back: number];
 const absent = (size: number): Side => ({ label: "", size, cuts: [], first: size });
 
 function sideOf(axis: Partition, name: string | null, longest: number): Side {
-  // A root keeps a short axis visible beside a long one.
+  // The square root keeps a short axis visible beside a long one.
   const size = Math.max(SHORTEST_SIDE, LONGEST_SIDE * Math.sqrt(axis.length / longest));
   const positionOf = (cell: number) => (size * axis.start(cell)) / (axis.length || 1);
-  // Of very many chunks, only every so many get a line.
+  // If there are very many chunks, only every `step`th gets a line.
   const step = Math.ceil((axis.count * LEAST_GAP) / size);
   const length = Math.ceil(axis.count / step) - 1;
   return {

@@ -12,7 +12,7 @@ const ROW = 22;
 const FOOTING = 34;
 const PADDING = 12;
 const LONGEST_NAME = 48;
-/** More could not be read, and the layout overflows the stack on a few thousand. */
+/** More stages would be unreadable, and the layout overflows the stack on a few thousand. */
 const MOST_STAGES = 60;
 
 const peakOf = (stages: readonly PlanStage[]) =>
@@ -20,7 +20,7 @@ const peakOf = (stages: readonly PlanStage[]) =>
 
 const widthOf = (text: string) => text.length * CHARACTER_WIDTH;
 
-/** `peak` is the whole plan's memory, of which a bar shows the stage's share. */
+/** Draws one stage. `peak` is the plan's peak memory, and a bar shows the stage's share of it. */
 function stageBox(stage: PlanStage, index: number, peak: number) {
   const title = `${index + 1}. ${shortened(stage.name, LONGEST_NAME)}`;
   const [tasks, memory] = [counted(stage.tasks, "task"), formatBytes(stage.peakMemory)];
@@ -84,7 +84,10 @@ function abridged(stages: readonly PlanStage[], edges: readonly Edge[]) {
   };
 }
 
-/** On `paper` it has colours of its own. Otherwise its text takes that of the page around it. */
+/**
+ * Draws the plan as SVG. With `paper` it has its own background and text colour. Otherwise the text takes the
+ * colour of the page around it.
+ */
 export function planDiagram(all: readonly PlanStage[], links: readonly Edge[], paper: boolean) {
   const { stages, edges } = abridged(all, links);
   // Loaded on first use: most programs never draw a plan.

@@ -18,17 +18,20 @@ import { type PlanStage, summariseSteps } from "./stages.js";
 
 /** How an expression would run. */
 export class Plan {
-  /** In the order in which they run. */
+  /** The stages, in the order in which they run. */
   readonly stages: readonly PlanStage[];
-  /** Of all stages together. */
+  /** The number of tasks in all stages together. */
   readonly tasks: number;
   /** The bytes of the stored chunks that it reads, once decoded. A run may find some of them in a cache. */
   readonly bytesRead: number;
-  /** The most that its buffers and worker threads can take at once, in bytes. */
+  /** The most memory that its buffers and worker threads can take at once, in bytes. */
   readonly peakMemory: number;
   /** The most that it keeps in scratch at once, in bytes. */
   readonly scratchBytes: number;
-  /** Says if it reads far more than it must, leaves most threads idle, or is not that of a write. */
+  /**
+   * Warnings that the plan reads far more than it must, leaves most threads idle, or is the plan of `blocks`
+   * because `toZarr` would fail.
+   */
   readonly warnings: readonly string[];
   readonly #workerThreads: number;
   /** From each stage to one that reads what it made. */

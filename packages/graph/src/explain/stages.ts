@@ -8,7 +8,7 @@ export interface PlanStage {
   readonly steps: readonly PlanStep[];
   /** How many pieces of work it is cut into. */
   readonly tasks: number;
-  /** In bytes, with what earlier stages keep in memory. */
+  /** Its peak memory in bytes, including what earlier stages keep in memory. */
   readonly peakMemory: number;
 }
 

@@ -27,7 +27,7 @@ export function attrsAfter(meaning: Meaning, attrs: Attrs): Attrs {
   if (meaning === "within") return reviseAttrs(attrs, NO_ACTUAL_RANGE);
   if (meaning === "units" || !hasEpoch(attrs)) return reviseAttrs(attrs, NO_RANGES);
   if (meaning === "total") return reviseAttrs(attrs, { ...NO_RANGES, ...NO_DATES });
-  // A week or a month keeps its own name.
+  // A unit that `UNIT_NAMES` lacks, such as a week or a month, keeps the name that it has in `attrs.units`.
   const unit = timeScaleOf(attrs)?.unit ?? 0n;
   const duration = UNIT_NAMES.has(unit)
     ? durationAttrs(unit)
@@ -39,7 +39,7 @@ export function attrsAfter(meaning: Meaning, attrs: Attrs): Attrs {
 export const remadeAttrs = (attrs: Attrs) =>
   reviseAttrs(attrs, { ...NO_RANGES, ...removalOf(BOUNDS_ATTRIBUTES) });
 
-/** A copy of what the user gave. */
+/** Checks that the user's `attrs` are an object, and returns a copy of them. */
 export function checkAttrs(attrs: unknown, what: string): Attrs {
   if (!isRecord(attrs)) throw invalid(`${what} must be an object, not ${quote(attrs)}`);
   try {

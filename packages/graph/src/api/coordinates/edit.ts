@@ -67,7 +67,7 @@ function renamedAttrs(attrs: Attrs, dims: Names, variables: Names): Attrs {
   return Object.keys(changes).length > 0 ? mergeAttrs(attrs, changes) : attrs;
 }
 
-/** `dims` are the array's new ones, where an edit cannot say them by name. */
+/** Applies `edit` to one array. Pass its new `dims` where the edit cannot state them, as for unnamed axes. */
 export function applyEdit(x: Labelled, edit: LabelEdit, dims?: Dims): Labelled {
   const { dims: names = NO_NAMES, variables = NO_NAMES } = edit;
   const { grid_mapping } = renamedAttrs({ grid_mapping: x.gridMapping }, names, variables);
@@ -122,7 +122,7 @@ function checkName(name: unknown, what: string): string {
   throw invalid(`${what} must not be empty`);
 }
 
-/** `others` are the names of a dataset's variables, which can be renamed too. */
+/** Returns the edit for `rename`. `others` are the names of a dataset's variables, which can be renamed too. */
 export function renaming(x: Labelled, names: Names, others: readonly string[] = []): LabelEdit {
   const bounds = boundsOf(x.coords);
   const variables = [...x.coords.keys(), ...bounds.map(({ name }) => name), ...others];
@@ -289,10 +289,10 @@ export function swapping(x: Labelled, given: unknown): LabelEdit {
   return { coords: new Map(coords), dims: names };
 }
 
-/** `undefined` removes an attribute. */
+/** Merges `changes` into the attributes of `x`. A value of `undefined` removes an attribute. */
 export function assignAttrs(x: Labelled, changes: Attrs): Labelled {
   const merged = mergeAttrs(x.attrs, changes);
-  // The mark of a duration goes when the values are given units that are none.
+  // The attribute `dtype: "timedelta64…"` marks durations. It is removed if the new units are not a duration's.
   const isStale =
     String(x.attrs.dtype).startsWith("timedelta64") &&
     !Object.hasOwn(changes, "dtype") &&

@@ -8,7 +8,7 @@ import { isList, loadedIfKnown, type Pick, pickLabels, pickLazy, withAttrs } fro
 
 type Picks = ReadonlyMap<string | null, Pick>;
 
-/** Bins keep their `edges` only while they stay neighbours, in order. */
+/** Returns the change to the attribute `edges`. Bins keep it only while they stay neighbours, in order. */
 function edgesWithin({ attrs, data }: Coordinate, pick: Pick): Attrs {
   const { edges } = attrs;
   if (!Array.isArray(edges) || edges.length !== data.length + 1) return {};
@@ -18,7 +18,7 @@ function edgesWithin({ attrs, data }: Coordinate, pick: Pick): Attrs {
   return { edges: step === 1 ? edges.slice(start, start + count + 1) : undefined };
 }
 
-/** A stride keeps the centres of the cells that it takes. */
+/** How a pick rescales a `GeoTransform`. With a step, each cell grows around the centre that it had. */
 const rescalingOf = (pick: Pick): Rescaling | undefined =>
   typeof pick === "number" || isList(pick)
     ? undefined
@@ -47,15 +47,18 @@ function selectCoord(coord: Coord, picks: Picks): Coord {
   });
 }
 
-/** `picks` leaves out the dimensions that are taken whole. A dropped dimension's label becomes a scalar. */
+/**
+ * Applies a selection to every coordinate. `picks` leaves out the dimensions that are taken whole. The label of a
+ * dropped dimension becomes a scalar coordinate.
+ */
 export const selectCoords = (coords: CoordMap, picks: Picks): CoordMap =>
   picks.size === 0
     ? coords
     : new Map([...coords].map(([name, coord]) => [name, selectCoord(coord, picks)]));
 
 /**
- * The coordinates that hold once the positions along `dims` have been reduced or replaced.
- * `rescalings` has those that became regular blocks of the old ones.
+ * Returns the coordinates that remain valid once the positions along `dims` have been reduced or replaced.
+ * `rescalings` has an entry for each dimension whose new positions are regular blocks of the old ones.
  */
 export function coordsWithout(
   coords: CoordMap,

@@ -54,7 +54,7 @@ export function datesAsNumbers(list: unknown): Float64Array | undefined {
   return areDates ? Float64Array.from(list, (date) => date?.getTime() ?? Number.NaN) : undefined;
 }
 
-/** The values as text or as numbers, neither of them copied yet. */
+/** Reads the user's labels as text or as numbers, without copying them yet. */
 function parse(given: unknown, what: string): { texts?: string[]; view?: View; attrs: Attrs } {
   const isWrapped = isRecord(given) && !types.isDate(given);
   const attrs = checkAttrs((isWrapped && given.attrs) || {}, `the attrs of ${what}`);
@@ -83,7 +83,10 @@ export function toCoordinate(name: string, given: unknown): Coordinate {
   throw invalid(`${what} must have one dimension, not shape ${formatShape(view?.shape ?? [])}`);
 }
 
-/** Bounds come back with a coordinate that lazarr handed out, if it lies along the same dimensions. */
+/**
+ * Makes a `Coord` of `values`. If `given` is a copy that lazarr handed out, and lies along the same dimensions,
+ * the result keeps the bounds and flags of the original.
+ */
 function withSource(values: Values, given: unknown): Coord {
   const source = sourceOf(given);
   const isSame = source?.values.dims.join() === values.dims.join();
@@ -121,19 +124,19 @@ function auxiliaryValues(name: string, given: unknown): Values {
   return labelsOfView(cloneView(view), [...dims], attrs);
 }
 
-/** The axes are checked by the caller, who knows the array. */
+/** Makes an auxiliary coordinate from the user's input. The caller must check its axes against the array. */
 export function auxiliaryCoord(name: string, given: unknown): Coord {
   const source = sourceOf(given);
   return source && lazyOperand(given) ? source : withSource(auxiliaryValues(name, given), given);
 }
 
-/** The first scalar that describes a coordinate reference system. */
+/** The name of the first scalar coordinate that describes a coordinate reference system. */
 export const mappingAmong = (coords: Iterable<readonly [string, Coord]>) =>
   [...coords].find(
     ([, { values }]) => values.dims.length === 0 && isGridMapping(values.attrs),
   )?.[0];
 
-/** The labels of a result, which is given back as an operand or as the values of a new array. */
+/** Recovers the labels of a computed `NDArray` that the user passes back as an operand or to `fromArray`. */
 export function labelsOfResult(result: NDArray): Labels {
   const { dims } = result;
   const coords = new Map<string, Coord>();

@@ -110,7 +110,7 @@ function joinNumbers(parts: readonly NDArray[]): NDArray {
   return new NDArray(data, dtype, [data.length], { dims, attrs });
 }
 
-/** One after another. Times in other units are converted, and stay exact. */
+/** Concatenates labels. Times in different units are converted to common ones, and stay exact. */
 export function joinLabels(name: string, parts: readonly Coordinate[]): Coordinate {
   checkKinds(name, parts);
   const [{ dims, attrs }] = parts;
@@ -129,7 +129,10 @@ export function joinLabels(name: string, parts: readonly Coordinate[]): Coordina
   return units.every(isAlike) ? joinNumbers(numbers) : joinTimes(name, numbers, units);
 }
 
-/** Undefined unless they have the same other dimensions. Times take the units of `like` if they can. */
+/**
+ * Concatenates lazy values along `dim`. Returns undefined unless all parts have the same other dimensions. Times
+ * take the units of `like` if they can.
+ */
 function joinLazy(parts: readonly LazyValues[], dim: string, like: Values = parts[0]) {
   const [{ dims, attrs }] = parts;
   const axis = dims.indexOf(dim);
@@ -176,7 +179,10 @@ function joinValues(name: string, parts: readonly Values[], dim: string): Values
   return joined && loadedIfKnown(joined);
 }
 
-/** Each part lies along `dim`. Only the dimension's own labels are an error if they cannot be joined. */
+/**
+ * Joins coordinates that all lie along `dim`. If they cannot be joined, it throws for the dimension's own labels,
+ * unless those are `isImplied`, and returns undefined for any other coordinate.
+ */
 function joinCoord(name: string, parts: readonly Coord[], dim: string): Coord | undefined {
   return shared(["join", dim, ...parts], () => {
     const isImplied = parts.some((part) => part.isImplied);
@@ -202,7 +208,10 @@ function joinCoord(name: string, parts: readonly Coord[], dim: string): Coord | 
   });
 }
 
-/** The coordinate along a new first dimension of length 1. Text can only have one dimension. */
+/**
+ * Gives the coordinate a new first dimension of length 1. Returns undefined for text that has a dimension already,
+ * since text can have only one.
+ */
 export function alongNewAxis(coord: Coord, dim: string): Coord | undefined {
   return shared(["new axis", coord, dim], () => {
     const { values, bounds } = coord;
@@ -222,8 +231,8 @@ export function alongNewAxis(coord: Coord, dim: string): Coord | undefined {
 }
 
 /**
- * For parts that are joined along `dim`, one of `dims`. With `isNew` each part has one position
- * there, so that a coordinate on which they differ can be joined along it too.
+ * Returns the coordinates of parts that are joined along `dim`, which is one of `dims`. With `isNew`, each part
+ * has one position along `dim`, so a coordinate on which the parts differ can be joined along it too.
  */
 export function joinCoords(
   parts: readonly Labels[],
@@ -272,8 +281,9 @@ const sourcesOf = (node: Node) =>
     .join();
 
 /**
- * Values that have not been read may be joined whether or not they differ. That is done for scalars,
- * and for different parts of one stored coordinate. Those of different stores are likely one grid.
+ * Whether the versions of a coordinate must be joined, rather than one of them kept. Values that have not been
+ * read cannot be compared, but joining them is right either way. They are joined if they are scalars, or different
+ * parts of one stored coordinate. Those of different stores are taken to be the same grid.
  */
 function differs(coords: readonly Coord[]): boolean {
   const values = agreedAmong(coords)?.values;

@@ -8,7 +8,7 @@ import type { Labels, Values } from "./model.js";
 import { asLazy } from "./values.js";
 import { asArray } from "./view.js";
 
-/** For a call that needs the labels of a coordinate that has not been read. */
+/** The error for a call that needs the labels of a coordinate that has not been read. */
 export const notInMemory = (name: string) =>
   invalid(
     `the coordinate ${quote(name)} is lazy. Read it first: x = x.assignCoords({ ${quote(name)}: await x.coord(${quote(name)}).compute() })`,
@@ -19,7 +19,10 @@ function valuesNamed({ coords }: Labels, name: string): Values | undefined {
   return (coords.get(name) ?? ofBounds())?.values;
 }
 
-/** For "time.month": the coordinate "time" and the field "month". A name may itself hold a dot. */
+/**
+ * Finds a coordinate by name. "time.month" gives the coordinate "time" and the field "month", unless something has
+ * that whole name.
+ */
 export function lookUp(x: Labels, given: string, purpose: string) {
   const dot = valuesNamed(x, given) || x.dims.includes(given) ? -1 : given.lastIndexOf(".");
   const name = dot < 0 ? given : given.slice(0, dot);

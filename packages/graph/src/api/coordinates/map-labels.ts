@@ -12,13 +12,13 @@ const isSafe = (label: number | bigint) =>
 /** The function's result for each position in turn, and null for a missing label. */
 function* results(labels: NDArray, map: LabelFunction): Generator<unknown> {
   const isMissing = timeUnitsOf(labels) ? isMissingTime : Number.isNaN;
-  // It gets numbers where those hold every label, as `toRecords` gives them.
+  // `map` gets numbers in place of bigints if every label is a safe integer, as in `toRecords`.
   const asNumbers = isBigInt(labels.dtype) && labels.data.every(isSafe);
   for (const label of labels.data)
     yield isMissing(label) ? null : map((asNumbers ? Number(label) : label) as never);
 }
 
-/** Numbers keep the attributes, and the dtype as far as it holds them. */
+/** Maps numeric labels. Numeric results keep the attributes, and also the dtype if it can hold them. */
 function mapNumbers(name: string, labels: NDArray, map: LabelFunction): Coordinate {
   const {
     dtype,

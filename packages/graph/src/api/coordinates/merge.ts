@@ -42,7 +42,7 @@ import { asLazy, labelsOfView, pickLabels, withAttrs } from "./values.js";
 export const differenceOf = (a: Coordinate, b: Coordinate) =>
   a === b ? -1 : shared(["difference", a, b], () => firstDifference(a, b));
 
-/** A label in full, since two that differ must not look alike. */
+/** Formats a label for an error message, in full, so that two labels that differ do not look alike. */
 export function labelText(labels: Coordinate, at: number): string {
   const label = labels.data[at];
   if (isStringCoordinate(labels)) return quote(label);
@@ -76,7 +76,7 @@ export function differentLabels(
   );
 }
 
-/** The nodes of `other` in the axes and the units of `first`, unless they cannot be the same. */
+/** The nodes of `other` in the axes and units of `first`. Undefined if the two cannot hold the same values. */
 function comparableNodes(first: LazyValues, other: LazyValues): Node[] | undefined {
   const order = first.dims.map((name) => other.dims.indexOf(name));
   if (other.dims.length !== order.length || order.includes(-1)) return undefined;
@@ -106,7 +106,7 @@ function agreedLazy(first: LazyValues, other: LazyValues): LazyValues | undefine
   return unread.length === 0 ? first : { ...first, nodes: [...first.nodes, ...unread] };
 }
 
-/** As in xarray, a scalar agrees with a list of labels that all equal it. */
+/** Compares two coordinates in memory. As in xarray, a scalar agrees with a list of labels that all equal it. */
 function agreedInMemory(first: Coordinate, other: Coordinate): Coordinate | undefined {
   if (isDeepStrictEqual(first.dims, other.dims))
     return areInterchangeable(first, other) ? first : undefined;
@@ -132,14 +132,17 @@ export const withoutBounds = (coord: Coord): Coord => ({
   bounds: undefined,
 });
 
-/** `other`'s values, under `first`'s name for the one dimension that the coordinate's `dims` lack. */
+/**
+ * Returns the values of the second bounds, with their edge dimension named as in `first`. The edge dimension is
+ * the one that the coordinate's `dims` lack.
+ */
 export function withEdgesOf(first: Bounds, { values }: Bounds, dims: Dims): LazyValues {
   const edges = first.values.dims.find((name) => !dims.includes(name)) ?? null;
   if (values.dims.includes(edges)) return values;
   return { ...values, dims: values.dims.map((name) => (dims.includes(name) ? name : edges)) };
 }
 
-/** Of two coordinates whose values agree. */
+/** Merges the bounds of two coordinates whose values agree. Bounds that disagree are dropped. */
 function withAgreedBounds(first: Coord, other: Coord): Coord {
   if (other.bounds === undefined || other.bounds === first.bounds) return first;
   if (first.bounds === undefined) {
@@ -155,7 +158,10 @@ function withAgreedBounds(first: Coord, other: Coord): Coord {
   return values === first.bounds.values ? first : { ...first, bounds: { ...first.bounds, values } };
 }
 
-/** A grid mapping's value means nothing. Two agree unless they give one attribute different values. */
+/**
+ * Merges two grid mappings by their attributes, since their values mean nothing. They agree if they have
+ * attributes in common and all of those are equal. A `GeoTransform` that differs is only dropped.
+ */
 function agreedMapping(first: Coord, other: Coord): Coord | undefined {
   const [own, theirs] = [first.values.attrs, other.values.attrs];
   const differs = (key: string) => !isDeepStrictEqual(own[key], theirs[key]);
@@ -202,7 +208,7 @@ export function coordsByName(operands: readonly Pick<Labels, "coords">[]): Map<s
   return new Map([...sets].map(([name, set]) => [name, [...set]]));
 }
 
-/** For a result with the dimensions `dims`. `what` names the operands in an error. */
+/** Merges the operands' coordinates for a result with the dimensions `dims`. `what` names the operands in errors. */
 export function mergeCoords(
   operands: readonly Pick<Labels, "coords">[],
   dims: Dims,
@@ -219,7 +225,7 @@ export function mergeCoords(
   return merged;
 }
 
-/** That of the first operand to have one, unless the operands have different ones. */
+/** The grid mapping of the first operand that has one. Undefined, with a warning, if the operands' differ. */
 export function commonGridMapping(
   operands: readonly Labels[],
   coords: CoordMap,

@@ -10,7 +10,7 @@ import type { Node } from "../../ir/node.js";
 /** The values of a coordinate or of bounds that are not in memory. */
 export interface LazyValues {
   /**
-   * The first gives the values. Each other comes from an operand that had the same coordinate from
+   * The first node gives the values. Each further node comes from an operand that had the same coordinate from
    * another source. They are compared once they are read, and the coordinate is dropped if they differ.
    */
   readonly nodes: readonly Node[];
@@ -32,8 +32,8 @@ export interface Coord {
   /** Set on a grid mapping, or a variable of text, that no `coordinates` attribute is to name. */
   readonly isUnlisted?: boolean;
   /**
-   * Set on a dimension's coordinate that was made from scalar ones. The user did not ask for it, so
-   * it gives way to other labels where those of any other dimension would be an error.
+   * Set on a dimension's coordinate that was made from scalar coordinates. The user did not ask for it, so where
+   * it conflicts with other labels it is replaced or dropped, and no error is thrown.
    */
   readonly isImplied?: boolean;
   /** For a grid mapping: the dimensions of the columns and rows that its `GeoTransform` counts. */
@@ -45,7 +45,7 @@ export type CoordMap = ReadonlyMap<string, Coord>;
 export interface Labels {
   readonly dims: Dims;
   readonly coords: CoordMap;
-  /** The attribute `grid_mapping`, which lasts through the operations that drop the others. */
+  /** The attribute `grid_mapping`. It is kept here so that it survives operations that drop all attributes. */
   readonly gridMapping?: string;
 }
 

@@ -26,7 +26,7 @@ import { dimensionLabels } from "./model.js";
 import { shared } from "./sharing.js";
 import { viewOfLabels } from "./values.js";
 
-/** The label at a position is `origin + unit * values[position]`. */
+/** The labels of an axis as floats, called places. The label at a position is `origin + unit * values[position]`. */
 export interface Places {
   /** Undefined for an axis without labels. Its places are its positions, which may be too many to list. */
   readonly values?: Float64Array;
@@ -121,8 +121,8 @@ export function slackOf(places: Float64Array, isFloat32: boolean, period = 0): n
 }
 
 /**
- * Whether labels rise (1) or fall (-1). It throws if they do neither, or if one is missing or, unless
- * they `mayRepeat`, is there twice. `where` names them.
+ * Whether labels rise (1) or fall (-1). It throws if they do neither, if one is missing, or if one occurs twice
+ * and `mayRepeat` is false. `where` names the labels in errors.
  */
 export function directionOf(
   labels: NDArray,
@@ -183,7 +183,7 @@ export function durationAlong(x: Labelled, axis: number, text: string, what: str
   );
 }
 
-/** A distance along an axis, given in its labels' units or as a duration, as one between its places. */
+/** Converts a distance along an axis, given in its labels' units or as a duration, to the units of its places. */
 export function distanceAlong(
   x: Labelled,
   axis: number,
@@ -194,7 +194,7 @@ export function distanceAlong(
   if (typeof given === "string")
     return inTicks(durationAlong(x, axis, given, what), tick as bigint);
   const distance = checkNumber(given, what, 0) / unit;
-  // A twenty-fourth of a day is meant to be a whole number of seconds.
+  // The factor allows for rounding, so that 1/24 of a day still spans a whole hour.
   if (tick !== undefined) return distance * (1 + 4 * Number.EPSILON);
   const labels = numericLabels(x, axis, what);
   return values && labels ? distance + distanceSlack(values, labels.dtype, distance) : distance;
@@ -210,7 +210,7 @@ export const spreadAlong = (values: Float64Array, axis: number, shape: Shape) =>
     shape,
   );
 
-/** Each element's place along an axis: that in the list, or without one its position. */
+/** Each element's place along an axis: its entry in `places`, or its position if `places` is undefined. */
 export const placesNode = (places: Float64Array | undefined, axis: number, shape: Shape) =>
   places ? spreadAlong(places, axis, shape) : positionsNode(shape, [axis]);
 

@@ -7,10 +7,10 @@ import { attrsAfter } from "./attributes.js";
 import { isLazy } from "./model.js";
 import { viewOfLabels } from "./values.js";
 
-/** They describe the whole array, and so would be false of a block. */
+/** Removes the attributes that describe the whole array, and so would be false of a block. */
 const OF_THE_WHOLE = removalOf(["edges", "GeoTransform"]);
 
-/** In memory that threads can share. */
+/** Copies labels into memory that threads can share. */
 function sharedCopy(labels: NDArray) {
   const copy = allocateConstant(labels.dtype, labels.shape);
   copyView(viewOfLabels(labels), copy);

@@ -1,5 +1,5 @@
-// GDAL keeps a `GeoTransform` among a grid mapping's attributes: six numbers that take a column
-// and a row to a position. It has to follow a selection, and goes when it cannot.
+// GDAL keeps a `GeoTransform` among a grid mapping's attributes: six numbers that take a column and a row to a
+// position. A selection must update it, or remove it if the new cells are not regular.
 import { mergeAttrs } from "#kernels";
 import { type Coord, dimensionLabels, type Labels } from "./model.js";
 import { withAttrs } from "./values.js";
@@ -15,7 +15,7 @@ const AXES = [
   { axis: "Y", pattern: /^(y|lat|latitude|northing|projection_y_coordinate|grid_latitude)$/i },
 ];
 
-/** Notes on a grid mapping which dimensions it counts: by their names, or else the last two. */
+/** Sets `raster` on a grid mapping: the dimensions that are recognised as x and y, or else the last two. */
 export function withRaster(coord: Coord, labels: Labels): Coord {
   if (coord.raster || !("GeoTransform" in coord.values.attrs)) return coord;
   const named = AXES.map(({ axis, pattern }) =>
@@ -39,7 +39,7 @@ function withTransform(coord: Coord, transform: readonly number[] | undefined): 
 export const withoutTransform = (coord: Coord) =>
   "GeoTransform" in coord.values.attrs ? withTransform(coord, undefined) : coord;
 
-/** Follows a change of dimensions. One that maps to undefined has no regular cells any more. */
+/** Updates the `GeoTransform` for `changes`. A dimension that maps to undefined no longer has regular cells. */
 export function rescaled(coord: Coord, changes: ReadonlyMap<string | null, Rescaling | undefined>) {
   const { GeoTransform: given } = coord.values.attrs;
   const { raster } = coord;

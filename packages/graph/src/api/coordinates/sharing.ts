@@ -23,7 +23,10 @@ export function sharingLabels<Result>(work: () => Result): Result {
   }
 }
 
-/** `make()`, which must depend on nothing but `inputs`. Objects among those count by identity. */
+/**
+ * Returns `make()`, memoised by `inputs` while `sharingLabels` runs. `make` must depend on nothing but `inputs`,
+ * among which objects count by identity.
+ */
 export function shared<Result>(inputs: readonly unknown[], make: () => Result): Result {
   if (results === undefined) return make();
   const key = JSON.stringify(inputs.map(keyOf));

@@ -30,7 +30,7 @@ export type Pick = Range | Float64Array | number;
 
 export const isList = (pick: Pick): pick is Float64Array => pick instanceof Float64Array;
 
-/** A list that is evenly spaced is a range, which more labels can follow. */
+/** Turns evenly spaced indices into a range, which keeps more metadata valid, such as a `GeoTransform`. */
 export const asPick = (indices: Float64Array): Pick => evenRanges(indices, 1)?.[0] ?? indices;
 
 export const numberCoordinate = (name: string, values: ArrayLike<number>, attrs: Attrs = {}) =>
@@ -50,7 +50,7 @@ export const withDims = <Own extends Values>(values: Own, dims: Dims, attrs = va
 export const withAttrs = <Own extends Values>(values: Own, attrs: Attrs) =>
   attrs === values.attrs ? values : withDims(values, values.dims, attrs);
 
-/** Numbers as an expression. Text has none. */
+/** Numeric values as an expression. Undefined for text, which an expression cannot hold. */
 export function asLazy(values: Values): LazyValues | undefined {
   if (isLazy(values)) return values;
   if (isStringCoordinate(values)) return undefined;
@@ -62,7 +62,7 @@ export function asLazy(values: Values): LazyValues | undefined {
   };
 }
 
-/** In memory, if they have at most one dimension and nothing has to be read for them. */
+/** Evaluates lazy values into memory if they have at most one dimension and nothing has to be read for them. */
 export function loadedIfKnown(values: LazyValues): Values {
   const { nodes, dims, attrs } = values;
   const isKnown = dims.length <= 1 && nodes.length === 1 && canEvaluate(nodes[0]);
@@ -76,7 +76,7 @@ export function gathered(node: Node, axes: readonly number[], positions: Float64
   return inChunks(own, own.chunks.with(axes[0], Partition.regular(own.shape[axes[0]], most)));
 }
 
-/** Applies a pick to each axis of a node. Lists on several axes cross. */
+/** Applies a pick to each axis of a node. Lists on several axes select every combination of their indices. */
 export function picked(node: Node, picks: readonly Pick[]): Node {
   const ranges = picks.map((own, axis) => {
     if (isList(own)) return wholeRange(node.shape[axis]);
@@ -99,7 +99,7 @@ export function pickLazy(
   return { nodes: nodes.map((node) => picked(node, own)), dims: kept, attrs };
 }
 
-/** Neighbouring labels share the memory of `labels`. */
+/** Applies a pick to labels in memory. A range of numbers with step 1 shares the memory of `labels`. */
 export function pickLabels(labels: Coordinate, pick: Pick): Coordinate {
   const isIndex = typeof pick === "number";
   const own = isIndex ? { start: pick, step: 1, count: 1 } : pick;

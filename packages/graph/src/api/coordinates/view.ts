@@ -1,4 +1,4 @@
-// Labels in the form that users see. What they are handed is a copy, and theirs to keep.
+// Labels in the form that users see. Users are handed copies, which they may keep or change.
 import {
   type Annotations,
   type AuxCoords,
@@ -31,7 +31,7 @@ import { shared } from "./sharing.js";
 
 export type Wrap = (labelled: Labelled) => Lazy;
 
-/** What each copy was made from, so that its bounds can come back with it. */
+/** The coordinate that each copy was made from, so that its bounds can be restored if the user passes it back. */
 const sources = new WeakMap<object, Coord>();
 
 export function copyOfLabels(labels: Coordinate): Coordinate {
@@ -50,14 +50,14 @@ export function sourceOf(given: unknown): Coord | undefined {
     : undefined;
 }
 
-/** Where the operands that had the coordinate turn out to disagree, it is missing. */
+/** The values of a lazy coordinate, with NaN wherever its versions from different operands disagree. */
 function agreedNode({ nodes: [first, ...others], attrs }: LazyValues): Node {
   if (others.length === 0) return first;
   const agree = others.map((node) => apply("eq", first, node)).reduce((a, b) => apply("and", a, b));
   return apply("where", agree, withNaN({ node: first, attrs }), Number.NaN);
 }
 
-/** A coordinate's values as an array, which has those of `labels` that lie along its dimensions. */
+/** A coordinate's values as an array, with those coordinates of `labels` that lie along its dimensions. */
 export function asArray(values: LazyValues, labels: Labels): Labelled {
   const own = filterCoords(
     labels.coords,
@@ -73,7 +73,7 @@ function handedOut<Copy extends object>(coord: Coord, make: () => Copy): Copy {
   return copy;
 }
 
-/** In the order of the dimensions. */
+/** Copies of the dimensions' coordinates, in the order of the dimensions. */
 export function coordsOf({ dims, coords }: Labels, copy = copyOfLabels): Coords {
   const entries = dims.flatMap((name) => {
     const coord = name === null ? undefined : coords.get(name);
@@ -82,7 +82,7 @@ export function coordsOf({ dims, coords }: Labels, copy = copyOfLabels): Coords 
   return Object.fromEntries(entries);
 }
 
-/** Without `wrap`, the lazy ones are left out. */
+/** Copies of the scalar and auxiliary coordinates. Without `wrap`, the lazy ones are left out. */
 export function auxCoordsOf(
   labels: Labels,
   wrap: Wrap | undefined,
@@ -97,7 +97,7 @@ export function auxCoordsOf(
   return Object.fromEntries(entries);
 }
 
-/** Those of a block. A halo past the ends of an axis has no labels along it. */
+/** The annotations of one block. It has no labels along an axis where its halo reaches past the ends. */
 export function annotationsWithin(x: Labelled, { start, shape }: Box, wrap?: Wrap): Annotations {
   const outside = x.dims.filter(
     (_, axis) => start[axis] < 0 || start[axis] + shape[axis] > x.node.shape[axis],

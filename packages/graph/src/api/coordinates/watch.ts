@@ -19,7 +19,7 @@ const SLOW_MILLISECONDS = 1;
 export class Watch {
   readonly #tests = new Map<string, { code: keyof typeof ADVICE; hasChanged: () => boolean }>();
   #isPending = false;
-  /** When it may look again. Comparing very many labels at every use would slow a loop down. */
+  /** The time before which `check` does nothing. Comparing very many labels at every use would slow a loop down. */
   #restsUntil = 0;
 
   attrs(attrs: Attrs): Attrs {
@@ -63,7 +63,7 @@ export class Watch {
 
   #add(kind: string, code: keyof typeof ADVICE, hasChanged: () => boolean): void {
     const earlier = this.#tests.get(kind);
-    // A copy that gives way to a newer one is looked at now, as nothing will keep it.
+    // The earlier copy is checked now, because the new one replaces its test.
     if (earlier && !hasWarned(code) && earlier.hasChanged()) warnOnce(code, ADVICE[code]);
     this.#tests.set(kind, { code, hasChanged });
     this.check();

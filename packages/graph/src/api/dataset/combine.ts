@@ -8,7 +8,7 @@ import { concatenate, isScalarOf, type StackOptions, stackUp } from "../shape/jo
 import { inVariable } from "./subject.js";
 import { assemble, gather } from "./variables.js";
 
-/** `labels` name the datasets in an error. */
+/** Throws unless all datasets have the same variables. `labels` name the datasets in the error. */
 function checkSameVariables(datasets: readonly Variables[], labels?: readonly string[]): void {
   const labelOf = (index: number) => labels?.[index] ?? `dataset ${index}`;
   for (const index of datasets.keys()) {
@@ -25,7 +25,7 @@ function checkSameVariables(datasets: readonly Variables[], labels?: readonly st
   }
 }
 
-/** The variables that `applies` leaves out are those of the first dataset. */
+/** Joins each variable across the datasets. One that `applies` rejects is taken from the first dataset. */
 function joinEach(
   datasets: readonly Variables[],
   join: (parts: Labelled[]) => Labelled,

@@ -48,7 +48,7 @@ import { assemble, gather, noSuchVariable } from "./variables.js";
 
 /** The values and labels of a dataset, in memory. */
 export interface DatasetResult {
-  /** By name, each with its own labels. They share their coordinates with each other. */
+  /** The data variables by name, each with its own labels. They share their coordinates with each other. */
   vars: Record<string, NDArray>;
   /** The labels along each dimension that has them. */
   coords: Coords;
@@ -125,12 +125,12 @@ export class Dataset extends Methods<Dataset> {
     return this.#auxCoords;
   }
 
-  /** Its own metadata, which lasts through every operation. To change it, use `assignAttrs`. */
+  /** The dataset's own metadata, which every operation keeps. To change it, use `assignAttrs`. */
   get attrs(): Attrs {
     return this.#watch.attrs(this.#variables.attrs);
   }
 
-  /** A variable, or failing that what `coord` gives. */
+  /** Returns the variable of this name or, if there is none, the coordinate as `coord` gives it. */
   get(name: string): LazyArray {
     const { vars, frame } = this[VARIABLES];
     if (vars.has(checkString(name, "a variable's name"))) return this.vars[name];
@@ -146,7 +146,7 @@ export class Dataset extends Methods<Dataset> {
     return wrap(coordinateArray(this[VARIABLES].frame, name));
   }
 
-  /** Only these variables, in this order, and the coordinates that they have or that are named. */
+  /** Keeps only these variables, in this order, with their coordinates and any other coordinates that are named. */
   pick(names: string | readonly string[]): Dataset {
     const { vars, frame, attrs } = this[VARIABLES];
     const wanted = checkList(names, "pick");
@@ -163,7 +163,7 @@ export class Dataset extends Methods<Dataset> {
     return new Dataset(gather(new Map(picked), attrs, labels));
   }
 
-  /** Without these variables or coordinates. The other coordinates stay. */
+  /** Removes these variables or coordinates. The other coordinates stay. */
   drop(names: string | readonly string[]): Dataset {
     const { vars, frame, attrs } = this[VARIABLES];
     const gone = new Set(checkList(names, "drop"));
@@ -179,7 +179,7 @@ export class Dataset extends Methods<Dataset> {
     );
   }
 
-  /** With new or replaced variables. Their coordinates must agree with the dataset's. */
+  /** Adds or replaces variables. Their coordinates must agree with the dataset's. */
   assign(variables: Readonly<Record<string, LazyArray | NDArray>>): Dataset {
     const { vars, frame, attrs } = this[VARIABLES];
     return new Dataset(
@@ -187,7 +187,7 @@ export class Dataset extends Methods<Dataset> {
     );
   }
 
-  /** A dataset of what `fn` makes of each variable. */
+  /** Calls `fn` with each variable, and returns a dataset of the results under the same names. */
   map(fn: (x: LazyArray, name: string) => LazyArray): Dataset {
     if (typeof fn !== "function")
       throw invalid(`map takes a function of a variable, not ${quote(fn)}`);
@@ -198,20 +198,20 @@ export class Dataset extends Methods<Dataset> {
     return new Dataset(gather(new Map(mapped), attrs));
   }
 
-  /** With these attributes merged into the dataset's own. `undefined` removes one. */
+  /** Merges these attributes into the dataset's own. A value of `undefined` removes one. */
   assignAttrs(attrs: Attrs): Dataset {
     const own = this[VARIABLES];
     return new Dataset({ ...own, attrs: mergeAttrs(own.attrs, checkAttrs(attrs, "attrs")) });
   }
 
-  /** With other names for variables, dimensions and coordinates. */
+  /** Renames variables, dimensions and coordinates, given as `{ old: "new" }`. */
   rename(names: Readonly<Record<string, string>>): Dataset {
     return this.subject.edit((x, variables) =>
       renaming(x, checkNames(names, "rename of a dataset"), variables),
     );
   }
 
-  /** Without the positions along a dimension at which its variables hold NaN. It reads them once for that. */
+  /** Removes the positions along a dimension at which the variables hold NaN. It reads them once to find those. */
   async dropNaN(options: DropNaNOptions = {}): Promise<Dataset> {
     checkDropOptions(options);
     const { vars, frame } = this[VARIABLES];

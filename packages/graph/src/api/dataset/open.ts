@@ -39,11 +39,14 @@ import { assemble } from "./variables.js";
 export interface OpenManyOptions extends OpenOptions {
   /** The dimension to join along. By default the one whose labels differ between the stores. */
   axis?: string;
-  /** Whether the store that starts first or last gives a label that several have. By default that is an error. */
+  /**
+   * Where several stores have a label, takes its values from the store that starts first or last. By default such
+   * an overlap is an error.
+   */
   overlap?: Overlap;
 }
 
-/** Each store has many requests under way itself. */
+/** How many stores are opened at once. It is small, since each of them makes many requests at once itself. */
 const STORES_AT_ONCE = 16;
 
 function variablesOf({
@@ -66,7 +69,7 @@ function variablesOf({
   return sharingLabels(() => {
     const vars = new Map([...variables].map(([name, array]) => [name, labelledOf(array)]));
     const own = { coords: new Map(coordinates.map((stored) => [stored.name, coordOf(stored)])) };
-    // A name stands for one variable of the store, so its versions differ only in how it was named.
+    // A name stands for one variable of the store, so its versions differ only in how other variables refer to it.
     const coords = [...coordsByName([...vars.values(), own])].map(([name, versions]) => {
       const isUnlisted = versions.every((version) => version.isUnlisted);
       const chosen = versions.find(({ raster }) => raster) ?? versions[0];
@@ -106,7 +109,7 @@ function differingAxis(datasets: readonly Variables[]): string {
 
 const asVariables = (variables: Variables) => datasetSubject(variables, (own) => own);
 
-/** A store of one step may have its time as a scalar. */
+/** Makes sure that the dataset has the dimension `axis`. A store of one time step may have it as a scalar. */
 function withAxis(dataset: Variables, axis: string, label: string): Variables {
   const { frame } = dataset;
   if (frame.dims.includes(axis)) return dataset;
@@ -151,7 +154,7 @@ function checkAlike(first: Variables, other: Variables, axis: string, labels: st
   }
 }
 
-/** Stores without labels along the axis stay in the order given. */
+/** Joins the stores in the order of their labels along `axis`, or in the order given if they have none. */
 function joinStores(
   given: readonly Variables[],
   labels: readonly string[],

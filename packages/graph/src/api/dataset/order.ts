@@ -10,7 +10,7 @@ import { labelText } from "../coordinates/merge.js";
 export type Overlap = "first" | "last";
 
 export interface Piece {
-  /** For messages. */
+  /** The name of the store, for error messages. */
   readonly label: string;
   readonly labels: Coordinate;
 }
@@ -20,7 +20,10 @@ export interface Stretch extends Range {
   readonly piece: number;
 }
 
-/** A piece within the labels of all, which are in common units. `first` and `last` index those. */
+/**
+ * Where one piece lies in the joined labels of all pieces, which are in common units. It has `count` labels from
+ * `origin` on. `first` and `last` are the indices of those that sort first and last.
+ */
 interface Extent {
   readonly piece: number;
   readonly origin: number;

@@ -37,7 +37,7 @@ function ownOf(name: string, x: Labelled): Own {
   };
 }
 
-/** The frame has no values, so it needs no operand, mask or weights. */
+/** The `Own` of a dataset's frame. The frame has no values, so it needs no operand, mask or weights. */
 const FRAME: Own = {
   operand: () => 0,
   entries: (given) => given,
@@ -57,8 +57,8 @@ export function inVariable<Result>(name: string, work: () => Result): Result {
 }
 
 /**
- * The frame shows what the operation itself did to the coordinates. The variables show what its
- * operands did: they may have brought new ones, or disagreed on some.
+ * Returns a dataset's coordinates after an operation. `frame` shows what the operation itself did to them. The
+ * variables in `results` show what its operands did, which may have brought new ones or disagreed on some.
  */
 function coordsAfter(
   before: Variables,

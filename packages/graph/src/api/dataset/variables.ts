@@ -56,8 +56,8 @@ function isCoordinate(name: string, { node, dims, attrs }: Labelled, coords: Coo
 }
 
 /**
- * As in xarray, a variable has every coordinate that lies along its dimensions. But it has a grid
- * mapping that no `coordinates` attribute lists only if it names that itself.
+ * Gives a variable its share of the dataset's `coords`. As in xarray, that is every coordinate that lies along its
+ * dimensions. A grid mapping that no `coordinates` attribute lists goes only to the variables that name it.
  */
 function withCoordsOf(x: Labelled, coords: CoordMap): Labelled {
   const mappings = gridMappingsIn(x.gridMapping);
@@ -70,7 +70,7 @@ function withCoordsOf(x: Labelled, coords: CoordMap): Labelled {
   return withLabels(x, x.node, x.dims, own);
 }
 
-/** `coords` are the dataset's, whatever the variables had before. */
+/** Builds a dataset with the coordinates `coords`, which replace those that the variables had. */
 export function assemble(given: Named, coords: CoordMap, attrs: Attrs): Variables {
   const vars = new Map([...given].filter(([name, x]) => !isCoordinate(name, x, coords)));
   const sizes = sizesOf(vars, coords);
@@ -86,7 +86,7 @@ export function assemble(given: Named, coords: CoordMap, attrs: Attrs): Variable
   };
 }
 
-/** The variables, with their own coordinates and those of `others`. */
+/** Builds a dataset whose coordinates are merged from those of the variables and of `others`. */
 export function gather(vars: Named, attrs: Attrs, others: readonly Labels[] = []): Variables {
   return sharingLabels(() => {
     const all = [...others, ...vars.values()];

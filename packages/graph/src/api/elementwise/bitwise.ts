@@ -25,7 +25,7 @@ function requireBits(name: ElementwiseName, x: Labelled, what: string): Labelled
   return x;
 }
 
-/** A lone number takes the dtype of `x`. Beside bool it is an int64, as in NumPy. */
+/** Gives a scalar operand the dtype of `x`. If `x` is bool, a number becomes int64, as in NumPy. */
 function wholeOperand(name: BitwiseName, value: Scalar, x: Labelled): Labelled {
   if (typeof value === "boolean") return scalarOperand(value, "bool");
   const what = `the operand of ${name}, ${quote(value)},`;

@@ -19,7 +19,7 @@ import { inCommonUnits } from "../time/conversion.js";
 import { hasNotATime, isNotATime, unitsOf, withNaN } from "../time/missing.js";
 import { warnIfFilledByNumber } from "../time/warnings.js";
 
-/** A value to put in among `x`'s own. One number must fit its dtype. */
+/** Makes an operand of a value that is to replace some of those of `x`. A scalar must fit the dtype of `x`. */
 function fillFor(x: Labelled, fill: unknown, what: string): Labelled {
   const { dtype } = x.node;
   return isScalar(fill)
@@ -31,17 +31,23 @@ function fillFor(x: Labelled, fill: unknown, what: string): Labelled {
 export const withRoomForNaN = (x: Labelled) =>
   withNode(x, castNode(withNaN(x), floatFor(x.node.dtype)), "same");
 
-/** `x` in a dtype that can hold a missing value, and that value. Floats would round nanoseconds. */
+/**
+ * Returns `x` in a dtype that can hold a missing value, and that value. int64 times in nanoseconds stay int64 and
+ * use `NOT_A_TIME`, since floats would round them.
+ */
 export const withRoomForMissing = (x: Labelled): [Labelled, Scalar] =>
   hasNotATime(x) && unitsOf(x)?.unit === 1n ? [x, NOT_A_TIME] : [withRoomForNaN(x), Number.NaN];
 
-/** `x` in a dtype that can hold NaN if that is the value, and the value to put in. Any other must fit. */
+/**
+ * Returns `x` and the fill `value` to put into it. For NaN, `x` is converted as by `withRoomForMissing`. Any other
+ * value must fit the dtype of `x`.
+ */
 export function withRoomFor(given: Labelled, value: unknown, what: string): [Labelled, Scalar] {
   const [x, own] = Number.isNaN(value) ? withRoomForMissing(given) : [given, value];
   return [x, checkScalar(own, x.node.dtype, what)];
 }
 
-/** Has `make` mix the values of `x` and `other`, once they and the masks have one shape and one unit. */
+/** Broadcasts `x`, `other` and the masks, converts times to one unit, and calls `make` to combine them. */
 function mixed(
   [x, other, ...masks]: readonly Labelled[],
   meaning: Meaning,
@@ -76,7 +82,7 @@ export function keepWhere(
   );
 }
 
-/** A lone value takes the other side's dtype if it fits that. Only times keep their units. */
+/** Implements `lz.where`. A scalar takes the other side's dtype if it fits that. Only times keep their units. */
 export function chooseBetween(condition: unknown, a: unknown, b: unknown): Labelled {
   const what = "an operand of where";
   const lazy = lazyOperand(a) ?? lazyOperand(b);

@@ -25,7 +25,7 @@ type Value = number | bigint;
 /** The values from the first up to the second, which a date such as "2013-06" covers. */
 type Period = readonly [number, number];
 
-/** As a bigint where that is exact, so that it can meet 64-bit integers. */
+/** Counts an instant in `units`. It gives a bigint where that is exact, to compare with 64-bit integers. */
 function valueAt(instant: bigint, units: TimeUnits): Value {
   const elapsed = instant - units.epoch;
   return elapsed % units.unit === 0n ? elapsed / units.unit : units.fromInstant(instant);
@@ -42,7 +42,7 @@ function checkValue(item: unknown, entry: number, units: TimeUnits | undefined):
   throw invalid(`entry ${entry} of the values for isin must be a number, not ${quote(item)}`);
 }
 
-/** Times are converted to `units`. */
+/** Reads the list given to `isin`, and converts times to `units`. */
 function valuesOf(given: unknown, units: TimeUnits | undefined): (Value | Period)[] {
   if (
     Array.isArray(given) ||
@@ -68,7 +68,10 @@ function valuesOf(given: unknown, units: TimeUnits | undefined): (Value | Period
   );
 }
 
-/** Periods that touch are merged, so that their edges make bins of which every other one is inside. */
+/**
+ * Whether each value lies in one of the periods. Periods that touch are merged, so that their edges make bins of
+ * which every other one is inside a period.
+ */
 function inPeriods(node: Node, periods: readonly Period[]): Node {
   const edges: number[] = [];
   for (const [start, stop] of periods.toSorted((a, b) => a[0] - b[0])) {
@@ -79,7 +82,7 @@ function inPeriods(node: Node, periods: readonly Period[]): Node {
   return apply("eq", apply("mod", bins, 2), 0);
 }
 
-/** A missing value is in no list, as in NumPy. */
+/** Whether each value is in the list `given`. A missing value never is, as in NumPy. */
 export function isin(x: Labelled, given: unknown): Labelled {
   const { dtype } = x.node;
   const units = unitsOf(x);

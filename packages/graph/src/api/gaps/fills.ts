@@ -25,7 +25,10 @@ export interface InterpolateNaNOptions extends Pick<GapOptions, "maxGap"> {
 
 export const FILL_OPTIONS = ["limit", "maxGap", "method"] as const;
 
-/** The most steps that a fill can go, and where it must stop short of that because of the coordinate. */
+/**
+ * Works out how far a fill reaches. `steps` is the most positions that it can go. `isNear` is false where a limit
+ * that is measured along the coordinate stops it sooner.
+ */
 function reachOf(
   grouping: Grouping,
   direction: Direction,

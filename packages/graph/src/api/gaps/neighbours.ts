@@ -19,8 +19,8 @@ import { checkCrossing, checkUnbounded, type MethodOption, scanNode } from "../s
 /** The options of the operations on gaps. */
 export interface GapOptions extends MethodOption {
   /**
-   * Longer gaps are left wholly as they are. A gap runs between the valid values on either side, or to
-   * the end of the axis. It is measured in the coordinate's units, or as a duration such as "6h".
+   * Gaps longer than this are not filled at all. A gap runs between the valid values on either side, or to the end
+   * of the axis. It is measured in the coordinate's units, or as a duration such as "6h".
    */
   maxGap?: number | string;
 }
@@ -52,7 +52,7 @@ export function fillerFor(
 export class Ruler {
   /** Each element's place, rising along the axis. */
   readonly places: Node;
-  /** The same as a list, if the axis has labels. */
+  /** The rising places as a list, if the axis has labels. */
   readonly rising: Float64Array | undefined;
   /** The distance between all neighbours, if that is the same. */
   readonly step: number | undefined;
@@ -78,7 +78,7 @@ export class Ruler {
     this.step = evenStep(this.rising);
   }
 
-  /** A distance that the user gave, as one between places. It is Infinity if none is given. */
+  /** Converts a distance that the user gave to the units of `places`. It is Infinity if none is given. */
   distance(given: unknown, what: string): number {
     return given === undefined || given === null
       ? Infinity

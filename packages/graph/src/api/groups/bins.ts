@@ -18,7 +18,7 @@ export function binEdges(given: unknown, attrs: Attrs, what: string): Float64Arr
   );
 }
 
-/** A bin is labelled by its middle. */
+/** Labels each bin by its middle, and records `edges` and `closed` among the attributes. */
 export function binLabels(
   name: string,
   edges: Float64Array,

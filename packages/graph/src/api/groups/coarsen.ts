@@ -45,7 +45,10 @@ function* blocksOf(labels: NDArray, length: number): Generator<(number | bigint)
   }
 }
 
-/** To the microsecond, the finest that every calendar's readers have, unless the labels are finer. */
+/**
+ * The mean time of each block. It is rounded to microseconds, the finest unit that readers of every calendar
+ * support, unless the labels' own unit is finer.
+ */
 function* meanInstants(
   labels: NDArray,
   length: number,

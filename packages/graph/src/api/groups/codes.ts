@@ -43,7 +43,7 @@ export type LabelSource =
 export interface Coded {
   readonly codes: Node;
   readonly groups: Coord;
-  /** If the codes are known, and never fall. */
+  /** The run of positions that each group takes. Set only if the codes are known and never decrease. */
   readonly runs?: Partition;
   /** Whether every label is known to belong to a group. */
   readonly isComplete: boolean;
@@ -51,7 +51,7 @@ export interface Coded {
 
 export const countOf = ({ values }: Coord) => (values as Coordinate).data.length;
 
-/** `codes` is all of an int32 array in memory. */
+/** Makes a `Coded` of codes that are known. `codes` must be the whole of an int32 array in memory. */
 export function codedInMemory(codes: Node, groups: Coord): Coded {
   const data = evaluate(codes).data as Int32Array;
   const runs = codes.shape.length === 1 ? runsOf(data, countOf(groups)) : undefined;
@@ -90,7 +90,7 @@ function factorized(labels: unknown, listed: unknown): Coded {
 /** Stands for a missing date among the values of a field. */
 const NO_FIELD = -(2 ** 31);
 
-/** The field's values become the codes where they lie, so that nothing else is as long as the labels. */
+/** Codes a field of dates. Its values are overwritten by their codes, so only one array of that length is made. */
 function ofField(
   node: Node,
   labelOf: ((value: number) => string) | undefined,

@@ -40,7 +40,7 @@ function keyReader(labels: Coordinate, other: Coordinate): (at: number) => unkno
   };
 }
 
-/** Where among the labels of the values each group is. */
+/** For each group, the position of its label in `labels`, the coordinate of the values to expand. */
 function placesOf(name: string, groups: Coordinate, labels: Coordinate): Int32Array {
   const [keyOfGroup, keyOfLabel] = [keyReader(groups, labels), keyReader(labels, groups)];
   const places = new Map<unknown, number>();
@@ -62,7 +62,7 @@ function placesOf(name: string, groups: Coordinate, labels: Coordinate): Int32Ar
   });
 }
 
-/** The key, with its groups numbered as the values have them. */
+/** Renumbers the groups of a key to match the order of the labels of `perGroup`. */
 function matchedKey(own: NamedKey, perGroup: Labelled): NamedKey {
   const { name, key, codes } = own;
   const [groups, labels] = [
@@ -95,7 +95,10 @@ function matchedKey(own: NamedKey, perGroup: Labelled): NamedKey {
   };
 }
 
-/** Values under another name for the groups would be repeated for every group, as a new dimension. */
+/**
+ * Throws if the values seem to have the groups under another name. They would be repeated for every group, along a
+ * new dimension.
+ */
 function checkGroupsNamed({ x, keys }: Grouping, { dims }: Labelled): void {
   const lacking = keys.find(({ name }) => name !== null && !dims.includes(name));
   const stranger = dims.find(
@@ -107,7 +110,7 @@ function checkGroupsNamed({ x, keys }: Grouping, { dims }: Labelled): void {
   );
 }
 
-/** Dimensions that only `operand` has come first. */
+/** Implements `Groups.expand`. Dimensions that only `operand` has come first in the result. */
 export function expand(grouping: Grouping, operand: unknown): Labelled {
   const { x, axes, places } = grouping;
   const given = toLabelled(operand, "the values for expand");

@@ -32,7 +32,7 @@ import { dimsOfKey, isTimeField, keyOf, type LabelList } from "./keys.js";
 export interface GroupOptions {
   /** The result for a group without valid values. By default the statistic of no values. */
   fillValue?: Scalar;
-  /** How to put the chunks together. By default the planner chooses. */
+  /** How the partial results of the chunks are combined. By default the planner chooses. */
   method?: GroupMethod;
 }
 
@@ -40,7 +40,7 @@ export interface GroupOptions {
 export interface GroupByOptions extends GroupOptions {
   /** The axes that the labels run along, unless they have names. By default the last. */
   axis?: Axis | readonly Axis[];
-  /** The groups, in the order wanted; by name if there are several keys. By default all, sorted. */
+  /** The groups, in the order wanted; by name if there are several keys. By default every distinct label, sorted. */
   groups?: LabelList | Readonly<Record<string, LabelList>>;
   /** The edges of bins; by name if there are several keys. */
   bins?: ArrayInput | Readonly<Record<string, ArrayInput>>;
@@ -67,7 +67,7 @@ export function makeGrouping(
   return result;
 }
 
-/** Whether it names several things, rather than being one list of labels. */
+/** Whether `given` is `{ name: entry }`, rather than one list of labels. */
 const isByName = (given: unknown): given is Record<string, unknown> =>
   isRecord(given) &&
   !lazyOperand(given) &&

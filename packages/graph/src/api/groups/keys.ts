@@ -55,7 +55,7 @@ interface Key {
   source(): LabelSource;
   readonly name: string;
   readonly dims: Dims;
-  /** Of the coordinate that the labels are. */
+  /** If the labels are a coordinate, its attributes. */
   readonly attrs?: Attrs;
 }
 
@@ -134,7 +134,10 @@ export function dimsOfKey(x: Labelled, by: unknown): Dims {
 export const isTimeField = (x: Labelled, by: unknown) =>
   typeof by === "string" && lookUp(x, by, "to group by").field !== undefined;
 
-/** By name if the labels have names; else the last of the given axes, or of all. */
+/**
+ * The axes of `x` that the labels run along: by name if the labels have names, and else the last of the `given`
+ * axes, or of all axes.
+ */
 function axesFor(
   x: Labelled,
   shape: Shape,

@@ -12,7 +12,7 @@ import type { TimeField } from "../time/fields.js";
 import { Statistics } from "./statistics.js";
 import type { Subject } from "./subject.js";
 
-/** What an element-wise method takes. A dataset also takes another, whose variables go by name. */
+/** The operand of an element-wise method. A dataset also takes another dataset, and pairs variables by name. */
 type Other<Self> = Self | Operand | TimeOperand;
 
 /** The element-wise methods of arrays and datasets. Operands broadcast, and dtypes follow NumPy 2. */
@@ -60,32 +60,32 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
     return this.#binary("maximum", other);
   }
 
-  /** Whether equal. A number beside float32 is first rounded to that, as in NumPy 2. */
+  /** Whether each value equals `other`. A number compared with float32 is first rounded to that, as in NumPy 2. */
   eq(other: Other<Self>): Self {
     return this.#binary("eq", other);
   }
 
-  /** Whether unequal. */
+  /** Whether each value differs from `other`. */
   ne(other: Other<Self>): Self {
     return this.#binary("ne", other);
   }
 
-  /** Whether less. */
+  /** Whether each value is less than `other`. */
   lt(other: Other<Self>): Self {
     return this.#binary("lt", other);
   }
 
-  /** Whether less or equal. */
+  /** Whether each value is less than or equal to `other`. */
   le(other: Other<Self>): Self {
     return this.#binary("le", other);
   }
 
-  /** Whether greater. */
+  /** Whether each value is greater than `other`. */
   gt(other: Other<Self>): Self {
     return this.#binary("gt", other);
   }
 
-  /** Whether greater or equal. */
+  /** Whether each value is greater than or equal to `other`. */
   ge(other: Other<Self>): Self {
     return this.#binary("ge", other);
   }
@@ -105,7 +105,7 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
     return this.#binary("xor", other);
   }
 
-  /** Whether zero or false. */
+  /** Whether each value is zero or false. */
   not(): Self {
     return this.#unary("not");
   }
@@ -150,7 +150,7 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
     return this.#unary("abs");
   }
 
-  /** -1, 0 or 1. */
+  /** The sign of each value: -1, 0 or 1. */
   sign(): Self {
     return this.#unary("sign");
   }
@@ -165,7 +165,7 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
     return this.#unary("exp");
   }
 
-  /** `exp` less 1, which stays accurate near 0. */
+  /** `exp(x) - 1`, computed so that it stays accurate near 0. */
   expm1(): Self {
     return this.#unary("expm1");
   }
@@ -260,47 +260,50 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
     return this.#unary("round");
   }
 
-  /** Whether missing. */
+  /** Whether each value is missing: NaN, or a missing time. */
   isNaN(): Self {
     return this.#unary("isNaN");
   }
 
-  /** Whether neither NaN nor infinite. */
+  /** Whether each value is neither NaN nor infinite. */
   isFinite(): Self {
     return this.#unary("isFinite");
   }
 
-  /** Whether it is one of `values`, which must be in memory. NaN is in no list. */
+  /** Whether each value is one of `values`, which must be in memory. NaN never matches. */
   isin(values: Operand | Iterable<Scalar | TimeOperand | null>): Self {
     return this.#map((x) => isin(x, values));
   }
 
-  /** Limited to a range, either end of which may be null. */
+  /** Limits the values to the range from `low` to `high`. Null leaves an end open. */
   clip(low: Other<Self> | null, high: Other<Self> | null = null): Self {
     return this.#map(clip, low, high);
   }
 
-  /** With `value` in place of NaN. */
+  /** Replaces each NaN with `value`. */
   fillNaN(value: Other<Self>): Self {
     return this.#map(fillNaN, value);
   }
 
-  /** With `replacement` in place of `old`. Either may be NaN. */
+  /** Replaces each value that equals `old` with `replacement`. Either may be NaN. */
   replace(old: Scalar, replacement: Scalar): Self {
     return this.#map(replace, old, replacement);
   }
 
-  /** Converted. Floats are truncated, and one that an integer cannot hold is an error. */
+  /** Converts to `dtype`. Floats are truncated to integers, and one that the integer type cannot hold is an error. */
   astype(dtype: DType): Self {
     return this.#map(astype, dtype);
   }
 
-  /** These values where `condition` holds, and `other` (by default NaN) elsewhere. */
+  /** Keeps the values where `condition` is true, and puts `other` (by default NaN) elsewhere. */
   where(condition: Self | Operand, other?: Other<Self>): Self {
     return this.#map(keepWhere, condition, other);
   }
 
-  /** A field of the dates that it holds, as float64: in UTC, or on the clocks of a zone such as "Europe/Oslo". */
+  /**
+   * Takes a field such as "month" of each date, as float64. It is in UTC unless `timeZone` names a zone, such as
+   * "Europe/Oslo".
+   */
   dt(field: TimeField, options: { timeZone?: string } = {}): Self {
     return this.#map((x) => dateField(x, field, options));
   }

@@ -11,7 +11,7 @@ import { type Subject, statedAxis, type Targets } from "./subject.js";
 
 /** Give one of `alpha`, `span` and `halfLife`. */
 export interface EwmOptions extends AxisOption, MethodOption {
-  /** The weight that each step takes from all earlier values: above 0, and at most 1. */
+  /** The smoothing factor: each step multiplies earlier weights by 1 - alpha. It is above 0, and at most 1. */
   alpha?: number;
   /** Makes alpha 2 / (span + 1). */
   span?: number;
@@ -33,7 +33,7 @@ function alphaOf({ alpha, span, halfLife }: EwmOptions): number {
   throw invalid("alpha must be above 0, and span and halfLife finite");
 }
 
-/** Exponentially weighted statistics of all the values so far. A gap ages the earlier ones too. */
+/** Exponentially weighted statistics of all the values so far. Earlier weights also decay across a NaN. */
 export class Ewm<Result> {
   readonly #targets: Targets<Result, Grouping>;
   readonly #settings: Settings;

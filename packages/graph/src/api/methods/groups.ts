@@ -18,7 +18,7 @@ import { type GroupedCall, Statistics } from "./statistics.js";
 import type { Targets } from "./subject.js";
 
 export interface GroupedAxes {
-  /** The axes that the groups lie over. It goes without saying, and can name no others. */
+  /** The axes that the groups lie over. It can be left out, and must not name any other axes. */
   axis?: Axis | readonly Axis[];
 }
 
@@ -38,7 +38,7 @@ export class Groups<Result> extends Statistics<Result, GroupedAxes, GroupedAxes>
     this.#headline = headline;
   }
 
-  /** Maps a value for each group back onto the original axes, by label. What is in no group gets NaN. */
+  /** Gives each element the value of its group in `perGroup`, matched by label. An element in no group gets NaN. */
   expand(perGroup: Result | Operand): Result {
     return this.#targets.map(
       (grouping, own) => expand(grouping, own.operand(perGroup)),
@@ -46,7 +46,7 @@ export class Groups<Result> extends Statistics<Result, GroupedAxes, GroupedAxes>
     );
   }
 
-  /** A reduction of your own. */
+  /** Reduces each group with your own `reducer`. */
   reduce<State>(reducer: Reducer<State> | ModuleFunction, options: GroupedAxes = {}): Result {
     this.#check(options, [], "reduce");
     requireDisjoint(this.#targets.state, "reduce");

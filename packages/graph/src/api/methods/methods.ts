@@ -55,7 +55,7 @@ import { Rolling } from "./rolling.js";
 import type { GroupedCall } from "./statistics.js";
 import { namedIn, type Own, type Reach, statedAxes } from "./subject.js";
 
-/** A function of one label that gives its new value. The type of its parameter is yours to state. */
+/** A function that gives the new value of one label. Annotate its parameter with the type that the labels have. */
 type LabelFunction =
   { map(label: number | bigint | string): Label | null }["map"] | ((label: number) => Label | null);
 
@@ -64,51 +64,57 @@ type LabelFunction =
  * its axes, which must be given by name, and the other variables pass through.
  */
 export abstract class Methods<Self> extends Numeric<Self> {
-  /** With new or replaced coordinates. A dimension's may be a function of each label that is not missing. */
+  /**
+   * Adds or replaces coordinates. In place of new labels, you can give a function, which is called with each old
+   * label that is not missing.
+   */
   assignCoords(
     coords: Readonly<Record<string, CoordinateInput | AuxiliaryInput | LabelFunction>>,
   ): Self {
     return this.subject.edit((x) => assigning(x, coords));
   }
 
-  /** Without these coordinates, or bounds. */
+  /** Removes these coordinates or bounds. */
   dropCoords(names: string | readonly string[]): Self {
     return this.subject.edit((x) => dropping(x, names));
   }
 
-  /** Makes a coordinate along a dimension that dimension's name and labels. Its old labels become auxiliary. */
+  /**
+   * For each `{ dim: coord }`, renames the dimension to `coord` and labels it with that coordinate, which must lie
+   * along it. The dimension's old labels become an auxiliary coordinate.
+   */
   swapDims(names: Readonly<Record<string, string>>): Self {
     return this.subject.edit((x) => swapping(x, names));
   }
 
-  /** With its axes in this order; reversed by default. */
+  /** Puts the axes in this order. By default it reverses them. */
   transpose(order?: readonly Axis[]): Self {
     return this.subject
       .over(statedAxes({ axis: order }))
       .map((x, own) => transpose(x, own.entries(order)));
   }
 
-  /** With a new dimension of length 1; the first by default. A scalar coordinate of that name labels it. */
+  /** Adds a dimension of length 1, by default as the first. A scalar coordinate of that name becomes its label. */
   expandDims(name: string | null, options: { axis?: number } = {}): Self {
     return this.subject.over(() => undefined).map((x) => expandDims(x, name, options));
   }
 
-  /** Without its dimensions of length 1. Their labels become scalar coordinates. */
+  /** Removes dimensions of length 1. Their labels become scalar coordinates. */
   squeeze(options: Pick<AxesOptions, "axis"> = {}): Self {
     return this.#over(options, squeeze);
   }
 
-  /** The values moved `steps` positions on. The coordinates stay. */
+  /** Moves the values `steps` positions towards the end of an axis, or back if negative. The coordinates stay. */
   shift(steps: number, options: ShiftOptions = {}): Self {
     return this.along(options, (x, own) => shift(x, steps, own));
   }
 
-  /** Each value less the one before it. Dates give durations. */
+  /** Each value minus the one before it along an axis. Dates give durations. */
   diff(options: AxisOption = {}): Self {
     return this.along(options, diff);
   }
 
-  /** In other chunks, as `toZarr`, `blocks` and your own functions will see it. */
+  /** Sets the chunks that `toZarr`, `blocks` and your own functions will see. */
   rechunk(chunks: Chunks): Self {
     return this.subject.over(namedIn(chunks)).map((x, own) => rechunk(x, own.entries(chunks)));
   }
@@ -126,7 +132,7 @@ export abstract class Methods<Self> extends Numeric<Self> {
       .map((x, own) => mapOverlap(x, fn, { ...options, depth: own.entries(options.depth) }));
   }
 
-  /** A reduction of your own. */
+  /** Reduces along axes with your own `reducer`. */
   reduce<State>(reducer: Reducer<State> | ModuleFunction, options: AxesOptions = {}): Self {
     checkOptions(options, ["axis", "keepDims"], "reduce");
     return this.#over(options, (x, own) =>
@@ -134,7 +140,7 @@ export abstract class Methods<Self> extends Numeric<Self> {
     );
   }
 
-  /** A scan of your own. */
+  /** Scans along an axis with your own `scanner`. */
   scan<State>(
     scanner: Scanner<State> | ModuleFunction,
     options: AxisOption & MethodOption = {},
@@ -157,12 +163,12 @@ export abstract class Methods<Self> extends Numeric<Self> {
     return this.#over(options, rank);
   }
 
-  /** A moving window: of so many values, over a duration such as "15min", or over a box such as `{ y: 3, x: 3 }`. */
+  /** A moving window. `window` is a number of values, a duration such as "15min", or a box such as `{ y: 3, x: 3 }`. */
   rolling(window: WindowSize, options: RollingOptions = {}): Rolling<Self> {
     return new Rolling(this.subject, window, options);
   }
 
-  /** Exponentially falling weights. */
+  /** Exponentially weighted moving statistics along an axis. */
   ewm(options: EwmOptions): Ewm<Self> {
     return new Ewm(this.subject, options);
   }

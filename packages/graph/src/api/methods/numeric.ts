@@ -17,7 +17,7 @@ import { namedIn, type Reach, statedAxes, statedAxis } from "./subject.js";
 
 /** The methods of arrays and datasets that work along a coordinate, or put values in order. */
 export abstract class Numeric<Self> extends Selecting<Self> {
-  /** The slope along the coordinate, for each of its units, as NumPy's `gradient`. */
+  /** The derivative along an axis, per unit of its coordinate, as NumPy's `gradient`. */
   differentiate(options: AxisOption = {}): Self {
     return this.along(options, differentiate);
   }
@@ -27,14 +27,17 @@ export abstract class Numeric<Self> extends Selecting<Self> {
     return this.along(options, integrate);
   }
 
-  /** The values at other labels. They are NaN outside the old ones, and next to a NaN. One label drops its dimension. */
+  /**
+   * Interpolates to new labels. The result is NaN outside the old labels, and next to a NaN. A single label in
+   * place of a list drops its dimension.
+   */
   interp(labels: NewLabels, options: InterpOptions = {}): Self {
     return this.subject
       .over(movedBy(labels))
       .map((x, own) => interpTo(x, own.entries(labels), options));
   }
 
-  /** On another rectilinear grid. */
+  /** Regrids onto another rectilinear grid, given by its labels. */
   regrid(labels: NewLabels, options: RegridOptions = {}): Self {
     checkOptions(options, ["method", "periodic"], "regrid");
     const periodic = periodicDim(this.subject.values().state, labels, options);
@@ -43,7 +46,7 @@ export abstract class Numeric<Self> extends Selecting<Self> {
       .map((x, own) => regrid(x, own.entries(labels), options, periodic));
   }
 
-  /** The product with a sparse matrix, such as ESMF's. A NaN reaches each result that it has a weight in. */
+  /** Multiplies by a sparse matrix of weights, such as ESMF's. A NaN spreads to each result that it has a weight in. */
   applyWeights(weights: SparseWeights, options: ApplyWeightsOptions): Self {
     return this.subject
       .over(statedAxes({ axis: options?.from }))
@@ -69,7 +72,7 @@ export abstract class Numeric<Self> extends Selecting<Self> {
   }
 }
 
-/** A dimension whose new labels are undefined stays as it is, so it brings in no variable. */
+/** The reach of `interp` and `regrid`. It leaves out a dimension whose new labels are null or undefined. */
 const movedBy =
   (labels: NewLabels): Reach =>
   (x) =>

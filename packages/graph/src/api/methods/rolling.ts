@@ -107,7 +107,7 @@ export class Rolling<Result> {
     return this.#take("skew", options);
   }
 
-  /** The kurtosis less 3, not corrected for bias. That of a constant run is NaN. */
+  /** The excess kurtosis (kurtosis minus 3), not corrected for bias. That of a constant run is NaN. */
   kurtosis(options: WindowOptions = {}): Result {
     return this.#take("kurtosis", options);
   }
@@ -122,12 +122,12 @@ export class Rolling<Result> {
     return this.#take("max", options);
   }
 
-  /** How far back the least value lies. The newest wins ties. */
+  /** How many positions back in the window the least value lies. The newest wins ties. */
   argmin(options: WindowOptions = {}): Result {
     return this.#take("argmin", options);
   }
 
-  /** How far back the greatest value lies. The newest wins ties. */
+  /** How many positions back in the window the greatest value lies. The newest wins ties. */
   argmax(options: WindowOptions = {}): Result {
     return this.#take("argmax", options);
   }

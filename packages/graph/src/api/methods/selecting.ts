@@ -18,7 +18,10 @@ type ByAxis<Entry> = readonly (Entry | null)[] | Readonly<Record<string, Entry>>
 
 /** The methods of arrays and datasets that pick positions, or put them in another order. */
 export abstract class Selecting<Self> extends Elementwise<Self> {
-  /** Selects by index: one, a range, a list or a mask for each axis. Lists on several axes cross. */
+  /**
+   * Selects by index. Each axis takes one index, a range, a list or a mask. Lists on several axes select every
+   * combination of their indices.
+   */
   slice(selection: Selection): Self {
     return this.subject
       .over(namedIn(selection))
@@ -34,14 +37,20 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
       .map((x, own) => byLabel(x, own.entries(selection), nearness));
   }
 
-  /** Selects points by lists of indices that go in step. A new dimension takes the place of the first. */
+  /**
+   * Selects points by equally long lists of indices: point `i` takes entry `i` of each list. A new dimension
+   * replaces the listed ones, in the place of the first.
+   */
   slicePoints(selection: ByAxis<List>, options: PointsOptions = {}): Self {
     return this.subject
       .over(namedIn(selection))
       .map((x, own) => pointsByIndex(x, own.entries(selection), options));
   }
 
-  /** Selects points by lists of labels that go in step. A new dimension takes the place of the first. */
+  /**
+   * Selects points by equally long lists of labels: point `i` takes entry `i` of each list. A new dimension
+   * replaces the listed ones, in the place of the first.
+   */
   selPoints(selection: ByAxis<List<Label>>, options: PointsOptions & SelOptions = {}): Self {
     checkOptions(options, ["name", "labels", "nearest", "tolerance"], "selPoints");
     const nearness = nearnessIn(this.#whole, selection, options);
@@ -57,7 +66,7 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
       .map((x, own) => takeAlong(x, own.operand(indices), own.options(options)), [indices]);
   }
 
-  /** In the order of a coordinate's labels. Further names break ties, or sort other dimensions. */
+  /** Sorts by a coordinate's labels. Further names break ties, or sort other dimensions. */
   sortBy(name: string | readonly string[], options: { descending?: boolean } = {}): Self {
     checkOptions(options, ["descending"], "sortBy");
     const descending = checkBoolean(options.descending ?? false, "descending");
@@ -69,14 +78,14 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
       .map((x) => sortBy(x, keys, descending));
   }
 
-  /** The values moved on by so many positions, and round from the end to the start. With `coords`, their labels too. */
+  /** Moves the values along axes, wrapping around from the end to the start. With `coords`, the labels move too. */
   roll(shifts: ByAxis<number>, options: { coords?: boolean } = {}): Self {
     return this.subject
       .over(namedIn(shifts))
       .map((x, own) => roll(x, own.entries(shifts), options));
   }
 
-  /** With further positions before and after. Their labels are missing, or follow `mode` as the values do. */
+  /** Adds positions before and after along axes. Their labels are missing, or follow `mode` as the values do. */
   pad(
     widths: ByAxis<number | readonly [before: number, after: number]>,
     options: PadOptions = {},
@@ -84,7 +93,7 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
     return this.subject.over(namedIn(widths)).map((x, own) => pad(x, own.entries(widths), options));
   }
 
-  /** On other labels, such as another array's `coords.time`. */
+  /** Looks the values up at new labels, such as another array's `coords.time`. Absent labels give NaN by default. */
   reindex(labels: ByAxis<List<Label | null>>, options: ReindexOptions = {}): Self {
     checkOptions(options, ["method", "tolerance", "fillValue"], "reindex");
     const tolerances = tolerancesIn(this.#whole, labels, options.tolerance);
@@ -93,13 +102,13 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
       .map((x, own) => reindex(x, own.entries(labels), options, tolerances));
   }
 
-  /** Repeated along the dimensions of `other` that it lacks. */
+  /** Repeats the values along those dimensions of `other` that are not there yet. */
   broadcastLike(other: Self | Operand): Self {
     const like = datasetOperand(other)?.frame ?? toLabelled(other, "the array to broadcast like");
     return this.subject.over(() => undefined).map((x) => broadcastLike(x, like));
   }
 
-  /** With the same dates in another calendar. Days that it lacks are dropped. */
+  /** Converts the dates of a dimension to another calendar. Days that the new calendar lacks are dropped. */
   convertCalendar(calendar: string, options: AxisOption = {}): Self {
     const reach: Reach = (x) => [options?.axis ?? x.dims[datedAxis(x, {})]];
     return this.subject.over(reach).map((x) => convertCalendar(x, calendar, options));

@@ -31,10 +31,10 @@ import {
 } from "../statistics/reductions.js";
 import { type MethodOption, runLength, type ScanOptions, scanGroups } from "../statistics/scans.js";
 
-/** An operation that an array does along some axes as groups do along theirs. */
+/** An operation that is written once against `Grouping`, and so serves both whole arrays and groups. */
 export interface GroupedCall<Options> {
   readonly name: string;
-  /** Its options, beside `axis`. */
+  /** The names of its options, other than `axis`. */
   readonly known: readonly (keyof Options & string)[];
   /** Whether an array's `axis` may be several, and is all of them by default. Otherwise it is one. */
   readonly takesAxes?: boolean;
@@ -86,7 +86,7 @@ export abstract class Statistics<Result, Over, Along> {
     return this.reduceBy({ name: "skew" }, options ?? {});
   }
 
-  /** The kurtosis less 3, as SciPy's default: not corrected for bias. That of a constant is NaN. */
+  /** The excess kurtosis (kurtosis minus 3), not corrected for bias, as SciPy's default. That of a constant is NaN. */
   kurtosis(options?: StatisticOptions & Over): Result {
     return this.reduceBy({ name: "kurtosis" }, options ?? {});
   }
@@ -176,7 +176,10 @@ export abstract class Statistics<Result, Over, Along> {
     return this.reduceBy(topkStatistic(k), options ?? {});
   }
 
-  /** The count between each two edges, along a last dimension `bin`. A bin has its lower edge, and the last one both. */
+  /**
+   * Counts the values between each two neighbouring `edges`, along a new last dimension `bin`. A bin includes its
+   * lower edge, and the last bin includes both.
+   */
   histogram(edges: ArrayInput, options?: HistogramOptions & Omit<Over, "keepDims">): Result {
     const step = (grouping: Grouping, own: HistogramOptions) => histogram(grouping, edges, own);
     return this.onGroups(
@@ -185,13 +188,16 @@ export abstract class Statistics<Result, Over, Along> {
     );
   }
 
-  /** The least-squares polynomial through the valid values, as float64, along a leading dimension `degree`: highest first. */
+  /**
+   * Fits a polynomial to the valid values by least squares. Gives its coefficients as float64, highest power
+   * first, along a leading dimension `degree`.
+   */
   polyfit(degree: number, options?: FitOptions & Along): Result {
     const step = (grouping: Grouping, own: FitOptions) => polyfit(grouping, degree, own);
     return this.onGroups({ name: "polyfit", known: FIT_OPTIONS, step }, options ?? {});
   }
 
-  /** The values less their least-squares polynomial. */
+  /** Subtracts the least-squares polynomial, by default a straight line, from the values. */
   detrend(options?: DetrendOptions & Along): Result {
     return this.onGroups<DetrendOptions>(
       { name: "detrend", known: ["degree", ...FIT_OPTIONS], step: detrend },

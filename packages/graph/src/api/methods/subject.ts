@@ -1,36 +1,39 @@
-// What a method acts on: one array, or each variable of a dataset. The methods are written once,
-// against this, so that a dataset's are the array's.
+// A `Subject` is what a method acts on: one array, or each variable of a dataset. Each method is written once
+// against this interface, and so serves both.
 import { applyEdit, type LabelEdit } from "../coordinates/edit.js";
 import type { Labelled } from "../labelled.js";
 
 /** Narrows the arguments of a call to what concerns one variable. For an array it changes nothing. */
 export interface Own {
-  /** Of a dataset, the variable of the same name. */
+  /** If `value` is a dataset, returns its variable of the same name. Any other value is returned as it is. */
   operand(value: unknown): unknown;
-  /** With `axis` cut down to the variable's dimensions, and with its own `where` and `weights`. */
+  /** Returns the options with `axis` cut down to the variable's dimensions, and with its own `where` and `weights`. */
   options<Options extends object>(options: Options): Options;
-  /** Of a list of names or of `{ name: entry }`, those that the variable has. */
+  /** Filters a list of names, or `{ name: entry }`, down to the names that the variable has. */
   entries<Entries>(given: Entries): Entries;
 }
 
 /** The arrays that a call applies to, each with some state such as its groups. */
 export interface Targets<Result, State = Labelled> {
   prepare<Next>(step: (state: State, own: Own) => Next): Targets<Result, Next>;
-  /** A variable that one of `operands`, being a dataset, lacks is left out of the result. */
+  /**
+   * Runs `step` for each array, and wraps the results. A variable is left out of the result if a dataset among
+   * `operands` lacks it.
+   */
   map(step: (state: State, own: Own) => Labelled, operands?: readonly unknown[]): Result;
   /** The state of the array, or of the dataset as a whole. */
   readonly state: State;
 }
 
-/** The axes, or for a selection the coordinates, that a call is about. Undefined is all of them. */
+/** Gives the axes that a call applies to, or for a selection the coordinates. Undefined means all of them. */
 export type Reach = (x: Labelled) => readonly unknown[] | undefined;
 
 export interface Subject<Result> {
-  /** For a step that leaves the coordinates as they are. It applies to every variable. */
+  /** Targets every variable, for a step that leaves the coordinates as they are. */
   values(): Targets<Result>;
-  /** The variables that have any of these axes. The others pass through. */
+  /** Targets the variables that have any of these axes. The others pass through unchanged. */
   over(reach: Reach): Targets<Result>;
-  /** Changes labels alone. `variables` are the names of a dataset's. */
+  /** Changes only labels. `variables` are the names of a dataset's variables, and empty for an array. */
   edit(make: (x: Labelled, variables: readonly string[]) => LabelEdit): Result;
 }
 
@@ -42,13 +45,16 @@ export const statedAxes =
     return axis === undefined || axis === null ? undefined : [axis].flat();
   };
 
-/** The same for an operation along one axis, which goes without saying where there is only one. */
+/** As `statedAxes`, for an operation along one axis. Without the option it reaches all of `x.dims`. */
 export const statedAxis =
   (options: unknown): Reach =>
   (x) =>
     statedAxes(options)(x) ?? x.dims;
 
-/** The reach of a setting such as `{ time: 3 }`. A list, which goes by position, gives an index. */
+/**
+ * The reach of a setting such as `{ time: 3 }`. A list goes by position, so it gives an index, which a dataset
+ * refuses.
+ */
 export const namedIn =
   (setting: unknown): Reach =>
   (x) => {

@@ -14,7 +14,7 @@ export interface SortedAxis {
   readonly places: Float64Array;
   /** The position along the axis of the place at an index. */
   positionOf(index: number): number;
-  /** The distance after which the places come round, if they do. */
+  /** The distance after which the places wrap around, such as 360 for longitudes. Undefined if they do not. */
   readonly period?: number;
   /** Whether the axis goes all the way round, so that its last place is a neighbour of its first. */
   readonly isClosed: boolean;
@@ -34,7 +34,10 @@ function afterOutside(places: Float64Array, period: number): number | undefined 
   return widest > 1.5 * second ? gaps.indexOf(widest) : undefined;
 }
 
-/** `given` rise or fall, as `direction` says. A region that lies across the seam is joined up. */
+/**
+ * Sorts the places `given`, which rise or fall as `direction` says. On a periodic axis, a region that lies across
+ * the point where the places wrap around is made contiguous.
+ */
 export function sortedAxis(given: Float64Array, direction: 1 | -1, period?: number): SortedAxis {
   const { length } = given;
   const rising = direction > 0 ? given : given.toReversed();
@@ -57,7 +60,10 @@ export interface Bracket {
   readonly share: number;
 }
 
-/** Undefined for a place outside the axis. One within `slack` of a place of the axis is that place. */
+/**
+ * The bracket of each target, or undefined for one outside the axis. A target within `slack` of one of the axis's
+ * places counts as that place.
+ */
 export function bracketsOf(
   { places, positionOf, period, isClosed }: SortedAxis,
   targets: Float64Array,
@@ -92,7 +98,7 @@ export function linearWeights(brackets: readonly (Bracket | undefined)[]): Matri
   return { col, row, weight };
 }
 
-/** Cells meet half way between their places, and those at the ends reach as far out as in. */
+/** The edges of the cells. They lie half way between places, and each end cell is symmetric about its place. */
 function edgesOf({ places, period = 0, isClosed }: SortedAxis): Float64Array {
   const [first, last] = [places[0], places[places.length - 1]];
   const outer = isClosed
@@ -105,7 +111,7 @@ function edgesOf({ places, period = 0, isClosed }: SortedAxis): Float64Array {
 
 const RADIANS = Math.PI / 180;
 
-/** The area between two latitudes, up to a constant factor. Nothing cancels in it, even at a pole. */
+/** The area between two latitudes, up to a constant factor. The formula avoids cancellation, even at a pole. */
 function zoneBetween(south: number, north: number): number {
   const [low, high] = [Math.max(south, -90), Math.min(north, 90)];
   return high > low

@@ -68,7 +68,7 @@ export function alongCurves(
   const axis = pointsAxis(curves, operands, options.axis);
   const points = curves.node.shape[axis];
 
-  // A plain list names no lanes, so where those have names it is wanted of each.
+  // If `x` is a plain list and the curves have names, every lane is evaluated at all of the list's values.
   const isList = wantedAt.dims.length === 1 && wantedAt.dims[0] === null;
   const x =
     isList && !curves.dims.includes(null) ? { ...wantedAt, dims: [curves.dims[axis]] } : wantedAt;

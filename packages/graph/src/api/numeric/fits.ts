@@ -108,11 +108,11 @@ export function polyfit(grouping: Grouping, given: unknown, options: FitOptions)
   return reduceGroups(grouping, { name: "polyfit", settings, depth, other: node }, options);
 }
 
-/** `coefficients` are highest first. */
+/** Evaluates a polynomial by Horner's rule. `coefficients` has the highest power first. */
 const byHorner = (x: Node, coefficients: readonly Node[]) =>
   coefficients.reduce((sum, coefficient) => apply("add", apply("mul", sum, x), coefficient));
 
-/** The fit is kept about the middle of each lane's values, so nothing large cancels in the trend. */
+/** Subtracts the fitted polynomial. The fit is centred on each lane's abscissae, to avoid cancellation. */
 export function detrend(grouping: Grouping, options: DetrendOptions): Labelled {
   const { x, axes, keys } = grouping;
   const degree = checkDegree(options.degree ?? 1);

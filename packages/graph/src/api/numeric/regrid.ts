@@ -54,7 +54,7 @@ export interface InterpOptions {
 export interface RegridOptions {
   /** "bilinear" by default. "conservative" takes the mean over the valid area of each new cell. */
   method?: "bilinear" | "nearest" | "conservative";
-  /** Whether longitudes come round after 360, or the name of the dimension that does. False by default. */
+  /** True if longitudes wrap around after 360, or the name of the dimension that does. False by default. */
   periodic?: boolean | string;
 }
 
@@ -138,7 +138,7 @@ function overlapsOf(move: Move, where: string): Matrix {
   );
 }
 
-/** A label that has gone round the circle is rounded, so it meets an old one only nearly. */
+/** Finds the old labels around each new one. Shifting by a period rounds a label, so periodic axes get slack. */
 function bracketsFor({ labels, source, places }: Move): (Bracket | undefined)[] {
   const { period } = source;
   const slack = period ? slackOf(source.places, labels.dtype === "float32", period) : 0;
@@ -191,7 +191,7 @@ function byWeights(
   return withNode(x, node, "within");
 }
 
-/** One label in place of a list drops its dimension. */
+/** Takes `x` to the new labels in `selection`. A single label in place of a list drops its dimension. */
 function moved(
   x: Labelled,
   selection: unknown,
@@ -234,7 +234,7 @@ export function interpTo(x: Labelled, selection: unknown, options: InterpOptions
   );
 }
 
-/** The name of the dimension that comes round, if one does. */
+/** The name of the periodic dimension, if the option `periodic` asks for one. */
 export function periodicDim(
   x: Labelled,
   selection: unknown,

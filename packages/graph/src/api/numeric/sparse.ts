@@ -41,7 +41,7 @@ export interface SparseWeights {
   readonly row: ArrayInput;
   /** Positions in the source, in C order over the dimensions of `from`. */
   readonly col: ArrayInput;
-  /** They must be finite. */
+  /** The weight of each entry, which must be finite. */
   readonly weight: ArrayInput;
 }
 
@@ -60,7 +60,8 @@ export function entriesNode({ col, row, weight }: Matrix): Node | undefined {
     .map((_, entry) => entry)
     .filter((entry) => weight[entry] !== 0);
   if (kept.length === 0) return undefined;
-  // Plain numbers sort many times faster than by a comparison, so each is a column and an entry if both fit.
+  // Sorting plain numbers is many times faster than sorting with a comparator, so the column and the entry are
+  // packed into one number if they fit.
   const keys = kept.map((entry) => col[entry] * count + entry);
   const order = keys.every(Number.isSafeInteger)
     ? keys.sort().map((key) => key % count)
@@ -74,7 +75,10 @@ export function entriesNode({ col, row, weight }: Matrix): Node | undefined {
   return ownedMemoryNode(view);
 }
 
-/** `entries` is undefined for a matrix that has none. The result's chunks are no larger than the source's. */
+/**
+ * Multiplies `source` by each matrix along its axes. `entries` is undefined for a matrix without any. The result's
+ * chunks are no larger than the source's.
+ */
 export function sparseNode(
   source: Node,
   label: string,
@@ -87,7 +91,7 @@ export function sparseNode(
   );
   if (matrices.some(({ entries }) => !entries) || shape.includes(0))
     return constantNode(product === "sum" ? 0 : Number.NaN, floatFor(source.dtype), shape);
-  // The matrix that leaves least goes first.
+  // The matrix that shrinks the array most is applied first.
   const growth = ({ axes, lengths }: Factor) => sizeOf(lengths) / sizeOf(pick(source.shape, axes));
   const ordered = matrices.toSorted((a, b) => growth(a) - growth(b));
   const factors = ordered.map(({ axes, lengths }) => ({ axes, lengths }));

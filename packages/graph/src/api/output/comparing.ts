@@ -19,7 +19,7 @@ import { planFor } from "./planning.js";
 const MOST_HELD_BYTES = 64e6;
 const COMPARED_AT_ONCE = 4;
 
-/** Within the same budget, but in this process and without progress or a report. */
+/** The settings for a small auxiliary run: the same budget, but in this process and without progress or a report. */
 export const asSideRun = (settings: RunSettings): RunSettings => ({
   ...settings,
   executor: settings.executor.local ? settings.executor : localExecutor,
@@ -34,7 +34,7 @@ async function valuesOf(node: Node, given: RunSettings): Promise<View> {
   return results.get(0) as View;
 }
 
-/** They may differ by `slack` times the size of `b`. */
+/** Whether `a` and `b` are equal, or both NaN, everywhere. Values may differ by `slack` times the size of `b`. */
 async function areEqual(a: Node, b: Node, settings: RunSettings, slack = 0): Promise<boolean> {
   if (a.id === b.id) return true;
   const isNear = () =>
@@ -67,7 +67,10 @@ export async function sameValues(
   return areEqual(withNaN(a), withNaN(theirs), settings);
 }
 
-/** The values, unless the operands that had them turn out to disagree. Each is read once if it is small. */
+/**
+ * Compares the versions of a lazy coordinate. Returns the values with only their first node, or undefined if the
+ * versions disagree. A small coordinate's versions are each read only once.
+ */
 async function verified(
   values: LazyValues,
   settings: RunSettings,
@@ -99,7 +102,10 @@ async function verified(
   return agree ? { ...values, nodes: [first] } : undefined;
 }
 
-/** The values of the array matter more than a coordinate that cannot be read within the budget. */
+/**
+ * Gives `fallback` if `work` fails with a `LazarrError`, so that a coordinate which cannot be read, for example
+ * within the budget, does not fail the whole run.
+ */
 async function unlessUnreadable<Result>(work: Promise<Result>, fallback: Result): Promise<Result> {
   try {
     return await work;
@@ -109,7 +115,7 @@ async function unlessUnreadable<Result>(work: Promise<Result>, fallback: Result)
   }
 }
 
-/** Without the coordinates and bounds on which the operands that had them disagree. */
+/** Returns `coords` without the coordinates and bounds whose versions from different operands disagree. */
 export async function verifiedCoords(coords: CoordMap, settings: RunSettings): Promise<CoordMap> {
   const kept = new Map<string, Coord>();
   for (const [name, coord] of coords) {
@@ -127,7 +133,7 @@ export async function verifiedCoords(coords: CoordMap, settings: RunSettings): P
   return kept;
 }
 
-/** Reads a lazy coordinate of at most one dimension into memory. Undefined if it is disputed. */
+/** Reads a lazy coordinate of at most one dimension into memory. Undefined if its versions disagree. */
 export async function loadedCoord(coord: Coord, settings: RunSettings): Promise<Coord | undefined> {
   const { values } = coord;
   if (!isLazy(values) || values.dims.length > 1) return coord;

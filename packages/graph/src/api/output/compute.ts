@@ -27,7 +27,7 @@ export async function withLoadedCoords(
   });
 }
 
-/** Each has memory of its own, even where two of the arrays are the same. */
+/** Computes the arrays in one run. Each result has its own memory, even where two of the arrays are the same. */
 export async function computeValues(
   arrays: readonly Labelled[],
   options: RunOptions,

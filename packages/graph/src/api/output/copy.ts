@@ -25,7 +25,10 @@ import { storedShapes } from "./stored-shapes.js";
 import { type ToZarrOptions, writeSettings, writingOf } from "./writing/options.js";
 import { carryOut, writeNothing, writeWhole } from "./writing/whole.js";
 
-/** An original's type can be kept only in its own format. Elsewhere float16 becomes float32. */
+/**
+ * The array to read the numbers from. With `original`, float16 is read as its stored bits. That keeps the type,
+ * which is possible only within the same format. Otherwise float16 becomes float32.
+ */
 const numbersOf = async (array: StoredArray, original: Original | undefined) =>
   original && array.storage.dataType === "float16" ? storedBits(original) : array;
 
@@ -62,7 +65,7 @@ export interface CopyOptions extends ToZarrOptions {
   readonly isWithinGroup: boolean;
 }
 
-/** Gives no report for text, which is copied without a run. */
+/** Copies one stored array. Gives no report for text, which is copied without a run. */
 export async function copyArray(
   source: CopySource,
   target: Source,

@@ -13,7 +13,7 @@ import { computeValues } from "./compute.js";
 
 /** The options of `dropNaN`. */
 export interface DropNaNOptions extends AxisOption, RunOptions {
-  /** Whether a position goes if any of its values is NaN (the default), or only if all are. */
+  /** Whether a position is dropped if any of its values is NaN (the default), or only if all are. */
   how?: "any" | "all";
 }
 
@@ -26,7 +26,7 @@ function missingIn(x: Labelled): Node {
   return isFloat(dtype) ? apply("isNaN", x.node) : constantNode(false, "bool", shape);
 }
 
-/** `arrays` have one length along their `axis`, and count together. */
+/** Returns the positions to keep. Each array has `length` along its `axis`, and `how` applies to all together. */
 export async function keptPositions(
   arrays: readonly { x: Labelled; axis: number }[],
   length: number,

@@ -6,7 +6,7 @@ import { makePlan } from "../../plan/index.js";
 import type { Output } from "../../plan/physical-plan.js";
 import type { Labelled } from "../labelled.js";
 
-/** A resumed run plans for the budget of the first, which is then `planned`. */
+/** Optimises and plans `wanted`. A resumed run passes the budget of the first run as `planned`. */
 export function planFor(
   wanted: readonly Output[],
   settings: RunSettings,
@@ -22,7 +22,7 @@ export function planFor(
   return { ...plan, ...settings.executor.schedule?.(plan, settings) };
 }
 
-/** The array's blocks, in its own chunks. */
+/** An output that streams the array's blocks, in its own chunks. */
 export const inOwnChunks = ({ node }: Labelled, overhead = 0): Output => ({
   kind: "stream",
   node,

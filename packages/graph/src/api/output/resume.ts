@@ -9,7 +9,7 @@ import { inOrder } from "../../ir/traverse.js";
 
 const PLAN_VERSION = 1;
 
-/** What a resumed run needs to make the same plan: the planner's other inputs are the expression's. */
+/** The record from which a resumed run makes the same plan. The planner's other inputs come from the expression. */
 export const planRecord = (budget: Budget) => ({ version: PLAN_VERSION, ...budget });
 
 export function budgetOf(resumed: unknown, given: Budget): Budget {
@@ -31,7 +31,7 @@ export function budgetOf(resumed: unknown, given: Budget): Budget {
 export const resumeFingerprint = (node: Node, key: unknown) =>
   fingerprintOf(node) + (key === undefined ? "" : `:${checkString(key, "resumeKey")}`);
 
-/** A function with the same text may give other values, so keeping its chunks is never silent. */
+/** Warns if a resumed write keeps chunks that a closure made, since the same source text may give other values. */
 export function warnIfUnverified(arrays: readonly { node: Node }[], pending: PendingWrite): void {
   for (const [index, { node }] of arrays.entries()) {
     const sink = pending.sinks[index];

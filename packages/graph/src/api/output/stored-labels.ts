@@ -49,7 +49,10 @@ import type { Quantity } from "../time/missing.js";
 import { asSideRun, sameValues, verifiedCoords } from "./comparing.js";
 import { planFor } from "./planning.js";
 
-/** A coordinate that has no chunks of its own, being in memory, is cut into ones of about this many. */
+/**
+ * The scale for the chunks of a stored lazy coordinate, in elements. Its own chunks are kept up to four times this
+ * size, unless they are computed and tiny. Otherwise it gets chunks of an eighth of this size.
+ */
 const ELEMENTS_PER_CHUNK = 1 << 20;
 
 export function computedValues(x: Quantity & { dims: Dims }, given: RunSettings): ComputedValues {
@@ -77,7 +80,10 @@ export function computedValues(x: Quantity & { dims: Dims }, given: RunSettings)
   };
 }
 
-/** One group has one coordinate of each name, so the arrays must agree on that of a dimension. */
+/**
+ * Merges the coordinates of arrays that are written together. A group has one coordinate of each name, so this
+ * throws if the arrays disagree on that of a dimension.
+ */
 export function commonCoords(arrays: readonly Labelled[]): Map<string, Coord> {
   const dims = new Set(arrays.flatMap((x) => x.dims));
   const byName = coordsByName(arrays);
@@ -133,13 +139,16 @@ function linkedAttrs(given: Labelled, coords: CoordMap): Attrs {
 
 export interface StoredLabels {
   readonly coordinates: CoordinateToWrite[];
-  /** For each array in turn. */
+  /** The attributes to store for each array, in the order of the arrays. */
   readonly attrs: Attrs[];
   /** The auxiliary coordinates that none of the arrays has. xarray lists those on the group. */
   readonly unattached: string[];
 }
 
-/** `frame` is that of a dataset, which may have coordinates that no variable has. */
+/**
+ * Works out the coordinates and attributes to store. `frame` is given for a dataset, which may have coordinates
+ * that no variable has.
+ */
 export async function storedLabels(
   arrays: ReadonlyMap<string, Labelled>,
   frame: Labelled | undefined,

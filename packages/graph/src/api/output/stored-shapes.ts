@@ -6,7 +6,10 @@ import type { Labelled } from "../labelled.js";
 
 const WHOLE = -1;
 
-/** Among several arrays, each takes the dimensions that it has. One that none has is an error. */
+/**
+ * The entries of `setting` for one of `all` the arrays. Dimensions that only other arrays have are left out. One
+ * that no array has is kept, so that it is reported as an error later.
+ */
 function ownEntries(setting: Chunks, { dims }: Labelled, all: readonly Labelled[]): unknown {
   if (!isRecord(setting)) return setting;
   const isOthers = (name: string) =>
@@ -39,7 +42,10 @@ function nearestDivisor(shard: number, length: number): number {
   return best;
 }
 
-/** What is not given follows from what is: shards hold whole chunks, near the `earlier` ones or else the array's own. */
+/**
+ * The chunk and shard shapes to store. Shards hold whole chunks. A chunk length that is not given is as near as it
+ * can be to that in `earlier`, or else to the array's own.
+ */
 export function storedShapes(
   array: Labelled,
   all: readonly Labelled[],

@@ -90,7 +90,10 @@ function withDimension(subject: Subject, dim: string): Subject {
   };
 }
 
-/** Whether an append must create its arrays: none is there, but perhaps from such an append that was killed. */
+/**
+ * Whether an append must create its arrays. It must if some are absent, and any that are present were left half
+ * created by an append that was killed.
+ */
 async function isAbsent(target: ExistingTarget, names: readonly string[]): Promise<boolean> {
   const present = names.filter((name) => target.arrays.has(name));
   if (present.length === names.length) return false;

@@ -32,15 +32,19 @@ const JOINS = ["inner", "outer", "left", "exact", "override"] as const;
 /** The options of `align`. */
 export interface AlignOptions {
   /**
-   * The labels that all have (the default), that any has, or that the first has. "exact" refuses labels
-   * that differ, and "override" gives all the first's, by position.
+   * Which labels to keep: those that all operands have ("inner", the default), that any has ("outer"), or that the
+   * first has ("left"). "exact" throws if the labels differ. "override" gives every operand the labels of the
+   * first, by position.
    */
   join?: (typeof JOINS)[number];
-  /** Labels this near count as one, the earlier array's. In their units, or a duration such as "6h". It may be by name. */
+  /**
+   * Labels within this distance count as the same, and take the earlier array's value. It is in the labels' units
+   * or a duration such as "6h", and may be given for each dimension by name.
+   */
   tolerance?: Tolerance | Tolerances;
 }
 
-/** The same for one dimension. */
+/** The options of `align`, with the tolerance of one dimension. */
 interface Joining extends AlignOptions {
   readonly tolerance?: Tolerance;
 }
@@ -100,7 +104,7 @@ function positionsIn(labels: Coordinate, target: Coordinate, dim: string, tolera
   return found.map((position, index) => (back[position] === index ? position : -1));
 }
 
-/** In the order of the first. */
+/** The labels that all coordinates have, in the order of the first. */
 function common([first, ...others]: readonly Coord[], dim: string, tolerance?: Tolerance): Coord {
   const own = labelsOf(first);
   const found = others.map((other) => positionsIn(labelsOf(other), own, dim, tolerance));
@@ -108,7 +112,7 @@ function common([first, ...others]: readonly Coord[], dim: string, tolerance?: T
   return selectCoords(new Map([[dim, first]]), new Map([[dim, asPick(kept)]])).get(dim) as Coord;
 }
 
-/** Ascending, and without missing labels. */
+/** The labels that any coordinate has, in ascending order and without missing ones. */
 function union(coords: readonly Coord[], dim: string, tolerance?: Tolerance): Coord {
   const all = coords.map(labelsOf).reduce((joined, labels) => {
     const found = positionsIn(joined, labels, dim, tolerance);
@@ -160,7 +164,7 @@ function targetOf(coords: readonly Coord[], dim: string, options: Joining): Coor
   return first;
 }
 
-/** An array without labels along the dimension stays as it is, and so must have the length of the others. */
+/** Throws if an array without labels along `dim`, which stays as it is, would differ in length from the others. */
 function checkUnlabelled(
   operands: readonly Labelled[],
   dim: string,

@@ -26,7 +26,7 @@ import { withRoomFor, withRoomForMissing } from "../elementwise/masking.js";
 import { type Labelled, unlabelled, withLabels, withNode } from "../labelled.js";
 import { selectAlong } from "./selection.js";
 
-/** The list between its first and its last position. A gap there repeats the position before it, and is masked. */
+/** Trims the gaps (-1) from both ends of the list. An inner gap repeats the position before it, and is masked. */
 function innerPart(positions: Float64Array) {
   const first = Math.max(
     0,
@@ -53,7 +53,10 @@ function nodeWithGaps(node: Node, axis: number, positions: Float64Array, fill: S
   return inChunksOf(node, axis, whole);
 }
 
-/** NaN makes integers float64, which must not turn two labels into one. This is the first that it would round. */
+/**
+ * The first 64-bit integer label that float64 would round, if any. Making room for NaN converts integers to
+ * float64, which must not turn two labels into one.
+ */
 export function roundedLabel(values: Values): bigint | undefined {
   if (isLazy(values) || isStringCoordinate(values) || !isBigInt(values.dtype)) return undefined;
   if (values.dtype === "int64" && timeUnitsOf(values)?.unit === 1n) return undefined;
@@ -68,7 +71,7 @@ function checkExact(name: string, values: Values): void {
   );
 }
 
-/** Numbers are missing in a gap, and text is empty. */
+/** Selects `positions` from a coordinate. In a gap, a numeric label is missing and a text label is empty. */
 function coordWithGaps(name: string, coord: Coord, dim: string, positions: Float64Array): Coord {
   const attrsOf = ({ attrs }: Values) =>
     mergeAttrs(attrsAfter("within", attrs), { edges: undefined });
@@ -99,7 +102,10 @@ function coordWithGaps(name: string, coord: Coord, dim: string, positions: Float
   });
 }
 
-/** The dtype changes only if there is a gap, and `fillValue` is NaN. `what` names that in an error. */
+/**
+ * Selects `positions` along `axis`, with `fillValue` for each -1. The dtype changes only if there is such a gap
+ * and `fillValue` is NaN. `what` names `fillValue` in errors.
+ */
 export function selectWithGaps(
   given: Labelled,
   axis: number,

@@ -50,7 +50,7 @@ function whereTrue(mask: List, length: number, what: string): Float64Array {
   return Float64Array.from(indices);
 }
 
-/** A negative index counts from the end. */
+/** Checks a list of indices, and resolves negative ones, which count from the end. */
 function checkIndices(list: List, length: number, what: string): Float64Array {
   const indices = new Float64Array(list.length);
   for (let at = 0; at < list.length; at++) {
@@ -66,7 +66,7 @@ function checkIndices(list: List, length: number, what: string): Float64Array {
   return indices;
 }
 
-/** A mask with labels of its own is for the positions that have those. */
+/** Throws if a mask has a dimension or labels of its own that differ from those of the axis. */
 function checkLabelsOfMask(entry: unknown, x: Labelled, dims: Dims, what: string): void {
   const labels: Labels | undefined =
     lazyOperand(entry) ?? (entry instanceof NDArray ? labelsOfResult(entry) : undefined);

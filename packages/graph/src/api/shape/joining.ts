@@ -31,9 +31,9 @@ import { insertAxis, transpose } from "./shaping.js";
 
 /** The options of `stack`. */
 export interface StackOptions {
-  /** Of the new dimension. */
+  /** The name of the new dimension. */
   name?: string;
-  /** Its coordinate, with a label for each array. By default their scalar coordinates of that name. */
+  /** The labels of the new dimension, one for each array. By default the arrays' scalar coordinates of that name. */
   labels?: CoordinateInput;
 }
 
@@ -56,7 +56,7 @@ export const packingDifference = ([first, ...others]: readonly Labelled[]) =>
     return others.some((other) => !isDeepStrictEqual(settingOf(other), settingOf(first)));
   });
 
-/** Those of the first array, less a range or a scale that not all of them state. */
+/** The attributes of the first array, without a valid range or a packing that the arrays do not all share. */
 function joinedAttrs(arrays: readonly Labelled[]) {
   const [{ attrs }] = arrays;
   const isShared = (name: string) =>
@@ -74,7 +74,7 @@ function joinedAttrs(arrays: readonly Labelled[]) {
   return reviseAttrs(attrsAfter("within", attrs), removalOf(unshared));
 }
 
-/** With `isNew`, the axis has just been added to each array. */
+/** Concatenates arrays along `axis`. `isNew` says that the axis has just been added to each of them. */
 export function joinAlong(
   arrays: readonly Labelled[],
   axis: number,

@@ -25,13 +25,13 @@ import { entriesOf, isSlice, select, selectAlong } from "./selection.js";
 /** What is asked of one axis, and the labels that it is asked of. */
 export interface Request {
   readonly entry: unknown;
-  /** Of the labels. */
+  /** The name of the coordinate that is searched. */
   readonly name: string | null;
   readonly values: Coordinate | undefined;
   readonly where: string;
 }
 
-/** A name may be that of an auxiliary coordinate, which then stands for its one dimension. */
+/** Splits a selection into a request for each axis. The name of an auxiliary coordinate stands for its dimension. */
 export function requestsOf(x: Labelled, selection: unknown): Request[] {
   const named = isPlainObject(selection) && !isSlice(selection) ? Object.entries(selection) : [];
   const auxiliary = named.filter(([name]) => !x.dims.includes(name) && x.coords.has(name));
@@ -74,11 +74,14 @@ export function requestsOf(x: Labelled, selection: unknown): Request[] {
 export interface SelOptions {
   /** Takes the nearest label to each that is asked for. */
   nearest?: boolean;
-  /** With `nearest`: how far away that may be, in the labels' units or as a duration such as "6h". It may be by name. */
+  /**
+   * With `nearest`: the greatest distance allowed, in the labels' units or as a duration such as "6h". It may be
+   * given for each coordinate by name.
+   */
   tolerance?: Tolerance | Tolerances;
 }
 
-/** The same, once they have been checked against the whole array or dataset. */
+/** The options of `sel`, once they have been checked against the whole array or dataset. */
 export interface Nearness {
   readonly nearest: boolean;
   readonly tolerances: Tolerances | undefined;

@@ -1,4 +1,4 @@
-// Goes on past the ends of an axis with the array's own values.
+// Extends an axis past its ends with the array's own values.
 
 import { checkInteger } from "#kernels";
 import { axesOf } from "../../ir/boxes.js";
@@ -10,7 +10,7 @@ import { arranged, reversedAlong, slicedAlong } from "../../ops/view/build.js";
 export const BOUNDARIES = ["reflect", "nearest", "periodic"] as const;
 export type Boundary = (typeof BOUNDARIES)[number];
 
-/** Goes on past both ends with copies of the array, of which every other one is mirrored if asked. */
+/** Extends both ends with copies of the array. With `mirrored`, every other copy is reversed. */
 function tiled(node: Node, axis: number, before: number, after: number, mirrored: boolean): Node {
   const length = node.shape[axis];
   const parts: Node[] = [];
@@ -35,7 +35,7 @@ function withEdgesRepeated(node: Node, axis: number, before: number, after: numb
   return concatNode([edge(0, before), node, edge(node.shape[axis] - 1, after)], axis);
 }
 
-/** As a join of parts of the node, which must have a position along the axis. */
+/** Extends an axis as `boundary` says, by concatenating parts of the node. The axis must not be empty. */
 export const extended = (
   node: Node,
   axis: number,
@@ -55,7 +55,7 @@ export function positionAt(index: number, length: number, boundary: Boundary): n
   return phase < length ? phase : period - 1 - phase;
 }
 
-/** How far before and after, from one number for both or from a pair. */
+/** Checks the widths before and after, given as one number for both or as a pair. */
 export function checkMargins(entry: unknown, what: string): [number, number] {
   const [before, after] =
     Array.isArray(entry) && entry.length === 2 ? entry : [entry ?? 0, entry ?? 0];

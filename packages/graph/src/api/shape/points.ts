@@ -1,4 +1,4 @@
-// Selection of scattered points: lists for several axes that go in step.
+// Selection of scattered points. Several axes each have a list, and point `i` takes entry `i` of every list.
 import { checkOptions, checkString, type Dims, invalid, quote } from "#kernels";
 import { axesOf, omit, pick } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
@@ -19,9 +19,9 @@ import { entriesOf } from "./selection.js";
 
 /** The options of `slicePoints`. */
 export interface PointsOptions {
-  /** Of the new dimension; "point" by default. */
+  /** The name of the new dimension; "point" by default. */
   name?: string;
-  /** Its coordinate, with a label for each point. */
+  /** The labels of the new dimension, one for each point. */
   labels?: CoordinateInput;
 }
 
@@ -30,7 +30,7 @@ type Lists = readonly (Float64Array | undefined)[];
 
 const listedAxes = (lists: Lists) => axesOf(lists.length).filter((axis) => lists[axis]);
 
-/** The new axis takes the place of the first that has a list, and the others go. */
+/** Gathers the points. Their axis takes the place of the first axis that has a list, and the other such axes go. */
 function pointsOf(node: Node, lists: Lists): Node {
   const axes = listedAxes(lists);
   const columns = pick(lists, axes) as Float64Array[];

@@ -30,11 +30,14 @@ import { selectWithGaps } from "./gaps.js";
 
 /** The options of `reindex`. */
 export interface ReindexOptions {
-  /** Where a label that the array lacks takes its values from. By default they are `fillValue`. */
+  /** Which label gives the values for one that the array lacks. By default none does, and they are `fillValue`. */
   method?: Matching;
-  /** With `method`: how far away that may be, in the labels' units or as a duration such as "6h". It may be by name. */
+  /**
+   * With `method`: the greatest distance allowed, in the labels' units or as a duration such as "6h". It may be
+   * given for each dimension by name.
+   */
   tolerance?: Tolerance | Tolerances;
-  /** NaN by default, which makes integers float64 if a label is not found. */
+  /** The value for labels that are not found. It is NaN by default, which makes integers float64 if it is needed. */
   fillValue?: Scalar;
 }
 
@@ -56,7 +59,7 @@ export function matchLabels(
   });
 }
 
-/** The values at `positions`, under the coordinate `target`. Its own bounds stay while its labels do. */
+/** Selects `positions`, and labels them with `target`. `x` keeps its bounds if the selected labels equal `target`. */
 export function onLabels(
   x: Labelled,
   axis: number,
@@ -96,7 +99,7 @@ export function targetOf(dim: string, given: unknown, wanted: Wanted, old: Coord
   return { ...coord, values: withAttrs(coord.values, mergeAttrs(kept, stated)), isImplied: false };
 }
 
-/** `tolerances` are those of `options`, for each dimension. */
+/** Implements `reindex`. `tolerances` is the option `tolerance`, resolved for each dimension. */
 export function reindex(
   given: Labelled,
   selection: unknown,

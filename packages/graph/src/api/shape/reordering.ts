@@ -31,7 +31,7 @@ import { selectAlong } from "./selection.js";
 export interface PadOptions {
   /** What lies past the ends: `value` by default, or the array's own values as for `mapOverlap`. */
   mode?: "constant" | Boundary;
-  /** NaN by default, which makes integers float64. */
+  /** The value for the mode "constant". It is NaN by default, which makes integers float64. */
   value?: Scalar;
 }
 
@@ -41,7 +41,10 @@ const NUMPY_MODES = new Map<unknown, Boundary>([
   ["symmetric", "reflect"],
 ]);
 
-/** A longer axis is joined from its parts, unless labels must follow. That needs no list, but may read a chunk twice. */
+/**
+ * `roll` and `pad` gather by a list of positions up to this length. A longer axis is concatenated from slices,
+ * unless labels must follow. That needs no list, but may read a chunk twice.
+ */
 const LONGEST_LISTED = 1 << 20;
 
 const needsList = (x: Labelled, axis: number, length: number) =>
@@ -64,7 +67,7 @@ export function sortKey(x: Labelled, given: unknown): Coordinate {
   });
 }
 
-/** Descending is the ascending order reversed, as in xarray. */
+/** Sorts each dimension by its keys. Descending is the ascending order reversed, as in xarray. */
 export function sortBy(
   given: Labelled,
   keys: readonly Coordinate[],
@@ -80,7 +83,7 @@ export function sortBy(
   }, given);
 }
 
-/** The positions from `first` on, so many of them, with what `boundary` puts outside the axis. */
+/** Lists `count` positions from `first` on. Those outside the axis follow `boundary`, or are -1 without one. */
 const stretchOf = (length: number, first: number, count: number, boundary?: Boundary) =>
   shared(["stretch", length, first, count, boundary], () =>
     new Float64Array(count).map((_, at) => {

@@ -22,9 +22,9 @@ export type Label = number | bigint | string | Date;
 export interface Slice<Bound = number> {
   /** Where it begins. */
   readonly start: Bound | null;
-  /** Where it ends: left out as an index, and included as a label. */
+  /** Where it ends. An index is exclusive, and a label inclusive. */
   readonly stop: Bound | null;
-  /** In positions, and negative to go backwards. Null is 1. */
+  /** The step, in positions. It is negative to go backwards, and null means 1. */
   readonly step: number | null;
 }
 
@@ -52,7 +52,7 @@ export function slice<Bound extends Label = number>(
 export const isSlice = (entry: unknown): entry is Slice<unknown> =>
   isRecord(entry) && "start" in entry && "stop" in entry;
 
-/** A slice by itself is for the first axis. */
+/** The entry of a selection for each axis. A slice by itself applies to the first axis. */
 export const entriesOf = (selection: unknown, { dims }: Labelled) =>
   perAxis(
     isSlice(selection) && !dims.includes("start") ? [selection] : selection,
@@ -60,7 +60,7 @@ export const entriesOf = (selection: unknown, { dims }: Labelled) =>
     "the selection",
   );
 
-/** As in Python. */
+/** Resolves a slice of indices by Python's rules. */
 function rangeOf(given: Slice<unknown>, length: number): Range {
   const step = slice(null, null, given.step ?? null).step ?? 1;
   const [least, most] = step > 0 ? [0, length] : [-1, length - 1];
@@ -119,7 +119,7 @@ export function pickByIndex(entry: unknown, x: Labelled, axis: number): Pick {
   );
 }
 
-/** The same pick along one axis, and all of the others. */
+/** Applies `pick` along one axis, and keeps the other axes whole. */
 export const selectAlong = (x: Labelled, axis: number, pick: Pick) =>
   select(x, x.node.shape.map<Pick>(wholeRange).with(axis, pick));
 

@@ -31,7 +31,7 @@ import { hasNotATime, isNotATime, unitsOf } from "../time/missing.js";
 import { select, selectAlong } from "./selection.js";
 
 export interface ShiftOptions extends AxisOption {
-  /** What comes in at the end. NaN by default, which makes integers float64. */
+  /** The value for the positions that are left empty. It is NaN by default, which makes integers float64. */
   fillValue?: Scalar;
 }
 
@@ -44,7 +44,7 @@ export function transpose(x: Labelled, order: unknown = axesOf(x.dims.length).re
   return { ...x, node: arranged(x.node, axes), dims: pick(x.dims, axes) };
 }
 
-/** A scalar coordinate of that name becomes the new dimension's. */
+/** Inserts an axis of length 1. A scalar coordinate called `name` becomes its label. */
 export function insertAxis(x: Labelled, name: string | null, axis: number): Labelled {
   if (x.dims.length === MAX_RANK) throw invalid(`an array has at most ${MAX_RANK} dimensions`);
   const sources = (axesOf(x.dims.length) as (number | undefined)[]).toSpliced(axis, 0, undefined);
@@ -70,7 +70,10 @@ export function expandDims(x: Labelled, name: unknown, options: { axis?: number 
   return insertAxis(x, name === null ? null : checkString(name, "the new dimension's name"), axis);
 }
 
-/** The dimensions of `other` come first, as in xarray. Of its coordinates, only theirs come along. */
+/**
+ * Broadcasts `x` against `other`, whose dimensions come first, as in xarray. Of the coordinates of `other`, only
+ * those of its dimensions are taken.
+ */
 export function broadcastLike(x: Labelled, other: Labelled): Labelled {
   const coords = filterCoords(other.coords, (coord, name) => labelsDimension(name, coord));
   const { nodes, ...labels } = broadcast([{ ...other, coords, gridMapping: undefined }, x]);
@@ -106,7 +109,7 @@ export function shift(given: Labelled, steps: unknown, options: ShiftOptions): L
   return withNode(x, node, Number.isNaN(fillValue) ? "within" : "units");
 }
 
-/** Labelled by the later of each pair, as in xarray. */
+/** The differences between neighbours. Each has the label of the later one, as in xarray. */
 export function diff(given: Labelled, options: AxisOption): Labelled {
   checkOptions(options, ["axis"], "diff");
   const x = unitsOf(given) && mayWrap("sub", given.node.dtype) ? withRoomForNaN(given) : given;

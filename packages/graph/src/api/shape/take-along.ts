@@ -19,7 +19,10 @@ import { canEvaluate, evaluate } from "../evaluate.js";
 import { type Labelled, withLabels, withNode } from "../labelled.js";
 import { alignAxes, broadcast, toLabelled } from "../operands.js";
 
-/** By name where both have names for all of their axes. Else indices of a lower rank lack the axis. */
+/**
+ * The axis of `indices` that matches `axis` of `x`, if any. They match by name if all axes of both have names.
+ * Otherwise they match by position, and indices with one dimension fewer lack the axis.
+ */
 function axisAmong(indices: Labelled, x: Labelled, axis: number): number | undefined {
   const isNamed = ![...x.dims, ...indices.dims].includes(null);
   if (isNamed)
@@ -31,7 +34,7 @@ function axisAmong(indices: Labelled, x: Labelled, axis: number): number | undef
   );
 }
 
-/** With a new axis of length 1, which has the name and the place of `axis` in `x`. */
+/** Gives `indices` a new axis of length 1, with the name and the place that `axis` has in `x`. */
 function withAxisOf(indices: Labelled, x: Labelled, axis: number): Labelled {
   const place = Math.min(axis, indices.dims.length);
   const sources = axesOf(indices.dims.length).map<number | undefined>((own) => own);
@@ -43,7 +46,10 @@ function withAxisOf(indices: Labelled, x: Labelled, axis: number): Labelled {
   };
 }
 
-/** Both operands with their axes in one order, and one shape but along `axis`, which comes from `x`. */
+/**
+ * Lines `x` and `indices` up. Returns their joint labels, and `spread`, which gives a node of either operand the
+ * joint order of axes and the joint shape, except along `axis`.
+ */
 function linedUp(x: Labelled, indices: Labelled, axis: number) {
   const operands = [x, indices];
   const sources = alignAxes(operands);
@@ -61,7 +67,7 @@ function linedUp(x: Labelled, indices: Labelled, axis: number) {
 /** With more indices than this, sorting them would hold up the building of the expression. */
 const MOST_NARROWING = 1 << 22;
 
-/** Indices that are in memory show which positions some lane needs, so that no other is read. */
+/** If the indices are in memory, keeps only the positions that some lane needs, so that no others are read. */
 function narrowed(values: Node, indices: Node, axis: number): [Node, Node] {
   if (sizeOf(indices.shape) > MOST_NARROWING || !canEvaluate(indices)) return [values, indices];
   const given = cloneView(evaluate(indices)).data as Float64Array;
@@ -90,7 +96,7 @@ export function takeAlong(given: Labelled, operand: unknown, options: AxisOption
   const values = spread(own, 0);
   const result = { ...withNode(x, x.node, "within"), gridMapping: labels.gridMapping };
   if (!hasAxis) {
-    // As a reduction it goes through a lane block by block, and needs none of them whole.
+    // A reduction goes through each lane block by block, so no lane has to be in memory whole.
     const position = positionsNode(values.shape, [axis]);
     const where = apply("eq", position, spread(checked, 1, values.shape[axis]));
     const node = plainReduction("first", { x: values, where, position }, [axis], {

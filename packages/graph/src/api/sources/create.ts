@@ -48,13 +48,13 @@ import { checkScalar } from "../operands.js";
 
 /** The dtype, chunks, names and coordinates of a new array. */
 export interface CreateOptions {
-  /** By default that of the values given, or else float64. */
+  /** The dtype. By default that of the values given, or else float64. */
   dtype?: DType;
-  /** By default about 8 MB each, cut along the leading axes. */
+  /** The chunks. By default about 8 MB each, cut along the leading axes. */
   chunks?: Chunks;
   /** A name for each axis. */
   dims?: Dims;
-  /** By dimension. */
+  /** The labels along each dimension, by the dimension's name. */
   coords?: Readonly<Record<string, CoordinateInput>>;
   /** Metadata, such as `units`. */
   attrs?: Attrs;
@@ -112,7 +112,7 @@ export function labelledSource(
   return { node: make(withGrain(chunks, Grain.soft)), ...labels };
 }
 
-/** Any byte but 0 is true, and is kept as 1. */
+/** Converts a view to `dtype`. For bool, any byte but 0 is true, and becomes 1. */
 function asDType(view: View, dtype: DType): View {
   if (view.dtype === dtype && dtype !== "bool") return view;
   const converted = allocateView(dtype, view.shape);

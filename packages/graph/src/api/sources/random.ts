@@ -13,7 +13,7 @@ export interface RandomOptions extends CreateOptions {
   seed?: number | bigint;
 }
 
-/** Hashed, so that neighbouring seeds do not give shifted copies of one sequence. */
+/** The seed is hashed, so that neighbouring seeds do not give shifted copies of one sequence. */
 function keyOfSeed(seed: unknown): bigint {
   if (seed === undefined) return randomBytes(8).readBigUInt64LE();
   const text = String(typeof seed === "bigint" ? seed : checkInteger(seed, "seed"));

@@ -57,7 +57,7 @@ function boundsOf({ name, values: array }: StoredBounds, { values }: StoredCoord
   };
 }
 
-/** Call it within `sharingLabels`, so that the arrays of a group share their coordinates. */
+/** Makes a `Coord` of a stored coordinate. Call it within `sharingLabels`, so that a group's arrays share it. */
 export function coordOf(stored: StoredCoordinate): Coord {
   const { values: given, bounds, isListed } = stored;
   const values = shared(["stored values", given], (): Values => {

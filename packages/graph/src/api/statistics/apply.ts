@@ -25,14 +25,17 @@ import { broadcast } from "../operands.js";
 /** What a function gives for one lane and one output: a number, or a list for an output with `dims`. */
 export type LaneValue = number | bigint | boolean | ArrayLike<number | bigint | boolean>;
 
-/** A function of one lane of each input. A lane has its input's dtype, so state their type unless that is float64. */
+/**
+ * A function of one lane of each input. Each lane is a typed array of its input's dtype, so annotate the parameter
+ * unless all inputs are float64.
+ */
 export type LaneFn<Lanes extends readonly TypedArray[], Result> = (
   lanes: Lanes,
 ) => Result | Promise<Result>;
 
 /** One of the outputs of `apply`. */
 export interface ApplyOutput {
-  /** float64 by default. */
+  /** The dtype of the output; float64 by default. */
   dtype?: DType;
   /** New dimensions with their lengths, which come last. "same" is a lane like the input's. */
   dims?: Readonly<Record<string, number>> | "same";
@@ -40,7 +43,7 @@ export interface ApplyOutput {
 
 /** The options of `apply`. */
 export interface ApplyOptions {
-  /** Along which the lanes lie. The lane of several axes is flat, in C order. */
+  /** The axis or axes along which the lanes lie. A lane over several axes is flat, in C order. */
   axis?: Axis | readonly Axis[];
 }
 

@@ -12,9 +12,9 @@ import type { Extent } from "../windows/extent.js";
 
 export interface NamedKey {
   readonly key: Key;
-  /** In the shape of the array. */
+  /** The group of each element, in the shape of the array. */
   readonly codes: Node;
-  /** Of the dimension that it makes. */
+  /** The name of the dimension that the groups make. */
   readonly name: string | null;
   readonly coord: Coord | undefined;
   /** Whether every element is known to belong to a group. */
@@ -23,7 +23,7 @@ export interface NamedKey {
 
 export interface Grouping {
   readonly x: Labelled;
-  /** In ascending order. */
+  /** The axes that are grouped or reduced, in ascending order. */
   readonly axes: readonly number[];
   readonly keys: readonly NamedKey[];
   /** Where each key's dimension lies in a result. */
@@ -32,13 +32,13 @@ export interface Grouping {
   readonly fillValue?: Scalar;
   /** If each value also belongs to the groups of its neighbours: how far those reach. */
   readonly neighbours?: Extent;
-  /** The coordinates of a result, if more are left than those off the grouped axes. */
+  /** The coordinates of a result. By default it keeps only those that do not lie along `axes`. */
   readonly coords?: CoordMap;
 }
 
 const MOST_GROUPS = 2 ** 31 - 1;
 
-/** No groups: all of each lane together. */
+/** A grouping without keys, in which each whole lane is one group. */
 export const ungrouped = (x: Labelled, axes: readonly number[]): Grouping => ({
   x,
   axes,
@@ -47,7 +47,7 @@ export const ungrouped = (x: Labelled, axes: readonly number[]): Grouping => ({
   method: "auto",
 });
 
-/** For an operation that cannot take groups which overlap. */
+/** Throws if the groups overlap, as they do with the option `window`. */
 export function requireDisjoint({ neighbours }: Grouping, caller: string): void {
   if (neighbours)
     throw invalid(

@@ -16,7 +16,7 @@ type Depth = number | readonly [before: number, after: number];
 
 /** The options of `mapBlocks`. */
 export interface MapBlocksOptions {
-  /** Of the result; that of the array by default. */
+  /** The dtype of the result; that of the array by default. */
   dtype?: DType;
 }
 

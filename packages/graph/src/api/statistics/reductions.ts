@@ -55,7 +55,7 @@ export interface StatisticOptions extends SampleOptions, CountOption {
 }
 
 export interface WeightedOptions extends StatisticOptions {
-  /** None may be negative or NaN. */
+  /** The weight of each value. None may be negative or NaN. */
   weights?: Operand;
 }
 
@@ -199,7 +199,7 @@ export function reduceGroups(
   return withLabels(withNode(x, node, isFilled ? "units" : MEANINGS[name]), node, dims, coords);
 }
 
-/** Has `reduceOver` reduce the axes that the options name, and keeps those if asked to. */
+/** Calls `reduceOver` for the axes that the options name. With `keepDims`, it puts them back with length 1. */
 export function overAxes(
   x: Labelled,
   { axis, keepDims = false }: AxesOptions,

@@ -21,7 +21,7 @@ import { alongside, broadcast, type Operand, toLabelled } from "../operands.js";
 import { isNotATime, withNaN } from "../time/missing.js";
 
 export interface SampleOptions {
-  /** True by default. With false, a NaN makes the result NaN. */
+  /** Whether NaN is skipped, as it is by default. With false, a NaN makes the result NaN. */
   skipNaN?: boolean;
   /** Leaves out the values where this is false. */
   where?: Operand;
@@ -33,7 +33,7 @@ export interface CountOption {
 }
 
 export interface DdofOption {
-  /** The divisor is the count less this. 0 by default. */
+  /** The delta degrees of freedom: the divisor is the count minus this. 0 by default. */
   ddof?: number;
 }
 
@@ -58,7 +58,8 @@ export function weightsFor(
 ): Node {
   const weights = toLabelled(given, "weights");
   const { op, shape } = weights.node;
-  // Any others are checked as they are read, and so are those that a mask may leave out.
+  // Only weights in memory are checked here. Lazy ones, and any that a mask may leave out, are checked as they are
+  // read.
   const known = op.kind === "memory" && op.view.data.length === sizeOf(shape) ? op.view.data : [];
   for (const weight of op.kind === "constant" ? [Number(op.value)] : known) {
     if (!isMasked && !(weight >= LEAST_WEIGHT)) throw invalid("a weight is negative or NaN");
@@ -92,7 +93,7 @@ export function paired(x: Labelled, operand: unknown): [Labelled, Node] {
 export const partnerOf = (x: Labelled, operand: unknown) =>
   alongside(x, withGapsAsNaN(toLabelled(operand, "the other array")), "the other array");
 
-/** Defaults are left out, so that two spellings of one statistic are one node. */
+/** Checks the options, and leaves defaults out, so that two spellings of one statistic give the same node. */
 export function settingsOf({
   skipNaN = true,
   minCount = 0,

@@ -22,7 +22,7 @@ import { MEANINGS, type Scan } from "./meanings.js";
 import { rolesOf, type SampleOptions, settingsOf, withGapsAsNaN } from "./samples.js";
 
 export interface MethodOption {
-  /** How to get from one chunk to the next. By default the planner chooses. */
+  /** How the running state gets from one chunk to the next. By default the planner chooses. */
   method?: Method;
 }
 
@@ -32,7 +32,7 @@ const METHODS = ["auto", "overlap", "sequential", "blelloch"] as const;
 
 export const checkCrossing = (method: unknown = "auto") => checkChoice(method, METHODS, "method");
 
-/** For an operation whose results depend on everything before them. */
+/** Checks `method` for an operation whose results depend on everything before them, which rules out "overlap". */
 export function checkUnbounded(given: unknown, what: string): Method {
   const method = checkCrossing(given);
   if (method !== "overlap") return method;
@@ -41,7 +41,7 @@ export function checkUnbounded(given: unknown, what: string): Method {
   );
 }
 
-/** Over several axes, as for groups on a map, it runs in C order. */
+/** Builds the node of a scan. Over several axes, as for groups on a map, it runs in C order. */
 export function scanNode(
   grouping: Grouping,
   op: { name: ScanName; label: string; settings: Settings; method: Method },

@@ -15,7 +15,7 @@ export type Tick = keyof typeof TICKS;
 /** In the order of the numbers that Arrow gives its units of time. */
 export const ARROW_TICKS = ["s", "ms", "us", "ns"] as const;
 
-/** Its values are int64. Those of a timestamp count from 1970 in UTC. */
+/** The type of a column of times. Its values are int64, and those of a timestamp count from 1970 in UTC. */
 export interface TimeType {
   readonly kind: "timestamp" | "duration";
   readonly tick: Tick;

@@ -31,7 +31,7 @@ interface Header {
   readonly dtype: DType;
 }
 
-/** Those that both Parquet and Arrow have, from the longest down. */
+/** The units of time that both Parquet and Arrow have, from the longest down. */
 const WRITTEN_TICKS = ["ms", "us", "ns"] as const;
 
 function presentAmong(data: Float32Array | Float64Array): Uint8Array | undefined {
@@ -101,8 +101,8 @@ const wholeTick = ({ unit, epoch }: TimeUnits) =>
   WRITTEN_TICKS.find((tick) => unit % TICKS[tick] === 0n && epoch % TICKS[tick] === 0n) ?? "ns";
 
 /**
- * For labels, which are all known. Times take the longest tick that holds each exactly. They stay
- * numbers if no tick does, or if one is no time at all, as an unmasked fill value is not.
+ * The conversion for labels, whose values are all known. Times take the longest tick that holds each exactly. They
+ * stay numbers if no tick does, or if one is too large to be a time, as an unmasked fill value may be.
  */
 export function labelConversion(header: Header, labels: TypedArray): Conversion {
   const scale = timeUnitsOf(header);
@@ -129,8 +129,8 @@ export function labelConversion(header: Header, labels: TypedArray): Conversion 
 }
 
 /**
- * For values that are not known until they are computed. A wave's period in seconds, or a count of
- * days, stays a number: as in xarray, a duration needs the attribute `dtype`, or else to be int64.
+ * The conversion for values that are not known until they are computed. A wave's period in seconds, or a count of
+ * days, stays a number: as in xarray, a duration must have the attribute `dtype`, or be int64.
  */
 export function valueConversion(header: Header): Conversion {
   const { dtype, attrs } = header;

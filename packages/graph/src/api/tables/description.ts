@@ -30,19 +30,19 @@ export interface ColumnDescription {
   readonly name: string;
   /** A "position" counts along a dimension that has no labels. */
   readonly role: (typeof ROLES)[number];
-  /** Of the column as it was written. */
+  /** The kind of the column as it was written. */
   readonly kind: ColumnType["kind"];
-  /** Of the array. Text has none. */
+  /** The dtype of the array. Text has none. */
   readonly dtype?: DType;
   readonly dims: readonly string[];
   readonly attrs: Attrs;
-  /** Of a dimension's labels. With "rows", it is the order in which the rows first have them. */
+  /** The order of a dimension's labels. "rows" is the order in which they first occur in the rows. */
   readonly order?: (typeof ORDERS)[number];
   /** All of a dimension's labels, where the rows may lack some or hold them rounded. */
   readonly labels?: readonly Label[];
-  /** Only beside `labels`, and only if the table is the whole dataset. */
+  /** Set only together with `labels`, and only if the table is the whole dataset. */
   readonly bounds?: BoundsDescription;
-  /** Of a dimension without labels. */
+  /** The length of a dimension without labels. */
   readonly length?: number;
   /** As in `Coord` and `Labels`. */
   readonly isUnlisted?: boolean;
@@ -52,7 +52,7 @@ export interface ColumnDescription {
 export interface Description {
   readonly columns: readonly ColumnDescription[];
   readonly attrs: Attrs;
-  /** Set if the table is the whole dataset. One with another number of rows is no longer that. */
+  /** The number of rows, if the table is the whole dataset. If the table now has another number, it has been edited. */
   readonly rows?: number;
 }
 
@@ -115,7 +115,7 @@ function isColumn(value: unknown): boolean {
   );
 }
 
-/** Undefined for a table that lazarr did not make. */
+/** Reads and checks the description in a table's metadata. Undefined for a table that lazarr did not make. */
 export function descriptionIn(metadata: ReadonlyMap<string, string>): Description | undefined {
   const text = metadata.get(KEY);
   if (text === undefined) return undefined;

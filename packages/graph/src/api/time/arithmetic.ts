@@ -41,8 +41,8 @@ const RESULTS: Readonly<Record<string, Kind>> = {
 };
 
 /**
- * These leave a duration one if the other operand has no units. That is only for values that are
- * marked as durations: `x.div(86400)` on other values in seconds is how users convert them.
+ * The operations for which a duration and an operand without units give a duration. That holds only for values
+ * that `isMarked`, since users convert other values in seconds with `x.div(86400)`.
  */
 const SCALINGS = [
   "add",
@@ -108,7 +108,7 @@ function attrsOf(kind: Kind, scale: TimeUnits, operands: readonly Quantity[]): A
 export const mayWrap = (name: "add" | "sub", dtype: DType) =>
   isUnsigned(dtype) || (isSigned(dtype) && itemSize(dtype) < (name === "add" ? 8 : 4));
 
-/** Floats, where integers could wrap or have no way to say that the result is missing. */
+/** Whether to compute in floats, because integers could wrap or could not show that the result is missing. */
 function needsFloats(
   name: ElementwiseName,
   operands: readonly Quantity[],
@@ -119,7 +119,7 @@ function needsFloats(
   return isSumOfDates || mayWrap(name, promote(nodes[0].dtype, nodes[1].dtype));
 }
 
-/** The operands have one shape, and at least one of them holds times. */
+/** Applies an element-wise operation to operands of one shape, at least one of which holds times. */
 export function timeArithmetic(name: ElementwiseName, operands: readonly Quantity[]): Quantity {
   const kind = resultKind(name, operands);
   if (isComparison(name) || name === "add" || name === "sub") warnIfUnitless(operands);

@@ -46,7 +46,7 @@ export function datedAxis(x: Labelled, { axis }: AxisOption): number {
   );
 }
 
-/** The same unit from the same epoch, as far as the calendar has them. */
+/** The scale in `calendar` with the unit and epoch of `old`, as far as that calendar has them. */
 function scaleIn(calendar: Calendar, old: TimeScale): TimeScale {
   const fields = fieldsOfInstant(calendarNamed(old.calendar) as Calendar, old.epoch);
   const epoch = instantOfFields(

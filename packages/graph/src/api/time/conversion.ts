@@ -31,14 +31,14 @@ const gcd = (a: bigint, b: bigint): bigint => (b === 0n ? (a < 0n ? -a : a) : gc
 export const unitDividing = (lengths: readonly bigint[]) =>
   [...UNIT_NAMES.keys()].find((unit) => lengths.every((length) => length % unit === 0n)) ?? 1n;
 
-/** A float that was a whole number before its units were changed is one again. */
+/** Rounds values that are within the relative error `precision` of a whole number, to undo a conversion's rounding. */
 function snapped(node: Node, precision: number): Node {
   const whole = apply("round", node);
   const error = apply("mul", apply("abs", node), precision);
   return apply("where", apply("le", apply("abs", apply("sub", node, whole)), error), whole, node);
 }
 
-/** A float32 may be minutes from its date, so it goes to the instant that selections take it for. */
+/** Converts float32 dates. One may be minutes off, so it is first rounded to the instant that selections use. */
 function fromFloat32(node: Node, from: TimeUnits, to: Pick<TimeUnits, "unit" | "epoch">): Node {
   const { seconds, nanoseconds } = splitSeconds(node, from);
   const origin = floorDivide(to.epoch, NANOSECONDS.second);
@@ -117,7 +117,7 @@ export type Policy = "exact" | "first unit";
 
 export interface Converted {
   readonly nodes: Node[];
-  /** What they now count, and so what the attributes of the first of the dates must say. */
+  /** The scale that the nodes now count in. The attributes of the first operand with dates must be made to state it. */
   readonly scale: TimeUnits | undefined;
 }
 
@@ -140,7 +140,7 @@ export function convertTogether(
   return { nodes, scale };
 }
 
-/** The attributes that state `scale`, in the words of `attrs` if those state it already. */
+/** The attributes that state `scale`. They keep the spelling of `like.attrs` if that means the same scale. */
 export function attrsStating(scale: TimeUnits, like: Quantity): Attrs {
   const { units, calendar, dtype } = like.attrs;
   const own = unitsOf(like);
@@ -151,8 +151,8 @@ export function attrsStating(scale: TimeUnits, like: Quantity): Attrs {
 }
 
 /**
- * For values that are to take each other's places, as in a join or a fill. `changes` makes the
- * first one's attributes true of all.
+ * As `convertTogether`, for values that end up in one array, as in a join or a fill. `changes` is the update to
+ * the first operand's attributes that makes them true of all the nodes.
  */
 export function inCommonUnits(operands: readonly Quantity[], policy: Policy, what: string) {
   const kinds = new Set(operands.flatMap((operand) => unitsOf(operand)?.kind ?? []));
@@ -169,7 +169,7 @@ export function inCommonUnits(operands: readonly Quantity[], policy: Policy, wha
   };
 }
 
-/** A `Date`, an ISO date or a duration such as "6h", as an operand beside the times `x`. */
+/** Makes an operand of a `Date`, an ISO date or a duration such as "6h". Undefined unless `x` holds times. */
 export function timeLiteral(value: unknown, x: Quantity): Quantity | undefined {
   const units = typeof value === "string" || types.isDate(value) ? unitsOf(x) : undefined;
   if (units === undefined) return undefined;

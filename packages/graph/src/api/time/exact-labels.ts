@@ -13,7 +13,7 @@ const MILLISECOND = 1_000_000n;
 const magnitude = (value: bigint) => (value < 0n ? -value : value);
 const isFloat64 = (value: bigint) => BigInt(Number(value)) === value;
 
-/** What the instants need of a scale. */
+/** Finds whether floats hold the instants exactly in a scale, the unit that makes them all whole, and their range. */
 function survey(instants: Instants, { epoch, unit }: TimeUnits) {
   let [least, greatest]: (Instant | undefined)[] = [];
   let finest = unitDividing([unit]);

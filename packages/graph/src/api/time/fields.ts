@@ -174,7 +174,7 @@ const FIELDS: Readonly<Record<TimeField, (dates: Dates) => Node>> = {
 export const checkField = (field: unknown) =>
   checkChoice(field, [...(Object.keys(FIELDS) as TimeField[]), "season" as const], "time field");
 
-/** As float64, with NaN for a missing date. */
+/** A field of each date, as float64, with NaN for a missing date. */
 export const fieldNode = (
   node: Node,
   scale: TimeScale,

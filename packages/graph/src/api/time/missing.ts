@@ -13,7 +13,7 @@ export interface Quantity {
 
 export const unitsOf = ({ node, attrs }: Quantity) => timeUnitsOf({ attrs, dtype: node.dtype });
 
-/** Whether the least int64 stands for a missing value in it. */
+/** Whether `x` holds int64 times, among which `NOT_A_TIME` stands for a missing value. */
 export const hasNotATime = (x: Quantity) => x.node.dtype === "int64" && unitsOf(x) !== undefined;
 
 export const isNotATime = (node: Node) => apply("eq", node, NOT_A_TIME);

@@ -18,7 +18,7 @@ const SECOND = NANOSECONDS.second;
 export const floorDiv = (node: Node, divisor: number) =>
   apply("floor", apply("div", node, divisor));
 
-/** For whole numbers up to 2^53. It is quicker than `mod`, which has to be exact for any float. */
+/** The remainder, for whole numbers up to 2^53. It is quicker than `mod`, which has to be exact for any float. */
 export const remainder = (node: Node, divisor: number) =>
   apply("sub", node, apply("mul", floorDiv(node, divisor), divisor));
 
@@ -28,7 +28,7 @@ interface Split {
   readonly nanoseconds: Node;
 }
 
-/** The nanoseconds may still make up several seconds. */
+/** A first split, whose `nanoseconds` are not yet rounded and may still add up to several seconds. */
 function roughly(node: Node, values: Node, { unit, epoch }: TimeUnits): Split {
   const epochSeconds = floorDivide(epoch, SECOND);
   const since = (seconds: Node, counts: Node): Split => ({
@@ -83,7 +83,10 @@ function rounded(values: Node, { seconds, nanoseconds }: Split, units: TimeUnits
   return apply("where", isExact, nanoseconds, result);
 }
 
-/** A value too large to be a time, such as a fill value that was not masked, counts as missing. */
+/**
+ * Splits times into seconds and nanoseconds. A value too large to be a time, such as a fill value that was not
+ * masked, counts as missing.
+ */
 export function splitSeconds(node: Node, units: TimeUnits): Split {
   const floats = node.dtype === "int64" ? notATimeAsNaN(node) : castNode(node, "float64");
   const isTime = apply("lt", apply("abs", floats), MAX_NANOSECONDS / Number(units.unit));

@@ -21,7 +21,10 @@ export function warnIfFilledByNumber(value: unknown, attrs: Attrs): void {
   );
 }
 
-/** Arithmetic with a plain number drops units, so an array without them may have had others. */
+/**
+ * Warns if dates are combined with an array without units. Arithmetic with a plain number drops units, so that
+ * array may have been in other units.
+ */
 export function warnIfUnitless(operands: readonly Quantity[]): void {
   const dates = operands.find(({ attrs }) => hasEpoch(attrs));
   const isBare = ({ node, attrs }: Quantity) =>

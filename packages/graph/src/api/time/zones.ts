@@ -43,7 +43,7 @@ function offsetReader(timeZone: string): (seconds: number) => number {
 function readOffsets(timeZone: string): Offsets {
   const offsetAt = offsetReader(timeZone);
   const [edges, offsets] = [[-Number.MAX_VALUE], [offsetAt(FIRST)]];
-  // Changes have been a week apart, but those of a yearly rule are months apart.
+  // Historical changes can be a week apart, so the step is 6 days. Those of a yearly rule are months apart.
   for (let before = FIRST; before < REGULAR + CYCLE; ) {
     const current = offsets[offsets.length - 1];
     let after = before + (before < REGULAR ? 6 : 60) * DAY;

@@ -118,8 +118,8 @@ function placesWithMargin(
 }
 
 /**
- * A window that is about its middle value, and reaches `half` positions to either side of it.
- * Without `places`, it measures in positions.
+ * A window that is centred on each position, and reaches `half` positions to either side of it. Without `places`,
+ * it measures distances in positions.
  */
 export function placedWindow(
   x: Node,

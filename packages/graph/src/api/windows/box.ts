@@ -145,7 +145,7 @@ export function slidingOf(extents: readonly Extent[], shape: Shape): Sliding {
   };
 }
 
-/** Each sample with its neighbours, along a new first axis. Those past the ends are left out. */
+/** Stacks each sample with its neighbours along a new first axis. Neighbours past the ends count as missing. */
 export function withNeighbours(roles: Roles, extent: Extent, settings: Settings): Roles {
   const sliding = slidingOf([extent], (roles.x as Node).shape);
   return mapRoles(withEmptyMargins(roles, extent, settings), (node) =>

@@ -1,4 +1,4 @@
-// Goes on past the ends of an axis, so that every position has a whole window.
+// Extends an axis past its ends, so that every position has a whole window.
 
 import { floatFor, isFloat, type Scalar, type Settings } from "#kernels";
 import type { Roles } from "../../ir/along.js";

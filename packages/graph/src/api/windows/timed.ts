@@ -18,7 +18,7 @@ export interface TimedWindow {
 
 type Times = ReturnType<typeof splitTimes>;
 
-/** For each of some rising times, how many of them are at most `offset` later. It is exact. */
+/** For each time, counts exactly the times that are at most `offset` later. The times must be ascending. */
 function countsUpTo({ seconds, nanoseconds }: Times, offset: bigint): Uint32Array {
   const [whole, rest] = [Number(offset / NANOSECONDS.second), Number(offset % NANOSECONDS.second)];
   const counts = new Uint32Array(seconds.length);

@@ -37,7 +37,7 @@ export interface RollingOptions extends AxisOption, MethodOption {
   minCount?: number;
   /** Covers `[i - floor(w / 2), i + ceil(w / 2) - 1]` rather than the `w` values up to `i`. */
   center?: boolean;
-  /** For `sum` and `mean`. They have the window's shape, oldest first, and may be negative. */
+  /** The weights for `sum` and `mean`. They have the window's shape, oldest first, and may be negative. */
   weights?: ArrayInput;
   /** What lies past the ends. With "none", the default, the window is clipped there. */
   boundary?: "none" | Boundary | number | bigint;
@@ -82,7 +82,10 @@ function sizesOf(x: Labelled, given: unknown, { axis }: RollingOptions): [number
   return sizes;
 }
 
-/** `extents` are in the order of the weights' axes, unless those have names. */
+/**
+ * Checks the weights, and lists them in C order of the array's axes. The axes of `given` are in the order of
+ * `extents`, unless they have names.
+ */
 function tapsOf(x: Labelled, given: unknown, extents: readonly Extent[]): number[] {
   const view = toView(given, "weights");
   const names = extents.map(({ axis }) => x.dims[axis]);

@@ -11,10 +11,10 @@ import {
   type Search,
 } from "./search.js";
 
-/** How a label that is not there finds another: the one before it, the one after it, or the nearer. */
+/** Which label stands in for one that is absent: the one before it, the one after it, or the nearer of those. */
 export type Matching = "ffill" | "bfill" | "nearest";
 
-/** The positions by their labels, ascending. Later keys break ties, missing labels go last, and it is stable. */
+/** Sorts the positions by their labels, ascending and stably. Later keys break ties, and missing labels go last. */
 export function ascendingOrder(keys: readonly Coordinate[]): Uint32Array {
   const readers = keys.map(rawReader);
   const order = new Uint32Array(keys[0].data.length).map((_, position) => position);
@@ -33,7 +33,7 @@ export function ascendingOrder(keys: readonly Coordinate[]): Uint32Array {
 export class LabelIndex {
   readonly #labels: Coordinate;
   readonly #where: string;
-  /** Of the labels that are not missing. */
+  /** The positions of the labels that are not missing, in ascending order of label. */
   readonly #order: Uint32Array;
 
   /** `where` names the labels in errors. */
@@ -52,7 +52,7 @@ export class LabelIndex {
     return high - low > 1 ? order.slice(low, high).sort() : order.subarray(low, high);
   }
 
-  /** The position for the start of the search, or -1. Without a method, only an equal label will do. */
+  /** The position that matches `search.first`, or -1. Without a `method`, only an equal label matches. */
   match(search: Search, method?: Matching): number {
     const { at, first } = search;
     const order = this.#order;
@@ -65,7 +65,7 @@ export class LabelIndex {
       throw invalid(`${this.#where} has strings as labels, of which none is nearest`);
     const distanceTo = (position: number) =>
       position < 0 ? Infinity : distanceBetween(at(position) as Ordered, first);
-    // Of two that are as near, the greater, as in xarray.
+    // If two labels are equally near, the greater one wins, as in xarray.
     if (below < 0 || (above >= 0 && distanceTo(above) <= distanceTo(below))) return above;
     return order[this.#countBelow(search, at(below) as Ordered)];
   }

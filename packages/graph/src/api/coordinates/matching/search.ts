@@ -24,10 +24,13 @@ import { labelText } from "../merge.js";
 
 export type Ordered = number | bigint | string;
 
-/** One position, which drops its axis, or stretches of positions in the order wanted. */
+/** The result of a search: one position, which drops its axis, or ranges of positions in the order wanted. */
 export type Found = number | Range[];
 
-/** Labels in terms that compare with a wanted one. A date covers a span of them. */
+/**
+ * A search for one label. `at` reads the coordinate's labels in a form that compares with `first` and `last`, the
+ * inclusive ends of what is wanted. The two differ for a time that covers a span, such as "2013-06".
+ */
 export interface Search {
   /** Undefined for a missing label. */
   at(index: number): Ordered | undefined;
@@ -43,13 +46,13 @@ export function rawReader(labels: Coordinate): Search["at"] {
   return (index) => (isMissing(data[index] as number) ? undefined : data[index]);
 }
 
-/** The same as instants. */
+/** As `rawReader`, but gives each time as an instant. */
 export const instantReader =
   ({ data }: Coordinate, units: TimeUnits): Search["at"] =>
   (index) =>
     isMissingTime(data[index] as number) ? undefined : units.toInstant(data[index] as number);
 
-/** Returns a function that makes the search for one wanted label, or says why there can be none. */
+/** Returns a function that makes the `Search` for one wanted label, and throws if it is of the wrong kind. */
 export function searcherFor(labels: Coordinate, where: string): (wanted: unknown) => Search {
   const isText = isStringCoordinate(labels);
   const [raw, known] = [rawReader(labels), timeUnitsOf(labels)];
@@ -114,7 +117,7 @@ export function orderOf(labels: Coordinate): Order {
   return order;
 }
 
-/** How many of the first `length` positions pass a test that all pass up to some position. */
+/** Counts by bisection the positions below `length` that pass a test. Those that pass must all come first. */
 export function countPassing(length: number, passes: (index: number) => boolean): number {
   let [low, high] = [0, length];
   while (low < high) {
@@ -176,14 +179,14 @@ function nearestTo(labels: Coordinate, { at, first }: Search, where: string): nu
     const label = at(index);
     if (label === undefined) continue;
     const distance = distanceBetween(label, first);
-    // Of two that are as near, the greater, as in xarray.
+    // If two labels are equally near, the greater one wins, as in xarray.
     if (distance < least || (distance === least && label > (at(nearest) as Ordered)))
       [nearest, least] = [index, distance];
   }
   return nearest;
 }
 
-/** A date that is less exact than the labels, such as a month among days, keeps its axis. */
+/** Whether the wanted date is coarser than the labels, such as a month among days. It then keeps its axis. */
 function isPeriod({ at, first, last }: Search, length: number): boolean {
   if (typeof first !== "bigint" || typeof last !== "bigint" || last === first) return false;
   const { day, second } = NANOSECONDS;
@@ -216,7 +219,7 @@ export function findLabel(
   return isSingle && !isPeriod(search, labels.data.length) ? runs[0].start : runs;
 }
 
-/** On labels that are not sorted, a range runs from where its one end is to where its other is. */
+/** Finds a range in unsorted labels. It runs from the position of its first end to that of its second. */
 function betweenPositions(
   labels: Coordinate,
   ends: readonly (Search | undefined)[],
@@ -293,7 +296,7 @@ function inRange(labels: Coordinate, given: readonly unknown[], where: string): 
     : between(labels, any.at, from?.first, to?.last);
 }
 
-/** A range includes both of its ends, and follows the direction of the labels. */
+/** Finds the positions of a range of labels. It includes both ends, and follows the direction of the labels. */
 export function findRange(
   { start, stop, step }: { start: unknown; stop: unknown; step?: unknown },
   labels: Coordinate,

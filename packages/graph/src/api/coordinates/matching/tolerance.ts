@@ -13,12 +13,13 @@ import { distanceBetween, type Ordered, type Search } from "./search.js";
 /** A distance in the labels' own units, or for times a duration such as "6h". */
 export type Tolerance = number | string;
 
-/** One for each coordinate, by its name. */
+/** A tolerance for each coordinate, by the coordinate's name. */
 export type Tolerances = Readonly<Record<string, Tolerance | undefined>>;
 
 /**
- * The tolerance for each of `coords`. What a number means for dates depends on their units, so where dates
- * come with other labels a number is for the others alone, and a duration for the times. The rest must be equal.
+ * Returns the tolerance for each of `coords`. What a number means for dates depends on their units. So where dates
+ * come with other labels, a single number applies only to the others, and a single duration only to the times. A
+ * coordinate that the tolerance does not apply to must match exactly.
  */
 export function tolerancesFor(
   given: Tolerance | Tolerances | undefined,

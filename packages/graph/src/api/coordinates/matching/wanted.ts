@@ -18,7 +18,7 @@ export interface Wanted {
   readonly length: number;
   /** Undefined for a missing label, which matches nothing. */
   searchAt(entry: number): Search | undefined;
-  /** For messages. */
+  /** The label as text, for error messages. */
   textAt(entry: number): string;
 }
 
@@ -54,7 +54,10 @@ function byInstants(
   };
 }
 
-/** Times match whatever their units. With `exactly`, no number is rounded to meet a float32 label. */
+/**
+ * Makes a `Wanted` of the labels `given`, to be searched for in `labels`. Times match whatever their units. With
+ * `exactly`, no number is rounded to match a float32 label.
+ */
 export function wantedFrom(
   given: Coordinate,
   labels: Coordinate,
@@ -81,7 +84,7 @@ export function wantedFrom(
   };
 }
 
-/** From a list, a typed array, a coordinate, or a lazy array of labels that are in memory. */
+/** As `wantedFrom`, for a list, a typed array, a coordinate, or a lazy array of labels that are in memory. */
 export function wantedOf(given: unknown, labels: Coordinate, where: string): Wanted {
   if (!Array.isArray(given) && !isTypedArray(given)) {
     const { values } = dimensionCoord(String(labels.dims[0]), given);

@@ -16,8 +16,9 @@ export { type PeriodOptions, type Rule, ruleOf } from "./rule.js";
 const DAY = NANOSECONDS.day;
 
 /**
- * `range` is the earliest and the latest time. Periods of dates count from the start of the local
- * day, week, month, quarter or year of the earliest, and those of durations from the earliest itself.
+ * Returns the periods that cover `range`, which is the earliest and the latest time. Periods of dates count from
+ * the start of the local day, week, month, quarter or year of the earliest time. Periods of durations count from
+ * the earliest time itself.
  */
 export function periodsOver(
   range: readonly [Instant, Instant],

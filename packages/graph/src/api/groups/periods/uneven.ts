@@ -55,7 +55,7 @@ function gridOf(rule: Rule, period: CalendarPeriod, scale: TimeScale, first: Ins
   };
 }
 
-/** `edges` are whole seconds, so a time may be rounded towards the edge that its period includes. */
+/** The bin of each time. `edges` are whole seconds, so a time can be rounded to one without changing its bin. */
 function binsOf(times: Node, scale: TimeScale, edges: Float64Array, closed: Grid["closed"]): Node {
   const { seconds, nanoseconds } = splitSeconds(times, scale);
   const whole =

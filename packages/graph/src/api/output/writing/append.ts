@@ -24,7 +24,7 @@ interface Appending {
   readonly target: ExistingTarget;
   readonly members: ReadonlyMap<string, Member>;
   readonly dim: string;
-  /** Names the values, so that a repeat can be told where there are no labels. */
+  /** A hash of the new values, by which a repeated append is recognised where there are no labels. */
   readonly piece: string;
   readonly isDataset: boolean;
   readonly settings: RunSettings;
@@ -49,7 +49,7 @@ export function pieceName(members: ReadonlyMap<string, Member>, dim: string, key
   );
 }
 
-/** Throws unless the piece has all that must grow with it. */
+/** Throws unless the new values include every stored array that must grow along `dim` with them. */
 function checkComplete({ target, members, dim, isDataset }: Appending): void {
   const named = new Set([dim]);
   for (const name of [...members.keys(), dim])
@@ -140,7 +140,7 @@ function checkFollows(
   }
 }
 
-/** Where a variable has the piece already, from an append that finished. */
+/** The position at which an earlier, finished append stored this piece of the variable, if one did. */
 async function earlierStart(
   fitted: Fitted,
   labelledStart: number | undefined,
@@ -177,8 +177,8 @@ function editFrom(fitted: Fitted, start: number, { dim, piece }: Appending, from
 }
 
 /**
- * A coordinate may be longer than the variables that are appended to. Others of the group may have
- * had their turn, or a killed append may have left labels that no variable has.
+ * The edits for a coordinate or bounds, which may already be longer than the variables that are appended to. Other
+ * variables of the group may have grown first, or a killed append may have left labels that no variable has.
  */
 async function labelEdit(
   fitted: Fitted,
@@ -202,7 +202,8 @@ async function labelEdit(
   }
   if (usedLength < end) return [editFrom(fitted, start, appending, usedLength)];
   if (length === end) return [];
-  // It stays as it is, but a reader must learn that its first labels are those of the shorter arrays.
+  // The coordinate keeps its shape. The append is still recorded, to tell a reader that its first labels are those
+  // of the shorter arrays.
   const growth = { shape: existing.shape, appended: { axis, from: end, piece } };
   return [{ fitted: leading(fitted, axis, 0), start: startAt(existing, dim, length), growth }];
 }

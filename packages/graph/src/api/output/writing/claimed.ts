@@ -33,7 +33,7 @@ export async function whileClaimed(
   }
 }
 
-/** Values on their way to a sink. */
+/** An expression, and the sink that stores its values. */
 export interface Part {
   readonly node: Node;
   readonly sink: TargetSink;

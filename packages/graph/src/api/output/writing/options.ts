@@ -15,8 +15,8 @@ export interface ToZarrOptions extends RunOptions, WriteOptions {
   /** Packs the chunks into shards of this shape. */
   shards?: Chunks;
   /**
-   * Stands for the variables that your own functions use, which lazarr cannot see. Only a run with
-   * the same key resumes this one.
+   * A text that identifies the outside variables that your own functions use, which lazarr cannot see. Only a run
+   * with the same key resumes this one.
    */
   resumeKey?: string;
   /** Extends the target along this dimension, or creates it if it is absent. */
@@ -32,7 +32,7 @@ export type Placement =
   | readonly (Slice | number | "auto" | null)[]
   | Readonly<Record<string, Slice | number | "auto" | null>>;
 
-/** The same for a dataset. */
+/** The options of `toZarr` for a dataset. */
 export interface DatasetToZarrOptions extends Omit<ToZarrOptions, "encoding"> {
   /** Packs the values into integers: those of every variable, or of some by name. */
   readonly encoding?: Encoding | Readonly<Record<string, Encoding>>;
@@ -102,9 +102,9 @@ export function encodingsOf(
 }
 
 export interface Written {
-  /** Without one, the target is the array itself. */
+  /** The array's name within the group. Without one, the target is the array itself. */
   readonly name?: string;
-  /** Its attributes are those to store. */
+  /** The array, with the attributes that are to be stored. */
   readonly array: Labelled;
   readonly encoding?: Encoding;
   readonly original?: Original;

@@ -19,7 +19,7 @@ export interface Edit {
   readonly start: readonly number[];
   /** Called once the array is claimed. It throws if the edit must not be made, and gives false if it need not be. */
   readonly isStillDue?: () => Promise<boolean>;
-  /** For an append: the array's shape afterwards, and what goes on record. */
+  /** For an append: the array's shape afterwards, and the record of the append to store. */
   readonly growth?: { readonly shape: Shape; readonly appended: Patch["appended"] };
 }
 
@@ -43,7 +43,10 @@ function patchFor(
   return { patch: { ...patch, texts: { start: start[0] ?? 0, values } } };
 }
 
-/** Gives undefined, having done nothing, if another writer has changed the target's metadata or labels meanwhile. */
+/**
+ * Stores the edits. Gives undefined, having done nothing, if another writer has changed the target's metadata or
+ * labels meanwhile.
+ */
 export async function applyEdits(
   target: ExistingTarget,
   edits: readonly Edit[],

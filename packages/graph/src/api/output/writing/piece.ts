@@ -1,4 +1,5 @@
-// What an append or a region write brings, and how it is fitted to the arrays that are there.
+// A piece is the new values of an append or a region write, and its members are their arrays. This file fits each
+// member to the stored array of its name.
 
 import type { Attrs, Coordinate, DType, Shape } from "#kernels";
 import {
@@ -93,7 +94,7 @@ export interface Fitted {
 export const misfit = ({ label }: Pick<ExistingArray, "label">, reason: string) =>
   invalid(`${label}: ${reason}`);
 
-/** For each stored axis, the member's own. It may lack those that `mayLack` accepts, and is one step long there. */
+/** For each stored axis, the member's axis. A member may lack axes that `mayLack` accepts, and has length 1 there. */
 function axesFor({ dims }: Values, existing: ExistingArray, mayLack: (axis: number) => boolean) {
   const isInPlace =
     dims.length === existing.dims.length &&
@@ -189,7 +190,10 @@ function readBack(values: Node, given: Coordinate, array: StoredArray): Coordina
   return labels;
 }
 
-/** Throws, naming the cause, if the member cannot be stored in `existing`. Its lengths are for the caller to check. */
+/**
+ * Converts a member to the form of `existing`. It throws, naming the cause, if the member cannot be stored there.
+ * The caller must check the lengths.
+ */
 export async function fit(
   { name, values, encoding }: Member,
   existing: ExistingArray,

@@ -54,7 +54,7 @@ async function rangeByLabels(
   );
 }
 
-/** The option's entry for each axis of a stored variable. An entry for a dimension that only others have is theirs. */
+/** The entry of `region` for each axis of a stored variable. Dimensions that only other members have are skipped. */
 function entriesFor({ target, members, region }: Placing, x: Labelled): unknown[] {
   if (region === "auto") return x.dims.map(() => region);
   if (!isRecord(region) && !Array.isArray(region))
@@ -71,7 +71,7 @@ function entriesFor({ target, members, region }: Placing, x: Labelled): unknown[
   );
 }
 
-/** The range of each axis that the piece takes. `found` keeps those of the named ones, which its labels share. */
+/** The range that the piece takes along each axis. Those of named axes are recorded in `found`, for its coordinates. */
 async function rangesFor(
   placing: Placing,
   existing: ExistingArray,
@@ -114,8 +114,8 @@ async function editFor(
 }
 
 /**
- * A member that lacks every dimension along which the region is only a part, such as a mask, comes
- * with each piece. The first writer stores it in a template, and after that it must not differ.
+ * Handles a member, such as a mask, that has none of the dimensions that the region cuts, and so comes with every
+ * piece. The first writer stores it in a template, and after that it must not differ.
  */
 async function editOfShared(edit: Edit, settings: RunSettings): Promise<Edit[]> {
   const { fitted, start } = edit;
@@ -138,8 +138,8 @@ async function editOfShared(edit: Edit, settings: RunSettings): Promise<Edit[]> 
 const isWhole = ({ fitted }: Edit) => sameShape(fitted.shape, fitted.existing.shape);
 
 /**
- * The edits that put the piece into its region, in batches. What all writers share comes in one of its
- * own, so that they need not wait for each other. Throws if the piece does not fit.
+ * The edits that put the piece into its region, in batches. Members that all writers share get a batch of their
+ * own, so that the writers need not wait for each other. Throws if the piece does not fit.
  */
 export async function regionEdits(placing: Placing): Promise<Edit[][]> {
   const { target, members, settings } = placing;

@@ -27,7 +27,7 @@ function asIntegers(values: Node, dtype: DType, isUnfit: Node, marker: Scalar | 
 /** A fraction this small is taken for an error of rounding, as after a change of units. */
 const SLACK = 1e-6;
 
-/** The reverse of reading. A value that has no stored form makes the run fail with OVERFLOW. */
+/** Encodes values as they are stored, the reverse of `decoded`. One with no stored form fails the run with OVERFLOW. */
 export function storedValues(x: Quantity, { dtype, decoding }: StoredForm): Node {
   const { unsigned = dtype, missing = [], scale, offset } = decoding ?? {};
   const isScaled = scale !== undefined || offset !== undefined;

@@ -29,8 +29,9 @@ function divisorsOf(length: number): number[] {
 }
 
 /**
- * The shape of the target's chunks or shards, but shorter along an axis on which one takes in many
- * input chunks, as a chunk of monthly means does. A change then costs only the input of its own cell.
+ * The shape of the cells by which an update tracks changes. It is that of the target's chunks or shards, but
+ * shorter along an axis on which one of those depends on many input chunks, as a chunk of monthly means does. A
+ * change then costs only the input of its own cell.
  */
 export function cellShapeFor(node: Node, objectShape: Shape): Shape {
   const inputs = inputsFor(node, node.shape);
@@ -105,7 +106,7 @@ function runningSizes(objects: readonly StaleObject[]): number[] {
   });
 }
 
-/** Cuts between two chunks, wherever that leaves the smallest hulls. */
+/** Splits a cluster in two at the boundary between chunks that leaves the smallest hulls. */
 function halves({ objects, hull }: Cluster): Cluster[] {
   let best = { size: Infinity, sorted: objects, at: 0 };
   for (const axis of hull.shape.keys()) {

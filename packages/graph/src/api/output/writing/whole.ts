@@ -54,7 +54,7 @@ export async function writeNothing(_: readonly Labelled[], pending: PendingWrite
   return joinReports([]);
 }
 
-/** An array's own chunks may change as it grows, so an update keeps those that it chose at first. */
+/** The stored shapes of each array. An array's own chunks may change as it grows, so an update keeps its first ones. */
 async function shapesFor(arrays: readonly Written[], target: Source, options: ToZarrOptions) {
   const all = arrays.map(({ array }) => array);
   const earlier =

@@ -116,7 +116,7 @@ const asInt64 = (vector: Vector, isNarrow: boolean) =>
     ? BigInt64Array.from(joined(vector, "int32") as Int32Array, BigInt)
     : joined(vector, "int64");
 
-/** A decimal of few digits lies wholly in its lowest 64 bits. */
+/** Converts decimals to float64. They have few enough digits to lie wholly in their lowest 64 bits. */
 function decimalsOf(vector: Vector): Float64Array {
   const { bitWidth = 128, scale = 0 } = vector.type;
   const perRow = Math.max(bitWidth / 64, 1);
@@ -171,7 +171,7 @@ function valuesOf(vector: Vector): { type: ColumnType; values: TypedArray } | Re
   }
 }
 
-/** Each batch may have a dictionary of its own. */
+/** Decodes a dictionary-encoded column. Each batch may have a dictionary of its own. */
 function throughDictionaries(vector: Vector): InputColumn | Refusal {
   const type = vector.type.dictionary as DataType;
   const dictionaries = [...new Set(vector.data.map(({ dictionary }) => dictionary as Vector))];

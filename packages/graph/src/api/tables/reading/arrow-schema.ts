@@ -20,7 +20,7 @@ const FIELD = { name: 0, typeId: 2, type: 3, metadata: 6 };
 const KEY_VALUE = { key: 0, value: 1 };
 const DURATION = { unit: 0 };
 
-/** Every read throws a RangeError if it lies outside the bytes. */
+/** Parses the schema's fields. Any read outside `bytes` throws a RangeError. */
 function readFields(bytes: Buffer): Map<string, ArrowField> {
   const follow = (at: number) => at + bytes.readUInt32LE(at);
   /** Where a table's field is, unless it has its default value. */
@@ -68,7 +68,7 @@ function readFields(bytes: Buffer): Map<string, ArrowField> {
   return new Map(fields);
 }
 
-/** By name. There are none if the file has no such schema. */
+/** The Arrow fields of a Parquet file, by name. There are none if the file has no Arrow schema. */
 export function arrowFieldsOf({ metadata, label }: ParquetFile): Map<string, ArrowField> {
   const text = metadata.get("ARROW:schema");
   try {

@@ -16,7 +16,7 @@ import { dimensionName } from "./pandas.js";
 import { restore, textAttrs } from "./restore.js";
 import type { ColumnSelection } from "./selection.js";
 
-/** For the values of one column, and the positions of the rows. */
+/** The least memory that a row needs, for its value in one column and for its position. */
 const BYTES_PER_ROW = 16;
 
 /** Takes the columns of one table in turn, the index first, so that no more than one need be held. */
@@ -40,7 +40,7 @@ export class DatasetBuilder {
     this.#isWhole = selection.description?.rows === rows;
   }
 
-  /** In the order in which `add` must be given them. */
+  /** The names of the columns, in the order in which `add` must be given them. */
   get names(): string[] {
     return [...this.#selection.index, ...this.#selection.others];
   }
@@ -75,7 +75,7 @@ export class DatasetBuilder {
     );
   }
 
-  /** One that was written as another kind of column no longer means what its description says. */
+  /** The description of a column. It is ignored if the column is now of another kind than it was written as. */
   #descriptionOf(name: string, { type }: InputColumn): ColumnDescription | undefined {
     const columns = this.#selection.description?.columns;
     return columns?.find((own) => own.name === name && own.kind === type.kind);

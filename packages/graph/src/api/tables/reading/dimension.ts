@@ -26,10 +26,10 @@ import { restore, textAttrs } from "./restore.js";
 export interface Dimension {
   readonly name: string;
   readonly length: number;
-  /** Undefined for one that had none before it was a column. */
+  /** Undefined for a dimension that had no labels when the table was written. */
   readonly labels: Coordinate | undefined;
   readonly bounds?: Bounds;
-  /** For each row. */
+  /** Each row's position along the dimension. */
   readonly positions: Int32Array;
 }
 
@@ -55,7 +55,7 @@ function typedList(numbers: readonly Label[], dtype: DType): TypedArray | undefi
   return data;
 }
 
-/** `dimension` has all the labels that the description lists, in their order. */
+/** Adds the bounds from the description. `dimension` must have all the labels that it lists, in their order. */
 function withBounds(dimension: Dimension, { bounds }: ColumnDescription): Dimension {
   const { labels, length } = dimension;
   const data = bounds && typedList(bounds.values, bounds.dtype);
@@ -70,7 +70,7 @@ function withBounds(dimension: Dimension, { bounds }: ColumnDescription): Dimens
   };
 }
 
-/** The labels that a description lists, and the same as their column would have them. */
+/** The labels that a description lists, as a coordinate (`all`) and as the column would hold them (`keys`). */
 function listedLabels({ name, labels, dtype, attrs }: ColumnDescription) {
   if (labels === undefined) return undefined;
   const dims = [name];
@@ -107,7 +107,7 @@ function orderOf(labels: Coordinate, codes: Int32Array, order: ColumnDescription
   return order === "descending" ? indices.reverse() : indices;
 }
 
-/** `labels` in this order, where `codes` are each row's index among them as they are. */
+/** Makes a dimension of `labels` in the given `order`. `codes` has each row's index in the unordered `labels`. */
 function arranged(
   name: string,
   labels: Coordinate,
@@ -120,7 +120,10 @@ function arranged(
   return { name, length: order.length, labels: picked, positions: taken(places, codes) };
 }
 
-/** Positions give no labels, unless some are missing from a table that is not the whole dataset. */
+/**
+ * Turns a column of positions back into a dimension without labels. It keeps them as labels if they are not valid
+ * positions, or if some are missing from a table that is not the whole dataset.
+ */
 function asPositions(dimension: Dimension, length: number | undefined): Dimension {
   const { data, dtype } = dimension.labels as NDArray & { dtype?: DType };
   if (dtype === undefined || isFloat(dtype) || data[0] < 0) return dimension;
@@ -131,7 +134,7 @@ function asPositions(dimension: Dimension, length: number | undefined): Dimensio
   return { ...dimension, length: length ?? needed, labels: undefined, positions };
 }
 
-/** `isWhole` says that the table has every row that it was written with. */
+/** Makes a dimension of an index column. `isWhole` says that the table has every row that it was written with. */
 export function dimensionOf(
   name: string,
   column: InputColumn,

@@ -7,7 +7,7 @@ import type { Dimension } from "./dimension.js";
 import type { InputColumn } from "./input.js";
 
 const MOST_CELLS = 2 ** 31 - 1;
-/** For the row of each cell, and for one column's copies on its way into an array. */
+/** The working memory for each cell: the index of its row, and the copies of one column while it is placed. */
 const WORKING_BYTES_PER_CELL = 21;
 /** Unless `memory` is given, a large grid with more cells than this for each row is a mistake. */
 const MOST_CELLS_PER_ROW = 1000;
@@ -72,7 +72,7 @@ export function rowsOnGrid(dimensions: readonly Dimension[], rows: number): Int3
   return found;
 }
 
-/** The same for some of the dimensions. Undefined if the rows of a cell differ in the column. */
+/** As `rowsOnGrid`, for only some of the dimensions. Undefined if the column differs between the rows of a cell. */
 export function rowsIfConstant(
   dimensions: readonly Dimension[],
   { values, codes, present }: InputColumn,

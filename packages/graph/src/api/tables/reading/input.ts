@@ -3,7 +3,7 @@ import type { Attrs } from "#kernels";
 import type { ColumnPart } from "#zarr-io";
 import type { ColumnType } from "../column.js";
 
-/** Only text has codes, and then no text is listed twice. */
+/** One column of the table. Only a column of text has `codes`, and its `values` list no text twice. */
 export interface InputColumn extends ColumnPart {
   readonly type: ColumnType;
   /** From the metadata of its field. */
@@ -31,7 +31,7 @@ export const LONG_DECIMALS: Refusal = {
   reason: `it holds decimals of more than ${MOST_DECIMAL_DIGITS} digits`,
 };
 
-/** Libraries keep facts of their own among a field's metadata. */
+/** The attributes in a field's metadata, without the private keys of Arrow, Parquet and Polars. */
 export function attrsOfField(metadata: ReadonlyMap<string, string> | null | undefined): Attrs {
   const isOwn = ([key]: [string, string]) => !/^(ARROW:|PARQUET:|_PL_)/.test(key);
   return Object.fromEntries([...(metadata ?? [])].filter(isOwn));

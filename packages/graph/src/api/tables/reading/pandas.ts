@@ -11,7 +11,7 @@ const PERIODS: Refusal = { reason: "it holds pandas' periods. Convert them with 
 export interface PandasFacts {
   readonly index: string[] | undefined;
   readonly attrs: Attrs;
-  /** For the columns that the table lacks, or whose stored values would mislead. */
+  /** Replacements for the columns that the table lacks, or whose stored values would mislead. */
   readonly columns: ReadonlyMap<string, () => InputColumn | Refusal>;
 }
 

@@ -74,7 +74,7 @@ export function parquetType(
   return { reason: `it holds ${physical} values of the type ${logical.type ?? "that is unknown"}` };
 }
 
-/** Big-endian, in two's complement. */
+/** Reads a big-endian integer in two's complement. */
 const integerOf = (bytes: Uint8Array) =>
   BigInt.asIntN(
     8 * bytes.length,

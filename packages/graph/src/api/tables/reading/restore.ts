@@ -32,7 +32,7 @@ export interface Restored {
 /** How far the time of a float may lie from the one that it stands for, in nanoseconds. */
 const MOST_FLOAT_ERROR = 1000;
 
-/** It may change `data`. Integers and booleans with nulls become float64. */
+/** Puts NaN in place of nulls, which makes integers and booleans float64. It may change `data`. */
 function withNaN(data: TypedArray, dtype: DType, present: Uint8Array | undefined) {
   if (present === undefined) return { data, dtype };
   const floats = isFloat(dtype) ? (data as Float64Array) : new Float64Array(data.length);
@@ -72,7 +72,7 @@ function parsed(scale: TimeUnits, text: string): bigint | undefined {
   }
 }
 
-/** Undefined unless every time can be counted as the description says. */
+/** Converts times back to the units and dtype in the description. Undefined unless every time fits those. */
 function asDescribed(
   column: InputColumn,
   { attrs, dtype }: ColumnDescription,
@@ -107,7 +107,7 @@ function timeAttrs({ kind, tick }: TimeType): Attrs {
   return { units, calendar: "proleptic_gregorian" };
 }
 
-/** Undefined for text that stays text. It may change the column's values. */
+/** Converts a column to an array's values, or gives undefined for text that stays text. It may change the column. */
 export function restore(
   column: InputColumn,
   description?: ColumnDescription,

@@ -11,7 +11,7 @@ export interface FromTableOptions {
   index?: string | readonly string[];
   /** The other columns to take. By default all that can be arrays. */
   columns?: readonly string[];
-  /** The most that the dataset may take: bytes, or a size such as "2GB". By default half of the machine's. */
+  /** The most memory that the dataset may take: bytes, or a size such as "2GB". By default half of the machine's. */
   memory?: number | string;
 }
 

@@ -55,7 +55,7 @@ const emptyPart = (type: ColumnType): ColumnPart => ({
   values: type.kind === "text" ? [] : new (arrayType("dtype" in type ? type.dtype : "int64"))(0),
 });
 
-/** Without `parts` it has no rows. */
+/** Builds an Arrow table from one part for each column. Without `parts`, the table has no rows. */
 export function arrowTable(
   library: Library,
   columns: readonly Column[],

@@ -36,7 +36,7 @@ import { partOf, slabsOf } from "./slabs.js";
 
 export interface Batch {
   readonly rows: number;
-  /** One for each column. That of labels may be the same object as in an earlier batch. */
+  /** One part for each column. A part of labels may be the same object as in an earlier batch. */
   readonly parts: readonly ColumnPart[];
   readonly isLast: boolean;
 }
@@ -74,7 +74,7 @@ function spread<Data extends TypedArray>(
   return cloneView(broadcastView(contiguousView(data, dtype, own), shape)).data as Data;
 }
 
-/** Without the values that no row refers to. It changes the codes in place. */
+/** Removes the values that no row refers to. It changes the codes in place. */
 function withoutUnused(part: ColumnPart): ColumnPart {
   const { values, codes, present } = part;
   if (codes === undefined) return part;
@@ -97,7 +97,10 @@ interface LabelPart extends ColumnPart {
   readonly countsPositions?: boolean;
 }
 
-/** Labels that repeat within the box get codes. `alike` is a part for another box of the same shape. */
+/**
+ * The labels of the rows in a box. Labels that repeat within it get codes. `alike` is the part for another box of
+ * the same shape, whose codes may be reused.
+ */
 function labelPart(
   { axis, type, labelsIn }: LabelColumn,
   { start, shape }: Box,
@@ -150,7 +153,7 @@ function keptOf({ values, codes, present }: ColumnPart, kept: Uint8Array): Colum
   });
 }
 
-/** The runs of all slabs as one, in which the stages of one name are added up. */
+/** Adds the report of one slab's run to the total. Stages of the same name are summed. */
 function addReport(total: Report, report: Report): Report {
   const joined = joinReports([total, report]);
   const stages = new Map<string, StageReport>();
@@ -165,7 +168,7 @@ function addReport(total: Report, report: Report): Report {
 
 /** One pass over a table's rows. */
 export class Batches {
-  /** Of the runs so far. */
+  /** The combined report of the runs so far. */
   report = joinReports([]);
   readonly #source: TableSource;
   readonly #settings: RunSettings;
@@ -185,7 +188,7 @@ export class Batches {
     this.#isKept = isKept;
   }
 
-  /** No batch is empty. */
+  /** Yields the batches in the order of the rows. No batch is empty. */
   async *[Symbol.asyncIterator](): AsyncGenerator<Batch> {
     const { shape, columns } = this.#source;
     const { memory, signal } = this.#settings;
@@ -229,7 +232,7 @@ export class Batches {
     }
   }
 
-  /** `box` is within the slab. */
+  /** Makes the batch for `box`, which is relative to the start of `slab`. */
   #batchAt(slab: Box, views: readonly View[], box: Box): Omit<Batch, "isLast"> {
     const { columns } = this.#source;
     const start = box.start.map((first, axis) => first + slab.start[axis]);

@@ -10,7 +10,7 @@ export interface ToArrowOptions extends RunOptions {
   name?: string;
 }
 
-/** The same, and how to store the table. */
+/** The options of `toParquet`: those of `toArrow`, and how to store the table. */
 export interface ToParquetOptions extends ToArrowOptions {
   /** "create", the default, refuses to replace a file. */
   mode?: "create" | "overwrite";
@@ -29,7 +29,7 @@ export interface ToParquetOptions extends ToArrowOptions {
 export interface ArrowBatch {
   /** Its fields and metadata. */
   readonly schema: unknown;
-  /** Of its columns. */
+  /** The names of its columns. */
   readonly names: string[];
   /** How many rows it has. */
   readonly numRows: number;

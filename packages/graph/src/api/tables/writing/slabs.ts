@@ -33,15 +33,15 @@ import { planFor } from "../../output/planning.js";
 
 export interface Slab {
   readonly box: Box;
-  /** Of each node in turn, over `partOf` the box. They are C-contiguous, and the caller's to keep. */
+  /** The values of each node over `partOf` the box. They are C-contiguous, and the caller may keep them. */
   readonly views: readonly View[];
 }
 
 export interface SlabRun {
   readonly shape: Shape;
-  /** Each has the table's axes, and may have the length 1 along any. */
+  /** The arrays to compute. Each has the table's axes, and may have length 1 along any of them. */
   readonly nodes: readonly Node[];
-  /** Their `memory` is for one run. */
+  /** The settings of each run. `settings.memory` is the budget of one run. */
   readonly settings: RunSettings;
   readonly mostBytes: number;
   /** Slabs from scratch have this many rows at most. */
@@ -53,7 +53,10 @@ export interface SlabRun {
 
 /** Larger slabs save little, unless they keep a chunk from being read twice. */
 const USUAL_SLAB_BYTES = 32e6;
-/** Slabs may take this many times the work of one run, which scratch would add to as well. */
+/**
+ * Separate runs for the slabs may take up to this many times the work of a single run, since going through scratch
+ * adds work too.
+ */
 const MOST_REPEATED_WORK = 2.5;
 
 /** The part of a box that an array has, which is one position along an axis of length 1. */
@@ -62,7 +65,7 @@ export const partOf = ({ start, shape }: Box, own: Shape): Box => ({
   shape: shape.map((length, axis) => (own[axis] === 1 ? 1 : length)),
 });
 
-/** Consecutive rows, in whole chunks along the axis that is cut, if a chunk fits. */
+/** Cuts the table into slabs of about `rows` rows, in whole chunks along the axis that is cut if a chunk fits. */
 function slabGrid(shape: Shape, nodes: readonly Node[], rows: number): Grid {
   return chunksOfSize(shape, rows).map((own, axis) => {
     const chunk = nodes.reduce((most, { chunks }) => Math.max(most, chunks[axis].longest), 1);
@@ -92,7 +95,7 @@ function unlessOverBudget<Result>(plan: () => Result): Result | undefined {
   }
 }
 
-/** Judged by the first slab and the last, since a scan costs the most at one end. */
+/** Estimates the work of all slabs from the first and the last, since a scan costs the most at one end. */
 function workInSlabs(run: SlabRun, grid: Grid): number {
   const counts = countsOf(grid);
   const ends = [counts.map(() => 0), counts.map((count) => count - 1)];
@@ -189,7 +192,7 @@ async function* fromScratch(run: SlabRun, grid: Grid, plan: TracedPlan): AsyncGe
   }
 }
 
-/** Throws CONFLICT in place of the last slab if a source has changed since before the first. */
+/** Yields the slabs in order. It throws CONFLICT in place of the last if a source has changed since the start. */
 export async function* slabsOf(run: SlabRun): AsyncGenerator<Slab> {
   const { shape, nodes, settings } = run;
   if (sizeOf(shape) === 0) return;

@@ -8,7 +8,7 @@ import { Batches } from "./batches.js";
 import { tableSourceOf } from "./columns.js";
 import type { ToArrowOptions } from "./options.js";
 
-/** There is always a table, even if it has no rows, so that the caller learns the schema. */
+/** Yields at least one table, even if it has no rows, so that the caller learns the schema. */
 export function toArrow(
   variables: Variables,
   options: ToArrowOptions,

@@ -35,7 +35,7 @@ const NUMBER_TYPES: Record<DType, ParquetTypes> = {
 };
 
 const CODEC_NAMES = Object.keys(PARQUET_CODECS) as ParquetCodec[];
-/** Of the budget, for the file itself where a store takes only whole ones. */
+/** The share of the budget that may hold the file itself, for a store that takes only whole files. */
 const HELD_SHARE = 1 / 8;
 
 function parquetTypes(type: ColumnType): ParquetTypes {
@@ -48,7 +48,10 @@ function parquetTypes(type: ColumnType): ParquetTypes {
   return { type: "INT64", logical_type: { type: "TIMESTAMP", isAdjustedToUTC: false, unit } };
 }
 
-/** Arrow's readers take durations, which Parquet lacks, and all metadata from this. */
+/**
+ * The value of the metadata "ARROW:schema". Arrow's readers take from it all metadata, and durations, which
+ * Parquet lacks.
+ */
 async function arrowSchemaText(
   columns: readonly Column[],
   metadata: Map<string, string>,
