@@ -34,7 +34,7 @@ export type Wrap = (labelled: Labelled) => Lazy;
 /** The coordinate that each copy was made from, so that its bounds can be restored if the user passes it back. */
 const sources = new WeakMap<object, Coord>();
 
-export function copyOfLabels(labels: Coordinate): Coordinate {
+function copyOfLabels(labels: Coordinate): Coordinate {
   const [dims, attrs] = [[...labels.dims], copyAttrs(labels.attrs)];
   if (isStringCoordinate(labels)) return { data: [...labels.data], dims, attrs };
   return new NDArray(labels.data.slice(), labels.dtype, labels.shape, { dims, attrs });

@@ -28,7 +28,8 @@ export const asSideRun = (settings: RunSettings): RunSettings => ({
   onReport: undefined,
 });
 
-async function valuesOf(node: Node, given: RunSettings): Promise<View> {
+/** Computes a node into memory, in a run with the settings of `asSideRun`. */
+export async function valuesOf(node: Node, given: RunSettings): Promise<View> {
   const settings = asSideRun(given);
   const { results } = await execute(planFor([{ kind: "result", node }], settings), [], settings);
   return results.get(0) as View;

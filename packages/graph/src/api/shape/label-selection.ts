@@ -112,7 +112,7 @@ export function nearnessIn(
   return { nearest: nearest ?? false, tolerances: tolerancesIn(whole, selection, tolerance) };
 }
 
-export function requireLabels({ values, where }: Request): Coordinate {
+function requireLabels({ values, where }: Request): Coordinate {
   if (values) return values;
   throw invalid(`${where} has no coordinate to select by; use slice`);
 }

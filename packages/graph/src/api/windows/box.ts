@@ -137,7 +137,7 @@ export function windowOverBox(
   );
 }
 
-export function slidingOf(extents: readonly Extent[], shape: Shape): Sliding {
+function slidingOf(extents: readonly Extent[], shape: Shape): Sliding {
   const along = shape.map((_, axis) => extents.find((own) => own.axis === axis));
   return {
     window: along.map((own) => (own ? lengthOf(own) : 1)),

@@ -8,19 +8,16 @@ import {
   quote,
   type Shape,
   sizeOf,
-  type View,
 } from "#kernels";
 import { timeUnitsOf } from "#kernels/time";
 import { BOUNDS_ATTRIBUTES, type ColumnPart, warnLeftOut } from "#zarr-io";
-import { execute } from "../../../exec/execute.js";
 import type { RunSettings } from "../../../exec/options.js";
 import type { Node } from "../../../ir/node.js";
 import { arranged } from "../../../ops/view/build.js";
 import { withoutBounds } from "../../coordinates/merge.js";
 import { type Coord, isLazy, labelsDimension } from "../../coordinates/model.js";
 import type { Labelled, Variables } from "../../labelled.js";
-import { asSideRun, loadedCoord, verifiedCoords } from "../../output/comparing.js";
-import { planFor } from "../../output/planning.js";
+import { loadedCoord, valuesOf, verifiedCoords } from "../../output/comparing.js";
 import { type ColumnType, numberType, TEXT, textPart } from "../column.js";
 import { type Conversion, labelConversion, valueConversion } from "../conversion.js";
 import type { BoundsDescription, ColumnDescription, Label } from "../description.js";
@@ -132,8 +129,7 @@ async function boundsOf({ values, bounds }: Coord, settings: RunSettings) {
   const { nodes, dims, attrs } = bounds.values;
   const [node] = nodes;
   if (dims.length !== 2 || sizeOf(node.shape) > 2 * MOST_LISTED_LABELS) return undefined;
-  const side = asSideRun(settings);
-  const { results } = await execute(planFor([{ kind: "result", node }], side), [], side);
+  const { data } = await valuesOf(node, settings);
   const named = BOUNDS_ATTRIBUTES.filter((key) => key in values.attrs);
   return {
     name: bounds.name,
@@ -141,7 +137,7 @@ async function boundsOf({ values, bounds }: Coord, settings: RunSettings) {
     dims,
     attrs,
     references: Object.fromEntries(named.map((key) => [key, values.attrs[key]])),
-    values: Array.from<number | bigint>((results.get(0) as View).data),
+    values: Array.from<number | bigint>(data),
   };
 }
 
