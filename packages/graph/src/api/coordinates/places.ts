@@ -95,7 +95,7 @@ export function placesOfLabels(labels: NDArray): LabelPlaces {
   );
 }
 
-/** The labels of an axis, if it has any. `caller` cannot do with text. */
+/** The labels of an axis, if it has any. It throws, naming `caller`, if they are text. */
 export function numericLabels(x: Labelled, axis: number, caller: string): NDArray | undefined {
   const labels = dimensionLabels(x, x.dims[axis]);
   if (labels === undefined || !isStringCoordinate(labels)) return labels;
