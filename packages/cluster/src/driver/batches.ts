@@ -1,11 +1,11 @@
 import type { Stage } from "#graph/engine";
 import { tasksPerThread } from "../tasks/stage-runner.js";
 
-/** Long beside a job's trip through Redis; short beside a run, or beside a job done again. */
+/** How long a job should take. That is much more than its trip through Redis, and little to lose if it is repeated. */
 const JOB_SECONDS = 1;
 /** For a large cluster, jobs grow so that they stay far below what one driver can hand out. */
 const MOST_JOBS_A_SECOND = 500;
-/** The pace can mislead: on resuming, the first tasks have nothing left to do. */
+/** The most blocks in a job. The measured pace can mislead: on resuming, the first tasks have nothing left to do. */
 const MOST_BLOCKS = 1024;
 
 export interface Batch {
@@ -33,7 +33,10 @@ export class Batches {
     return this.#next >= this.#tasks;
   }
 
-  /** However quick the tasks, each of the workers' `threads` gets two ranges if there are enough. */
+  /**
+   * Takes the next range. However quick the tasks, each of the workers' `threads` gets two ranges if
+   * there are enough.
+   */
   take(threads: number): Batch {
     const first = this.#next;
     const size = Math.min(this.#size, Math.ceil(this.#tasks / (2 * threads)));

@@ -9,7 +9,7 @@ import type { Link } from "../queue/link.js";
 import { type JobData, type RunName, readFailure, readReport } from "../queue/messages.js";
 import { Batches } from "./batches.js";
 
-/** One runs, and one waits, so that a worker never waits for the driver. */
+/** Each thread has one job running and one waiting, so that a worker never waits for the driver. */
 const JOBS_PER_THREAD = 2;
 const COUNTS = [...(Object.keys(noCounts()) as (keyof IoCounts)[]), "cpuSeconds"] as const;
 
@@ -44,7 +44,7 @@ export class Dispatcher {
   readonly #launch: Launch;
   readonly #fail: (error: unknown) => void;
   readonly #unfinished = new Map<string, Job>();
-  /** Jobs that stalled or were added again. Such a one may go on after it has been reported done. */
+  /** Jobs that stalled or were added again. An attempt at such a job may still run after the job is reported done. */
   readonly #repeated = new Set<string>();
   /** Jobs that Redis did not have at the last check. */
   #absent = new Set<string>();
@@ -81,7 +81,7 @@ export class Dispatcher {
     this.#events.run().catch((error) => fail(link.refusal(error)));
   }
 
-  /** Whether a worker may have died in the middle of one. */
+  /** Whether a worker may have died in the middle of a job. */
   get hasLostJobs(): boolean {
     return this.#repeated.size > 0;
   }
@@ -90,7 +90,7 @@ export class Dispatcher {
     return this.#queue.isPaused();
   }
 
-  /** Resolves when all its tasks are done. Failures go to `fail`. */
+  /** Queues the stage's tasks, and resolves when all are done. It never rejects: failures go to `fail`. */
   runStage(stage: Stage, report: StageReport): Promise<void> {
     const batches = new Batches(stage, this.#launch.plan.budget.threads);
     return new Promise((finish) => {
@@ -99,7 +99,10 @@ export class Dispatcher {
     });
   }
 
-  /** To be called regularly, with the threads of all live workers. */
+  /**
+   * Tops up the queue, and adds again the jobs that Redis has lost. Call it regularly, with the threads
+   * of all live workers.
+   */
   async check(threads: number, absentAmong: (ids: string[]) => Promise<string[]>): Promise<void> {
     this.#threads = Math.max(threads, 1);
     this.#topUp();
@@ -158,7 +161,7 @@ export class Dispatcher {
     this.#queue.addBulk(jobs).catch((error) => this.#fail(this.#link.refusal(error)));
   }
 
-  /** The queue's events are also about other runs' jobs, and about ours that ran twice. */
+  /** Calls `react` only for an unfinished job of this run. Events also come for other runs' jobs, and for repeats. */
   #about(id: string, react: (job: Job) => void): void {
     const job = this.#unfinished.get(id);
     try {
@@ -183,7 +186,7 @@ export class Dispatcher {
   }
 
   #complete(id: string, job: Job, result: unknown): void {
-    // The worker found no run, so Redis had lost that. The job will be found missing.
+    // The worker did not find the run, so Redis had lost it. `check` will find the job missing, and add it again.
     if (result === null) return;
     const seconds = this.#note(job, result);
     this.#unfinished.delete(id);

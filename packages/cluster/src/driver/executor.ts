@@ -45,7 +45,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 
 const randomName = () => randomBytes(16).toString("hex");
 
-/** The same for every run to the same targets, so that one can clear up after another. */
+/** A name that is the same for every run to the same targets, so that one run can clear up after another. */
 function ownerOf(targets: Launch["targets"]): string {
   const locations = targets.flatMap((target) => target?.shared?.location ?? []).sort();
   if (locations.length === 0) return randomName();
@@ -92,7 +92,7 @@ async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
       await launch.begin();
       for (const stage of stagesOf(plan)) {
         await metrics.during(stage, (report) => run.runStage(stage, report));
-        // A second run of one of its tasks may still read these. It then fails, and is ignored.
+        // A repeat of one of the stage's tasks may still read these intermediates. It then fails, and is ignored.
         for (const index of stage.frees) await scratch?.removeArray(`${index}`);
       }
     } finally {
@@ -107,7 +107,7 @@ async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
     await scratch?.remove();
     return { results, peakMemory: Math.max(run.peakMemory, workspace.memoryUse.peak) };
   } catch (error) {
-    // The first failure is the one to tell.
+    // A failure to remove the scratch must not hide the first error.
     await scratch?.remove().catch(() => {});
     throw error;
   } finally {

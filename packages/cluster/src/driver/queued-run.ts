@@ -10,7 +10,7 @@ import { Dispatcher } from "./dispatcher.js";
 import { watch } from "./watch.js";
 
 const POLL = 20;
-/** By then every lease has been given up or has expired. */
+/** How long `close` waits for the workers. By then every lease has been given up or has expired. */
 const LONGEST_DRAIN = LEASE_LIFE + 1000;
 
 /** A run's life in Redis, as its driver sees it. */
@@ -49,7 +49,10 @@ export class QueuedRun {
     return this.#dispatcher.hasLostJobs;
   }
 
-  /** Waits for a worker. Then ends any earlier run of the same owner, and waits out its writes. */
+  /**
+   * Waits for a worker, and posts the run. That ends any earlier run of the same owner, whose writes it
+   * then waits for.
+   */
   async start(posting: Posting): Promise<void> {
     await this.#ask(this.#watch.staffed);
     if (await this.#ask(this.#dispatcher.isPaused())) {
@@ -68,7 +71,7 @@ export class QueuedRun {
     await unlessAborted(this.#dispatcher.runStage(stage, report), this.signal);
   }
 
-  /** Afterwards no worker writes for the run, and Redis, if it is there, holds nothing of it. */
+  /** Ends the run. Afterwards no worker writes for it, and Redis, if it can be reached, holds nothing of it. */
   async close(): Promise<void> {
     this.#unfollow();
     this.#watch.stop();

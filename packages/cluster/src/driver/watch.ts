@@ -10,14 +10,14 @@ interface Watched {
   readonly queue: string;
   /** In milliseconds. */
   readonly timeout: number;
-  /** The driver's regular business with Redis. Gives the threads of all live workers. */
+  /** Renews the run in Redis and checks its jobs. It resolves to the number of threads of all live workers. */
   beat(): Promise<number>;
   fail(error: unknown): void;
 }
 
 /**
  * Calls `beat` regularly, and fails the run if Redis or all workers stay away for too long. It counts
- * ticks rather than time, so that a driver which was itself held up blames nobody.
+ * ticks rather than time, so that a pause of the driver itself is not taken for an outage.
  */
 export function watch({ link, queue, timeout, beat, fail }: Watched) {
   const { promise: staffed, resolve } = withResolver();

@@ -48,7 +48,7 @@ export interface SerialSource extends ArrayReference {
   readonly chunkShape: Shape;
 }
 
-/** A typed array from the driver's memory, which is broadcast through scratch. Plans list it as a parcel. */
+/** A broadcast input: a typed array from the driver's memory, sent through scratch. A plan lists these in `parcels`. */
 export interface BroadcastArray {
   readonly dtype: DType;
   readonly length: number;
@@ -56,9 +56,9 @@ export interface BroadcastArray {
 
 export interface SerialOutput {
   readonly node: number;
-  /** Without one, it is a result, which the driver fetches from scratch. */
+  /** Where the output is written. An output without a target is a result, which the driver fetches from scratch. */
   readonly target?: TargetReference;
-  /** On resuming: a parcel that has 1 for each of the target's objects that is finished. */
+  /** On resuming: the index in `parcels` of an array that has 1 for each of the target's objects that is finished. */
   readonly written?: number;
 }
 
@@ -154,7 +154,7 @@ export const planDocument: Reader<PlanDocument> = record<PlanDocument>({
   ),
 });
 
-/** Comes before all other checks: of another version, nothing else is known. */
+/** Refuses another version. It comes before all other checks, since the fields of another version are not known. */
 export function checkVersion(value: unknown): void {
   const version = isRecord(value) ? value.version : undefined;
   if (version === PLAN_VERSION) return;

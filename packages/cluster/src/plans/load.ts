@@ -33,14 +33,17 @@ export interface LoadedPlan {
   readonly threads: number;
   readonly targets: readonly (Target | undefined)[];
   readonly scratch: SharedScratch | undefined;
-  /** What its parcels take in memory. */
+  /** The bytes that the plan's broadcast inputs take in memory. */
   readonly broadcastBytes: number;
 }
 
 const MUST_BE_SHARED =
   "It must be in a bucket, or in a folder that every worker has at the same path";
 
-/** A place that is missing here would otherwise read as fill values, or take chunks that get lost. */
+/**
+ * The error for a place that this worker cannot open. If a missing place were let through, it would read
+ * as fill values, or take chunks that get lost.
+ */
 function notShared(what: string, error: unknown): unknown {
   if (!(error instanceof LazarrError) || error.code !== "NOT_FOUND") return within(what, error);
   return new LazarrError("NOT_FOUND", `cannot see ${what}: ${error.message}. ${MUST_BE_SHARED}`);

@@ -11,7 +11,7 @@ import { PLAN_VERSION, type PlanDocument, type SerialOutput } from "./document.j
 import { writtenObjects } from "./written.js";
 
 export interface SerialisedPlan {
-  /** The values of the document's parcels. */
+  /** The values of the broadcast inputs that the document lists in `parcels`. */
   readonly parcels: readonly View[];
   textWith(scratch: PlaceReference | undefined): string;
 }

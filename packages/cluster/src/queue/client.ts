@@ -43,7 +43,7 @@ function avoidReplicas(redis: Redis, onReplica: () => void): Redis {
   });
 }
 
-/** It has not connected yet. `onReplica` is called whenever it, or a duplicate, leaves a replica. */
+/** Makes a client that has not connected yet. `onReplica` is called whenever it, or a duplicate, leaves a replica. */
 export function createClient(
   Client: typeof Redis,
   url: string | undefined,

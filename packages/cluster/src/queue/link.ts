@@ -10,15 +10,15 @@ export type Connection = string | URL | object;
 
 export interface Link {
   readonly bullmq: typeof BullMQ;
-  /** While Redis is away, its commands wait. */
+  /** The client. While Redis cannot be reached, its commands wait. */
   readonly redis: Redis;
-  /** For messages. Never holds credentials. */
+  /** Names the server in messages. It never holds credentials. */
   readonly label: string;
   /** Why the last attempt to connect failed. */
   problem(): string;
-  /** A LazarrError as it is, and any other error as one that Redis or its client raised. */
+  /** Returns a LazarrError as it is, and turns any other error into an IO error that names the server. */
   refusal(error: unknown): LazarrError;
-  /** Also keeps the connections that BullMQ has derived from this one from reconnecting. */
+  /** Disconnects, and keeps the connections that BullMQ has derived from this one from reconnecting. */
   close(): void;
 }
 
@@ -64,7 +64,7 @@ function describe(error: unknown): string {
   return /^NOPERM .*'info'/.test(text) ? `${text}. Add +info to the user's ACL rules` : text;
 }
 
-/** The first attempt must succeed. After that it reconnects for as long as it is open. */
+/** Connects to Redis. The first attempt must succeed. After that, the link reconnects for as long as it is open. */
 export async function connect(
   connection: Connection,
   timeout: number,

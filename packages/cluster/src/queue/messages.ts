@@ -78,11 +78,14 @@ const CODES = Object.keys({
 
 const failure = record({ code: oneOf(CODES), message: checkString, frames: optional(checkString) });
 
-/** Of an error, BullMQ keeps only the text. Every version of a worker must write this form. `frames` are the stack of a function of the user's. */
+/**
+ * Encodes an error as text, which is all that BullMQ keeps of it. Every version of a worker must write
+ * this form. `frames` are the stack of a function of the user's.
+ */
 export const failureText = ({ code, message }: LazarrError, frames?: string) =>
   JSON.stringify({ code, message, frames });
 
-/** Undefined if it was BullMQ that failed the job, or a worker that is not ours. */
+/** Decodes `failureText`. Undefined if the job was failed by BullMQ itself, or by a worker that is not lazarr's. */
 export function readFailure(text: string): LazarrError | undefined {
   try {
     const { code, message, frames } = failure(JSON.parse(text), "failure");

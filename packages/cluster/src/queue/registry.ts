@@ -5,12 +5,12 @@ import type { RunName } from "./messages.js";
 
 /** How long a run outlives its driver. */
 export const RUN_LIFE = 30_000;
-/** How long a worker counts as there, or as writing for a run, after it last said so. */
+/** How long a worker counts as alive, or as writing for a run, after its last renewal. */
 export const LEASE_LIFE = 5_000;
 
 /** What a worker needs to run a run's jobs. */
 export interface Posting {
-  /** Of the driver's lazarr. */
+  /** The release of the driver's lazarr. */
   readonly release: string;
   readonly outline: string;
   readonly plan: string;
@@ -53,7 +53,7 @@ export class Registry {
     await this.#redis.zrem(`${this.#prefix}lazarr:workers`, `${threads}/${id}`);
   }
 
-  /** Of all live workers together. */
+  /** The number of threads of all live workers together. */
   async threads(): Promise<number> {
     const workers = await this.#run<string[]>("return members(KEYS[1])", ["lazarr:workers"]);
     return workers.reduce((sum, worker) => sum + (Number.parseInt(worker, 10) || 0), 0);
@@ -81,7 +81,7 @@ export class Registry {
     return (await this.#run(script, [`lazarr:run:${owner}`])) === 1;
   }
 
-  /** Renews the run if it is the live one. Returns the one that is, or null. */
+  /** Renews the run if it is its owner's live one. Returns the name of the live run, or null if there is none. */
   renew({ owner, run }: RunName): Promise<string | null> {
     const script = `
       local live = redis.call("HGET", KEYS[1], "run")
@@ -93,7 +93,7 @@ export class Registry {
     return this.#run(script, [`lazarr:run:${owner}`, "lazarr:runs"], [run, owner]);
   }
 
-  /** From here on, no lease on the run is given or renewed. */
+  /** Ends the run. From here on, no lease on it is given or renewed. */
   async end({ owner, run }: RunName): Promise<void> {
     const script = `
       if redis.call("HGET", KEYS[1], "run") == ARGV[1] then
@@ -103,7 +103,7 @@ export class Registry {
     await this.#run(script, [`lazarr:run:${owner}`, "lazarr:runs"], [run, owner]);
   }
 
-  /** Undefined if the run has ended. */
+  /** What the driver posted for the run, or undefined if the run has ended. */
   async posting({ owner, run }: RunName): Promise<Posting | undefined> {
     const fields = await this.#redis.hgetall(`${this.#prefix}lazarr:run:${owner}`);
     const { release = "", outline = "", plan = "" } = fields;

@@ -1,4 +1,4 @@
-// Commands wait for as long as Redis is away, and some of BullMQ's never end then. These bound that.
+// Helpers that bound a wait. Commands wait for as long as Redis is away, and some of BullMQ's then never end.
 
 /** Settles as `work` does, or with the signal's reason. The work itself goes on. */
 export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
@@ -10,7 +10,10 @@ export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefin
   });
 }
 
-/** For tidying up, where to fail or to give up does no harm. */
+/**
+ * Waits for `work` for at most so long, and ignores its failure. It is for tidying up, where giving up
+ * does no harm.
+ */
 export async function tryFor(milliseconds: number, work: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const deadline = new Promise((resolve) => {

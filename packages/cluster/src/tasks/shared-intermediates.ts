@@ -49,7 +49,7 @@ export class SharedIntermediates implements Intermediates {
     this.#specifications = specifications;
   }
 
-  /** Only those in `used` can be read and written. */
+  /** Opens the intermediates whose indices are in `used`. Only those can be read and written. */
   static async open(
     specifications: readonly Intermediate[],
     used: Iterable<number>,

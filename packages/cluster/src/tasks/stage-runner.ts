@@ -27,11 +27,12 @@ export const tasksPerThread = ({ concurrency }: Stage, threads: number) =>
 /** What one job has done so far. */
 export interface JobMetrics extends IoCounts {
   blocks: number;
-  /** Of work, without the wait for a turn. */
+  /** The time spent on the tasks, without the wait for a turn. */
   seconds: number;
   cpuSeconds: number;
 }
 
+/** A job's permission to run and to write, which can be withdrawn at any time. */
 export interface Permit {
   /** Aborts when the job is no longer wanted. */
   readonly signal: AbortSignal;
@@ -69,7 +70,7 @@ export class StageRunner {
   readonly #workspace: Workspace;
   readonly #functions: FunctionPool;
   readonly #ranges: Limiter;
-  /** Within each range. */
+  /** How many tasks run at once within each range. */
   readonly #concurrency: number;
 
   private constructor(
@@ -109,7 +110,10 @@ export class StageRunner {
     return this.#loaded.broadcastBytes + this.#workspace.memoryUse.peak;
   }
 
-  /** After a failure it may hold buffers that nothing releases, so it must then be closed. */
+  /**
+   * Runs the tasks from `first` up to `end`. After a failure the runner may hold buffers that nothing
+   * releases, so it must then be closed.
+   */
   async run(
     first: number,
     end: number,

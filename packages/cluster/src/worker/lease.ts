@@ -7,7 +7,7 @@ import { tryFor, unlessAborted } from "../queue/waiting.js";
 import type { Permit } from "../tasks/stage-runner.js";
 
 const RENEWAL = 1000;
-/** No write starts late in a lease, so that it has time to end. */
+/** A write starts only within this time of a renewal, so that it can end before the lease does. */
 const WRITING_LIFE = LEASE_LIFE - 2000;
 
 export class Lease implements Permit {
@@ -16,7 +16,7 @@ export class Lease implements Permit {
   readonly #holder = randomUUID();
   readonly #ending = new AbortController();
   readonly #timer: NodeJS.Timeout;
-  /** When the last renewal that was granted was asked for. This clock runs on during a suspend. */
+  /** When the last granted renewal was asked for, by `Date.now`, which runs on while the machine is suspended. */
   #renewedAt = -Infinity;
   #renewing: Promise<void> | undefined;
   #unanswered = 0;
@@ -49,7 +49,7 @@ export class Lease implements Permit {
     this.#ending.abort();
   }
 
-  /** To be called once no write is under way. */
+  /** Gives up the lease. Call it only once no write is under way. */
   async release(): Promise<void> {
     this.end();
     await tryFor(RENEWAL, this.#registry.release(this.#name, this.#holder));

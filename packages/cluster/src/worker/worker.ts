@@ -12,7 +12,7 @@ import { tryFor } from "../queue/waiting.js";
 import { JobRunner } from "./jobs.js";
 
 export interface WorkerOptions {
-  /** A URL. */
+  /** The URL of the Redis server. */
   readonly redis: string;
   readonly queue: string;
   readonly threads?: number;
@@ -21,7 +21,7 @@ export interface WorkerOptions {
   readonly functions?: string;
   /** The most seconds from this worker's death until another has its jobs. */
   readonly takeover: number;
-  /** Of this lazarr. */
+  /** The release of this lazarr, which must equal the driver's. */
   readonly release: string;
   log(line: string): void;
 }
@@ -34,7 +34,7 @@ export interface RunningWorker {
 const CONNECT_TIMEOUT = 10_000;
 const LONGEST_TAKEOVER = 86_400;
 const HEARTBEAT = 1000;
-/** A job also stalls each time that Redis is away for long, through no fault of its own. */
+/** How often a job may stall before it fails. A job also stalls each time that Redis is away for long. */
 const MOST_STALLS = 5;
 
 type Log = WorkerOptions["log"];
@@ -104,7 +104,7 @@ async function drain(worker: Worker, isAway: () => boolean): Promise<void> {
   }
 }
 
-/** Resolves once it is serving the queue. */
+/** Starts a worker, and resolves once it is serving the queue. */
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
   const { release, log } = options;
   const takeover = checkNumber(options.takeover, "takeover", 1, LONGEST_TAKEOVER);

@@ -17,15 +17,15 @@ interface Entry {
 }
 
 /**
- * Holds boxes of stored arrays, up to a capacity. When it is full, one that `evicts` drops what has
- * gone unused for longest. One that does not keeps what it has, which is best when the same boxes are
- * read again in the same order.
+ * Holds boxes of stored arrays, up to a capacity. With `evicts`, a full cache drops what has gone unused
+ * for longest. Without it, a full cache keeps what it has, which is best when the same boxes are read
+ * again in the same order.
  */
 export class ChunkCache {
   readonly capacity: number;
   readonly #workspace: Workspace;
   readonly #evicts: boolean;
-  /** The one that has gone unused for longest comes first. */
+  /** The entry that has gone unused for longest comes first. */
   readonly #entries = new Map<string, Entry>();
   #bytes = 0;
 
@@ -61,7 +61,7 @@ export class ChunkCache {
     return { view: entry.view, release: () => void entry.users--, seize: () => false };
   }
 
-  /** Only when no reader holds an entry. */
+  /** Drops all entries. It may be called only when no reader holds one. */
   clear(): void {
     for (const [key, entry] of this.#entries) this.#drop(key, entry);
   }
@@ -91,7 +91,7 @@ export class ChunkCache {
 /** A cache, and how some arrays are read through it. */
 export interface CacheUse extends Pick<Caching, "ids" | "unit"> {
   readonly cache: ChunkCache;
-  /** Whether the cache outlasts the run, so that the store must vouch for each chunk. */
+  /** Whether the cache outlasts the run, so that each chunk's version must be checked with the store. */
   readonly checksVersions: boolean;
 }
 

@@ -35,7 +35,7 @@ export async function inContext(
     },
   };
 
-  // Not waiting for tasks after an abort: a store or a function of the user's may never answer.
+  // After an abort the tasks are not awaited, since a store or a function of the user's may never answer.
   const unfollow = follow(outer, controller);
   const aborted = new Promise((_, reject) =>
     signal.addEventListener("abort", () => reject(signal.reason)),

@@ -15,9 +15,9 @@ export interface TracedPlan extends PhysicalPlan {
 /** What an executor is given to run. */
 export interface Launch {
   readonly plan: TracedPlan;
-  /** For each output that is not kept in memory. */
+  /** The target of each output, or undefined for an output that is kept in memory. */
   readonly targets: readonly (Target | undefined)[];
-  /** Of this process. A resumed plan may have been made for others. */
+  /** The number of threads of this process. A resumed plan may have been made for another number. */
   readonly threads: number;
   readonly scratch: Source | undefined;
   /** How the targets' store is reached. */
@@ -46,7 +46,7 @@ export interface Executor {
   readonly name: string;
 }
 
-/** What every executor is inside. Only its name is public. */
+/** The full interface of an executor. Users see only `Executor`, which has its name. */
 export interface PlanExecutor extends Executor {
   /** How many processes to plan for, each with the run's `memory` and `threads`. */
   readonly workers: number;
@@ -54,7 +54,7 @@ export interface PlanExecutor extends Executor {
   readonly local?: { readonly budget?: SharedBudget; readonly threads?: number };
   /** Decides when and where the tasks run. Without this, the stages run one after another. */
   schedule?(plan: TracedPlan, run: Budget & { readonly scratch?: Source }): PhysicalPlan;
-  /** Tells a run of its own that writes to these very targets to stop, if there is one, and says whether there is. */
+  /** Stops this executor's live run to exactly these targets, if it has one. It resolves to whether there was one. */
   endRunTo?(targets: Launch["targets"], signal: AbortSignal | undefined): Promise<boolean>;
   /**
    * Runs each stage's tasks, in any order, once what they read has been written. However it ends,

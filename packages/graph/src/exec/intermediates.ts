@@ -16,7 +16,7 @@ export class IntermediateArrays implements Intermediates {
   protected readonly views = new Map<number, View>();
   protected readonly spilled = new Map<number, ScratchArray>();
 
-  /** Of one that is in memory. */
+  /** The whole of an intermediate that is in memory. */
   view(index: number): View {
     return this.views.get(index) as View;
   }
@@ -63,7 +63,7 @@ export class LocalIntermediates extends IntermediateArrays {
     this.spilled.set(index, await scratchArray(await this.#scratch, `${index}`, specification));
   }
 
-  /** How a worker thread joins some of them. */
+  /** What a worker thread needs to open the intermediates with these indices. */
   async share(
     indices: readonly number[],
   ): Promise<{ held: Map<number, SharedData>; scratch: ThreadScratch | undefined }> {
@@ -74,7 +74,7 @@ export class LocalIntermediates extends IntermediateArrays {
     };
   }
 
-  /** Removes all that has been written to one in scratch, which can then be written again. */
+  /** Removes all that has been written to an intermediate in scratch, which can then be written again. */
   async empty(index: number): Promise<void> {
     await (await this.#scratch)?.removeArray(`${index}`);
   }

@@ -39,7 +39,7 @@ export interface UpdateReport {
   reasons: string[];
 }
 
-/** Of runs that followed each other. */
+/** Adds up the reports of runs that followed each other. */
 export function joinReports(reports: readonly Report[]): Report {
   const total: Report = { tasks: 0, ...noCounts(), peakMemory: 0, seconds: 0, stages: [] };
   for (const report of reports) {
@@ -54,7 +54,7 @@ export function joinReports(reports: readonly Report[]): Report {
 
 type Meter = Pick<StageReport, "cpuSeconds">;
 
-/** Those that the process's processor time now counts for. */
+/** The meters that now share the process's processor time. */
 const meters = new Set<Meter>();
 let lastReading = 0;
 
@@ -84,7 +84,7 @@ export class Metrics {
   /** For what is read and written outside any stage. */
   readonly outside = noCounts();
   readonly #stages: ReadonlyMap<number, StageReport>;
-  /** Those that are being timed, with the bytes that each had read before. */
+  /** The stages that are being timed, with the bytes that each had read before. */
   readonly #active = new Map<StageReport, number>();
   #bytesReadBefore = 0;
 
@@ -101,7 +101,7 @@ export class Metrics {
     return [...this.#stages.values()];
   }
 
-  /** So far. It is asked for each block, and so does not go through all stages. */
+  /** The bytes read so far. This is asked after each block, and so looks only at the active stages. */
   get bytesRead(): number {
     let bytes = this.#bytesReadBefore;
     for (const [{ bytesRead }, before] of this.#active) bytes += bytesRead - before;

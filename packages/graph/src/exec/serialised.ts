@@ -34,14 +34,14 @@ import { type PhysicalPlan, stagesOf } from "../plan/physical-plan.js";
 
 export interface SerialNode<Op = unknown> extends Typed {
   readonly op: Op;
-  /** Earlier nodes. */
+  /** The indices of the node's inputs, which come earlier in the list. */
   readonly inputs: readonly number[];
 }
 
 export type ParsedNode = SerialNode<ParsedOperation<Operation>>;
 
 export interface SerialisedNodes {
-  /** Each after its inputs. */
+  /** The nodes, each after its inputs. */
   readonly nodes: readonly SerialNode[];
   /** The place of each root among them. */
   readonly roots: readonly number[];
@@ -114,7 +114,7 @@ export function checkEach<T>(
   });
 }
 
-/** Checks that the nodes fit together, as the array methods see to for users' expressions. */
+/** Checks that the nodes fit together, which the array methods ensure for the expressions that users build. */
 export function checkNodes(
   nodes: readonly ParsedNode[],
   lists: Pick<Described, "sources" | "arrays">,
@@ -159,7 +159,7 @@ function checkKnownCodes(node: NodeAlong): void {
   });
 }
 
-/** Equal for plans whose tasks and intermediates mean the same, however they are scheduled. */
+/** A hash that is equal for plans whose tasks and intermediates mean the same, however they are scheduled. */
 export function outlineOf(plan: PhysicalPlan): string {
   const stages = stagesOf(plan)
     .sort((a, b) => a.id - b.id)

@@ -79,7 +79,7 @@ function isWritten({ sinks }: Pass, { layout, task, run }: TaskContext): boolean
   return true;
 }
 
-/** Unlike `inLanes`, it fails as soon as one does, so that the run can stop the others. */
+/** Runs a block's actions. Unlike `inLanes`, it rejects as soon as one fails, so that the run can stop the others. */
 function runActions(actions: readonly Action[]): Promise<unknown> {
   if (actions.length <= SINKS_AT_ONCE) return Promise.all(actions.map((action) => action.run()));
   const waiting = actions.values();

@@ -16,7 +16,10 @@ async function runTask(work: Stage["work"], index: number, run: RunContext): Pro
   run.advance();
 }
 
-/** It takes the next of `indices` only when it can start on it, and rejects at the first failure. */
+/**
+ * Runs tasks, `concurrency` at a time. It takes an index only when it can start that task, and rejects
+ * at the first failure.
+ */
 export async function runTasks(
   { work, concurrency }: Pick<Stage, "work" | "concurrency">,
   indices: Iterator<number>,

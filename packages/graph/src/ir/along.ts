@@ -10,18 +10,25 @@ export type Method = "auto" | "overlap" | "sequential" | "blelloch";
 export interface Key {
   readonly axes: readonly number[];
   readonly count: number;
-  /** If the codes never fall along their one axis: a cell of positions for each group. */
+  /** Set if the key has one axis and its codes never decrease along it: the positions of each group. */
   readonly runs?: Partition;
 }
 
-/** Its inputs are one for each role, then the codes of each key, all of one shape. */
+/**
+ * The settings of a node that works along `axes`. The node has one input for each of `roles`, and then
+ * the codes of each of `keys`. All of its inputs have one shape.
+ */
 export interface AlongAxes {
   readonly axes: readonly number[];
   readonly roles: readonly (keyof Samples)[];
   readonly keys: readonly Key[];
 }
 
-/** Where the axes that replace the reduced ones go: first those within a group, then each key's. */
+/**
+ * The settings of a node that replaces `axes` with new axes. `depth` is the shape of the result for one
+ * group. `resultAxes` gives the places of the new axes in the result: first those of `depth`, then one
+ * for each key.
+ */
 export interface Reducing extends AlongAxes {
   readonly depth: Shape;
   readonly resultAxes: readonly number[];

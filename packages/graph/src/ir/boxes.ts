@@ -54,7 +54,7 @@ export const boxWithout = (box: Box, axes: readonly number[]): Box => ({
   shape: omit(box.shape, axes),
 });
 
-/** `box`, but as `part` along `axes`, which are all that `part` has. */
+/** `box` with its ranges along `axes` replaced by those of `part`, which has only those axes. */
 export const withRanges = (box: Box, axes: readonly number[], part: Box): Box => ({
   start: interleave(omit(box.start, axes), axes, part.start),
   shape: interleave(omit(box.shape, axes), axes, part.shape),

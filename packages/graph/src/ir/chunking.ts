@@ -12,7 +12,7 @@ export const withGrain = (chunks: Grid, grain: Grain): Chunking => ({
 /** For values that are as cheap in one shape of block as in another. */
 export const anyChunks = (shape: Shape) => withGrain(shape.map(Partition.whole), Grain.none);
 
-/** Of the result of inputs that have one shape: those of the input that is dearest to recut. */
+/** The chunking of a result whose inputs have one shape. Each axis follows the input that costs most to cut there. */
 export function commonChunking(inputs: readonly Chunking[]): Chunking {
   if (inputs.length === 1) return inputs[0];
   const total = ({ grain }: Chunking) => grain.reduce<number>((sum, axis) => sum + axis, 0);

@@ -13,7 +13,7 @@ import type { Region } from "./ranges.js";
 export const regionOf = ({ start, shape }: Box): Region =>
   shape.map((count, axis) => ({ start: start[axis], step: 1, count }));
 
-/** These say how a node is planned or named, or follow from its inputs. */
+/** Settings that decide no value: they say how a node is planned or named, or follow from its inputs. */
 const INCIDENTAL = {
   method: undefined,
   chunks: undefined,
@@ -22,7 +22,7 @@ const INCIDENTAL = {
   labels: undefined,
 };
 
-/** The settings of an operation that decide its values. */
+/** A hash of the settings that decide an operation's values. */
 export const decisiveSettings = oncePer((op: Operation): string => {
   const keys = "keys" in op ? op.keys.map(({ axes }) => ({ axes })) : undefined;
   return hash(

@@ -53,13 +53,13 @@ function describe(op: Operation, lasting: boolean): string {
   });
 }
 
-/** Equal for the same settings in any process. */
+/** Describes an operation by a text that is equal for the same settings in any process. */
 export const lastingDescription = (op: Operation) => describe(op, true);
 
-/** A node that is rebuilt on other inputs keeps its operation. */
+/** The description is cached by operation, since a node that is rebuilt on other inputs keeps its operation. */
 const describeHere = oncePer((op: Operation) => describe(op, false));
 
-/** Equal for nodes that compute the same, within this process. */
+/** A node's id. Within this process, it is equal for nodes that compute the same values in the same way. */
 export const nameOf = (op: Operation, inputs: readonly Node[]) =>
   digest(describeHere(op) + inputs.map((input) => input.id).join());
 

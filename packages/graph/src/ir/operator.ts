@@ -30,7 +30,7 @@ interface Rules<K extends Kind> {
    * which of its own to make again.
    */
   dependsOn(node: Node & Node<K>, region: Region): Dependence;
-  /** How it is sent to workers, or why it never is. */
+  /** How the operation is written to a serialised plan and read back, unless it never appears in one. */
   readonly serial: SerialForm<Operation<K>> | "never in a plan that is sent";
   /** Makes the node on other inputs, if that can come out as something simpler. */
   rebuild?(op: Operation<K>, inputs: readonly Node[]): Node;
@@ -38,7 +38,10 @@ interface Rules<K extends Kind> {
   rewrite?(node: Node & Node<K>, budget: Budget): Node | undefined;
   /** An equal expression that takes less memory. Asked when no layout of the node fits. */
   fallback?(node: Node & Node<K>, budget: Budget): Node | undefined;
-  /** An equal expression with a copy of its own making. Asked when the planner would copy the node. */
+  /**
+   * Asked when the planner would copy the node into other chunks. It may give an equal expression that
+   * makes the copy in the operator's own way.
+   */
   copy?(node: Node & Node<K>, request: CopyRequest): Node | undefined;
 }
 
@@ -48,7 +51,7 @@ export interface CopyRequest {
   readonly box: Shape;
   /** How large a block of the copy may be. */
   readonly blockBytes: number;
-  /** How many copies then lie between it and the reader. */
+  /** How many copies lie between the node and the reader, this one included. */
   readonly depth: number;
   /** The chunks that a plain copy of a node would get. */
   chunksFor(node: Node): Grid;
@@ -59,18 +62,19 @@ export interface Inferred extends Chunking {
 }
 
 /**
- * A node is evaluated in one of three ways. One that has `fusion` as well as another way is the head
- * of a kernel, which its inputs may join, and which the other rule decides how to run.
+ * A node is evaluated in one of three ways. A node that has `fusion` as well as `lower` or `stage` is
+ * the head of a kernel: its inputs may join that kernel, and the other rule decides how the kernel is
+ * run.
  */
 type Evaluation<K extends Kind> = Partial<Ways<K>> &
   { [Way in keyof Ways<K>]: Pick<Ways<K>, Way> }[keyof Ways<K>];
 
 interface Ways<K extends Kind> {
-  /** It is a term of a native program, in one kernel with its neighbours. */
+  /** The node is a term of a native program, in one kernel with its neighbours. */
   readonly fusion: FusionRule<K>;
-  /** It makes blocks by itself. `access` describes the boxes that it will be asked for. */
+  /** The node makes its own blocks. `access` describes the boxes that it will be asked for. */
   lower(node: Node & Node<K>, access: Access, lowering: Lowering): PhysicalOperator;
-  /** It ends a stage: a pass goes over its inputs, and leaves its values in an intermediate. */
+  /** The node ends a stage: a pass goes over its inputs, and leaves its values in an intermediate. */
   readonly stage: StageRule<K>;
 }
 
@@ -80,7 +84,7 @@ export interface FusionRule<K extends Kind> {
   cost(op: Operation<K>): number;
   /** Whether some values can make it fail, as NaN does a conversion to an integer. */
   mayFail?(node: Node & Node<K>): boolean;
-  /** Set if it carries a state from each position along its one axis to the next. */
+  /** Gives a rule if the operation carries a state from each position along its one axis to the next. */
   state?(op: Operation<K>): StateRule | undefined;
   /** Whether it needs the whole of each lane in one block. */
   needsWholeLanes?(op: Operation<K>): boolean;
@@ -111,9 +115,9 @@ export interface StageRule<K extends Kind> {
 export interface Pushdown {
   /** What the new node covers: at least what was asked for. */
   readonly covers: Region;
-  /** What it reads of each input; nothing of one that is left out. */
+  /** The region that the new node reads of each input, or undefined for an input that is left out. */
   readonly needs: readonly (Region | undefined)[];
-  /** Builds it from the inputs that are not left out, each cut to what it needs. */
+  /** Builds the new node from the inputs that are not left out, each cut to its region in `needs`. */
   build(inputs: Node[]): Node;
 }
 
@@ -131,8 +135,8 @@ export interface Need {
  */
 export interface Dependence {
   readonly needs: readonly Need[];
-  /** Anything that JSON can hold. Without this, the values are just those of the one need. */
+  /** Returns anything that JSON can hold. Without `settings`, `needs` has one item, and the values are those of it. */
   settings?(): unknown;
-  /** Says why, if the operator cannot tell how far a change reaches, and so needs more than it may use. */
+  /** Set if the operator cannot tell how far a change reaches, so that `needs` may cover too much. It says why. */
   readonly doubt?: string;
 }

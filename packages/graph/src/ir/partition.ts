@@ -76,7 +76,7 @@ export class Partition {
     return Partition.fromEdges(edges);
   }
 
-  /** The cells of all `parts`, in turn. None is listed yet, or each of many joins would list all. */
+  /** The cells of all `parts`, in turn. The edges are listed only on demand, so that nested joins stay cheap. */
   static joined(parts: readonly Partition[]): Partition {
     const length = parts.reduce((sum, part) => sum + part.length, 0);
     const size = parts.reduce((most, part) => Math.max(most, part.longest), 0);
@@ -143,7 +143,7 @@ export class Partition {
     );
   }
 
-  /** Whether each edge of `other`, moved to `origin + sign * edge`, is one of ours or outside. */
+  /** Whether each edge of `other`, moved to `origin + sign * edge`, is an edge of this partition or lies outside it. */
   hasEdgesOf(other: Partition, origin = 0, sign = 1): boolean {
     const isPeriodic = !this.#edges && !other.#edges && other.#size % this.#size === 0;
     if (isPeriodic && this.count > 1 && other.count > 1) {
@@ -212,7 +212,7 @@ export class Partition {
     return Partition.fromEdges(this.#edges.slice(first, end + 1).map((edge) => edge - origin));
   }
 
-  /** With `cell` and the one before it made one, unless that would be longer than the longest. */
+  /** Merges `cell` with the cell before it, unless the merged cell would be longer than `longest`. */
   mergedAt(cell: number): Partition {
     const fits = this.start(cell + 1) - this.start(cell - 1) <= this.longest;
     return fits ? Partition.fromEdges(this.edges().toSpliced(cell, 1)) : this;

@@ -35,7 +35,7 @@ export function isFusible({ op }: Node): boolean {
 export const isStateful = (node: Node): node is NodeAlong =>
   operatorOf(node.op).fusion?.state?.(node.op) !== undefined;
 
-/** Of a node that `isStateful`. */
+/** The state rule of a node for which `isStateful` holds. */
 export const stateRuleOf = ({ op }: Node) => operatorOf(op).fusion?.state?.(op) as StateRule;
 
 export const needsWholeLanes = ({ op }: Node) =>
@@ -55,7 +55,7 @@ export function elementInputs({ op, inputs }: Node): readonly Node[] {
 export const termOf = (op: Operation, inputs: readonly Term[]) =>
   operatorOf(op).fusion?.term(op, inputs) as Term;
 
-/** The operation on inputs of these dtypes. Building it refuses dtypes that it cannot take. */
+/** The operation's term on placeholder inputs of these dtypes. It throws for dtypes that the operation cannot take. */
 export const trialTerm = (op: Operation, inputs: readonly { dtype: DType }[]) =>
   termOf(
     op,

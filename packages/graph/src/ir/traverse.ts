@@ -9,7 +9,7 @@ const ownInputs: InputsOf = (node) => node.inputs;
 /** Below this many nodes, a walk costs too little to be remembered. */
 const LEAST_REMEMBERED = 1000;
 
-/** The planner walks the same expression many times over for each stage. It holds one at most. */
+/** Caches the last large walk, and no other, since the planner walks the same expression many times for each stage. */
 let lastWalk = new WeakMap<Node, { roots: readonly Node[]; nodes: readonly Node[] }>();
 
 /** Each distinct node under `roots` once, after its inputs. */

@@ -16,13 +16,13 @@ import {
 import { arranged, viewOf } from "../ops/view/build.js";
 import { repeated } from "../ops/view/mapping.js";
 
-/** Each path through nested views gets a gather of its own, so with more levels it stays above them. */
+/** Each path through nested views gets a gather of its own, so a gather stays above more levels than this. */
 const MOST_NESTED = 4;
 
 interface Selection {
   readonly axes: readonly number[];
   readonly positions: Float64Array;
-  /** Whether a gather may go beneath a node. The other readers of a costly one need all of it anyway. */
+  /** Whether a gather may go beneath `node`. That saves nothing if the node is costly and others read all of it. */
   mayEnter(node: Node): boolean;
 }
 
@@ -98,8 +98,9 @@ function throughLanes(node: Node & Node<"reduce" | "apply">, selection: Selectio
 }
 
 /**
- * Gathers along one list become one. Of those that cross, both first take their positions chunk by
- * chunk. Whatever is stored to put the entries in order then has no chunk that the other leaves out.
+ * Two gathers along one list become one. If they index different axes, both first take their positions
+ * chunk by chunk, so that what is stored to put the entries in order has no chunk that the other gather
+ * leaves out.
  */
 function throughGather(node: Node & Node<"gather">, selection: Selection): Node | undefined {
   const [[source, list], { axes }] = [node.inputs, node.op];
@@ -118,7 +119,7 @@ function throughGather(node: Node & Node<"gather">, selection: Selection): Node 
   return gatherNode(gatherNode(both, [axes[0]], inner.places), [selection.axes[0]], outer.places);
 }
 
-/** Undefined unless the node has the same values all along the indexed axes. */
+/** The gather as a view, if the node has the same values all along the indexed axes. Otherwise undefined. */
 function ofRepeats(node: Node, selection: Selection): Node | undefined {
   const { axes } = selection;
   const strides = is(node, "memory") ? node.op.view : is(node, "positions") ? node.op : undefined;
@@ -132,7 +133,7 @@ function ofRepeats(node: Node, selection: Selection): Node | undefined {
   );
 }
 
-/** For a node that is not element-wise. Undefined if the gather must stay above it. */
+/** Moves the gather beneath a node that is not element-wise. Undefined if the gather must stay above it. */
 function through(node: Node, selection: Selection): Node | undefined {
   if (!selection.mayEnter(node)) return undefined;
   if (is(node, "view")) return throughView(node, selection);

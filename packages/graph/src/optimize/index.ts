@@ -13,7 +13,7 @@ import { shareGathers } from "./shared-gathers.js";
 
 interface Pass {
   run(roots: readonly Node[]): Node[];
-  /** It can change nothing in an expression that has no such node. */
+  /** Whether the pass might apply to `node`. The pass is skipped if this holds for no node of the expressions. */
   needs(node: Node): boolean;
 }
 

@@ -17,7 +17,7 @@ export const cutPadding = (roots: readonly Node[]) =>
     const parts = node.inputs.map((part, index) => {
       const length = part.shape[axis];
       if (!isPadding(part, axis) || length <= size || size === 0) return part;
-      // Before the values its short chunk comes first, so that the others line up with theirs.
+      // Padding before the values has its short chunk first, so that its other chunks line up with those of the values.
       const phase = index === 0 ? (size - (length % size)) % size : 0;
       return makeNode({
         ...part.op,

@@ -15,10 +15,10 @@ import { type Mapping, repeated, type ViewAxis, withinOwnRanges } from "../ops/v
 import { gatherDown } from "./gather-down.js";
 import { listAxisOf, type SelectionGroup, selectionGroups } from "./selection-groups.js";
 
-/** A join of more than this, whose entries come chunk by chunk anyway, is not stored first. */
+/** A concatenation of selections that is larger than this is not stored first, if its entries come chunk by chunk. */
 const MOST_STORED_BYTES = 32 << 20;
 
-/** The view that `op` was, of a node that holds just its entries, in order, along the list's axis. */
+/** Rebuilds the view `op` on `entries`, a node that holds just the view's entries, in order, along the list's axis. */
 function viewOfEntries(
   entries: Node,
   op: Mapping,

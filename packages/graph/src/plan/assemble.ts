@@ -5,7 +5,7 @@ import { bytesOf } from "#kernels";
 import type { Intermediate } from "../ir/physical/stage.js";
 import type { Phase, PhysicalPlan, ScheduledStage, Stage } from "./physical-plan.js";
 
-/** What some intermediates take in one place. */
+/** The bytes that the intermediates with these indices take in `place`. */
 export const bytesIn = (
   place: Intermediate["place"],
   indices: readonly number[],

@@ -15,7 +15,10 @@ const MOST_DOUBLINGS = 10;
 /** A number of bytes, rounded up to one that a message can state exactly. */
 const asWritten = (bytes: number) => parseBytes(formatBytes(bytes, Math.ceil), "memory");
 
-/** A budget with a sound plan, or else with any. More memory can mean another plan, so each is tried. */
+/**
+ * The memory to advise: enough for a plan that wastes no reads, or failing that for any plan. More
+ * memory can mean another plan, so each amount is planned in turn.
+ */
 function advisedMemory(outputs: readonly Output[], budget: Budget, refusal: Refusal): number {
   let { memory } = budget;
   let outcome: PhysicalPlan | Refusal = refusal;

@@ -19,18 +19,18 @@ export type Output = { readonly kind: "result"; readonly node: Node } | Stream;
 export interface PlannedRead {
   readonly node: Node;
   readonly access: Access;
-  /** Of all tasks, once decoded. 0 for an intermediate in memory. */
+  /** The bytes that all tasks read, once decoded. 0 for an intermediate in memory. */
   readonly bytes: number;
-  /** The same, if no chunk were read twice. */
+  /** What `bytes` would be if no chunk were read twice. */
   readonly leastBytes: number;
 }
 
-/** What each task of a pass holds. */
+/** The bytes that each task of a pass holds. */
 export interface TaskMemory {
   readonly perTask: number;
-  /** More for each block whose reads it starts early. */
+  /** The further bytes for each block whose reads the task starts early. */
   readonly perPrefetch: number;
-  /** More for each further thread that joins in its kernels. */
+  /** The further bytes for each thread beyond the first that works on the task's kernels. */
   readonly perThread: number;
 }
 
@@ -44,7 +44,7 @@ export interface Pass {
   readonly prefetch: number;
   readonly reads: readonly PlannedRead[];
   readonly memory: TaskMemory;
-  /** The same where a cache holds the blocks that it reads from stores. */
+  /** What `memory` is if a cache holds the blocks that the pass reads from stores. */
   readonly memoryIfCached: TaskMemory;
   /** How many threads one task can keep busy in all of its computing. */
   readonly parallelism: number;
@@ -55,9 +55,9 @@ export const SINKS_AT_ONCE = 4;
 
 /** Rough nanoseconds. */
 export interface Estimate {
-  /** Of all native threads together. */
+  /** The work of all native threads together. */
   readonly work: number;
-  /** Of JavaScript, which one thread does unless the run starts more. */
+  /** The work in JavaScript, which one thread does unless the run starts more. */
   readonly scriptWork: number;
   /** From the start of the stage to its end. */
   readonly time: number;
@@ -80,13 +80,13 @@ export interface Stage {
   readonly wantedConcurrency: number;
   /** The most that its tasks hold at once, beside the intermediates. */
   readonly workingMemory: number;
-  /** By how much that falls with each task fewer at once. */
+  /** How much `workingMemory` falls when `concurrency` is lowered by one. */
   readonly bytesPerTask: number;
-  /** Of the stored sources, once decoded. */
+  /** The bytes that the stage reads from stored sources, once decoded. */
   readonly bytesRead: number;
   readonly estimate: Estimate;
   readonly callsUser: boolean;
-  /** Intermediates. */
+  /** The indices of the intermediates that the stage reads and writes. */
   readonly reads: readonly number[];
   readonly writes: readonly number[];
 }
@@ -99,9 +99,9 @@ export interface Rounds {
   readonly emptied: readonly number[];
 }
 
-/** Stored arrays whose decoded chunks are kept, for as long as the phases in a row have this object. */
+/** A cache of the decoded chunks of some stored arrays. It lasts as long as consecutive phases share this object. */
 export interface Caching {
-  /** Of the nodes that read them. */
+  /** The ids of the "stored" nodes whose reads are cached. */
   readonly ids: ReadonlySet<string>;
   /** "blocks" if all readers ask for the same boxes, which are then kept whole. */
   readonly unit: "chunks" | "blocks";
@@ -118,25 +118,25 @@ export interface Phase<Member extends Stage = Stage> {
 }
 
 export interface ScheduledStage extends Stage {
-  /** Of its phase, with the intermediates, the cache and the worker threads. */
+  /** The peak memory of the stage's phase, including the intermediates, the cache and the worker threads. */
   readonly peakMemory: number;
   /** The intermediates that no later stage reads. */
   readonly frees: readonly number[];
 }
 
 export interface WorkerThreads {
-  /** Of those that run tasks. */
+  /** How many worker threads run tasks. */
   readonly count: number;
-  /** The most that run the user's modules. */
+  /** The most function threads, which run the user's modules. */
   readonly functions: number;
-  /** What they take together, beside their tasks' buffers. */
+  /** The bytes that both kinds of thread take together, beside their tasks' buffers. */
   readonly bytes: number;
 }
 
 export interface PhysicalPlan {
-  /** By their ids. An edge runs from the stage that writes an intermediate to each that reads it. */
+  /** The stages, by their ids. An edge runs from the stage that writes an intermediate to each stage that reads it. */
   readonly stages: DirectedGraph<ScheduledStage>;
-  /** In the order in which they run, and for which their memory was projected. */
+  /** The phases in the order in which they run. Their memory was projected for this order. */
   readonly phases: readonly Phase<ScheduledStage>[];
   readonly intermediates: readonly Intermediate[];
   /** For each output that is a result, by its index: the intermediate that holds it at the end. */

@@ -15,7 +15,10 @@ import { bytesReadBy, readingWarning } from "./warnings.js";
 
 const STREAMING: Policy = { share: 1 / 3, mayStream: true, mayCopy: true };
 
-/** From the quickest to the leanest. The next is tried only if the last does not fit. */
+/**
+ * The policies that stream no reduction, from the quickest to the leanest. Each is tried if the one
+ * before does not fit.
+ */
 const STORING: readonly Policy[] = [
   { share: 1 / 3, mayStream: false, mayCopy: true },
   { share: 0, mayStream: false, mayCopy: true },

@@ -33,7 +33,10 @@ async function load({ path, digest }: ModuleFunction): Promise<Record<string, un
   return loaded;
 }
 
-/** Only for a fresh thread, since Node never loads a module again once its file has changed. */
+/**
+ * Loads the export. Call it only on a fresh thread, since Node never loads a module again once its file
+ * has changed.
+ */
 export async function loadExport(code: ModuleFunction): Promise<unknown> {
   const exports = await load(code);
   // Node does not list every export of a CommonJS module by name, but always under `default`.

@@ -1,5 +1,6 @@
-// Learns what a module's export is, so that a mistake shows when the expression is built. A thread of
-// its own loads the module: this one may hold an older text of it, and must not wait asynchronously.
+// Learns what a module's export is, so that a mistake shows when the expression is built. A fresh thread
+// loads the module, since the calling thread may have loaded an older version of it, and needs the
+// answer synchronously.
 
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 import { invalid, quote } from "#kernels";
@@ -13,7 +14,7 @@ const LOADING_SECONDS = 60;
 export interface ExportOutline {
   readonly kind: "outline";
   readonly isFunction: boolean;
-  /** Those of a reducer's or a scanner's functions that it has. */
+  /** The names of the reducer and scanner methods that the export has. */
   readonly methods: readonly string[];
   readonly dtype: string | undefined;
 }

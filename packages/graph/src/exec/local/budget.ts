@@ -30,8 +30,9 @@ export interface Demand {
 }
 
 /**
- * While `wait` is pending, the run waits for its own caller, as one under a loop over `blocks` does.
- * The caller may start another run meanwhile, so nobody waits for this one's memory.
+ * Gives a run's memory back to the budget while `wait` is pending. It is for a run that waits for its
+ * own caller, as one under a loop over `blocks` does. The caller may start another run meanwhile, which
+ * must not wait for this one.
  */
 export type Lend = <Result>(wait: Promise<Result>) => Promise<Result>;
 

@@ -29,7 +29,7 @@ export interface LocalOptions {
 
 let processBudget: SharedBudget | undefined;
 
-/** That of the runs which name none: half of what the machine or the container has. */
+/** The budget of the runs that give no `memory`: half of what the machine or the container has. */
 export function defaultBudget(): SharedBudget {
   processBudget ??= new SharedBudget(Math.floor(systemMemory() / 2));
   return processBudget;
@@ -40,7 +40,7 @@ const nodesIn = ({ outputs }: TracedPlan) => inOrder(outputs.map(({ node }) => n
 const sourcesOf = (nodes: readonly Node[]) =>
   nodes.flatMap((node) => (is(node, "stored") ? [node.op.array] : []));
 
-/** The user's closures and store objects exist only on the calling thread. */
+/** Whether the plan needs the calling thread, which alone has the user's closures and store objects. */
 function usesCaller(
   { outputs, intermediates }: TracedPlan,
   nodes: readonly Node[],
@@ -54,7 +54,10 @@ function usesCaller(
   );
 }
 
-/** Each thread needs a request of its own, and the user may have limited those. */
+/**
+ * The most worker threads that the stores allow. Each thread needs a request of its own, and the user
+ * may have limited a store's `concurrency`.
+ */
 function mostThreadsFor({ outputs }: TracedPlan, nodes: readonly Node[]): number {
   const stores = [
     ...sourcesOf(nodes),
@@ -80,7 +83,7 @@ function fittingIn(cache: ChunkCache | undefined, plan: PhysicalPlan): Set<strin
 }
 
 export interface LocalSettings {
-  /** Without one, a run that gives `memory` waits for no other. */
+  /** The budget that the executor's runs share. Without it, a run that gives `memory` waits for no other. */
   readonly budget?: SharedBudget;
   readonly threads?: number;
   readonly cache?: ChunkCache;

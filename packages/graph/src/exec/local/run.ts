@@ -21,7 +21,7 @@ type StageRunner = (
   cache: CachedReads | undefined,
 ) => Promise<void>;
 
-/** False if they cannot be started, as where a container limits threads. The run then does without. */
+/** Starts the worker threads. False if that fails, as where a container limits threads: the run then does without. */
 async function tryToStart(pool: ThreadPool, signal: AbortSignal): Promise<boolean> {
   try {
     await pool.start();

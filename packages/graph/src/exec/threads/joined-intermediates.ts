@@ -12,7 +12,7 @@ export class JoinedIntermediates extends IntermediateArrays {
   readonly #specifications: readonly Intermediate[];
   readonly #workspace: Workspace;
   readonly #stores: ThreadStores;
-  /** How many assignments use each. Stages that run side by side may read the same one. */
+  /** How many assignments use each intermediate. Stages that run side by side may read the same one. */
   readonly #users = new Map<number, number>();
   #scratch: Promise<Scratch> | undefined;
 
@@ -39,7 +39,7 @@ export class JoinedIntermediates extends IntermediateArrays {
     this.spilled.set(index, await scratchArray(await this.#scratch, `${index}`, specification));
   }
 
-  /** The run can free one only when every thread has left it. */
+  /** Ends one assignment's use of an intermediate. The run can free it only when every thread has left it. */
   leave(index: number): void {
     const users = (this.#users.get(index) as number) - 1;
     this.#users.set(index, users);

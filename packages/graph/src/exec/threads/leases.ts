@@ -4,7 +4,7 @@ import { type Lease, type LeaseRequest, leaseFor } from "#zarr-io";
 import { errorOf, failureOf } from "../failures.js";
 import type { LeaseAnswer, LeaseQuestion } from "./messages.js";
 
-/** On the run's own thread. */
+/** Answers a worker thread's request for credentials. It is called on the run's own thread. */
 export async function answerLease({ id, request }: LeaseQuestion): Promise<LeaseAnswer> {
   return { kind: "lease", id, outcome: await leaseFor(request).catch((error) => failureOf(error)) };
 }

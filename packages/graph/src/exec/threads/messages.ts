@@ -22,7 +22,7 @@ export interface ThreadSetup {
   readonly nodes: string;
   readonly sources: readonly ThreadArray[];
   readonly arrays: readonly SharedData[];
-  /** One without a sink is a result. */
+  /** An output without a `sink` is a result, which is kept in memory. */
   readonly outputs: readonly { readonly node: number; readonly sink?: ThreadSink }[];
   readonly budget: Budget;
   /** How many function threads the run may have in all. */
@@ -64,7 +64,7 @@ export interface LeaseAnswer {
 /** After "stop", a thread starts no more writes, and answers "stopped" when none is under way. */
 export type ToThread = Assignment | LeaseAnswer | { readonly kind: "stop" };
 
-/** What a thread has done for an assignment since it last said. */
+/** What a thread has done for an assignment since its last such message. */
 export interface ThreadProgress {
   readonly kind: "progress";
   readonly id: number;

@@ -20,7 +20,7 @@ const YOUNG_MEGABYTES = 6;
 
 interface Thread {
   readonly worker: Worker;
-  /** Resolves when it can write no more. */
+  /** Resolves when the thread can write no more. */
   readonly stopped: Promise<void>;
   isReady: boolean;
 }
@@ -44,7 +44,7 @@ export class ThreadPool {
   readonly #workspace: Workspace;
   readonly #threads: Thread[] = [];
   readonly #listeners = new Map<number, (progress: ThreadProgress) => void>();
-  /** Those who wait, to be told of the first failure. */
+  /** The `reject` functions of pending calls, which get the first failure. */
   readonly #waiting = new Set<(error: unknown) => void>();
   #failure: { readonly error: unknown } | undefined;
   #assignments = 0;
@@ -54,7 +54,7 @@ export class ThreadPool {
     this.#workspace = workspace;
   }
 
-  /** Resolves when all are ready. If it rejects, no task has begun. */
+  /** Starts the threads, and resolves when all are ready. If it rejects, no task has begun. */
   async start(): Promise<void> {
     const { Worker } = await import("node:worker_threads");
     const { count } = this.#launch.plan.workerThreads;
@@ -111,7 +111,7 @@ export class ThreadPool {
     });
   }
 
-  /** Afterwards no thread is left, and no write of theirs is under way. */
+  /** Stops the threads. Afterwards none is left, and no write of theirs is under way. */
   async stop(): Promise<void> {
     this.#fail(new LazarrError("IO", "the run was stopped"));
     await Promise.all(

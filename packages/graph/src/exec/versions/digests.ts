@@ -25,9 +25,12 @@ const MOST_REGIONS_PER_CELL = 64;
 
 export interface DigestOptions {
   readonly sources: SourceWatch;
-  /** Stands for what the user's functions use unseen. Without it, the results of closures are in doubt. */
+  /**
+   * The user's `resumeKey`, which stands for what their functions use that lazarr cannot see. Without
+   * it, the results of closures are in doubt.
+   */
   readonly key: string | undefined;
-  /** Is told why a digest is in doubt, or covers more than it must. */
+  /** Called with the reason why a digest is in doubt, or covers more than it must. */
   note(reason: string): void;
 }
 
@@ -100,7 +103,7 @@ export async function cellDigests(
         known.get(roots[cell] as RegionRequest)?.slice(0, 13) ?? "",
         16,
       );
-    // The claim on the target must be renewed meanwhile.
+    // Lets the event loop run, so that the timer which renews the claim on the target can fire.
     await setImmediate();
   }
   return digests;

@@ -13,7 +13,10 @@ import { traceRequests } from "./requests.js";
 const MOST_OBJECTS = 2 ** 22;
 const MOST_REGIONS = 16;
 
-/** For each stored array, by its node's id: the numbers of its objects in C order, ascending, unless they are too many. */
+/**
+ * For each stored array, by its node's id: the numbers in C order of the objects that are needed,
+ * ascending. `numbers` is undefined if there are more than `MOST_OBJECTS`.
+ */
 export type NeededObjects = ReadonlyMap<
   string,
   { readonly array: StoredArray; readonly numbers: Float64Array | undefined }

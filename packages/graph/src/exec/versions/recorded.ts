@@ -10,7 +10,10 @@ import { Partition } from "../../ir/partition.js";
 import { neededObjects } from "./objects.js";
 import type { SourceRead } from "./watch.js";
 
-/** The record lists the versions of up to this many chunks, in 11 bytes each. Beyond that, any change stops a resume. */
+/**
+ * The record lists the versions of up to this many chunks, in 11 bytes each. With more chunks, any
+ * change to a source stops a resume.
+ */
 const MOST_LISTED = 2 ** 18;
 const VERSION_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
@@ -40,7 +43,10 @@ export function presentSources(
   const count = reads.reduce((sum, { versions }) => sum + versions.length, 0);
   const bytes = reads.map(({ versions }) => new Uint8Array(versions.buffer));
 
-  /** The earlier digest must come out once the objects that no finished chunk needs have their earlier versions. */
+  /**
+   * Whether no finished chunk needs an object that has changed. All other objects are given their
+   * earlier versions, and the earlier digest must then come out.
+   */
   function spares({ digest, list = "" }: SourceVersions): boolean {
     const listed = Uint8Array.from(Buffer.from(list, "base64"));
     if (listed.length !== count * VERSION_BYTES) return false;

@@ -14,7 +14,7 @@ export interface RegionRequest {
   /** What it depends on in turn, and a request for each of those needs that is not empty. */
   dependence?: Dependence;
   inputs?: (RegionRequest | undefined)[];
-  /** Set instead if its node was asked for too many regions: a request that holds them all. */
+  /** Set in place of `dependence` if the node was asked for too many regions: a request for their hull. */
   within?: RegionRequest;
 }
 

@@ -16,16 +16,16 @@ interface Watched {
 }
 
 export interface SourceRead {
-  /** Of the array's node. */
+  /** The id of the array's node. */
   readonly id: string;
   readonly numbers: Float64Array;
-  /** For each of `numbers`, or NaN where the store cannot tell. `lastWrite` then stands in. */
+  /** The version of each object in `numbers`, or NaN where the store cannot tell. `lastWrite` then stands in. */
   readonly versions: Float64Array;
   readonly lastWrite: string | undefined;
 }
 
 export class SourceWatch {
-  /** For each group of expressions in turn. */
+  /** The objects that each group of expressions needs. */
   readonly #needed: readonly NeededObjects[];
   readonly #watched = new Map<string, Watched>();
 

@@ -6,28 +6,36 @@ import { type Layout, readsPerBlock } from "./layout.js";
 export interface AxisAccess {
   /** The pass's axis that moves the box along this one, if it has more than one block. */
   readonly along: number | undefined;
-  /** The pass's position p is `origin + step * p` here. */
+  /** Position p of the pass is position `origin + step * p` of this node. */
   readonly origin: number;
   readonly step: number;
-  /** All boxes lie between these. */
+  /** All boxes lie between `low` and `high`. */
   readonly low: number;
   readonly high: number;
-  /** No box is longer. */
+  /** The greatest length of a box. */
   readonly extent: number;
-  /** How much longer than its block a box can be. It reaches back by that, but for `ahead`. */
+  /** How much longer than its block a box can be. Of that halo, `ahead` lies after the block and the rest before it. */
   readonly lead: number;
   /** The part of `lead` that lies past the block, towards higher positions. None unless given. */
   readonly ahead?: number;
   /** Whether boxes along a walk may overlap or leave gaps. */
   readonly broken: boolean;
-  /** If the boxes lie apart, and none starts inside a chunk that it then leaves: how many there are. */
+  /** The number of boxes. It is set only if they lie apart, and none starts inside one chunk and ends in another. */
   readonly scattered?: number;
   /** With `scattered`: how many of those boxes there are for each distinct one. 1 unless given. */
   readonly rereads?: number;
-  /** With `scattered`: whether some are asked for only once the block before is done, so that no chunk waits for them. */
+  /**
+   * With `scattered`: whether some boxes are asked for only after the previous block is done, so that
+   * the two blocks cannot share a decoded chunk.
+   */
   readonly isLate?: boolean;
 }
 
+/**
+ * Describes the boxes that a pass will ask of one node, with an `AxisAccess` for each axis of the node.
+ * An operator derives the access to its inputs from its own, and that must cover every box that its
+ * cursor asks of them.
+ */
 export interface Access {
   readonly axes: readonly AxisAccess[];
   /** How often each box is asked for, on average, because of broadcasting or cohorts. */
@@ -71,7 +79,10 @@ export const movesWith = (
 ) =>
   along === axis && origin === 0 && step === 1 && lead === 0 && !broken && scattered === undefined;
 
-/** The stretches of the pass's axis within which what one block read is kept for the next. */
+/**
+ * Cuts the pass's axis `along` into stretches, within which a task keeps what one block read for the
+ * next block. A stretch is a task's whole range if the axis is walked, and otherwise one block.
+ */
 export function stretchesOf({ blocks, tasks, walk }: Layout, along: number) {
   const own = blocks[along];
   if (along !== walk) {
@@ -156,7 +167,7 @@ export function cellsAskedFor(own: AxisAccess, cells: Partition, layout: Layout)
   return inRange + Math.min(layout.blocks[along].count, high - low) - 1;
 }
 
-/** To a node of `length` that starts at `offset` along an axis. Undefined if it is never asked for. */
+/** The access to a part of `length` that starts at `offset` along `axis`. Undefined if no box meets the part. */
 export function shiftedAccess(
   access: Access,
   axis: number,
@@ -181,7 +192,7 @@ export function shiftedAccess(
   };
 }
 
-/** With boxes that reach further back and on along one axis. */
+/** The access whose boxes reach `before` positions further back and `after` further on along `axis`. */
 export function widenedAccess(
   access: Access,
   axis: number,

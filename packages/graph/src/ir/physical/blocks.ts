@@ -3,11 +3,15 @@
 import { type Box, type DType, type Shape, subview, type View } from "#kernels";
 import { copyIn, type Workspace } from "#kernels/runtime";
 
+/**
+ * The values of one box in memory. The holder may read `view` until it calls `release`, and may write to
+ * it only after `seize` has returned true.
+ */
 export interface Block {
   readonly view: View;
   /** Called once, when the view is no longer needed. */
   release(): void;
-  /** Whether the holder may overwrite the view. If so, nobody else is given it from now on. */
+  /** Asks for leave to overwrite the view. If it returns true, no other reader is given this block afterwards. */
   seize(): boolean;
 }
 
@@ -18,7 +22,10 @@ export interface BlockHandle {
   take(): Promise<Block>;
 }
 
-/** One task's access to a node. Handles must be taken in the order that they were made: a stateful kernel relies on that. */
+/**
+ * Gives one task the blocks of one node. Handles must be taken in the order in which they were
+ * requested, since a stateful kernel carries its state from each block to the next.
+ */
 export interface Cursor {
   /** The block may be made in `destination`, which is then its view. */
   request(box: Box, destination?: View): BlockHandle;
@@ -103,7 +110,7 @@ export function assembled(
 ): BlockHandle {
   if (parts.length === 1) return parts[0].handle;
   return {
-    // Only the first, so that what is read ahead is no larger than for any other block.
+    // Only the first part is prefetched, so that no more is read ahead than for any other block.
     prefetch: () => parts[0]?.handle.prefetch(),
     async take() {
       const whole = workspace.allocate(dtype, shape);
@@ -125,7 +132,7 @@ export class SharedBlock {
   #block: Promise<Block> | undefined;
   #handles = 0;
 
-  /** It is in `open`, for later requests to find, until it is released or seized. */
+  /** The block stays in the set `open`, where later requests can find it, until it is released or seized. */
   constructor(box: Box, source: BlockHandle, open: Set<SharedBlock>) {
     this.box = box;
     this.#source = source;

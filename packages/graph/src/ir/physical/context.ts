@@ -9,7 +9,7 @@ export const LONGEST_TURN = 20;
 
 /** Where finished blocks go. */
 export interface Target extends Partial<Pick<ArraySink, "forThreads">> {
-  /** How other processes can write to it, if they can. */
+  /** Set if other processes can write to the target. It tells them how. */
   readonly shared?: SharedTarget;
   /** Whether a write lasts until the run's own caller has taken the block. */
   readonly waitsForCaller?: boolean;
@@ -26,16 +26,19 @@ export interface Readable {
 
 /** The arrays that one stage of a run leaves for another. Each is written in whole cells. */
 export interface Intermediates {
-  /** A box of one that the plan keeps in memory. The view lasts as long as the stage. */
+  /** A box of an intermediate that the plan keeps in memory. The view lasts as long as the stage. */
   held(index: number, box: Box, io: IoContext): Promise<View>;
-  /** Of one that the plan keeps in scratch. */
+  /** The reader of an intermediate that the plan keeps in scratch. */
   reader(index: number): Readable;
   target(index: number): Target;
 }
 
 /** Reads stored arrays through a cache of decoded chunks. */
 export interface CachedReads {
-  /** Undefined if the caller must read the box itself. Beside the cache, it takes no more memory than that would. */
+  /**
+   * Gives the box as a block, or undefined if the caller must read the box itself. Beside the cache, it
+   * takes no more memory than the caller's own read would.
+   */
   read(
     node: Node,
     box: Box,
@@ -62,13 +65,13 @@ export interface RunContext extends IoContext {
   /** Aborts when the user's signal does, and at the first error. */
   readonly signal: AbortSignal;
   readonly intermediates: Intermediates;
-  /** For each output that is not kept in memory. */
+  /** The target of each output, or undefined for an output that is kept in memory. */
   readonly outputs: readonly (Target | undefined)[];
   readonly cache?: CachedReads;
   readonly functions: FunctionThreads;
   /** For each of the user's Blelloch scans: a state for each chunk and lane. */
   readonly userTotals: Map<Node["op"], unknown[][]>;
-  /** Starts work that may write, unless the run was aborted. The run does not end before it does. */
+  /** Calls `start`, which may write, unless the run was aborted. The run does not end until that work has settled. */
   writing(start: () => Promise<void>): Promise<void>;
   /** Called once for each block that is done. */
   advance(): void;

@@ -30,14 +30,14 @@ export interface CompiledKernel {
   /** The program's inputs, by slot. */
   readonly operands: readonly KernelOperand[];
   readonly axes: readonly number[];
-  /** What labels the rows. */
+  /** The keys that put the rows into groups. `codes` has the node that holds each key's codes. */
   readonly keys: readonly Key[];
   readonly codes: readonly Node[];
   /** The member that reads a value for each group, and the axes of its input that hold the groups. */
   readonly expansion: { readonly node: Node; readonly groupAxes: readonly number[] } | undefined;
   /** The members that carry a state along the axis. */
   readonly stateful: readonly NodeAlong[];
-  /** How many groups those keep a state for. */
+  /** How many groups the `stateful` members keep a state for. */
   readonly carriedGroups: number;
   /** How many rows back the last of a chain of stateful members can depend on. */
   readonly reach: number;
@@ -45,7 +45,7 @@ export interface CompiledKernel {
   readonly cost: number;
 }
 
-/** The states that a scan starts from, elsewhere than at the start of its axis. */
+/** The stored states from which a scan starts at `starts`, which are positions after the start of its axis. */
 export interface Prefixes {
   readonly starts: readonly number[];
   /** For each state of the scan, an intermediate with a slot for each start. */

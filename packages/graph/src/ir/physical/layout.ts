@@ -12,12 +12,16 @@ export interface Bands {
   readonly groups: Partition;
 }
 
-/** Along one axis, the blocks that hold a member of each cohort, ascending. A task passes over the rest. */
+/** For each cohort, the blocks along `axis` that hold one of its members, ascending. A task skips the others. */
 export interface Visits {
   readonly axis: number;
   readonly blocks: readonly (readonly number[])[];
 }
 
+/**
+ * How one pass is cut up. `blocks` cuts each axis of the array into blocks, and `tasks` deals those out
+ * to tasks. `bands` is set for each axis whose blocks follow the runs of a key.
+ */
 export interface Layout {
   readonly blocks: Grid;
   /** Along each axis, the blocks of each task. */
@@ -36,11 +40,11 @@ export interface Layout {
 
 /** What a stage requires of its blocks along one axis. */
 export type AxisRule =
-  /** Whole cells of `unit`. */
+  /** Each block is made of whole cells of `unit`. */
   | { readonly kind: "multiples"; readonly unit: Partition }
-  /** The cells of `blocks`, no more and no less. */
+  /** The blocks are exactly the cells of `blocks`. */
   | { readonly kind: "exact"; readonly blocks: Partition }
-  /** Bands of whole `runs`. Each is one block if `undivided`, and one run if `unmerged`. */
+  /** The axis is cut into bands of whole `runs`. A band is one block if `undivided`, and one run if `unmerged`. */
   | {
       readonly kind: "bands";
       readonly runs: Partition;
@@ -50,8 +54,9 @@ export type AxisRule =
       readonly multiple?: number;
     };
 
+/** What one sink, or all the sinks of a shared scan, require of a layout. */
 export interface Demands {
-  /** Undefined where any blocks will do. */
+  /** A rule for each axis, or undefined where any blocks will do. */
   readonly rules: readonly (AxisRule | undefined)[];
   /** Axes that are being reduced. A task takes in as much of them as it can. */
   readonly reduced: readonly number[];
@@ -60,7 +65,7 @@ export interface Demands {
   readonly cohorts?: Partition;
   /** Finds the blocks of each cohort. Sinks with the same `id` have the same ones. */
   readonly visits?: { readonly id: string; within(blocks: Grid): Visits };
-  /** Blocks should grow to this size, however few that leaves. */
+  /** Blocks should grow to this many elements, however few blocks that leaves. */
   readonly leastElements?: number;
 }
 
@@ -78,7 +83,7 @@ export function readsPerBlock({ blocks, cohorts, visits }: Layout): number {
   );
 }
 
-/** Where a cohort's list has the blocks from `first` up to `end`, but for the one that a task takes last. */
+/** The range of a cohort's list of blocks that lies from `first` up to `end`, without the task's last block. */
 function visitedRange(
   { walk, backwards }: Layout,
   { axis, blocks }: Visits,
@@ -93,7 +98,7 @@ function visitedRange(
   return { low, high, isReversed };
 }
 
-/** Of all tasks together. */
+/** How many blocks all tasks take together. */
 export function blockCount(layout: Layout): number {
   const { blocks, tasks, cohorts, visits } = layout;
   if (!visits) return sizeOf(countsOf(blocks)) * (cohorts?.count ?? 1);

@@ -9,40 +9,44 @@ import type { Layout, Task } from "./layout.js";
 import type { Intermediate, PlanStep } from "./stage.js";
 
 /**
- * How a task comes by any box of a node. The planner lowers a pass once for each layout that it
- * tries, and adds up the figures here, so making one must be cheap and must have no side effects.
- * The figures bound what `open` may allocate, and the tests hold every run to them.
+ * Makes any box of a node that a task asks for. The planner lowers a pass once for each layout that it
+ * tries, and adds up the figures here, so making a physical operator must be cheap and must have no side
+ * effects. The figures bound what the cursor from `open` may allocate, and the tests hold every run to
+ * them.
  */
 export interface PhysicalOperator {
   readonly node: Node;
   readonly inputs: readonly PhysicalOperator[];
-  /** What one task holds for it while a block is made and used, beside what its inputs hold. */
+  /** The bytes that a task holds for this operator while a block is made and used, beside what `inputs` hold. */
   readonly blockBytes?: number;
-  /** What one task holds for it from the first block to the last. */
+  /** The bytes that a task holds for this operator from its first block to its last. */
   readonly stateBytes?: number;
   /** Rough nanoseconds for all tasks together. Reads of stored chunks are estimated from `read`. */
   readonly work?: number;
-  /** Set if its inputs take turns, as the parts of a concatenation do. */
+  /** Set if only some of `inputs` are in use at a time, as with the parts of a concatenation. */
   readonly turns?: Turns;
   /** Set if several threads can share the work on one block. */
   readonly division?: Division;
   /** Set if it reads a stored array or an intermediate. */
   readonly read?: Read;
-  /** Set if it has stateful members. */
+  /** Set if the operator is a kernel that carries the states of scans or windows from block to block. */
   readonly boundary?: Boundary;
   /** Set if it cannot run in this layout unless an earlier stage stores a node. */
   readonly obstacle?: Obstacle;
-  /** Set if a source beneath it had better be rechunked by copying this node, which has this access. */
+  /**
+   * Set to this operator's own access if the planner should copy this node into better chunks, where it
+   * would otherwise copy a source beneath it.
+   */
   readonly copiedAs?: Access;
-  /** With `copiedAs`: how often a stored chunk may be read before that is done, if not as usual. */
+  /** With `copiedAs`: how often a stored chunk may be read before the copy is made. It replaces the usual limit. */
   readonly mostRereads?: number;
   /** Set on a gather whose order makes its blocks read chunks again, and on the gathers right above it. */
   readonly isOutOfOrder?: boolean;
   /** Set if its cursor lends memory that is held anyway, so that readers need not share its blocks. */
   readonly lends?: boolean;
-  /** For `explain`. Asked only of the layout that is chosen. */
+  /** The steps that `explain` shows. It is called only for the layout that is chosen. */
   steps?(): PlanStep[];
-  /** Called at most once for each task. */
+  /** Makes the cursor that gives one task its blocks. It is called at most once for each task. */
   open(task: TaskContext): Cursor;
 }
 
@@ -56,7 +60,7 @@ export interface Turns {
 export interface Division {
   /** The most threads that a block has work for. */
   readonly portions: number;
-  /** What each of those holds. The operator's own figures count this once. */
+  /** The bytes that each of those threads holds. The operator's own figures include this for one thread. */
   readonly bytes: number;
 }
 
@@ -85,13 +89,13 @@ export interface Obstacle {
 export interface Lowering {
   readonly layout: Layout;
   readonly intermediates: readonly Intermediate[];
-  /** What the pass may hold. */
+  /** The bytes that the pass may hold. */
   readonly memory: number;
   /** Whether the result serves only to compare layouts, so that a sample of many like inputs will do. */
   readonly isEstimate: boolean;
-  /** Readers that ask for the same boxes of a node get the same operator. */
+  /** Lowers an input. Readers that give the same node and `access.path` get the same operator. */
   lower(node: Node, access: Access): PhysicalOperator;
-  /** The kernel that a node is the head of, if it is. */
+  /** The kernel that has `node` as its head, or undefined if there is none. */
   kernelOf(node: Node): CompiledKernel | undefined;
   /** Whether a scan may be given stored states to start from at these positions. */
   allowsPrefixes(scan: Node, starts: readonly number[]): boolean;
@@ -110,7 +114,7 @@ export interface Tuning {
   readonly parallelism?: number;
   /** Ranges that every read is widened to, so that the readers of one array can share it. */
   readonly widened?: readonly Span[];
-  /** Whether it is the only reader of its array in the pass. */
+  /** Whether the operator is the only reader of its array in the pass. */
   readonly isAlone?: boolean;
   readonly prefixes?: Prefixes;
 }

@@ -6,9 +6,9 @@ import type { Block, BlockHandle, Cursor } from "./blocks.js";
 /** How one block is made. */
 export interface Pieces {
   readonly count: number;
-  /** The box of the input that a piece is. */
+  /** The box of the input for the piece with this number. */
   boxAt(piece: number): Box;
-  /** It must call `takeNext` once for each piece, and release each before it takes the next. */
+  /** Makes the block. It must call `takeNext` once for each piece, and release each piece before it takes the next. */
   make(takeNext: () => Promise<Block>, destination: View | undefined): Promise<Block>;
 }
 
@@ -20,9 +20,9 @@ interface Pending {
 }
 
 /**
- * A block asks for each of its pieces only when that one's turn comes, so that none is held meanwhile.
- * The input must be asked in the order in which it is taken, so the next block asks for its first piece
- * only once this one has asked for its last.
+ * A cursor that requests each piece of a block only when that piece is needed, so that no piece is held
+ * meanwhile. Handles of `input` must be requested in the order in which they are taken, so a block
+ * requests its first piece only once the previous block has requested its last.
  */
 export function piecewiseCursor(input: Cursor, piecesOf: (box: Box) => Pieces): Cursor {
   /** The blocks that have yet to ask for their last piece. Only the first has asked for any. */

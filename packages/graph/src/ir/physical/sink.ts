@@ -23,9 +23,9 @@ export interface Sink {
   readonly yielded: readonly Node[];
   /** The nodes, all of one kernel, whose states it keeps. */
   readonly accumulated?: readonly Node[];
-  /** A node that it is there to store, which therefore cannot be left to an earlier stage. */
+  /** The node that the sink exists to store. The planner cannot ask an earlier stage to store this node. */
   readonly stores?: Node;
-  /** Whether its blocks go to the caller, in chunks that are not ours to choose. */
+  /** Whether the sink hands its blocks to an output, in chunks that the planner cannot choose. */
   readonly streams?: boolean;
   /** Whether its results go to scratch, though it might have used an `Outlet` for them. */
   readonly spills?: boolean;
@@ -35,13 +35,13 @@ export interface Sink {
   readonly copyDepth?: number;
   /** The memory that its results take, if they are kept there. */
   readonly resultBytes: number;
-  /** `accumulator` is the kernel of `accumulated`. */
+  /** Lowers the sink for one layout. `accumulator` is the kernel of `accumulated`. */
   lower(access: Access, lowering: Lowering, accumulator: CompiledKernel | undefined): LoweredSink;
 }
 
 export interface Placement {
   readonly place: Intermediate["place"];
-  /** The memory that it takes beside the run's results. */
+  /** The bytes that the node's values take in memory. It is 0 in scratch, and for a result, which is counted apart. */
   readonly bytes: number;
 }
 
@@ -49,39 +49,46 @@ export interface Placement {
 export interface Outlet {
   /** Its index among the outputs. */
   readonly output: number;
-  /** Regular along each axis. */
+  /** The chunks or shards in which the output is written. They are regular along each axis. */
   readonly unit: Grid;
-  /** What it holds for each box that it is writing. */
+  /** The bytes that the output holds for each box that it is writing. */
   readonly overhead: number;
   readonly writing: Writing;
 }
 
 export interface SinkContext {
-  /** What is free beside the results and the intermediates in memory. */
+  /** The budget that is left beside the results and the intermediates in memory. */
   readonly budget: Budget;
   /** Whether other sinks are ready too, and so might share the pass. */
   readonly hasCompany: boolean;
   /** The operations that take two passes, and whose first has been planned. */
   readonly begun: Set<Operation>;
-  /** Decides where a node's values are to be kept. Called once for each. */
+  /** Decides where a node's values are to be kept. A sink calls it once for each of its nodes. */
   place(node: Node): Placement;
   /** The output that the node may be written to at once, since nothing else needs its values. */
   outletOf(node: Node): Outlet | undefined;
 }
 
+/**
+ * A sink, lowered for one layout. The planner adds up its figures to compare layouts, and calls `commit`
+ * only for the layout that it chooses.
+ */
 export interface LoweredSink {
   readonly inputs: readonly PhysicalOperator[];
-  /** What one task holds for it while it deals with a block. */
+  /** The bytes that a task holds for the sink while it deals with a block. */
   readonly blockBytes?: number;
-  /** What one task holds for it from the first block to the last. */
+  /** The bytes that a task holds for the sink from its first block to its last. */
   readonly stateBytes?: number;
-  /** What all tasks together hold for it throughout the stage, beside its result. */
+  /** The bytes that all tasks together hold for the sink throughout the stage, beside its result. */
   readonly residentBytes?: number;
   /** Rough nanoseconds for all tasks together, beside its inputs' work. */
   readonly work?: number;
   /** Set if its blocks go to a store or to the caller, rather than to memory. */
   readonly writing?: Writing;
-  /** `isStateful` says whether any kernel of the pass carries a state from block to block. */
+  /**
+   * Adds the sink's intermediates to the plan. `isStateful` says whether any kernel of the pass carries
+   * a state from block to block.
+   */
   commit(editor: PlanEditor, pass: { readonly isStateful: boolean }): CommittedSink;
 }
 
@@ -95,19 +102,20 @@ export interface Writing {
 
 /** What a sink may add to the plan, once its layout is chosen. */
 export interface PlanEditor {
-  /** Returns its index. */
+  /** Adds an intermediate, and returns its index. */
   addIntermediate(chunks: Grid, dtype: DType, place: Intermediate["place"]): number;
   /** Adds the intermediate that takes the place of `node` from here on, and returns its index. */
   replace(node: Node, chunks: Grid, place: Intermediate["place"]): number;
 }
 
+/** A sink that is part of the plan: what it writes, and how a task feeds it. */
 export interface CommittedSink {
   readonly steps: readonly PlanStep[];
   /** The intermediates that the pass writes for it. */
   readonly writes: readonly number[];
   /** The index of the output that it writes the blocks of the pass to, if there is one. */
   readonly output?: number;
-  /** The outputs that it writes in boxes of their own, and the box that a block of the pass counts for. */
+  /** The outputs that the sink writes as outlets. `boxOf` gives the box of those that a block contributes to. */
   readonly outlets?: { readonly outputs: readonly number[]; boxOf(block: readonly number[]): Box };
   /** Stages that finish its work. */
   readonly after?: readonly FinishingStage[];
@@ -116,7 +124,7 @@ export interface CommittedSink {
    * matching axis of those intermediates, if they have one.
    */
   readonly writtenAxes?: (index: number) => readonly (number | undefined)[];
-  /** Called once for each task. */
+  /** Makes the receiver of one task's blocks. It is called once for each task. */
   open(task: TaskContext): Receiver;
 }
 

@@ -25,7 +25,7 @@ export interface PlanStep {
 export interface Intermediate {
   readonly shape: Shape;
   readonly dtype: DType;
-  /** It is written a whole cell at a time. */
+  /** The intermediate is written in whole cells of this grid. */
   readonly chunks: Grid;
   readonly place: "memory" | "scratch";
 }
@@ -36,9 +36,9 @@ export interface FinishingStage {
   readonly step: PlanStep;
   /** One unless given. */
   readonly tasks?: number;
-  /** What one task holds. The sink must have counted as much for each task of its pass. */
+  /** The bytes that one task holds. The sink must have counted as much for each task of its pass. */
   readonly bytes: number;
-  /** Intermediates. */
+  /** The indices of the intermediates that the stage reads and writes. */
   readonly reads: readonly number[];
   readonly writes: readonly number[];
   /** Running a task again does no harm: it writes the same values to the same places. */
@@ -69,7 +69,7 @@ export const COSTS = {
 /** What it takes to read or write a cell in scratch: the cell, padded, then its stored form. */
 export const scratchOverhead = (cellBytes: number) => 3 * cellBytes + 4096;
 
-/** Each thread that joins in a read from scratch takes two cells, so that one is always waiting. */
+/** Each further thread of a read from scratch has two cells under way, so that it never waits for the next. */
 export const CELLS_PER_THREAD = 2;
 
 /** How many requests in flight hide a store's latency. Undefined if it has none. */

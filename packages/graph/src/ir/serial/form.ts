@@ -20,13 +20,13 @@ export interface Described {
   readonly arrays: readonly { readonly dtype: DType; readonly length: number }[];
 }
 
-/** Lists what JSON cannot hold, and returns its place in the list. */
+/** Each method adds something that JSON cannot hold to one of the plan's lists, and returns its index there. */
 export interface Listing {
   source(array: StoredArray): number;
   array(view: View): number;
 }
 
-/** Those lists, as they have been opened where the plan is to run. */
+/** The lists that a `Listing` made, opened in the thread or process where the plan is to run. */
 export interface Listed {
   readonly sources: readonly StoredArray[];
   readonly arrays: readonly TypedArray[];
@@ -41,6 +41,10 @@ export interface ParsedOperation<Op> {
   build(listed: Listed): Op;
 }
 
+/**
+ * How one kind of operation is serialised. The sender calls `write`. The receiver calls `read`, then
+ * `check` and `build` on what that returns, and last `verify`.
+ */
 export interface SerialForm<Op> {
   /** The operation as plain data. */
   write(op: Op, listing: Listing): unknown;

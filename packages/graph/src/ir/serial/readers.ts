@@ -1,4 +1,4 @@
-// Turns JSON that nobody vouches for into typed values, or says which part of it is wrong.
+// Turns untrusted JSON into typed values, or says which part of it is wrong.
 import {
   arrayType,
   checkChoice,
@@ -17,12 +17,15 @@ import {
   type TypedArray,
 } from "#kernels";
 
-/** `what` is the value's path in the document, for messages. */
+/** Checks and converts one value, or throws. `what` is the value's path in the document, for messages. */
 export type Reader<T> = (value: unknown, what: string) => T;
 
 const SPELT_NUMBERS = ["NaN", "Infinity", "-Infinity", "-0"];
 
-/** JSON, in which what JSON lacks is spelt as `float`, `numeric` and `tableReader` read it. */
+/**
+ * Writes JSON. Special floats, bigints and typed arrays get the forms that `float`, `numeric` and
+ * `tableReader` read.
+ */
 export const toJson = (document: unknown) =>
   JSON.stringify(document, (_, value: unknown) => {
     if (typeof value === "bigint") return `${value}n`;
@@ -84,7 +87,7 @@ export const list =
 
 export type Fields<T> = { readonly [Key in keyof Required<T>]: Reader<T[Key]> };
 
-/** Keeps the order of the keys, on which the name of a node depends. */
+/** Reads an object with these fields. It keeps the order of the keys, on which the id of a node depends. */
 export function record<T extends object>(fields: Fields<T>): Reader<T> {
   const known = Object.keys(fields) as (keyof T & string)[];
   return (value, what) => {

@@ -57,7 +57,10 @@ function pushDown({ op: { axis }, inputs }: Node<"concat">, region: Region): Pus
   return { covers: region, needs, build: (parts) => concatNode(parts, axis) };
 }
 
-/** A region within one part is that part's, so it stays the same when further parts are joined on. */
+/**
+ * A region within one part has just that part's values, so its digest does not change when more parts
+ * are joined on.
+ */
 function dependsOn(node: Node<"concat">, region: Region): Dependence {
   const needs = pushDown(node, region).needs.flatMap((own, input) =>
     own ? { input, region: own } : [],

@@ -14,10 +14,10 @@ import { assembled, type Part } from "../../ir/physical/blocks.js";
 import type { Layout } from "../../ir/physical/layout.js";
 import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-operator.js";
 
-/** Of more parts than this, an estimate takes a sample, and a rechunk copies the whole. */
+/** With more parts than this, an estimate lowers only a sample, and a rechunk copies the concatenation as a whole. */
 const FEW_PARTS = 12;
 
-/** Where each part lies. The planner asks again for each layout. */
+/** Where each part lies along the axis. It is cached, since the planner asks again for each layout. */
 const placesOfParts = new WeakMap<Node, { places: Partition; shortest: number }>();
 
 function placesOf(node: Node & Node<"concat">) {

@@ -46,7 +46,7 @@ declare module "../../ir/node.js" {
      */
     apply: Omit<Reducing, "roles"> & {
       fn: LaneFunction | ModuleFunction;
-      /** The key of this output in what the function returns. Null takes all of that. */
+      /** The key of this output in the object that the function returns. With null, the output is the whole result. */
       name: string | null;
       dtype: DType;
       naming: LaneNaming;

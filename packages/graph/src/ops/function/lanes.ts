@@ -11,7 +11,7 @@ import { scratchOverhead } from "../../ir/physical/stage.js";
 import { type Described, need } from "../../ir/serial/form.js";
 import { whereItRuns } from "./sessions.js";
 
-/** A guess: the user's states can be anything. */
+/** A guess at the size of one of the user's states, which can be any JavaScript value. */
 export const USER_STATE_BYTES = 64;
 
 export const chunkAfterChunk = (code: object) =>

@@ -55,16 +55,19 @@ declare module "../../ir/node.js" {
       halo: readonly (readonly [number, number])[];
       /** How far the input was padded before and after, to make up the halo at the ends. */
       padding: readonly (readonly [number, number])[];
-      /** For a closure, it gives those of a block. The key is part of the node's hash. */
+      /**
+       * The labels of the array, or for a closure a function that gives those of a block. The name of
+       * this setting is part of the node's hash.
+       */
       labels: ((box: Box) => Annotations) | PlainLabels;
     };
   }
 }
 
-/** For each element of a block: what the function returns, and that on its way to the pool. */
+/** The bytes for each element of a block: the function's result, and a copy of it on its way to pooled memory. */
 const RETURNED_BYTES = 16;
 
-/** With boxes that have grown to whole chunks along one axis. */
+/** The access whose boxes are widened to whole chunks along `axis`. */
 function inWholeChunks(access: Access, axis: number, chunks: Partition, layout: Layout): Access {
   const outer = access.axes[axis];
   const [low, high] = chunks.snap(outer.low, outer.high);
@@ -89,7 +92,7 @@ const between = (ranges: readonly (readonly number[])[]): Box => ({
   shape: ranges.map(([low, high]) => high - low),
 });
 
-/** Clipped where the input was not padded. Its start may be negative. */
+/** `box` with its halo, clipped where the input was not padded. Its start may be negative. */
 const withHalo = ({ op: { halo, padding }, shape }: Node<"mapBlocks">, box: Box) =>
   between(
     box.start.map((start, axis) => [

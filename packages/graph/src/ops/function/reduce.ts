@@ -69,7 +69,7 @@ function reducingReceiver(
   const settings = { laneRank: source.shape.length - axes.length, groups: sizeOf(groups.shape) };
   let opened: LaneSessions<"reduce"> | undefined;
 
-  /** They last from the first block of these lanes to their results. */
+  /** The sessions last from the first block of these lanes until their results are written. */
   function sessionsFor({ shape }: Box) {
     opened ??= new LaneSessions("reduce", reducer, shape, taskCount(context.layout), run);
     return opened;

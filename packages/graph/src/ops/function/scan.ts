@@ -44,7 +44,7 @@ declare module "../../ir/node.js" {
   }
 }
 
-/** By Blelloch's method it takes two passes: one for the totals, and one to apply them. */
+/** By Blelloch's method a scan takes two passes: one for the totals, and one to apply them. */
 type ScanPass = "sequential" | "totals" | "apply";
 
 /** Deals with one block, which is number `chunk` along the axis. The views have that axis last. */

@@ -48,7 +48,7 @@ const PORTIONS_PER_THREAD = 4;
 export class LaneSessions<Name extends RoutineName> {
   readonly #portions: readonly { lanes: Box; session: Session<CallOf<Name>> }[];
 
-  /** `peers` is how many others like it the stage has to keep the threads busy with. */
+  /** `peers` is how many such sets of sessions the stage opens. The more there are, the fewer portions each needs. */
   constructor(name: Name, code: object, lanes: Shape, peers: number, run: RunContext) {
     const wanted =
       code instanceof ModuleFunction ? (PORTIONS_PER_THREAD * run.workspace.threads) / peers : 1;
@@ -72,6 +72,6 @@ export class LaneSessions<Name extends RoutineName> {
   }
 }
 
-/** For `explain`. */
+/** Says where the user's code runs, for `explain`. */
 export const whereItRuns = (code: object) =>
   code instanceof ModuleFunction ? "on worker threads" : "on the main thread";

@@ -9,7 +9,7 @@ import { chunkNumberAt, indexedChunks, positionsOf } from "./positions.js";
 export interface Entries {
   /** The entries' numbers, group by group in the order of each group's first, and ascending in a group. */
   readonly order: Uint32Array;
-  /** A cell of `order` for each chunk. */
+  /** Cuts `order` into the groups: one for each chunk that has entries. */
   readonly groups: Partition;
   /**
    * The list, cut wherever no chunk has entries on both sides. A cell has the same range in `order`.
@@ -54,7 +54,7 @@ function spansOf(groups: Partition, lasts: readonly number[]) {
   let [last, first, mostGroups] = [0, 0, 1];
   for (let group = 0; group < groups.count; group++) {
     last = Math.max(last, lasts[group]);
-    // The groups so far have all entries up to their last one.
+    // A span ends here only if the groups so far hold every entry up to `last`.
     if (last + 1 !== groups.start(group + 1)) continue;
     edges.push(last + 1);
     mostGroups = Math.max(mostGroups, group + 1 - first);
@@ -105,7 +105,7 @@ function groupEntries(positions: Float64Array, grid: Grid, runByRun: boolean): E
   };
 }
 
-/** A node is rebuilt many times while it is planned, and a list may have millions of entries. */
+/** Caches the entries, since a node is rebuilt many times while it is planned, and a list may have millions. */
 const known = new WeakMap<Float64Array, Map<string, Entries>>();
 
 /** With `runByRun`, each run is a group of its own, as if it lay in another chunk. */

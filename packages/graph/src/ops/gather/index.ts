@@ -49,7 +49,7 @@ function infer({ axes, runByRun }: Operation<"gather">, [source, list]: readonly
   };
 }
 
-/** Those of the entries that a region has. */
+/** The positions of the entries that lie in a region of the result. */
 function positionsWithin(node: Node & Node<"gather">, region: Region): Float64Array {
   const { axes } = node.op;
   const { start, step, count } = region[axes[0]];
@@ -58,7 +58,7 @@ function positionsWithin(node: Node & Node<"gather">, region: Region): Float64Ar
   return count === node.shape[axes[0]] ? all : positionsAt(all, axes.length, wanted());
 }
 
-/** In each chunk of the input, the least box that holds its entries. */
+/** A region depends on one box in each chunk of the input: the least that holds the region's entries there. */
 function dependsOn(node: Node & Node<"gather">, region: Region): Dependence {
   const { axes } = node.op;
   const positions = positionsWithin(node, region);
@@ -70,7 +70,7 @@ function dependsOn(node: Node & Node<"gather">, region: Region): Dependence {
   };
 }
 
-/** The list is cut, and the input along its other axes. Along the indexed ones it is lazy anyway. */
+/** Cuts the list, and the input along the axes that are not indexed. Along the others, only what is picked is read. */
 function pushDown(node: Node & Node<"gather">, region: Region): Pushdown {
   const { axes } = node.op;
   const positions = positionsWithin(node, region);

@@ -21,7 +21,7 @@ import { positionsOf } from "./positions.js";
 
 /** Rough nanoseconds to copy an element. */
 const ELEMENT_COST = 1;
-/** A selection is to read each chunk once. This leaves room for the chunks at the edges of tasks. */
+/** A gather should read each chunk once. The margin above 1 is for the chunks at the edges of tasks. */
 const MOST_REREADS = 1.25;
 
 /** How many boxes the input is asked for along the indexed axes, and how many of those differ. */

@@ -31,7 +31,10 @@ function throughDistinct({ op: { axes }, inputs: [source, list] }: Gather) {
   return { count: positions.length / axes.length, node: gatherNode(stored, [axes[0]], places) };
 }
 
-/** Tasks can share the chunks of a list that comes chunk by chunk. This is for results that fit with ease. */
+/**
+ * Rewrites a gather to store its entries chunk by chunk first, so that tasks can divide the chunks
+ * between them. It applies only where the result fits easily in memory.
+ */
 export function byChunkFirst(node: Gather, { memory, threads }: Budget): Node | undefined {
   if (entriesOf(node).isByChunk || !readsStore([node])(node)) return undefined;
   const bytes = bytesOf(node.shape, node.dtype);
@@ -39,7 +42,7 @@ export function byChunkFirst(node: Gather, { memory, threads }: Budget): Node | 
   return isWorthIt && bytes <= memory / 8 ? throughDistinct(node).node : undefined;
 }
 
-/** Whole groups, up to `most` entries together. A group that alone has more than `mostAlone` is cut. */
+/** Cuts the entries into batches of whole groups, up to `most` entries each. A group of over `mostAlone` is cut. */
 function batchesOf({ groups }: Entries, most: number, mostAlone: number): Partition {
   const edges = [0];
   for (let group = 1; group < groups.count; group++) {
@@ -104,7 +107,7 @@ function shuffled(node: Gather, { box, blockBytes, depth, chunksFor }: CopyReque
   return gatherNode(stored, [axis], places);
 }
 
-/** For a gather whose reader's blocks would read chunks again. Undefined if a plain copy of it will do. */
+/** The `copy` rule, for a gather whose reader's blocks would read chunks again. Undefined if a plain copy will do. */
 export function regrouped(node: Gather, request: CopyRequest): Node | undefined {
   const distinct = is(node.inputs[0], "intermediate") ? undefined : throughDistinct(node);
   if (distinct && 2 * distinct.count <= node.shape[node.op.axes[0]]) return distinct.node;

@@ -33,7 +33,7 @@ function findChunks(codes: View, count: number, grid: Grid): ChunksByGroup {
   return held;
 }
 
-/** The last answer for an array of codes. The planner asks again under each of its policies. */
+/** Caches the last answer for each array of codes, since the planner asks again under each `Policy`. */
 const known = new WeakMap<TypedArray, { question: string; answer: ChunksByGroup }>();
 
 /** Undefined unless the codes are in memory. `chunks` has all of the axes of `codes`. */

@@ -28,7 +28,7 @@ export function codesIn(key: Key, known: View, box: Box): Int32Array {
   return cloneView(part).data as Int32Array;
 }
 
-/** The positions of each group, if the codes never fall. Those of no group go with a neighbour. */
+/** The positions of each group, or undefined if the codes ever decrease. A position in no group joins a neighbour. */
 export function runsOf(codes: Int32Array, count: number): Partition | undefined {
   if (count === 0) return undefined;
   const edges = [0];
@@ -72,7 +72,7 @@ export function ownRuns(key: Key, keys: readonly Key[]): Partition | undefined {
   return isShared ? undefined : key.runs;
 }
 
-/** The groups, from the first up to the last, that can have members between two positions. */
+/** The groups that can have members from `low` up to `high`: the first of them, and one past the last. */
 export function groupsBetween(key: Key, low: number, high: number): [number, number] {
   if (!key.runs || high <= low) return [0, key.count];
   return [key.runs.cellAt(low), key.runs.cellAt(high - 1) + 1];

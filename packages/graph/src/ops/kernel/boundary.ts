@@ -28,8 +28,9 @@ export function needsPrefixes(node: Node): boolean {
 }
 
 /**
- * Where blocks come against a scan's direction, as those of a backward fill do beside a forward one,
- * each can start from a stored state of its own. Empty if those would be too many, or too large.
+ * The starts of all blocks, if the blocks come against the scan's direction, as for a backward fill
+ * beside a forward one. Each block can then start from its own stored state. Empty if the states would
+ * be too many or too large.
  */
 function startsOfBlocks(
   kernel: CompiledKernel,

@@ -4,9 +4,9 @@ import type { RunContext } from "../../ir/physical/context.js";
 import type { CompiledKernel, Prefixes } from "../../ir/physical/kernel.js";
 import { StateBuffer } from "./states.js";
 
-/** How a kernel's scans and windows come by their states at the start of a box. */
+/** Where a kernel's scans and windows get their states from at the start of a box. */
 export interface Start {
-  /** The box, with the rows before it that they must see first. */
+  /** The box, with the earlier rows that the scans and windows must see first. */
   readonly fed: Box;
   /** Undefined if the box spans their axis, so that no state need be kept. */
   readonly from: "last box" | "nothing" | { readonly prefix: number } | undefined;

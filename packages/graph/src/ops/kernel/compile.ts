@@ -11,7 +11,7 @@ const MOST_REPRESENTATIVES = 64;
 
 const representatives = new Map<string, Program>();
 
-/** The first program that was seen with a structure. Joined files have the same steps to decode each. */
+/** The first program that was compiled with this structure. Joined files, for example, all decode by the same steps. */
 function representative(structure: string, compile: () => Program): Program {
   if (representatives.size >= MOST_REPRESENTATIVES) representatives.clear();
   const program = representatives.get(structure) ?? compile();
@@ -63,7 +63,7 @@ export function compileKernel({ heads, members, axes = [], grouped }: Kernel): C
   let program: Program | undefined;
   let measured: Program | undefined;
   return {
-    // Of the kernels under a long concatenation, a process may never need most.
+    // It is compiled on first use, since a process may never need most of the kernels under a long concatenation.
     get program() {
       program ??= new Program(
         "resultAxes" in heads[0].op ? { results: terms } : { outputs: terms },

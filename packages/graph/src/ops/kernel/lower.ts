@@ -31,10 +31,10 @@ import { type KernelOperator, KernelRunner, kernelCursor } from "./run.js";
 import { scratchBound } from "./scratch-bound.js";
 import { carriedBytes } from "./states.js";
 
-/** Threads share no block with fewer elements. */
+/** A block with fewer elements than this is not divided among threads. */
 const LEAST_DIVIDED = 1 << 18;
 
-/** What is decided by whoever keeps the states of a kernel's folds, or takes its totals. */
+/** Given by a caller that keeps the states of a kernel's folds, or takes the totals of its scans. */
 export interface Accumulation {
   /** If its reductions have keys: the most groups that it accumulates at once. */
   readonly groups?: number;
@@ -57,7 +57,7 @@ function withHalo(
   });
 }
 
-/** To the codes of a key, which a kernel asks for in the first lane along its axes. */
+/** The access to the codes of a key. A kernel asks for only the first lane of them along the key's axes. */
 function toFirstLane({ axes }: Key, access: Access): Access {
   if (axes.length === access.axes.length) return access;
   return {
@@ -69,7 +69,7 @@ function toFirstLane({ axes }: Key, access: Access): Access {
   };
 }
 
-/** To the per-group values that a kernel expands: the same lanes, and the groups of its rows. */
+/** The access to the per-group values that a kernel expands: the block's lanes, and the groups of its rows. */
 function byGroup(
   { axes, keys, expansion }: CompiledKernel,
   access: Access,

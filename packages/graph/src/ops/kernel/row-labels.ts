@@ -67,7 +67,7 @@ function summingProgram(keys: number): Program {
   return program;
 }
 
-/** Without the axes along which it only repeats itself. */
+/** The view, cut to length 1 along each axis on which its values only repeat. */
 const distinctPart = (view: View): View => ({
   ...view,
   shape: view.shape.map((length, axis) => (view.stride[axis] === 0 ? Math.min(length, 1) : length)),
@@ -83,7 +83,7 @@ function sharesOf(codes: View, key: number, { start, shape }: Box): View {
   return broadcastView(contiguousView(shares, "float64", own.shape), codes.shape);
 }
 
-/** The labels of `rows` rows, and what it takes to make them. */
+/** The bytes for the labels of `rows` rows, and for making them. */
 export const labellingBytes = (keys: number, rows: number) =>
   4 * rows +
   8 * keys * Math.min(Math.ceil((rows + 1) / 8), FEW_CODES) +
@@ -116,7 +116,7 @@ export async function labelRows(
   }
   const scalar = (value: number) => constantView(value, "int32", shape);
   const sizes = rows.map((view) => sizeOf(distinctPart(view).shape));
-  // As for blocks of several axes, whose rows far outnumber the codes of any one key.
+  // This holds for blocks of several axes, whose rows far outnumber the codes of any one key.
   const repeats = sizes.every((size) => size <= Math.min(FEW_CODES, sizeOf(shape) / 8));
   const inputs = rows.flatMap((view, key) =>
     repeats

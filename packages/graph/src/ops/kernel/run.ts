@@ -47,7 +47,7 @@ import { labelRows } from "./row-labels.js";
 
 export interface KernelOperator extends PhysicalOperator {
   readonly kernel: CompiledKernel;
-  /** For each of the kernel's operands. Positions need none. */
+  /** The operator for each of the kernel's operands, or undefined for one whose role is "positions". */
   readonly operands: readonly (PhysicalOperator | undefined)[];
   readonly codes: readonly PhysicalOperator[];
 }
@@ -62,11 +62,11 @@ export interface Delivery extends Pick<Binding, "outputs" | "results" | "resultS
 export interface Invocation {
   prefetch(): void;
   run(delivery: Delivery): Promise<void>;
-  /** Runs it into a block of its own, which may be an input's that is no longer needed. */
+  /** Runs the kernel into a block that the caller then owns. It may reuse an input's block that is no longer needed. */
   make(): Promise<Block>;
 }
 
-/** What has been gathered for one run. */
+/** The inputs of one run of the kernel. */
 interface Call {
   readonly fed: Box;
   readonly groups: Box;

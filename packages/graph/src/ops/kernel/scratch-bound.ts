@@ -23,7 +23,7 @@ function boundFor(program: Program, extent: Extent): number {
   return most;
 }
 
-/** The planner asks again for each way of dealing the same blocks out to tasks. */
+/** Caches the bounds, since the planner asks again for each way of dealing the same blocks out to tasks. */
 const bounds = new WeakMap<Program, Map<string, number>>();
 
 export function scratchBound(program: Program, extent: Extent): number {
@@ -34,7 +34,7 @@ export function scratchBound(program: Program, extent: Extent): number {
   return bound;
 }
 
-/** The same where a run may also have fewer groups, and so wider strips of lanes. */
+/** Like `scratchBound`, for a run that may also have fewer groups, and so wider strips of lanes. */
 export function groupedScratchBound(program: Program, extent: Extent): number {
   let most = scratchBound(program, extent);
   for (let { groups } = extent; groups > 1; ) {

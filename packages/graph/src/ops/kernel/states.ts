@@ -24,7 +24,7 @@ export const stateGrid = (
   ...lanes,
 ];
 
-/** The states of a kernel's scans and windows, for so many lanes. */
+/** The bytes that the states of a kernel's scans and windows take, for so many lanes. */
 export const carriedBytes = ({ program, carriedGroups: groups }: CompiledKernel, lanes: number) =>
   program.states.reduce(
     (sum, kind, state) =>

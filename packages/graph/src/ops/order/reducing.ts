@@ -37,11 +37,11 @@ export function reducedLike(
   );
 }
 
-/** A statistic of `count` valid values, with the holes that `node`'s settings ask for. */
+/** Masks `statistic` as `node`'s `minCount`, `fillValue` and `skipNaN` ask. `count` has the number of valid values. */
 export function withHoles(node: Reduction, statistic: Node, count: Node): Node {
   const { minCount = 0, fillValue, skipNaN } = node.op.settings;
   const [values] = node.inputs;
-  // The maximum of one value, or of none, leaves a hole just as any other statistic does.
+  // A maximum over no axes keeps a selected value, and fills an unselected one just as any other statistic does.
   const samples = {
     x: castNode(statistic, node.dtype),
     where: apply("ge", count, Math.max(minCount, 1)),

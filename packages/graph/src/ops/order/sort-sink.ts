@@ -20,7 +20,7 @@ import {
 
 /** A record of a sorted run: a series, a key and a count. */
 const RECORD_BYTES = 24;
-/** For each row of a block: its key and series, twice both to sort, its record and its entry. */
+/** The bytes for each row of a block: its key and series, the room to sort those, its record and its entry. */
 const SORTING_BYTES = 12 + 32 + RECORD_BYTES + 4;
 const [SHORTEST_PAGE, LONGEST_PAGE] = [32, 1 << 16];
 
@@ -30,7 +30,7 @@ type Sort = Operation<"sort">;
 interface Paging {
   /** How many runs there are: one for each block. */
   readonly count: number;
-  /** Of the largest block. */
+  /** The number of elements in the largest block. */
   readonly rows: number;
   readonly page: number;
   /** The room for a run, in whole pages. */

@@ -18,7 +18,10 @@ import { fillTargets, type RunContext, writeTo } from "../../ir/physical/context
 import type { PhysicalOperator, TaskContext } from "../../ir/physical/physical-operator.js";
 import type { Receiver } from "../../ir/physical/sink.js";
 
-/** The sorted runs of an external sort, one for each block. The numbers are intermediates. */
+/**
+ * The sorted runs of an external sort, one for each block. `lengths`, `records` and `entries` are the
+ * indices of intermediates.
+ */
 export interface Runs {
   readonly blocks: Grid;
   /** How many records are read or written at a time. */
@@ -42,7 +45,7 @@ async function lengthsOf({ lengths }: Runs, first: number, count: number, run: R
   return data.subarray(offset, offset + count) as Float64Array;
 }
 
-/** `length` places of a run from `first` on, in an array that has `fields` after those two axes. */
+/** The box of `length` places from `first` on in run `index`. `fields` are the lengths of any further axes. */
 const stretch = (index: number, first: number, length: number, ...fields: number[]): Box => ({
   start: [index, first, ...fields.map(() => 0)],
   shape: [1, length, ...fields],

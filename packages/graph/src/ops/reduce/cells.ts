@@ -31,7 +31,7 @@ export const resultCells = (op: Reducing, layout: Layout): Grid =>
     ...groupCells(op.keys, layout),
   ]);
 
-/** Returns a function that gives the box of the result which a block counts for. Each key must have bands. */
+/** Returns a function that gives the box of the result which a block contributes to. Each key must have bands. */
 export function resultBoxes(op: Reducing, layout: Layout): (block: readonly number[]) => Box {
   const cells = resultCells(op, layout);
   return (block) => {

@@ -109,7 +109,10 @@ export function byCohorts(node: Reduction, { memory, threads }: Budget): Node | 
   );
 }
 
-/** Undefined unless the reduction has cohorts, along one axis and with codes in memory. */
+/**
+ * Finds the blocks that each cohort must read. Undefined unless the reduction has cohorts, and its first
+ * key has one axis and codes in memory.
+ */
 export function visitsOf(node: Reduction): Demands["visits"] {
   const {
     keys: [key],

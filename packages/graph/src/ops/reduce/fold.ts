@@ -29,7 +29,10 @@ export interface Fold {
   /** The intermediate for each reduction, or with `writesOutputs` its output. */
   readonly results: readonly number[];
   readonly writesOutputs?: boolean;
-  /** If tasks share a lane: for each of the program's states that is a fold's, a slot per task. */
+  /**
+   * Set if tasks share a lane: for each fold state of the program, an intermediate with a slot for each
+   * of those tasks.
+   */
   readonly partials?: readonly (number | undefined)[];
 }
 

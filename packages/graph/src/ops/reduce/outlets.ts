@@ -12,7 +12,7 @@ import { isHolistic, type Reduction } from "./reduction.js";
 export interface Outlets {
   /** One for each reduction. */
   readonly outlets: readonly Outlet[];
-  /** For each axis of the input. */
+  /** The rule for the blocks along each axis of the input. */
   readonly rules: readonly AxisRule[];
 }
 

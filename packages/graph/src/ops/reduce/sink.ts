@@ -65,7 +65,10 @@ function rulesFor(
   });
 }
 
-/** How many cells a task has unfinished at once: all that it passes inside a reduced axis. */
+/**
+ * How many cells a task has unfinished at once: all that it visits within one step along its outermost
+ * reduced axis that has several blocks.
+ */
 function openCells(axes: readonly number[], { order, tasks, bands }: Layout): number {
   const comesBack = (axis: number) =>
     axes.includes(axis) && (bands[axis]?.blocks ?? tasks[axis]).longest > 1;
@@ -112,13 +115,13 @@ interface Folding {
   readonly reductions: readonly Reduction[];
   /** Where the result of each is kept. */
   readonly places: readonly Placement[];
-  /** Set if the results go to these instead. */
+  /** Set if the results are written to these outlets, and not kept in `places`. */
   readonly outlets: readonly Outlet[] | undefined;
   readonly kernel: CompiledKernel;
   readonly layout: Layout;
   readonly groupGrid: Grid;
   readonly laneGrid: Grid;
-  /** Of the largest cell. */
+  /** The size of the largest cell. */
   readonly size: { readonly groups: number; readonly lanes: number };
   readonly resultRows: number;
   /** How many tasks share a cell. If several do, a stage of its own merges their states. */
@@ -145,7 +148,7 @@ function finishingBytes({ reductions, places, outlets, size, resultRows }: Foldi
   }, 0);
 }
 
-/** What a task of the pass holds, what one of the merge holds, and what lies between the two. */
+/** The bytes that a task of the pass holds, that a task of the merge holds, and that the partial states take. */
 function memoryOf(folding: Folding): { pass: number; merge: number; partials: number } {
   const { reductions, kernel, layout, size, resultRows, segments } = folding;
   const stateBytes = foldStateBytes(kernel, (state) => kernel.program.stateLength(state, size));

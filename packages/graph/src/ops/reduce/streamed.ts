@@ -56,7 +56,7 @@ const SAMPLED_BLOCKS = 16;
 
 /** Finds the rows of the input that hold some groups. */
 class Rows {
-  /** Of the input, along the reduced axis. */
+  /** The chunks of the input along the reduced axis. */
   readonly chunks: Partition;
   readonly #runs: Partition | undefined;
   readonly #byKey: readonly (ChunksByGroup | undefined)[];

@@ -8,7 +8,7 @@ import { borrowed } from "../../ir/physical/blocks.js";
 import { pushNothing } from "../../ir/pushdown.js";
 import { lowerRead } from "./read.js";
 
-/** A copy already has the chunks that its reader wants. */
+/** `isCopy` marks a rechunking copy. It already has the chunks that its reader wants, and is not copied again. */
 interface IntermediateSettings extends Chunking {
   index: number;
   dtype: DType;

@@ -21,11 +21,11 @@ const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 const MOST_COMPARED = 8;
 
 export interface ReadCost {
-  /** How many chunks all tasks decode for it, without those that an earlier reader has just decoded. */
+  /** How many chunks all tasks decode for the reader, without those that an earlier reader has just decoded. */
   readonly chunks: number;
   /** How many distinct chunks it needs. */
   readonly leastChunks: number;
-  /** How many times each chunk is read because the blocks cut across the chunks. Halos aside. */
+  /** How many times each chunk is read because the blocks cut across the chunks. Reads for halos are not counted. */
   readonly rereads: number;
   /** What a task holds for the current block, and for each that it reads ahead. */
   readonly blockBytes: number;
@@ -37,7 +37,7 @@ export interface ReadCost {
 
 export const isRemote = (node: Node) => is(node, "stored") && node.op.array.remote;
 
-/** Of one chunk, once decoded. */
+/** The bytes of one chunk, once decoded. */
 export const chunkBytesOf = (node: Node) =>
   bytesOf(is(node, "stored") ? node.op.array.chunkShape : longestOf(node.chunks), node.dtype);
 

@@ -82,7 +82,10 @@ function readCursor(
   const partOf = (block: SharedBlock, box: Box): BlockHandle =>
     viewing(block.handle(), (view) => subview(view, relativeTo(block.box, box)));
 
-  /** The chunks around a range. A lone reader leaves out what none of its boxes has, since a cache has no room for that. */
+  /**
+   * Widens a range to whole chunks. A lone reader stays within the range of its boxes, since a cache has
+   * no room for more.
+   */
   function around(axis: number, low: number, high: number): [number, number] {
     const [from, to] = node.chunks[axis].snap(low, high);
     if (!isAlone) return [from, to];

@@ -59,7 +59,7 @@ function accessThrough(
   }));
 }
 
-/** The most that the steps from a piece of shape `piece` to a block of shape `block` hold and do. */
+/** The memory, threads and work that it takes at most to multiply a piece of shape `piece` into a block of `block`. */
 function needsOf(node: Product, piece: Shape, block: Shape) {
   const programs = programsOf(node);
   const parts = programs.empty.length;

@@ -45,7 +45,7 @@ class Hulls {
     }
   }
 
-  /** Of all the slots from `first` up to `end`. It is empty if they are. */
+  /** The least box that holds the positions of the slots from `first` up to `end`. It is empty if they have none. */
   between(first: number, end: number): Box {
     const rank = this.#rank;
     const [start, stop] = [Infinity, 0].map((value) => Array<number>(rank).fill(value));
@@ -66,7 +66,7 @@ export class Footprint {
   readonly #pieces: Piece[];
   /** For each of those, the greatest `high` up to it. */
   readonly #reaches: number[] = [];
-  /** For each position on the target's first axis. */
+  /** The box of the source that each position on the target's first axis needs. */
   readonly #hulls: Hulls;
   readonly #length: number;
   readonly #largest = new Map<number, Shape>();
@@ -75,7 +75,7 @@ export class Footprint {
   constructor(entries: Float64Array, grid: Grid, [length, ...others]: Shape) {
     const [rank, inner] = [grid.length, sizeOf(others)];
     const slots = new Map<number, number>();
-    // The last axis of these is the target's first.
+    // These hulls have one more axis than the source, which is the target's first axis.
     const ofCells = new Hulls(rank + 1);
     const position = Array<number>(rank + 1).fill(0);
     this.#hulls = new Hulls(rank);
@@ -120,7 +120,7 @@ export class Footprint {
     return found;
   }
 
-  /** No piece of a range of `extent` positions is larger. Any such range lies within one that is tried. */
+  /** A bound on the shape of the pieces of any `extent` positions. Any such range lies within one that is tried. */
   largestPiece(extent: number): Shape {
     let largest = this.#largest.get(extent);
     if (largest) return largest;
@@ -137,7 +137,7 @@ export class Footprint {
   }
 }
 
-/** A node is rebuilt many times while it is planned, and a matrix may have millions of entries. */
+/** Caches the footprints, since a node is rebuilt many times while it is planned, and a matrix may be very large. */
 const known = oncePer((_: Float64Array) => new Map<string, Footprint>());
 
 export function footprintOf(source: Node, list: Node, { axes, lengths }: Factor): Footprint {

@@ -27,7 +27,7 @@ declare module "../../ir/node.js" {
 export const barrierNode = (node: Node, reason: string) =>
   makeNode({ kind: "barrier", reason }, [node]);
 
-/** `node`, saying that it has these chunks. */
+/** A node with the values of `node` that reports `chunks` as its chunks. */
 export const inChunks = (node: Node, chunks: Grid) =>
   makeNode({ kind: "rechunk", chunks }, [node.op.kind === "rechunk" ? node.inputs[0] : node]);
 

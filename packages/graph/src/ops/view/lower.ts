@@ -18,7 +18,7 @@ import { cropMapping, type Mapping, mapStrides, rangesOf } from "./mapping.js";
 
 const paths = new WeakMap<Mapping, string>();
 
-/** Equal for equal mappings. The planner asks again for each layout. */
+/** A text that is equal for equal mappings. It is cached, since the planner asks again for each layout. */
 function pathOf(mapping: Mapping): string {
   const path = paths.get(mapping) ?? JSON.stringify(mapping);
   paths.set(mapping, path);

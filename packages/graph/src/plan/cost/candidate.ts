@@ -20,13 +20,16 @@ import { sumOver } from "./sums.js";
 
 /** Rough nanoseconds of JavaScript for each block that an operator or a sink deals with. */
 const SCRIPT_PER_STEP = 40_000;
-/** A sink with more operators beneath it has parts that take turns, so that a block meets only some. */
+/**
+ * At most this many operators count for each sink. Where there are more, they take turns, and a block
+ * meets only some.
+ */
 const MOST_STEPS_PER_SINK = 8;
 
 export interface Candidate extends LoweredPass, Concurrency {
   readonly reading: Reading;
   readonly memory: TaskMemory;
-  /** What it needs with one task at a time. */
+  /** The bytes that the pass needs with one task at a time. */
   readonly leastMemory: number;
   readonly workingMemory: number;
   readonly wantedConcurrency: number;
@@ -37,9 +40,9 @@ export interface Candidate extends LoweredPass, Concurrency {
   readonly overruled: number;
   /** The kernels whose tasks start from stored states, innermost first. */
   readonly prefixed: readonly Prefixed[];
-  /** Of this pass alone. If it does not fit: what it would take if it did. */
+  /** The estimate for this pass alone. If the pass does not fit in memory, it is estimated as if it did. */
   readonly estimate: Estimate;
-  /** By which candidates are ranked: the same, with the passes that make the stored states. */
+  /** Candidates are ranked by `time` and then `work`. Both include the passes that make the stored states of scans. */
   readonly time: number;
   readonly work: number;
 }

@@ -5,16 +5,16 @@ export interface InventoryEntry {
   readonly operator: PhysicalOperator;
   /** The first operator that reads it, unless a sink does. */
   readonly reader: PhysicalOperator | undefined;
-  /** How many like it there are. More than 1 beneath a sample of many inputs. */
+  /** How many operators this one stands for. It is more than 1 beneath a sample of many inputs. */
   readonly weight: number;
   /** The outermost operator above it that is to be copied in the place of its sources. */
   readonly copied: PhysicalOperator | undefined;
 }
 
 export interface Inventory {
-  /** Each after its inputs. */
+  /** Every operator of the pass, each after its inputs. */
   readonly entries: readonly InventoryEntry[];
-  /** The outermost first: storing that may mend the others. */
+  /** The outermost obstacle comes first, since storing its node may remove the others. */
   readonly obstacles: readonly Obstacle[];
   /** The operators that several others, or several sinks, read. */
   readonly shared: ReadonlySet<PhysicalOperator>;

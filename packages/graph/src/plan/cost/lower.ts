@@ -16,7 +16,10 @@ import { lowerKernel } from "../../ops/kernel/lower.js";
 import { fuse } from "../../optimize/fuse.js";
 import { type Inventory, inventoryOf } from "./inventory.js";
 
-/** Deeper operators would overflow the stack, and more copies of one repeat too much work. */
+/**
+ * Limits on one pass. Operators that are nested deeper than `MOST_DEPTH` would overflow the stack, and
+ * lowering a node for more than `MOST_COPIES` accesses repeats too much work.
+ */
 const MOST_DEPTH = 100;
 const MOST_COPIES = 16;
 

@@ -55,7 +55,7 @@ export function projectTask(
   };
 }
 
-/** The same where the blocks that are read from stores lie in a cache, which is counted apart. */
+/** Like `projectTask`, where the blocks that are read from stores lie in a cache, which is counted apart. */
 export function projectCachedTask(
   pass: LoweredPass,
   reads: ReadonlyMap<PhysicalOperator, ReadCost>,

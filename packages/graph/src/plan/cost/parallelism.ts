@@ -23,8 +23,9 @@ function within(
 }
 
 /**
- * For the kernels of a pass, given the most portions of any and the bytes of all. Only a thread at
- * work holds scratch, so only the threads beyond the tasks need more.
+ * The parallelism of a pass's kernels. `division` has the most portions of any kernel, and the bytes of
+ * all. Only a thread at work holds scratch, so only the threads beyond one for each task need more
+ * memory.
  */
 export function kernelParallelism(
   division: Division,
@@ -37,7 +38,7 @@ export function kernelParallelism(
   return bytes > room ? within(division, room, concurrency, threads) : { threads, bytes };
 }
 
-/** The same for its reads. One that waits for a thread or a server holds its bytes all the same. */
+/** The parallelism of a pass's reads. A read holds its bytes even while it waits for a thread or a server. */
 export function readParallelism(
   division: Division,
   room: number,

@@ -27,7 +27,7 @@ export interface Reading {
   readonly reads: readonly PlannedRead[];
   readonly costs: ReadonlyMap<PhysicalOperator, ReadCost & { readonly work: number }>;
   readonly misfits: readonly Misfit[];
-  /** How many times it reads its sources, once those that misfit have been copied. */
+  /** How many times the pass reads its sources, once the `misfits` have been copied. */
   readonly amplification: number;
   /** Rough nanoseconds of JavaScript. */
   readonly scriptWork: number;

@@ -10,9 +10,9 @@ import { axisCutter } from "./cut.js";
 
 /** Smaller chunks are joined, since each block costs JavaScript tens of microseconds. */
 export const LEAST_BLOCK_BYTES = 1 << 20;
-/** They are joined only while there are more blocks than this, for the sake of balance and progress. */
+/** Chunks are joined only while there are more blocks than this, to balance the threads and to report progress. */
 const FEW_BLOCKS = 32;
-/** With `AMPLE_BLOCKS` for each thread they grow on to this, since JavaScript shares the cores too. */
+/** While each thread has `AMPLE_BLOCKS`, blocks grow further, to this size, since JavaScript shares the cores too. */
 const AMPLE_BLOCK_BYTES = 3 << 20;
 const AMPLE_BLOCKS = 32;
 /** Blocks that are free to cut are cut down to this, which stays in cache. */
@@ -44,7 +44,7 @@ export function firstSizes(
     .filter(isStateful)
     .filter(({ shape }) => shape.length === sizes.length)) {
     const [axis] = node.op.axes;
-    // No longer than it must be, or it would end in a sliver of a second window.
+    // The block grows no longer than it must, or it would end in a sliver of a second window.
     const enough = Math.ceil(stateRuleOf(node).history / sizes[axis]) * sizes[axis];
     while (sizes[axis] < enough && canGrow(axis)) sizes[axis] = Math.min(2 * sizes[axis], enough);
   }

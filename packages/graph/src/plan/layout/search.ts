@@ -19,7 +19,10 @@ import { firstSizes, LEAST_BLOCK_BYTES } from "./first-sizes.js";
 /** Estimated times within this ratio of each other count as equal. */
 const WORTHWHILE = 0.9;
 
-/** Once a layout fits, the search ends after so many halvings that give no better one. One that saves little memory counts twice. */
+/**
+ * Once a layout fits, the search ends after this many halvings that give no better layout. A halving
+ * that saves little memory counts twice.
+ */
 const PATIENCE = 6;
 const MOST_AMPLIFICATION = 3;
 /** Larger blocks are tried where those that fit at first read the input more often than this. */
@@ -38,14 +41,14 @@ function penaltyOf({ reading: { misfits, amplification }, concurrency, paralleli
 
 export type PassContext = Budget & LoweringContext & ReadingContext;
 
-/** What counts before time does, most important first. */
+/** The faults that rank candidates before their time does, the most important first. */
 const faultsOf = ({ concurrency, overruled, inventory }: Candidate) => [
   Number(concurrency === 0),
   overruled,
   inventory.obstacles.length,
 ];
 
-/** Of two that take about as long, the better is the one that does less work, such as rereading. */
+/** Whether `a` is better than `b`. If they take about as long, the better one does less work, such as rereading. */
 function isBetter(a: Candidate, b: Candidate): boolean {
   const [own, other] = [faultsOf(a), faultsOf(b)];
   const differs = own.findIndex((count, index) => count !== other[index]);
@@ -216,7 +219,7 @@ export function searchLayout(
     if (best && best === bestAt(start) && best.concurrency > 0)
       return ascend(start, best, chunks, bestAt);
     if (!best || best.concurrency > 0) return best;
-    // The leanest may have lost to a quicker one with the same blocks, and may fit behind a copy.
+    // Nothing fits. The candidate with the least memory may have lost to a quicker one, and may fit behind a copy.
     return tried.reduce(
       (leanest, own) =>
         own.leastMemory < leanest.leastMemory &&
@@ -229,7 +232,7 @@ export function searchLayout(
 
   const found = search(true);
   if (!found?.inventory.entries.some(({ weight }) => weight > 1)) return found;
-  // It was judged by a sample of the inputs, and one that was left out may need more memory.
+  // The layout was judged by a sample of the inputs, and an input that was left out may need more memory.
   const whole = candidateFor(found.layout, false);
   return whole && (whole.concurrency > 0 || found.concurrency === 0) ? whole : search(false);
 }

@@ -47,7 +47,10 @@ export const withReadsCached = <Own extends Stage>(stage: Own) =>
 
 export const blocksInFlight = (stage: Stage) => stage.concurrency * (1 + prefetchOf(stage));
 
-/** The stage within `room`, if that leaves it half of its blocks in flight. Prefetches go before tasks. */
+/**
+ * Shrinks the stage to fit `room`, by dropping prefetches first and then tasks. Undefined if that leaves
+ * it fewer than half of its blocks in flight.
+ */
 function shrunkTo<Own extends Stage>(stage: Own, room: number): Own | undefined {
   let own = stage;
   while (own.workingMemory > room && prefetchOf(own) > 0)
@@ -56,7 +59,7 @@ function shrunkTo<Own extends Stage>(stage: Own, room: number): Own | undefined 
   return 2 * blocksInFlight(own) >= blocksInFlight(stage) ? own : undefined;
 }
 
-/** The memory that a phase has for its tasks, beside what is there anyway and `taken`. */
+/** The memory that is left for a phase's tasks, beside `taken` and the plan's intermediates and threads. */
 const roomIn = (phase: Phase<ScheduledStage>, memory: number, taken: number) =>
   memory - taken - (phase.stages[0].peakMemory - workingMemoryOf(phase));
 

@@ -21,7 +21,10 @@ import { makingRoom, withStep } from "./adjust.js";
 
 /** More chunks than this are not listed to see which are shared. */
 const MOST_LISTED = 100_000;
-/** From a folder, more than this is kept only if it saves several readings: fresh memory is not free. */
+/**
+ * A local array that needs a larger cache is cached only if that saves several readings, since fresh
+ * memory is slow.
+ */
 const CHEAP_BYTES = 256 << 20;
 const WORTHWHILE_READS = 3;
 
@@ -87,7 +90,10 @@ function cachedSpans(
   return spans;
 }
 
-/** No more is read of an array than the cache holds of it. `unread` is what is left of that. */
+/**
+ * Lowers a stage's `bytesRead`, since a cached array is read only once. `unread` has the bytes of each
+ * cached array that no stage has read yet, and is updated.
+ */
 function readingOnce(stage: Stage, unread: Map<string, number>): Stage {
   let { bytesRead } = stage;
   for (const { node, bytes } of storedReadsOf(stage)) {

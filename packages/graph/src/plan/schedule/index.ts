@@ -29,7 +29,7 @@ function onThreads(plan: PhysicalPlan, nodes: number, machine: Machine): Physica
   );
   const wanted = workerThreads ?? Math.min(threadsWanted(plan, nodes, threads), tasks);
   const least = workerThreads === undefined ? 2 : 1;
-  // Each needs a function thread of its own.
+  // If the plan calls modules, each worker thread needs a function thread of its own.
   const most = Math.min(mostWorkerThreads, plan.workerThreads.functions || Infinity);
   for (let count = Math.min(wanted, most); count >= least; count--) {
     const threaded = withThreads(plan, count, nodes, memory);

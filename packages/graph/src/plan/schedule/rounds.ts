@@ -27,7 +27,7 @@ import {
 } from "./adjust.js";
 import { columnCount, columnsOf, type PassStage, roundCount, shareOf } from "./columns.js";
 
-/** A round must fill the threads this many times over, since they drain at its end. */
+/** A round must have enough work to fill the threads this many times over, since they fall idle at its end. */
 const LEAST_REFILLS = { caching: 4, spilling: 2 };
 /** Caching less of a round than this does not pay for the memory and the rounds. */
 const LEAST_CACHED = 1 / 2;
@@ -78,7 +78,7 @@ function columnsPerRound({ first, second, columns, threads }: Pair): number {
   return Math.ceil(columnCount(columns) * Math.min(share, 1));
 }
 
-/** For rounds of so many tasks. Where fewer run at once, each reads further ahead. */
+/** Adjusts a stage for rounds of so many tasks. Where fewer tasks run at once, each reads further ahead. */
 function narrowed(stage: PassStage, tasks: number): PassStage {
   // Of five tasks, four at a time would leave the last to run alone.
   const concurrency = Math.ceil(tasks / Math.ceil(tasks / stage.concurrency));
@@ -122,7 +122,7 @@ function whollyCached(pair: Pair, repeated: readonly PlannedRead[]): CachedPair 
   const columnsFor = (stage: PassStage) =>
     Math.ceil((columnCount(columns) * Math.min(busy(stage), stage.tasks)) / stage.tasks);
   const fewest = Math.max(...passes.map(columnsFor));
-  // Multiples of that, so that no thread is left a task more than the others.
+  // A round has a multiple of `fewest` columns, so that no thread gets one task more than the others.
   for (let turns = Math.ceil(columnsPerRound(pair) / fewest); turns >= 1; turns >>= 1) {
     const perRound = Math.min(turns * fewest, columnCount(columns));
     const capacity = roundBytes(pair, repeated, perRound);

@@ -5,7 +5,10 @@ import type { Phase, PhysicalPlan } from "../physical-plan.js";
 /** The search for more such stages ends after so many in a row that cannot join. */
 const MOST_PASSED_OVER = 64;
 
-/** The states of the user's functions pass between stages unseen by the graph, so those keep their order. */
+/**
+ * Whether a phase has too few tasks alone, and may run beside others. A stage that calls the user's
+ * closures keeps its place, since their states pass between stages without an edge in the graph.
+ */
 const isNarrow = ({ stages: [stage], rounds }: Phase) =>
   !rounds && !stage.callsUser && stage.concurrency < stage.wantedConcurrency;
 

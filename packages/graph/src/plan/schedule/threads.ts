@@ -14,7 +14,7 @@ const TIME_PER_NODE = 2e5;
 const WORTHWHILE = 1.25;
 /** No thread is started for less JavaScript than this, in nanoseconds. */
 const LEAST_SHARE = 1e7;
-/** V8 compiles for all threads on the same four of its own, each of which then has this much more to do. */
+/** The nanoseconds that each further thread adds to each of V8's four compiler threads, which all threads share. */
 const COMPILE_TIME = 1.5e7;
 
 /** So many function threads are not counted in the budget, so that even the least budget has them. */
@@ -58,7 +58,7 @@ export function threadsWanted(plan: PhysicalPlan, nodes: number, threads: number
   const script = estimates.reduce((sum, { scriptWork }) => sum + scriptWork, 0);
   const ideal = estimates.reduce((sum, { work }) => sum + work, script) / threads;
   if (script < WORTHWHILE * Math.max(ideal, COSTS.thread + nodes * TIME_PER_NODE)) return 0;
-  // Each is to be busy for half of the time at most, since the estimates are rough.
+  // Each thread is to be busy for half of the time at most, since the estimates are rough.
   const needed = script / Math.max(ideal / 2, LEAST_SHARE);
   // With more than this, compiling would take longer than a thread's share of the script.
   const useful = Math.sqrt(script / COMPILE_TIME);

@@ -1,4 +1,4 @@
-// Outputs that have nothing in common are planned apart, so that the time grows only in proportion.
+// Outputs that have nothing in common are planned apart, so that planning takes time in proportion to their number.
 
 import { is, type Node } from "../../ir/node.js";
 import { groupedBy, inOrder } from "../../ir/traverse.js";

@@ -1,5 +1,6 @@
-// The planner looks at all that is left of an expression for each stage that it makes. So that this
-// takes time in proportion, a deep expression is cut into layers, which are planned in turn.
+// The planner looks at all that is left of an expression for each stage that it makes. To keep the time
+// for that in proportion to the expression's size, a deep expression is cut into layers, which are
+// planned in turn.
 
 import { bytesOf } from "#kernels";
 import { worksAlongAxes } from "../../ir/along.js";
@@ -13,18 +14,19 @@ import { barrierNode } from "../../ops/store/index.js";
 import { fuse } from "../../optimize/fuse.js";
 import { isCostly } from "./components.js";
 
-/** Depths count the steps that do not fuse away. An expression within this one stays whole. */
+/** An expression that is no deeper than this is not cut into layers. Depth counts the steps that are not fused. */
 const MOST_UNCUT_DEPTH = 96;
 const LAYER_DEPTH = 24;
-/** What a pass over the data counts for. Anything shallower is computed again, and not stored. */
+/** The depth that a node which ends a stage adds. A shallower expression is computed again, and not stored. */
 const PASS_DEPTH = 4;
 
 /** A block of an operand takes about this many times its size while it is read. */
 const READ_FACTOR = 4;
 
 /**
- * A task holds a block of each operand of a kernel at once. So each counts towards the depth, and the
- * more, the fewer of them fit. A sum of a thousand arrays is then stored now and again as it grows.
+ * The depth that an operand adds. A task holds a block of each operand of a kernel at once, so an
+ * operand adds more depth the fewer such blocks fit in memory. A sum of a thousand arrays is then stored
+ * now and again as it grows.
  */
 function operandDepth({ chunks, dtype }: Node, { memory, threads }: Budget): number {
   const share = (READ_FACTOR * threads * bytesOf(longestOf(chunks), dtype)) / memory;

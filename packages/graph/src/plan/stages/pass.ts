@@ -41,7 +41,7 @@ const priceOf = ({ time, reading: { misfits, amplification } }: Candidate): Pric
 
 /** Something must be stored or rewritten first. */
 export interface Revision {
-  /** Of the pass that asks for it, if one does. */
+  /** The price of the pass that asks for the changes, if a pass does. */
   readonly price?: Price;
   /** Whether it lets reductions stream. */
   readonly streams?: boolean;
@@ -227,7 +227,7 @@ export function planPass(
   const objection = main && objectionTo(main, sinks, context, depth);
   if (!main || objection) return objection;
 
-  // A scan beneath another must make do with the states found so far, or each would double the passes.
+  // A scan beneath another may use only the stored states found so far, or each nested scan would double the passes.
   const known: Totals[] = [];
   const totalsOf: TotalsFinder = (scan, starts) =>
     known.find(

@@ -58,7 +58,7 @@ function chunksBetween(source: Node, box: Shape, budget: Budget): Grid {
   return grid();
 }
 
-/** Where the views of a source overlap, one copy of all of it is less than one of each. */
+/** The misfits to copy. Where the views of a source add up to more than the source, it is copied once, as a whole. */
 export function distinctCopies(misfits: readonly Misfit[]): Misfit[] {
   return [...groupedBy(misfits, ({ node }) => node.id).values()].flatMap((all) => {
     const distinct = [...new Map(all.map((misfit) => [misfit.through?.id, misfit])).values()];

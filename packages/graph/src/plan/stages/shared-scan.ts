@@ -16,7 +16,7 @@ import type { Output } from "../physical-plan.js";
 import { isCostly } from "./components.js";
 import type { Worklist } from "./worklist.js";
 
-/** Node 20's limit. Later versions allow more, but a plan must be the same on every worker. */
+/** The largest buffer that Node 20 allows. Later versions allow more, but a plan must be the same on every worker. */
 export const LARGEST_BUFFER = 2 ** 32;
 
 /** A node that ends a stage, or else the output of this index. */
@@ -29,9 +29,12 @@ export interface Ready {
 export interface SharedScan {
   readonly sinks: readonly Sink[];
   readonly demands: Demands;
-  /** What the sinks are for. Those whose demands are the first's come before the others. */
+  /**
+   * The nodes and outputs that the sinks make. Those that match the first in `needsWholeLanes` come
+   * before the others.
+   */
   readonly members: readonly Ready[];
-  /** The same, but results that would go to scratch go to their outputs. Undefined if none can. */
+  /** The same shared scan, with results that would go to scratch written to their outputs. Undefined if none can be. */
   withOutlets(): SharedScan | undefined;
 }
 
@@ -152,7 +155,7 @@ export function sharedScanOf(
   };
 }
 
-/** After the first, those that need whole lanes go last, since they are the likeliest not to fit. */
+/** Moves to the end those that differ from the first in `needsWholeLanes`, since they are the likeliest not to fit. */
 function leanestFirst([first, ...others]: readonly Ready[]): Ready[] {
   const differs = ({ node }: Ready) =>
     Number(needsWholeLanes(node) !== needsWholeLanes(first.node));

@@ -71,7 +71,7 @@ export function streamingChanges(
     inOrder([node]).filter((each) => each.inputs.length === 0 && isCostly(each));
 
   return [...groupedBy(ready, siblingKeyOf).values()].flatMap((siblings) => {
-    // Siblings that stream read their input side by side, and so share its blocks. No others would.
+    // Siblings that stream read their input side by side, and so share its blocks. Other readers could not share them.
     if (siblings.length > SINKS_AT_ONCE || !siblings.every(isSpilled)) return [];
     const sources = new Set(siblings.flatMap(sourcesOf).map(({ id }) => id));
     const others = ready.filter((other) => !siblings.includes(other));

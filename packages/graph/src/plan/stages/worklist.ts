@@ -19,7 +19,7 @@ export class Worklist implements PlanEditor {
   readonly intermediates: Intermediate[];
   /** For each output that is a result and has been planned, its intermediate. */
   readonly results = new Map<number, number>();
-  /** Those that are still to be planned, by their indices in the run. */
+  /** The outputs that are still to be planned, by their indices in the run. */
   readonly outputs: Map<number, Output>;
   /** The operations that take two passes, and whose first has been planned. */
   readonly begun = new Set<Operation>();
@@ -53,7 +53,7 @@ export class Worklist implements PlanEditor {
     );
   }
 
-  /** The results, made or not, and the intermediates in memory that are still to be read. */
+  /** The bytes of all results, made or not, and of the intermediates in memory that are still to be read. */
   get residentBytes(): number {
     const live = inOrder(this.roots).flatMap((node) =>
       is(node, "intermediate") ? [node.op.index] : [],

@@ -31,10 +31,10 @@ export interface LaneNaming {
   readonly dims: readonly string[];
 }
 
-/** Its views are the inputs, the number of each lane, and then the targets. */
+/** A call of the routine. Its views are the inputs, the number of each lane, and then the targets. */
 export interface ApplyCall {
   readonly inputs: number;
-  /** For each target, the key of its values in what the function returns. Null takes all of that. */
+  /** For each target, the key of its values in the object that the function returns, or null for the whole result. */
   readonly names: readonly (string | null)[];
   readonly naming: LaneNaming;
 }

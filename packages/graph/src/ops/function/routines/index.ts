@@ -4,7 +4,7 @@ import { mapping } from "./map-chunk.js";
 import { reducing } from "./reduce.js";
 import { scanning } from "./scan.js";
 
-/** By the name of the call that takes their code. */
+/** The routines, by the name of the array method that takes the user's code. */
 export const ROUTINES = { apply: applying, mapBlocks: mapping, reduce: reducing, scan: scanning };
 
 export type RoutineName = keyof typeof ROUTINES;

@@ -29,7 +29,7 @@ export interface PlainLabels<Numbers = TypedArray, Attributes = Attrs> {
   readonly coords: readonly PlainCoordinate<Numbers, Attributes>[];
 }
 
-/** Those of a block of an array of this shape. A halo past the ends of an axis has no labels along it. */
+/** The labels of `box`, in an array of `shape`. A halo past the ends of an axis has no labels along that axis. */
 export function labelsWithin(labels: PlainLabels, shape: Shape, box: Box): PlainLabels {
   const coords = labels.coords.flatMap((coord) => {
     const axis = coord.dims.length > 0 ? labels.dims.lastIndexOf(coord.dims[0]) : undefined;

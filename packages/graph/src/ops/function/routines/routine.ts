@@ -6,7 +6,7 @@ import { formatBox } from "../../../ir/boxes.js";
 
 export type MaybePromise<T> = T | Promise<T>;
 
-/** Called between lanes. It throws if the run has stopped, and may ask to be waited for. */
+/** Called between lanes. It throws if the run has stopped. If it returns a promise, the routine must await it. */
 export type Pause = () => Promise<void> | undefined;
 
 export interface Routine<Code, Call> {
