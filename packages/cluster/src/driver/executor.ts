@@ -70,9 +70,9 @@ async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
   const { connection, queue, timeout, release } = cluster;
   const { plan, targets, threads, metrics } = launch;
   const name = { owner: ownerOf(targets), run: randomName() };
-  const { parcels, textWith } = forWorkers(() => serialisePlan(plan, targets));
+  const { parcels: broadcasts, textWith } = forWorkers(() => serialisePlan(plan, targets));
   const usesScratch =
-    launch.scratch !== undefined || plan.intermediates.length > 0 || parcels.length > 0;
+    launch.scratch !== undefined || plan.intermediates.length > 0 || broadcasts.length > 0;
   const scratch = usesScratch
     ? forWorkers(() => prepareScratch(launch.scratch, name.owner, launch.storage))
     : undefined;
@@ -85,8 +85,8 @@ async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
     try {
       await run.start(posting);
       await scratch?.create();
-      for (const [number, parcel] of parcels.entries()) {
-        await broadcast(scratch as Scratch, number, parcel, run.signal);
+      for (const [number, values] of broadcasts.entries()) {
+        await broadcast(scratch as Scratch, number, values, run.signal);
       }
       run.signal.throwIfAborted();
       await launch.begin();

@@ -35,9 +35,9 @@ export async function broadcast(
 export async function fetchBroadcast(
   scratch: Scratch,
   number: number,
-  parcel: BroadcastArray,
+  listed: BroadcastArray,
 ): Promise<View> {
-  const values = lastingArray(parcel);
+  const values = lastingArray(listed);
   const place = await placeOf(scratch, number, values);
   await asSideWork((io) => place.read(wholeBox(values.shape), values, io));
   return values;

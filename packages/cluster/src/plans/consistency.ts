@@ -13,9 +13,9 @@ function checkOutput({ node, target, written }: SerialOutput, plan: PlanDocument
   );
   if (written === undefined) return;
   const objects = sizeOf(shape.map((length, axis) => Math.ceil(length / shards[axis]) || 1));
-  const parcel = plan.parcels[written];
+  const flags = plan.parcels[written];
   need(
-    !!target && parcel?.dtype === "uint8" && parcel.length === objects,
+    !!target && flags?.dtype === "uint8" && flags.length === objects,
     "its parcel does not fit",
   );
 }

@@ -89,14 +89,14 @@ export async function loadPlan(
   await inLanes(document.sources.entries(), STORE_LANES, async ([number, source]) => {
     sources[number] = await seeing("a source", openSource(source, number));
   });
-  const parcels: View[] = [];
-  for (const [number, parcel] of document.parcels.entries()) {
-    parcels.push(await fetchBroadcast(scratch as SharedScratch, number, parcel));
+  const broadcasts: View[] = [];
+  for (const [number, listed] of document.parcels.entries()) {
+    broadcasts.push(await fetchBroadcast(scratch as SharedScratch, number, listed));
   }
   const nodes = validating("the plan", () =>
     buildNodes(document.nodes, {
       sources,
-      arrays: parcels.map(({ data }) => data),
+      arrays: broadcasts.map(({ data }) => data),
       locate: (named) => locateFunction(named, functions),
     }),
   );
@@ -110,7 +110,7 @@ export async function loadPlan(
     outputs.push(stream ?? { kind: "result", node });
     targets.push(
       stream && written !== undefined
-        ? { ...sink, isWritten: (box) => isFlagged(stream.unit, parcels[written].data, box) }
+        ? { ...sink, isWritten: (box) => isFlagged(stream.unit, broadcasts[written].data, box) }
         : sink,
     );
   }

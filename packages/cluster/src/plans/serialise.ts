@@ -32,13 +32,9 @@ export function serialisePlan(
   { outputs: wanted, budget }: TracedPlan,
   targets: readonly (Target | undefined)[],
 ): SerialisedPlan {
-  const {
-    nodes,
-    roots,
-    arrays: parcels,
-    listing,
-    ...listed
-  } = serialiseNodes(wanted.map(({ node }) => node));
+  const { nodes, roots, arrays, listing, ...listed } = serialiseNodes(
+    wanted.map(({ node }) => node),
+  );
   const sources = listed.sources.map(({ shape, dtype, chunkShape, reference }) => ({
     ...reference(),
     shape,
@@ -56,10 +52,10 @@ export function serialisePlan(
     return { node, target: target.shared.reference(), written: written && listing.array(written) };
   });
 
-  const lengths = parcels.map(({ dtype, data: { length } }) => ({ dtype, length }));
+  const lengths = arrays.map(({ dtype, data: { length } }) => ({ dtype, length }));
   const parts = { sources, parcels: lengths, nodes, outputs };
   return {
-    parcels,
+    parcels: arrays,
     textWith: (scratch) =>
       toJson({
         version: PLAN_VERSION,

@@ -56,7 +56,7 @@ export const termOf = (op: Operation, inputs: readonly Term[]) =>
   operatorOf(op).fusion?.term(op, inputs) as Term;
 
 /** The operation's term on placeholder inputs of these dtypes. It throws for dtypes that the operation cannot take. */
-export const trialTerm = (op: Operation, inputs: readonly { dtype: DType }[]) =>
+export const termForDTypes = (op: Operation, inputs: readonly { dtype: DType }[]) =>
   termOf(
     op,
     inputs.map(({ dtype }, slot) => input(slot, dtype)),
@@ -65,10 +65,10 @@ export const trialTerm = (op: Operation, inputs: readonly { dtype: DType }[]) =>
 const forbids = ({ op, inputs }: Term): boolean => op === "forbid" || inputs.some(forbids);
 
 /** Whether a fused operation refuses some values. */
-export const checksValues = ({ op, inputs }: Node) => forbids(trialTerm(op, inputs));
+export const checksValues = ({ op, inputs }: Node) => forbids(termForDTypes(op, inputs));
 
 /** The `infer` rule of a fused operation whose inputs and result all have one shape. */
 export function inferSameShape(op: Operation, inputs: readonly Node[]): Inferred {
   const { chunks, grain } = commonChunking(inputs);
-  return { dtype: trialTerm(op, inputs).dtype, chunks, grain };
+  return { dtype: termForDTypes(op, inputs).dtype, chunks, grain };
 }

@@ -24,6 +24,12 @@ export function inOrder(roots: readonly Node[], inputsOf = ownInputs): Node[] {
   return nodes;
 }
 
+/** Each node under `roots`, once for every time that it is a root or an input of a distinct node. */
+export const usesUnder = (roots: readonly Node[]): Node[] => [
+  ...roots,
+  ...inOrder(roots).flatMap(({ inputs }) => inputs),
+];
+
 /** A value for each node, made from the node and the values of its inputs. */
 export function foldUp<Value>(
   roots: readonly Node[],

@@ -29,7 +29,7 @@ import { windowOperator } from "./window/index.js";
 import { slideOperator } from "./window/slide.js";
 import { smallBoxOperator } from "./window/small-box.js";
 
-export const OPERATORS: OperatorTable = {
+const OPERATORS: OperatorTable = {
   stored: storedOperator,
   intermediate: intermediateOperator,
   memory: memoryOperator,

@@ -5,7 +5,7 @@ import { axesOf, omit } from "../ir/boxes.js";
 import { rewrite, withInputs } from "../ir/build.js";
 import { is, type Node } from "../ir/node.js";
 import { elementInputs, endsStage, isFusible } from "../ir/traits.js";
-import { foldUp, groupedBy, inOrder } from "../ir/traverse.js";
+import { foldUp, groupedBy, usesUnder } from "../ir/traverse.js";
 import { gatherNode } from "../ops/gather/build.js";
 import {
   distinctPositions,
@@ -170,10 +170,7 @@ export function gatherDown(
 }
 
 export function pushGathersDown(roots: readonly Node[]): Node[] {
-  const uses = groupedBy(
-    [...roots, ...inOrder(roots).flatMap(({ inputs }) => inputs)],
-    ({ id }) => id,
-  );
+  const uses = groupedBy(usesUnder(roots), ({ id }) => id);
   const hasStage = foldUp<boolean>(
     roots,
     (node, inputs) => endsStage(node) || inputs.includes(true),

@@ -6,7 +6,7 @@ import { omit, pick } from "../ir/boxes.js";
 import { withInputs } from "../ir/build.js";
 import { is, type Node } from "../ir/node.js";
 import { readsStore } from "../ir/traits.js";
-import { foldUp, groupedBy, inOrder } from "../ir/traverse.js";
+import { foldUp, groupedBy, inOrder, usesUnder } from "../ir/traverse.js";
 import { gatherNode } from "../ops/gather/build.js";
 import { entriesIn } from "../ops/gather/entries.js";
 import { barrierNode } from "../ops/store/index.js";
@@ -62,9 +62,7 @@ export function gatherSelections(roots: readonly Node[]): Node[] {
     .flatMap(selectionGroups);
   if (groups.length === 0) return [...roots];
   const groupByView = new Map(groups.flatMap((group) => group.views.map(({ id }) => [id, group])));
-  const uses = groupedBy([...roots, ...inOrder(roots).flatMap(({ inputs }) => inputs)], ({ id }) =>
-    groupByView.get(id),
-  );
+  const uses = groupedBy(usesUnder(roots), ({ id }) => groupByView.get(id));
   const gathers = new Map<SelectionGroup, { source: Node; stored: Node }>();
 
   function gatherOf(group: SelectionGroup, rebuilt?: Node) {

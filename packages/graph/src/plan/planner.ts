@@ -26,7 +26,7 @@ const STORING: readonly Policy[] = [
 ];
 
 /** The plan so far. */
-interface Draft {
+interface PartialPlan {
   readonly stages: Stage[];
   readonly intermediates: Intermediate[];
   readonly results: Map<number, number>;
@@ -45,14 +45,14 @@ function drain(
   worklist: Worklist,
   budget: Budget,
   policy: Policy,
-  draft: Draft,
+  partial: PartialPlan,
 ): Refusal | undefined {
-  const { stages } = draft;
+  const { stages } = partial;
   while (!worklist.isDone) {
     const step = nextStep(worklist, budget, policy);
     if (step.kind === "refusal") return step;
     if (step.kind === "revision") {
-      draft.hasStreamed ||= step.streams === true;
+      partial.hasStreamed ||= step.streams === true;
       worklist.change(step.changes);
       continue;
     }
@@ -68,16 +68,16 @@ function planLayers(
   outputs: ReadonlyMap<number, Output>,
   budget: Budget,
   policy: Policy,
-  draft: Draft,
+  partial: PartialPlan,
 ): Refusal | undefined {
-  const { intermediates, results } = draft;
+  const { intermediates, results } = partial;
   const roots = [...outputs.values()].map(({ node }) => node);
   const layers = new Layers(roots, budget);
   const keeping = (nodes: readonly Node[]) => new Worklist(new Map(), nodes, intermediates);
   while (!layers.isLast) {
     const worklist = keeping(layers.barriers);
     const memory = budget.memory - keeping(layers.waiting).residentBytes;
-    const refusal = drain(worklist, { ...budget, memory }, policy, draft);
+    const refusal = drain(worklist, { ...budget, memory }, policy, partial);
     if (refusal) return refusal;
     layers.advance(worklist.kept);
   }
@@ -86,7 +86,7 @@ function planLayers(
     [...outputs].map(([index, output], place) => [index, { ...output, node: nodes[place] }]),
   );
   const worklist = new Worklist(last, [], intermediates);
-  const refusal = drain(worklist, budget, policy, draft);
+  const refusal = drain(worklist, budget, policy, partial);
   for (const [output, index] of refusal ? [] : worklist.results) results.set(output, index);
   return refusal;
 }
@@ -95,18 +95,18 @@ function planLayers(
 function planComponent(
   outputs: ReadonlyMap<number, Output>,
   budget: Budget,
-  draft: Draft,
+  partial: PartialPlan,
 ): Refusal | undefined {
-  const { stages, intermediates } = draft;
+  const { stages, intermediates } = partial;
   const lengths = [stages.length, intermediates.length];
   const attempt = (policy: Policy) => {
     [stages.length, intermediates.length] = lengths;
-    return planLayers(outputs, budget, policy, draft);
+    return planLayers(outputs, budget, policy, partial);
   };
   const added = () => stages.slice(lengths[0]);
-  draft.hasStreamed = false;
+  partial.hasStreamed = false;
   let refusal = attempt(STREAMING);
-  const { hasStreamed } = draft;
+  const { hasStreamed } = partial;
   if (!refusal && !(hasStreamed && readingWarning(added()))) return undefined;
   const streamedBytes = refusal ? Infinity : bytesReadBy(added());
   for (const policy of STORING.slice(hasStreamed ? 0 : 1)) {
@@ -119,7 +119,12 @@ function planComponent(
 
 /** The plan for optimised outputs, with its stages one after another, or why there is none. */
 export function planOrRefusal(outputs: readonly Output[], budget: Budget): PhysicalPlan | Refusal {
-  const draft: Draft = { stages: [], intermediates: [], results: new Map(), hasStreamed: false };
+  const partial: PartialPlan = {
+    stages: [],
+    intermediates: [],
+    results: new Map(),
+    hasStreamed: false,
+  };
 
   const allResults = resultBytesOf(outputs);
   for (const component of componentsOf(outputs)) {
@@ -127,11 +132,11 @@ export function planOrRefusal(outputs: readonly Output[], budget: Budget): Physi
       ...budget,
       memory: budget.memory - allResults + resultBytesOf(component.values()),
     };
-    const refusal = planComponent(component, own, draft);
+    const refusal = planComponent(component, own, partial);
     if (refusal) return refusal;
   }
-  return assemblePlan(draft.stages.map(alone), {
-    ...draft,
+  return assemblePlan(partial.stages.map(alone), {
+    ...partial,
     workerThreads: { count: 0, functions: 0, bytes: 0 },
   });
 }

@@ -50,7 +50,7 @@ function objectsAlong(array: StoredArray, range: Range, axis: number) {
   return { count, indexOf: (at: number) => Math.floor((range.start + at * step) / length) };
 }
 
-export const countObjects = (array: StoredArray, region: Region) =>
+const countObjects = (array: StoredArray, region: Region) =>
   region.reduce((count, range, axis) => count * objectsAlong(array, range, axis).count, 1);
 
 /** The numbers of the objects that hold a region, ascending. */

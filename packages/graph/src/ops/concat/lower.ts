@@ -3,6 +3,7 @@
 import { bytesOf } from "#kernels";
 import { endOf, relativeTo, withRange } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
+import { oncePer } from "../../ir/once.js";
 import { Partition } from "../../ir/partition.js";
 import {
   type Access,
@@ -18,20 +19,13 @@ import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-oper
 const FEW_PARTS = 12;
 
 /** Where each part lies along the axis. It is cached, since the planner asks again for each layout. */
-const placesOfParts = new WeakMap<Node, { places: Partition; shortest: number }>();
-
-function placesOf(node: Node & Node<"concat">) {
-  let known = placesOfParts.get(node);
-  if (!known) {
-    const lengths = node.inputs.map(({ shape }) => shape[node.op.axis]);
-    known = {
-      places: Partition.fromLengths(lengths),
-      shortest: lengths.reduce((a, b) => Math.min(a, b)),
-    };
-    placesOfParts.set(node, known);
-  }
-  return known;
-}
+const placesOf = oncePer((node: Node & Node<"concat">) => {
+  const lengths = node.inputs.map(({ shape }) => shape[node.op.axis]);
+  return {
+    places: Partition.fromLengths(lengths),
+    shortest: lengths.reduce((a, b) => Math.min(a, b)),
+  };
+});
 
 /** Parts are copied one at a time, but along a walk each may keep a chunk for the next block. */
 function partsAtOnce({ along, extent }: AxisAccess, shortest: number, { walk }: Layout): number {

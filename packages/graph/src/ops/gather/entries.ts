@@ -2,6 +2,7 @@
 
 import type { Box } from "#kernels";
 import type { Node } from "../../ir/node.js";
+import { oncePer } from "../../ir/once.js";
 import { type Grid, Partition } from "../../ir/partition.js";
 import { allocateConstant } from "../source/memory.js";
 import { chunkNumberAt, indexedChunks, positionsOf } from "./positions.js";
@@ -106,25 +107,17 @@ function groupEntries(positions: Float64Array, grid: Grid, runByRun: boolean): E
 }
 
 /** Caches the entries, since a node is rebuilt many times while it is planned, and a list may have millions. */
-const known = new WeakMap<Float64Array, Map<string, Entries>>();
+const known = oncePer((_: Float64Array) => new Map<string, Entries>());
 
 /** With `runByRun`, each run is a group of its own, as if it lay in another chunk. */
 export function entriesIn(positions: Float64Array, grid: Grid, runByRun = false): Entries {
-  const byGrid = known.get(positions) ?? new Map<string, Entries>();
-  known.set(positions, byGrid);
+  const byGrid = known(positions);
   const key = JSON.stringify([grid, runByRun]);
   const entries = byGrid.get(key) ?? groupEntries(positions, grid, runByRun);
   byGrid.set(key, entries);
   return entries;
 }
 
-const ofNodes = new WeakMap<Node, Entries>();
-
-export function entriesOf(node: Node & Node<"gather">): Entries {
-  const [source, list] = node.inputs;
-  const entries =
-    ofNodes.get(node) ??
-    entriesIn(positionsOf(list), indexedChunks(source, node.op.axes), node.op.runByRun);
-  ofNodes.set(node, entries);
-  return entries;
-}
+export const entriesOf = oncePer(({ op, inputs: [source, list] }: Node & Node<"gather">) =>
+  entriesIn(positionsOf(list), indexedChunks(source, op.axes), op.runByRun),
+);

@@ -3,6 +3,7 @@ import { type Box, cloneView, sizeOf, subview, toView, type View } from "#kernel
 import type { Key } from "../../ir/along.js";
 import { omit, pick } from "../../ir/boxes.js";
 import type { Node } from "../../ir/node.js";
+import { oncePer } from "../../ir/once.js";
 import { Partition } from "../../ir/partition.js";
 import { type Region, rangeBetween } from "../../ir/ranges.js";
 import { apply, castNode, mapNode } from "../map/index.js";
@@ -54,7 +55,7 @@ export function renumbered(key: Key, codes: Node, names: Int32Array): Node {
 }
 
 /** The codes of `count` groups from `first`, counted from 0. All others become -1. */
-export function narrowedCodes(key: Key, codes: Node, first: number, count: number): Node {
+function narrowedCodes(key: Key, codes: Node, first: number, count: number): Node {
   if (count === key.count) return codes;
   if (knownCodes(key, codes)) {
     const name = (_: unknown, group: number) =>
@@ -78,14 +79,13 @@ export function groupsBetween(key: Key, low: number, high: number): [number, num
   return [key.runs.cellAt(low), key.runs.cellAt(high - 1) + 1];
 }
 
-const widestSpans = new WeakMap<Partition, Map<number, number>>();
+const widestSpans = oncePer((_: Partition) => new Map<number, number>());
 
 /** The most groups that `groupsBetween` gives for any `length` positions. */
 export function mostGroupsIn({ runs, count }: Key, length: number): number {
   if (!runs || length === 0) return count;
   if (runs.isUniform) return Math.min(count, Math.ceil((length - 1) / runs.longest) + 1);
-  const known = widestSpans.get(runs) ?? new Map<number, number>();
-  widestSpans.set(runs, known);
+  const known = widestSpans(runs);
   let widest = known.get(length) ?? 0;
   for (let group = 0; !known.has(length) && group < count; group++) {
     const last = Math.max(runs.start(group + 1) - 1, 0) + length - 1;

@@ -62,7 +62,7 @@ function finish(
  * Merges `count` items pairwise, in an order that depends on nothing but the count, while holding
  * one for each level of the tree. `merge` may reuse or release what it is given.
  */
-export async function mergeTree<Item>(
+async function mergeTree<Item>(
   count: number,
   load: (index: number) => Promise<Item>,
   merge: (left: Item, right: Item) => Promise<Item>,

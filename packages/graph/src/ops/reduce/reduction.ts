@@ -16,7 +16,7 @@ import { commonChunking, withGrain } from "../../ir/chunking.js";
 import { type Chunking, Grain, type Node, type Operation } from "../../ir/node.js";
 import type { Inferred } from "../../ir/operator.js";
 import { Partition } from "../../ir/partition.js";
-import { checksValues, trialTerm } from "../../ir/traits.js";
+import { checksValues, termForDTypes } from "../../ir/traits.js";
 
 /** How a grouped reduction puts its chunks together. */
 export type GroupMethod = "auto" | "map-reduce" | "cohorts" | "blockwise";
@@ -82,7 +82,7 @@ export const inferReduction = (
   op: Operation & ReduceSettings,
   inputs: readonly Node[],
 ): Inferred => ({
-  dtype: trialTerm(op, inputs).dtype,
+  dtype: termForDTypes(op, inputs).dtype,
   ...reducedChunking(commonChunking(inputs), op),
 });
 

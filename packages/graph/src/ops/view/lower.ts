@@ -3,6 +3,7 @@
 import { type Box, bytesOf, positionsIn, type Shape, type View, wholeBox } from "#kernels";
 import { interleave, omit, pick } from "../../ir/boxes.js";
 import { Grain, type Node } from "../../ir/node.js";
+import { oncePer } from "../../ir/once.js";
 import {
   type Access,
   type AxisAccess,
@@ -16,14 +17,8 @@ import type { Lowering, PhysicalOperator } from "../../ir/physical/physical-oper
 import { lastOf } from "../../ir/ranges.js";
 import { cropMapping, type Mapping, mapStrides, rangesOf } from "./mapping.js";
 
-const paths = new WeakMap<Mapping, string>();
-
 /** A text that is equal for equal mappings. It is cached, since the planner asks again for each layout. */
-function pathOf(mapping: Mapping): string {
-  const path = paths.get(mapping) ?? JSON.stringify(mapping);
-  paths.set(mapping, path);
-  return path;
-}
+const pathOf = oncePer((mapping: Mapping) => JSON.stringify(mapping));
 
 /** `apart` are the view's axes whose steps pass over whole chunks, so that each position is read alone. */
 function accessThrough({ op, inputs: [input] }: Node<"view">, access: Access, layout: Layout) {

@@ -8,7 +8,7 @@ import type { Demands } from "../../ir/physical/layout.js";
 import type { Outlet, Sink, SinkContext } from "../../ir/physical/sink.js";
 import type { Budget } from "../../ir/physical/stage.js";
 import { endsStage, needsWholeLanes } from "../../ir/traits.js";
-import { foldUp, groupedBy, inOrder } from "../../ir/traverse.js";
+import { foldUp, groupedBy, inOrder, usesUnder } from "../../ir/traverse.js";
 import { keepSink, streamSink, writingOf } from "../../ops/store/sink.js";
 import { nodesOf } from "../cost/lower.js";
 import { jointDemands } from "../layout/demands.js";
@@ -75,8 +75,7 @@ function placerFor({ outputs }: Worklist, allowance: number): SinkContext["place
 function outletOf({ id }: Node, { outputs, roots }: Worklist): Outlet | undefined {
   const [output, wanted] = [...outputs].find(([, { node }]) => node.id === id) ?? [];
   if (output === undefined || wanted?.kind !== "stream" || !wanted.store) return undefined;
-  const uses = [...roots, ...inOrder(roots).flatMap(({ inputs }) => inputs)];
-  if (uses.filter((node) => node.id === id).length > 1) return undefined;
+  if (usesUnder(roots).filter((node) => node.id === id).length > 1) return undefined;
   return { output, unit: wanted.unit, overhead: wanted.overhead, writing: writingOf(wanted) };
 }
 
