@@ -41,7 +41,10 @@ export interface MemoryFunctions {
   shareWorkspace(workspace: WorkspaceHandle): number;
   joinWorkspace(token: number): WorkspaceHandle;
   isPooled(buffer: ArrayBufferLike): boolean;
-  /** The same for a buffer from `allocate`. It returns to the pool once every thread has released it. */
+  /**
+   * As `shareWorkspace`, for a buffer from `allocate`. The buffer returns to the pool once every thread has released
+   * it.
+   */
   shareBuffer(buffer: ArrayBufferLike): number;
   joinBuffer(token: number): ArrayBuffer;
 

@@ -8,7 +8,9 @@ function isPackageRoot(folder: string): boolean {
   return existsSync(manifest) && JSON.parse(readFileSync(manifest, "utf8")).name === "lazarr";
 }
 
-/** This code runs from the bundle and, in tests, from its source, which lie at different depths. */
+/**
+ * Searches upwards, since this code runs from the bundle and, in tests, from its source, which lie at different depths.
+ */
 function findPackageRoot(): string {
   const file = fileURLToPath(import.meta.url);
   for (let folder = dirname(file); ; folder = dirname(folder)) {

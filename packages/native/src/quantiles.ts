@@ -7,7 +7,7 @@ export type StreamHandle = Handle<"stream">;
 export interface QuantileFunctions {
   createStream(text: { body: Instruction[]; epilogue: [] }): StreamHandle;
   feedOne(stream: StreamHandle, sample: number): number;
-  /** Both are float64, and either the same memory or apart. */
+  /** `samples` and `results` are float64, and are either the same memory or do not overlap. */
   feedMany(stream: StreamHandle, samples: TypedArray, results: TypedArray): void;
   resetStream(stream: StreamHandle): void;
 }

@@ -28,7 +28,7 @@ export class Limiter {
   }
 }
 
-/** Enough to hide a store's latency, and few enough for any limit on open files. */
+/** How many store requests to make at once: enough to hide latency, and few enough for any limit on open files. */
 export const STORE_LANES = 32;
 
 /**
@@ -62,8 +62,8 @@ export async function inLanes<T>(
 }
 
 /**
- * The results of `task` on each item, in order, with up to `lanes` under way or being used. However
- * it ends, no task is still running, and `dispose` has had each result.
+ * Yields the result of `task` for each item, in order, with up to `lanes` results pending or in use. However the
+ * iteration ends, no task is still running afterwards, and every result has been passed to `dispose`.
  */
 export async function* inOrderedLanes<T, Result>(
   items: Iterable<T>,
@@ -78,7 +78,7 @@ export async function* inOrderedLanes<T, Result>(
       while (started.length < lanes) {
         const item = iterator.next();
         if (item.done) break;
-        // A failure is reported when its turn comes.
+        // A failure is thrown below, when this result is awaited.
         started[started.push(task(item.value)) - 1].catch(() => {});
       }
       if (started.length === 0) return;

@@ -1,4 +1,4 @@
-// What the engine sees of Zarr: arrays that fill boxes, and sinks that take them.
+// The interface between Zarr and the engine: stored arrays, which read boxes into memory, and sinks, which write them.
 
 import type { Attrs, Box, Coordinate, Dims, DType, LazarrError, Shape, View } from "#kernels";
 import type { Workspace } from "#kernels/runtime";
@@ -14,7 +14,7 @@ import type { Place } from "./stores/store.js";
 
 /** Rough nanoseconds that the JavaScript thread spends on reading or writing. */
 export interface ScriptCost {
-  /** Each inner chunk of a shard is one. */
+  /** For each chunk. Each inner chunk of a shard counts as one. */
   readonly perChunk: number;
   /** For each decoded byte. */
   readonly perByte: number;
@@ -35,8 +35,8 @@ export interface ArrayReference {
 
 export interface WatchOptions {
   /**
-   * What it may cost to learn the versions. A "read" looks at files and takes a bucket's listing.
-   * A "write" also asks a bucket about each chunk, and an "update" asks any server.
+   * How much work may go into learning the versions of chunks. "read" looks at files on disk and lists a bucket.
+   * "write" also asks a bucket about each chunk, and "update" asks any server about each chunk.
    */
   readonly effort: "read" | "write" | "update";
   /** Whether to look at the metadata before the run as well as after it. */
@@ -44,39 +44,41 @@ export interface WatchOptions {
   readonly signal?: AbortSignal;
 }
 
-/** Some chunks or shards of an array, as they were when a run began. */
+/** The state of some chunks or shards of an array when a run began, so that a later change can be detected. */
 export interface ArrayWatch {
   /**
-   * For each, a whole number below 2^52 that changes whenever the object does: 0 if it is absent,
-   * and NaN if that is in doubt. Undefined if the store does not tell.
+   * For each watched object, a whole number below 2^52 that changes whenever the object does. It is 0 if the object is
+   * absent, and NaN if its version is in doubt. The whole list is undefined if the store gives no versions.
    */
   readonly versions: Float64Array | undefined;
-  /** Where `versions` are in doubt: names lazarr's last write of the array, if it made one. */
+  /** Where `versions` are missing or in doubt, this identifies lazarr's last write of the array, if it made one. */
   readonly lastWrite: string | undefined;
-  /** Throws CONFLICT if they have changed since, or the array has since it was opened. */
+  /** Throws CONFLICT if a watched object has changed since the watch began, or the array since it was opened. */
   check(): Promise<void>;
 }
 
 export interface StoredArray extends ObjectGrid {
   readonly dims: Dims;
-  /** They may hold bigints and NaN, which `JSON.stringify` cannot. */
+  /** The attributes may hold bigints and NaN, which `JSON.stringify` cannot write. */
   readonly attrs: Attrs;
   /** For messages and plans. Never holds credentials. */
   readonly label: string;
   /** Equal for two opens of the same unchanged array, in any process. */
   readonly identity: string;
   /**
-   * Tells apart arrays of one identity that are asked for with another query or other headers. It is
-   * for use within a process, since those may hold a token, and a write must resume with a new one.
+   * Tells apart arrays of one `identity` that are fetched with different URL queries or headers. Use it only within a
+   * process: a query or a header may hold a token, and a write must be able to resume with a new token.
    */
   readonly variant: string;
   /** Equal for every spelling of the place where the array is kept. */
   readonly location: string;
   /** Like `identity`, but it stays the same while the array only grows, shrinks or has chunks changed. */
   coding(): string;
-  /** As `read` delivers it. */
+  /** The dtype of the values that `read` delivers. */
   readonly dtype: DType;
-  /** The unit of decoding: the inner chunk of a shard. Where they differ, it is the largest. */
+  /**
+   * The unit of decoding, which in a sharded array is the inner chunk. If chunks differ in shape, it is the largest.
+   */
   readonly chunkShape: Shape;
   /** Set if the chunks differ in shape. An axis along which they do not has no edges. */
   readonly chunkEdges: ObjectGrid["objectEdges"];
@@ -95,17 +97,20 @@ export interface StoredArray extends ObjectGrid {
    * so that a change in between makes the version stale rather than the values.
    */
   versionOf(box: Box, io: IoContext): Promise<string | undefined>;
-  /** `objects` are numbered in the C order of their grid. Undefined stands for too many to list. */
+  /**
+   * Starts to watch the chunks or shards in `objects`, which are numbered in the C order of their grid. Pass undefined
+   * if they are too many to list.
+   */
   watch(objects: Float64Array | undefined, options: WatchOptions): Promise<ArrayWatch>;
-  /** Throws UNSUPPORTED, with the reason, if no other process could open it. */
+  /** How another process opens this array. Throws UNSUPPORTED, with the reason, if no other process could. */
   reference(): ArrayReference;
-  /** The most bytes that a `read` of so many chunks holds beside `into`. */
+  /** The most bytes that a `read` of this many chunks holds, apart from `into`. */
   readOverhead(chunks: number): number;
-  /** The largest `parallelism` that a `read` of so many chunks has work for. */
+  /** The largest `parallelism` that a `read` of this many chunks can make use of. */
   readPortions(chunks: number): number;
   /**
-   * Fills `into`, which is workspace memory. When this settles, none of its jobs still runs. It reads
-   * `parallelism` times as many chunks at once as it would alone, with as many times the overhead.
+   * Reads `box` into `into`, which must be workspace memory. When the promise settles, none of the read's native jobs
+   * is still running. `parallelism` multiplies both the number of chunks that are read at once and `readOverhead`.
    */
   read(box: Box, into: View, io: IoContext, parallelism?: number): Promise<void>;
 }
@@ -151,7 +156,7 @@ export interface StoredDataset {
   readonly label: string;
   readonly attrs: Attrs;
   readonly variables: ReadonlyMap<string, LabelledArray>;
-  /** The group's own, whether or not a variable has them. */
+  /** The group's own coordinates, whether or not any variable uses them. */
   readonly coordinates: readonly StoredCoordinate[];
   readonly groups: readonly string[];
   readonly skipped: ReadonlyMap<string, LazarrError>;
@@ -175,14 +180,14 @@ export interface ComputedValues {
   readonly dtype: DType;
   readonly chunks: Shape;
   write(sink: ArraySink): Promise<void>;
-  /** `stored` has the same shape, or is compared with the leading part that has its shape. */
+  /** Compares the values with `stored`. If `stored` is shorter, only the leading part of the values is compared. */
   equals(stored: StoredArray): Promise<boolean>;
 }
 
 export interface CoordinateToWrite {
   readonly name: string;
   readonly values: Coordinate | ComputedValues;
-  /** Whether a clash with the group's refuses the write, rather than leaving this out. */
+  /** Whether a clash with the group's coordinate refuses the write. Otherwise this coordinate is just left out. */
   readonly isRequired: boolean;
   /** For bounds: the name of their coordinate, which comes earlier in the list. */
   readonly boundsOf?: string;
@@ -196,7 +201,7 @@ export interface WriteLabels {
   readonly dataset?: { readonly attrs: Attrs };
   /** Keeps attributes that name absent variables, for a caller that will write those too. */
   readonly keepsReferences?: boolean;
-  /** Set if an append creates the arrays: the dimension along which they will grow, and a name for their values. */
+  /** Set if an append creates the arrays. They will grow along `dim`, and `piece` identifies the values written now. */
   readonly appended?: { readonly dim: string; readonly piece: string };
 }
 
@@ -207,20 +212,22 @@ export interface ArrayToWrite {
   /** An array of strings takes its values from `original`, and nothing is to be given to its sink. */
   readonly dtype: DType | "string";
   readonly dims: Dims;
-  /** A variable that they name is taken out of them, unless the group has it in the end. */
+  /**
+   * Names of other variables are removed from these attributes, unless the group has those variables after the write.
+   */
   readonly attrs: Attrs;
   /** The stored chunks; the inner ones if there are shards. */
   readonly chunks: Shape;
   readonly shards?: Shape;
-  /** In place of that of the write. */
+  /** Overrides the `encoding` option of the write for this array. */
   readonly encoding?: Encoding;
-  /** Names the expression, so that only the same one can resume. */
+  /** Identifies the expression, so that only the same expression can resume the write. */
   readonly fingerprint: string;
-  /** Set if it is to have no chunks, so that nothing is given to its sink. */
+  /** Set for a template, which has metadata but no chunks. Nothing is given to its sink. */
   readonly isTemplate?: boolean;
-  /** What the expression reads, which must not be overwritten. */
+  /** The stored arrays that the expression reads, which must not be overwritten. */
   readonly reads: readonly Pick<StoredArray, "location">[];
-  /** For a comparison with an auxiliary coordinate whose name it takes. */
+  /** The array's values, for a comparison with an auxiliary coordinate of the same name. */
   readonly values?: ComputedValues;
   readonly original?: Original;
 }
@@ -246,7 +253,7 @@ export interface ArraySink {
   readonly label: string;
   /** The dtype of the blocks that `write` takes: the array's own. The sink does any CF packing. */
   readonly dtype: DType;
-  /** One stored object: a chunk or a shard. */
+  /** The shape of one stored object: a chunk or a shard. */
   readonly writeShape: Shape;
   /** The most bytes that one `write` holds beside `block`. */
   readonly writeOverhead: number;
@@ -259,14 +266,17 @@ export interface ArraySink {
   forThreads(): ThreadSink | undefined;
   /** Whether an earlier run finished every stored object in the box. */
   isWritten(box: Box): boolean;
-  /** `box` covers whole stored objects, clipped at the array's edge. */
+  /**
+   * Encodes and stores `block` as the values of `box`, which must cover whole stored objects, clipped at the array's
+   * edge.
+   */
   write(box: Box, block: View, io: IoContext): Promise<void>;
 }
 
 /** How another process writes chunks of an array whose write has begun. */
 export interface TargetReference {
   readonly place: PlaceReference;
-  /** That of the write's record. */
+  /** The fingerprint in the write's record. */
   readonly fingerprint: string;
   readonly format: ZarrFormat;
   readonly chunks: Shape;
@@ -281,11 +291,11 @@ export interface TargetReference {
   readonly claim?: string;
 }
 
-/** The side of a write that concerns other processes. */
+/** What other processes need in order to take part in the write of an array. */
 export interface SharedTarget {
   /** Equal for every spelling of the place. */
   readonly location: string;
-  /** Whether an earlier run may have written some of it. */
+  /** Whether an earlier run may have written some of the array's chunks. */
   readonly isResumed: boolean;
   /** Throws UNSUPPORTED, with the reason, if no other process could write to it. */
   reference(): TargetReference;
@@ -297,9 +307,9 @@ export type TargetSink = ArraySink & { readonly shared: SharedTarget };
 
 /** For each cell of a regular grid over an array, in C order: a digest of all that its values depend on. */
 export interface CellDigests {
-  /** It divides the shape of the chunks or shards. */
+  /** The shape of a cell. It divides the shape of the chunks or shards. */
   readonly cellShape: Shape;
-  /** Whole numbers below 2^52, or NaN where something is in doubt. */
+  /** Whole numbers below 2^52, or NaN for a cell whose inputs have no certain version. */
   readonly digests: Float64Array;
 }
 
@@ -311,25 +321,34 @@ export interface StoredForm {
 
 /** One array of a write in the mode "update". */
 export interface ArrayUpdate {
-  /** That of the last update's digests, or else why none of the chunks that are there can be kept. */
+  /** The cell shape of the last update's digests, or else the reason why none of the existing chunks can be kept. */
   readonly recorded: { readonly cellShape: Shape } | { readonly reason: string };
   /** The stored values that the array has now, if it opens. */
   readonly old: StoredArray | undefined;
-  /** Set if the sinks of `partOf` take other values than the array's own. */
+  /** Set if the array is packed. The sinks of `partOf` then take packed values, not those of the array's own dtype. */
   readonly packed: StoredForm | undefined;
-  /** For each of the recorded cells, over the new shape: 1 unless it holds what has this digest. */
+  /**
+   * Takes a digest for each cell of the `recorded` cell shape, over the array's new shape. Gives 0 for each cell whose
+   * stored values already have that digest, and 1 for the others.
+   */
   staleCells(digests: Float64Array): Promise<Uint8Array>;
-  /** A sink for a box of whole chunks or shards, counted from that box's start. It passes over those that `isKept` accepts. */
+  /**
+   * A sink for `box`, which covers whole chunks or shards. Positions given to the sink count from the start of `box`.
+   * It skips the chunks or shards whose index `isKept` accepts.
+   */
   partOf(box: Box, isKept: (index: readonly number[]) => boolean): TargetSink;
-  /** Says what the array will hold, and whether any chunk is to be written. It comes before `begin`. */
+  /**
+   * States the digests of the new values, and whether any chunk will be written. Call it before `PendingWrite.begin`.
+   */
   settle(digests: CellDigests, writesChunks: boolean): void;
 }
 
 /** The right to change some arrays, from `claim` until `release`. */
 export interface Claiming {
   /**
-   * Throws CONFLICT if another writer is at work there, though with `waits` not at once. Resolves to undefined if one has been since
-   * the target was inspected, and else to a signal that aborts if the claim is lost.
+   * Claims the arrays. Throws CONFLICT if another writer is at work on them, though with `waits` it waits for that
+   * writer first. Resolves to undefined if another writer has changed the target since it was inspected. Otherwise it
+   * resolves to a signal that aborts if the claim is lost.
    */
   claim(signal: AbortSignal | undefined, waits?: boolean): Promise<AbortSignal | undefined>;
   /** Must be called however the write ends. It never fails. */
@@ -339,28 +358,28 @@ export interface Claiming {
 /** The versions of the chunks that an expression reads, as they go on record with its write. */
 export interface SourceVersions {
   readonly digest: string;
-  /** Each of them, unless they are too many. */
+  /** The versions one by one, unless there are too many. */
   readonly list?: string;
 }
 
 export interface PresentSources extends SourceVersions {
-  /** Whether the chunks that an earlier run has finished are still right, although its digest differs. */
+  /** Whether the chunks that an earlier run finished are still right, although `earlier` has a different digest. */
   spares(earlier: SourceVersions): boolean;
 }
 
 /** A write that has been checked, and has changed nothing yet. */
 export interface PendingWrite extends Claiming {
   readonly sinks: readonly TargetSink[];
-  /** In the mode "update": one for each sink, which then serves only for a write of the whole array. */
+  /** For the mode "update": one update for each of `sinks`. Use a sink itself only to write its whole array. */
   updates(): Promise<ArrayUpdate[]>;
-  /** What the unfinished run that is being resumed gave to `begin`. */
+  /** The `plan` that the unfinished run gave to `begin`, if this write resumes one. */
   readonly resumedPlan: unknown;
   /**
-   * `plan` is JSON, which is kept for a run that resumes this one. `sources` has an entry for each array.
-   * A resume is refused with CONFLICT if an input of a finished chunk has changed.
+   * Begins the write. `plan` is JSON, which is kept for a run that resumes this one. `sources` has an entry for each
+   * array. A resume is refused with CONFLICT if an input of a finished chunk has changed.
    */
   begin(plan: unknown, sources?: readonly (PresentSources | undefined)[]): Promise<void>;
-  /** Only after this do the arrays open. */
+  /** Publishes the arrays. Readers can open the new arrays only after this. */
   commit(): Promise<void>;
 }
 
@@ -375,13 +394,13 @@ export interface ExistingArray {
   readonly inheritedAttrs: Attrs;
   /** The auxiliary coordinates and bounds that its attributes name. */
   readonly labelNames: readonly string[];
-  /** Deletes what killed writers have staged in it. */
+  /** Deletes the chunks that killed writers have staged in the array's folder. */
   sweep(signal: AbortSignal | undefined): Promise<void>;
   /** Whether it has no chunk yet, as in a template. */
   isUnwritten(): Promise<boolean>;
-  /** Names what was appended last. */
+  /** Identifies the values that were appended last: the `piece` of that append's patch. */
   lastPiece(): Promise<string | undefined>;
-  /** The values as a reader takes them, and as they are stored. Undefined for text. */
+  /** The array opened with CF decoding, and without it. Undefined for an array of text. */
   numbers(): Promise<{ readonly decoded: StoredArray; readonly stored: StoredArray } | undefined>;
   /** The decoded values of an array that has at most one dimension. */
   labels(): Promise<Coordinate>;
@@ -391,30 +410,33 @@ export interface ExistingArray {
 /** New values for a box of an existing array. */
 export interface Patch {
   readonly name: string;
-  /** Of whole chunks or shards, clipped at the edge of `shape`. */
+  /** The box covers whole chunks or shards, clipped at the edge of `shape`. */
   readonly box: Box;
-  /** That of the array afterwards. */
+  /** The array's shape after the patch. */
   readonly shape: Shape;
   /** Whether the new values of some patch come from this array. */
   readonly isRead: boolean;
   /** The new values of an array of text, and the index of the first. Such a patch gets no sink. */
   readonly texts?: { readonly start: number; readonly values: readonly string[] };
-  /** For an append: its axis, the length from which the new values start, and a name for them. */
+  /** Set for an append: its axis, the array's length before it, and a text that identifies the new values. */
   readonly appended?: { readonly axis: number; readonly from: number; readonly piece: string };
 }
 
 /** Patches that have been checked, and have changed nothing yet. */
 export interface PendingPatches extends Claiming {
-  /** For each patch of numbers, once they are claimed. It takes stored values, counted from its box's start. */
+  /**
+   * The sink for a patch of numbers. Call it only after `claim`. It takes the values as they are stored, at positions
+   * that count from the start of the patch's box.
+   */
   sinkFor(patch: Patch): TargetSink;
-  /** Only now do the arrays change. */
+  /** Moves the patches into their arrays. Readers see no change before this. */
   commit(): Promise<void>;
 }
 
 /** What is at the target of an append or a region write. */
 export interface ExistingTarget {
   readonly label: string;
-  /** The whole arrays of the group, by name. An array that is in no group has the name "". */
+  /** The group's finished arrays, by name. An array that is in no group has the name "". */
   readonly arrays: ReadonlyMap<string, ExistingArray>;
   /** The name of the target itself, if it is an array. */
   readonly ownName: string;
@@ -426,7 +448,7 @@ export interface ExistingTarget {
 
 /** A private area for a run's intermediates. */
 export interface Scratch {
-  /** The array of this name, which is there as soon as some process writes to it. */
+  /** The scratch array of this name. It needs no creating, and exists as soon as some process writes to it. */
   array(
     name: string,
     shape: Shape,
@@ -443,6 +465,6 @@ export interface Scratch {
 export interface SharedScratch extends Scratch {
   readonly label: string;
   readonly reference: PlaceReference;
-  /** Whether this process sees it, as it was created. */
+  /** Whether this process can see the area that was created, judging by the marker file in it. */
   exists(): Promise<boolean>;
 }

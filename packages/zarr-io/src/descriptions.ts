@@ -1,4 +1,4 @@
-// What an open array, a sink and scratch are made from. The contract names these types, since
+// The plain data from which an open array, a sink and scratch are made. contract.ts names these types because
 // `forThreads` hands them to other threads, and read/ and write/ build on them.
 import type { DType, Shape } from "#kernels";
 import type { Packing } from "./cf/packing.js";
@@ -26,7 +26,7 @@ export interface Opening {
 export interface ThreadArray {
   readonly place: PlaceRecipe;
   readonly format: ZarrFormat;
-  /** These two are JSON, since a clone would forget which whole numbers were spelt as floats. */
+  /** `document` and `attributes` are JSON text, since a clone would forget which whole numbers were spelt as floats. */
   readonly document: string;
   readonly attributes: string;
   readonly opening: Opening;
@@ -34,7 +34,7 @@ export interface ThreadArray {
 
 /** What the writer of chunks needs to know. */
 export interface ChunkFormat {
-  /** Of the blocks that come in. */
+  /** The dtype of the blocks that the writer is given. */
   readonly dtype: DType;
   readonly chunks: Shape;
   readonly shards?: Shape;
@@ -42,12 +42,12 @@ export interface ChunkFormat {
   readonly compression?: Compression;
   /** The stored value that marks a missing one. */
   readonly missing?: Scalar;
-  /** What an array of another writer's may have, and ours never do. */
+  /** Set for an existing array, whose writer may have used features that lazarr's own arrays never have. */
   readonly foreign?: ForeignFormat;
 }
 
 export interface ForeignFormat {
-  /** Of a chunk's elements, which need not be in C order. */
+  /** The strides of a chunk's elements, which need not be in C order. */
   readonly strides: Shape;
   /** The fill value, which pads the chunks at the array's edge. */
   readonly fill: Scalar;

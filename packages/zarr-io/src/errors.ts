@@ -25,7 +25,9 @@ export async function at<T>(place: string, work: () => T | Promise<T>): Promise<
   }
 }
 
-/** For a file in which a chunk should lie. Unlike an absent chunk, that is always a fault. */
+/**
+ * The error for a missing or truncated file that should hold a chunk. Unlike an absent chunk, this is always a fault.
+ */
 export const incompleteFile = (label: string, isAbsent: boolean) =>
   isAbsent
     ? new LazarrError("IO", `its file ${label} is missing`)

@@ -22,7 +22,7 @@ export function indexOfNumber(number: number, grid: Shape): number[] {
   return index;
 }
 
-/** In C order. */
+/** The part of `box` that lies in each cell of a regular grid, in C order. */
 export function* cellsOf(box: Box, cellShape: Shape): Generator<Cell> {
   if (box.shape.includes(0)) return;
   const first = box.start.map((start, axis) => Math.floor(start / cellShape[axis]));
@@ -43,7 +43,7 @@ export type Edges = readonly number[];
 /** How an array is cut into stored objects, which are chunks or shards. */
 export interface ObjectGrid {
   readonly shape: Shape;
-  /** Of one object. In a rectilinear grid it is that of the largest. */
+  /** The shape of one object. In a rectilinear grid it is the largest length along each axis. */
   readonly objectShape: Shape;
   /** Set for a rectilinear grid. An axis along which all objects have one length has no edges. */
   readonly objectEdges?: readonly (Edges | undefined)[];
@@ -110,17 +110,19 @@ export const startWithin = ({ start, index, whole }: Cell, cellShape: Shape, axi
 
 /** The share of a box that one chunk holds. */
 export interface Piece {
-  /** Of the chunk, or of the shard that it is in. */
+  /** The key of the chunk, or of the shard that it is in. */
   readonly key: string;
   /** The chunk's place in its shard's index. */
   readonly entry: number;
   readonly cell: Cell;
-  /** Where in the stored object the chunk is: -1 if it is absent, with a length of -1 for all. */
+  /**
+   * The chunk's byte range in the stored object. `offset` is -1 if it is absent, and `length` -1 for the whole object.
+   */
   offset: number;
   length: number;
-  /** For a chunk in a shard: the version of the shard that `offset` is true of, if that is known. */
+  /** For a chunk in a shard: the version of the shard whose index gave `offset`, if that is known. */
   version?: string;
-  /** Set if its bytes came from another version. */
+  /** Set if the chunk's bytes were fetched from another version of the shard than `version`. */
   hasMoved?: boolean;
   /** For a chunk of a virtual store: where it lies. */
   extent?: Extent;
@@ -140,7 +142,9 @@ export function* piecesOf(key: string, box: Cell, chunkShape: Shape, counts: Sha
   }
 }
 
-/** Shared, since each new ArrayBuffer starts a collection while large blocks come and go. */
+/**
+ * All jobs reuse this buffer, since each new ArrayBuffer starts a garbage collection while large blocks come and go.
+ */
 let layout = new Float64Array(0);
 
 /**

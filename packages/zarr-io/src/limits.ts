@@ -1,6 +1,6 @@
 import { LazarrError, MAX_RANK } from "#kernels";
 
-/** Far above real use. They stop damaged metadata from costing much time or memory. */
+/** Limits on stored metadata, far above real use. They stop damaged metadata from costing much time or memory. */
 export const LIMITS = {
   metadataBytes: 128e6,
   jsonDepth: 128,
@@ -25,7 +25,7 @@ export const LIMITS = {
   storedChunks: 2 ** 22,
 } as const;
 
-/** `what` is a plural, such as "dimensions". */
+/** Throws UNSUPPORTED if `count` exceeds `limit`. `what` is a plural, such as "dimensions". */
 export function checkLimit(count: number, limit: number, what: string): void {
   if (count > limit) {
     throw new LazarrError("UNSUPPORTED", `it has ${count} ${what}, and the limit is ${limit}`);

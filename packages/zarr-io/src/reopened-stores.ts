@@ -15,8 +15,8 @@ import { reopenZip } from "./stores/zip/place.js";
 import { WeakValues } from "./weak-values.js";
 
 /**
- * Opening makes no request and reads no file. Stores that shared a limit on requests share one here
- * too, but it is not the same one, so their requests never wait behind those of the originals.
+ * Reopens stores from their recipes, without making a request or reading a file. Stores that shared a limit on requests
+ * share one here too. It is a new limit, so their requests never wait behind those of the originals.
  */
 export class ReopenedStores {
   readonly #stores = new WeakValues<Store>();
@@ -26,8 +26,8 @@ export class ReopenedStores {
   readonly #askForLease: (request: LeaseRequest) => Promise<Lease>;
 
   /**
-   * `slots` gives the number of requests that may be in flight. `askForLease` has `leaseFor` called
-   * on the thread that has the originals.
+   * `slots` gives the number of requests that may be in flight. `askForLease` must call `leaseFor` on the thread that
+   * has the original stores.
    */
   constructor(slots: (settings: RequestSettings) => number, askForLease = leaseFor) {
     this.#slots = slots;

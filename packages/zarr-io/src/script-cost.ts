@@ -11,7 +11,7 @@ const cost = (perChunk: number, perByte: number): ScriptCost => ({ perChunk, per
 const COSTS = {
   folder: { read: cost(11_000, 0.03), write: cost(16_000, 0.06) },
   shardedFolder: { read: cost(55_000, 0.02), write: cost(75_000, 0.13) },
-  // No other thread can take over from the one that holds a store object, so no plan saves any of it.
+  // A user's store object works only on the thread that holds it. No plan can save its cost, so that counts as 0.
   object: { read: cost(0, 0), write: cost(0, 0) },
   http: { read: cost(260_000, 1), write: cost(280_000, 0.65) },
   signed: { read: cost(380_000, 1), write: cost(450_000, 0.65) },

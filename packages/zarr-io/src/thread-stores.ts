@@ -18,7 +18,7 @@ import { scratchIn } from "./write/scratch/scratch.js";
 export class ThreadStores {
   readonly #stores: ReopenedStores;
 
-  /** `askForLease` has `leaseFor` called on the thread that described the stores. */
+  /** `askForLease` must call `leaseFor` on the thread that described the stores. */
   constructor({ index, count }: { index: number; count: number }, askForLease = leaseFor) {
     function slots({ concurrency }: RequestSettings): number {
       if (concurrency === undefined) return STORE_LANES;

@@ -3,7 +3,7 @@ import { addon, LazarrError, type TypedArray } from "#native";
 import { arrayType, type DType, itemSize } from "./dtype.js";
 import { contiguousView, copyView, type Shape, sizeOf, type View } from "./view.js";
 
-/** Below this, zeroing costs less than the detour through `Buffer`. */
+/** Below this many bytes, zeroed memory costs less than getting uninitialised memory through `Buffer`. */
 const UNINITIALISED_FROM = 4096;
 
 /** Uninitialised memory that the garbage collector owns. The caller must write all of it. */

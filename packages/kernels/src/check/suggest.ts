@@ -13,7 +13,7 @@ function editDistance(a: string, b: string): number {
   return previous[b.length];
 }
 
-/** Case and separators count for nothing, so that Python's `min_count` finds `minCount`. */
+/** Drops case and separators, so that Python's `min_count` finds `minCount`. */
 const normalise = (name: string) => name.slice(0, 64).toLowerCase().replace(/[_-]/g, "");
 
 /** From 0 for equal names to 1 for those with nothing in common. An abbreviation is near its word. */

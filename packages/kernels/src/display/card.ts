@@ -8,10 +8,10 @@ export const JUPYTER_DISPLAY = Symbol.for("Jupyter.display");
 /** One output in several forms, by media type. */
 export type MediaBundle = Readonly<Record<"text/plain" | "text/html", string>>;
 
-/** Of middle lightness, to show on both white and black. */
+/** The accent colour. It is of middle lightness, to show on both white and black. */
 export const ACCENT = "#2f8fd6";
 
-// The class is doubled to outweigh the rules that notebooks have for tables.
+// Some selectors repeat the class, to outweigh the rules that notebooks have for tables.
 const STYLE = markup`<style>
   .lazarr{display:inline-block;box-sizing:border-box;max-width:100%;border:1px solid #8885;
     border-radius:8px;font:13px/1.5 system-ui,sans-serif;text-align:left;overflow-x:auto}
@@ -61,11 +61,13 @@ export interface Card {
   readonly tag: string;
   readonly title: string;
   readonly aside?: string;
-  /** Side by side, where there is room. */
+  /** The card's contents, which are shown side by side where there is room. */
   readonly columns: readonly Content[];
 }
 
-/** The first two classes keep MathJax from typesetting text that has dollar signs. */
+/**
+ * Renders a card. The classes tex2jax_ignore and mathjax_ignore keep MathJax from typesetting text with dollar signs.
+ */
 export function bundleOf(
   text: string,
   { kind, tag, title, aside = "", columns }: Card,

@@ -1,4 +1,4 @@
-// What is said of an array, alike in a terminal and in a notebook. Nothing here is escaped yet.
+// The facts that a terminal and a notebook both show about an array. Nothing here is escaped yet.
 import { inspect } from "node:util";
 import { LazarrError } from "#native";
 import type { Attrs } from "../array/attrs.js";
@@ -75,7 +75,7 @@ function auxiliaryRow(name: string, coordinate: CoordinateData | ArrayHeader): s
   return coordinateRow(name, coordinate).toSpliced(1, 0, dims);
 }
 
-/** Of the dimensions, and then the others. */
+/** Two sections: the coordinates of the dimensions, and the auxiliary coordinates. */
 export const coordinateSections = (labels: CoordinateTables) => [
   coordinateSection(labels),
   {

@@ -53,7 +53,7 @@ function tableOf(array: LabelledData): Table {
   return { caption: down > 0 ? `at ${leading.join(", ")}` : "", rows: [heading, ...body] };
 }
 
-/** An array without axes says its value here. */
+/** The array's sizes or, if it has no axes, its value. */
 const titleOf = (array: LabelledData) =>
   array.shape.length === 0 ? formatLabel(array, 0) : formatSizes(array.dims, array.shape);
 

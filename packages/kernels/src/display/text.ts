@@ -2,7 +2,7 @@
 import { printable } from "#native";
 import type { Section } from "./facts.js";
 
-/** Spelt out, since the published types must not need Node's. */
+/** The part of Node's `InspectOptions` that we use. It is spelt out, since the published types must not need Node's. */
 export interface InspectOptions {
   readonly depth?: number | null;
   readonly compact?: boolean | number;

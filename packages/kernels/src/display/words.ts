@@ -1,7 +1,7 @@
 // Counts, sizes and values, as people read them.
 import type { DType } from "../array/dtype.js";
 
-/** Of decimal units of bytes, by the power of 1000. */
+/** The prefixes of decimal units of bytes, indexed by the power of 1000. */
 export const BYTE_PREFIXES = ["", "k", "M", "G", "T", "P"];
 
 /** In decimal units, to three digits. */

@@ -24,7 +24,7 @@ function samePlain(own: Label, other: Label): boolean {
   return Number.isNaN(own) ? Number.isNaN(other) : own <= other && own >= other;
 }
 
-/** Whether the two calendars give an instant the same meaning, as far as it can be told without it. */
+/** Whether an instant means the same in both calendars, as far as that can be told without knowing the instant. */
 export const shareInstants = (a: TimeUnits, b: TimeUnits) =>
   a.calendar === b.calendar ||
   (a.kind === "date" && b.kind === "date" && a.isGregorian && b.isGregorian);
@@ -43,7 +43,9 @@ function sameTime(a: TimeUnits, b: TimeUnits) {
   };
 }
 
-/** Dates in different units, such as months since two dates, that cannot be converted. */
+/**
+ * Whether `a` and `b` are dates in different units that cannot be converted, such as months since two different dates.
+ */
 export const haveUnknownEpochs = (a: Coordinate, b: Coordinate) =>
   hasEpoch(a.attrs) &&
   hasEpoch(b.attrs) &&
@@ -72,7 +74,10 @@ export function firstDifference(a: Coordinate, b: Coordinate): number {
 
 export const sameLabels = (a: Coordinate, b: Coordinate) => firstDifference(a, b) < 0;
 
-/** Whether one may be stored for the other: stricter about units and calendars than arithmetic is. */
+/**
+ * Whether one coordinate may be stored in place of the other. This is stricter about units and calendars than
+ * `sameLabels`.
+ */
 export function areInterchangeable(a: Coordinate, b: Coordinate): boolean {
   const [own, other] = [timeUnitsOf(a), timeUnitsOf(b)];
   if (own && other) return shareInstants(own, other) && sameLabels(a, b);

@@ -35,8 +35,8 @@ export function fromOrderBits(key: Term, dtype: DType): Term {
 }
 
 /**
- * A fold with a result for each digit: how many values have it next in their `orderBits`, of those
- * whose first bits are `other`.
+ * A fold for radix selection. Among the values whose `orderBits` start with the bits `samples.other`, it counts how
+ * many have each possible next digit.
  */
 export function countDigits(samples: Samples, settings: Settings): Term {
   const series = new Series("fold", samples, settings);
@@ -45,7 +45,10 @@ export function countDigits(samples: Samples, settings: Settings): Term {
   return asInteger(series.state("fold.digits", "float64", inputs, { settings: own }), "int64");
 }
 
-/** Among `count` sorted values: a rank from 0, and as its fraction the weight of the next rank. */
+/**
+ * Where the quantile `q` lies among `count` sorted values. The whole part is a rank from 0, and the fraction is the
+ * weight of the next rank.
+ */
 export const quantilePosition = (count: Term, q: number, method: string): Term => ({
   ...term("quantilePosition", "float64", asFloat(count)),
   settings: { q },

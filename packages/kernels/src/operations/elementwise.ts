@@ -29,7 +29,9 @@ const arithmetic =
     return narrowed(term(`${name}.${kindOf(dtype)}`, dtype, ...inputs), dtype);
   };
 
-/** Gives one of its operands, or a small whole number, so nothing needs rounding. */
+/**
+ * The rule for an operation that gives one of its operands, or a small whole number, so that nothing needs rounding.
+ */
 const exact =
   (name: string): Rule =>
   (...operands) => {
@@ -145,7 +147,7 @@ export type ElementwiseName = keyof typeof RULES;
 /** Each element-wise operation, as terms. A rule also settles the dtype, by NumPy 2's rules. */
 export const ELEMENTWISE: Readonly<Record<ElementwiseName, Rule>> = RULES;
 
-/** The dtype of a value to look for among values of `dtype`. One too small for float32 is not 0. */
+/** The dtype in which to compare `value` with values of `dtype`. It is float64 if float32 would round `value` to 0. */
 export const matchingDType = (value: Scalar, dtype: DType): DType =>
   dtype === "float32" && Number(value) !== 0 && Math.fround(Number(value)) === 0
     ? "float64"

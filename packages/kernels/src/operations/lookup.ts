@@ -61,7 +61,7 @@ export function indexIn(groups: TypedArray, labels: Term): Term {
   return choose(isListed, entryAt(indices, "int32", place), constant(-1, "int32"));
 }
 
-/** The bin of each label, between ascending edges. Bins closed on the left are their mirror image. */
+/** The bin of each label, between ascending edges. Bins that are closed on the left are found by negating both. */
 export function binOf(edges: Float64Array, closed: "left" | "right", labels: Term): Term {
   const bins = Array.from({ length: edges.length - 1 }, (_, bin) => bin);
   if (closed === "right")

@@ -36,7 +36,7 @@ export function exactState(series: Series, op: string): Term {
   return series.state(`${op}.${kind}`, dtype, [series.samples.x, series.selected]);
 }
 
-/** A weight from this to 0 counts as 0, since the cosine of a float32 pole is -4.4e-8. */
+/** A weight between this and 0 counts as 0, since the cosine of a pole's latitude in float32 is -4.4e-8. */
 export const LEAST_WEIGHT = -1e-6;
 
 function weighted(series: Series, op: string, weights: Term): Term {

@@ -54,12 +54,12 @@ export interface Settings {
   readonly minWeight?: number;
   /** For a weighted window: the weight of each of its rows, oldest first. */
   readonly taps?: readonly number[];
-  /** Of a histogram's bins. */
+  /** The edges of a histogram's bins. */
   readonly edges?: readonly number[];
   readonly fit?: Fit;
   /** For a slope: whether the places are evenly spaced. */
   readonly even?: boolean;
-  /** For a bridge: the length of the longest gap that is filled. */
+  /** For the window "bridge", which interpolates over gaps: the length of the longest gap that is filled. */
   readonly longest?: number;
   /** For `countDigits`: how many bits are known, and how many make a digit. */
   readonly digit?: { readonly known: number; readonly bits: number };
@@ -73,7 +73,9 @@ export class Series {
   readonly settings: Settings;
   /** The samples as floats, NaN where they are left out. */
   readonly floats: Term;
-  /** A float that is NaN exactly where the sample is left out, NaN or not. */
+  /**
+   * A float that is NaN exactly where `samples.where` leaves the sample out, whether or not the sample is NaN itself.
+   */
   readonly selected: Term;
   readonly #kind: StateKind;
 
@@ -111,7 +113,10 @@ export class Series {
     return this.settings.skipNaN === false && (isFloat(x.dtype) || isFloat(other.dtype));
   }
 
-  /** A float that is NaN except where a selected sample is NaN. Counting it counts those. */
+  /**
+   * A float that is 0 where a selected sample is NaN, and NaN elsewhere. A count of it gives the number of such
+   * samples.
+   */
   get gaps(): Term {
     const { x, other, where } = this.samples;
     const missing = other ? or(isMissing(x), isMissing(other)) : isMissing(x);

@@ -26,7 +26,7 @@ const RULES = {
   cumprod: running("scan.prod"),
   cummin: extreme("scan.min"),
   cummax: extreme("scan.max"),
-  /** Forwards. Run over a reversed axis, it fills backwards. */
+  /** Fills forwards. To fill backwards, run it over a reversed axis. */
   fill: (series) =>
     isFloat(series.dtype)
       ? series.state("scan.fill", series.dtype, [series.floats])

@@ -4,22 +4,25 @@ import { LazarrError } from "#native";
 import { allocateView } from "../array/allocate.js";
 import type { View } from "../array/view.js";
 
-/** An ordered window can be no longer. */
+/** The most positions in a window. The addon's windows that sort their values, such as the median, take no more. */
 const MOST_POSITIONS = 2 ** 28;
 
 /** The windows along an axis. */
 export interface Coverage<Spans = View> {
-  /** The furthest that any reaches from its own position. */
+  /** The furthest that any window reaches before, and after, its own position. */
   readonly before: number;
   readonly after: number;
   /**
-   * The part of that reach which each covers, as `Samples.spans` of a trailing window: the first `after`
-   * entries stand for no position. Undefined if each covers all of it that lies within the axis.
+   * The part of that reach which each window covers, in the form of `Samples.spans` for a trailing window. The first
+   * `after` entries stand for no position. Undefined if each window covers all of its reach that lies within the axis.
    */
   readonly spans?: Spans;
 }
 
-/** The window of a position holds those from its start up to its end. Neither may fall along the axis. */
+/**
+ * The coverage of windows that hold the positions from `starts[at]` up to, but not including, `endOf(at)`. Neither
+ * bound may decrease along the axis.
+ */
 export function coverageOf(
   starts: Uint32Array,
   endOf: (at: number) => number,

@@ -42,7 +42,10 @@ const sumBy = (first: string): PartialResult => ({
   join: add,
 });
 
-/** The value that all with a weight have, or NaN if they differ. Their rounded sum may not be that. */
+/**
+ * The partial result that is the value which all weighted inputs share, or NaN if they differ. Their rounded sum may
+ * not be exactly that value.
+ */
 const commonTo = (of: PartialResult["of"]): PartialResult => ({
   first: "fold.sparse.common",
   later: "fold.sparse.common",

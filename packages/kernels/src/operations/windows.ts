@@ -32,7 +32,10 @@ const ofPair = (op: string): WindowRule => ({
   build: (series) => series.floatState(op, series.pair),
 });
 
-/** `other` has the places of the values. See cpp/kernels/drivers/placed_windows.hpp. */
+/**
+ * A window whose result is about its middle row. `other` has the places of the values. See
+ * cpp/kernels/drivers/placed_windows.hpp.
+ */
 const aboutMiddle = (op: string): WindowRule => ({
   build(series) {
     const { window, even = false, longest } = series.settings;

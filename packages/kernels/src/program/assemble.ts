@@ -30,8 +30,8 @@ export interface Assembly {
 const MUCH_DEEPER = 16;
 
 /**
- * A value holds a register until its reader runs. Were the shallow operands of a long chain made
- * before the chain itself, each step would hold one.
+ * Orders the terms so that much deeper inputs come first. A value holds a register until its reader runs, so if the
+ * shallow operands of a long chain were made before the chain itself, each step would hold a register.
  */
 function deepestFirst(roots: readonly Term[], inputsOf: (of: Term) => readonly Term[]): Term[] {
   const terms = inDependencyOrder(roots, inputsOf);

@@ -1,6 +1,6 @@
 /**
- * Each item under `roots` once, after its inputs; items with one key are one. A loop, since
- * expressions can be deeper than the stack.
+ * Lists each item under `roots` once, after its inputs. Items with the same key count as one. It uses a loop and not
+ * recursion, since expressions can be deeper than the stack.
  */
 export function inDependencyOrder<Item>(
   roots: readonly Item[],

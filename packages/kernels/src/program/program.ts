@@ -24,14 +24,19 @@ export interface Binding {
   readonly inputs: readonly (Strided | undefined)[];
   /** A stride for each axis. One that is left out is not stored. */
   readonly outputs?: readonly (Strided | undefined)[];
-  /** A stride for each axis of `resultShape`, then for each lane axis. Left out, none is made. */
+  /**
+   * Each has a stride for each axis of `resultShape`, then for each lane axis. Without them the epilogue is skipped.
+   */
   readonly results?: readonly Strided[];
-  /** Counts the groups, after the results within a group (quantiles, say). Empty by default. */
+  /**
+   * The shape of a lane's results: any axis for several results of one group, such as quantiles, then the groups. Empty
+   * by default.
+   */
   readonly resultShape?: Shape;
   /** The group of each row, or -1. */
   readonly labels?: Int32Array;
   readonly groups?: number;
-  /** One that is left out starts empty, and is gone after the run. */
+  /** The memory for each of the program's states. A state that is left out starts empty, and is gone after the run. */
   readonly states?: readonly (CarriedState | undefined)[];
 }
 
@@ -75,7 +80,10 @@ export class Program {
     addon.run(this.#handle, layout, ...memory);
   }
 
-  /** For a `run` that has just read one array and written one. It holds until the next. */
+  /**
+   * Returns a function that repeats the latest `run`, which must have read one array and written one. It works only
+   * until the next `run`.
+   */
   lastRun(): Rerun {
     const runs = this.#runs;
     return (input, output) => this.#runs === runs && addon.rerun(this.#handle, input, output);

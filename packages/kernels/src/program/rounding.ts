@@ -5,14 +5,17 @@ const ARITHMETIC_TWINS = new Map(
   ["add", "sub", "mul", "div"].map((name) => [`${name}.float`, `${name}.float32`]),
 );
 
-/** The common steps' twins that round as they go. */
+/** The twins of common steps: variants that round their own result to float32. */
 const TWINS = new Map([
   ...ARITHMETIC_TWINS,
   ["window.sum", "window.sum.float32"],
   ["window.mean", "window.mean.float32"],
 ]);
 
-/** What a store need be given, as it rounds itself. Arithmetic is faster if it rounds first. */
+/**
+ * The term to store for `value`. A store rounds by itself, so "toFloat32" is dropped, except after arithmetic, which is
+ * faster if it rounds first.
+ */
 export const toStore = (value: Term): Term =>
   value.op === "toFloat32" && !ARITHMETIC_TWINS.has(value.inputs[0].op) ? value.inputs[0] : value;
 

@@ -4,16 +4,18 @@ import { contiguousStrides, type Shape, type View } from "../array/view.js";
 import type { Copy } from "./copies.js";
 import type { Workspace } from "./workspace.js";
 
-/** Those that can be taken one axis at a time. */
+/** The statistics of a box that can be taken one axis at a time. */
 export const SEPARABLE_STATISTICS = ["count", "sum", "mean", "min", "max"] as const;
 export type SeparableStatistic = (typeof SEPARABLE_STATISTICS)[number];
 
 /** The most values in a window: `kLargestBox` in the addon. */
 export const LARGEST_BOX = 128;
-/** A shorter line leaves too much of the vectors empty. */
+/** The least length of the innermost axis. A shorter one leaves too much of each vector empty. */
 const LEAST_LINE = 16;
 
-/** The statistic of the valid values in each window. Whatever of one lies outside `source` is left out. */
+/**
+ * A moving statistic of the valid values in each window. Any part of a window that lies outside `source` is left out.
+ */
 export interface BoxFold extends Copy {
   readonly name: SeparableStatistic;
   readonly minCount: number;

@@ -20,7 +20,7 @@ export interface SharedData {
 /** Whether a buffer is from a workspace, and so can be shared. */
 export const isPooled = (buffer: ArrayBufferLike) => addon.isPooled(buffer);
 
-/** The caller must keep `data` until the other thread has joined it. */
+/** Describes pooled memory for another thread. The caller must keep `data` until that thread has joined it. */
 export const shareData = ({ data, dtype }: Pick<View, "data" | "dtype">): SharedData => ({
   token: data.length > 0 ? addon.shareBuffer(data.buffer) : 0,
   dtype,
@@ -75,7 +75,10 @@ export class Workspace {
     return contiguousView(new (arrayType(dtype))(buffer), dtype, shape);
   }
 
-  /** This thread's view of another's array, to be released like any other. Only once for a buffer. */
+  /**
+   * This thread's view of an array that another thread has shared. Release it like any other, and join each buffer only
+   * once.
+   */
   join({ token, dtype, byteOffset, length }: SharedData): TypedArray {
     if (length === 0) return new (arrayType(dtype))(0);
     const buffer = addon.joinBuffer(token);

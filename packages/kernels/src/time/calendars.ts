@@ -67,7 +67,7 @@ const thirtyDayMonths: Calendar = {
   },
 };
 
-/** By each name that the CF conventions give them. */
+/** The calendars, by each name that the CF conventions give them. */
 export const CALENDARS: ReadonlyMap<string, Calendar> = new Map([
   ["standard", standard],
   ["gregorian", standard],
@@ -84,7 +84,7 @@ const squeezed = (name: string) => name.toLowerCase().replace(/[\s_-]|(?<=day)s/
 
 const BY_SQUEEZED_NAME = new Map([...CALENDARS].map(([name, own]) => [squeezed(name), own]));
 
-/** Also by the spellings that files have, such as "no_leap" and "365_days". */
+/** Finds a calendar by its CF name, or by a spelling that files use, such as "no_leap" and "365_days". */
 export const calendarNamed = (name: string) => BY_SQUEEZED_NAME.get(squeezed(name));
 
 export function hasDate(calendar: Calendar, date: CalendarDate): boolean {

@@ -101,7 +101,7 @@ export function timeUnitsOf({ attrs, dtype }: WithUnits): TimeUnits | undefined 
   return unit === undefined ? timeScaleOf(attrs, dtype) : new DurationScale(unit, dtype);
 }
 
-/** Whether the units have an epoch, even if they are no scale, as "months since 2000-01" are not. */
+/** Whether the units have an epoch. That includes units such as "months since 2000-01", which give no `TimeScale`. */
 export const hasEpoch = ({ units }: TimeAttrs) =>
   typeof units === "string" && /\ssince\s/i.test(units);
 

@@ -23,7 +23,8 @@ napi_value guard(napi_env env, Body body) noexcept {
 
 using Callback = Napi::Value(const Napi::CallbackInfo&);
 
-// Not through Napi::Function, whose wrapper allocates for the arguments before the guard is up.
+// Exports a guarded function. It does not use Napi::Function, whose wrapper allocates for the
+// arguments before the guard is in place.
 template <Callback* kCallback>
 void export_function(Napi::Object exports, const char* name) {
   const napi_callback guarded = [](napi_env env, napi_callback_info info) {

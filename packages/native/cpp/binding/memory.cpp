@@ -93,8 +93,9 @@ Napi::Value take_async(const Napi::CallbackInfo& info) {
                           });
 }
 
-// Fresh pages are zero, and the heap grows at its end. Recycled ones gain nothing from advice, and
-// the call can wait long for a lock that the garbage collector's threads hold.
+// Whether the allocator seems to have used this memory before. Fresh pages are zero, and the heap
+// grows at its end. Recycled pages gain nothing from huge-page advice, and that call can wait long
+// for a lock that the garbage collector's threads hold.
 bool seems_recycled(std::span<const std::byte> memory) {
   constexpr size_t kFromEnd = 8 << 10;
   constexpr size_t kProbed = 64;

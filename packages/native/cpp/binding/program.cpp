@@ -96,8 +96,8 @@ Napi::Value run_async(const Napi::CallbackInfo& info) {
     run.execute_portions(pool, *taken);
     return 0.0;
   };
-  // A task's next run cannot start before this one ends. Its reads can, so they are left waiting,
-  // to keep the threads busy between runs.
+  // The job is urgent because a task's next run cannot start before this one ends. The task's reads
+  // can start at any time, so they are left waiting, to keep the threads busy between runs.
   return workspace.submit(info.Env(), std::move(work), {.threads = parallelism, .is_urgent = true});
 }
 

@@ -99,7 +99,8 @@ Pinned Workspace::pin_input(Napi::Value array) const {
   const TypedMemory memory = typed_memory(array);
   auto owner = Environment::of(array.Env()).loans->find(memory.buffer_start);
   if (owner || memory.bytes.empty()) return {std::move(owner), memory.bytes};
-  // A plan counts a constant once, though each job holds a copy.
+  // Tiny inputs are copied outside the counted pool, since a plan counts a constant once although
+  // each job holds a copy.
   constexpr size_t kFewBytes = 64;
   if (memory.bytes.size() <= kFewBytes) {
     const auto few =

@@ -44,7 +44,7 @@ void write_value(std::byte* to, T value) {
   std::memcpy(to, &value, sizeof value);
 }
 
-// Returns how many bytes that was.
+// Returns the number of bytes copied.
 inline size_t copy_bytes(Bytes source, std::byte* target) {
   if (!source.empty()) std::memcpy(target, source.data(), source.size());
   return source.size();

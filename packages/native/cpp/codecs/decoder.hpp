@@ -54,7 +54,7 @@ class Decoder {
   // Returns how many of the file's bytes it read.
   size_t decode(const File& file, ByteRange range, const Delivery& delivery,
                 const Pool& pool) const;
-  // For a chunk that is absent.
+  // Writes the fill value, for a chunk that is absent.
   void fill(const Delivery& delivery) const;
 
  private:

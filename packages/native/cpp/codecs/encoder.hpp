@@ -36,7 +36,7 @@ class Encoder {
   // What the compressor's tables take from the pool while one chunk is encoded.
   size_t table_bytes() const;
 
-  // Both return the encoded size.
+  // encode() and store() both return the encoded size.
   size_t encode(const Supply& supply, MutableBytes output, const Pool& pool) const;
   // A file of at least `uncached_from` bytes stays out of the system's cache.
   size_t store(const Supply& supply, const std::string& path, std::optional<size_t> uncached_from,

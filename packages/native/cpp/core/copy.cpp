@@ -14,7 +14,7 @@ constexpr size_t kShortRowBytes = 256;
 // A shorter loop is not worth being the innermost.
 constexpr size_t kLeastRun = 8;
 
-// The last piece steps back over its neighbour, so none is partial.
+// Copies a row in whole pieces. The last piece overlaps the one before, so that none is partial.
 void copy_short_row(const std::byte* source, size_t bytes, std::byte* target) {
   const size_t last = bytes - kPieceBytes;
   for (size_t at = 0; at < last; at += kPieceBytes) {
@@ -23,7 +23,7 @@ void copy_short_row(const std::byte* source, size_t bytes, std::byte* target) {
   std::memmove(target + last, source + last, kPieceBytes);
 }
 
-// Short rows that lie apart are too ragged for the CPU to foresee.
+// Prefetches the row `onward` bytes further on. The CPU cannot predict short rows that lie apart.
 void prefetch_row(const std::byte* row, ptrdiff_t onward, size_t bytes) {
   const uintptr_t start = reinterpret_cast<uintptr_t>(row) + static_cast<uintptr_t>(onward);
   for (size_t at = 0; at < bytes; at += kLineBytes) {
@@ -55,8 +55,9 @@ StridedCopy::Side StridedCopy::read_side(const Shape& shape, LayoutReader& layou
   return {offset, offset + axes.lowest(), offset + axes.highest()};
 }
 
-// Leaves at least two dimensions. The last is the one along which the target is densest; the one
-// before it is that of the source, if that is another.
+// Merges and orders the dimensions, and leaves at least two. The last is the one along which the
+// target is densest. The one before it is the one along which the source is dense, if that is
+// another.
 void StridedCopy::simplify() {
   const auto begin = dims_.begin();
   auto end = std::remove_if(begin, begin + rank_, [](auto& dim) { return dim.length == 1; });

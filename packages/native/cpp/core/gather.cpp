@@ -9,7 +9,7 @@
 namespace lazarr {
 namespace {
 
-// The offsets of so many entries stay in the processor's first cache.
+// The shifts of this many entries stay in the L1 cache.
 constexpr size_t kBatch = 512;
 
 // Offsets are computed as doubles, which cannot overflow, and are exact for any real array.

@@ -22,7 +22,8 @@ namespace lazarr {
 #ifdef LAZARR_ADDRESS_SANITIZER
 inline constexpr bool kChecksAddresses = true;
 inline void poison(const void* start, size_t bytes) { __asan_poison_memory_region(start, bytes); }
-// Also fills it with junk, so that a result that relies on what was there comes out wrong.
+// Also fills the memory with junk, so that a result that relies on its old contents comes out
+// wrong.
 inline void unpoison(void* start, size_t bytes) {
   constexpr size_t kMostJunk = 1 << 20;
   __asan_unpoison_memory_region(start, bytes);

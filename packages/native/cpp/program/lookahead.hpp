@@ -11,7 +11,7 @@ namespace lazarr {
 // Fetches a rectangle of an array into the cache, a line at a time.
 class Prefetcher {
  public:
-  // One that has nothing to fetch.
+  // A prefetcher that has nothing to fetch.
   Prefetcher() = default;
   explicit Prefetcher(std::span<const Cell> cells)
       : next_(reinterpret_cast<uintptr_t>(cells.data())), end_(next_ + cells.size_bytes()) {}
@@ -48,19 +48,21 @@ class Prefetcher {
   size_t rows_left_ = 0;
 };
 
-// Loads, arithmetic and stores take turns on a tile, so memory would idle during the arithmetic,
-// and tiles are too ragged for the CPU to foresee. A kernel therefore copies this, advances it by
-// the cells that it computes, and puts it back.
+// Prefetches the next frame during the arithmetic on this one. Loads, arithmetic and stores take
+// turns on a tile, so memory would otherwise idle, and the CPU cannot predict the addresses of
+// tiles. A kernel copies its Lookahead, advances the copy by the cells that it computes, and writes
+// it back.
 struct Lookahead {
   // What the next frame will load. A fold, which comes last, may advance it alone.
   Prefetcher input;
   // Where this frame will be stored, or else the states that the next strip carries on from.
   Prefetcher other;
-  // So many cells fetch one line of each. A multiple of kPadding.
+  // Both prefetchers fetch one cache line for every `period` cells. It is a multiple of kPadding.
   ptrdiff_t period = kPadding;
   ptrdiff_t countdown = kPadding;
 
-  // The CPU drops prefetches that come faster than memory answers them.
+  // Spreads the prefetches over the work on `cells` cells, since the CPU drops those that come
+  // faster than memory answers them.
   void spread_over(size_t cells);
 
   template <size_t kCells>

@@ -16,7 +16,7 @@ class Stream {
   virtual ~Stream() = default;
 
   virtual double feed(double sample) = 0;
-  // The two are of one length, and either the same memory or apart.
+  // `samples` and `results` have one length, and are either the same memory or do not overlap.
   virtual void feed(std::span<const double> samples, std::span<double> results) = 0;
   virtual void reset() = 0;
 };

@@ -35,9 +35,9 @@ class Run {
   // holds the labels, the operands, then the states. Throws if anything reaches outside its memory.
   Run(const Program& program, LayoutReader layout, std::span<const Memory> arguments);
 
-  // Makes it read `input` and write `output` in place of its own arrays, which may be gone. Returns
-  // false, and must not be executed, unless the two are apart, are of the same dtypes and lengths
-  // as those, and are all the memory that it needs.
+  // Makes the run read `input` and write `output` in place of its own arrays, which may be gone.
+  // The two must not overlap, must have the dtypes and lengths of the old arrays, and must be all
+  // the memory that the run needs. Otherwise this returns false, and the run must not be executed.
   bool rebind(TypedBytes input, TypedBytes output);
 
   size_t scratch_bytes() const { return scratch_bytes_; }
@@ -49,7 +49,7 @@ class Run {
 
   // How many threads can share it.
   size_t portions() const { return tiling_->portions; }
-  // The same for any run of this size.
+  // The fewest portions that any run of this size has.
   static size_t fewest_portions(const Program& program, const Extent& extent);
   // Executes portions until none is left, or one has failed on any thread. `taken` counts them for
   // all the threads, from 0.

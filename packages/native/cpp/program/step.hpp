@@ -13,11 +13,12 @@ namespace lazarr {
 
 inline constexpr size_t kMaxInputs = 3;
 
-// The frames in which a value may be narrow. With kRounded that is all of them, and the value need
-// not fit a float32, as its reader would round it anyway.
+// The frames in which a value may be narrow, which means held as float32. With kRounded that is all
+// frames, and the value need not fit a float32, as its reader would round it anyway.
 enum class Narrow { kNever, kAcross, kAlways, kRounded };
 
-// The forms of a tile, beside the plain one, that a step can read.
+// The forms of a tile, beside the plain one, that a step can read. See Tile::narrow and
+// Tile::level.
 struct Forms {
   Narrow narrow = Narrow::kNever;
   bool level = false;
@@ -33,7 +34,7 @@ struct Needs {
   bool writes = false;
   // The fields of its state, or 0 if it has none.
   size_t planes = 0;
-  // Whether those hold float32.
+  // Whether the planes hold float32.
   bool narrow_planes = false;
   // Whether its state or operand has a part for each group. It is then given the rows' labels.
   bool grouped = false;
@@ -73,7 +74,8 @@ struct Call {
   const int32_t* labels;
   // At least scratch_cells() cells, aligned, which hold nothing from call to call.
   Cell* scratch;
-  // Whether the output may be narrow, even if that rounds it, or level.
+  // Whether the output may be narrow, whether it may be narrow even if that rounds it, and whether
+  // it may be level.
   bool may_be_narrow;
   bool may_be_rounded;
   bool may_be_level;

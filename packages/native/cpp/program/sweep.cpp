@@ -184,7 +184,8 @@ bool Sweep::is_one_run_across(const Call& call) const {
   return !frame.lines && !run_.has_dense_rows() && call.labels[0] == call.labels[frame.rows / 2];
 }
 
-// Only the largest, which is a window's if there is one. The CPU follows a few planes by itself.
+// Prefetches the largest state that is carried between runs, which is a window's if there is one.
+// The CPU follows the few planes of a smaller state by itself.
 Prefetcher Sweep::carried_states(const Frame& frame) const {
   const States* largest = nullptr;
   for (const auto& [mode, states] : run_.states_) {

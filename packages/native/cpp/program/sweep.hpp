@@ -32,7 +32,7 @@ class Sweep {
   const Program& program_;
   const Tiling& tiling_;
 
-  // In scratch.
+  // These all point into the scratch.
   Tile* tiles_;
   States* states_;
   int32_t* labels_;

@@ -21,7 +21,7 @@ inline constexpr size_t kFewLanes = 4;
 
 inline size_t element_bytes(bool narrow) { return narrow ? sizeof(float) : sizeof(Cell); }
 
-// So many elements further on.
+// The address that is `count` elements after `data`.
 inline Cell* advanced(Cell* data, size_t count, bool narrow) {
   return reinterpret_cast<Cell*>(reinterpret_cast<std::byte*>(data) +
                                  count * element_bytes(narrow));
@@ -82,7 +82,7 @@ struct States {
     return lanes < kFewLanes ? lanes : round_up(lanes, kPadding);
   }
 
-  // Not for narrow states.
+  // The first plane of a group's states, from `lane` on. It must not be used for narrow states.
   Cell* of(size_t group, size_t lane = 0) const { return data + group * planes * pitch + lane; }
   States from(size_t lane) const {
     return {advanced(data, lane, narrow), groups, planes, pitch, narrow};

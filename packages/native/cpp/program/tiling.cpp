@@ -21,8 +21,8 @@ constexpr size_t kLeastLanes = 16;
 constexpr size_t kPair = 2 * kPadding;
 // Rows that are far apart in memory are read this many at a time, each as a stream of its own.
 constexpr size_t kStreamedRows = 8;
-// A fold that reads in place loads its states once for a few more. Yet more would evict each other
-// where they are a power of two apart.
+// A fold that reads in place takes a few more rows for each load of its states. Still more rows
+// would evict each other from the cache where they are a power of two apart.
 constexpr size_t kFoldedRows = 12;
 constexpr size_t kFoldedLanes = 1024;
 // Tiles that are transposed on load take this many neighbours from each lane.

@@ -20,7 +20,8 @@ struct Tiling {
   Tiling(const Program& program, const Extent& extent, bool dense_rows);
 
   size_t strip_lanes;
-  // Threads share a run by portions. Those are whole strips, and so change no bit.
+  // Threads share a run by portions of this many lanes. A portion is whole strips, so the number of
+  // threads changes no bit of the result.
   size_t portion_lanes;
   size_t portions;
   // The largest frames of the body and of the epilogue.

@@ -12,9 +12,9 @@ namespace lazarr {
 class Job {
  public:
   virtual ~Job() = default;
-  // Called by each of its threads that comes before any has returned, and by at least one.
+  // Called by at least one thread. Further threads may join in until the first call has returned.
   virtual void run() noexcept = 0;
-  // Called once, after all have returned.
+  // Called once, after every call of run() has returned.
   virtual void finish() noexcept = 0;
 };
 
@@ -22,7 +22,7 @@ class Job {
 struct Staffing {
   // Up to this many threads run it together.
   size_t threads = 1;
-  // Whether it goes before the waiting jobs of its share that are not.
+  // Whether the job goes before the waiting jobs of its share that are not urgent.
   bool is_urgent = false;
 };
 
@@ -43,18 +43,18 @@ class ThreadPool {
   struct Entry {
     std::shared_ptr<Share> share;
     std::unique_ptr<Job> job;
-    // How many more threads may join, and how many are at work. It waits while any may.
+    // How many more threads may join the job. The entry stays in `waiting_` while any may.
     size_t vacancies;
     bool is_urgent;
     size_t working = 0;
   };
 
   ThreadPool() = default;
-  // Adds one, unless there are enough for the share.
+  // Starts another thread, unless there are enough for the share and for the cores.
   void add_thread_for(const Share& share);
   void work();
 
-  // Asked once: each time costs the reading of a file.
+  // Asked only once, since each call reads a file.
   const size_t cores_ = std::thread::hardware_concurrency();
   std::mutex mutex_;
   std::condition_variable wake_;

@@ -100,7 +100,7 @@ void transpose(const From* from, ptrdiff_t from_pitch, size_t rows, size_t colum
   }
 
   if (rows >= kWidth && columns >= kHalf) {
-    // Loading by halves does a third of the shuffling for nothing.
+    // Loading by halves does a third of the shuffling at no cost.
     for_each_piece<kWidth>(rows, [=](size_t row) {
       for_each_piece<kHalf>(columns, [=](size_t column) {
         move_piece<kHalf>(target(row, column), to_pitch, [=](size_t index) {

@@ -4,13 +4,12 @@ import { extensionsField } from "../metadata/fields.js";
 import { hashOf } from "../metadata/json.js";
 import { PACKING_ATTRIBUTES } from "./packing.js";
 
-/** These say what stored numbers stand for. */
+/** The attributes that decide which values the stored numbers stand for. */
 const MEANING_ATTRIBUTES = [...PACKING_ATTRIBUTES, "units", "calendar", "dtype"];
 
 /**
- * Equal for arrays in which the same stored bytes are the same values at the same positions. It
- * covers neither the shape, nor the lengths in a rectilinear grid, nor the attributes that only
- * describe the array.
+ * A hash that is equal for arrays in which the same stored bytes give the same values at the same positions. It covers
+ * neither the shape, nor the lengths in a rectilinear grid, nor the attributes that only describe the array.
  */
 export function codingOf(node: ZarrNode): string {
   const { shape, legacyKeys, objectEdges, ...metadata } = parseArrayMetadata(node);

@@ -100,7 +100,10 @@ function decodingOf(attrs: Attrs, type: NumberType): Decoding | undefined {
   return unsigned && { unsigned, missing, dtype: unsigned };
 }
 
-/** A decoded array loses the packing attributes, or a later reader would apply them twice. */
+/**
+ * Gives an array's attributes as the user sees them, and the CF decoding of its values if `decode` is set. A decoded
+ * array loses the packing attributes, or a later reader would apply them twice.
+ */
 export function interpret(
   node: ZarrNode,
   metadata: ArrayMetadata,

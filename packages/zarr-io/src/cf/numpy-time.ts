@@ -1,7 +1,7 @@
 import type { Attrs } from "#kernels";
 import type { TimeType, TimeUnit } from "../metadata/data-type.js";
 
-/** The CF unit for each of NumPy's, and how many of the first make one of the second. */
+/** For each NumPy time unit: the CF unit that replaces it, and how many of those make one NumPy unit. */
 const CF_UNITS: Record<Exclude<TimeUnit, "generic">, [string, number]> = {
   Y: ["years", 1],
   M: ["months", 1],
@@ -26,7 +26,10 @@ export function monthsPerCount({ kind, unit, step }: TimeType): number | undefin
     : undefined;
 }
 
-/** The days in so many months from 1970. The calendar repeats every 400 years, past a Date's range. */
+/**
+ * The number of days in the first `months` months from 1970. Whole cycles of 400 years are counted separately, so that
+ * the result may lie beyond the range of a `Date`.
+ */
 export const daysIn = (months: number) =>
   Math.trunc(months / 4800) * 146_097 + Date.UTC(1970, months % 4800) / 86_400_000;
 

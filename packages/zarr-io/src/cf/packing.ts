@@ -20,7 +20,7 @@ export const PACKING_ATTRIBUTES = [
   "_Unsigned",
 ];
 
-/** The CF steps from stored values to meant ones, in this order. */
+/** The CF steps that turn stored values into decoded ones. They apply in the order of these fields. */
 export interface Decoding {
   /** Reinterpret the bits as this integer dtype. */
   readonly unsigned?: DType;

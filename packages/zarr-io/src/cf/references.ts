@@ -1,9 +1,9 @@
 // The CF attributes whose values name other variables.
 import { type Attrs, quote, warn } from "#kernels";
 
-/** These list names. */
+/** The attributes whose value is a list of names. */
 const LISTS = ["coordinates", "bounds", "climatology", "ancillary_variables"] as const;
-/** These pair a key with a name, as in "area: areacella". */
+/** The attributes that pair a key with a name, as in "area: areacella". */
 const PAIRS = ["cell_measures", "formula_terms"] as const;
 
 export const REFERENCE_ATTRIBUTES = [...LISTS, ...PAIRS, "grid_mapping"] as const;
@@ -15,7 +15,7 @@ export const BOUNDS_ATTRIBUTES = ["bounds", "climatology"] as const;
 /** Gives a variable's new name, or undefined to take it out. */
 type Renaming = (name: string, attribute: ReferenceAttribute) => string | undefined;
 
-/** Whether an attribute can name a variable by this word. One that has other words is free text. */
+/** Whether `word` can be a variable's name in an attribute. An attribute with any other word counts as free text. */
 export const isReferenceWord = (word: string) => /^(?![-+]?[\d.]+$)[^\s,]+$/.test(word);
 
 function wordsOf(value: unknown, attribute: ReferenceAttribute): string[] | undefined {
@@ -79,7 +79,7 @@ export function gridMappingsIn(text: unknown): string[] {
   return clausesOf(wordsOf(text, "grid_mapping") ?? []).flatMap(({ key, names }) => key ?? names);
 }
 
-/** Whether these are the attributes of a coordinate reference system, which are all its meaning. */
+/** Whether `attrs` describe a coordinate reference system. Such a variable's meaning lies in its attributes alone. */
 export const isGridMapping = (attrs: Attrs) =>
   ["grid_mapping_name", "crs_wkt", "spatial_ref"].some((name) => name in attrs);
 

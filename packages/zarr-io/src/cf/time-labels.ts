@@ -2,7 +2,7 @@
 import { type Coordinate, mergeAttrs, NDArray } from "#kernels";
 import { hasUsualSpelling, NOT_A_TIME, timeUnitsOf, UNIT_NAMES } from "#kernels/time";
 
-/** Whether the product of two whole numbers is a float64, given the odd part of the second. */
+/** Whether a float64 holds the product of two whole numbers exactly: `value`, and one whose odd part is `oddFactor`. */
 function multipliesExactly(value: number, oddFactor: number): boolean {
   let odd = value;
   while (!Number.isSafeInteger(odd * oddFactor) && odd % 2 === 0) odd /= 2;

@@ -1,4 +1,4 @@
-// CF states the valid range of packed values in packed units. It has to follow them in and out.
+// CF states the valid range of packed values in packed units, so packing and unpacking must convert these too.
 import { type Attrs, integerRange, isFloat, isMarkedFloat, itemSize, markFloats } from "#kernels";
 import type { Decoding, Packing } from "./packing.js";
 
@@ -30,7 +30,10 @@ function convertedRange(
   return markFloats(changes, areFloats ? VALID_RANGE_ATTRIBUTES : []);
 }
 
-/** Many files break the rule, and give floats in the unpacked units for values packed as integers. */
+/**
+ * Whether the valid range is given as floats. Many files break CF's rule, and give floats in the unpacked units for
+ * values that are packed as integers.
+ */
 function hasFloatLimits(attrs: Attrs): boolean {
   const isFloatAt = (holder: object, key: string | number) => {
     const value = Reflect.get(holder, key);

@@ -5,9 +5,11 @@ import type { DataType } from "../metadata/data-type.js";
 import { nativeSteps, type ScriptStep } from "./script-steps.js";
 
 /**
- * Follows a chunk through its codecs as they encode it, and collects the steps that undo them. Where
- * JavaScript must undo a codec, that and all that comes before it in decoding become script steps, and
- * only what comes after it is left to the native decoder.
+ * Follows a chunk through its codecs in the order of encoding, and collects the steps that undo them. The public fields
+ * describe the chunk as the codecs so far have left it.
+ *
+ * If JavaScript must undo a codec, then that codec and all that are decoded before it become script steps. Only the
+ * codecs that are decoded after it are left to the native decoder.
  */
 export class ChainBuilder {
   readonly #steps: DecodeStep[] = [];
@@ -17,20 +19,20 @@ export class ChainBuilder {
   #leading: { readonly steps: DecodeStep[]; readonly capacity: number } | undefined;
   /** The names of the codecs that come from zarrita's registry. */
   readonly fallbacks: string[] = [];
-  /** The shape of the elements by now, in the order in which they lie. */
+  /** The chunk's current shape, with its axes in the order in which they are stored. */
   shape: Shape;
-  /** The fill value that a codec from zarrita's registry is told. */
+  /** The fill value to give to a codec from zarrita's registry. */
   fillValue: unknown;
   /** Whether the elements have been turned into big-endian bytes. */
   bigEndian = false;
-  /** The type of the elements by now. */
+  /** The current type of the elements. */
   type: DataType;
-  /** The bytes that the chunk takes by now: exactly, or at most once it is compressed. */
+  /** The chunk's current size in bytes. It is an upper bound unless `exact` is set, as after a compressor. */
   size: number;
   exact: boolean;
   /** Whether the elements have been turned into bytes. */
   serialised = false;
-  /** Whether a filter has changed the elements' values, and whether it has depended on order. */
+  /** Whether a filter has changed the values: "each" element by itself, or "in order" if their order matters. */
   filtered: false | "each" | "in order" = false;
   /** The most that a step needs beside its input and output. */
   scratch = 0;
@@ -54,7 +56,7 @@ export class ChainBuilder {
   addScriptStep(step: ScriptStep, encodedSize = this.size): void {
     this.#scriptSteps.unshift(step, ...this.#leadingSteps());
     this.#leading = { steps: [], capacity: encodedSize };
-    // Its input and its output are each copied once.
+    // The step's input and its output are each copied once.
     this.scratch += 2 * (this.size + encodedSize);
     this.size = encodedSize;
   }
@@ -69,7 +71,7 @@ export class ChainBuilder {
     return this.#scriptSteps.length > 0;
   }
 
-  /** Turns stored bytes into those that `description` takes. Undefined if it takes them as they are. */
+  /** The step that turns stored bytes into the input of `description`. Undefined if they need no such step. */
   get prepare(): ScriptStep | undefined {
     if (!this.hasScriptSteps) return undefined;
     const steps = [...this.#leadingSteps(), ...this.#scriptSteps];

@@ -29,7 +29,7 @@ function nameAndSettings(codec: unknown): [unknown, JsonObject] {
   return [codec.name, (codec.configuration ?? {}) as JsonObject];
 }
 
-/** Undefined for "none". `itemSize` is that of the stored elements. */
+/** Checks the `codec` option, and gives undefined for "none". `itemSize` is the size of a stored element. */
 export function checkCodec(codec: CodecOption, itemSize: number): Compression | undefined {
   const [given, settings] = nameAndSettings(codec);
   const name = checkChoice(given, ["zstd", "blosc", "gzip", "none"], "codec");

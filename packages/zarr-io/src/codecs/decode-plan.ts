@@ -45,7 +45,7 @@ export interface ChunkPlan {
 }
 
 export interface DecodePlan extends ChunkPlan {
-  /** Where chunks are read from shards by ranges. */
+  /** Set if the array is sharded, and its chunks are read from the shards by byte ranges. */
   readonly shard?: ShardDescription;
   /** As `prepare`, for a shard's index. */
   readonly prepareIndex?: ScriptStep;
@@ -54,7 +54,7 @@ export interface DecodePlan extends ChunkPlan {
 const RULES = new Map(Object.entries({ ...FILTERS, ...VALUE_CODECS, ...BYTE_CODECS }));
 const SERIALISERS = ["bytes", SHARDING, "vlen-utf8", "vlen-bytes", "json2"];
 
-/** What is the same for all the lists of codecs within an array's. `depth` counts the shards around. */
+/** What is shared by all the codec lists nested in an array's. `depth` counts the shards that enclose a list. */
 interface Setting {
   readonly depth: number;
   readonly fallbacks: Fallbacks | undefined;
@@ -95,7 +95,7 @@ function addTranspose(chain: ChainBuilder, axes: number[], given: unknown): numb
   return order.map((axis) => axes[axis]);
 }
 
-/** Of elements that lie with their axes in this order. */
+/** The strides of a chunk of `shape` whose axes are stored in the order `axes`. */
 function stridesOf(shape: Shape, axes: readonly number[]): number[] {
   const steps = contiguousStrides(axes.map((axis) => shape[axis]));
   return shape.map((_, axis) => steps[axes.indexOf(axis)]);
@@ -285,6 +285,8 @@ export function checkShardEdges({ codecs, objectEdges = [] }: ArrayMetadata): vo
   }
 }
 
-/** `skipped` has a bit for each codec after the first, as an `Extent` gives them. */
+/**
+ * Leaves out the codecs that a chunk has skipped. `skipped` has a bit for each codec after the first, as in `Extent`.
+ */
 export const withoutSkipped = (codecs: readonly Extension[], skipped: number) =>
   codecs.filter((_, at) => at === 0 || !((skipped >>> (at - 1)) & 1));

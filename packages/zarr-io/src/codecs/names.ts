@@ -1,6 +1,6 @@
 export const SHARDING = "sharding_indexed";
 
-/** Other writers have used these names for the same codecs. */
+/** A codec's name without the prefixes and old spellings that other writers have used for it. */
 export const plainName = (name: string) =>
   name
     .replace(/^(numcodecs\.|https:\/\/codec\.zarrs\.dev\/\w+\/)/, "")

@@ -10,7 +10,7 @@ export type ScriptStep = (input: Uint8Array, workspace: Workspace) => Promise<Ui
 export const bytesIn = (data: Pick<TypedArray, "buffer" | "byteOffset" | "byteLength">) =>
   new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 
-/** Lends `write` workspace memory, and gives a copy of as many bytes as that says it has written. */
+/** Lends `write` `capacity` bytes of workspace memory, and returns a copy of as many bytes as `write` reports. */
 export async function writtenBy(
   workspace: Workspace,
   capacity: number,
@@ -24,7 +24,7 @@ export async function writtenBy(
   }
 }
 
-/** `capacity` is the most that the steps may give. */
+/** Wraps native steps as a script step. `capacity` is the most bytes that they may give. */
 export const nativeSteps =
   (steps: readonly DecodeStep[], capacity: number): ScriptStep =>
   (input, workspace) =>

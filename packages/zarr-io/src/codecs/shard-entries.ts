@@ -7,7 +7,7 @@ import { type ScriptStep, wholeChunkLayout } from "./script-steps.js";
 
 export const ABSENT_ENTRY = 2n ** 64n - 1n;
 
-/** Returns a function that decodes an index. Its errors call that index the chunk `name`. */
+/** Returns a function that decodes a shard's index. That function's errors refer to the index as the chunk `name`. */
 export function indexDecoder({ index }: ShardDescription, prepare: ScriptStep | undefined) {
   const decoder = addon.createDecoder(index);
   const layout = wholeChunkLayout(index.shape, contiguousStrides(index.shape));

@@ -34,7 +34,7 @@ function numbersFor(codec: string, type: DataType): NumberType {
   throw unsupported(`the codec ${quote(codec)} is not supported on ${name} data`);
 }
 
-/** A setting that we do not know could change the values. */
+/** Refuses settings other than `known`, since one that we do not know could change the values. */
 function checkKeys(codec: string, configuration: JsonObject, known: readonly string[]): void {
   const stranger = Object.keys(configuration).find((key) => !known.includes(key));
   if (stranger === undefined) return;
@@ -118,12 +118,12 @@ export const isValueCodec = ({ name }: Extension) => Object.hasOwn(VALUE_CODECS,
 /** The elements that a reader wants, and how they come from the stored ones. */
 export interface Elements {
   readonly stored: DataType;
-  /** One wanted element. */
+  /** The fill value, as one element of the wanted type. */
   readonly fill: TypedArray;
   readonly conversion?: StepAction;
 }
 
-/** The fill value once it has been encoded and decoded again, which need not give it back. */
+/** The fill value after `codecs` have encoded and decoded it, which may differ from the original. */
 export function fillThrough(codecs: readonly Extension[], elements: Elements): TypedArray {
   const { stored, fill, conversion } = elements;
   let type = stored;

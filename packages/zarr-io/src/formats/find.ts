@@ -27,7 +27,7 @@ const NOUNS: Record<ManifestKind, string> = {
 const KINDS = Object.keys(EXTENSIONS) as ManifestKind[];
 const kindOf = (name: string) => KINDS.find((kind) => EXTENSIONS[kind].test(name));
 
-/** Without a telling name, a file is looked for only this far up from the end of the source. */
+/** If no extension shows the format, only this many segments from the end of the source's path are tried as files. */
 const MOST_GUESSES = 3;
 
 type Inside = Awaited<ReturnType<Container["open"]>>;
@@ -42,7 +42,7 @@ async function enter({ file, inside }: Inside, of: ManifestKind, settings: Stora
   return { store, path: inside };
 }
 
-/** Looks into files whose names say nothing. Most are not there, or are something else. */
+/** Tries to open containers that have no known extension. Most of them are absent, or are of some other format. */
 async function guess(containers: readonly Container[], settings: StorageSettings) {
   for (const container of containers.slice(0, MOST_GUESSES)) {
     const own = await container.open();

@@ -47,7 +47,7 @@ async function readEntry(entry: Entry | undefined, request: ReadRequest) {
   return bytes;
 }
 
-/** A chunk has changed if its file has, or its place in that, or its own bytes. */
+/** The version of each key. It changes with the chunk's file, its range in that file, or its inline bytes. */
 async function versionsIn(
   manifest: Manifest,
   own: Place,
@@ -71,7 +71,10 @@ async function versionsIn(
   return versions;
 }
 
-/** Where references point is the user's to say, so their settings go along with the file's own. */
+/**
+ * The settings to send to another process. The user's settings decide how the files that references name are reached,
+ * so they are sent along with those of the file of references itself.
+ */
 function travellingSettings({ of, settings }: Opened) {
   if (of === "netcdf") return {};
   const { endpoint, region, addressing, requesterPays, trustReferences } = settings;
@@ -144,7 +147,7 @@ export async function openManifest(of: ManifestKind, place: Place, settings: Sto
   return manifestStore(place, file, opened, async () => manifest);
 }
 
-/** One that another thread has opened. Its description is read along with the first chunk. */
+/** The store for a manifest that another thread has opened. The manifest is read again along with the first chunk. */
 export function manifestOnThread(place: Place, recipe: ManifestRecipe): Store {
   const file = describingFile(recipe.of, place, recipe.version);
   let reading: Promise<Manifest> | undefined;

@@ -13,7 +13,7 @@ import {
 } from "./parquet-format/write-pages.js";
 
 export interface ParquetContent {
-  /** Of flat columns, which are all written as optional. */
+  /** The schema of each column. The columns are flat, and are all written as optional. */
   readonly columns: readonly SchemaElement[];
   /** Each becomes a row group, and has at least one row. */
   readonly groups: AsyncIterable<{ readonly rows: number; readonly parts: readonly ColumnPart[] }>;
@@ -70,7 +70,7 @@ async function* encodedGroups({ columns, groups }: ParquetContent, tools: PageTo
     });
     const earlier = pending;
     pending = Promise.all(started).then((chunks) => ({ rows, chunks }));
-    // A failure is reported when its turn comes.
+    // A failure is thrown below, when this group is awaited.
     pending.catch(() => {});
     if (earlier) yield await earlier;
   }
@@ -135,7 +135,7 @@ export async function* parquetBytes(
   };
   // hyparquet-writer takes its types from an earlier hyparquet, which knows fewer encodings.
   writeMetadata(footer, metadata as Parameters<typeof writeMetadata>[1]);
-  // It has put the footer's length after it, in four bytes.
+  // `writeMetadata` has put the footer's length after the footer, in four bytes.
   sealFooter(footer.getBytes().subarray(0, -4));
   yield [footer.getBytes(), MAGIC];
 }

@@ -17,7 +17,7 @@ export type { ColumnValues };
 const MAGIC = "PAR1";
 /** The footer's length, and then the magic number. */
 const TRAILER_BYTES = 8;
-/** Holds the whole footer of most files, which then takes one request. */
+/** The first read takes this much from the file's end. That holds the whole footer of most files. */
 const TAIL_BYTES = 1 << 16;
 const MOST_ROWS = 2 ** 30;
 const GROUPS_AT_ONCE = 4;

@@ -12,7 +12,7 @@ const MOST_PAGES = 256;
 
 export const truncated = () => corrupt("the file is truncated");
 
-/** For a file that is not damaged, but of no format that was hoped for. */
+/** The error for a file that is not damaged, but is not of the format that was tried. */
 export class OtherFormat extends LazarrError {}
 
 /** Gives the bytes at an offset. They are fewer only at the end of the file. */
@@ -20,7 +20,7 @@ export type ReadAt = (offset: number, length: number) => Promise<Uint8Array>;
 
 export class SourceFile {
   readonly place: Place;
-  /** From the first read that tells one. */
+  /** The file's version, from the first read for which the store gave one. */
   version: string | undefined;
   #hasBeenRead: boolean;
 
@@ -30,7 +30,9 @@ export class SourceFile {
     this.#hasBeenRead = version !== undefined;
   }
 
-  /** Throws CONFLICT if the file has changed since its first read, and NOT_FOUND if that finds none. */
+  /**
+   * Reads from the file. Throws NOT_FOUND if the first read finds no file, and CONFLICT if it has changed since then.
+   */
   async get(request: ReadRequest): Promise<Uint8Array> {
     let version: string | undefined;
     const onStamp = (stamp: Stamp) => {
@@ -57,7 +59,7 @@ export class SourceFile {
     if (this.version !== undefined) await this.get({ range: { offset: 0, length: 1 }, signal });
   }
 
-  /** For many small reads. It holds its latest pages for as long as it is itself held. */
+  /** A reader for many small reads. It caches the most recently used pages for as long as it is itself kept. */
   paged(): ReadAt {
     const pages = new Map<number, Promise<Uint8Array>>();
     const direct: ReadAt = (offset, length) => this.get({ range: { offset, length } });

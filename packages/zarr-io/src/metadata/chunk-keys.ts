@@ -27,7 +27,7 @@ export function keyEncodingOf({ format, document }: ZarrNode): KeyEncoding {
   return { prefixed, separator: separatorField(given), rank };
 }
 
-/** As the record of a write keeps it. */
+/** Parses a key encoding as the record of a write stores it. */
 export function keyEncodingField(value: unknown): KeyEncoding {
   const { prefixed, separator, rank } = objectField(value, "a key encoding");
   return {

@@ -19,7 +19,7 @@ const FORMAT_2_NAMES = [".zarray", ".zgroup", ".zattrs"];
 export class Consolidated {
   readonly #place: Place;
   readonly #group: ZarrNode;
-  /** By path in format 3, and by key in format 2. */
+  /** The documents, by the node's path in format 3, and by the file's key in format 2. */
   readonly #entries: Map<string, unknown>;
 
   private constructor(place: Place, group: ZarrNode, entries: JsonObject) {

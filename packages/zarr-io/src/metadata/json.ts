@@ -85,7 +85,7 @@ export function parseJson(text: string, verbatim = false): unknown {
     return true;
   }
 
-  /** From just after the opening quote. */
+  /** Parses a string whose opening quote has just been read. */
   function string(): string {
     const start = at - 1;
     for (; match(STRING_STOP) !== undefined; at++) {

@@ -16,7 +16,7 @@ function runField(value: unknown): Run {
   return [lengthField(value[0]), integerField(value[1], "each count in chunk_shapes", 1)];
 }
 
-/** The chunks that begin within an axis, or the first if that is empty. The list may name more. */
+/** The runs of the chunks that begin within `extent`, or of the first chunk if `extent` is 0. `list` may name more. */
 function runsWithin(extent: number, list: unknown, axis: number): Run[] {
   const runs: Run[] = [];
   let end = 0;

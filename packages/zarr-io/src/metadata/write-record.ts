@@ -13,7 +13,7 @@ import {
 } from "./fields.js";
 import type { JsonObject } from "./json.js";
 
-/** In the array's own folder, where other readers do not look. */
+/** The name of a write's record. The file lies in the array's own folder, where other readers do not look. */
 export const RECORD_NAME = ".lazarr";
 const VERSION = 1;
 
@@ -29,7 +29,7 @@ export type Auxiliary = "yielding" | "member";
 /** How an array has grown along one axis. No append changed its values within an earlier length. */
 export interface Growth {
   readonly axis: number;
-  /** The last few, oldest first. */
+  /** The array's last few lengths before an append, oldest first. */
   readonly lengths: readonly number[];
   /** Names the expression that was appended last. */
   readonly piece?: string;
@@ -71,7 +71,7 @@ export interface WriteRecord {
   /** Until the last chunk is finished: those versions one by one, in a form that the engine chooses. */
   readonly sourceList?: string;
   readonly growth?: Growth;
-  /** What an update compares with. It has a version of its own: see write/updates/ledger.ts. */
+  /** What the next update compares its digests with. It has a version of its own: see write/updates/ledger.ts. */
   readonly ledger?: JsonObject;
 }
 
@@ -140,7 +140,7 @@ export async function writeRecord(place: Place<WritableStore>, record: WriteReco
   });
 }
 
-/** For a reader, which does without a record that it may not read or cannot understand. */
+/** As `readRecord`, but undefined for a record that is forbidden, damaged or too new. Readers can do without one. */
 export const recordIfReadable = (place: Place, signal?: AbortSignal) =>
   readRecord(place, signal).catch((error) => {
     if (

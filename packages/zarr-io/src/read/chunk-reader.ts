@@ -12,7 +12,7 @@ import { PieceDecoder } from "./piece-decoder.js";
 /** Small chunks go to one native job together, up to these bounds. */
 const BATCH_CHUNKS = 64;
 const BATCH_BYTES = 2 << 20;
-/** For a store that is neither remote nor on disk, of which a whole batch is held for no gain. */
+/** The smaller bound for a store that is neither remote nor on disk, where a large batch holds memory for no gain. */
 const HELD_BATCH_BYTES = 512 << 10;
 /** The decoders of a rectilinear grid are kept for this many shapes. */
 const MOST_SHAPES = 256;
@@ -63,8 +63,8 @@ export class ChunkReader {
       store.remote || store.folder || store.virtual ? BATCH_BYTES : HELD_BATCH_BYTES;
     const fitting = Math.floor(batchBytes / (decoder.encodedLimit + indexBytes));
     this.#batchSize = Math.min(Math.max(fitting, 1), BATCH_CHUNKS, chunks);
-    // With two lanes, one batch is fetched while another is decoded. Chunks too large to batch
-    // take one, since the engine has other reads to overlap with them.
+    // With two lanes, one batch is fetched while another is decoded. Chunks that are too large to batch get one lane,
+    // since the engine has other reads to overlap with them.
     this.#lanes = fitting > 1 && chunks > this.#batchSize ? 2 : 1;
 
     const fromFile = encodedBytesHeld(decoder);

@@ -26,7 +26,7 @@ export class ChunkSource {
   readonly #ranges: ShardRanges | undefined;
   readonly #extents: Extents | undefined;
   readonly #limit: SizeLimit;
-  /** Tried for an absent chunk, until one is found under its stated key. */
+  /** The key encoding to try when a chunk is absent. It is dropped once any chunk is found under its stated key. */
   #legacyKeys: KeyEncoding | undefined;
 
   constructor(given: Place, metadata: ArrayMetadata, plan: DecodePlan) {
@@ -48,7 +48,7 @@ export class ChunkSource {
     this.#limit = { bytes: plan.decoder.encodedLimit, exceeded };
   }
 
-  /** One for each chunk that the box touches, shard by shard. Its objects must have the plan's shape. */
+  /** A piece for each chunk that `box` touches, shard by shard. The box's stored objects must have the plan's shape. */
   *pieces(box: Box): Generator<Piece> {
     const chunkShape: Shape = this.#plan.decoder.shape;
     const shardShape = this.#plan.shard?.shape;
@@ -92,7 +92,7 @@ export class ChunkSource {
     } = this.#place;
     if (folder === undefined)
       return pieces.filter(({ hasMoved }) => hasMoved).map(({ key }) => key);
-    // Native jobs open the files themselves, and tell nothing of them.
+    // Native jobs open the files themselves and do not report their versions, so each shard's file is looked at again.
     const versions = new Map(pieces.map(({ key, version }) => [key, version]));
     return [...versions]
       .filter(
@@ -110,7 +110,9 @@ export class ChunkSource {
     await inLanes(shards, Infinity, ([key, own]) => indexes.locate(key, own, io));
   }
 
-  /** The bytes of each located piece, which then counts as the whole of a stored object. */
+  /**
+   * Fetches the bytes of each located piece, and resets the piece's `offset` and `length` to cover just those bytes.
+   */
   async fetch(
     pieces: readonly Piece[],
     io: IoContext,

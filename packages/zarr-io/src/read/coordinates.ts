@@ -117,7 +117,9 @@ export function beginWith(labels: Coordinate, first: Coordinate, areSame = sameL
   return areSame(leading, first);
 }
 
-/** The arrays of a group share their coordinates, and are checked side by side. */
+/**
+ * The checks in progress, by coordinate. The arrays of a group share their coordinates, and are checked concurrently.
+ */
 const underWay = new WeakMap<object, Promise<boolean>>();
 
 /** Whether the stored coordinate still begins with `labels`. */
@@ -130,7 +132,7 @@ export async function isStillStored(
   return stored?.kind === "array" && beginWith(await readCoordinate(place, stored, decode), labels);
 }
 
-/** Throws CONFLICT if a coordinate that is in memory now has other labels in the store. It may have more. */
+/** Throws CONFLICT if a coordinate that is in memory now has other labels in the store. Appended labels are allowed. */
 export async function checkCoordinates(
   coordinates: readonly StoredCoordinate[],
   decode: boolean,

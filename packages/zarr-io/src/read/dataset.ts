@@ -59,7 +59,7 @@ export async function openVariables(
   const holders = [node, ...members.map((member) => member.node)];
   const listed = new Set(holders.flatMap((own) => referencesIn(own.attributes, ["coordinates"])));
 
-  // The coordinates of each array are loaded already. These are the ones that no array may have.
+  // Each array's coordinates are loaded already. This also finds the group's coordinates that no array uses.
   const own = new Map<string, StoredCoordinate | undefined>();
   await inLanes(members, STORE_LANES, async ({ name, node: member }) => {
     if (Object.hasOwn(skipped, name) && !isListOfText(member)) return;
@@ -77,7 +77,8 @@ export async function openVariables(
   );
   const isData = ([, array]: [string, LabelledArray]) => !described.has(array.label);
   const unreadable = Object.entries(skipped).filter(([name]) => own.get(name) === undefined);
-  // Without a variable that only failed to arrive, the dataset would seem whole. So would a damaged file.
+  // A variable that merely failed to arrive must not be skipped, or the dataset would seem whole without it. The same
+  // goes for a damaged variable of a NetCDF file or of references.
   const failure = unreadable.find(([, { code }]) =>
     place.store.virtual ? code !== "UNSUPPORTED" : code === "IO" || code === "CONFLICT",
   );

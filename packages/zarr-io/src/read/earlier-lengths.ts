@@ -1,8 +1,7 @@
 // Shows a group as it was before an append that has reached only some of its arrays.
 //
-// Each array has a metadata file of its own, so no store makes them all longer at once. An append
-// therefore records the length that each had, and a reader that meets a shorter array beside it cuts
-// it back to that.
+// Each array has a metadata file of its own, so no store can make them all longer at once. An append therefore records
+// each array's earlier length. A reader that finds a shorter array in the group cuts the longer ones back.
 
 import { LazarrError } from "#kernels";
 import { dimsOf } from "../metadata/array-metadata.js";
@@ -17,7 +16,7 @@ import type { Members } from "./members.js";
 /** The length of each named dimension. */
 export type Sizes = ReadonlyMap<string, number>;
 
-/** None if the metadata is damaged, which whoever opens the array will report. */
+/** The lengths of a node's named dimensions. Empty if the metadata is damaged, which opening the array will report. */
 function sizesOf(node: ZarrNode): [string, number][] {
   try {
     const shape = node.kind === "array" ? shapeField(node.document.shape, "shape") : [];

@@ -29,7 +29,9 @@ export class Extents {
     this.#chunkLimit = chunkLimit;
   }
 
-  /** Gives each piece its extent, if it has one. */
+  /**
+   * Gives each piece its extent, if it has one, and groups the pieces by their file on disk and their skipped codecs.
+   */
   async group(pieces: readonly Piece[]): Promise<PieceGroup[]> {
     const extents = await Promise.all(
       pieces.map(({ key }) => this.#virtual.extentOf(joinPath(this.#path, key))),

@@ -74,7 +74,7 @@ export class GroupReader {
     return (await this.#fitting(node)).#labelled(name, node, given);
   }
 
-  /** This reader, or if an append has made a coordinate longer than `node`, one that cuts that back. */
+  /** The reader to use for `node`: this one, or one that cuts back the coordinates that an append has made longer. */
   async #fitting(node: ZarrNode): Promise<GroupReader> {
     const sizes = leastSizes([node]);
     const labels = await Promise.all(
@@ -185,7 +185,9 @@ export class GroupReader {
     });
   }
 
-  /** Those of at most one dimension are read now, unless they are too long for that. */
+  /**
+   * The values of an auxiliary coordinate. One of at most one dimension is read now, unless it is too long for that.
+   */
   async #values(name: string, node: ZarrNode): Promise<Coordinate | StoredArray> {
     if (shapeOf(node).length > 1) return this.#stored(name, node);
     return this.#loaded(name, node).catch((error) => {
@@ -236,7 +238,7 @@ export class GroupReader {
     );
   }
 
-  /** The user named no group above their array, so one that cannot be read counts as none. */
+  /** This group's metadata. The user did not ask for the group, so one that cannot be read counts as absent. */
   #own(): Promise<ZarrNode | undefined> {
     const { node, format } = this.#options;
     return this.#once("group", async () => {
@@ -272,7 +274,9 @@ export class GroupReader {
     return omeAxes((await this.#own())?.attributes ?? {}, name, dims.length);
   }
 
-  /** A variable that only describes an array does not keep the user from that array's values. */
+  /**
+   * Runs `load`, and turns its failure into a warning: an unreadable coordinate must not keep the array from opening.
+   */
   async #orWarn<T>(reference: string, load: () => Promise<T>): Promise<T | undefined> {
     try {
       return await load();

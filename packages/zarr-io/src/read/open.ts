@@ -29,7 +29,7 @@ export function checkFormat(format: unknown): ZarrFormat | undefined {
   throw invalid(`format must be 2 or 3, not ${quote(format)}`);
 }
 
-/** What only improves a message may fail without harm. */
+/** Ignores a failure of work that only improves an error message. */
 const ifPossible = <T>(work: Promise<T>) => work.catch(() => undefined);
 
 async function unfinished(place: Place): Promise<LazarrError | undefined> {
@@ -81,7 +81,9 @@ export async function probe(source: Source) {
   return { kind: node.kind, format: node.format, fileFormat: place.store.virtual?.format };
 }
 
-/** A listing is always true. Consolidated metadata can be stale, but saves many round trips. */
+/**
+ * Chooses how to find the members. A listing is never stale. Consolidated metadata can be, but saves many round trips.
+ */
 async function membersOf(place: Place, group: ZarrNode): Promise<Members> {
   const { listing, remote, virtual, isTransactional } = place.store;
   const listsCheaply = listing && (!remote || virtual || isTransactional);

@@ -27,12 +27,12 @@ function filesOpenedFor(pieces: readonly Piece[]): number {
 
 /** Fetches and decodes those chunks of an array whose stored objects have one shape. */
 export class PieceDecoder {
-  /** For chunks that have been through every codec. */
+  /** The plan for chunks that have skipped no codec. */
   readonly plan: DecodePlan;
   readonly source: ChunkSource;
   /** Set if native jobs read the files themselves. */
   readonly folder: string | undefined;
-  /** By the codecs that a chunk has skipped, as an `Extent` gives them. */
+  /** The decoders, by the bits of the codecs that a chunk has skipped, as in `Extent.skipped`. */
   readonly #decoders = new Map<number, Decoder>();
   readonly #planWithout: (skipped: number) => DecodePlan;
 

@@ -11,7 +11,7 @@ import type { Place, Stamp } from "../stores/store.js";
 type Index = Promise<{
   /** An offset and a length for each chunk; undefined if the shard is absent. */
   readonly entries?: BigUint64Array;
-  /** Of the shard that they were read from, if the store tells. */
+  /** The version of the shard that the entries were read from, if the store gives one. */
   readonly version?: string;
 }>;
 

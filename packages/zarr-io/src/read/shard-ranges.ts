@@ -15,7 +15,7 @@ interface Wish extends Range {
   reject(error: unknown): void;
 }
 
-/** Wishes that one request fulfils. */
+/** A byte range that one request fetches, and the wanted chunks that lie in it. */
 interface Span extends Range {
   readonly wishes: Wish[];
 }
@@ -62,7 +62,7 @@ export class ShardRanges {
     });
   }
 
-  /** Gathers wishes until the event loop turns. */
+  /** Gathers the wanted chunks until the next turn of the event loop, and then fetches them. */
   #collect(io: IoContext): Map<string, Wish[]> {
     const shards = new Map<string, Wish[]>();
     this.#waiting.set(io.workspace, shards);

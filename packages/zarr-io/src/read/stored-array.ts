@@ -54,7 +54,9 @@ export async function identityOf(place: Place, node: ZarrNode, reading: boolean 
   return { location, modified, identity: hashOf([location, node, reading, modified]) };
 }
 
-/** Native jobs try one key for each chunk, so on disk a listing settles which it is. */
+/**
+ * The key encoding that the array really uses. Native jobs try only one key for a chunk, so on disk a listing decides.
+ */
 async function keysOnDisk({ store, path }: Place, { keys, legacyKeys }: ArrayMetadata) {
   if (legacyKeys === undefined || store.folder === undefined) return keys;
   const names = (await store.listing?.children(path)) ?? [];
@@ -68,7 +70,7 @@ function numberTypeOf({ document }: ZarrNode, { type }: ArrayMetadata): NumberTy
   throw unsupported(`its data type ${name} is a string type, which serves only for coordinates`);
 }
 
-/** Returns a function that describes the array. Each run asks, so its metadata is formatted only once. */
+/** Returns the array's `forThreads`. Every run calls that, so the metadata is formatted only once. */
 function describerFor(place: Place, node: ZarrNode, opening: Opening) {
   let texts: string[] | undefined;
   return (): ThreadArray | undefined => {
@@ -111,7 +113,7 @@ function assemble(
     checkMetadata: (signal) => check.run(checkLabels, signal),
   };
   const label = labelOf(place);
-  // Other threads and processes have registries of their own.
+  // A codec from zarrita's registry ties the array to this thread, since others have registries of their own.
   const [fallback] = plan.fallbacks;
   return {
     ...interpret(node, metadata, type, decode),

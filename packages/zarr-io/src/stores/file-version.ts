@@ -28,7 +28,7 @@ function freshStatus(path: string): BigIntStats {
   }
 }
 
-/** Whether something, such as a link that leads nowhere, may have this name. */
+/** Whether a directory entry, such as a dangling link, may exist at `path`. */
 function mayBeTaken(path: string): boolean {
   try {
     return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
@@ -72,7 +72,7 @@ export async function fileVersion(path: string): Promise<string | undefined> {
 export const stampOf = ({ ino, size, mtimeMs, ctimeMs }: Stats) =>
   `${ino}:${size}:${mtimeMs}:${ctimeMs}`;
 
-/** That which a read would give now, or undefined if it would fail. */
+/** The stamp version that a read of the file would give now, or undefined if the read would fail. */
 export function currentStamp(path: string): string | undefined {
   try {
     return stampOf(statSync(path));

@@ -55,7 +55,7 @@ export function callerOf(settings: StorageSettings, opening?: AbortSignal) {
       });
     } catch (cause) {
       signal?.throwIfAborted();
-      // A store of our own around the user's code says itself what is wrong.
+      // Our own wrappers around the user's code, such as `ZarritaChunks`, already say what is wrong.
       if (cause instanceof LazarrError && cause.code === "CORRUPT_DATA") throw cause;
       const message = redact(cause instanceof Error ? cause.message : String(cause));
       throw new LazarrError("IO", `the store failed: ${message}`, { cause });
@@ -64,8 +64,8 @@ export function callerOf(settings: StorageSettings, opening?: AbortSignal) {
 }
 
 /**
- * A store that the user hands in. It does its own retries; this bounds its concurrency.
- * `opening` ends the requests that have no signal of their own.
+ * Wraps a store object that the user passes in, and bounds its concurrency. Retries are left to that object. `opening`
+ * aborts the requests that have no signal of their own.
  */
 export function foreignStore(
   foreign: ZarrStore,

@@ -44,7 +44,9 @@ export function icechunkStore(
   const plain = foreignStore(foreign, settings, opening);
   const call = callerOf(settings, opening);
   const { readOnly, snapshotId } = foreign.session;
-  /** Of what has been read or written. They hold only while nobody else can change the session. */
+  /**
+   * The digests of the objects that were read or written. They are valid only while nobody else can change the session.
+   */
   const digests = new Map<string, string>();
   let root: Promise<string> | undefined;
 

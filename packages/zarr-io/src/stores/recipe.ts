@@ -19,7 +19,7 @@ export type StoreRecipe =
 
 /** What reading from a server has shown so far. */
 export interface Findings {
-  /** Some keys that it has given. */
+  /** Some keys that the server has let us read. */
   readonly readable: readonly string[];
   readonly lacksSuffixRanges: boolean;
 }
@@ -41,7 +41,7 @@ export interface ManifestRecipe {
   readonly id: string;
   readonly of: ManifestKind;
   readonly file: PlaceRecipe;
-  /** Of the file when it was opened, if its store tells. */
+  /** The file's version when it was opened, if its store gives one. */
   readonly version: string | undefined;
   readonly format: string;
   readonly remote: boolean;
@@ -56,7 +56,7 @@ export interface Bucket
   extends Pick<StorageSettings, "addressing" | "requesterPays" | "putHeaders"> {
   readonly scheme: BucketScheme;
   readonly name: string;
-  /** Undefined for Amazon's or Google's own. */
+  /** Undefined for the standard endpoint of Amazon or Google. */
   readonly endpoint: string | undefined;
   /** Of an S3 bucket. */
   readonly region?: string;

@@ -24,7 +24,10 @@ export interface PlaceReference {
   readonly storage?: PublicStorage;
 }
 
-/** A server's answers can depend on these, so to leave them out could change the data. */
+/**
+ * The error for a store that is reached with headers, a login or a query. Those are not sent to other processes, and
+ * leaving them out could change the server's answers.
+ */
 export const holdsSecrets = () =>
   unsupported(
     "it is reached with headers, a login or a query. Those may be secret, so no other process is given them",

@@ -12,7 +12,10 @@ import type { StorageOptions } from "../options.js";
 /** `concurrency` has no default here, since only a limit that the user gave is shared by threads. */
 export type StorageSettings = StorageOptions &
   Required<Pick<StorageOptions, "headers" | "timeout" | "retries">> & {
-    /** Set if they may have been written by anyone who can write to a cluster's queue. */
+    /**
+     * Set if the settings come from a serialised plan, which anyone who can write to a cluster's queue may have
+     * written.
+     */
     readonly isFromPlan?: boolean;
   };
 
@@ -49,7 +52,9 @@ const OTHERS = [
   "putHeaders",
 ] as const;
 
-/** Any of these values may be a secret, so no message here shows one. */
+/**
+ * Checks the `storage` option and fills in its defaults. Any of its values may be a secret, so no message shows one.
+ */
 export function checkStorage(storage: StorageOptions = {}): StorageSettings {
   if (!isRecord(storage as unknown)) throw invalid("storage must be an object");
   checkOptions(storage, [...OTHERS, ...FLAGS, ...TEXTS], "storage");

@@ -59,7 +59,7 @@ export interface Editing {
   delete(key: string): Promise<void>;
   /** Replaces what is at `to`. */
   move(from: string, to: string): Promise<void>;
-  /** The same, but `from` stays. Only a store in which a move is a copy and a deletion has it. */
+  /** As `move`, but `from` stays. Only a store in which a move is a copy and a deletion has this method. */
   copy?(from: string, to: string): Promise<void>;
   /** Removes the empty folders at and under a path, in a store that has folders. */
   prune?(path: string): Promise<void>;
@@ -75,21 +75,22 @@ export interface Extent {
   readonly skipped?: number;
 }
 
-/** What a store has whose chunks lie within other files, as a NetCDF file's do. */
+/** The extra methods of a virtual store: one whose chunks lie within other files, as those of a NetCDF file do. */
 export interface Virtual {
-  /** Of the file that describes it, such as "NetCDF-4". */
+  /** The format of the file that describes the store, such as "NetCDF-4". */
   readonly format: string;
   /** Undefined for a chunk that is absent, or that only `get` can give. */
   extentOf(key: string): Promise<Extent | undefined>;
   /** What `versionOf` gives for each key, with one look at each file. */
   versionsOf(keys: readonly string[], context: RequestContext): Promise<(string | undefined)[]>;
-  /** Throws CONFLICT if the file that describes it has changed, so that its extents may be wrong. */
+  /** Throws CONFLICT if the file that describes the store has changed, so that the extents may be wrong. */
   checkUnchanged(context: RequestContext): Promise<void>;
 }
 
 /**
- * Objects by key. Keys and paths are relative, with "/" between their segments and "" for the
- * root. Methods throw `LazarrError`s that say what failed, and leave it to the caller to say where.
+ * A store of objects by key: a folder, a server, a bucket, a zip file or a user's object. Keys and paths are relative,
+ * with "/" between their segments and "" for the root. An optional member is absent where the store lacks that ability.
+ * Methods throw `LazarrError`s that say what failed, and leave it to the caller to say where.
  */
 export interface Store {
   readonly remote: boolean;
@@ -107,7 +108,7 @@ export interface Store {
    * store takes only the keys of format 3, and a chunk only within the shape of an array that it has.
    */
   readonly isTransactional?: boolean;
-  /** For people. Never holds credentials. */
+  /** Names a path in messages. Never holds credentials. */
   labelOf(path: string): string;
   /** Equal for every spelling of one place. Never holds credentials. */
   locationOf(path: string): Promise<string>;
@@ -120,18 +121,21 @@ export interface Store {
   /** A text that changes whenever the object does, or undefined if that is in doubt. */
   versionOf?(key: string, context: RequestContext): Promise<string | undefined>;
   /**
-   * A hash of the object, for an update of a store that has no versions. `isTarget` says that only
-   * this very store object changes it meanwhile.
+   * A hash of the object's bytes, for an update of a store that has no versions. `isTarget` promises that meanwhile the
+   * object changes only through this `Store`, so that the hash may be cached.
    */
   digestOf?(key: string, context: RequestContext & { isTarget?: boolean }): Promise<string>;
-  /** Undefined only where the store says that there is no such key. */
+  /** Reads an object, or a range of it. Undefined only if the store says that there is no such key. */
   get(key: string, request: ReadRequest): Promise<Uint8Array | undefined>;
   sizeOf?(key: string): Promise<number | undefined>;
   /** Atomically writes the parts as one object. It keeps no reference to them. */
   set?(key: string, parts: readonly Uint8Array[], context?: RequestContext): Promise<void>;
-  /** The same, from parts that need last only until the next are asked for. It may start over. */
+  /**
+   * As `set`, from a stream. Each batch of parts need stay valid only until the next is asked for. `parts` is called
+   * again if the write starts over.
+   */
   setFrom?(key: string, parts: () => PartStream): Promise<void>;
-  /** The same, for a remote store, from up to `mostBytes` in parts that do not change afterwards. */
+  /** As `setFrom`, for a remote store. The stream has at most `mostBytes`, and its parts must not change afterwards. */
   upload?(
     key: string,
     parts: PartStream,
@@ -152,7 +156,7 @@ export interface Place<Kind extends Store = Store> {
 
 /** The same place, for reading objects that are made of gzip streams. */
 export function holdingGzip({ store, path }: Place): Place {
-  // Only a remote store has encodings, and each of those is a plain object.
+  // Only remote stores use Content-Encoding, and each of them is a plain object, which can be copied by spreading.
   if (!store.remote) return { store, path };
   const get: Store["get"] = (key, request) => store.get(key, { ...request, isGzip: true });
   return { store: { ...store, get }, path };

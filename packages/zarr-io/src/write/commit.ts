@@ -26,7 +26,7 @@ export interface Commit {
   readonly isDurable: boolean;
 }
 
-/** The arrays that are replaced do not open from `hide` to `publish`, so nothing else is done in between. */
+/** Commits the writes. A replaced array does not open from `hide` to `publish`, so no other work goes in between. */
 export async function commitAll(commit: Commit): Promise<void> {
   const { coordinates, arrays, updates, isPresent, refresh, isDurable } = commit;
   const writes = [...coordinates, ...arrays];
@@ -39,7 +39,7 @@ export async function commitAll(commit: Commit): Promise<void> {
 
   if (replaced.length > 0)
     await refresh(new Map(replaced.map((write) => [nameOf(write.place.path), write.placeholder])));
-  // Coordinates go last and return first, so no array lacks them.
+  // Coordinates are hidden last and published first, so that no array is ever seen without them.
   for (const some of [arrays, coordinates]) await forEach(replacing(some), (write) => write.hide());
   await commit.describeGroup?.();
   await forEach(replaced, (write) => write.replace());

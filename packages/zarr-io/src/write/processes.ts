@@ -26,7 +26,7 @@ export function hasEnded(pid: number): boolean {
 }
 
 export interface ProcessStatus {
-  /** Tells it from a later process that has the same id. */
+  /** The process's start time, which tells it from a later process that has the same id. */
   readonly started: string;
   /** Whether it has exited, though its parent has not asked for its status yet. */
   readonly hasExited: boolean;

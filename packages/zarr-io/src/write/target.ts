@@ -42,8 +42,9 @@ export const groupAround = <Kind extends Store>(place: Place<Kind>): Place<Kind>
   place.path === "" ? undefined : { ...place, path: parentOf(place.path) };
 
 /**
- * The format of a write to `place`, whose group is `group`, and `outer` as seen from the outermost
- * group. One above the store's root does not overrule the option, nor an unfinished array's own format.
+ * The format of a write to `place`. `group` is the group around it, and `outer` is the same group as seen from the
+ * outermost group that holds it. A group above the store's root overrules neither the `format` option nor an unfinished
+ * array's own format.
  */
 export async function formatOfWrite(
   place: Place,
@@ -65,7 +66,7 @@ export async function formatAt(target: Source, options: WriteOptions): Promise<Z
   return formatOfWrite(place, groupAround(place), groupAround(outer), options);
 }
 
-/** The chunks of the arrays at a target that an update wrote, for each name in turn. */
+/** For each of `names`, the chunk shape of that array at `target`, or undefined unless an update wrote it. */
 export async function updatedChunks(
   target: Source,
   options: WriteOptions,

@@ -21,7 +21,7 @@ export class KernelCache {
   /** The most recently used comes first. */
   readonly #entries: { key: Key; kernel: Kernel }[] = [];
 
-  /** `role` is the part of a formula that the terms are. */
+  /** `role` says whether the terms that `build` gives are the formula's outputs or its results. */
   constructor(role: "outputs" | "results") {
     this.#role = role;
   }

@@ -27,7 +27,7 @@ interface Call {
   readonly dtype: DType;
   readonly shape: Shape;
   readonly size: number;
-  /** Where a tiny result is made before it is copied. */
+  /** A buffer in which a tiny result is computed before it is copied. */
   readonly spare: TypedArray | undefined;
 }
 
@@ -35,13 +35,16 @@ interface Call {
 const TINY_BYTES = 64;
 
 /**
- * What one function did last. On a small array, checks and planning cost more than the kernel, so
- * a call that differs from the last only in its data skips them.
+ * Remembers the last call of one function. On a small array, checks and planning cost more than the kernel, so a call
+ * that differs from the last only in its data skips them.
  */
 export class LastCall {
   #call: Call | undefined;
 
-  /** `settings` must hold every other argument. Undefined if the call is no repetition. */
+  /**
+   * Runs the last call again on new data, or gives undefined if this call differs in more than its data. `settings`
+   * must hold every argument other than `a` and `out`.
+   */
   repeat(a: unknown, out: unknown, settings: readonly unknown[]): NDArray | undefined {
     const call = this.#call;
     if (call === undefined || !sameItems(settings, call.settings)) return undefined;
@@ -93,7 +96,7 @@ function layoutOf(array: Fields): Layout {
   return { shape: copy(shape), stride: copy(stride), offset, dtype };
 }
 
-/** The addon checks the memory's own type and length. */
+/** The data of `array`, if it has this layout. The addon checks the data's own type and length. */
 function dataIfAlike(array: unknown, layout: Layout): unknown {
   if (layout === "flat") return array;
   if (typeof array !== "object" || array === null) return undefined;

@@ -7,7 +7,9 @@ import { type Annotations, NDArray } from "../../ndarray/ndarray.js";
 
 type Labels = Omit<Annotations, "attrs">;
 
-/** An input's dimension names and coordinates, if it has any. Its attributes may not hold after. */
+/**
+ * An input's dimension names and coordinates, if it has any. Attributes are left out, as they may not suit the result.
+ */
 export function annotationsOf(input: unknown): Labels | undefined {
   if (!(input instanceof NDArray) || input.dims.every((name) => name === null)) return undefined;
   return { dims: input.dims, coords: input.coords, auxCoords: input.auxCoords };

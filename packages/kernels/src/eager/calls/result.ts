@@ -89,7 +89,7 @@ function checkOut(out: unknown, dtype: DType, shape: Shape): View {
   return view;
 }
 
-/** Whether each axis steps over all that the shorter strides span. */
+/** Whether no two positions share an element: each axis's stride must exceed the span of all the shorter strides. */
 function hasDistinctElements({ shape, stride }: View): boolean {
   const axes = shape.map((length, axis) => ({ length, step: Math.abs(stride[axis]) }));
   let span = 0;

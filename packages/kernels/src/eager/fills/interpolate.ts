@@ -19,7 +19,7 @@ import { produce } from "../calls/result.js";
 
 /** The options of `interpolateNaN`. */
 export interface InterpolateOptions extends PlacedOptions {
-  /** Longer gaps stay. A gap runs between the places of the valid values on either side. */
+  /** Gaps longer than this stay NaN. A gap's length is the distance in `x` between the valid values on either side. */
   maxGap?: number;
 }
 

@@ -43,7 +43,7 @@ export function replace(
       : ELEMENTWISE.eq(value, constant(old, matchingDType(old, dtype)));
     return choose(isOld, constant(replacement, dtype), value);
   });
-  // Each element is read before it is written, so the array itself needs no guarding.
+  // Each element is read before it is written, so a replacement in place needs no check for overlap.
   const type = { dtype, shape, annotations: annotationsOf(a) };
   return produce(type, options.out ?? a, inPlace ? [] : [x], (result) =>
     program.run({ shape, axes: shape.map((_, axis) => axis), inputs: [x], outputs: [result] }),

@@ -35,7 +35,7 @@ export function medfilt(a: ArrayInput, window: number, options: MedfiltOptions =
     throw invalid(`a centred medfilt needs an odd window, not ${window}`);
   }
 
-  // Reaching further than the axis is long only adds to a majority of zeros.
+  // A longer reach than the axis would only add zeros where they are the majority already, so the median is the same.
   const half = Math.min((window - 1) / 2, shape[axis]);
   const { program, dtype } = cache.get([x.dtype, trailing, trailing ? window : half], () =>
     trailing

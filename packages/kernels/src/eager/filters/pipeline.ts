@@ -27,7 +27,7 @@ export class Pipeline {
       (lag, { settings }) => lag + (settings.window / 2) * settings.stride,
       0,
     );
-    // The stream itself hands each step its one input.
+    // Each step is given one dummy input, since the stream itself passes the samples from step to step.
     const body = steps.map((step) => ({ ...step, inputs: [0] }));
     this.#stream = addon.createStream({ body, epilogue: [] });
   }
@@ -52,7 +52,7 @@ export class Pipeline {
   }
 }
 
-/** The series' own memory if that will do, and otherwise a copy in `spare`. */
+/** The samples as contiguous float64: `x`'s own memory if it has that form, and otherwise a copy in `spare`. */
 function denseFloats(x: View, spare: View): TypedArray {
   const { data, dtype, shape, stride, offset } = x;
   if (dtype === "float64" && stride[0] === 1) return data.subarray(offset, offset + shape[0]);

@@ -12,7 +12,9 @@ import { KernelCache } from "../calls/cache.js";
 export interface DenseLabels {
   /** In ascending order, and of the labels' dtype. */
   readonly distinct: TypedArray;
-  /** From a code for each distinct label to one for each label, perhaps in their own memory. */
+  /**
+   * Takes a code for each of `distinct`, and gives the code of each label. The result may be the labels' own memory.
+   */
   spread(codes: Int32Array): Int32Array;
 }
 
@@ -60,7 +62,9 @@ function slotsOf({ data, dtype }: View, least: number): Int32Array {
   return slots;
 }
 
-/** In ascending order. Where there are few, all of them turn up long before the end. */
+/**
+ * The slots that occur, in ascending order. The search stops once all have been seen, which is early if they are few.
+ */
 function usedSlots(slots: Int32Array, count: number): Int32Array {
   const isUsed = new Uint8Array(count);
   let unseen = count;
@@ -84,7 +88,7 @@ function translated(slots: Int32Array, used: Int32Array, codes: Int32Array): Int
   return result;
 }
 
-/** `labels` is all of its typed array, in order. Undefined if they are not dense. */
+/** Undefined if the labels are not dense. `labels` must cover the whole of its typed array, in order. */
 export function denseLabels(labels: View): DenseLabels | undefined {
   const { length } = labels.data;
   if (length < LEAST_LABELS) return undefined;

@@ -3,7 +3,9 @@ import type { ScanName } from "../../operations/scans.js";
 
 type Meaning<Name> = readonly [operation: Name, skipNaN: boolean];
 
-/** A name for an operation that lets NaN through, and the same after "nan" for one that skips it. */
+/**
+ * Two entries for each operation: its plain name, which lets NaN through, and "nan" plus that name, which skips NaN.
+ */
 function withAndWithoutNaN<const Name extends string>(names: readonly Name[]) {
   const entries = names.flatMap((name) => [
     [name, [name, false]],

@@ -76,7 +76,10 @@ export interface HistogramOptions extends Omit<AxesOptions, "keepDims"> {
 
 const histograms = new KernelCache("results");
 
-/** The count between each two edges, along a last axis. A bin has its lower edge, and the last one both. */
+/**
+ * Counts the values in each bin between `edges`, along a new last axis. A bin includes its lower edge, and the last bin
+ * its upper edge too.
+ */
 export function histogram(
   a: ArrayInput,
   edges: ArrayInput,

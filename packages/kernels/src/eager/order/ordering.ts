@@ -65,7 +65,10 @@ function ranking(caller: string, rule: (x: Term) => Term) {
   };
 }
 
-/** `least` is what the caller's argument, `what`, is for the least value. */
+/**
+ * `what` names the function's argument, and `least` is the value of it that picks the least element: 0 for kth, 1 for
+ * n.
+ */
 function partitioning(caller: string, rule: typeof partitionLane, what: string, least: number) {
   const cache = new KernelCache("outputs");
   return (a: ArrayInput, kth: number, options: OrderOptions = {}): NDArray => {

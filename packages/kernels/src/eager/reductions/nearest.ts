@@ -21,7 +21,7 @@ export interface NearestOptions {
 export interface Nearest {
   /** Euclidean; NaN if there is no point without a NaN. */
   distance: number;
-  /** Of the first of the nearest points, or -1. */
+  /** The index of the first of the nearest points, or -1. */
   index: number;
 }
 

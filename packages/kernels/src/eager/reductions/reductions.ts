@@ -29,7 +29,7 @@ const OPTIONS = ["axis", "keepDims", "where", "minCount", "ddof", "dtype", "out"
 
 interface Variant {
   readonly skipNaN?: boolean;
-  /** Turns each value into the truth that a test is about. */
+  /** For `anynan` and `allnan`: turns each value into the boolean that is reduced. */
   readonly test?: (value: Term) => Term;
 }
 

@@ -32,7 +32,9 @@ function movingPair(caller: string, name: WindowName) {
   };
 }
 
-/** As in Bottleneck 0.8: one valid value will do, but a window must lie within the axis. */
+/**
+ * The moving windows of Bottleneck 0.8: one valid value is enough, but a window that reaches before the axis gives NaN.
+ */
 function movingNan(caller: string, name: WindowName) {
   const slider = new Slider(caller, name);
   return (a: ArrayInput, window: number, options: MoveNanOptions = {}): NDArray => {

@@ -11,7 +11,7 @@ import { type Coverage, coverageOf } from "../../operations/spans.js";
 
 /** The options of a moving window that say which values it holds, and how much each counts. */
 export interface ReachOptions {
-  /** Centres the window on each value, with the odd one out before it. Otherwise it trails. */
+  /** Centres the window on each value. An even window has one more value before it than after. By default it trails. */
   center?: boolean;
   /**
    * A rising place for each position along the axis, such as its time. The window is then a distance:
@@ -68,7 +68,10 @@ function byDistance(
   return coverageOf(countsUpTo(center ? -window / 2 : -window), (at) => ends?.[at] ?? at + 1);
 }
 
-/** With `endsAtOwn`, a window leaves out any later positions that have the same place as its own. */
+/**
+ * How far each window reaches along an axis. With `endsAtOwn`, a window by distance leaves out the later positions that
+ * have the same place as its own.
+ */
 export function reachOf(
   length: number,
   window: number,

@@ -27,7 +27,7 @@ export interface MoveOptions extends OutOption, ReachOptions {
   ddof?: number;
 }
 
-/** What only some statistics take. */
+/** The arguments that only some statistics take: a second array, or a quantile and its method. */
 export interface Extras {
   readonly other?: unknown;
   readonly q?: number;

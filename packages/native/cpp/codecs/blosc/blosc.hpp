@@ -10,11 +10,11 @@ namespace lazarr::codecs {
 // Returns the decoded size. Blocks that lie outside `wanted` are left undecoded.
 size_t decompress_blosc(Bytes input, MutableBytes output, ByteRange wanted, const Pool& pool);
 
-// The same from a part of a file, a block at a time, so that the encoded bytes never leave the
-// cache and those of unwanted blocks are not read.
+// Decompresses blosc from a part of a file, a block at a time, so that the encoded bytes never
+// leave the cache and those of unwanted blocks are not read.
 class BloscFile {
  public:
-  // Nothing if the blocks are too small for that to pay.
+  // Gives nullopt if the blocks are too small for reading them one by one to pay.
   static std::optional<BloscFile> open(const File& file, ByteRange range);
 
   size_t decompress(MutableBytes output, ByteRange wanted, const Pool& pool);

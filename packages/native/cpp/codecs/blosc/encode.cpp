@@ -103,8 +103,8 @@ struct Progress {
   size_t size() const { return held + filed; }
 };
 
-// Nothing if the blocks do not fit in `output`. They go on to `file`, if there is one, as soon as
-// that can no longer happen.
+// Compresses the blocks, or gives nullopt if they do not fit in `output`. If there is a `file`,
+// blocks are written to it as soon as the rest are sure to fit.
 std::optional<Progress> write_blocks(const Header& header, Bytes input, MutableBytes output,
                                      const BloscSettings& settings, const Pool& pool,
                                      const File* file) {

@@ -15,8 +15,8 @@ size_t decompress_blosclz(Bytes input, MutableBytes output);
 size_t decompress_snappy(Bytes input, MutableBytes output);
 size_t decompress_bzip2(Bytes input, MutableBytes output);
 
-// A block behind its decoded size, as numcodecs writes it. It may stop once it has written `needed`
-// bytes, and returns the size of the whole all the same.
+// Decodes an LZ4 block that follows its decoded size, as numcodecs writes it. It may stop once it
+// has written `needed` bytes, but always returns the size of the whole.
 size_t decompress_lz4_sized_until(Bytes input, MutableBytes output, size_t needed);
 
 // Each returns how many bytes it wrote, or 0 if they would not fit.
@@ -25,7 +25,7 @@ size_t compress_lz4hc_block(Bytes input, MutableBytes output, int level);
 size_t compress_zlib(Bytes input, MutableBytes output, int level, const Pool& pool);
 size_t compress_gzip(Bytes input, MutableBytes output, int level, const Pool& pool);
 
-// What those two take from the pool, for an input of `size` bytes.
+// What compress_zlib and compress_gzip take from the pool, for an input of `size` bytes.
 size_t deflate_table_bytes(size_t size);
 
 }  // namespace lazarr::codecs

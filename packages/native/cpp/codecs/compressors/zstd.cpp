@@ -14,7 +14,7 @@
 namespace lazarr::codecs {
 namespace {
 
-// A thread keeps this, since it takes 160 kB whatever the input, and is slow to make.
+// Each thread keeps one context, since that takes 160 kB whatever the input, and is slow to make.
 ZSTD_DCtx* context_of_thread() {
   thread_local std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(nullptr, ZSTD_freeDCtx);
   if (!context) context.reset(ZSTD_createDCtx());

@@ -16,7 +16,7 @@ namespace lazarr::codecs {
 // compressing a small chunk does.
 class ZstdCompressor {
  public:
-  // How many bytes one with these arguments takes from its pool.
+  // How many bytes a compressor with these arguments takes from its pool.
   static size_t pooled_bytes(int level, size_t longest);
 
   ZstdCompressor(int level, bool checksum, size_t longest, const Pool& pool);

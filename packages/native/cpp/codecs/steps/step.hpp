@@ -32,7 +32,7 @@ Step unpack_bits_step();
 Step undo_delta_step(std::string_view type);
 // Casts `value / scale + offset`.
 Step convert_step(std::string_view from, std::string_view to, double scale, double offset);
-// Turns int64 counts of `months` each since 1970 into days, and leaves NaT be.
+// Turns int64 counts of `months` months since 1970 into days. NaT stays as it is.
 Step months_to_days_step(size_t months);
 
 // `value / scale + offset`, or if it encodes, `(value - offset) * scale`. The two numbers are

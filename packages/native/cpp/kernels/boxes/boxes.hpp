@@ -14,7 +14,7 @@ inline constexpr size_t kLargestBox = 128;
 
 // One axis of a call. Strides count elements.
 struct BoxAxis {
-  // Of the target, and of the source.
+  // The length of the target, and of the source.
   size_t length;
   size_t source_length;
   // Where the window of the target's first position starts in the source, and how long each is.
@@ -31,9 +31,9 @@ struct BoxCall {
   // Its `op` is "count", "sum", "mean", "min" or "max", and its `dtype` that of both arrays.
   // For a sum or a mean, its `table` may have a weight for each position of the window.
   Instruction statistic;
-  // The vectors run along the last.
+  // The axes of the box. The vectors run along the last one.
   std::vector<BoxAxis> axes;
-  // The first element of each.
+  // The first element of the source, and of the target.
   const std::byte* source;
   std::byte* target;
 };

@@ -10,8 +10,8 @@
 namespace lazarr::LAZARR_TARGET {
 namespace {
 
-// Bytes move cheaply only within 16 of them. So each 16 are first sorted by plane, which makes
-// units of several bytes, and only whole units cross between them. SSE2 cannot sort bytes.
+// Bytes move cheaply only within a group of 16. So each group is first sorted by plane, which makes
+// units of several bytes, and only whole units cross between groups. SSE2 cannot sort bytes.
 constexpr bool kSortsBytes = kVectorBytes > 16;
 using Row = Vector<uint8_t, kVectorBytes>;
 
@@ -87,7 +87,7 @@ void split_rows(const std::byte* elements, size_t count, std::byte* planes) {
 
 template <size_t kPlanes>
 void join_rows(const std::byte* const* planes, size_t count, std::byte* elements) {
-  // A copy, which no store can be thought to change.
+  // A local copy of the pointers, so that the compiler need not reload them after each store.
   std::array<const std::byte*, kPlanes> sources;
   for (size_t row = 0; row < kPlanes; ++row) sources[row] = planes[row];
   for (size_t next = 0; next < count; next += kVectorBytes) {

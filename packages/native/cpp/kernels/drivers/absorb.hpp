@@ -6,7 +6,7 @@
 
 namespace lazarr::LAZARR_TARGET {
 
-// Its length is a multiple of kPadding.
+// The part of a line from `first` to `end`. Its length is a multiple of kPadding.
 struct Stretch {
   Inputs inputs;
   size_t line;
@@ -51,7 +51,7 @@ LAZARR_INLINE State total_of(const Stretch stretch, const Settings settings) {
   });
 }
 
-// Infinity if the value is not there.
+// The least position at which the stretch holds `value`, or infinity if it does not.
 template <class State, class Element>
 LAZARR_INLINE F64 least_position_of(double value, const Stretch stretch, Prefetcher& shared) {
   constexpr size_t kBatch = 8 * kWidth;

@@ -43,7 +43,7 @@ class Buckets {
   }
 
  private:
-  // A bucket is full at this size, and is looked at after so many rows.
+  // A bucket is full at this size, and the buckets are checked after this many rows.
   static constexpr size_t kBatch = 256;
   static constexpr size_t kPitch = 2 * kBatch + kPadding;
 

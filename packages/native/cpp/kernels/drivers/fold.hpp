@@ -62,7 +62,8 @@ class Fold final : public Stateful<State> {
   static constexpr size_t kAbreast = reads_of<State>() == Reads::kAll ? 1
                                      : kPlanes<State> <= 2            ? 4
                                                                       : 2;
-  // A prime, so that it falls in every group of labels that repeat.
+  // States are settled once in this many rows. It is a prime, so that with labels that repeat,
+  // every group gets its turn.
   static constexpr size_t kSettleEvery = 61;
   static constexpr size_t kJudgedLabels = 512;
   static constexpr bool kIsSum = std::is_base_of_v<Sum, State>;
@@ -145,7 +146,8 @@ class Fold final : public Stateful<State> {
     }
   }
 
-  // Across lanes, a row at a time. With no run to push, each state is best put straight back.
+  // Folds across lanes a row at a time, for scattered labels. With no run of equal labels to push,
+  // each state is best written straight back.
   template <class Element>
   void fold_rows(Call& call) const {
     const Inputs inputs = call.inputs;

@@ -13,7 +13,7 @@ enum class Gives {
   kResult,
   // The nearest float32.
   kFloat32,
-  // How far back it lies, as it is a position.
+  // How many rows back the result lies, for a state whose result is a position.
   kAge,
 };
 
@@ -70,7 +70,8 @@ class MergedWindow final : public Window {
     *slide.ahead = ahead;
   }
 
-  // Rows that lie far apart are still in their array, and so no nearer than the L2 cache.
+  // Prefetches a block whose rows lie far apart. Such rows are still in their array, and so no
+  // nearer than the L2 cache.
   LAZARR_INLINE static void fetch(const Tile block, size_t rows) {
     constexpr size_t kFarApart = 128;
     if (block.pitch < kFarApart) return;

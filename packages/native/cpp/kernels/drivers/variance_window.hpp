@@ -21,7 +21,8 @@ class VarianceWindow final : public Window {
         shared_rows_(std::min({reach(), window() / 5 + 1, kMostShared})) {}
 
  private:
-  // With a third of the values missing, one lane in 700 then finds none there.
+  // The most rows that a block's windows share. With a third of the values missing, one lane in 700
+  // then finds no pivot among them.
   static constexpr size_t kMostShared = 6;
 
   struct Block {
@@ -34,8 +35,8 @@ class VarianceWindow final : public Window {
     size_t rows;
   };
 
-  // The divider is the narrowest part of the CPU, and idles while suffixes are summed. So that is
-  // when the roots of the block before are taken.
+  // Square roots that have yet to be taken. The divider is the CPU's bottleneck here, but idles
+  // while suffixes are summed, so the roots of the previous block are taken then.
   struct PendingRoots {
     Tile variances{};
     size_t left = 0;
@@ -76,7 +77,8 @@ class VarianceWindow final : public Window {
     *slide.ahead = ahead;
   }
 
-  // The window that ends at the block's row r starts at row r of those before it.
+  // Row `row` of the rows before the block. The window that ends at the block's row r starts at row
+  // r of those.
   LAZARR_INLINE static F64 before(const Block& block, size_t row) {
     return load(row < block.older_rows ? block.older.row(row)
                                        : block.newer.row(row - block.older_rows));
@@ -137,7 +139,8 @@ class VarianceWindow final : public Window {
     }
   }
 
-  // For the lanes with an infinity, or with squares that may have overflowed.
+  // Computes the results again for the lanes with an infinity, or with squares that may have
+  // overflowed.
   [[gnu::noinline]] void redo_vast(const Block block, const Deviations* suffixes, F64 pivot,
                                    Mask is_vast) const {
     const Settings settings = settings_;
@@ -149,7 +152,8 @@ class VarianceWindow final : public Window {
     }
   }
 
-  // A window that has left the pivot behind must show no trace of it. It holds only its prefix.
+  // Computes again the windows that no longer hold the pivot, whose results must not depend on it.
+  // Such a window holds only the values of its prefix.
   [[gnu::noinline]] void mend(const Tile values, const Tile output, size_t rows,
                               const Deviations* suffixes) const {
     const Settings settings = settings_;

@@ -60,7 +60,7 @@ size_t Window::span_cells(size_t rows) const {
   return has_spans_ ? round_up(2 * rows, kPadding) : 0;
 }
 
-// Whatever the input holds, the spans come out in order and inside their windows.
+// Unpacks the spans. Whatever the input holds, they come out in order and inside their windows.
 void Window::read_spans(const Call& call, Span* spans) const {
   const Tile packed = call.inputs[series_];
   const size_t step = call.frame.lines ? !packed.level : packed.pitch;
@@ -202,7 +202,8 @@ void Window::slide_line(const LineSlide& line) const {
               cut.history[series].data, tile_pitch);
   }
   slide(cut);
-  // The segments may overrun the output, but not the spent input.
+  // The segments may overrun the output, so they are put together in the input, which is longer and
+  // no longer needed.
   transpose(cut.output.data, tile_pitch, length, cut.lanes, line.inputs[0], segment_pitch);
   std::copy_n(line.inputs[0], line.rows, line.output);
 }

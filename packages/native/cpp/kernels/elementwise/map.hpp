@@ -15,7 +15,7 @@ LAZARR_INLINE void walk_tiles(Call& call, Visit visit) {
     if (((call.inputs[kSlot].pitch == 0) && ...)) call.output.pitch = 0;
     const size_t height = call.output.pitch == 0 ? 1 : call.frame.height();
     const size_t width = call.frame.width();
-    // These hold an input that is level at its first vector.
+    // A mask of 0 keeps a level input at its first vector.
     const size_t masks[] = {(call.inputs[kSlot].level ? 0 : SIZE_MAX)...};
     Lookahead ahead = call.ahead;
     for (size_t row = 0; row < height; ++row) {

@@ -17,7 +17,7 @@ LAZARR_INLINE F64 short_remainder(F64 dividend, F64 divisor) {
   return select(rest < 0, rest + divisor, rest);
 }
 
-// Where two short remainders will do. NaN is never rare.
+// The lanes for which two short remainders will not do. NaN is never rare.
 LAZARR_INLINE Mask is_rare_remainder(F64 a, F64 b) {
   return (abs(a) >= abs(b) * 0x1p48) | (abs(b) > 1e290) | (abs(b) < 1e-290);
 }

@@ -8,8 +8,9 @@
 
 namespace lazarr::LAZARR_TARGET {
 
-// The planes of the state. A curve of up to "points" points has `count` whose abscissa is valid.
-// The abscissae are multiplied by `sign`, so that they rise, and NaN follows the last.
+// The base of both steps, which lays out the state's planes. A curve has up to "points" points, of
+// which `count` have a valid abscissa. The abscissae are multiplied by `sign`, so that they rise,
+// and NaN follows the last.
 class CurveStep : public Step {
  public:
   explicit CurveStep(const Instruction& instruction)

@@ -9,7 +9,8 @@
 namespace lazarr::LAZARR_TARGET {
 
 // A fold with a result for each bin between the rising edges in its table: how many values lie in
-// it, or with a second input the sum of their weights. A bin has its lower edge, and the last both.
+// the bin, or with a second input the sum of their weights. A bin includes its lower edge, and the
+// last bin its upper edge too.
 class Histogram final : public SummingStep {
  public:
   explicit Histogram(const Instruction& instruction)

@@ -26,7 +26,8 @@ struct SumOfValidWeights {
   }
 };
 
-// The value that all which have a weight share, or NaN if they differ. Infinity stands for none.
+// The value that all the weighted inputs share, or NaN if they differ. Infinity stands for no
+// input.
 struct CommonValue {
   static constexpr double kEmpty = kInfinity;
   static F64 add(F64 common, double, F64 value) {

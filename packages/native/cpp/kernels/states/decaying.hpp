@@ -7,7 +7,7 @@
 
 namespace lazarr::LAZARR_TARGET {
 
-// No weight falls to 0, so an infinity stays one.
+// Keeps a decay factor above 0, so that an infinite value stays infinite and does not become NaN.
 LAZARR_INLINE F64 above_zero(F64 factor) {
   return greater(factor, splat(std::numeric_limits<double>::denorm_min()));
 }
@@ -122,7 +122,7 @@ struct UnbiasedComoments {
     moments.scale_weights(factor);
     freedom *= factor;
   }
-  // After a very long gap, one value is in effect alone.
+  // NaN where only one value has any weight left, as after a very long gap.
   F64 nan_if_alone(F64 value) const { return nan_unless(freedom > 0x1p-800, value); }
 };
 

@@ -115,7 +115,7 @@ struct NewestExtremum {
   using Key = typename Order::Vector;
 
   Key value = Order::worst();
-  // Anything while the count is 0.
+  // Meaningless while the count is 0.
   F64 position{};
   F64 count{};
 
@@ -136,7 +136,8 @@ struct NewestExtremum {
   }
 
  private:
-  // NaN beats nothing as it is.
+  // The sample's key, or one that beats nothing if the sample is skipped. A float NaN already beats
+  // nothing.
   static Key candidate(const Sample& sample) {
     if constexpr (std::is_same_v<Key, F64>) return sample.key<Key>();
     return select(sample.has<Key>(), sample.key<Key>(), Order::worst());
@@ -187,7 +188,7 @@ struct Fill {
     F32 value;
     F32 gaps;
 
-    // The count of gaps stops growing there.
+    // A float32 count of gaps stops growing at 2^24, so the limit must be below that.
     static bool suits(const Settings& settings) { return settings.limit < 0x1p24; }
     F32 next(F32 values, const Settings& settings) {
       const auto missing = values != values;

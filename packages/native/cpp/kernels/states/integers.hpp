@@ -36,7 +36,8 @@ struct IntegerSumOfSquares : IntegerSum<Key> {
   void push(const Sample& sample) {
     const U64 value = select(sample.has<Key>(), sample.key<U64>(), U64{});
     const U64 magnitude = select(std::bit_cast<Key>(value) < Key{}, -value, value);
-    // A square that needs the high word cannot fit, and nothing is ever subtracted: 1 will do.
+    // A square that needs the high word cannot fit, and nothing is ever subtracted, so a high word
+    // of 1 is enough to mark the overflow.
     this->merge({magnitude * magnitude, select((magnitude >> 32) != 0, U64{} + 1, U64{})});
   }
 };

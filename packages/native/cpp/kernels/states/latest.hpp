@@ -28,7 +28,8 @@ struct Latest {
     F32 next(F32 values, const Settings&) { return value = values == values ? values : value; }
   };
 
-  // A vector is filled apart from the carry, so that it waits on the last for one select alone.
+  // Each vector is filled without the carry first, so that it waits on the previous vector for only
+  // one select.
   void scan_along(const Cell* values, size_t vectors, Cell* output, Lookahead& shared) {
     Lookahead ahead = shared;
     F64 carry = value;

@@ -45,8 +45,8 @@ struct Across {
   LAZARR_INLINE static void write(Cell* cells, F64 vector) { store(cells, vector); }
 };
 
-// One lane in memory fills every lane of a vector, so a state needs no scalar twin. As integers,
-// since the cell may hold one.
+// One lane in memory fills every lane of a vector, so a state needs no scalar version. A cell is
+// read as an integer, since it may hold one.
 struct Single {
   LAZARR_INLINE static F64 read(const Cell* cell) {
     return std::bit_cast<F64>(splat_int(load<int64_t>(cell)));

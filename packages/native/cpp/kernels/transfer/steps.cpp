@@ -8,7 +8,8 @@
 namespace lazarr::LAZARR_TARGET {
 namespace {
 
-// Stale cells in the padding could be denormal, which slows some CPUs a hundredfold.
+// Zeroes the padding, since stale cells there could be denormal, which slows some CPUs a
+// hundredfold.
 void clear_padding(const Tile tile, size_t height, size_t width) {
   if (width % kWidth == 0) return;
   for (size_t row = 0; row < height; ++row) store(tile.row(row) + width / kWidth * kWidth, F64{});

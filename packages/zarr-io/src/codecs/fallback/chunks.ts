@@ -17,7 +17,7 @@ export function arrayClassOf({ name }: NumberType, zarrita: Zarrita): ArrayClass
   throw unsupported("zarrita needs Float16Array for float16, and this version of Node lacks it");
 }
 
-/** Classes are told by their names, since a codec may come with another copy of zarrita. */
+/** Whether `data` holds this type. Classes are compared by name, since a codec may use another copy of zarrita. */
 function holds(data: unknown, { name }: NumberType): data is Uint8Array {
   const own = ArrayBuffer.isView(data)
     ? Object.prototype.toString.call(data).slice("[object ".length, -1)

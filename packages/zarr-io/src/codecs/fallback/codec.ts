@@ -110,13 +110,16 @@ function addArrayToArray(chain: ChainBuilder, own: Configured, type: NumberType,
   chain.filtered = "in order";
 }
 
-/** Such codecs take and give elements in the machine's byte order. */
+/** Codecs from zarrita's registry take and give elements in the machine's byte order. */
 function swapIfBigEndian(chain: ChainBuilder): void {
   const width = chain.type.size;
   if (chain.bigEndian && width > 1) chain.add({ kind: "swapBytes", width });
 }
 
-/** `codecs` is the whole list that it is in. Returns whether it turns the elements into bytes. */
+/**
+ * Adds a codec from zarrita's registry to `chain`, and returns whether it turns the elements into bytes. `codecs` is
+ * the whole list that the codec is in.
+ */
 export function addFallback(
   chain: ChainBuilder,
   { name, configuration }: Extension,

@@ -8,7 +8,7 @@ import { type CodecClass, loadZarrita, messageOf, type Zarrita } from "./zarrita
 export interface Fallbacks {
   readonly zarrita: Zarrita | undefined;
   readonly format: ZarrFormat;
-  /** By the names that the metadata has. */
+  /** The codec classes, by their names in the array's metadata. */
   readonly classes: ReadonlyMap<string, CodecClass>;
 }
 

@@ -11,7 +11,7 @@ export interface ChunkMeta {
 }
 
 export interface ZarritaCodec {
-  /** A codec that states none turns bytes into bytes. */
+  /** A codec without a `kind` turns bytes into bytes. */
   readonly kind?: string;
   decode(input: unknown): unknown;
   getEncodedMeta?(meta: ChunkMeta): ChunkMeta;

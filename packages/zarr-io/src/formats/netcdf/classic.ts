@@ -69,7 +69,7 @@ function parseHeader(cursor: Cursor) {
     cursor.check(dims.every((dim, axis) => dim !== undefined && (axis === 0 || dim.length > 0)));
     const described = { name: key, dims, attributes: attributes(), type: type() };
     const [stated, offset] = [count(), cursor.uint(version === 1 ? 4 : 8)];
-    // Of one record, or of the whole of a variable without records.
+    // The size of one record of the variable, or of the whole variable if it has no records.
     const bytes = sizeOf(dims.map(({ length }) => length || 1)) * widthOf(described.type);
     cursor.check(padded(stated) === padded(bytes) || bytes > 2 ** 31 - 4 || stated === 0);
     return { ...described, offset, bytes, hasRecords: dims[0]?.length === 0 };
@@ -125,7 +125,7 @@ export async function readClassic(file: SourceFile, read: ReadAt): Promise<Netcd
   );
   const records =
     header.records ?? (recordBytes && (await countRecords(file, inRecords[0].offset, recordBytes)));
-  // Some writers give no offsets to the variables of records that there are none of.
+  // If the file has no records, some writers give no offsets to its record variables.
   const stored = header.variables.filter(({ hasRecords }) => !hasRecords || records > 0);
   checkOffsets({ ...header, variables: stored }, records, recordBytes);
   const end = stored.reduce(

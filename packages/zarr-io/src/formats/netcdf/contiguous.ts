@@ -18,7 +18,7 @@ export interface Contiguous {
   readonly recordBytes?: number;
 }
 
-/** At most `most`, and if possible a divisor, which leaves no short chunk at the end. */
+/** A chunk length of at most `most`. If possible it divides `length`, which leaves no short chunk at the end. */
 function lengthOfChunks(length: number, most: number): number {
   const count = Math.ceil(length / Math.max(Math.floor(most), 1)) || 1;
   for (let parts = count; parts < 2 * count; parts++)
@@ -26,7 +26,7 @@ function lengthOfChunks(length: number, most: number): number {
   return Math.ceil(length / count);
 }
 
-/** Each chunk is one stretch of the values in C order. */
+/** A chunk shape for which each chunk is one contiguous range of the values in C order. */
 function stretchShape(shape: Shape, width: number): Shape {
   const steps = contiguousStrides(shape);
   return shape.map((length, axis) => lengthOfChunks(length, CHUNK_BYTES / width / steps[axis]));

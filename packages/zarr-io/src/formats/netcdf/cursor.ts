@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { LazarrError } from "#kernels";
 import { corrupt } from "../../errors.js";
 
-/** For a field that reaches past the bytes at hand. */
+/** The error for a field that reaches past the end of the cursor's bytes. */
 export class CutShort extends LazarrError {
   /** How many bytes would have been enough. */
   readonly needed: number;
@@ -75,7 +75,7 @@ export class Cursor {
     return value;
   }
 
-  /** The same, where all ones stand for none. */
+  /** As `uint`, but undefined if all bits are set, which stands for no value. */
   optional(width: number): number | undefined {
     const value = this.uint(width);
     return value >= 256 ** width - 1 ? undefined : value;

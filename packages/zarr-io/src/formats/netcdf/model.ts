@@ -40,7 +40,7 @@ export interface Variable {
 }
 
 export interface Group {
-  /** From the root, which is "". */
+  /** The path from the root group, whose own path is "". */
   readonly path: string;
   readonly attributes: Attributes;
   readonly variables: readonly Variable[];
@@ -67,7 +67,7 @@ export function numbersIn(bytes: Uint8Array, format: NumberFormat): Scalar[] {
     : [...new (arrayType(format.dtype))(copy.buffer)];
 }
 
-/** As netCDF's libraries give them: one value stands alone. */
+/** An attribute's value as netCDF's libraries give it: a single value is not wrapped in a list. */
 export const attributeOf = (values: readonly unknown[]) =>
   values.length === 1 ? values[0] : values;
 

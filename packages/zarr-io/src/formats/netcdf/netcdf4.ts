@@ -12,13 +12,13 @@ import { type Hdf5Dataset, type Hdf5Group, readTree } from "./hdf5/tree.js";
 import type { Attributes, Netcdf, Variable } from "./model.js";
 
 const ONLY_A_DIMENSION = "This is a netCDF dimension but not a netCDF variable";
-/** Goes before the name of a variable that shares it with a dimension, but is not its coordinate. */
+/** netCDF puts this prefix on a variable that has a dimension's name, but is not that dimension's coordinate. */
 const NOT_A_COORDINATE = /^_nc4_non_coord_/;
 const BOOKKEEPING =
   /^(DIMENSION_(LIST|LABELS)|_Netcdf4(Dimid|Coordinates)|_nc3_strict|_NCProperties)$/;
 
 interface Dimension {
-  /** Of the links to its scale. None for an axis that has no scale. */
+  /** The names of the links to its dimension scale. Empty for an axis that has no scale. */
   readonly names: string[];
   readonly address?: number;
   length: number;

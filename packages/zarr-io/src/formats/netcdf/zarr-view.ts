@@ -29,7 +29,7 @@ const arrayDocument = ({ shape, dims, attributes }: Omit<Variable, "content">, c
   attributes: attributesOf(attributes),
 });
 
-/** As the codec vlen-utf8 has them: a count, then the length and bytes of each. */
+/** Encodes texts as the codec vlen-utf8 does: a count, then the length and bytes of each. */
 function encodeTexts(texts: readonly string[]): Uint8Array {
   const length = texts.reduce((sum, text) => sum + 4 + Buffer.byteLength(text), 4);
   checkLimit(length, LIMITS.textChunkBytes, "bytes of text");
@@ -59,7 +59,10 @@ function textMember(variable: Omit<Variable, "content">, read: () => Promise<str
   };
 }
 
-/** As in xarray, a dimension spells out words if it has no variable, and only ever ends one of characters. */
+/**
+ * Whether `dim` counts the characters of strings. As in xarray, it does if no variable has its name, and it is only
+ * ever the last dimension of variables of characters.
+ */
 function spellsWords(dim: string | undefined, { variables }: Group): boolean {
   const endsCharacters = ({ dims, content }: Variable) =>
     content.kind === "characters" && dims.indexOf(dim as string) === dims.length - 1;
@@ -95,7 +98,7 @@ function memberOf(variable: Variable, group: Group): Member {
       });
     }
     case "refused": {
-      // A field that nobody understands makes the array, and nothing else, fail with its name.
+      // An unknown metadata field makes this array alone fail to open, with an error that names the feature.
       const stored = { data_type: "uint8", fill_value: 0, codecs: [LITTLE_ENDIAN] };
       return { document: { ...arrayDocument(variable, shape), ...stored, [content.feature]: {} } };
     }

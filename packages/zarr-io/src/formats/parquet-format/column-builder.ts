@@ -53,7 +53,7 @@ export class ColumnBuilder {
     this.#items = this.#type.endsWith("BYTE_ARRAY") ? [] : undefined;
   }
 
-  /** What hyparquet decoded, in the column's own array type. */
+  /** Converts what hyparquet has decoded to the column's own array type. */
   typed(decoded: DecodedArray): Physical {
     const type = ARRAY_TYPES[this.#type];
     const items = this.#items;

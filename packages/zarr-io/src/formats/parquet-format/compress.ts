@@ -43,7 +43,7 @@ async function natively(
   return stored;
 }
 
-/** The parts are one page, which is not empty. */
+/** Compresses one page, which is given in `parts` and must not be empty. */
 export async function compress(
   codec: ParquetCodec,
   parts: readonly Uint8Array[],

@@ -8,11 +8,11 @@ import { encodeCodes, encodeLevels, oneRun, packFlags } from "./write-runs.js";
 
 /** Some rows of a column. */
 export interface ColumnPart {
-  /** One for each row, or with `codes` those that the rows refer to, and no others. Text always has codes. */
+  /** A value for each row. With `codes`, it holds just the values that the rows refer to. Text always has codes. */
   readonly values: TypedArray | readonly string[];
   /**
-   * For each row, an index of `values`. That of a null means nothing. Parts that have the same array
-   * here have the same nulls, and as many values.
+   * For each row, an index into `values`. A null row's code is ignored. Parts that share one `codes` array must have
+   * the same nulls and the same number of values.
    */
   readonly codes?: Int32Array;
   /** 1 for each row that has a value, and 0 for a null. Undefined if there are no nulls. */
@@ -30,7 +30,7 @@ interface DataPages extends Pages {
 }
 
 export interface EncodedChunk extends DataPages {
-  /** Of the dictionary's page, which comes first, as stored. 0 without one. */
+  /** The stored size of the dictionary page, which comes first. It is 0 if there is no dictionary. */
   readonly dictionaryBytes: number;
   /** The least and the greatest number, if there are any. */
   readonly range: Range | undefined;
@@ -40,7 +40,7 @@ export interface PageTools {
   compress(parts: readonly Uint8Array[]): Promise<Uint8Array>;
   /** A Thrift struct in the compact protocol. */
   serialise(struct: Record<`field_${number}`, unknown>): Uint8Array;
-  /** Parts that have the same `codes` share these. */
+  /** The data pages that were made for each array of codes, so that parts with the same `codes` share them. */
   readonly pagesByCodes: WeakMap<Int32Array, Promise<DataPages>>;
 }
 

@@ -15,7 +15,7 @@ async function documentAt(manifest: Manifest, key: string): Promise<JsonObject> 
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
-/** The documents of the array at `path` without its last axis, if that spells out words. */
+/** The metadata of the array at `path` without its last axis, if that axis counts the characters of strings. */
 async function asWords(manifest: Manifest, path: string) {
   const array = await documentAt(manifest, joinPath(path, ".zarray"));
   if (array.dtype !== "|S1" || array.order === "F") return undefined;
@@ -41,12 +41,14 @@ async function asWords(manifest: Manifest, path: string) {
       [".zarray", { ...array, ...words, fill_value: null, dimension_separator: "." }],
       [".zattrs", { ...attributes, _ARRAY_DIMENSIONS: dims.slice(0, -1) }],
     ]),
-    /** What a chunk's key lacks. That of a scalar is "0" either way. */
+    /** What to append to a chunk's key to get the original array's key. A scalar's key is "0" either way. */
     keyEnding: shape.length > 1 ? ".0" : "",
   };
 }
 
-/** `keys` must include those of the arrays' metadata. */
+/**
+ * Shows the manifest's arrays of characters as arrays of strings. `keys` must include the keys of the arrays' metadata.
+ */
 export async function withWords(manifest: Manifest, keys: Iterable<string>): Promise<Manifest> {
   const joined = new Map<string, NonNullable<Awaited<ReturnType<typeof asWords>>>>();
   for (const key of keys) {

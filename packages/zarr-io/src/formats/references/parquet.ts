@@ -114,7 +114,7 @@ export async function readParquet(file: SourceFile, settings: StorageSettings): 
     );
   }
 
-  // The planner must know where the chunks are, and the first of the largest array stands for all.
+  // The planner must know whether the chunks are remote. The first chunk of the largest array decides for all.
   const [largest] = [...grids].sort(([, a], [, b]) => sizeOf(b) - sizeOf(a));
   if (largest && sizeOf(largest[1]) > 0) await chunkOf(largest[0], 0);
   const remote = targets.hasRemote || folder.store.remote;

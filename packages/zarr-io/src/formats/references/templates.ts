@@ -1,5 +1,5 @@
-// The templates of kerchunk's references. They are Jinja's, of which we take names, arithmetic on whole
-// numbers, and calls of other templates.
+// Renders the templates of kerchunk's references. They are Jinja templates, of which we support names, arithmetic on
+// whole numbers, and calls of other templates.
 
 import { quote } from "#kernels";
 import { corrupt, unsupported } from "../../errors.js";
@@ -12,7 +12,7 @@ const LONGEST_TEXT = 1 << 16;
 /** One template may call others, so its length alone does not bound its work. */
 const MOST_TOKENS = 10_000;
 
-/** From the loosest to the tightest. */
+/** The operators by precedence, from the lowest to the highest. */
 const OPERATORS: Record<string, (a: number, b: number) => number>[] = [
   { "+": (a, b) => a + b, "-": (a, b) => a - b },
   {

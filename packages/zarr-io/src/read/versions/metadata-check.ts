@@ -16,7 +16,7 @@ import { nameOf, parentOf } from "../../stores/paths.js";
 import type { Place, Stamp } from "../../stores/store.js";
 import { consolidatedMembers } from "../members.js";
 
-/** A store's clock counts whole seconds. */
+/** The margin for an object's age, since a store's clock counts only whole seconds. */
 const CLOCK_STEP_MS = 2000;
 
 export const changedSinceOpened = (what: string) =>
@@ -70,8 +70,8 @@ export class MetadataCheck {
   }
 
   /**
-   * Throws CONFLICT unless the stored metadata still gives the opened array's values. It may have
-   * grown. If it may have been written again, `checkLabels` is called too.
+   * Throws CONFLICT unless the stored metadata still gives the opened array's values. The array may have grown. If the
+   * metadata may have been written again since the last check, `checkLabels` is called too.
    */
   async run(checkLabels: () => Promise<void>, signal: AbortSignal | undefined): Promise<void> {
     const { store, path } = this.#place;

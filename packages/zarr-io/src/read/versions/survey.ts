@@ -21,7 +21,7 @@ export interface StoredObjects {
   readonly place: Place;
   readonly keys: KeyEncoding;
   readonly grid: Shape;
-  /** Whether they are being written. */
+  /** Whether these objects are the target of the write that surveys them. */
   readonly isTarget?: boolean;
 }
 
@@ -86,7 +86,7 @@ async function inFolder(
   return versions;
 }
 
-/** Undefined where the store refuses, as a public bucket may. */
+/** The versions from a listing of the bucket. Undefined if the store refuses to list, as a public bucket may. */
 async function byListing(
   objects: StoredObjects,
   numbers: Float64Array,
@@ -145,7 +145,7 @@ export async function survey(
   if (store.folder !== undefined)
     return inFolder(objects, join(store.folder, path), numbers, effort !== "read");
   if (store.virtual) {
-    // Remote files cost a request each, which only a write is worth.
+    // Each remote file costs a request, which is worth making only for a write or an update.
     if (store.remote && effort === "read") return undefined;
     const keys = Array.from(numbers, (number) => joinPath(path, keyOfObject(objects, number)));
     return Float64Array.from(await store.virtual.versionsOf(keys, { signal }), asNumber);

@@ -58,7 +58,9 @@ function bytesOfTexts(chunk: unknown, { dtype, shape }: ZarritaArray): Uint8Arra
 class ZarritaChunks implements ZarrStore {
   readonly #array: ZarritaArray;
   readonly #format: ZarrFormat;
-  /** By the path of their folder, with its last slash. Undefined where the store itself is read. */
+  /**
+   * The arrays by the path of their folder, with its last slash. Undefined for a folder that is read from the store.
+   */
   readonly #arrays = new Map<string, Promise<ZarritaArray | undefined>>();
 
   constructor(array: ZarritaArray, format: ZarrFormat) {
@@ -88,7 +90,10 @@ class ZarritaChunks implements ZarrStore {
     );
   }
 
-  /** A store can extend every array that zarrita opens from it, and so the coordinates too. */
+  /**
+   * Opens another array of the store through zarrita, if the store has array extensions. Those apply to every array
+   * that zarrita opens from it, and so to the coordinates too.
+   */
   async #other(path: string): Promise<ZarritaArray | undefined> {
     const { store } = this.#array;
     const { arrayExtensions = [] } = store as { arrayExtensions?: readonly unknown[] };
@@ -105,7 +110,7 @@ class ZarritaChunks implements ZarrStore {
   }
 }
 
-/** One for each array, so that two lazy arrays over it count as the same source. */
+/** One store for each zarrita array, so that two lazy arrays over it count as the same source. */
 const stores = new WeakMap<ZarritaArray, ZarrStore>();
 
 export function decodedStore(array: ZarritaArray, format: ZarrFormat): ZarrStore {

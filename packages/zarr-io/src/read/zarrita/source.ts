@@ -10,7 +10,7 @@ import { resolveSource } from "../../stores/resolve.js";
 import { changedSinceOpened } from "../versions/metadata-check.js";
 import { decodedStore } from "./decoded-store.js";
 
-/** What an extension of zarrita's, or a subclass, may answer in place of the store. */
+/** The members that a zarrita extension or a subclass may override, so that they differ from what the store holds. */
 const OVERRIDABLE = [
   "getChunk",
   "shape",
@@ -38,7 +38,7 @@ function ownerOf(object: object | null, name: string): object | null {
   return ownerOf(Object.getPrototypeOf(object), name);
 }
 
-/** zarrita's own class has all of these, and the method `is`, on its prototype. */
+/** Whether a member in `OVERRIDABLE` is overridden. zarrita's own class has them all on the prototype that has `is`. */
 function isExtended(array: ZarritaArray): boolean {
   const plain = ownerOf(array, "is");
   return plain === array || OVERRIDABLE.some((name) => ownerOf(array, name) !== plain);

@@ -53,7 +53,7 @@ export class BucketAccess {
   readonly #setup: BucketSetup;
   readonly #client: BucketClient;
 
-  /** `original` is the recipe that this is made from, on another thread. */
+  /** `original` is given when this is reopened from a recipe, and carries over what the original has learnt. */
   constructor(setup: BucketSetup, context: ClientContext, original?: BucketRecipe) {
     const { bucket } = setup;
     this.#id = original?.client ?? randomUUID();
@@ -65,7 +65,7 @@ export class BucketAccess {
     this.objects = new ObjectReader(this.service, forbiddenIsAbsent, original?.findings);
   }
 
-  /** Of the store at `root`. */
+  /** The recipe of the store at `root` in this bucket. */
   recipe(root: string): BucketRecipe {
     return {
       kind: "bucket",

@@ -7,8 +7,8 @@ import { type Credentials, isSameSecret, type Secret } from "../secrets.js";
 import type { AccessRules, BucketSetup } from "./service.js";
 
 /**
- * A new region, a checksum and a new secret may each need one more. So may the secret that a worker
- * thread is given, which the main thread may not yet know to have expired.
+ * The most times that one request is sent. A new region, a required checksum and a renewed secret may each need another
+ * send. So may the secret that a worker thread is given, which the main thread may not yet know to have expired.
  */
 const MOST_SENDS = 4;
 
@@ -44,8 +44,9 @@ export class BucketClient {
   }
 
   /**
-   * Undefined if these credentials are no good. A public bucket refuses some requests too, so they
-   * are kept only once they have got a request through, and their failure is not the request's.
+   * Sends the request with the `fallback` credentials, and gives undefined if they are no good. A public bucket refuses
+   * some requests too, so they are kept only once a request has succeeded with them, and their own failure is not
+   * reported as the request's.
    */
   async #tryFallback(fallback: Credentials, build: () => HttpRequest, rules: AccessRules) {
     if (this.#fallbackFault !== undefined) return undefined;
@@ -59,7 +60,7 @@ export class BucketClient {
     const reply = await this.#sendWith(fallback, build, rules);
     const isAccepted = reply.status < 300 || reply.status === 404 || reply.status === 416;
     this.#usesFallback ||= isAccepted;
-    // They may lack this one right, and have others. The refusal of a HEAD request tells nothing.
+    // AccessDenied may mean that the credentials lack only this one right. A refused HEAD request has no error code.
     const code = errorCodeOf(reply) ?? "AccessDenied";
     if (isAccepted || code === "AccessDenied") return reply;
     this.#fallbackFault = `the environment's credentials were refused with ${code}`;

@@ -74,7 +74,7 @@ export interface Service extends AccessRules, ObjectServer {
   list(request: PageRequest): Promise<Page>;
 }
 
-/** With its question mark, and without the fields that are undefined. Empty if there are none. */
+/** A URL query with its question mark, without the fields that are undefined. Empty if no field is left. */
 export function queryOf(fields: Record<string, string | undefined>): string {
   const pairs = Object.entries(fields).flatMap(([name, value]) =>
     value === undefined ? [] : `${name}=${encodeComponent(value)}`,
@@ -93,7 +93,7 @@ export function checkEndpoint(text: string, service: string): string {
   return url.origin + url.pathname.replace(/\/$/, "");
 }
 
-/** A bearer token would serve anyone who got it, so it goes to no other origin. */
+/** Adds a bearer token to a request. Anyone who got the token could use it, so it goes to no origin but the first. */
 export function withBearer(request: Outgoing, secret: Secret, first: URL): Outgoing {
   if (secret.kind !== "bearer" || request.url.origin !== first.origin) return request;
   return { ...request, headers: { ...request.headers, authorization: `Bearer ${secret.token}` } };

@@ -10,7 +10,7 @@ import { uploadInParts } from "./upload.js";
 
 type Take = (key: string, version: string | undefined) => void;
 
-/** Hands over what is in `folder`, relative to it, from all the pages of a listing. */
+/** Calls `take` with each key in `folder`, relative to the folder, from all the pages of a listing. */
 async function list(
   service: Service,
   folder: string,

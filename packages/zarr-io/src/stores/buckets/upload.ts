@@ -18,7 +18,10 @@ function take(held: Uint8Array[], length: number): Uint8Array[] {
   return taken;
 }
 
-/** All parts but the last have one size, as some services demand. A small object takes one request. */
+/**
+ * Uploads `stream` as the object `key`. All parts but the last have one size, as some services demand. A small object
+ * takes one request.
+ */
 export async function uploadInParts(
   service: Service,
   key: string,

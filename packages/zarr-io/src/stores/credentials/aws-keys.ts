@@ -15,7 +15,7 @@ export function awsSecret(accessKeyId: unknown, secretAccessKey: unknown, token:
   return { kind: "aws", accessKeyId, secretAccessKey, sessionToken };
 }
 
-/** From what a provider of the AWS SDK, or one like it, has given. `source` names the provider. */
+/** Makes a lease of what a credential provider, such as the AWS SDK's, has given. `source` names the provider. */
 export function awsLease(given: unknown, source: string): Lease {
   const { accessKeyId, secretAccessKey, sessionToken, expiration } = Object(given);
   if (!accessKeyId || !secretAccessKey) {

@@ -26,7 +26,7 @@ function fromSdk(source: string, ask: () => Promise<unknown>): Credentials {
 export function defaultChain(profile: string | undefined): Credentials {
   const source = `the AWS SDK's default chain${profile ? `, with the profile ${JSON.stringify(profile)}` : ""}`;
   return fromSdk(source, async () => {
-    // The chain would go on to other sources, and so act as someone else.
+    // Without this check, the chain would go on to other sources, and so act as someone else.
     if (profile !== undefined) checkExists(profile);
     const { defaultProvider } = await import("@aws-sdk/credential-provider-node");
     return defaultProvider({ ...FRESH, profile })();

@@ -18,7 +18,7 @@ const providerCredentials = sharedByFunction((ask: Provider) => async (refused) 
   }
 });
 
-/** All from `storage`, or else all from the environment; undefined where neither has any. */
+/** The credentials, taken wholly from `settings` or else wholly from the environment. Undefined if neither has any. */
 export function awsCredentials(settings: StorageSettings): Credentials | undefined {
   const { accessKeyId, secretAccessKey, sessionToken, credentials, profile } = settings;
   if ((accessKeyId ?? secretAccessKey ?? sessionToken) !== undefined) {

@@ -20,7 +20,7 @@ const ASSERTION_SECONDS = 3600;
 
 type Fields = Record<string, unknown>;
 
-/** A parser's message quotes the text, which is secret here. */
+/** Parses JSON, and gives no fields if that fails. The parser's error is dropped, since it quotes the secret text. */
 function fieldsOf(text: string): Fields {
   try {
     return Object(JSON.parse(text));

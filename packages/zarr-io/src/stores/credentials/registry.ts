@@ -32,13 +32,16 @@ export function sharedByFunction<Provider extends object>(
   };
 }
 
-/** `description` is all that decides what `source` gives, as JSON. */
+/**
+ * Gives the same credentials for equal descriptions. `description` must be JSON with all that decides what `source`
+ * gives.
+ */
 export function sharedByDescription(description: unknown, source: LeaseSource): RenewedCredentials {
   const name = createHash("sha256").update(JSON.stringify(description)).digest("hex");
   return byDescription.get(name, () => registered(source));
 }
 
-/** Answers a worker thread. */
+/** Answers a worker thread's request for the current lease of some credentials. */
 export async function leaseFor({ id, refused }: LeaseRequest): Promise<Lease> {
   const credentials = byId.find(id);
   if (credentials === undefined) throw new LazarrError("IO", "the store's credentials are gone");

@@ -6,9 +6,9 @@ import { type Credentials, isSameSecret, type Secret, type SecretRecipe } from "
 /** A secret and its times, in milliseconds since 1970. They are infinite if it does not expire. */
 export interface Lease {
   readonly secret: Secret;
-  /** From then on the next is asked for, while this one still serves. */
+  /** From this time on, the next secret is fetched in the background while this one is still used. */
   readonly renewAt: number;
-  /** From then on requests wait for the next. */
+  /** From this time on, requests wait for the next secret. */
   readonly usableUntil: number;
 }
 
@@ -69,7 +69,7 @@ export class RenewedCredentials implements Credentials {
     if (refused !== undefined && isSameSecret(refused, held.secret)) {
       return now < this.#stuckUntil ? held : this.#renew(refused);
     }
-    // If this fails, the secret still serves, and it is tried again.
+    // If this renewal fails, the held secret is still used, and a later request tries again.
     if (now >= held.renewAt && now >= this.#pausedUntil) this.#renew(undefined).catch(() => {});
     return held;
   }

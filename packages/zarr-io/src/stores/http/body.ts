@@ -88,7 +88,10 @@ export async function readAnswer(answer: Answer, request: ReadRequest): Promise<
   return joinBytes(parts, allocate);
 }
 
-/** Bytes from the wrong place could decode to wrong numbers, so the server's word is checked. */
+/**
+ * The length of a partial answer. Its Content-Range is checked, since bytes from the wrong place could decode to wrong
+ * numbers.
+ */
 function checkedPartLength(header: string | undefined, range: ByteRange | undefined): number {
   if (range !== undefined) {
     const length = lengthOf(range);

@@ -30,7 +30,7 @@ export interface HttpRequest extends ReadRequest {
   readonly url: string;
   readonly headers?: Record<string, string>;
   readonly body?: readonly Uint8Array[];
-  /** In place of the number in the settings. */
+  /** Overrides the number of retries in the settings. */
   readonly retries?: number;
   /** Called before each attempt, since credentials and signatures expire. */
   readonly signer?: (signal: AbortSignal | undefined) => Promise<Signer | undefined>;
@@ -77,7 +77,7 @@ export class HttpClient {
     this.#signal = signal;
   }
 
-  /** Resolves to any reply that is final, a refusal too. */
+  /** Sends a request, with retries, and resolves to the final reply, even if that is a refusal. */
   send(given: HttpRequest): Promise<Reply> {
     // A request keeps its slot while it backs off, which eases the load on a struggling server.
     return this.#limiter.run(async () => {

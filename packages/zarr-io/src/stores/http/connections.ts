@@ -8,7 +8,7 @@ import { undiciClient } from "../../builtins.js";
 import { type ProxyServer, proxyFor } from "./proxies.js";
 import { openSocket } from "./sockets.js";
 
-/** By the server and the proxy that they lead to. The last is the one that was used last. */
+/** The idle connections, by the server and the proxy that they lead to. The most recently used comes last. */
 const idle = new Map<string, Connection[]>();
 
 export class Connection {
@@ -20,7 +20,7 @@ export class Connection {
   readonly #closing = new AbortController();
   #socket: Socket | undefined;
 
-  /** One that is idle, or else a new one. The caller must `release` or `close` it. */
+  /** An idle connection to the server of `url`, or else a new one. The caller must `release` or `close` it. */
   static to(url: URL): Connection {
     const proxy = proxyFor(url);
     const route = proxy ? JSON.stringify([url.origin, proxy]) : url.origin;

@@ -23,11 +23,11 @@ type Take = (part: Uint8Array) => "enough" | undefined;
 export interface Answer {
   readonly status: number;
   readonly headers: HeaderFields;
-  /** Of `body`, if the server has told. */
+  /** The length of `body` in bytes, if the server has stated it. */
   readonly length: number | undefined;
   /**
-   * Hands over each part as it comes, until the end or until `take` has had "enough". With
-   * `isCopied`, a part may be freed as soon as `take` returns. Until it is called, parts are kept.
+   * Calls `take` with each part of the body as it arrives, until the end or until `take` returns "enough". With
+   * `isCopied`, a part may be freed as soon as `take` returns. Parts that arrive before `body` is called are kept.
    */
   readonly body: (take: Take, options?: { isCopied: boolean }) => Promise<void>;
 }
@@ -55,7 +55,7 @@ class Receiver implements Dispatcher.DispatchHandler {
   readonly #onAnswer: (answer: RawAnswer) => void;
   readonly #abort = () => this.#end({ error: this.#exchange.signal.reason });
   readonly #early: Uint8Array[] = [];
-  /** The one who waits: for the answer at first, and then for its body. */
+  /** Settles the promise that the caller is waiting on: first that of the answer, and then that of its body. */
   #waiting: { resolve?: () => void; reject: (error: unknown) => void };
   #take: Take | undefined;
   #outcome: { readonly error: unknown } | "whole" | "enough" | undefined;

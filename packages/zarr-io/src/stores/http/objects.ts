@@ -18,7 +18,7 @@ export interface ObjectServer {
   readonly lacksSuffixRanges?: boolean;
   /** Sends a GET or HEAD request for an object's content. */
   read(key: string, request: Omit<HttpRequest, "url">): Promise<Reply>;
-  /** Of a reply that is no success. */
+  /** What a reply that is not a success says about the key. */
   meaningOf(reply: Reply): Meaning;
 }
 
@@ -40,11 +40,14 @@ const isFromAzure = ({ headers }: Reply | Answer) => "x-ms-request-id" in header
 
 const isLargeWhole = ({ status, length = 0 }: Answer) => status === 200 && length > SMALL_BYTES;
 
-/** Of an answer to `FIRST_BYTE`. One byte of an encoded object cannot be decoded. */
+/** Whether to skip the body of an answer to `FIRST_BYTE`. One byte of an encoded object cannot be decoded. */
 const isNotWorthReading = (answer: Answer) =>
   isLargeWhole(answer) || (answer.status < 300 && "content-encoding" in answer.headers);
 
-/** A server that has no ranges at all says neither of these, and must be read whole. */
+/**
+ * Whether a server has ignored a suffix range, but takes other ranges. One that takes no ranges at all neither is Azure
+ * nor sends Accept-Ranges, and its answer must be read whole.
+ */
 const ignoresOnlySuffix = (answer: Answer) =>
   isLargeWhole(answer) &&
   answer.headers["content-encoding"] === undefined &&
@@ -88,7 +91,10 @@ export class ObjectReader {
     return size ?? this.#absence(key, reply, {});
   }
 
-  /** The size is undefined if the reply is a refusal. A presigned URL allows GET, but not HEAD. */
+  /**
+   * Asks for an object's size, which is undefined if the reply is a refusal. GET is tried first, since a presigned URL
+   * does not allow HEAD.
+   */
   async #measure(key: string, { signal, counts }: RequestContext): Promise<[Reply, number?]> {
     const skips = isNotWorthReading;
     let reply = await this.#server.read(key, { range: FIRST_BYTE, skips, signal, counts });
@@ -102,7 +108,10 @@ export class ObjectReader {
     return [reply, size];
   }
 
-  /** Azure answers a range that is counted from the end with the whole object, or with an error. */
+  /**
+   * Reads the last `length` bytes of an object. Azure answers a suffix range with the whole object or with an error, so
+   * there the object is measured first.
+   */
   async #suffix(key: string, request: ReadRequest, length: number): Promise<Reply> {
     if (!this.#lacksSuffixRanges) {
       const reply = await this.#server.read(key, { ...request, skips: ignoresOnlySuffix });

@@ -27,15 +27,15 @@ export class ReadableKeys {
     this.#keys.delete(key);
   }
 
-  /** The one in the nearest folder above `key`, or else any. */
+  /** The readable key in the nearest folder above `key`, or else any readable key. */
   nearest(key: string): string | undefined {
     const above = this.all.filter((own) => lineageOf(key).includes(parentOf(own)));
     return above.sort((a, b) => parentOf(b).length - parentOf(a).length)[0] ?? this.all[0];
   }
 
   /**
-   * The result of a call of `ask` that begins after this call does, since an earlier one may predate
-   * the loss. Those who come while one is under way share the next.
+   * Gives the result of a call of `ask` that begins after this call does, since an earlier one may predate a loss of
+   * access. Callers that arrive while one `ask` is under way share the next.
    */
   check(key: string, ask: () => Promise<boolean>): Promise<boolean> {
     const latest = this.#checks.get(key);

@@ -6,7 +6,7 @@ import type { HeaderFields } from "./exchange.js";
 export interface Reply {
   readonly status: number;
   readonly headers: HeaderFields;
-  /** Of a failure, only the start. */
+  /** The body. For a failure, it is only the start of the body. */
   readonly body: Uint8Array;
   /** Set where the body was left unread, since it was a whole object in place of a range. */
   readonly isSkipped?: boolean;

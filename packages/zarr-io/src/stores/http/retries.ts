@@ -25,7 +25,7 @@ export function isTransient(reply: Reply): boolean {
 const isThrottled = (reply: Reply) =>
   reply.status === 429 || THROTTLING_CODES.includes(errorCodeOf(reply) ?? "");
 
-/** An object, so that tests can replace its method. */
+/** Waits between retries. It is an object so that tests can replace `wait`. */
 export const clock = {
   async wait(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
     const wake = new AbortController();

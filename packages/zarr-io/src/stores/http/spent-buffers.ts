@@ -23,9 +23,9 @@ function free({ buffer, byteLength }: Uint8Array): void {
 }
 
 /**
- * Returns a function to call with each part of a body once that has been copied. It frees the part
- * before, with which the parser has finished too. There is none if the buffers could be someone
- * else's as well, as with the socket of a mocking library or a further listener.
+ * Returns a function to call with each part of a body once that part has been copied. The function frees the previous
+ * part, with which the parser has finished too. Returns undefined if other code might hold the buffers as well, as with
+ * the socket of a mocking library or a further listener.
  */
 export function spentBufferFreer(socket: Socket | undefined) {
   const isOursAlone =

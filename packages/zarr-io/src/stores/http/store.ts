@@ -9,7 +9,9 @@ import { type ClientContext, HttpClient } from "./client.js";
 import { ObjectReader, type ObjectServer, usualMeaningOf } from "./objects.js";
 import { serverVersionIn, versionsBy } from "./version.js";
 
-/** The files under `root`, an escaped path on `url`'s server. Its login and query go with each. */
+/**
+ * The recipe for the files under `root`, an escaped path on `url`'s server. Each request gets `url`'s login and query.
+ */
 export function httpRecipe(url: URL, root: string, settings: StorageSettings): HttpRecipe {
   const headers = { ...settings.headers };
   if (url.username !== "" || url.password !== "") {

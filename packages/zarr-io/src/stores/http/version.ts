@@ -8,7 +8,7 @@ import type { Reply } from "./replies.js";
 const SETTLED_MS = 2000;
 const REFUSALS_OF_HEAD = [405, 501];
 
-/** Of the whole object, even if the reply has only a range of it. */
+/** The size of the whole object, even if the reply has only a range of it. */
 export function totalSizeIn({ status, headers }: Reply): number | undefined {
   const stated = headers[status === 206 ? "content-range" : "content-length"] ?? "";
   const [, digits] = (status === 206 ? /\/(\d+)\s*$/ : /^(\d+)$/).exec(stated) ?? [];
@@ -16,7 +16,7 @@ export function totalSizeIn({ status, headers }: Reply): number | undefined {
   return isKnown ? Number(digits) : undefined;
 }
 
-/** Of the object that a GET was answered from. Undefined if the headers say nothing of it. */
+/** The stamp of the object that a GET was answered from. Undefined if the headers say nothing about the object. */
 export function stampIn(reply: Reply): Stamp | undefined {
   const { etag = "", date = "", "last-modified": modified = "" } = reply.headers;
   // A proxy may weaken the ETag of some answers and not of others.
@@ -32,7 +32,7 @@ export function stampIn(reply: Reply): Stamp | undefined {
 export const versionOfTag = (etag: string | undefined) =>
   etag && !etag.startsWith("W/") ? `"${etag.replaceAll('"', "")}"` : undefined;
 
-/** From a web server's answer to a HEAD request. */
+/** An object's version, from a web server's answer to a HEAD request. Undefined if it is in doubt. */
 export function serverVersionIn({ status, headers }: Reply): string | undefined {
   // Even a 404 proves nothing, since some servers give it to every HEAD request.
   if (status !== 200) return undefined;

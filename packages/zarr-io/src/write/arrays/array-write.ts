@@ -24,7 +24,9 @@ import type { Found } from "./inspect.js";
 import { type ArrayPlan, inspectTarget, lookAt, type Start } from "./inspect.js";
 import { moveIn } from "./staging.js";
 
-/** Within the array's folder, so that a chunk moves into place by a rename. */
+/**
+ * The folder in which a replacement's chunks gather. It is within the array's, so a rename moves a chunk into place.
+ */
 export const STAGING = ".lazarr-staging";
 
 const replacesOld = ({ state }: WriteRecord) => state === "staging" || state === "replacing";
@@ -44,7 +46,7 @@ export class ArrayWrite implements ChunkTarget {
   readonly label: string;
   readonly place: Place<WritableStore>;
   readonly keys: KeyEncoding;
-  /** Whether it takes the place of an auxiliary coordinate that yields. */
+  /** Whether the array replaces an auxiliary coordinate whose role is "yielding". */
   readonly displaces: boolean;
   /** What was at the target when it was inspected. */
   readonly found: Found;
@@ -109,7 +111,10 @@ export class ArrayWrite implements ChunkTarget {
     return hasAllChunks(this.#record) ? "all" : this.#finishedChunks;
   }
 
-  /** Once the array is claimed: whether it is still as it was inspected. Only now can a resumed write trust its chunks. */
+  /**
+   * Call this once the array is claimed. It tells whether the target is still as it was inspected, and lists the
+   * finished chunks of a resumed write, which cannot be trusted any earlier.
+   */
   confirm(): Promise<boolean> {
     return at(this.label, async () => {
       if (this.isResumed) this.#finishedChunks = new Set(await keysAt(this.chunkPlace));
@@ -117,7 +122,7 @@ export class ArrayWrite implements ChunkTarget {
     });
   }
 
-  /** Until `finish`: whether this write has stored the chunk that has some key. */
+  /** A test of whether this write has stored the chunk that has a given key. It is valid until `finish`. */
   get isNew(): (key: string) => boolean {
     const staged = new Set(this.#staged);
     return this.isStaged ? (key) => staged.has(key) : () => true;
@@ -157,8 +162,8 @@ export class ArrayWrite implements ChunkTarget {
         return;
       }
       if (this.isStaged) {
-        // What another write staged must be gone before the record vouches for this one's chunks,
-        // and that write must not be resumed once its chunks have begun to go.
+        // Chunks that another write staged must be gone before the record vouches for this write's chunks. The
+        // fingerprint is blanked first, so that the other write cannot be resumed once some of its chunks are gone.
         await writeRecord(this.place, { ...this.#record, fingerprint: "" });
         await removeTree(this.chunkPlace);
       }
@@ -166,12 +171,15 @@ export class ArrayWrite implements ChunkTarget {
     });
   }
 
-  /** In a transaction the placeholder goes first. If the write fails and is committed anyway, no mixture opens. */
+  /**
+   * Replaces the array in a transactional store. The placeholder is written first, so that if the write fails and the
+   * user commits anyway, no mixture of old and new chunks opens.
+   */
   async #replaceAtOnce(): Promise<void> {
     const { place, keys } = this;
     const put = () => writeNode(place, this.placeholder);
     if (this.#keepsOldChunks) {
-      // A chunk beyond the new shape can be deleted only while the old one stands.
+      // A chunk beyond the new shape can be deleted only while the array still has its old shape.
       const isObsolete = (key: string) =>
         isChunkKey(keys, key) && !isChunkKey(keys, key, this.#plan.grid);
       await deleteKeys(place, (await keysAt(place)).filter(isObsolete));
@@ -193,7 +201,7 @@ export class ArrayWrite implements ChunkTarget {
     return at(this.label, async () => {
       await this.#advance({ ...this.#record, state: "replacing", sourceList: undefined });
       const keys = await keysAt(this.place);
-      // An old chunk with a new one's key gives way when that moves in.
+      // An old chunk that has the key of a new one is not obsolete, since moving the new one in replaces it.
       const { grid } = this.#plan;
       const isNew = (key: string) => grid !== undefined && isChunkKey(this.keys, key, grid);
       const isOld = (key: string) => this.#record.chunkKeys.some((old) => isChunkKey(old, key));
@@ -208,7 +216,7 @@ export class ArrayWrite implements ChunkTarget {
     return placeholderFor(this.#plan.node);
   }
 
-  /** From here on the old array does not open. */
+  /** Puts the placeholder in place of the old array's metadata. From here on the old array does not open. */
   hide(): Promise<void> {
     return at(this.label, async () => {
       const { format } = this.#plan.node;
@@ -226,7 +234,8 @@ export class ArrayWrite implements ChunkTarget {
     return at(this.label, async () => {
       const { store, path } = this.place;
       const hasObsolete = this.#obsolete.length > 0 || this.#record.chunkKeys.length > 1;
-      // On disk, an old chunk's file or folder may be in the way of a new one's. A template would show it.
+      // Obsolete chunks are deleted first on disk, where their files or folders may be in the way of new ones, and for
+      // a template, which would show their values.
       const mustGoFirst = !store.editing?.copy || this.#plan.grid === undefined;
       if (mustGoFirst) await deleteKeys(this.place, this.#obsolete.splice(0));
       // An update that only adds and replaces chunks need not search the whole array for empty folders.
@@ -238,7 +247,9 @@ export class ArrayWrite implements ChunkTarget {
     });
   }
 
-  /** From here on the array opens. Its attributes name only the variables that are present. */
+  /**
+   * Writes the metadata, after which the array opens. Its attributes name only the variables that `isPresent` accepts.
+   */
   async publish(isPresent: (name: string) => boolean): Promise<void> {
     if (this.isDone && this.#kind !== "kept") return;
     const { node } = this.#plan;
@@ -251,7 +262,9 @@ export class ArrayWrite implements ChunkTarget {
     await at(this.label, () => writeNode(this.place, published));
   }
 
-  /** The record stays, so that resuming a write that had just finished finds nothing to do. */
+  /**
+   * Tidies up, and marks the record as done. The record stays, so that resuming a finished write finds nothing to do.
+   */
   async finish(ledger?: JsonObject): Promise<void> {
     const [{ fingerprint, sources, growth }, { auxiliary }] = [this.#record, this.#plan];
     if (this.isDone || (this.#kind === "unrecorded" && auxiliary === undefined)) return;

@@ -21,14 +21,14 @@ export interface ArrayPlan {
   readonly place: Place<WritableStore>;
   /** The metadata to publish. */
   readonly node: ZarrNode;
-  /** The metadata that a new record's fingerprint covers, then what that of an earlier release may. */
+  /** The forms of the metadata that a fingerprint may cover: first the current one, then those of earlier releases. */
   readonly recorded?: readonly ZarrNode[];
   readonly auxiliary?: Auxiliary;
   /** How many chunks or shards there are along each axis. A template has none at all. */
   readonly grid: Shape | undefined;
-  /** Names the values. A coordinate has no such name, since it is never resumed. */
+  /** Identifies the expression that gives the values. A coordinate has none, since its write is never resumed. */
   readonly source?: string;
-  /** To go on record with it. */
+  /** The growth to store in the write's record. */
   readonly growth?: Growth;
 }
 
@@ -39,7 +39,7 @@ export interface Start {
    * that add different arrays to one group may all write it at once.
    */
   readonly kind: "new" | "resumed" | "unrecorded";
-  /** Whether it takes the place of an auxiliary coordinate that yields. */
+  /** Whether the array replaces an auxiliary coordinate whose role is "yielding". */
   readonly displaces?: boolean;
 }
 

@@ -57,7 +57,10 @@ async function joinPatch(
   );
 }
 
-/** It writes only where it finds the record or the claim of that very write, and so never beside it. */
+/**
+ * Opens a sink for a write that another process has begun. It throws NOT_FOUND unless it finds the record or the claim
+ * of that very write, so it never writes to the wrong place.
+ */
 export async function joinWrite(
   reference: TargetReference,
   shape: Shape,

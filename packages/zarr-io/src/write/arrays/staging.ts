@@ -10,7 +10,10 @@ import type { Place, WritableStore } from "../../stores/store.js";
 const COPY_LANES = 256;
 const forCopies = new ReopenedStores(({ concurrency }) => concurrency ?? COPY_LANES);
 
-/** In a bucket the chunks are copied, so that deleting the `staging` ones can wait until readers are served. */
+/**
+ * Moves the chunks `keys` from `staging` to `place`. In a bucket they are only copied, so that deleting the staged ones
+ * can wait until readers can open the array again.
+ */
 export function moveIn(
   staging: Place,
   place: Place<WritableStore>,

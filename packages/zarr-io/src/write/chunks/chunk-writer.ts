@@ -29,11 +29,11 @@ const DISK_BATCH_BYTES = 2 << 20;
 /** How many of one shard's batches are encoded at once: fewer if a chunk is larger than a batch. */
 const SHARD_LANES = 4;
 const LARGE_SHARD_LANES = 2;
-/** Fewer still are encoded at once if the compressor's tables would take more than this. */
+/** Fewer batches are encoded at once if the compressor's tables would take more bytes than this. */
 const SHARD_TABLE_BYTES = 32 << 20;
 /** Batches of small objects go side by side, up to this many bytes. */
 const IN_FLIGHT_BYTES = 4 << 20;
-/** Smaller files are best left to the system, which writes many of them at once. */
+/** Files smaller than this always go through the system's cache, which writes many of them at once. */
 const LEAST_UNCACHED_BYTES = 1 << 20;
 const LENGTH_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
@@ -42,7 +42,7 @@ const clamp = (value: number, greatest: number) =>
 
 /** Encodes boxes of one array, and stores each chunk or shard atomically. */
 export class ChunkWriter {
-  /** Of a chunk, or of a shard. */
+  /** The shape of a stored object: a chunk or a shard. */
   readonly objectShape: Shape;
   /** The most bytes that one write holds beside its block. */
   readonly overhead: number;

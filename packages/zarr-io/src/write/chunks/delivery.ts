@@ -10,7 +10,7 @@ import type { ShardIndex } from "./shard-index.js";
 export interface Encoded {
   readonly pieces: readonly Piece[];
   readonly chunks: Uint8Array[];
-  /** The workspace's memory that they may be in. */
+  /** The workspace memory that `chunks` may point into. Release it once they are stored. */
   readonly room: Uint8Array;
 }
 
@@ -42,7 +42,7 @@ export async function streamShard(
     try {
       for await (const { pieces, chunks } of inOrderedLanes(batches(), lanes, encode, release)) {
         index.add(pieces, chunks);
-        // The store has the turn until it asks for more. The rest of the time goes to encoding.
+        // The time until the store asks for more counts as waiting. The rest of the time goes to encoding.
         const handedOver = performance.now();
         yield chunks;
         counts.waitSeconds += (performance.now() - handedOver) / 1000;

@@ -35,7 +35,7 @@ export class ShardIndex {
     }
   }
 
-  /** Of the chunks so far, and the index. */
+  /** The size of the shard in bytes: the chunks added so far, and the index. */
   get shardLength(): number {
     return Number(this.#end) + (this.isAtStart ? 0 : this.#size);
   }

@@ -48,7 +48,10 @@ const cannotWrite = (what: string) =>
     `lazarr reads ${what}, but cannot write it. Copy the array into another encoding first`,
   );
 
-/** Takes a serialiser, perhaps transposed, then a compressor and then a checksum, each of those if it is there. */
+/**
+ * Parses a codec list that lazarr can write: an optional transpose, a serialiser, an optional compressor and an
+ * optional checksum. Throws UNSUPPORTED for any other.
+ */
 function encodingOf(codecs: readonly Extension[], typeSize: number) {
   const steps = codecs
     .map((codec) => ({ ...codec, name: plainName(codec.name) }))
@@ -67,8 +70,8 @@ function encodingOf(codecs: readonly Extension[], typeSize: number) {
 }
 
 /**
- * The format of the stored values themselves, so without any packing. Text has the dtype uint8.
- * Throws UNSUPPORTED, by name, for what can only be read.
+ * The format of an existing array's stored values, without any CF packing. Text has the dtype uint8. Throws
+ * UNSUPPORTED, naming the feature, if lazarr can read the array but not write it.
  */
 export function storedFormat(node: ZarrNode): ChunkFormat {
   const { type, codecs, objectShape, objectEdges, fill } = parseArrayMetadata(node);

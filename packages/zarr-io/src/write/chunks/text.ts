@@ -89,8 +89,8 @@ export const writeTexts = (target: ChunkTarget, spec: ArraySpec, texts: readonly
   );
 
 /**
- * Returns what stores the chunks in `box` of a list, with `texts` in place of its old values. Throws
- * at once if one does not fit. The other values of those chunks are read only when that is called.
+ * Returns a function that stores the chunks in `box` of a list of texts, with `texts` in place of the old values. A
+ * text that is too long throws at once. The other values of those chunks are read only when the function is called.
  */
 export function textsWriter(
   { place, node }: Original,

@@ -7,10 +7,10 @@ import { integerField, numberField, textField } from "../../metadata/fields.js";
 import { childOf, joinPath } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 
-/** In the array's own folder, so that every spelling of the target finds it. */
+/** The folder of claim files. It lies in the array's own folder, so that every spelling of the target finds it. */
 export const CLAIMS = ".lazarr-claims";
 const VERSION = 1;
-/** A file's name has the box along this many axes, and claims all of the others. */
+/** A claim's file name gives its box along at most this many axes. It claims the whole of any further axes. */
 const NAMED_AXES = 6;
 
 /** The first index and the end along each leading axis. Empty for the whole array. */
@@ -22,7 +22,9 @@ export const extentOf = (box: Box | undefined): Extent =>
 export const overlap = (a: Extent, b: Extent) =>
   a.every(([low, high], axis) => b[axis] === undefined || (low < b[axis][1] && b[axis][0] < high));
 
-/** A listing shows who claims what, so that writers of other boxes need not read each other's files. */
+/**
+ * A claim's file name. It includes the extent, so writers of other boxes see from a listing that they need not read it.
+ */
 export const claimName = (id: string, extent: Extent) =>
   [id, ...extent.map((ends) => ends.join("-"))].join("_");
 

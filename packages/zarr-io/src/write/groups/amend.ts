@@ -48,7 +48,10 @@ export function removeArray(place: Place<WritableStore>): Promise<void> {
   });
 }
 
-/** Makes room for a group or a dimension of the same name. Returns whether the array has gone. */
+/**
+ * Deletes the array at `place` if its role is "yielding", to make room for a group or a dimension of the same name.
+ * Returns whether it did.
+ */
 export async function removeIfYielding(
   place: Place<WritableStore>,
   format: ZarrFormat,

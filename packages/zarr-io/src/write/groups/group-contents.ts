@@ -59,7 +59,7 @@ const LABEL_ATTRIBUTES = ["coordinates", "grid_mapping", ...BOUNDS_ATTRIBUTES] a
 export const labelsNamedBy = (node: ZarrNode | undefined) =>
   referencesIn(node?.attributes ?? {}, LABEL_ATTRIBUTES);
 
-/** The members are read once, when they are first asked for. */
+/** The arrays of a group. They are read once, when they are first asked for. */
 export class GroupContents {
   readonly #group: Place;
   readonly #format: ZarrFormat;
@@ -87,8 +87,8 @@ export class GroupContents {
   }
 
   /**
-   * An array that has the dimension `name`, or with `isDimension` false one that names that variable.
-   * Those that `isExempt` accepts do not count.
+   * Finds an array that has the dimension `name` or, if `isDimension` is false, whose attributes name that variable.
+   * Arrays that `isExempt` accepts do not count.
    */
   async userOf(
     name: string,

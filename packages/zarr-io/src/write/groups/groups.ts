@@ -86,11 +86,11 @@ interface Refresh {
   readonly format: ZarrFormat;
   /** The members that this write is about. */
   readonly names: readonly string[];
-  /** The placeholders of those that are about to be replaced. */
+  /** The placeholders of the members that are about to be replaced, by name. */
   readonly hidden?: ReadonlyMap<string, ZarrNode>;
 }
 
-/** Returns whether the copy at `holder` had to change. */
+/** Updates the consolidated metadata of the group `holder`, and returns whether it had to change. */
 async function refreshOnce(holder: Place<WritableStore>, refresh: Refresh): Promise<boolean> {
   const { group, format, names, hidden } = refresh;
   const options = { format, verbatim: true };

@@ -43,7 +43,7 @@ type Values = CoordinateToWrite["values"];
 const shapeOf = (values: Values): Shape =>
   "data" in values ? values.dims.map(() => values.data.length) : values.shape;
 
-/** Version 0.1.0 stored the means of float32 labels as float64. They are the labels that they round to. */
+/** Rounds `stored` to float32 if `like` is that, since version 0.1.0 stored the means of float32 labels as float64. */
 function asPrecise(stored: Coordinate, like: Coordinate): Coordinate {
   if (!(stored.data instanceof Float64Array && like.data instanceof Float32Array)) return stored;
   return timeUnitsOf(stored)
@@ -51,7 +51,7 @@ function asPrecise(stored: Coordinate, like: Coordinate): Coordinate {
     : new NDArray(Float32Array.from(stored.data), "float32", shapeOf(stored), stored);
 }
 
-/** Those of an array that is to grow by appends hold at least this many. */
+/** A coordinate that is to grow by appends has chunks of at least this many labels. */
 const LEAST_GROWING_LABELS = 4096;
 
 /** The one axis along which `values` are longer than the array `node`, if they are as long along the others. */

@@ -1,8 +1,8 @@
 // Fits the coordinates of a write into a group that may hold arrays and coordinates already.
 //
-// A dimension's coordinate is required: the write is refused unless the group has the same one, or
-// can take it. Every other is optional, and is left out with a warning if it clashes. One that only
-// came along with an array never stands in the way of a later write, and yields its name to that.
+// A dimension's coordinate is required: the write is refused unless the group has the same one, or can take it. Every
+// other coordinate is optional, and is left out with a warning if it clashes. An optional coordinate that was written
+// only along with an array is "yielding": a later write that needs its name replaces it.
 
 import { isDeepStrictEqual } from "node:util";
 import { type ErrorCode, LazarrError, quote, unrevisedAttrs, warn, warnOnce } from "#kernels";
@@ -36,10 +36,10 @@ export interface LabelTarget {
   readonly group: Place<WritableStore>;
   readonly format: ZarrFormat;
   readonly codec: CodecOption | undefined;
-  /** The arrays of this write, by name. What they were before does not keep an old coordinate. */
+  /** The arrays of this write, by name. The old arrays that they replace do not count as users of a coordinate. */
   readonly arrays: ReadonlyMap<string, ArrayToWrite>;
   readonly mayReplace: boolean;
-  /** Whether a coordinate may gain labels at its end though other arrays use it. They keep theirs. */
+  /** Whether a coordinate may gain labels at its end although other arrays use it. Those arrays keep their labels. */
   readonly mayExtend: boolean;
 }
 
@@ -59,7 +59,10 @@ const TIED_TO_VALUES: readonly string[] = [
 
 const CLASHES: readonly ErrorCode[] = ["ALREADY_EXISTS", "UNSUPPORTED", "MEMORY_LIMIT"];
 
-/** It decides from what the group holds now. Other writes change that, so make a new one at each turn. */
+/**
+ * Decides what becomes of each coordinate of a write, from what the group holds now. Other writes change the group, so
+ * make a new instance each time that the write gets its turn.
+ */
 export class GroupLabels {
   readonly #labels: WriteLabels;
   readonly #target: LabelTarget;
@@ -80,7 +83,7 @@ export class GroupLabels {
     }
   }
 
-  /** Where the coordinates go that have been settled so far, and are to be written. */
+  /** The places of the coordinates that are settled so far and are to be written. */
   get written(): Place<WritableStore>[] {
     return [...this.#outcomes.values()].flatMap((own) =>
       own.kind === "written" ? own.write.place : [],
@@ -142,7 +145,10 @@ export class GroupLabels {
     return new Set(holders.flatMap(({ attrs }) => referencesIn(attrs)));
   }
 
-  /** Undefined where another write is about to store an array of that name, which ours names too. */
+  /**
+   * Settles and stages an optional coordinate. Gives undefined if another write is about to store an array of that
+   * name, and this write's attributes name it too.
+   */
   async #stageOptional(coordinate: CoordinateToWrite): Promise<Outcome | undefined> {
     const { name, boundsOf } = coordinate;
     const place = childOf(this.#target.group, name);
@@ -176,7 +182,7 @@ export class GroupLabels {
     }
   }
 
-  /** Keeps what is there or prepares a write, and otherwise throws. */
+  /** Decides to keep the stored coordinate, or prepares a write of ours. Throws if neither is possible. */
   async #settle(coordinate: CoordinateToWrite): Promise<Outcome> {
     const { group, format, codec } = this.#target;
     const { name, values, isRequired } = coordinate;
@@ -287,7 +293,10 @@ export class GroupLabels {
     return this.#contents.userOf(name, isDimension, isExempt);
   }
 
-  /** A dataset stands for its whole group. Single arrays take turns, so the others may still catch up. */
+  /**
+   * Checks a coordinate that is to grow while another array would stay shorter. For a dataset, which stands for its
+   * whole group, that is an error. Single arrays are written one by one and may still catch up, so they get a warning.
+   */
   async #checkExtendable(place: Place, name: string): Promise<void> {
     const user = await this.#userOf(name, this.#isDimension(name));
     if (user === undefined) return;
@@ -308,7 +317,10 @@ export class GroupLabels {
     );
   }
 
-  /** A coordinate that is kept gains our bounds. An overwrite that has it to itself describes it anew. */
+  /**
+   * Updates the attributes of a stored coordinate that is kept. It gains the name of our bounds. In an overwrite, it
+   * also takes our descriptive attributes if no other array uses it.
+   */
   async #amendKept({ name, values, boundsOf }: CoordinateToWrite, node: ZarrNode): Promise<void> {
     const stored = visibleAttributes(node);
     const changes = Object.entries(boundsOf === undefined ? values.attrs : {}).filter(
@@ -331,7 +343,7 @@ export class GroupLabels {
     );
   }
 
-  /** Deletes the auxiliary coordinates of our own writing that only the replaced arrays had. */
+  /** Deletes the auxiliary coordinates that lazarr wrote, and that only the replaced arrays used. */
   async #removeUnused(): Promise<void> {
     const { group, arrays } = this.#target;
     const members = await this.#contents.arrays();
@@ -359,8 +371,9 @@ export class GroupLabels {
   }
 
   /**
-   * No coordinate settles the name or the length of a dimension without labels. A scalar of that name
-   * would keep xarray from opening the group, and so would another length.
+   * Checks the dimensions that have no coordinate to settle their name and length. A scalar of the same name, or an
+   * array with another length along one, would keep xarray from opening the group. A yielding coordinate of that name
+   * is removed, and another length gets a warning.
    */
   async #checkUnlabelled(): Promise<void> {
     const { group, format, arrays } = this.#target;

@@ -45,7 +45,7 @@ export class ArrayPatch {
   readonly place: Place<WritableStore>;
   readonly patch: Patch;
   readonly #label: string;
-  /** Verbatim, so that all but its shape can be written back as it is. */
+  /** The array's metadata, read verbatim so that all but its shape can be written back unchanged. */
   readonly #node: ZarrNode;
   readonly #format: ChunkFormat;
   readonly #writeTexts: ((target: ChunkTarget) => Promise<void>) | undefined;
@@ -67,7 +67,7 @@ export class ArrayPatch {
     }
   }
 
-  /** An append claims all that lies beyond its first chunk. */
+  /** The box to claim. An append claims everything from its first chunk onwards along its axis. */
   get claimed(): Box {
     const { box, appended } = this.patch;
     return appended
@@ -75,7 +75,7 @@ export class ArrayPatch {
       : box;
   }
 
-  /** An old array of format 2 may nest its chunks without saying so. New keys beside those would hide them. */
+  /** Refuses an old array of format 2 that nests its chunks without saying so, since new flat keys would hide them. */
   checkKeys(): Promise<void> {
     return at(this.#label, async () => {
       if (legacyKeyEncodingOf(this.#node) === undefined) return;
@@ -112,7 +112,8 @@ export class ArrayPatch {
         location: `${location}#${origin}`,
         isResumed: false,
         reference: () => ({ place: referenceTo(this.place), ...stored }),
-        // Only chunks are taken from the staging folder, and then all of it goes.
+        // There is nothing to sweep: only chunks are taken from the staging folder, and then the whole folder is
+        // deleted.
         sweep: async () => {},
       },
     };
@@ -170,7 +171,10 @@ export class ArrayPatch {
     return gatheringFor(this.place, claim, this.patch.isRead);
   }
 
-  /** The array no longer holds what its record names, so that write must not be resumed. */
+  /**
+   * Records the patch, and blanks the fingerprint: the array no longer holds that write's values, so it must not
+   * resume.
+   */
   async #record(keys: KeyEncoding): Promise<void> {
     const earlier = await readRecord(this.place);
     const { appended } = this.patch;

@@ -66,7 +66,7 @@ function existingArray(
       ),
     async lastPiece() {
       const growth = (await at(label, () => readRecord(place)))?.growth;
-      // It goes on record just before the array grows.
+      // The piece is recorded just before the array grows, so it counts only if the array has really grown.
       return growth?.lengths.every((length) => length < metadata().shape[growth.axis])
         ? growth.piece
         : undefined;
@@ -138,7 +138,7 @@ export async function openExisting(
       existingArray(placeOf(name), node, isLabel(name), owners.get(name)),
     ]),
   );
-  // A piece is placed by scalar labels and those of dimensions. Region writers may change the others.
+  // Scalar coordinates and those of dimensions decide where a patch goes. Region writers may change the others.
   const placing = [...arrays].filter(
     ([name, { dims }]) => dims.length === 0 || isCoordinateOf(name, nodes.get(name)),
   );

@@ -10,7 +10,7 @@ import { stagingOf } from "../claims/claim-file.js";
 import { removeTree } from "../keys.js";
 import { areaIn } from "../scratch/scratch.js";
 
-/** Each holds a whole chunk or shard in memory. */
+/** How many chunks or shards are uploaded at once. Each is held whole in memory. */
 const UPLOAD_LANES = 2;
 
 export interface Gathering {
@@ -19,7 +19,7 @@ export interface Gathering {
   discard(): Promise<void>;
 }
 
-/** In a folder of the writer's own beside the old chunks, so that a run that fails changes nothing. */
+/** Gathers chunks in a folder of the writer's own beside the old chunks, so that a run that fails changes nothing. */
 function beside(place: Place<WritableStore>, claim: string): Gathering {
   const chunkPlace = childOf(place, stagingOf(claim));
   return {
@@ -29,7 +29,7 @@ function beside(place: Place<WritableStore>, claim: string): Gathering {
   };
 }
 
-/** In the system's temporary folder, for a store that has no room beside its chunks. */
+/** Gathers chunks in the system's temporary folder, for a store that has no room beside its chunks. */
 function onDisk({ store, path }: Place<WritableStore>, claim: string): Gathering {
   const chunkPlace = areaIn(undefined, hashOf([claim, path]));
   const upload = async (key: string) => {

@@ -26,7 +26,9 @@ export function pendingPatches(
     inLanes(some, STORE_LANES, step);
   const locations = new Map<Patch, string>();
   let claim: Claim | undefined;
-  /** Those that have their new shape before their chunks, until those are stored. */
+  /**
+   * The patches whose new shape was published before their chunks are stored. `release` withdraws any that are left.
+   */
   let early: readonly ArrayPatch[] = [];
   return {
     async claim(signal) {
@@ -68,7 +70,7 @@ export function pendingPatches(
           (patch) => patch.publish(),
         );
       }
-      // A killed append may have done all but this, so it is done even where there is no patch.
+      // A killed append may have done everything but this refresh, so it is done even if there is no patch.
       const isAppend = patches.length === 0 || patches.some(({ patch }) => patch.appended);
       if (group && isAppend) await refreshConsolidated({ group, format, names: [] });
       if (isDurable) await each(patches, (patch) => patch.flush());

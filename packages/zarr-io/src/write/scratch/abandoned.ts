@@ -1,7 +1,7 @@
-// Removes the scratch of processes that ended before they could, as on Ctrl-C.
+// Removes the scratch of processes that ended before they could remove it themselves, as on Ctrl-C.
 //
-// A folder's name says which process owns it, and in which namespace of process ids. Folders of other
-// machines and containers that share the disk are never touched.
+// A folder's name says which process owns it, and in which namespace of process ids. Folders of other machines and
+// containers that share the disk are never touched.
 
 import { readdir, rm } from "node:fs/promises";
 import { join } from "node:path";

@@ -34,7 +34,7 @@ export function areaIn(place: Source | undefined, name: string, storage?: Storag
   throw unsupported("a store for scratch needs the methods keys and delete");
 }
 
-/** On disk, `mode` is that of its folder. */
+/** Creates the area's folder with the permissions `mode`, if the area is on disk. */
 export async function createArea(area: Area, mode?: number): Promise<void> {
   const { folder } = area.store;
   if (folder === undefined) return;
@@ -84,7 +84,9 @@ export function scratchIn(area: Area): Scratch {
 export const canShareScratch = (place: Source | undefined): boolean =>
   !place || typeof place === "string" || place instanceof URL || folderOf(place) !== undefined;
 
-/** A uniquely named area in `place`, for this process alone. On disk, those of dead processes go. */
+/**
+ * Creates a uniquely named area in `place` for this process alone. On disk it also removes the areas of dead processes.
+ */
 export async function createScratch(place?: Source, storage?: StorageOptions): Promise<Scratch> {
   const namespace = await processNamespace();
   const owner = namespace === undefined ? "" : `${namespace}-${process.pid}-`;

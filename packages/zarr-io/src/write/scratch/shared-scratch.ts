@@ -1,4 +1,4 @@
-// Scratch for a run in several processes. A marker in it shows each that it sees the same place.
+// Scratch for a run in several processes. A marker file in it lets each process check that it sees the same place.
 import { randomUUID } from "node:crypto";
 import { invalid, isRecord, quote } from "#kernels";
 import type { SharedScratch } from "../../contract.js";

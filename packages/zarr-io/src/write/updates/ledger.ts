@@ -1,8 +1,8 @@
 // What an update records, so that the next one can tell which parts of the target are still right.
 //
-// The target is cut into cells, none of which lies in two chunks. For each, the engine gives a digest
-// of all that its values depend on, the versions of input chunks included. The ledger has that digest
-// plus the version of the chunk that holds the cell, so a change to either shows. That is 8 bytes a cell.
+// The target is cut into cells, none of which lies in two chunks. For each cell, the engine gives a digest of all that
+// its values depend on, the versions of input chunks included. The ledger holds the sum of that digest and the version
+// of the chunk that holds the cell, so a change to either shows. That takes 8 bytes a cell.
 
 import type { Shape } from "#kernels";
 import { bytesOf, LazarrError } from "#kernels";
@@ -18,7 +18,7 @@ export interface Ledger {
   readonly coding: string;
   readonly shape: Shape;
   readonly cellShape: Shape;
-  /** In C order. NaN equals nothing. */
+  /** The `entryOf` each cell, in C order. A NaN entry matches nothing, so its cell is always stale. */
   readonly entries: Float64Array;
 }
 

@@ -28,9 +28,9 @@ export class TargetVersions {
   readonly #shape: Shape;
   readonly #objectShape: Shape;
   readonly #coding: string;
-  /** That of the last update, if its chunks could serve as they are. */
+  /** The ledger of the last update, if that update's chunks could be kept as they are. */
   readonly ledger: Ledger | undefined;
-  /** Of every chunk or shard, from before anything was written. */
+  /** The version of every chunk or shard, from before anything was written. */
   #before: Float64Array | undefined;
 
   /** `node` is the metadata that the array is to have. */
@@ -45,7 +45,7 @@ export class TargetVersions {
     this.ledger = fits && ledger?.coding === this.#coding ? ledger : undefined;
   }
 
-  /** For each cell of the ledger's shape, over the array's new shape: 1 unless it holds what has this digest. */
+  /** Implements `ArrayUpdate.staleCells`, and remembers the versions of the chunks for `checkUnchanged`. */
   async staleCells(digests: Float64Array): Promise<Uint8Array> {
     const stale = new Uint8Array(digests.length).fill(1);
     this.#before = await this.#survey();
@@ -63,7 +63,7 @@ export class TargetVersions {
   /** Throws CONFLICT if a chunk has changed since `staleCells`. */
   async checkUnchanged(): Promise<void> {
     const before = this.#before;
-    // In a transaction nobody else can, and this write's own chunks are in place already.
+    // In a transaction nobody else can change a chunk, and this write's own chunks are in place already.
     if (before === undefined || this.#objects.place.store.isTransactional) return;
     const number = (await this.#survey()).findIndex(
       (version, at) => version < before[at] || version > before[at],

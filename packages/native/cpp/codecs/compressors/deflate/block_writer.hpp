@@ -5,7 +5,7 @@
 
 namespace lazarr::codecs::deflate {
 
-// So many literal bytes, and then a match.
+// A number of literal bytes, and the match that follows them.
 struct Sequence {
   uint32_t literals;
   uint16_t length;

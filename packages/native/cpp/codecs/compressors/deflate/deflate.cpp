@@ -186,7 +186,7 @@ size_t compress_zlib(Bytes input, MutableBytes output, int level, const Pool& po
 }
 
 size_t compress_gzip(Bytes input, MutableBytes output, int level, const Pool& pool) {
-  // It names no file, no time and no system.
+  // The header names no file, no time and no operating system.
   constexpr std::array<uint8_t, 10> kHeader{0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff};
   const std::array<uint32_t, 2> trailer{crc32(input), static_cast<uint32_t>(input.size())};
   return wrapped(kHeader, trailer, input, output, level, pool);

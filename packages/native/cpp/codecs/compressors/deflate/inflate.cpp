@@ -70,7 +70,7 @@ class Entry {
 
   bool is(uint32_t kinds) const { return (word_ & kinds) != 0; }
   size_t least() const { return word_ >> 16; }
-  // Of the code and the further bits together.
+  // The length in bits of the code and its further bits together.
   size_t bits() const { return word_ & 63; }
 
   [[gnu::always_inline]] size_t take_value(BitReader& reader) const {

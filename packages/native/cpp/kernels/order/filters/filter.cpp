@@ -5,7 +5,8 @@
 namespace lazarr::LAZARR_TARGET {
 namespace {
 
-// A sparser stage would rather sort its history more often than have tiles grow without end.
+// A stage's tiles grow with its stride, but at most by this factor. Beyond that it sorts its
+// history more often instead.
 constexpr size_t kMostGrowth = 4;
 
 size_t cells_of(const Frame& frame) { return frame.height() * round_up(frame.width(), kPadding); }
@@ -114,7 +115,8 @@ void Filter::run(Call& call) const {
             settings_.rate, call.output, given.first, period);
 }
 
-// Must come before the window moves on, since the first few lie in its history.
+// Copies the samples that a high-pass filter subtracts from. It must come before the window moves
+// on, since the first few lie in the window's history.
 void Filter::copy_delayed(const Call& inner, size_t seen, const Tile delayed) const {
   const Frame& frame = inner.frame;
   const size_t reach = settings_.window - 1;

@@ -48,7 +48,7 @@ class Stage {
     return heaps_->sample(settings.delay(rows / settings.stride - 1)) - quantile;
   }
 
-  // Both are padded, and apart.
+  // `samples` and `results` are padded, and do not overlap.
   void feed(const Cell* samples, size_t rows, Cell* results, Cell* scratch, Lookahead& ahead) {
     if (heaps_) {
       for (size_t row = 0; row < reach(); ++row) history()[row] = heaps_->sample(reach() - 1 - row);
@@ -107,7 +107,7 @@ class Cascade final : public Stream {
       Cell* const target = results.data() + first;
       const size_t next_rows = std::min(block, samples.size() - first - rows);
       Lookahead ahead{Prefetcher({input + rows, next_rows}), Prefetcher({target, rows})};
-      // Arrays are not padded.
+      // The caller's arrays are not padded, so a partial block is copied first.
       if (rows % kPadding != 0) {
         std::copy_n(input, rows, buffers[1]);
         input = buffers[1];

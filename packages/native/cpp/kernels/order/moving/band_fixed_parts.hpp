@@ -18,7 +18,8 @@ struct FixedParts {
     with_suffix<0>(Part(), block, prefix, found);
   }
 
-  // Suffixes grow on the way down, and the prefix on the way back.
+  // Recurses over the suffix's size. Suffixes grow on the way down, and the prefix grows on the way
+  // back.
   template <size_t kSize>
   LAZARR_INLINE static void with_suffix(const Part& suffix, const F64* block, Part& prefix,
                                         F64* found) {

@@ -5,7 +5,7 @@
 
 namespace lazarr::LAZARR_TARGET {
 
-// The setting "float32" promises that every value is one.
+// The quantile of a moving window. The setting "float32" promises that every value fits a float32.
 class MovingQuantile final : public OrderWindow<double> {
  public:
   explicit MovingQuantile(const Instruction& instruction);

@@ -16,9 +16,9 @@ struct Spans {
   }
 };
 
-// A window that orders its values, by one of two methods. A short one does O(w) work for a whole
-// vector of lanes. A long one sorts a stretch of one lane, and then moves over the ranks in
-// O(log w).
+// A window that orders its values, by one of two methods. A short window takes O(w) work for a
+// whole vector of lanes. A long window sorts a stretch of one lane, and then moves over the ranks
+// in O(log w).
 template <class T>
 class OrderWindow : public Window {
  public:

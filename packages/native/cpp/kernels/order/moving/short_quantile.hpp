@@ -15,7 +15,7 @@ namespace lazarr::LAZARR_TARGET {
 // evenly. However many a window holds, its quantile then stays within a narrow band of ranks.
 class ShortQuantile {
  public:
-  // Nothing if the window is too long, or the band too wide.
+  // Gives nullopt if the window is too long, or the band too wide.
   static std::optional<ShortQuantile> of(size_t window, const Quantile& quantile,
                                          double least_count);
 

@@ -11,10 +11,11 @@ struct Bracket {
   // Copies those keys to `keys`, which has room for the whole line.
   Bracket(const Line<double>& line, double q, double* keys);
 
-  // Whether the keys of the line's ranks from `first` to `last` are among them. It seldom fails.
+  // Whether the kept keys include the line's ranks from `first` to `last`. They nearly always do.
   bool holds(size_t first, size_t last) const { return first >= below && last < below + size; }
 
-  // How many of the line's keys there are, how many are less than these, and how many these are.
+  // The number of keys in the line, the number that are less than the kept ones, and the number
+  // kept.
   size_t total = 0;
   size_t below = 0;
   size_t size = 0;

@@ -82,7 +82,7 @@ T choose_pivot(const T* keys, size_t count) {
   return sorted_lanes<T>(medians)[kWidth / 2];
 }
 
-// Quicksort's wish for every rank.
+// The set of wanted ranks for a full sort, which is all of them.
 struct AllRanks {
   bool empty() const { return false; }
   AllRanks below(size_t) const { return {}; }
@@ -101,8 +101,8 @@ struct SomeRanks {
   std::span<const size_t> ranks;
 };
 
-// Quicksort that enters only the parts that hold a wanted rank. When `splits` run out the pivots
-// have been bad, and the standard library's guarantee takes over.
+// Quicksort that enters only the parts that hold a wanted rank. When `splits` runs out the pivots
+// have been bad, and std::sort takes over, which is always O(n log n).
 template <class T, class Ranks>
 void arrange(T* keys, size_t first, size_t end, Ranks wanted, size_t splits) {
   while (!wanted.empty()) {

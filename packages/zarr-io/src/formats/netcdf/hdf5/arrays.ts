@@ -5,7 +5,7 @@ import { CHECKSUM_BYTES, type Fields, type Hdf5File } from "./file.js";
 
 const WHAT = "an index of chunks";
 
-/** Is given an element's bytes and its number. */
+/** Called with an element's bytes and its number. */
 type Visit = (element: Fields, number: number) => void;
 
 /** What the blocks of one array have in common. */

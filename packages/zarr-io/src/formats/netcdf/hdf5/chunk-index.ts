@@ -41,7 +41,8 @@ function parseChunk(fields: Fields, rawBytes: number, rest = 0): StoredChunk | u
 async function walk(file: Hdf5File, layout: ChunkedLayout, { largest }: Dataspace, add: Add) {
   const { shape, width, single } = layout;
   const [address, rawBytes] = [layout.address as number, sizeOf(shape) * width];
-  // The arrays have room for every chunk that the dataset could come to have, the unlimited axis first.
+  // Fixed and extensible arrays have room for every chunk that the dataset could grow to, with the unlimited axis
+  // first.
   const room = gridOf(largest, shape);
   const slowest = Math.max(room.indexOf(Infinity), 0);
   const swizzled = [room[slowest], ...room.toSpliced(slowest, 1)];

@@ -19,13 +19,13 @@ import { padded } from "./padding.js";
 export interface Dataset {
   readonly space: Dataspace;
   /**
-   * `shape` may be longer than its own along an unlimited axis, where the rest reads as the fill value.
-   * `stated` is its attribute _FillValue.
+   * The variable's content with this `shape`, which may be longer than the dataset along an unlimited axis. The rest
+   * reads as the fill value. `stated` is the variable's attribute _FillValue.
    */
   contentIn(shape: Shape, stated: unknown): Content;
 }
 
-/** It holds nothing of the walk that found the dataset, so the pages of that can go. */
+/** What is needed to read a dataset later. It holds no `Hdf5File`, so the pages cached while opening can be freed. */
 interface Description {
   readonly source: SourceFile;
   readonly superblock: Superblock;
@@ -33,7 +33,7 @@ interface Description {
   readonly type: Datatype;
   readonly layout: Layout;
   readonly codecs: readonly Extension[];
-  /** HDF5's own, if the dataset has one. */
+  /** HDF5's own fill value, if the dataset has one. */
   readonly fill: Scalar | undefined;
 }
 
@@ -90,7 +90,7 @@ function datasetOf(description: Description): Dataset {
   return { space, contentIn };
 }
 
-/** One that cannot be read, because of `feature`. */
+/** A dataset that cannot be read, because it uses `feature`. */
 export const refused = (space: Dataspace, feature: string): Dataset => ({
   space,
   contentIn: () => ({ kind: "refused", feature }),

@@ -71,7 +71,7 @@ export class Fields extends Cursor {
     this.#superblock = superblock;
   }
 
-  /** Undefined for one that points nowhere. */
+  /** Reads an address. Undefined for one that points nowhere. */
   address(): number | undefined {
     return this.optional(this.#superblock.addressBytes);
   }
@@ -86,7 +86,7 @@ export class Fields extends Cursor {
     return this.uint(this.#superblock.lengthBytes);
   }
 
-  /** Over the given bytes, which are a part of these. */
+  /** A new cursor over `bytes`, with the same name and field widths as this one. */
   part(bytes: Uint8Array): Fields {
     return new Fields(bytes, this.what, this.#superblock);
   }

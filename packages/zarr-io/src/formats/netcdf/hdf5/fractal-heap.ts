@@ -130,7 +130,10 @@ export class FractalHeap {
   }
 }
 
-/** The objects of a heap, each with its record in the B-tree of their names. `idIn` finds the id in that. */
+/**
+ * The objects of a fractal heap, each with its record in the B-tree of their names. `idIn` takes the object's heap id
+ * from a record.
+ */
 export async function denseObjects(
   file: Hdf5File,
   info: Fields,

@@ -20,7 +20,7 @@ export interface ChunkedLayout {
   /** The bytes of one element. */
   readonly width: number;
   readonly index: (typeof INDEXES)[number];
-  /** Of the index, or of the chunks where they need none. Undefined if none was ever written. */
+  /** The address of the index, or of the chunks if they need no index. Undefined if no chunk was ever written. */
   readonly address: number | undefined;
   /** For a single chunk that is filtered. */
   readonly single?: { readonly length: number; readonly skipped: number };
@@ -102,7 +102,9 @@ const OTHER_FILTERS: Record<number, string | undefined> = {
   32026: "blosc2",
 };
 
-/** In the order of encoding. One that we cannot undo is given by its name alone. */
+/**
+ * The dataset's filters as codecs, in the order of encoding. A filter that we cannot undo is given by its name alone.
+ */
 export function parseFilters(fields: Fields, width: number): (Extension | string)[] {
   const [version, count] = [fields.uint(1), fields.uint(1)];
   fields.check((version === 1 || version === 2) && count <= 32);

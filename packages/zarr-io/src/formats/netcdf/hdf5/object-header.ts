@@ -107,7 +107,7 @@ export class ObjectHeader {
     return this.#messages.some(({ type }) => type === MESSAGE[name]);
   }
 
-  /** Each with a cursor of its own. */
+  /** All the messages of one kind, each with a cursor of its own. */
   all(name: MessageName): Message[] {
     const own = this.#messages.filter(({ type }) => type === MESSAGE[name]);
     return own.map((message) => ({ ...message, body: message.body.part(message.body.bytes) }));

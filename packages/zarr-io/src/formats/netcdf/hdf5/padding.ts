@@ -25,7 +25,7 @@ const DEFAULT_FILLS: Partial<Record<string, Scalar>> = {
 };
 
 interface Short extends NumberFormat {
-  /** What the variable itself has, which is less than its dimensions. */
+  /** The variable's own shape, which is shorter than its dimensions. */
   readonly shape: Shape;
   readonly chunks: Chunking;
   /** Its attribute _FillValue. */

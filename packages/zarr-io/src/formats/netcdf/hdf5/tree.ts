@@ -15,7 +15,7 @@ import { ObjectHeader } from "./object-header.js";
 
 export interface Hdf5Dataset extends Dataset {
   readonly name: string;
-  /** Of its header, by which other objects point at it. */
+  /** The address of its header, by which other objects point at it. */
   readonly address?: number;
   readonly attributes: Attributes;
 }

@@ -119,7 +119,7 @@ export class AzureService implements Service {
         const body = [new TextEncoder().encode(list)];
         await put({ comp: "blocklist" }, { headers: putHeaders, body });
       },
-      // Azure has no request for this. It drops the blocks that no list has named after a week.
+      // Azure has no request to abandon an upload. After a week it drops the blocks that no block list has named.
       abandon: async () => {},
     };
   }

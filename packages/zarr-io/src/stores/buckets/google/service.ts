@@ -182,7 +182,7 @@ export class GoogleService implements Service {
     return { entries, next: page.nextPageToken ? String(page.nextPageToken) : undefined };
   }
 
-  /** Of an object, or of all the bucket's objects. */
+  /** The API path of the object `key`, or without a key that of the bucket's collection of objects. */
   #pathOf(key?: string): string {
     const objects = `/storage/v1/b/${this.bucket.name}/o`;
     return key === undefined ? objects : `${objects}/${encodeComponent(key)}`;
@@ -194,7 +194,10 @@ export class GoogleService implements Service {
     return this.#send(() => ({ ...request, url }));
   }
 
-  /** The fields of a reply that `isWhole`. Any other success is tried again, and then is `fault`. */
+  /**
+   * Sends a request, and gives the fields of its JSON reply. A successful reply that `isWhole` rejects is retried, and
+   * in the end fails with the message `fault`.
+   */
   async #json(
     path: string,
     query: Record<string, string | undefined>,

@@ -54,7 +54,7 @@ function pageOf(xml: string): Page {
   });
   const isWhole = xml.includes("</ListBucketResult>");
   if (isWhole && textsOf(xml, "IsTruncated")[0] === "false") return { entries, next: undefined };
-  // A token may come before the entries, so that of a page which is cut short would skip some.
+  // A continuation token may come before the entries, so following that of a truncated page would skip some.
   return { entries, next: isWhole ? (textsOf(xml, "NextContinuationToken")[0] ?? "") : "" };
 }
 
