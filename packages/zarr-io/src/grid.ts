@@ -12,6 +12,10 @@ export interface Cell extends Box {
 export const gridOf = (shape: Shape, cellShape: Shape) =>
   shape.map((length, axis) => Math.ceil(length / cellShape[axis]));
 
+/** The number, in C order, of the cell at `index`. */
+export const numberOfIndex = (index: readonly number[], grid: Shape) =>
+  index.reduce((sum, own, axis) => sum * grid[axis] + own, 0);
+
 /** The index of the cell that has this number in C order. */
 export function indexOfNumber(number: number, grid: Shape): number[] {
   const index = grid.slice();

@@ -3,6 +3,7 @@ import { Buffer } from "node:buffer";
 import { nanmax, nanmin, type TypedArray } from "#kernels";
 import { addon } from "#native";
 import { zlib } from "../../builtins.js";
+import { bytesIn } from "../../codecs/script-steps.js";
 import { totalLength } from "../../stores/store.js";
 import { encodeCodes, encodeLevels, oneRun, packFlags } from "./write-runs.js";
 
@@ -51,8 +52,7 @@ const PAGE_ROWS = 1 << 17;
 const [DATA_PAGE, DICTIONARY_PAGE] = [0, 2];
 const [PLAIN, RLE, RLE_DICTIONARY] = [0, 3, 8];
 
-const bytesOf = (data: TypedArray) => new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-const lengthField = (length: number) => bytesOf(Uint32Array.of(length));
+const lengthField = (length: number) => bytesIn(Uint32Array.of(length));
 
 /** The elements for which `kept` is 1. */
 export function compact<Data extends TypedArray>(data: Data, kept: Uint8Array): Data {
@@ -71,7 +71,7 @@ function plain(values: ColumnPart["values"], isBoolean: boolean): Uint8Array {
     return bytes;
   }
   if (isBoolean) return packFlags(values as Uint8Array);
-  return bytesOf(values.BYTES_PER_ELEMENT < 4 ? new Int32Array(values as Int16Array) : values);
+  return bytesIn(values.BYTES_PER_ELEMENT < 4 ? new Int32Array(values as Int16Array) : values);
 }
 
 /** `range`, widened to hold `values`, among which there is no NaN. */

@@ -6,7 +6,7 @@
 import { Buffer } from "node:buffer";
 import { type Shape, sizeOf } from "#kernels";
 import { corrupt, unsupported } from "../../errors.js";
-import { gridOf } from "../../grid.js";
+import { gridOf, numberOfIndex } from "../../grid.js";
 import { checkLimit, LIMITS } from "../../limits.js";
 import { chunkShapeField, integerField, objectField, shapeField } from "../../metadata/fields.js";
 import { decodeText, parseJson } from "../../metadata/json.js";
@@ -108,10 +108,7 @@ export async function readParquet(file: SourceFile, settings: StorageSettings): 
     const [grid, name] = [grids.get(parentOf(key)), nameOf(key)];
     if (grid === undefined || !/^\d+(\.\d+)*$/.test(name)) return documents.get(key);
     const index = name.split(".").map(Number);
-    return chunkOf(
-      parentOf(key),
-      index.reduce((sum, own, axis) => sum * grid[axis] + own, 0),
-    );
+    return chunkOf(parentOf(key), numberOfIndex(index, grid));
   }
 
   // The planner must know whether the chunks are remote. The first chunk of the largest array decides for all.

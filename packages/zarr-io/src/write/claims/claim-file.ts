@@ -28,7 +28,7 @@ export const overlap = (a: Extent, b: Extent) =>
 export const claimName = (id: string, extent: Extent) =>
   [id, ...extent.map((ends) => ends.join("-"))].join("_");
 
-export function parseClaimName(name: string): { id: string; extent: Extent } | undefined {
+function parseClaimName(name: string): { id: string; extent: Extent } | undefined {
   if (!/^[0-9a-f]{32}(_\d+-\d+)*$/.test(name)) return undefined;
   const [id, ...ranges] = name.split("_");
   return { id, extent: ranges.map((range) => range.split("-").map(Number) as [number, number]) };

@@ -5,7 +5,7 @@ import { sizeOf, wholeBox } from "#kernels";
 import { codingOf } from "../../cf/coding.js";
 import type { CellDigests } from "../../contract.js";
 import { conflict } from "../../errors.js";
-import { cellsOf, gridOf } from "../../grid.js";
+import { cellsOf, gridOf, numberOfIndex } from "../../grid.js";
 import { parseArrayMetadata } from "../../metadata/array-metadata.js";
 import type { ZarrNode } from "../../metadata/documents.js";
 import type { JsonObject } from "../../metadata/json.js";
@@ -19,9 +19,7 @@ const AS_UPDATE = { effort: "update" } as const;
 
 /** The number in C order of `index`, or -1 if it lies outside `grid`. */
 const numberIn = (grid: Shape, index: readonly number[]) =>
-  index.every((own, axis) => own < grid[axis])
-    ? index.reduce((sum, own, axis) => sum * grid[axis] + own, 0)
-    : -1;
+  index.every((own, axis) => own < grid[axis]) ? numberOfIndex(index, grid) : -1;
 
 export class TargetVersions {
   readonly #objects: StoredObjects;

@@ -1,8 +1,8 @@
 // Finds the chunks of a dataset, whichever of HDF5's six kinds of index it has.
 
-import { type Shape, sizeOf } from "#kernels";
+import { sizeOf } from "#kernels";
 import { corrupt } from "../../../errors.js";
-import { gridOf, indexOfNumber } from "../../../grid.js";
+import { gridOf, indexOfNumber, numberOfIndex } from "../../../grid.js";
 import { checkLimit, LIMITS } from "../../../limits.js";
 import { walkExtensibleArray, walkFixedArray } from "./arrays.js";
 import { walkBtree1 } from "./btree1.js";
@@ -23,9 +23,6 @@ export interface StoredChunk {
 
 /** Undefined for a chunk that was never written. */
 export type ChunkIndex = (index: readonly number[]) => StoredChunk | undefined;
-
-const numberIn = (grid: Shape, index: readonly number[]) =>
-  index.reduce((sum, own, axis) => sum * grid[axis] + own, 0);
 
 type Add = (index: readonly number[], chunk: StoredChunk | undefined) => void;
 
@@ -105,14 +102,14 @@ export async function readChunkIndex(
     file.checkWithin(address, sizeOf(room) * rawBytes, "a chunk");
     return (index) =>
       isWithin(index)
-        ? { address: address + numberIn(room, index) * rawBytes, length: rawBytes, skipped: 0 }
+        ? { address: address + numberOfIndex(index, room) * rawBytes, length: rawBytes, skipped: 0 }
         : undefined;
   }
 
   const chunks = new Map<number, StoredChunk>();
   await walk(file, layout, space, (index, chunk) => {
     if (chunk === undefined) return;
-    const number = numberIn(grid, index);
+    const number = numberOfIndex(index, grid);
     if (
       !isWithin(index) ||
       chunks.has(number) ||
@@ -127,5 +124,5 @@ export async function readChunkIndex(
     checkLimit(chunks.size, LIMITS.storedChunks, "chunks or more");
   });
   if (layout.index === "btree1") checkApart(chunks.values());
-  return (index) => (isWithin(index) ? chunks.get(numberIn(grid, index)) : undefined);
+  return (index) => (isWithin(index) ? chunks.get(numberOfIndex(index, grid)) : undefined);
 }

@@ -25,7 +25,7 @@ const hasSignature = (cursor: Cursor, text: string) =>
   cursor.left >= text.length && String.fromCharCode(...cursor.take(text.length)) === text;
 
 /** Throws unless the bytes that the cursor has passed are followed by their checksum. */
-export function checkSum(cursor: Cursor): void {
+function checkSum(cursor: Cursor): void {
   if (!hasChecksum(cursor.bytes.subarray(0, cursor.at), cursor.uint(CHECKSUM_BYTES)))
     throw corrupt(`${cursor.what} has the wrong checksum`);
 }

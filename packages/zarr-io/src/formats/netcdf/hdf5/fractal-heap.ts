@@ -39,7 +39,7 @@ async function readHeader(file: Hdf5File, address: number) {
 
 type Header = Awaited<ReturnType<typeof readHeader>>;
 
-export class FractalHeap {
+class FractalHeap {
   readonly #file: Hdf5File;
   readonly #header: Header;
   /** A block begins with a signature, a version, the heap's address and its own offset in the heap. */
