@@ -320,3 +320,27 @@ describe("a group has one array of each name", () => {
     expect([attrsAt(out), attrsAt(out, "a").scale_factor]).toEqual([{ one: 1, two: 2 }, 0.5]);
   });
 });
+
+test("a coordinate that cannot be read for comparing fails the write, and is not left out", async () => {
+  const stores = [new Map(), new Map()];
+  const area = lz.full([2, 2], 5, { dims: ["y", "x"] });
+  for (const store of stores) await area.assignCoords({ area }).toZarr(store, { path: "v" });
+  const [a, b] = await Promise.all(stores.map((store) => lz.open(store, { path: "v" })));
+  stores[1].set("/area/c/0/0", Uint8Array.of(1, 2, 3));
+  await expect(a.add(b).toZarr(new Map(), { path: "sum" })).rejects.toEqual(
+    lazarrError("CORRUPT_DATA"),
+  );
+});
+
+test("a GeoTransform goes when a very long axis without labels is padded or rolled", () => {
+  const attrs = { grid_mapping_name: "latitude_longitude", GeoTransform: "0 1 0 0 0 -1" };
+  const x = lz
+    .full([2, 2 ** 21], 1, { dims: ["y", "x"], attrs: { grid_mapping: "crs" } })
+    .assignCoords({ crs: { data: 0, attrs } });
+  const transformOf = (own) => own.auxCoords.crs.attrs.GeoTransform;
+  expect(transformOf(x.roll({ x: 3 }))).toBe(attrs.GeoTransform);
+  expect(transformOf(x.roll({ x: 3 }, { coords: true }))).toBeUndefined();
+  for (const mode of ["constant", "nearest"]) {
+    expect(transformOf(x.pad({ x: [3, 0] }, { mode }))).toBeUndefined();
+  }
+});

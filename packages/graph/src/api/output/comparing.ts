@@ -18,6 +18,7 @@ import { planFor } from "./planning.js";
 /** A coordinate up to this size is held in memory while others are compared with it. */
 const MOST_HELD_BYTES = 64e6;
 const COMPARED_AT_ONCE = 4;
+const STORE_FAILURES = ["IO", "CONFLICT", "CORRUPT_DATA"];
 
 /** The settings for a small auxiliary run: the same budget, but in this process and without progress or a report. */
 export const asSideRun = (settings: RunSettings): RunSettings => ({
@@ -104,14 +105,14 @@ async function verified(
 }
 
 /**
- * Gives `fallback` if `work` fails with a `LazarrError`, so that a coordinate which cannot be read, for example
- * within the budget, does not fail the whole run.
+ * As `verified`, but versions that cannot be compared, as within the budget, count as disagreeing. A store's
+ * failure is thrown, since it says nothing of the coordinate.
  */
-async function unlessUnreadable<Result>(work: Promise<Result>, fallback: Result): Promise<Result> {
+async function agreed(values: LazyValues, settings: RunSettings): Promise<LazyValues | undefined> {
   try {
-    return await work;
+    return await verified(values, settings);
   } catch (error) {
-    if (error instanceof LazarrError) return fallback;
+    if (error instanceof LazarrError && !STORE_FAILURES.includes(error.code)) return undefined;
     throw error;
   }
 }
@@ -121,10 +122,8 @@ export async function verifiedCoords(coords: CoordMap, settings: RunSettings): P
   const kept = new Map<string, Coord>();
   for (const [name, coord] of coords) {
     const { bounds } = coord;
-    const values = isLazy(coord.values)
-      ? await unlessUnreadable(verified(coord.values, settings), undefined)
-      : coord.values;
-    const edges = bounds && (await unlessUnreadable(verified(bounds.values, settings), undefined));
+    const values = isLazy(coord.values) ? await agreed(coord.values, settings) : coord.values;
+    const edges = bounds && (await agreed(bounds.values, settings));
     if (values === undefined) continue;
     if (values === coord.values && edges === bounds?.values) kept.set(name, coord);
     else if (bounds && !edges) kept.set(name, withoutBounds({ ...coord, values }));
@@ -134,18 +133,22 @@ export async function verifiedCoords(coords: CoordMap, settings: RunSettings): P
   return kept;
 }
 
-/** Reads a lazy coordinate of at most one dimension into memory. Undefined if its versions disagree. */
+/**
+ * Reads a lazy coordinate of at most one dimension into memory. Undefined if its versions disagree. One that
+ * cannot be read stays lazy, so that it does not fail the whole run.
+ */
 export async function loadedCoord(coord: Coord, settings: RunSettings): Promise<Coord | undefined> {
   const { values } = coord;
   if (!isLazy(values) || values.dims.length > 1) return coord;
-  const load = async () => {
-    const agreed = await verified(values, settings);
-    return (
-      agreed && {
-        ...coord,
-        values: labelsOfView(await valuesOf(agreed.nodes[0], settings), values.dims, values.attrs),
-      }
-    );
-  };
-  return unlessUnreadable<Coord | undefined>(load(), coord);
+  try {
+    const [node] = (await verified(values, settings))?.nodes ?? [];
+    if (node === undefined) return undefined;
+    return {
+      ...coord,
+      values: labelsOfView(await valuesOf(node, settings), values.dims, values.attrs),
+    };
+  } catch (error) {
+    if (error instanceof LazarrError) return coord;
+    throw error;
+  }
 }

@@ -16,6 +16,7 @@ import { concatNode, padded } from "../../ops/concat/index.js";
 import { slicedAlong } from "../../ops/view/build.js";
 import { describeAxis, perAxis } from "../axes.js";
 import { inChunksOf } from "../chunks.js";
+import { coordsWithout } from "../coordinates/follow.js";
 import { coordinateArray, lookUp, notInMemory } from "../coordinates/lookup.js";
 import { ascendingOrder } from "../coordinates/matching/label-index.js";
 import { isLazy } from "../coordinates/model.js";
@@ -50,6 +51,12 @@ const LONGEST_LISTED = 1 << 20;
 const needsList = (x: Labelled, axis: number, length: number) =>
   length <= LONGEST_LISTED ||
   [...x.coords.values()].some(({ values }) => values.dims.includes(x.dims[axis]));
+
+/** No coordinate lies along an axis that takes no list, but a grid mapping may still describe its old positions. */
+const moved = (x: Labelled, axis: number): Labelled => ({
+  ...x,
+  coords: coordsWithout(x.coords, [x.dims[axis]]),
+});
 
 /** The labels of a coordinate along one dimension, or a field of them such as "time.month". */
 export function sortKey(x: Labelled, given: unknown): Coordinate {
@@ -105,7 +112,8 @@ export function roll(given: Labelled, shifts: unknown, options: { coords?: boole
     if (!(movesCoords ? needsList(x, axis, length) : length <= LONGEST_LISTED)) {
       const ranges = [rangeBetween(first, length), rangeBetween(0, first)];
       const parts = ranges.map((range) => slicedAlong(node, axis, range));
-      return withNode(x, inChunksOf(node, axis, concatNode(parts, axis)), "same");
+      const rolled = inChunksOf(node, axis, concatNode(parts, axis));
+      return withNode(movesCoords ? moved(x, axis) : x, rolled, "same");
     }
     const positions = stretchOf(length, first, length, "periodic");
     if (movesCoords) return selectAlong(x, axis, asPick(positions));
@@ -127,13 +135,14 @@ function padAlong(
       return selectWithGaps(x, axis, stretchOf(length, -before, count), value, "value");
     const [own, fill] = withRoomFor(x, value, "value");
     const node = inChunksOf(x.node, axis, padded(own.node, axis, before, after, fill));
-    return withNode(own, node, Number.isNaN(value) ? "within" : "units");
+    return withNode(moved(own, axis), node, Number.isNaN(value) ? "within" : "units");
   }
   if (length === 0)
     throw invalid(`${describeAxis(x.dims, axis)} is empty, so it can only be padded with a value`);
   if (needsList(x, axis, count))
     return selectAlong(x, axis, asPick(stretchOf(length, -before, count, mode)));
-  return withNode(x, inChunksOf(x.node, axis, extended(x.node, axis, before, after, mode)), "same");
+  const node = inChunksOf(x.node, axis, extended(x.node, axis, before, after, mode));
+  return withNode(moved(x, axis), node, "same");
 }
 
 export function pad(given: Labelled, widths: unknown, options: PadOptions): Labelled {
