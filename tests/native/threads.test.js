@@ -1,7 +1,9 @@
 // However threads and processes end, the pool's jobs do no harm.
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
+import { hasRuntime, runtimePath } from "../../scripts/runtimes.js";
 import { lazarrError } from "../support/errors.js";
+import { describeIf } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { runScenario } from "./scenarios/index.js";
 import { roundTrip } from "./scenarios/work.js";
@@ -30,11 +32,29 @@ test("many runs share the threads, and abort without harm to the others", async 
 test.each([
   ["load the addon at once, and again after all have ended", "together"],
   ["are terminated during calls and runs", "terminated"],
+  ["are terminated while they hold large buffers", "holding"],
   ["write to a shared array while kernels read it", "shared"],
   ["are still at work when the process exits", "abandoned"],
 ])("worker threads %s", async (_, scenario) => {
   expect(await runScenario("workers", scenario)).toEqual({ end: 0, stdout: "", stderr: "" });
 });
+
+describeIf(
+  hasRuntime("node24"),
+  "Node 24; run `node scripts/runtimes.js node24`",
+  "Node 24",
+  () => {
+    test("lets worker threads be terminated while they hold large buffers", async () => {
+      const outcome = await runScenario(
+        "workers",
+        "holding",
+        temporaryFolder(),
+        runtimePath("node24"),
+      );
+      expect(outcome).toEqual({ end: 0, stdout: "", stderr: "" });
+    });
+  },
+);
 
 test.each([
   ["exit", 7, /^$/],

@@ -23,6 +23,13 @@ const JOBS = {
     parentPort.postMessage("busy");
     for (;;) await roundTrip(`${threadId}.zarr`);
   },
+  async large() {
+    const { random } = await import("lazarr");
+    const sums = random([1e6, 2000], { chunks: 1000 }).rolling(5, { axis: 0 }).sum();
+    await sums
+      .sum()
+      .compute({ progress: ({ done }) => done === 3 && parentPort.postMessage("busy") });
+  },
   exit: ({ endlessRun }) => endlessRun({ progress: () => process.exit(3) }),
   scribble() {
     const { values } = workerData;
@@ -87,6 +94,10 @@ const SCENARIOS = {
         );
     }
     await worker.terminate();
+  },
+  // The run's buffers are then larger than all else that V8 counts as external memory.
+  async holding() {
+    for (let round = 0; round < 3; round++) await terminate("large", round);
   },
   async abandoned() {
     await Promise.all(["call", "run", "write"].map((job) => once(start(job), "message")));

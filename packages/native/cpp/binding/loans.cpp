@@ -1,5 +1,6 @@
 #include "binding/loans.hpp"
 
+#include <algorithm>
 #include <string>
 #include <utility>
 
@@ -14,9 +15,13 @@ void Loans::Loan::end() {
 }
 
 void Loans::Loan::set_hidden(napi_env env, size_t bytes) {
-  const int64_t before = std::exchange(hidden_bytes, static_cast<int64_t>(bytes));
+  const int64_t before = loans->most_hidden_ - loans->hidden_;
+  loans->hidden_ -= std::exchange(hidden_bytes, static_cast<int64_t>(bytes));
+  loans->hidden_ += hidden_bytes;
+  loans->most_hidden_ = std::max(loans->most_hidden_, loans->hidden_);
+  const int64_t change = loans->most_hidden_ - loans->hidden_ - before;
   int64_t total;
-  if (before != hidden_bytes) napi_adjust_external_memory(env, before - hidden_bytes, &total);
+  if (change != 0) napi_adjust_external_memory(env, change, &total);
 }
 
 Napi::ArrayBuffer Loans::lend(Napi::Env env, std::shared_ptr<Buffer> buffer) {

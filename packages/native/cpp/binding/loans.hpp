@@ -39,6 +39,11 @@ class Loans : public std::enable_shared_from_this<Loans> {
   };
 
   std::unordered_map<const void*, Loan*> open_;
+  // What we add to V8's count is `most_hidden_ - hidden_`, which keeps the count level and is never
+  // negative. V8 may subtract a hidden buffer before we hear of it, as when a worker thread is
+  // terminated, and from Node 24 on it aborts if that takes the count below zero.
+  int64_t hidden_ = 0;
+  int64_t most_hidden_ = 0;
 };
 
 }  // namespace lazarr::binding
