@@ -3,6 +3,8 @@ project(lazarr LANGUAGES C CXX ASM)
 
 option(LAZARR_WERROR "Treat warnings in our own sources as errors" OFF)
 option(LAZARR_TEST_BUILDS "Define the builds for sanitizers and fuzzers" OFF)
+option(LAZARR_THIS_MACHINE "Compile the kernels for one instruction set that this processor has" OFF)
+set(LAZARR_SYSTEM ${CMAKE_SYSTEM_NAME} CACHE STRING "Linux, Darwin or Windows")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -24,6 +26,9 @@ target_include_directories(settings INTERFACE cpp)
 target_compile_options(settings INTERFACE
   -Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-psabi -ffp-contract=off -fno-math-errno
   $<$<BOOL:${LAZARR_WERROR}>:-Werror>)
+if(LAZARR_SYSTEM STREQUAL Windows)
+  target_compile_definitions(settings INTERFACE NOMINMAX WIN32_LEAN_AND_MEAN NTDDI_VERSION=0x0A000006)
+endif()
 if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
   # Both are meant: tests joined by & take no branch, and a fold expression needs its parentheses.
   target_compile_options(settings INTERFACE
@@ -38,7 +43,7 @@ set(STANDARD_HEADERS <algorithm> <array> <atomic> <cmath> <functional> <memory> 
 set(ZSTD ${NODE_MODULES}/zstd-napi/deps/zstd/lib)
 set(LZ4 ${NODE_MODULES}/lmdb/dependencies/lz4/lib)
 file(GLOB ZSTD_SOURCES ${ZSTD}/common/*.c ${ZSTD}/compress/*.c ${ZSTD}/decompress/*.[cS])
-add_library(compressors STATIC ${ZSTD_SOURCES} ${LZ4}/lz4.c ${LZ4}/lz4hc.c)
+add_library(compressors OBJECT ${ZSTD_SOURCES} ${LZ4}/lz4.c ${LZ4}/lz4hc.c)
 target_include_directories(compressors SYSTEM PUBLIC ${ZSTD} ${LZ4})
 # Their symbols stay hidden, or those of a Node that has its own zstd would take their place.
 target_compile_definitions(compressors PRIVATE
@@ -49,6 +54,10 @@ file(GLOB_RECURSE PORTABLE_SOURCES CONFIGURE_DEPENDS
 add_library(portable OBJECT ${PORTABLE_SOURCES})
 target_link_libraries(portable PRIVATE settings compressors)
 target_precompile_headers(portable PRIVATE ${STANDARD_HEADERS})
+# A few large units compile faster than many small ones. The private names of these files would clash.
+set_target_properties(portable PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)
+file(GLOB_RECURSE APART cpp/codecs/compressors/*.cpp cpp/codecs/files/windows.cpp cpp/runtime/*.cpp)
+set_source_files_properties(${APART} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB BINDING_SOURCES CONFIGURE_DEPENDS cpp/binding/*.cpp)
 add_library(binding OBJECT ${BINDING_SOURCES})
@@ -74,23 +83,47 @@ macro(add_simd_target name)
   target_link_libraries(${name} PRIVATE settings)
   target_compile_definitions(${name} PRIVATE LAZARR_TARGET=${name})
   target_compile_options(${name} PRIVATE ${ARGN})
-  target_precompile_headers(${name} PRIVATE ${STANDARD_HEADERS})
+  target_precompile_headers(${name} PRIVATE ${STANDARD_HEADERS} cpp/simd/vector.hpp)
   list(APPEND OBJECTS $<TARGET_OBJECTS:${name}>)
   list(APPEND SIMD_TARGETS ${name})
 endmacro()
 
-add_simd_target(baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set(AVX2_FLAGS -mavx2 -mfma -mbmi -mbmi2 -mpopcnt)
-  add_simd_target(avx2 ${AVX2_FLAGS})
-  add_simd_target(avx512 ${AVX2_FLAGS} -mavx512f -mavx512dq -mavx512bw -mavx512vl)
+set(FLAGS_baseline "")
+set(FLAGS_avx2 -mavx2 -mfma -mbmi -mbmi2 -mpopcnt)
+set(FLAGS_avx512 ${FLAGS_avx2} -mavx512f -mavx512dq -mavx512bw -mavx512vl)
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION MATCHES "^(18|19|20)\\.")
+  # These versions have a switch of its own for 512-bit registers, which Zig turns off.
+  list(APPEND FLAGS_avx512 -mevex512)
 endif()
+set(WANTED baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(WANTED baseline avx2 avx512)
+  if(LAZARR_THIS_MACHINE)
+    include(CheckCSourceRuns)
+    check_c_source_runs("int main(void) {
+      return !(__builtin_cpu_supports(\"avx2\") && __builtin_cpu_supports(\"fma\") &&
+               __builtin_cpu_supports(\"bmi2\"));
+    }" HAS_AVX2)
+    set(WANTED baseline)
+    if(HAS_AVX2)
+      set(WANTED avx2)
+    endif()
+    # The kernels are not told, so that a later build of all targets can keep their objects.
+    target_compile_definitions(portable PRIVATE LAZARR_ONLY_TARGET=${WANTED})
+    target_compile_definitions(binding PRIVATE LAZARR_ONLY_TARGET=${WANTED})
+  endif()
+endif()
+foreach(target ${WANTED})
+  add_simd_target(${target} ${FLAGS_${target}})
+endforeach()
 
 add_library(lazarr MODULE ${OBJECTS})
 set_target_properties(lazarr PROPERTIES PREFIX "" SUFFIX ".node" LINKER_LANGUAGE CXX)
 target_link_libraries(lazarr PRIVATE compressors Threads::Threads)
-if(APPLE)
-  target_link_options(lazarr PRIVATE -undefined dynamic_lookup)
+if(LAZARR_SYSTEM STREQUAL Darwin)
+  target_link_options(lazarr PRIVATE "SHELL:-undefined dynamic_lookup")
+elseif(LAZARR_SYSTEM STREQUAL Windows)
+  target_link_libraries(lazarr PRIVATE ${NODE_IMPORT_LIBRARY})
 else()
   # The pool's threads outlive any one worker thread, so their code must never be unloaded.
   target_link_options(lazarr PRIVATE -Wl,-z,nodelete)

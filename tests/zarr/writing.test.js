@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
@@ -253,4 +253,25 @@ describe("in a group", () => {
     expect(text.split("[1.0,1e400,NaN]")).toHaveLength(3);
     expect(text).toContain('"new":');
   });
+});
+
+test("names that differ only in case are refused where the file system takes them for one", async () => {
+  const both = lz.dataset({
+    T: lz.arange(2, { dims: ["x"] }),
+    t: lz.full([2], 7, { dims: ["x"] }),
+  });
+  const folder = temporaryFolder();
+  mkdirSync(`${folder}/disk`);
+  if (!existsSync(`${folder}/DISK`)) {
+    await both.toZarr(`${folder}/disk/apart.zarr`);
+    expect(Object.keys((await lz.openDataset(`${folder}/disk/apart.zarr`)).vars)).toEqual([
+      "T",
+      "t",
+    ]);
+    symlinkSync("disk", `${folder}/DISK`); // It now answers as such a file system would.
+  }
+  await expect(both.toZarr(`${folder}/disk/one.zarr`)).rejects.toEqual(
+    lazarrError("INVALID_ARGUMENT", 'names "T" and "t" apart'),
+  );
+  expect(existsSync(`${folder}/disk/one.zarr`)).toBe(false);
 });

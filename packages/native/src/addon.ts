@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { BoxFunctions } from "./boxes.js";
 import type { CodecFunctions } from "./codecs.js";
@@ -27,18 +28,39 @@ export interface Addon
 
 const require = createRequire(import.meta.url);
 
-function rebuildCommand(): string {
-  const script = packagePath("scripts/rebuild.js");
-  return `node '${script.replaceAll("'", "'\\''")}'`;
+/** A process that runs on musl has that library's loader among its mappings. */
+function usesMusl(): boolean {
+  try {
+    return (
+      process.platform === "linux" && readFileSync("/proc/self/maps", "utf8").includes("ld-musl-")
+    );
+  } catch {
+    return existsSync("/etc/alpine-release");
+  }
+}
+
+/** An addon that was compiled on this machine, or else the one that came for its platform. */
+function addonPath(): string {
+  const own = packagePath("dist/packages/native/build/lazarr.node");
+  if (existsSync(own)) return own;
+  const platform = `${process.platform}-${process.arch}${usesMusl() ? "-musl" : ""}`;
+  const packed = packagePath(`dist/addons/${platform}/lazarr.node`);
+  if (existsSync(packed)) return packed;
+  throw new Error(`this package has none for ${platform}`);
+}
+
+function advice(): string {
+  if (process.platform === "win32") return "Install a tarball that npm run pack:all has made";
+  const script = packagePath("scripts/rebuild.js").replaceAll("'", "'\\''");
+  return `To compile it for this machine, run: node '${script}'`;
 }
 
 function loadAddon(): Addon {
   try {
-    return require(packagePath("dist/packages/native/build/lazarr.node"));
+    return require(addonPath());
   } catch (cause) {
     const [reason] = (cause as Error).message.split("\n");
-    const advice = `To compile it for this machine, run: ${rebuildCommand()}`;
-    const message = `lazarr's native addon did not load (${reason}). ${advice}`;
+    const message = `lazarr's native addon did not load (${reason}). ${advice()}`;
     throw new LazarrError("UNSUPPORTED", message, { cause });
   }
 }

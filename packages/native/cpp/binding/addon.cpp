@@ -7,6 +7,7 @@
 #include "binding/errors.hpp"
 #include "binding/exports.hpp"
 #include "core/error.hpp"
+#include "runtime/residence.hpp"
 #include "simd/target.hpp"
 
 namespace lazarr::binding {
@@ -30,6 +31,7 @@ Napi::Value simd_targets(const Napi::CallbackInfo& info) {
 }
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  keep_addon_loaded();
   auto environment = std::make_unique<Environment>(env);
   env.SetInstanceData(environment.get());
   environment.release();

@@ -124,7 +124,7 @@ Napi::Value decode_extents(const Napi::CallbackInfo& info) {
                    path = string_argument(info[5])](const Pool& pool) {
         std::unique_ptr<File> file;
         return batch.sum_over([&](const Batch::Chunk& chunk, size_t) -> size_t {
-          if (!file) file = File::open("/", path);
+          if (!file) file = File::open("", path);
           if (!file) fail(Code::kIo, "its file " + path + " is missing");
           check_argument(chunk.offset >= 0, "expected an offset for each chunk");
           const Delivery delivery{chunk.start, chunk.shape, block.bytes, chunk.in_block};

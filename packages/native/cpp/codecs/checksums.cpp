@@ -40,7 +40,7 @@ uint32_t update_crc(uint32_t crc, Bytes bytes) {
 
 #if defined(__x86_64__)
 // Takes the whole 8-byte words off `bytes`.
-[[gnu::target("sse4.2")]] uint32_t update_crc32c_by_words(uint64_t crc, Bytes& bytes) {
+[[gnu::target("sse4.2,crc32")]] uint32_t update_crc32c_by_words(uint64_t crc, Bytes& bytes) {
   for (; bytes.size() >= 8; bytes = bytes.subspan(8)) {
     crc = __builtin_ia32_crc32di(crc, read_value<uint64_t>(bytes.data()));
   }

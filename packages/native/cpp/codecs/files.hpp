@@ -20,6 +20,7 @@ FileVersion version_of(const std::string& path);
 class File {
  public:
   // Null only if `directory` is there and has nothing under `key`. All other failures throw.
+  // An empty `directory` makes `key` the whole path.
   static std::unique_ptr<File> open(const std::string& directory, const std::string& key);
 
   // Has `fill` write a file under another name, then renames it, so that it is whole or absent
@@ -38,13 +39,19 @@ class File {
   void write_uncached(Bytes contents) const;
 
  private:
-  explicit File(int descriptor) : descriptor_(descriptor) {}
+#ifdef _WIN32
+  using Descriptor = void*;
+#else
+  using Descriptor = int;
+#endif
+
+  explicit File(Descriptor descriptor) : descriptor_(descriptor) {}
 
   // From memory to the disk, with no copy. Returns how many bytes the file system took that way.
   size_t write_directly(Bytes pages) const;
   void wait_for_disk() const;
 
-  int descriptor_;
+  Descriptor descriptor_;
   size_t size_ = 0;
 };
 

@@ -1,7 +1,12 @@
 #include "runtime/pages.hpp"
 
+#ifdef _WIN32
+#include <malloc.h>
+#include <windows.h>
+#else
 #include <sys/mman.h>
 #include <unistd.h>
+#endif
 
 #include <cstdlib>
 #include <string>
@@ -14,10 +19,24 @@ namespace {
 
 constexpr size_t kAlignment = 64;
 
-size_t page_size() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
-
 // AddressSanitizer watches the ends of the heap's blocks, and their use once freed, but no mapping.
 bool is_mapped(size_t bytes) { return bytes >= Pages::kMappedFrom && !kChecksAddresses; }
+
+#ifdef _WIN32
+
+size_t page_size() { return 4096; }
+
+void* map_aligned(size_t bytes) {
+  return VirtualAlloc(nullptr, bytes, MEM_RESERVE | MEM_COMMIT, PAGE_READWRITE);
+}
+
+void unmap(void* memory, size_t) { VirtualFree(memory, 0, MEM_RELEASE); }
+void* allocate_aligned(size_t alignment, size_t bytes) { return _aligned_malloc(bytes, alignment); }
+void free_aligned(void* memory) { _aligned_free(memory); }
+
+#else
+
+size_t page_size() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
 
 // Starts on a huge page's boundary, by mapping too much and giving back the ends.
 void* map_aligned(size_t bytes) {
@@ -36,6 +55,14 @@ void* map_aligned(size_t bytes) {
   return start;
 }
 
+void unmap(void* memory, size_t bytes) { munmap(memory, bytes); }
+void* allocate_aligned(size_t alignment, size_t bytes) {
+  return std::aligned_alloc(alignment, bytes);
+}
+void free_aligned(void* memory) { std::free(memory); }
+
+#endif
+
 }  // namespace
 
 Pages::Pages(size_t bytes) {
@@ -43,7 +70,7 @@ Pages::Pages(size_t bytes) {
   const size_t aligned = round_up(bytes == 0 ? 1 : bytes, kAlignment);
   const size_t size = aligned >= kMappedFrom ? round_up(bytes, page_size()) : aligned;
   const size_t alignment = size >= kMappedFrom ? page_size() : kAlignment;
-  void* memory = is_mapped(size) ? map_aligned(size) : std::aligned_alloc(alignment, size);
+  void* memory = is_mapped(size) ? map_aligned(size) : allocate_aligned(alignment, size);
   if (memory == nullptr) {
     fail(Code::kMemoryLimit, "the system could not allocate " + std::to_string(bytes) + " bytes");
   }
@@ -52,9 +79,9 @@ Pages::Pages(size_t bytes) {
 
 void Pages::Free::operator()(std::byte* memory) const {
   if (is_mapped(bytes)) {
-    munmap(memory, bytes);
+    unmap(memory, bytes);
   } else {
-    std::free(memory);
+    free_aligned(memory);
   }
 }
 

@@ -20,6 +20,8 @@
 #pragma GCC diagnostic ignored "-Wuninitialized"
 #include <immintrin.h>
 #pragma GCC diagnostic pop
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #if defined(__AVX512F__)
@@ -106,6 +108,8 @@ LAZARR_INLINE bool any(Mask mask) {
   return _mm512_movepi64_mask(std::bit_cast<__m512i>(mask)) != 0;
 #elif defined(LAZARR_X86)
   return LAZARR_X86(movemask_pd)(std::bit_cast<F64>(mask)) != 0;
+#elif defined(__aarch64__)
+  return vmaxvq_u32(std::bit_cast<uint32x4_t>(mask)) != 0;
 #else
   return (mask[0] | mask[1]) != 0;
 #endif
@@ -165,6 +169,8 @@ LAZARR_INLINE V each_lane(Function function, V first, More... more) {
 LAZARR_INLINE F64 sqrt(F64 value) {
 #if defined(LAZARR_X86)
   return LAZARR_X86(sqrt_pd)(value);
+#elif defined(__aarch64__)
+  return vsqrtq_f64(value);
 #else
   return each_lane([](double x) { return std::sqrt(x); }, value);
 #endif

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { LazarrError, printable } from "#kernels";
 import { counted } from "../counts.js";
 import { fileVersion, stampOf } from "./file-version.js";
@@ -38,6 +39,22 @@ async function unlessAbsent<T>(action: string, work: Promise<T>): Promise<T | un
   }
 }
 
+const LONGEST_PAUSE_MS = 1024;
+
+/** Windows refuses a name for as long as a reader or a virus scanner has its file open, so there this waits about two seconds. */
+async function whenFree<T>(work: () => Promise<T>): Promise<T> {
+  for (let pause = 1; ; pause *= 2) {
+    try {
+      return await work();
+    } catch (error) {
+      const isBusy =
+        process.platform === "win32" && /^(EPERM|EACCES|EBUSY)$/.test(codeOf(error) ?? "");
+      if (!isBusy || pause > LONGEST_PAUSE_MS) throw error;
+    }
+    await sleep(pause);
+  }
+}
+
 const MOST_ATTEMPTS = 4;
 
 async function inFolder(folder: string, work: () => Promise<void>): Promise<void> {
@@ -66,12 +83,14 @@ export const removeIfEmpty = (folder: string) =>
 /** Resolves the links in as much of the path as exists. */
 async function realPath(path: string): Promise<string> {
   const real = await unlessAbsent("find", fs.realpath(path));
-  return real ?? join(await realPath(dirname(path)), basename(path));
+  // On Windows even the root can be absent, as a drive that is not there.
+  if (real !== undefined || path === dirname(path)) return real ?? path;
+  return join(await realPath(dirname(path)), basename(path));
 }
 
 async function readFile(path: string, { range, limit, allocate, onStamp }: ReadRequest) {
   // Without O_NONBLOCK, a named pipe in a file's place would hang the read.
-  const file = await fs.open(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  const file = await whenFree(() => fs.open(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK));
   try {
     const status = await file.stat();
     if (!status.isFile()) throw new LazarrError("CORRUPT_DATA", "it is not a file");
@@ -110,7 +129,7 @@ async function replaceFile(path: string, parts: PartStream): Promise<void> {
   const temporary = join(dirname(path), `.lazarr-${randomBytes(8).readBigUInt64LE()}.tmp`);
   try {
     await writeFile(temporary, parts);
-    await fs.rename(temporary, path);
+    await whenFree(() => fs.rename(temporary, path));
   } catch (error) {
     await fs.rm(temporary, { force: true });
     throw error;
@@ -194,13 +213,16 @@ export class DirectoryStore implements WritableStore, Listing, Editing {
   }
 
   async delete(key: string): Promise<void> {
-    await unlessAbsent("delete", fs.unlink(join(this.folder, key)));
+    await unlessAbsent(
+      "delete",
+      whenFree(() => fs.unlink(join(this.folder, key))),
+    );
   }
 
   move(from: string, to: string): Promise<void> {
     const target = join(this.folder, to);
     return inFolder(join(this.folder, parentOf(to)), () =>
-      fs.rename(join(this.folder, from), target),
+      whenFree(() => fs.rename(join(this.folder, from), target)),
     );
   }
 

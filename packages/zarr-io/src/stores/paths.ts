@@ -1,10 +1,12 @@
+import { parse, resolve, sep } from "node:path";
 import { checkString, invalid, quote, within } from "#kernels";
 import type { PlaceRecipe } from "./recipe.js";
 import type { PlaceReference } from "./reference.js";
 import type { Place, Store } from "./store.js";
 
 /** Whether `name` is one segment of a path, and so cannot lead out of its group. */
-export const isPlainName = (name: string) => !/^\.{0,2}$|[/\0]|\p{Cs}/u.test(name);
+export const isPlainName = (name: string) =>
+  !/^\.{0,2}$|[/\0]|\p{Cs}/u.test(name) && !name.includes(sep);
 
 /** Whether a new array or group may have this name, which must not be that of a metadata file. */
 export const isMemberName = (name: string) =>
@@ -16,6 +18,13 @@ export function cleanPath(path: unknown): string {
   const kept = segments.filter((segment) => segment !== "" && segment !== ".");
   if (!kept.every(isPlainName)) throw invalid(`the path ${quote(path)} is not one within a store`);
   return kept.join("/");
+}
+
+/** A path on disk as the root of its file system, such as "/" or a Windows drive, and the names below that. */
+export function splitFilePath(path: string): { root: string; segments: string[] } {
+  const absolute = resolve(path);
+  const { root } = parse(absolute);
+  return { root, segments: absolute.slice(root.length).split(sep).filter(Boolean) };
 }
 
 export const joinPath = (...parts: string[]) => parts.filter((part) => part !== "").join("/");

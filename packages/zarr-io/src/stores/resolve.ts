@@ -1,5 +1,6 @@
 // From what the user calls a source or a target to a store and a path in it.
 import { isAbsolute, relative, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { invalid, LazarrError, quote } from "#kernels";
 import { at, unsupported } from "../errors.js";
 import type { Source, StorageOptions, ZarrStore } from "../options.js";
@@ -9,7 +10,7 @@ import { DirectoryStore } from "./directory.js";
 import { folderOf, foreignStore } from "./foreign.js";
 import { httpRecipe, httpStore } from "./http/store.js";
 import { icechunkStore, isIcechunk } from "./icechunk.js";
-import { cleanPath, decodeComponent, joinPath, labelOf, nameOf } from "./paths.js";
+import { cleanPath, decodeComponent, joinPath, labelOf, nameOf, splitFilePath } from "./paths.js";
 import type { PlaceReference } from "./reference.js";
 import { checkStorage, type StorageSettings, settingsFromPlan } from "./settings.js";
 import type { Place, Store, WritableStore } from "./store.js";
@@ -36,9 +37,9 @@ const segmentsOf = (path: string) => path.split("/").filter((segment) => segment
 
 function fileAddress(path: string): Address {
   if (path === "" || path.includes("\0")) throw invalid(`${quote(path)} is not a path`);
-  const segments = segmentsOf(resolve(path));
+  const { root, segments } = splitFilePath(path);
   const storeAt = (depth: number) => {
-    const folder = `/${segments.slice(0, depth).join("/")}`;
+    const folder = resolve(root, ...segments.slice(0, depth));
     return new DirectoryStore(folder, isAbsolute(path) ? folder : relative(".", folder));
   };
   return { segments, storeAt };
@@ -74,6 +75,7 @@ function addressOf(
   if (!URL.canParse(escaped)) throw invalid(`the ${scheme}: URL is not valid`);
   const url = new URL(escaped);
   if (scheme === "file") {
+    if (process.platform === "win32") return fileAddress(fileURLToPath(url));
     if (url.host !== "") throw invalid("a file: URL cannot name a host");
     return fileAddress(decodeComponent(url.pathname + url.search));
   }

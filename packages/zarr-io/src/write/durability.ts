@@ -15,7 +15,8 @@ const HARMLESS_FOR_FOLDERS = ["EINVAL", "EACCES", "EPERM", "EISDIR", "ENOTSUP", 
 
 async function flushPath(path: string, harmless: readonly string[]): Promise<void> {
   try {
-    const file = await open(path, "r");
+    // Windows flushes only a file that is open for writing.
+    const file = await open(path, process.platform === "win32" ? "r+" : "r");
     await file.sync().finally(() => file.close());
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;

@@ -37,6 +37,7 @@ import { groupChanges } from "./groups/new-group.js";
 import { isStored } from "./labels/coordinates.js";
 import type { LabelTarget } from "./labels/group-labels.js";
 import { GroupLabels } from "./labels/group-labels.js";
+import { checkLetterCase } from "./letter-case.js";
 import { checkName, checkTarget, formatOfWrite, groupAround } from "./target.js";
 import type { PendingUpdate } from "./updates/array-update.js";
 import { arrayUpdate } from "./updates/array-update.js";
@@ -208,6 +209,8 @@ export async function prepareWrite(
     arrays.some(({ name }) => name === undefined) ? groupAround(own) : own;
   // An array at the root has no group, and so no coordinates.
   const group = groupOf(place);
+  const members = arrays.map(({ name }) => name ?? nameOf(place.path));
+  if (group) checkLetterCase(group, [...members, ...coordinateNames(labels)]);
   const outerPlace = await withinOutermostGroup(place, widerTargets(target, options));
   const outer = groupOf(outerPlace);
   const format = await formatOfWrite(childOf(place, arrays[0]?.name ?? ""), group, outer, options);

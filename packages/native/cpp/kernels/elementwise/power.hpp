@@ -24,9 +24,8 @@ LAZARR_INLINE Precise exact_product(F64 a, F64 b) {
   const F64 product = a * b;
 #if defined(__AVX2__)
   return {product, LAZARR_X86(fmsub_pd)(a, b, product)};
-#elif defined(__ARM_FEATURE_FMA)
-  const auto fused = [](double x, double y, double z) { return std::fma(x, y, z); };
-  return {product, each_lane(fused, a, b, -product)};
+#elif defined(__aarch64__)
+  return {product, vfmaq_f64(-product, a, b)};
 #else
   // Dekker's: halves of 26 bits multiply without rounding.
   const auto halves = [](F64 value) {

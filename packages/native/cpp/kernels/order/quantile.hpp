@@ -54,6 +54,8 @@ LAZARR_INLINE F64 rank_at(F64 position) {
   return _mm512_roundscale_pd(position, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
 #elif defined(__AVX2__)
   return _mm256_floor_pd(position);
+#elif defined(__aarch64__)
+  return vrndmq_f64(position);
 #else
   const F64 nearest = (position + 0x1p52) - 0x1p52;
   return nearest - select(nearest > position, splat(1), F64{});

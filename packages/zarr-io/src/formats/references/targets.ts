@@ -7,7 +7,13 @@ import { existsSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { invalid, quote } from "#kernels";
 import { corrupt } from "../../errors.js";
-import { cleanPath, decodeComponent, joinPath, parentOf } from "../../stores/paths.js";
+import {
+  cleanPath,
+  decodeComponent,
+  joinPath,
+  parentOf,
+  splitFilePath,
+} from "../../stores/paths.js";
 import type { StoreRecipe } from "../../stores/recipe.js";
 import { storeAt } from "../../stores/resolve.js";
 import type { StorageSettings } from "../../stores/settings.js";
@@ -87,7 +93,8 @@ export class Targets {
     // fsspec takes a relative path from the working folder. Beside the references is the likelier place.
     const beside = store.folder && resolve(join(store.folder, parentOf(own)), rest);
     const path = beside && (existsSync(beside) || !existsSync(rest)) ? beside : resolve(rest);
-    return { store: this.#store("/", this.#settings), path: cleanPath(path) };
+    const { root, segments } = splitFilePath(path);
+    return { store: this.#store(root, this.#settings), path: cleanPath(segments.join("/")) };
   }
 
   #settingsFor(origin: string): StorageSettings {

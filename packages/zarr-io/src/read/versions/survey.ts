@@ -28,7 +28,7 @@ export interface StoredObjects {
 const KEYS_PER_JOB = 2048;
 const JOBS_AT_ONCE = 4;
 /** File times come from a clock that ticks at least this often. */
-const TICK_MS = 10;
+const TICK_MS = process.platform === "win32" ? 16 : 10;
 /** What the services put in one page of a listing. */
 const KEYS_PER_PAGE = 1000;
 /** A page takes about as long as reading this many chunks, since those are read side by side. */

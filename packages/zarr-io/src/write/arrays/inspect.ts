@@ -65,7 +65,9 @@ const OVERWRITE = 'mode: "overwrite"';
 
 /** Files that a file manager leaves, or a write that was killed before its record was there. */
 const isLitter = (name: string) =>
-  isTemporary(name) || name === ".DS_Store" || name.startsWith(CLAIMS);
+  isTemporary(name) ||
+  /^(\.DS_Store|Thumbs\.db|desktop\.ini)$/.test(name) ||
+  name.startsWith(CLAIMS);
 
 /** Which variables an array names depends on the rest of its group, and so may change. */
 const ownMetadata = (node: ZarrNode) =>

@@ -64,7 +64,11 @@ const takesFiles = ({ place: { store } }: Part) =>
 function missingFolders({ place: { store, path } }: Part): string[] {
   if (store.folder === undefined) return [];
   const missing = [join(store.folder, path, CLAIMS)];
-  for (let folder = dirname(missing[0]); !existsSync(folder); folder = dirname(folder))
+  for (
+    let folder = dirname(missing[0]);
+    !existsSync(folder) && !missing.includes(folder);
+    folder = dirname(folder)
+  )
     missing.push(folder);
   return missing;
 }

@@ -1,77 +1,48 @@
-#include "codecs/files.hpp"
+// Files on Linux and macOS.
+#ifndef _WIN32
 
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cerrno>
-#include <chrono>
 #include <filesystem>
-#include <limits>
-#include <random>
 #include <system_error>
 #include <utility>
+
+#include "codecs/files/common.hpp"
 
 namespace lazarr::codecs {
 namespace {
 
-constexpr size_t kLargestTransfer = 1 << 30;  // Some systems refuse 2 GB in one call.
-
 [[noreturn]] void fail_to(const char* action, int error = errno) {
-  const bool full = error == ENOSPC || error == EDQUOT;
-  fail(Code::kIo, std::string("cannot ") + action + " it: " + (full ? "the disk is full: " : "") +
-                      std::generic_category().message(error));
-}
-
-// zarr-io knows these names, and clears away what a killed process left.
-std::string temporary_name() {
-  static std::atomic<uint64_t> next = [] {
-    std::random_device random;
-    return uint64_t{random()} << 32 | random();
-  }();
-  return ".lazarr-" + std::to_string(next++) + ".tmp";
-}
-
-// The finaliser of SplitMix64.
-uint64_t mixed(uint64_t bits) {
-  bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
-  bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
-  return bits ^ bits >> 31;
+  codecs::fail_to(action, std::generic_category().message(error),
+                  error == ENOSPC || error == EDQUOT);
 }
 
 }  // namespace
 
 FileVersion version_of(const std::string& path) {
-  constexpr FileVersion kUnknown{std::numeric_limits<double>::quiet_NaN(), 0};
   // A network file system may answer a plain `stat` from its cache, but not an `open`.
   const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-  if (descriptor < 0) return errno == ENOENT ? FileVersion{0, 0} : kUnknown;
+  if (descriptor < 0) return errno == ENOENT ? kAbsentVersion : kUnknownVersion;
   struct stat status;
   const bool is_known = ::fstat(descriptor, &status) == 0;
   ::close(descriptor);
-  if (!is_known) return kUnknown;
+  if (!is_known) return kUnknownVersion;
 #ifdef __APPLE__
   const timespec modified = status.st_mtimespec, changed = status.st_ctimespec;
 #else
   const timespec modified = status.st_mtim, changed = status.st_ctim;
 #endif
-  // On a file system that keeps no fractions of a second, a young file could change unseen.
-  const auto now = std::chrono::system_clock::to_time_t(std::chrono::system_clock::now());
-  if (changed.tv_nsec == 0 && now - changed.tv_sec <= 2) return kUnknown;
-  uint64_t hash = 0;
-  for (const int64_t part : std::initializer_list<int64_t>{
-           static_cast<int64_t>(status.st_ino), status.st_size, modified.tv_sec, modified.tv_nsec,
-           changed.tv_sec, changed.tv_nsec}) {
-    hash = mixed(hash + static_cast<uint64_t>(part));
-  }
-  return {static_cast<double>(hash >> 12 | 1),
-          1e3 * static_cast<double>(changed.tv_sec) + 1e-6 * static_cast<double>(changed.tv_nsec)};
+  return version_from(
+      {static_cast<int64_t>(status.st_ino), status.st_size, modified.tv_sec, modified.tv_nsec},
+      changed.tv_sec, changed.tv_nsec);
 }
 
 std::unique_ptr<File> File::open(const std::string& directory, const std::string& key) {
-  const std::string path = directory + "/" + key;
+  const std::string path = directory.empty() ? key : directory + "/" + key;
   struct stat status;
   // Made first, since a failure to allocate it later would leave the descriptor open.
   std::unique_ptr<File> file(new File(-1));
@@ -80,7 +51,9 @@ std::unique_ptr<File> File::open(const std::string& directory, const std::string
   if (file->descriptor_ < 0) {
     if (errno != ENOENT) fail_to("open");
     if (::lstat(path.c_str(), &status) == 0) fail(Code::kIo, "it is a link that leads nowhere");
-    if (::stat(directory.c_str(), &status) != 0) fail(Code::kIo, "the array's folder is gone");
+    if (!directory.empty() && ::stat(directory.c_str(), &status) != 0) {
+      fail(Code::kIo, "the array's folder is gone");
+    }
     return nullptr;
   }
   if (::fstat(file->descriptor_, &status) != 0) fail_to("open");
@@ -189,3 +162,5 @@ void File::write_uncached(Bytes contents) const { write(0, contents); }
 #endif
 
 }  // namespace lazarr::codecs
+
+#endif

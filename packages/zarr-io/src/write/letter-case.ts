@@ -1,0 +1,32 @@
+// The usual file systems of macOS and Windows take names that differ only in case for one.
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { invalid, quote } from "#kernels";
+import { labelOf } from "../stores/paths.js";
+import type { Place } from "../stores/store.js";
+
+const folded = (name: string) => name.normalize("NFD").toLowerCase();
+
+/** Asks the nearest folder at or above `folder` that is there and has letters in its name. */
+function ignoresCase(folder: string): boolean {
+  if (folder === dirname(folder)) return process.platform !== "linux";
+  const name = basename(folder);
+  const other = name === name.toLowerCase() ? name.toUpperCase() : name.toLowerCase();
+  if (other === name || !existsSync(folder)) return ignoresCase(dirname(folder));
+  const [own, twin] = [name, other].map((spelling) =>
+    statSync(join(dirname(folder), spelling), { bigint: true, throwIfNoEntry: false }),
+  );
+  return own?.ino === twin?.ino;
+}
+
+/** Refuses to write arrays into `group` whose folders would be one and the same. */
+export function checkLetterCase(group: Place, names: readonly string[]): void {
+  const { folder } = group.store;
+  const spellings = new Map(names.map((name) => [folded(name), name]));
+  const name = names.find((own) => spellings.get(folded(own)) !== own);
+  if (name === undefined || folder === undefined || !ignoresCase(join(folder, group.path))) return;
+  const pair = [name, spellings.get(folded(name))].map(quote).join(" and ");
+  throw invalid(
+    `${labelOf(group)}: this file system cannot tell the names ${pair} apart. Rename one`,
+  );
+}
