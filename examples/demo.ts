@@ -1,18 +1,16 @@
 // Fills gaps, smooths, takes the mean of each calendar month, and draws the anomaly from it:
 // demo.js [STORE/ARRAY].
-import { writeFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as lz from "lazarr";
 import { printable } from "#kernels";
 import { formatSizes } from "#kernels/display";
 import { timeScaleOf } from "#kernels/time";
-import { hovmoller } from "./hovmoller.js";
 
 const SAMPLE = fileURLToPath(new URL("../../examples/winds.zarr/u", import.meta.url));
 const OUTPUT = "demo-output.zarr/climatology";
 const PICTURE = "demo-output.svg";
-const CREDIT = "Data: US Navy FNOC monthly winds, from the sample data of NOAA PMEL's Ferret";
+const CREDIT = "The winds are by the US Navy's FNOC, from the sample data of NOAA PMEL's Ferret.";
 const BAR_WIDTH = 30;
 
 /** npm runs scripts in the package's folder, but a path is meant from where it was typed. */
@@ -46,7 +44,7 @@ const equatorIn = ({ data }: lz.Coordinate) =>
   data[0] < data[data.length - 1] ? lz.slice(-5, 5) : lz.slice(5, -5);
 
 /** Saves a picture of the months and longitudes within 5° of the equator, if `anomaly` has those. */
-async function drawEquator(anomaly: lz.LazyArray, time: string, title: string, credit: string) {
+async function drawEquator(anomaly: lz.LazyArray, time: string, title: string) {
   const [lat, lon] = [/^lat(itude)?$/i, /^lon(gitude)?$/i].map((pattern) =>
     Object.keys(anomaly.coords).find((name) => pattern.test(name)),
   );
@@ -57,8 +55,8 @@ async function drawEquator(anomaly: lz.LazyArray, time: string, title: string, c
   }
   const others = band.dims.flatMap((name, axis) => (name === time || name === lon ? [] : [axis]));
   const monthly = band.mean({ axis: others }).resample("1M", { axis: time }).mean();
-  const values = await monthly.transpose([time, lon]).compute();
-  await writeFile(PICTURE, hovmoller(values, title, credit));
+  const figure = await monthly.plot({ x: lon, y: time, yIncrease: false, title, height: 560 });
+  await figure.save(PICTURE);
   return `Drew the anomaly along the equator in ${resolve(PICTURE)}.`;
 }
 
@@ -89,12 +87,10 @@ async function main(source: string): Promise<void> {
   );
   console.log(chart(await written.mean({ axis: others }).compute()).join("\n"));
 
-  const { long_name: name = "Values", units = "no units" } = x.attrs;
-  const title = printable(`${name}: anomaly, 5°S to 5°N (${units})`);
-  const credit = source === SAMPLE ? CREDIT : "";
-  console.log(
-    `\n${await drawEquator(smooth.sub(months.expand(climatology)), axis, title, credit)}`,
-  );
+  const { long_name: name = "Values", units } = x.attrs;
+  const anomaly = smooth.sub(months.expand(climatology)).assignAttrs({ units });
+  console.log(`\n${await drawEquator(anomaly, axis, `${name}: anomaly, 5°S to 5°N`)}`);
+  if (source === SAMPLE) console.log(CREDIT);
 }
 
 try {

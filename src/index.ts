@@ -10,6 +10,7 @@ export {
   NDArray,
   type QuantileMethod,
 } from "#kernels";
+export type { Figure, PlotOptions } from "#kernels/plot";
 export type {
   CodecOption,
   Encoding,

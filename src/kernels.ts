@@ -112,3 +112,4 @@ export {
   sort,
   ss,
 } from "#kernels";
+export type { Figure, PlotOptions } from "#kernels/plot";

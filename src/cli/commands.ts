@@ -1,6 +1,17 @@
 // The commands and their options. Each loads its code when it runs, so --help needs no addon.
 import { createRequire } from "node:module";
-import { Command, InvalidArgumentError, Option } from "commander";
+import { Command, Option } from "commander";
+import {
+  parseChoices,
+  parseChunks,
+  parseCodec,
+  parseCount,
+  parseFormat,
+  parseNames,
+  parseNumber,
+  parseSize,
+  parseSvgPath,
+} from "./arguments.js";
 import { complain } from "./failure.js";
 
 const { version, description } = createRequire(import.meta.url)("#package");
@@ -9,48 +20,22 @@ const EXIT_CODES = "\nExit codes: 0 done, 1 failed, 2 bad arguments, 130 or 143 
 
 const LENGTHS = "as in time=-1,lat=32; -1 is the whole axis";
 
-function parseSize(text: string): string {
-  if (/^[\d.]+ ?([kmgtp]i?)?b?$/i.test(text)) return text;
-  throw new InvalidArgumentError("It must be a size such as 512MB or 2GiB.");
-}
+const STORE = "a path, or a file:, http(s):, s3:, gs: or az: URL";
+const INDEX = "of a Parquet file: its dimensions, as in time,lat,lon";
 
-function parseCount(text: string): number {
-  if (/^[1-9]\d*$/.test(text)) return Number(text);
-  throw new InvalidArgumentError("It must be a whole number above 0.");
-}
-
-/** "time=-1,lat=32", or a length for each axis as in "-1,32". */
-function parseChunks(text: string): Record<string, number> {
-  const entries = text.split(",").map((entry, axis) => {
-    const [, name = String(axis), length] =
-      /^\s*(?:(.+?)\s*=)?\s*(-1|[1-9]\d*)\s*$/.exec(entry) ?? [];
-    if (length !== undefined) return [name, Number(length)] as const;
-    throw new InvalidArgumentError("Give lengths above 0 or -1, as in time=-1,lat=32.");
-  });
-  if (new Map(entries).size === entries.length) return Object.fromEntries(entries);
-  throw new InvalidArgumentError("A dimension is given twice.");
-}
-
-function parseFormat(text: string): number {
-  if (text === "2" || text === "3") return Number(text);
-  throw new InvalidArgumentError("It must be 2 or 3.");
-}
-
-/** "zstd", or with a level "zstd:9". */
-function parseCodec(text: string) {
-  const [, name, level] = /^(zstd|blosc|gzip|none(?!:))(?::(-?\d+))?$/.exec(text) ?? [];
-  if (!name)
-    throw new InvalidArgumentError("It must be zstd, blosc, gzip or none, or as in zstd:9.");
-  if (level === undefined) return name;
-  return { name, configuration: { [name === "blosc" ? "clevel" : "level"]: Number(level) } };
-}
-
-const parseNames = (text: string) => text.split(",").map((name) => name.trim());
-
-const withWritingOptions = (command: Command) =>
+const withBudget = (command: Command) =>
   command
     .option("--memory <size>", "the budget, such as 512MB (default: half of all)", parseSize)
-    .option("--threads <count>", "(default: one for each core)", parseCount)
+    .option("--threads <count>", "(default: one for each core)", parseCount);
+
+const withReadingOptions = (command: Command) =>
+  withBudget(command)
+    .option("--sel <labels>", "a part by label, as in time=2020-01,lat=-5..5", parseChoices)
+    .option("--isel <indices>", "a part by index, as in time=-1,level=0:3", parseChoices)
+    .option("--index <columns>", INDEX, parseNames);
+
+const withWritingOptions = (command: Command) =>
+  withBudget(command)
     .option("--scratch <folder>", "for intermediates (default: the temporary folder)")
     .option("--resume", "finish a copy that was interrupted")
     .addOption(new Option("--overwrite", "replace arrays that are there").conflicts("resume"))
@@ -67,9 +52,43 @@ export function commandLine(): Command {
   program
     .command("info")
     .description("describe an array, a group, or a NetCDF or Parquet file")
-    .argument("<store>", "a path, or a file:, http(s):, s3:, gs: or az: URL")
+    .argument("<store>", STORE)
     .option("--json", "print JSON")
     .action(async (store, options) => (await import("./info.js")).info(store, options));
+
+  const stats = program
+    .command("stats")
+    .description("count each variable's values, and give their range, mean and spread")
+    .argument("<store>", STORE)
+    .option("--json", "print JSON");
+  withReadingOptions(stats).action(async (store, options) =>
+    (await import("./stats.js")).stats(store, options),
+  );
+
+  const plot = program
+    .command("plot")
+    .description("draw an array as a line, a map or a histogram")
+    .argument("<array>", STORE)
+    .requiredOption("-o, --output <file>", "the SVG file to write", parseSvgPath)
+    .option("--variable <name>", "which to draw, of a group or a table that has several")
+    .option("--mean <dimensions>", "average over these first, as in lat,lon", parseNames)
+    .option("-x, --x <dimension>", "what runs across")
+    .option("-y, --y <dimension>", "what runs up")
+    .option("--col <dimension>", "a panel for each position along it")
+    .option("--col-wrap <count>", "the panels in a row", parseCount)
+    .option("--hue <dimension>", "a line for each position along it")
+    .option("--bins <count>", "draw a histogram with this many", parseCount)
+    .option("--title <text>", "(default: from the attributes)")
+    .option("--width <pixels>", "(default: 760)", parseCount)
+    .option("--height <pixels>", "(default: a map keeps its proportions)", parseCount)
+    .option("--vmin <value>", "the least value to show", parseNumber)
+    .option("--vmax <value>", "the greatest value to show", parseNumber)
+    .option("--center <value>", "the middle of a diverging colour scale", parseNumber)
+    .option("--robust", "limit the colours to the 2nd and 98th percentiles")
+    .option("--cmap <name>", "one of d3's colour schemes, such as magma or BrBG_r");
+  withReadingOptions(plot).action(async (array, options) =>
+    (await import("./plot.js")).plot(array, options),
+  );
 
   const copy = program
     .command("copy")
@@ -103,11 +122,7 @@ export function commandLine(): Command {
         "last",
       ]),
     )
-    .option(
-      "--index <columns>",
-      "of a Parquet file: its dimensions, as in time,lat,lon",
-      parseNames,
-    );
+    .option("--index <columns>", INDEX, parseNames);
   withWritingOptions(copy).action(async (paths, options) =>
     (await import("./copy.js")).copy(paths, options),
   );

@@ -3,8 +3,9 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
-import { denoPath } from "../../scripts/deno.js";
+import { hasRuntime, runtimePath } from "../../scripts/runtimes.js";
 import { root } from "../../scripts/shell.js";
+import { imagesOf, textsOf } from "../plots/pictures.js";
 import { describeIf, pythonPath } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 
@@ -15,16 +16,15 @@ function demo(...args) {
   return { output, picture: join(cwd, "demo-output.svg") };
 }
 
-test("the demo draws the README's picture", () => {
+test("the demo draws the El Niño of 1983 in red, near the top", () => {
   const { output, picture } = demo();
   expect(output).toMatch(/Jan +-2\.\d+ +█/);
-  // The last bits of a mean follow the number of cores, and may move a contour by a hair.
-  const [drawn, shown] = [picture, join(root, "docs/el-nino.svg")].map((path) => {
-    const svg = readFileSync(path, "utf8");
-    return { frame: svg.replace(/ d="[^"]*"/g, ""), size: svg.length };
-  });
-  expect(drawn.frame).toBe(shown.frame);
-  expect(drawn.size / shown.size).toBeCloseTo(1, 2);
+  const svg = readFileSync(picture, "utf8");
+  expect(textsOf(svg)).toEqual(expect.arrayContaining(["m s-1", "1984", "180°"]));
+  const [map] = imagesOf(svg);
+  // The columns run from 20°E in steps of 2.5°, and the rows over 132 months from January 1982.
+  const [red, , blue] = map.colourAt((200 - 18.75) / 360, 12.5 / 132);
+  expect(red - blue).toBeGreaterThan(60);
 });
 
 test("the demo takes other stores, with a picture if they have an equator", async () => {
@@ -40,30 +40,34 @@ test("the demo takes other stores, with a picture if they have an equator", asyn
     attrs: { long_name: "<script>" },
   });
   await lz.toZarr({ map: x, line: x.mean({ axis: "latitude" }) }, store);
-  expect(readFileSync(demo(`${store}/map`).picture, "utf8")).toContain("&lt;script&gt;: anomaly");
+  expect(readFileSync(demo(`${store}/map`).picture, "utf8")).toContain("&#60;script&#62;: anomaly");
   expect(demo(`${store}/line`).output).toContain("There is no picture");
 });
 
 describeIf(
-  existsSync(denoPath) && existsSync(pythonPath("notebook")),
-  "Deno and nbclient; run `node scripts/deno.js` and `node scripts/python.js notebook`",
+  hasRuntime("deno") && existsSync(pythonPath("notebook")),
+  "Deno and nbclient; run `node scripts/runtimes.js deno` and `node scripts/python.js notebook`",
   "the example notebook",
   () => {
     test("runs on Deno's kernel", () => {
-      const args = [join(import.meta.dirname, "run_notebook.py"), denoPath];
+      const args = [join(import.meta.dirname, "run_notebook.py"), runtimePath("deno")];
       const json = execFileSync(
         pythonPath("notebook"),
         [...args, join(root, "examples/el-nino.ipynb")],
         { maxBuffer: 1e8, stdio: "pipe" },
       );
       const cells = JSON.parse(json);
-      const [array, plan, result, map, index] = cells.map((cell) => cell.at(-1).data["text/html"]);
+      const outputs = cells.map((cell) => cell.at(-1).data);
+      const [dataset, array, plan, result] = outputs.map((data) => data["text/html"]);
+      const [map, index, panels] = outputs.slice(4).map((data) => data["image/svg+xml"]);
+      expect(dataset).toMatch(/<b>Dataset<.*<table/);
       expect(array).toMatch(/<b>LazyArray<.*<svg/);
       expect(plan).toMatch(/<b>Plan<.*<svg/);
       expect(result).toMatch(/<b>NDArray<.*<table/);
-      expect(map.match(/<rect/g).length).toBeGreaterThanOrEqual(132 * 65);
-      expect(index).toContain("westerly anomaly");
-      const printed = cells[4].map(({ text }) => text ?? "").join("");
+      expect(imagesOf(map)[0].width).toBe(65);
+      expect(textsOf(index)).toContain("Westerly anomaly");
+      expect(imagesOf(panels).map(({ width }) => width)).toEqual([144, 144, 144, 1]);
+      const printed = cells[5].map(({ text }) => text ?? "").join("");
       expect(printed).toMatch(/^NDArray float64 \(time: 132\)\n +time +value\n/);
       expect(printed).toContain("The peak is in 1983-01.");
     });

@@ -1,5 +1,5 @@
-// `#kernels`: arrays, the table of operations, programs and the eager functions. Display, time and
-// the job runtime each have an entry of their own, such as `#kernels/time`.
+// `#kernels`: arrays, the table of operations, programs and the eager functions. Display, plots, time
+// and the job runtime each have an entry of their own, such as `#kernels/time`.
 export {
   type ErrorCode,
   LazarrError,
@@ -13,6 +13,7 @@ export * from "./array/attrs.js";
 export * from "./array/axes.js";
 export * from "./array/boxes.js";
 export * from "./array/dtype.js";
+export * from "./array/geography.js";
 export * from "./array/input.js";
 export type { StringCoordinate } from "./array/labelled.js";
 export * from "./array/view.js";

@@ -14,10 +14,7 @@ function checkOutput({ node, target, written }: SerialOutput, plan: PlanDocument
   if (written === undefined) return;
   const objects = sizeOf(shape.map((length, axis) => Math.ceil(length / shards[axis]) || 1));
   const flags = plan.parcels[written];
-  need(
-    !!target && flags?.dtype === "uint8" && flags.length === objects,
-    "its parcel does not fit",
-  );
+  need(!!target && flags?.dtype === "uint8" && flags.length === objects, "its parcel does not fit");
 }
 
 export function checkConsistency(plan: PlanDocument): void {

@@ -17,6 +17,7 @@ import {
   type MediaBundle,
   wantsOneLine,
 } from "#kernels/display";
+import type { Figure, PlotOptions } from "#kernels/plot";
 import type { Source } from "#zarr-io";
 import type { Report } from "../exec/metrics.js";
 import type { RunOptions } from "../exec/options.js";
@@ -40,6 +41,7 @@ import { computeAll } from "./output/compute.js";
 import { checkDropOptions, type DropNaNOptions, keptPositions } from "./output/drop-nan.js";
 import { explainArray } from "./output/explain.js";
 import { persistAll } from "./output/persist.js";
+import { plotArray } from "./output/plot.js";
 import { writeArrays } from "./output/to-zarr.js";
 import { unique } from "./output/unique.js";
 import type { ToZarrOptions } from "./output/writing/options.js";
@@ -213,6 +215,11 @@ export class LazyArray extends Methods<LazyArray> {
   async toParquet(target: Source, options: ToParquetOptions = {}): Promise<Report> {
     const { toParquet } = await import("./tables/writing/to-parquet.js");
     return toParquet(asVariables(this[LABELLED], options?.name), target, options, ["name"]);
+  }
+
+  /** Runs the expression into a picture, as a result's `plot` draws it. Only what the picture shows is held in memory. */
+  plot(options: PlotOptions & RunOptions = {}): Promise<Figure> {
+    return plotArray(this[LABELLED], options, wrap);
   }
 
   /** How `toZarr` to a folder would run with these options. It reads no chunk. */

@@ -10,6 +10,9 @@ import { checkBoolean, checkChoice, checkOptions } from "../check/values.js";
 import { JUPYTER_DISPLAY, type MediaBundle } from "../display/card.js";
 import { resultBundle, resultHeadline, resultText } from "../display/result.js";
 import { type InspectOptions, wantsOneLine } from "../display/text.js";
+import type { Figure } from "../plot/figure.js";
+import type { PlotOptions } from "../plot/options.js";
+import { plotResult } from "../plot/result.js";
 import { NOT_A_TIME } from "../time/scale.js";
 import { timeUnitsOf } from "../time/units.js";
 import { jsonValue } from "./json.js";
@@ -134,6 +137,11 @@ export class NDArray implements Annotations {
       ofValue: options.bigint ? asItIs : numberReader(this),
       withAuxCoords: checkBoolean(options.auxCoords ?? false, "auxCoords"),
     });
+  }
+
+  /** A line for one dimension, a map for two, and else a histogram. Dimensions of length 1 do not count. */
+  plot(options: PlotOptions = {}): Figure {
+    return plotResult(this, options);
   }
 
   /**

@@ -179,7 +179,11 @@ export class TimeScale extends Scale {
 
   /** An ISO string without a zone, in any calendar. */
   toText(value: number | bigint): string {
-    return formatTimeFields(this.toFields(value));
+    return this.textOfInstant(this.toInstant(value));
+  }
+
+  textOfInstant(instant: Instant): string {
+    return formatTimeFields(fieldsOfInstant(this.#calendar, instant));
   }
 
   /** The instants that a date covers: all of June for "2013-06", one millisecond for a `Date`. */

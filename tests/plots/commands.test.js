@@ -1,0 +1,99 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import * as lz from "lazarr";
+import { expect, test } from "vitest";
+import { root } from "../../scripts/shell.js";
+import { temporaryFolder } from "../support/temporary.js";
+import { imagesOf, textsOf } from "./pictures.js";
+
+const WINDS = join(root, "examples/winds.zarr");
+
+const lazarr = (...args) =>
+  spawnSync(process.execPath, [join(root, "dist/src/cli/main.js"), ...args], { encoding: "utf8" });
+
+const statsOf = (...args) => JSON.parse(lazarr("stats", "--json", ...args).stdout);
+
+async function sampleStore() {
+  const store = join(temporaryFolder(), "sample.zarr");
+  const along = { dims: ["lat"], coords: { lat: [30, 20, 10, 0] } };
+  const variables = {
+    rain: lz.fromArray([1, NaN, 3, 8], { ...along, attrs: { units: "mm" } }),
+    "\u001b[2Jgone": lz.full([4], NaN, along),
+    seen: lz.fromArray([0, 2, 2, 4], { ...along, attrs: { units: "days since 2020-01-01" } }),
+    big: lz.fromArray([2n ** 60n + 1n, 1n, 1n, 1n], along),
+  };
+  await lz.dataset(variables).toZarr(store);
+  return store;
+}
+
+test("stats summarises every variable", async () => {
+  const store = await sampleStore();
+  const { rain, seen, big, "\u001b[2Jgone": gone } = statsOf(store);
+  expect(rain).toEqual({
+    count: 3,
+    missing: 1,
+    min: 1,
+    mean: 4,
+    max: 8,
+    std: Math.sqrt(26 / 3),
+    units: "mm",
+  });
+  expect(gone).toMatchObject({ count: 0, missing: 4, min: null, mean: null });
+  expect(seen).toMatchObject({ min: "2020-01-01T00:00:00", std: Math.SQRT2, units: "days" });
+  expect(big.max).toBe("1152921504606846977");
+  const { stdout } = lazarr("stats", store);
+  expect(stdout).toMatch(/^rain +3 +1 +1 +4 +8 +2\.94392 +mm$/m);
+  expect(stdout).toContain("\\u001b[2Jgone");
+});
+
+test.each([
+  ["--sel", "lat=0..10", 5.5],
+  ["--sel", "lat=10:0", 5.5],
+  ["--sel", "lat=10..", 2],
+  ["--sel", "lat=12", 3],
+  ["--sel", "lat=40..50", null],
+  ["--isel", "lat=-1", 8],
+  ["--isel", "lat=0:3", 2],
+])("stats %s %s", async (option, choice, mean) => {
+  expect(statsOf(`${await sampleStore()}/rain`, option, choice).rain.mean).toBe(mean);
+});
+
+test.each([
+  ["time=1983", 12],
+  ["time=1983-01:1983-03", 3],
+  ["time=1982-01-16T20:00", 1],
+  ["time=1982-01-16T20:00..1982-03", 3],
+])("--sel %s takes dates", (choice, count) => {
+  expect(statsOf(WINDS, "--sel", `${choice},lat=0`, "--sel", "lon=180").u.count).toBe(count);
+});
+
+test("plot draws what the library does", async () => {
+  const file = join(temporaryFolder(), "map.svg");
+  const { status, stdout } = lazarr("plot", `${WINDS}/u`, "--sel", "time=1983-01", "-o", file);
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringContaining("drew a map of Zonal surface wind"),
+  ]);
+  const wind = await lz.open(`${WINDS}/u`);
+  expect(readFileSync(file, "utf8")).toBe((await wind.sel({ time: "1983-01" }).plot()).toSVG());
+
+  lazarr("plot", WINDS, "--isel", "time=0:2", "--col", "time", "--col-wrap", "1", "-o", file);
+  expect(imagesOf(readFileSync(file, "utf8")).length).toBe(3);
+  lazarr("plot", await sampleStore(), "--variable", "rain", "--vmin", "-20", "-o", file);
+  expect(textsOf(readFileSync(file, "utf8"))).toEqual(expect.arrayContaining(["rain", "−20"]));
+  expect(lazarr("plot", WINDS, "--mean", "lat,lon", "-o", file).stdout).toContain("a line");
+});
+
+test.each([
+  [["-o", "a.png"], "must end in .svg"],
+  [[], "choose a variable"],
+  [["--variable", "rian"], '"rain"'],
+  [["--variable", "rain", "--sel", "lat"], "names and values"],
+  [["--variable", "rain", "--sel", "lat=north"], "by a number"],
+  [["--variable", "rain", "--sel", "lon=3"], '"lon"'],
+])("plot refuses %j", async (args, cause) => {
+  const file = join(temporaryFolder(), "a.svg");
+  const { status, stderr } = lazarr("plot", await sampleStore(), "-o", file, ...args);
+  expect([status, stderr, existsSync(file)]).toEqual([2, expect.stringContaining(cause), false]);
+});
