@@ -32,6 +32,8 @@ const isolated = [
 ];
 const exclude = ["**/*.simd.test.js", unsuited, ...isolated];
 
+const targets = addon.simdTargets().supported.slice(process.env.LAZARR_WIDEST_ONLY ? -1 : 0);
+
 export default defineConfig({
   resolve: {
     alias: [...IMPORT_MAP].map(([name, source]) => ({
@@ -49,7 +51,7 @@ export default defineConfig({
     projects: [
       project("main", { include: ["tests/**/*.test.js"], exclude }),
       project("main-isolated", { include: isolated, isolate: true }),
-      ...addon.simdTargets().supported.map((target) =>
+      ...targets.map((target) =>
         project(target, {
           include: ["tests/**/*.simd.test.js"],
           env: { LAZARR_SIMD: target },

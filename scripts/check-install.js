@@ -9,6 +9,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { codeBlocks } from "./examples.js";
+import { runtimeCommand } from "./runtimes.js";
 import { PNPM, root } from "./shell.js";
 
 const { values: asked } = parseArgs({
@@ -60,11 +61,40 @@ function checkTypes(project) {
   }
 }
 
+/**
+ * Runs the README's example, and looks at the picture that it draws.
+ * @param {string} project
+ * @param {string[]} command
+ */
+function checkExample(project, command) {
+  const picture = join(project, "el-nino.svg");
+  fs.rmSync(picture, { force: true });
+  shell(project, 'DO_NOT_TRACK=1 DENO_NO_UPDATE_CHECK=1 "$@"', ...command);
+  const withoutCells = (/** @type {string} */ path) =>
+    fs.readFileSync(path, "utf8").replace(/base64,[^"]+/g, "");
+  assert.equal(withoutCells(picture), withoutCells(join(root, "docs/pictures/el-nino.svg")));
+}
+
+/** @param {string} project */
+function checkRuntimes(project) {
+  for (const name of ["node22", "node24", "deno", "bun"]) {
+    checkExample(project, [...runtimeCommand(name), "example.js"]);
+  }
+  const bundling = codeBlocks("docs/install.md", "sh").find((block) => block.includes("esbuild"));
+  fs.copyFileSync(join(project, "example.js"), join(project, "app.js"));
+  shell(project, String(bundling).replace("npx esbuild", '"$1/node_modules/.bin/esbuild"'), root);
+  checkExample(project, ["node", "dist/app.mjs"]);
+  console.log("Ran with Node 22 and 24, Deno and Bun, and as a bundle.");
+}
+
 /** @param {string} project */
 function checkUse(project) {
   const [example] = codeBlocks("README.md", "ts");
   for (const name of ["example.js", "example.ts"]) fs.writeFileSync(join(project, name), example);
-  assert.match(shell(project, "node example.js"), /^Plan: .*^NDArray float/ms);
+  fs.cpSync(join(root, "examples/winds.zarr"), join(project, "examples/winds.zarr"), {
+    recursive: true,
+  });
+  checkExample(project, ["node", "example.js"]);
   assert.equal(shell(project, "node_modules/.bin/lazarr --version"), `${version}\n`);
   assert.match(shell(project, "node_modules/.bin/lazarr info out.zarr"), /anomaly +float/);
   const diagram = '(await import("lazarr")).arange(2).explain().toSVG()';
@@ -92,7 +122,7 @@ function checkRebuild(project) {
   );
   if (!asked.rebuild) return;
   shell(project, `node ${command}`);
-  assert.match(shell(project, "node example.js"), /^NDArray float/m);
+  checkExample(project, ["node", "example.js"]);
   console.log("Rebuilt the installed addon.");
 }
 
@@ -106,7 +136,9 @@ assert.equal(packed.filter((path) => /^dist\/third-party\/.*LICENSE/.test(path))
 
 const NPM_INSTALL = 'npm install --no-audit --no-fund --prefer-offline "$1"';
 const tarball = join(place, filename);
-checkUse(projectWith("npm", NPM_INSTALL, tarball));
+const withNpm = projectWith("npm", NPM_INSTALL, tarball);
+checkUse(withNpm);
+checkRuntimes(withNpm);
 const withPnpm = projectWith("pnpm", `npx --yes ${PNPM} add --prefer-offline "$1"`, tarball);
 checkUse(withPnpm);
 checkRebuild(withPnpm);

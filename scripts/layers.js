@@ -117,12 +117,14 @@ export const LAYERS = {
     "chunks",
     "array-spec.ts",
     "durability.ts",
+    "letter-case.ts",
     "processes.ts",
   ],
   "packages/kernels/src": [
     "index.ts",
     "eager",
     "ndarray",
+    "plot",
     "display",
     "time",
     "operations",
@@ -144,6 +146,6 @@ export const LAYERS = {
     "calls",
   ],
   "packages/native/cpp": ["binding", "codecs", "kernels", "program", "runtime", "simd", "core"],
-  "packages/native/cpp/codecs": ["steps", "blosc", "compressors"],
+  "packages/native/cpp/codecs": ["steps", "blosc", "compressors", "files"],
   "packages/native/cpp/kernels/order": ["filters", "moving", "folds", "sorting"],
 };

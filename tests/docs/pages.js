@@ -23,7 +23,7 @@ export function readersProject() {
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(root, join(folder, "node_modules/lazarr"));
-  for (const name of ["@observablehq", "@types", "@zarrita", "linkedom", "zarrita"]) {
+  for (const name of ["@types", "@zarrita", "zarrita"]) {
     symlinkSync(join(root, "node_modules", name), join(folder, "node_modules", name));
   }
   symlinkSync(join(root, "examples"), join(folder, "examples"));

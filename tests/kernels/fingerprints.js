@@ -54,13 +54,22 @@ for (const [seed, variables] of [3, 5, 19].entries()) {
   }
 }
 
-// Both signs, at magnitudes from far below 1 to beyond the range of exp.
+// Both signs, at magnitudes from far below 1 to hundreds. Only exact arithmetic makes them, since
+// `Math` differs between platforms.
 const spread = fromArray(
-  Float64Array.from({ length: 4000 }, (_, at) => Math.sin(at) * 2 ** ((at % 32) - 20)),
+  Float64Array.from(
+    { length: 4000 },
+    (_, at) => ((((at * 7919) % 2003) / 1001 - 1) * (1 << (at % 29))) / (1 << 20),
+  ),
 );
-for (const name of "asin acos atan sinh cosh tanh log2 log1p expm1".split(" ")) {
-  record(name, await spread[name]().compute());
+const FUNCTIONS = "sqrt exp expm1 log log2 log10 log1p sin cos tan asin acos atan sinh cosh tanh";
+for (const name of FUNCTIONS.split(" ")) record(name, await spread[name]().compute());
+for (const name of ["pow", "atan2", "hypot", "mod"]) {
+  record(name, await spread.abs()[name](spread.div(8)).compute());
 }
+// Within one platform, the rare arguments that go to the system's library must agree too.
+for (const name of FUNCTIONS.split(" "))
+  record(`rare ${name}`, await spread.mul(8)[name]().compute());
 
 const digests = Object.entries(hashes).map(([name, hash]) => [name, hash.digest("hex")]);
 console.log(JSON.stringify(Object.fromEntries(digests)));

@@ -64,7 +64,11 @@ const PATTERNS = {
     };
   },
   farFromZero: (random) => () => 1e6 + random.next(),
-  nearOne: (random) => () => random.pick([1, -1]) * 1.6 ** (2 * random.next() - 1),
+  // From 1 / 1.6 to 1.6 in size. It avoids `**`, whose last bit differs between platforms.
+  nearOne: (random) => () => {
+    const [sign, step] = [random.pick([1, -1]), 1.2 * random.next() - 0.6];
+    return sign * (step >= 0 ? 1 + step : 1 / (1 - step));
+  },
 };
 
 function floats(length, pattern, random, { nan = true, infinities = true, spikes = true }) {
