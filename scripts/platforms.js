@@ -1,16 +1,17 @@
 // node scripts/platforms.js RUNTIME [test files...]
 // Runs the suites of kernels, Zarr, crashes and threads on a packed addon, with one of the runtimes of
 // runtimes.js. See docs/testing.md.
-import { execFile, execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import * as fs from "node:fs";
-import { availableParallelism } from "node:os";
-import { dirname, join, posix, relative } from "node:path";
+import { availableParallelism, devNull } from "node:os";
+import { dirname, join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { RUNTIMES, runtimeCommand } from "./runtimes.js";
 import { fail, root, run } from "./shell.js";
 
-const SUITES = "kernels/ cases/ zarr/ plots/figures native/threads native/buffers"
+const SUITES = "kernels/ cases/ zarr/ fuzz/codecs plots/figures native/threads native/buffers"
   .split(" ")
   .map((start) => `tests/${start}`);
 /** What the tests import beside the package's own dependencies. */
@@ -58,10 +59,12 @@ async function bundleTests(files) {
       onResolve({ filter: /^entry:/ }, ({ path }) => ({ path: path.slice(6), namespace: "entry" }));
       onLoad({ filter: /./, namespace: "entry" }, ({ path }) => ({
         resolveDir: root,
-        contents: `import { runFile } from "vitest";
+        contents: `import { writeFileSync } from "node:fs";
+          import { runFile } from "vitest";
           process.execPath = process.env.LAZARR_LAUNCHER ?? process.execPath;
           const outcome = await runFile("${path}", () => import("./${path}"));
-          process.stdout.write("\\n" + JSON.stringify(outcome), () => process.exit());`,
+          writeFileSync(process.argv[2], JSON.stringify(outcome));
+          process.exit();`,
       }));
       // A module of the tests finds its neighbours from where its copy lies, not from the bundle.
       onLoad({ filter: /\/(tests|scripts)\/.*\.js$/ }, ({ path }) => {
@@ -97,7 +100,7 @@ async function bundleTests(files) {
 
 /** The variables that the tests run with. They have none of this machine's credentials. */
 function environment() {
-  const { PATH, HOME, TMPDIR } = process.env;
+  const { PATH, HOME, TMPDIR, LAZARR_RUNS } = process.env;
   const LAZARR_FINGERPRINTS = String(
     execFileSync(process.execPath, [join(root, "tests/kernels/fingerprints.js")]),
   );
@@ -105,6 +108,7 @@ function environment() {
     PATH,
     HOME,
     TMPDIR,
+    LAZARR_RUNS,
     LAZARR_FINGERPRINTS,
     AWS_EC2_METADATA_DISABLED: "true",
     NO_COLOR: "1",
@@ -133,19 +137,25 @@ function environment() {
  * @param {NodeJS.ProcessEnv} env
  * @returns {Promise<{ passed: number, skipped: number, failures: string[] }>}
  */
-function runFile(file, env) {
-  const args = [...command.slice(1), posix.join("bundled", file)];
-  return new Promise((resolve) => {
-    execFile(command[0], args, { cwd: stage, env, maxBuffer: 1e8 }, (error, stdout, stderr) => {
-      const last = stdout.slice(stdout.lastIndexOf("\n") + 1);
-      const crash = `${file} ended with ${error?.signal ?? error?.code}: ${stderr}`;
-      resolve(
-        error || !last.startsWith("{")
-          ? { passed: 0, skipped: 0, failures: [crash] }
-          : JSON.parse(last),
-      );
-    });
+async function runFile(file, env) {
+  // Node under wine cannot take a pipe from Linux, so all goes through files.
+  const [script, log, outcome] = ["", ".log", ".json"].map((end) => `bundled/${file}${end}`);
+  const output = fs.openSync(join(stage, log), "w");
+  const stdio = [fs.openSync(devNull, "r"), output, output];
+  const child = spawn(command[0], [...command.slice(1), script, outcome], {
+    cwd: stage,
+    env,
+    stdio,
   });
+  const [code, signal] = await once(child, "exit");
+  for (const descriptor of new Set(stdio)) fs.closeSync(descriptor);
+  const read = (/** @type {string} */ path) => fs.readFileSync(join(stage, path), "utf8");
+  if (code === 0 && fs.existsSync(join(stage, outcome))) return JSON.parse(read(outcome));
+  return {
+    passed: 0,
+    skipped: 0,
+    failures: [`${file} ended with ${signal ?? code}: ${read(log)}`],
+  };
 }
 
 const files = fs

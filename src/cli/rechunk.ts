@@ -1,5 +1,6 @@
 // `lazarr rechunk`: copies an array, or a group with all that it holds, as it is stored. `copy` does
 // the same with one source.
+import { sep } from "node:path";
 import { copyArray } from "#graph/engine";
 import { itemSize, LazarrError } from "#kernels";
 import { counted } from "#kernels/display";
@@ -14,7 +15,8 @@ const TEXT_BYTES = 32;
 
 /** The store's root, as `toZarr` finds it, and the path within the store. */
 function splitTarget(target: string): [root: string, path: string] {
-  const [, root = target, path = ""] = /^(.*\.zarr)\/+(.*?)\/*$/s.exec(target) ?? [];
+  const slashed = target.replaceAll(sep, "/");
+  const [, root = target, path = ""] = /^(.*\.zarr)\/+(.*?)\/*$/s.exec(slashed) ?? [];
   return [root, target.startsWith("file:/") ? decodeURIComponent(path) : path];
 }
 

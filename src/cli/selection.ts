@@ -1,6 +1,6 @@
 // The options `--sel` and `--isel`, which choose a part of an array or a dataset.
 import { type Dataset, type LazyArray, slice } from "#graph";
-import { type Coordinate, invalid, isStringCoordinate, quote } from "#kernels";
+import { type Coordinate, invalid, isStringCoordinate, type NDArray, quote } from "#kernels";
 import { timeUnitsOf } from "#kernels/time";
 
 /** A dimension's name, and the text after its "=". */
@@ -25,36 +25,84 @@ function numberIn(text: string, name: string): number {
   throw invalid(`${quote(name)} is selected by a number, not by ${quote(text)}`);
 }
 
-function byIndex<X extends LazyArray | Dataset>(x: X, [name, text]: Choice): X {
+/** `--sel` goes by index too where there are no labels, but its ranges include their end. */
+function byIndex<X extends LazyArray | Dataset>(
+  x: X,
+  [name, text]: Choice,
+  includesEnd = false,
+): X {
   const ends = endsOf(text)?.map((end) => (end === undefined ? end : numberIn(end, name)));
-  return x.slice({ [name]: ends ? slice(ends[0], ends[1]) : numberIn(text, name) }) as X;
+  if (!ends) return x.slice({ [name]: numberIn(text, name) }) as X;
+  const [start, end] = ends;
+  return x.slice({
+    [name]: slice(start, includesEnd && end !== undefined ? end + 1 || undefined : end),
+  }) as X;
+}
+
+/**
+ * The number to look for among `labels`. A longitude is moved by whole turns into their range. One that
+ * is still more than a step outside is refused, since the nearest label would be somewhere else.
+ */
+function nearby(wanted: number, labels: NDArray, name: string): number {
+  const sorted = Float64Array.from<number | bigint>(labels.data, Number)
+    .filter(Number.isFinite)
+    .sort();
+  const [low, high] = [sorted[0], sorted[sorted.length - 1]];
+  const step = (high - low) / (sorted.length - 1) || 1e-6 * Math.abs(low);
+  const turns = holdsLongitudes(labels, name) ? Math.round(((low + high) / 2 - wanted) / 360) : 0;
+  const moved = wanted >= low && wanted <= high ? wanted : wanted + 360 * turns;
+  if (moved >= low - step && moved <= high + step) return moved;
+  throw invalid(`${name}=${wanted} lies outside its labels, which run from ${low} to ${high}`);
+}
+
+const holdsLongitudes = ({ attrs }: NDArray, name: string) =>
+  /^degrees?_?e/i.test(String(attrs.units)) || /^lon(gitude)?$/i.test(name);
+
+function byNumbers<X extends LazyArray | Dataset>(x: X, [name, text]: Choice, labels: NDArray): X {
+  const kind = timeUnitsOf(labels)?.kind;
+  const labelOf = (end: string) => {
+    if (kind === "date" || (kind && Number.isNaN(Number(end)))) return end;
+    const isHuge = /^-?\d+$/.test(end) && !Number.isSafeInteger(Number(end));
+    return isHuge && labels.is("bigint") ? BigInt(end) : numberIn(end, name);
+  };
+  const isClock = kind === "duration" && !text.includes("..");
+  const ends = isClock
+    ? undefined
+    : endsOf(text)?.map((end) => (end === undefined ? end : labelOf(end)));
+  if (!ends) {
+    const label = labelOf(text);
+    const isNearest = !kind && typeof label === "number";
+    return x.sel(
+      { [name]: isNearest ? nearby(label, labels, name) : label },
+      { nearest: isNearest },
+    ) as X;
+  }
+  // A range of `sel` follows its coordinate, but here it may be given in either direction.
+  const [first, last] = ends;
+  const isReversed = typeof first === "number" && typeof last === "number" && first > last;
+  if (isReversed && holdsLongitudes(labels, name))
+    throw invalid(
+      `a range of ${name} must run from west to east within its labels, unlike ${text}`,
+    );
+  const descends = labels.data[0] > labels.data[labels.data.length - 1];
+  return x.sel({ [name]: descends === isReversed ? slice(first, last) : slice(last, first) }) as X;
 }
 
 function byLabel<X extends LazyArray | Dataset>(x: X, choice: Choice): X {
   const [name, text] = choice;
   const named: Record<string, Coordinate | LazyArray> = { ...x.auxCoords, ...x.coords };
-  if (!Object.hasOwn(named, name)) return byIndex(x, choice);
+  if (!Object.hasOwn(named, name)) return byIndex(x, choice, true);
   const labels = named[name];
   if (!("data" in labels)) return x.sel({ [name]: text }) as X;
-  if (isStringCoordinate(labels)) {
-    const ends = labels.data.includes(text) ? undefined : endsOf(text);
-    return x.sel({ [name]: ends ? slice(ends[0], ends[1]) : text }) as X;
-  }
-
-  const kind = timeUnitsOf(labels)?.kind;
-  const labelOf = (end: string) =>
-    kind === "date" || (kind && Number.isNaN(Number(end))) ? end : numberIn(end, name);
-  const ends = endsOf(text)?.map((end) => (end === undefined ? end : labelOf(end)));
-  if (!ends) return x.sel({ [name]: labelOf(text) }, { nearest: !kind }) as X;
-  // A range of `sel` follows its coordinate, but here it may be given in either direction.
-  const [low, high] = ends.every((end) => typeof end === "number")
-    ? ends.toSorted((a, b) => a - b)
-    : ends;
-  const descends = labels.data[0] > labels.data[labels.data.length - 1];
-  return x.sel({ [name]: descends ? slice(high, low) : slice(low, high) }) as X;
+  if (!isStringCoordinate(labels)) return byNumbers(x, choice, labels);
+  const ends = labels.data.includes(text) ? undefined : endsOf(text);
+  return x.sel({ [name]: ends ? slice(ends[0], ends[1]) : text }) as X;
 }
 
 export function selected<X extends LazyArray | Dataset>(x: X, options: SelectionOptions): X {
   const { isel = [], sel = [] } = options;
-  return sel.reduce(byLabel, isel.reduce(byIndex, x));
+  return sel.reduce(
+    byLabel,
+    isel.reduce((own, choice) => byIndex(own, choice), x),
+  );
 }

@@ -68,6 +68,17 @@ test.each([
   expect(statsOf(WINDS, "--sel", `${choice},lat=0`, "--sel", "lon=180").u.count).toBe(count);
 });
 
+test("--sel takes longitudes in either convention, huge integers exactly, and whole ranges of indices", async () => {
+  expect(statsOf(WINDS, "--sel", "lon=-120")).toEqual(statsOf(WINDS, "--sel", "lon=240"));
+  expect(lazarr("stats", WINDS, "--sel", "lon=350..10").stderr).toContain("west to east");
+  const store = join(temporaryFolder(), "ids.zarr/v");
+  const id = BigInt64Array.from([0n, 1n, 2n], (at) => 2n ** 60n + at);
+  await lz
+    .fromArray([1, 2, 3, 4, 5, 6], { shape: [3, 2], dims: ["id", "i"], coords: { id } })
+    .toZarr(store);
+  expect(statsOf(store, "--sel", `id=${id[2]},i=0..1`).v).toMatchObject({ count: 2, min: 5 });
+});
+
 test("plot draws what the library does", async () => {
   const file = join(temporaryFolder(), "map.svg");
   const { status, stdout } = lazarr("plot", `${WINDS}/u`, "--sel", "time=1983-01", "-o", file);
@@ -91,6 +102,7 @@ test.each([
   [["--variable", "rian"], '"rain"'],
   [["--variable", "rain", "--sel", "lat"], "names and values"],
   [["--variable", "rain", "--sel", "lat=north"], "by a number"],
+  [["--variable", "rain", "--sel", "lat=80"], "outside its labels"],
   [["--variable", "rain", "--sel", "lon=3"], '"lon"'],
 ])("plot refuses %j", async (args, cause) => {
   const file = join(temporaryFolder(), "a.svg");

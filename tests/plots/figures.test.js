@@ -226,7 +226,7 @@ describe("a line", () => {
     ["days since 1981-06-01", "standard", 4000, ["1984", "1990"]],
     ["days since 2001-01-01", "standard", 300, ["2001-03", "2001-09"]],
     ["days since 2001-02-27", "360_day", 5, ["2001-02-30", "2001-03-01"]],
-    ["hours since 2020-01-01 18:00", "standard", 12, ["21:00", "2020-01-02 00:00"]],
+    ["hours since 2020-01-01 18:00", "standard", 12, ["21:00", "2020-01-02", "t from 2020-01-01"]],
     ["milliseconds since 2020-01-01", "standard", 800, ["00:00:00.400"]],
     ["days since 0001-01-01", "noleap", 365_000, ["0200", "1000"]],
   ])("has dates from %s in the calendar %s", async (units, calendar, last, ticks) => {
@@ -289,6 +289,83 @@ describe("a histogram", () => {
     ["nearly equal values", lz.random([4, 4, 4]).mul(1e-15).add(1)],
   ])("of %s is the same lazily and in memory", async (_, x) => {
     expect(textsOf(await svgOf(x))).toContain("count");
+  });
+});
+
+describe("awkward arrays", () => {
+  const uneven = [...range(10, 100), ...range(40_000, 0.001, 1000)];
+  const spiky = series(
+    uneven.map((t) => Number(t === 200)),
+    uneven,
+  );
+
+  test("a line over uneven labels keeps its spike in place", async () => {
+    const [points] = strokesOf(await svgOf(spiky.rechunk(7000), { vmin: 0, vmax: 1 }));
+    expect(points.find(([, y]) => y === 0)[0] / points.at(-1)[0]).toBeCloseTo(200 / 1040, 2);
+  });
+
+  test("and so does a map", async () => {
+    const { levelAt } = await mapOf(lz.stack([spiky, spiky]));
+    expect([140, 160, 240, 260].map((t) => levelAt((t + 50) / 1090, 0))).toEqual([0, 254, 254, 0]);
+  });
+
+  test("an infinity does not hide a spike beside it", async () => {
+    const values = range(8000).map((at) => [Infinity, 100][at] ?? at % 2);
+    expect(textsOf(await svgOf(lz.fromArray(values)))).toContain("100");
+  });
+
+  test.each([
+    ["float32", [-3.4028234663852886e38, 1, 2, 3], {}],
+    ["float32", [1, 1, 1, 1], { vmin: 1, vmax: 1 + 1e-9 }],
+    ["float64", [-Number.MAX_VALUE, 1, 2, Number.MAX_VALUE], {}],
+    ["float64", [1e-310, 2e-310, 0, 0], {}],
+  ])("%s of %j can be drawn in every way", async (dtype, values, options) => {
+    for (const shape of [[4], [2, 2], [1, 1, 4]]) {
+      const bins = shape.length === 3 ? 4 : undefined;
+      expect(await svgOf(lz.fromArray(values, { dtype, shape }), { ...options, bins })).toMatch(
+        /^<svg/,
+      );
+    }
+    await svgOf(lz.fromArray([...values, ...values], { dtype, shape: [2, 2, 2] }), options);
+  });
+
+  test("float32 is averaged alike lazily and in memory", async () => {
+    const x = lz.arange(8000, { dtype: "float32" }).sin().mul(1e-3).add(280);
+    expect((await mapOf(lz.stack([x, x]))).width).toBeLessThan(2000);
+  });
+
+  test("a limit on the far side of center leaves the other end to the values", async () => {
+    const x = lz.fromArray([2, 20, 51, 100], { shape: [2, 2] });
+    expect((await mapOf(x, { center: 0, vmin: 2 })).rows[0]).toEqual([127, 254]);
+  });
+
+  test("robust shows a field that is nearly all zeros", async () => {
+    const rain = lz.fromArray(range(200, 0).with(0, 1e-5), { shape: [10, 20] });
+    expect((await mapOf(rain, { robust: true })).rows[9].slice(0, 2)).toEqual([254, 0]);
+  });
+
+  test.each(["along_track", "epsilon", "nlat", "lat"])("%s up to 400 is no angle", async (name) => {
+    const texts = textsOf(await svgOf(grid([1, 2], { [name]: [0, 400] })));
+    expect(texts).toEqual(expect.arrayContaining([name, "400"]));
+  });
+
+  test("heights run up, and falling longitudes cross the seam", async () => {
+    const rows = [
+      [0, 1],
+      [2, 254],
+    ];
+    expect((await mapOf(grid(rows, { lat: [0, 9], height: [2, 10] }))).rows).toEqual([
+      [1, 254],
+      [0, 2],
+    ]);
+    const falling = grid(
+      [
+        [0, 1, 254],
+        [0, 0, 0],
+      ],
+      { lat: [9, 0], lon: [10, 0, 350] },
+    );
+    expect((await mapOf(falling)).rows[0]).toEqual([254, 1, 0]);
   });
 });
 

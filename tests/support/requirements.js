@@ -32,3 +32,8 @@ export const describeWithPython = (name, body, environment = "peers") =>
     name,
     body,
   );
+
+export const isWindows = process.platform === "win32";
+
+/** For what Windows lacks: a POSIX shell with its limits, and links that any user may make. */
+export const posixTest = test.skipIf(isWindows);

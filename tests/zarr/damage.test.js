@@ -4,6 +4,7 @@ import fc from "fast-check";
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
+import { isWindows } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { format2, ramp, read, saveStore, storeOf } from "./support/stores.js";
 
@@ -82,9 +83,11 @@ test("only a chunk that is truly absent reads as the fill value", async () => {
   rmSync(`${folder}/c/1`);
   expect([...(await stored.compute()).data]).toEqual(values.slice().fill(0, 1000));
 
-  symlinkSync("nowhere", `${folder}/c/1`);
-  await expect(stored.compute()).rejects.toEqual(lazarrError("IO", "c/1: it is a link"));
-  rmSync(`${folder}/c/1`);
+  if (!isWindows) {
+    symlinkSync("nowhere", `${folder}/c/1`);
+    await expect(stored.compute()).rejects.toEqual(lazarrError("IO", "c/1: it is a link"));
+    rmSync(`${folder}/c/1`);
+  }
   mkdirSync(`${folder}/c/1`);
   await expect(stored.compute()).rejects.toEqual(lazarrError("CORRUPT_DATA", "not a file"));
   rmSync(folder, { recursive: true });

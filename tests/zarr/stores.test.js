@@ -22,7 +22,16 @@ import {
   storeOf,
 } from "./support/stores.js";
 
-test.each(["with space", "é 東京", "a#b", "a?b", "50%", "%2e%2e", "a+b&c"])(
+const ODD_NAMES = ["with space", "é 東京", "a#b", "50%", "%2e%2e", "a+b&c"];
+
+if (isWindows) {
+  test.each(["a?b", "a:b", "..\\b"])("Windows refuses the name %s", async (path) => {
+    const writing = lz.arange(2).toZarr(temporaryFolder(), { path });
+    await expect(writing).rejects.toEqual(lazarrError("INVALID_ARGUMENT"));
+  });
+}
+
+test.each(isWindows ? ODD_NAMES : [...ODD_NAMES, "a?b"])(
   "a store and an array called %s read like any other",
   async (name) => {
     const folder = temporaryFolder();

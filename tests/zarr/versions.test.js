@@ -4,6 +4,7 @@ import { join } from "node:path";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { openArray } from "#zarr-io";
+import { isWindows } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { withIo } from "./support/boxes.js";
 import { answer, serve } from "./support/server.js";
@@ -29,8 +30,10 @@ test("in a folder, each change shows, however soon it follows the last", async (
   expect(versions).not.toContain(undefined);
   expect(new Set(versions).size).toBe(12);
 
-  symlinkSync("nowhere", chunk);
-  expect(await versionOf(array)).toBeUndefined();
+  if (!isWindows) {
+    symlinkSync("nowhere", chunk);
+    expect(await versionOf(array)).toBeUndefined();
+  }
   rmSync(folder, { recursive: true });
   expect(await versionOf(array)).toBeUndefined();
 });

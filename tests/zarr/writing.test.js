@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync 
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
+import { isWindows } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import {
   format3,
@@ -168,7 +169,7 @@ describe("overwriting", () => {
     await labelled().toZarr(`${folder}/a.zarr/v`);
     saveStore(storeOf({ "papers/0": "mine" }), folder);
     writeFileSync(`${folder}/file`, "mine");
-    symlinkSync(`${folder}/a.zarr`, `${folder}/link.zarr`);
+    if (!isWindows) symlinkSync(`${folder}/a.zarr`, `${folder}/link.zarr`);
     const source = (await lz.open(`${folder}/a.zarr/v`)).add(1);
     for (const [path, code, text] of [
       ["a.zarr", "ALREADY_EXISTS", "it is a group"],
@@ -176,7 +177,7 @@ describe("overwriting", () => {
       ["papers", "ALREADY_EXISTS", "not a Zarr array"],
       ["file", "ALREADY_EXISTS", "it is a file"],
       ["a.zarr/v/", "INVALID_ARGUMENT", "the expression reads"],
-      ["link.zarr/v", "INVALID_ARGUMENT", "the expression reads"],
+      [isWindows ? "A.ZARR\\v" : "link.zarr/v", "INVALID_ARGUMENT", "the expression reads"],
     ]) {
       await expectRefusal(folder, () => source.toZarr(`${folder}/${path}`, { mode }), code, text);
     }
@@ -274,4 +275,9 @@ test("names that differ only in case are refused where the file system takes the
     lazarrError("INVALID_ARGUMENT", 'names "T" and "t" apart'),
   );
   expect(existsSync(`${folder}/disk/one.zarr`)).toBe(false);
+  await both.get("T").toZarr(`${folder}/disk/kept.ZARR`, { path: "T" });
+  if (!existsSync(`${folder}/disk/kept.zarr`)) symlinkSync("kept.ZARR", `${folder}/disk/kept.zarr`);
+  await expect(
+    both.get("t").toZarr(`${folder}/disk/kept.ZARR`, { path: "t", mode: "overwrite" }),
+  ).rejects.toEqual(lazarrError("INVALID_ARGUMENT", 'names "t" and "T" apart'));
 });

@@ -1,6 +1,6 @@
 // Small stores built by hand, and ways to look into stores.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { dirname, join, relative, sep } from "node:path";
 import * as lz from "lazarr";
 
 export const bytesOf = (value) =>
@@ -51,7 +51,11 @@ export function loadStore(folder) {
   const files = readdirSync(folder, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name));
-  return new Map(files.sort().map((path) => [`/${relative(folder, path)}`, readFileSync(path)]));
+  return new Map(
+    files
+      .sort()
+      .map((path) => [`/${relative(folder, path).replaceAll(sep, "/")}`, readFileSync(path)]),
+  );
 }
 
 export const jsonAt = (store, key) => JSON.parse(new TextDecoder().decode(store.get(key)));

@@ -1,6 +1,5 @@
 // A dimension as a picture shows it: its labels in rising order, at their own distances.
 import type { Attrs } from "../array/attrs.js";
-import { holdsAngles } from "../array/geography.js";
 import type { CoordinateData } from "../array/labelled.js";
 import { NOT_A_TIME } from "../time/scale.js";
 import { timeScaleOf, timeUnitsOf } from "../time/units.js";
@@ -35,27 +34,48 @@ export const withUnits = (name: string, units: string) =>
   name && units ? `${name} [${units}]` : name || units;
 
 /** Which way a dimension runs in space, by CF's attributes or failing those by its name. */
-export function directionOf({ name, labels }: Dimension): "east" | "north" | "up" | "down" | "" {
-  const attrs = labels?.attrs ?? {};
-  const [axis, positive] = [attrs.axis, attrs.positive].map((text) => textOf(text).toLowerCase());
+export function directionOf(dimension: Dimension): "east" | "north" | "up" | "down" | "" {
+  const attrs = dimension.labels?.attrs ?? {};
+  const [name, standard, axis, positive] = [
+    dimension.name,
+    attrs.standard_name,
+    attrs.axis,
+    attrs.positive,
+  ].map((text) => textOf(text).toLowerCase());
+  const isCalled = (pattern: RegExp) => pattern.test(name) || pattern.test(standard);
   if (positive === "up" || positive === "down") return positive;
   const isPressure = /^(h?pa|mb(ar)?|millibars?|dbar)$/i.test(textOf(attrs.units));
-  if (isPressure || /^depth/i.test(name)) return "down";
-  const runs = (letter: string, kind: "latitude" | "longitude") =>
-    axis === letter ||
-    name.toLowerCase() === letter ||
-    attrs.standard_name === `projection_${letter}_coordinate` ||
-    holdsAngles(kind, name, attrs);
-  if (runs("x", "longitude")) return "east";
-  if (runs("y", "latitude")) return "north";
-  return axis === "z" ? "up" : "";
+  if (isPressure || isCalled(/^depth/)) return "down";
+  if (axis === "z" || isCalled(/^(z$|height|altitude)/)) return "up";
+  const angle = angleOf(dimension);
+  if (
+    angle === "longitude" ||
+    axis === "x" ||
+    isCalled(/^(projection_)?x(_coordinate)?$|^[rn]?lon(gitude)?$/)
+  )
+    return "east";
+  if (
+    angle === "latitude" ||
+    axis === "y" ||
+    isCalled(/^(projection_)?y(_coordinate)?$|^[rn]?lat(itude)?$/)
+  )
+    return "north";
+  return "";
 }
 
-/** A bare "x" or "y" could be in any units, and a rotated grid's degrees are not the compass's. */
+const ANGLES = [
+  { kind: "latitude", units: /^degrees?_?n/i, name: /^lat(itude)?(_?\d+)?$/i, most: 90.001 },
+  { kind: "longitude", units: /^degrees?_?e/i, name: /^lon(g|gitude)?(_?\d+)?$/i, most: 720 },
+] as const;
+
+/** Whether the labels are the compass's degrees. Those of a rotated grid are not. */
 function angleOf({ name, labels }: Dimension) {
-  if (!labels || (labels.attrs.units === undefined && /^[xy]$/i.test(name))) return undefined;
-  if (textOf(labels.attrs.standard_name).startsWith("grid_")) return undefined;
-  return (["latitude", "longitude"] as const).find((kind) => holdsAngles(kind, name, labels.attrs));
+  if (!labels || !("dtype" in labels)) return undefined;
+  const [units, standard] = [labels.attrs.units, labels.attrs.standard_name].map(textOf);
+  const reach = Math.max(...[0, -1].map((at) => Math.abs(Number(labels.data.at(at))) || 0));
+  const isNamed = (own: (typeof ANGLES)[number]) =>
+    /^(degrees?)?$/i.test(units) && (standard ? standard === own.kind : own.name.test(name));
+  return ANGLES.find((own) => (own.units.test(units) || isNamed(own)) && reach <= own.most)?.kind;
 }
 
 function positionsOf(labels: Extract<CoordinateData, { dtype: unknown }>): Float64Array {
@@ -74,6 +94,11 @@ const isRising = (positions: Float64Array) =>
 
 /** Longitudes such as 350, 355, 0, 5 become 350, 355, 360, 365, so that neighbours stay neighbours. */
 function unwrapped(longitudes: Float64Array): Float64Array {
+  const moved = risingAcrossSeam(longitudes);
+  return isRising(moved) ? moved : risingAcrossSeam(longitudes.toReversed()).reverse();
+}
+
+function risingAcrossSeam(longitudes: Float64Array): Float64Array {
   const wrap = longitudes.findIndex((degrees, at) => degrees < longitudes[at - 1] - 180);
   const moved = longitudes.map((degrees, at) => (wrap > 0 && at >= wrap ? degrees + 360 : degrees));
   return isRising(moved) ? moved : longitudes;
@@ -116,7 +141,8 @@ export function plotAxis(dimension: Dimension): PlotAxis {
 
 /** Where the cell of a rank starts, halfway to its neighbour. The rank `count` gives the end of the last. */
 export function edgeAt({ count, positionAt }: PlotAxis, rank: number): number {
-  if (count === 1) return positionAt(0) + rank - 0.5;
+  if (count === 1)
+    return positionAt(0) + (rank - 0.5) * Math.max(1, Math.abs(positionAt(0)) * 1e-12);
   if (rank === 0) return 1.5 * positionAt(0) - 0.5 * positionAt(1);
   if (rank === count) return 1.5 * positionAt(count - 1) - 0.5 * positionAt(count - 2);
   return (positionAt(rank - 1) + positionAt(rank)) / 2;
@@ -136,11 +162,18 @@ export function finiteExtent(values: Float64Array): Extent {
   return [low, high];
 }
 
+/** Beyond this, and within its inverse, the arithmetic on an extent could overflow. */
+const LARGEST = 1e300;
+
 /** The extent within the limits that were asked for, with some length even if the values have none. */
 export function limited([least, most]: Extent, vmin?: number, vmax?: number): Extent {
-  const [low, high] = [vmin ?? least, vmax ?? most];
-  if (low < high) return [low, high];
-  const middle = vmin ?? vmax ?? (least === most ? least : 0);
-  const margin = Math.abs(middle) * 1e-3 || 1;
-  return [vmin ?? middle - margin, vmax ?? middle + margin];
+  const [low, high] = [vmin ?? least, vmax ?? most].map((end) =>
+    Math.min(Math.max(end, -LARGEST), LARGEST),
+  );
+  if (high - low > 1 / LARGEST) return [low, high];
+  const marginAt = (end: number) => (Math.abs(end) > 1e4 / LARGEST ? Math.abs(end) * 1e-3 : 1);
+  if (vmin !== undefined) return [low, low + marginAt(low)];
+  if (vmax !== undefined) return [high - marginAt(high), high];
+  const middle = least <= most ? low : 0;
+  return [middle - marginAt(middle), middle + marginAt(middle)];
 }

@@ -2,13 +2,12 @@
 import type { LabelledData } from "../array/labelled.js";
 import { NOT_A_TIME } from "../time/scale.js";
 import { timeUnitsOf } from "../time/units.js";
-import type { BlockedAxis, Layout } from "./layout.js";
+import { type BlockedAxis, blockCount } from "./blocking.js";
+import type { Layout } from "./layout.js";
 
 export type Values = Pick<LabelledData, "data" | "dtype" | "stride" | "attrs">;
 
-type Blocks = Pick<BlockedAxis, "axis" | "count" | "order" | "block">;
-
-export const blockCount = ({ count, block }: Blocks) => Math.ceil(count / block);
+type Blocks = Pick<BlockedAxis, "axis" | "count" | "order" | "starts">;
 
 /** Gives the value at an index of the data as a number, and a missing time as NaN. */
 export function numbersOf(x: Values): (index: number) => number {
@@ -17,12 +16,21 @@ export function numbersOf(x: Values): (index: number) => number {
   return (index) => (data[index] === missing ? Number.NaN : Number(data[index]));
 }
 
+/** The block of each rank. */
+function blockOfRanks({ count, starts }: Blocks): Uint32Array {
+  const blocks = new Uint32Array(count);
+  for (let block = 1; block < starts.length - 1; block++)
+    blocks.fill(block, starts[block], starts[block + 1]);
+  return blocks;
+}
+
 const COMBINE = { mean: (a: number, b: number) => a + b, min: Math.min, max: Math.max };
 
-const SINGLE: Blocks = { axis: -1, count: 1, order: undefined, block: 1 };
+const SINGLE: Blocks = { axis: -1, count: 1, order: undefined, starts: [0, 1] };
 
 /**
- * The statistic of the valid values in each block, or NaN. The result is in C order over the panels,
+ * The statistic of the valid values in each block, or NaN. Extrema leave out the infinities too.
+ * The result is in C order over the panels,
  * the series and then `axes`.
  */
 export function blockValues(
@@ -39,17 +47,18 @@ export function blockValues(
   const starts = [...panelStarts].flatMap((start) => [...seriesStarts].map((own) => start + own));
   const [down, across] = [rows, columns].map(offsetsOf);
   const [height, width] = [rows, columns].map(blockCount);
+  const [rowBlocks, columnBlocks] = [rows, columns].map(blockOfRanks);
   const [numberAt, combine] = [numbersOf(x), COMBINE[statistic]];
 
   const values = new Float64Array(starts.length * height * width).fill(Number.NaN);
   const counts = new Uint32Array(values.length);
   for (const [plane, start] of starts.entries()) {
     for (let row = 0; row < down.length; row++) {
-      const first = (plane * height + Math.floor(row / rows.block)) * width;
+      const first = (plane * height + rowBlocks[row]) * width;
       for (let column = 0; column < across.length; column++) {
         const value = numberAt(start + down[row] + across[column]);
-        if (Number.isNaN(value)) continue;
-        const at = first + Math.floor(column / columns.block);
+        if (statistic === "mean" ? Number.isNaN(value) : !Number.isFinite(value)) continue;
+        const at = first + columnBlocks[column];
         values[at] = counts[at]++ === 0 ? value : combine(values[at], value);
       }
     }

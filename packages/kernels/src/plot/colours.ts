@@ -42,7 +42,8 @@ function centralExtent(values: Float64Array): Extent {
   const sorted = values.filter(Number.isFinite).sort();
   if (sorted.length === 0) return finiteExtent(sorted);
   const [low, high] = [0.02, 0.98].map((share) => sorted[Math.round(share * (sorted.length - 1))]);
-  return [low, high];
+  // A field such as rain can be the same nearly everywhere.
+  return low < high ? [low, high] : finiteExtent(sorted);
 }
 
 /** `isSigned` is false for values such as dates, among which zero is nothing special. */
@@ -57,16 +58,18 @@ export function colourScale(
   const middle = center === false ? undefined : (center ?? (spansZero ? 0 : undefined));
   let shareOf = (value: number) => (value - low) / (high - low);
   if (middle !== undefined) {
-    const given = [vmin, vmax].flatMap((limit) => limit ?? []);
-    const distances = (given.length > 0 ? given : [low, high]).map((at) => Math.abs(at - middle));
-    const reach = Math.max(...distances) || Math.max(middle - low, high - middle);
-    [low, high] = limited([middle - reach, middle + reach], vmin, vmax);
+    // An end that is not given mirrors the other, unless that one lies on the wrong side of the middle.
+    if (vmin === undefined && vmax === undefined) {
+      [low, high] = [Math.min(low, 2 * middle - high), Math.max(high, 2 * middle - low)];
+    } else if (vmin === undefined && high > middle) low = 2 * middle - high;
+    else if (vmax === undefined && low < middle) high = 2 * middle - low;
+    const reach = Math.max(middle - low, high - middle);
     shareOf = (value) => 0.5 + (value - middle) / (2 * reach);
   }
   const scheme = checkScheme(cmap ?? (middle === undefined ? "viridis" : "RdBu_r"));
   const levels = Array.from(
     { length: LEVELS },
-    (_, at) => low + ((high - low) * at) / (LEVELS - 1),
+    (_, at) => low + (high - low) * (at / (LEVELS - 1)),
   );
   return {
     extent: [low, high],

@@ -15,7 +15,7 @@ import {
   widestOf,
   widthOf,
 } from "./text.js";
-import type { Tick, Ticker } from "./ticks.js";
+import { type Tick, type Ticker, withDay } from "./ticks.js";
 
 export interface Ruler {
   readonly extent: Extent;
@@ -101,11 +101,14 @@ export function figureOf(layout: Layout, chart: Chart): Figure {
   // The left margin depends on the ticks, and those on the panel's height, so they are chosen first.
   const usual = gridOf(panels?.length, options, aspect, USUAL_MARGINS).panel;
   const upTicks = fittingTicks(up.ticker, up.extent, usual.height, true);
+  const upTitle = withDay(up.title, upTicks);
+  const hasAcrossTitle =
+    withDay(across.title, fittingTicks(across.ticker, across.extent, usual.width, false)) !== "";
   const grid = gridOf(panels?.length, options, aspect, {
     top: PADDING + 4 + LINE * [title, subtitle].filter(Boolean).length,
     right: PADDING + (legend?.width ?? 2 * PADDING),
-    bottom: PADDING + LINE * (across.title ? 2 : 1),
-    left: Math.ceil(PADDING + (up.title ? LINE : 0) + widestOf(upTicks) + TICK + 3),
+    bottom: PADDING + LINE * (hasAcrossTitle ? 2 : 1),
+    left: Math.ceil(PADDING + (upTitle ? LINE : 0) + widestOf(upTicks) + TICK + 3),
   });
   const { width, height, area, columns } = grid;
   const canvas = canvasOf(chart, grid.panel, layout.vertical === "falling");
@@ -121,7 +124,7 @@ export function figureOf(layout: Layout, chart: Chart): Figure {
     const label = panels && fitted(labelAt(panels, panel), canvas.width);
     const sides = { below: panel + columns >= count, beside: panel % columns === 0, overhang };
     return markup`<g transform="translate(${left} ${top})">
-      <svg width="${canvas.width}" height="${canvas.height}" overflow="hidden">${chart.drawPanel(panel, canvas)}</svg>
+      <svg width="${canvas.width}" height="${canvas.height}" overflow="hidden" aria-hidden="true">${chart.drawPanel(panel, canvas)}</svg>
       ${axesOf(canvas, ticks, sides)}${label ? markup`<text y="-5">${label}</text>` : ""}</g>`;
   });
 
@@ -131,8 +134,8 @@ export function figureOf(layout: Layout, chart: Chart): Figure {
     font-family="system-ui, sans-serif" font-size="${FONT_SIZE}" fill="${INK}">
     <rect width="100%" height="100%" fill="#fff"/>
     ${headingOf(title, subtitle, grid)}${drawn}${legend?.draw(area) ?? ""}
-    <text x="${(area.left + area.right) / 2}" y="${area.bottom + 2 * LINE}" text-anchor="middle">${fitted(across.title, area.right - area.left)}</text>
-    ${uprightText(up.title, PADDING + 8, (area.top + area.bottom) / 2, area.bottom - area.top)}</svg>`;
+    <text x="${(area.left + area.right) / 2}" y="${area.bottom + 2 * LINE}" text-anchor="middle">${fitted(withDay(across.title, ticks.across), area.right - area.left)}</text>
+    ${uprightText(upTitle, PADDING + 8, (area.top + area.bottom) / 2, area.bottom - area.top)}</svg>`;
   // XML has no place for a lone surrogate or a noncharacter.
   return new Figure(`${svg.source.replace(/[\p{Cs}\ufffe\uffff]/gu, "\ufffd")}\n`, description);
 }

@@ -10,6 +10,11 @@ import { integerTicks, valueTicker } from "./ticks.js";
 
 const USUAL_BINS = 40;
 
+const LARGEST_FLOAT32 = 3.4028234663852886e38;
+
+const toFloat32 = (value: number) =>
+  Math.fround(Math.min(Math.max(value, -LARGEST_FLOAT32), LARGEST_FLOAT32));
+
 function roundEdges(low: number, high: number, isInteger: boolean): number[] {
   if (!isInteger)
     return scales().scaleLinear([low, high], [0, 1]).nice(USUAL_BINS).ticks(USUAL_BINS);
@@ -33,7 +38,10 @@ export function binEdgesOf({ subject: { dtype }, options }: Layout, extent: Exte
   const covers = round[0] <= low && round[round.length - 1] >= high;
   const edges = covers ? round : evenEdges(bins ?? USUAL_BINS);
   // Values that are nearly equal can leave no room between two edges.
-  return [...new Set(dtype === "float32" ? edges.map(Math.fround) : edges)];
+  const distinct = [...new Set(dtype === "float32" ? edges.map(toFloat32) : edges)];
+  if (distinct.length > 1) return distinct;
+  const margin = Math.max(Math.abs(low) * 1e-6, 1e-37);
+  return [low - margin, low + margin].map(toFloat32);
 }
 
 /** `counts` has the bins of each panel in turn. */

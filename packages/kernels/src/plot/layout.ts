@@ -13,16 +13,12 @@ import {
   plotAxis,
   shownUnits,
 } from "./axis.js";
+import { type BlockedAxis, withBlocks } from "./blocking.js";
 import { checkScheme } from "./colours.js";
-import { type Grid, gridOf, USUAL_MARGINS } from "./grid.js";
+import { gridOf, USUAL_MARGINS } from "./grid.js";
 import { checkKind, checkPlotOptions, type PlotKind, type PlotOptions } from "./options.js";
 
 export type Subject = ArrayHeader & CoordinateTables & { readonly shape: Shape };
-
-/** An axis whose ranks are drawn in blocks of this many, since the picture has too few pixels for all. */
-export interface BlockedAxis extends PlotAxis {
-  readonly block: number;
-}
 
 export interface Layout {
   readonly kind: PlotKind;
@@ -44,8 +40,6 @@ export interface Layout {
 
 const MOST_PANELS = 64;
 const MOST_SERIES = 24;
-/** Enough for a screen of high density. */
-export const CELLS_PER_PIXEL = 2.5;
 
 function dimensionAt({ dims, shape, coords }: Subject, axis: number): Dimension {
   const name = dims[axis];
@@ -112,18 +106,6 @@ function checkCount(dimension: Dimension | undefined, most: number, option: stri
   throw invalid(`${option} takes up to ${most} positions, but ${quote(name)} has ${length}`);
 }
 
-function withBlocks(
-  axes: readonly PlotAxis[],
-  isProfile: boolean,
-  { width, height }: Grid["panel"],
-) {
-  const pixels = axes.length === 2 ? [height, width] : [isProfile ? height : width];
-  return axes.map((axis, at) => ({
-    ...axis,
-    block: Math.ceil(axis.count / (CELLS_PER_PIXEL * pixels[at])),
-  }));
-}
-
 export function layoutOf(subject: Subject, options: PlotOptions): Layout {
   checkPlotOptions(options);
   const { shape, attrs } = subject;
@@ -159,6 +141,7 @@ export function layoutOf(subject: Subject, options: PlotOptions): Layout {
   if (kind === "line" && !isProfile && options.yIncrease !== undefined)
     throw invalid("yIncrease is for a line only if y names its dimension");
   const rises = options.yIncrease ?? !(axes[0] && directionOf(axes[0]) === "down");
+  const hasLabelsUp = kind === "map" || isProfile;
   const aspect = aspectOf(axes);
   const { panel } = gridOf(panels?.length, options, aspect, USUAL_MARGINS);
   return {
@@ -172,8 +155,10 @@ export function layoutOf(subject: Subject, options: PlotOptions): Layout {
     ),
     panels,
     series,
-    axes: withBlocks(axes, isProfile, panel),
-    vertical: kind === "map" || isProfile ? (rises ? "rising" : "falling") : "values",
+    axes: axes.map((axis, at) =>
+      withBlocks(axis, at === 0 && hasLabelsUp ? panel.height : panel.width),
+    ),
+    vertical: hasLabelsUp ? (rises ? "rising" : "falling") : "values",
     aspect,
   };
 }

@@ -1,7 +1,7 @@
 // One dimension as a line, or with `hue` as several.
 import { type Content, markup } from "../display/markup.js";
 import { type Dimension, type Extent, finiteExtent, limited, shownUnits } from "./axis.js";
-import { blockCount } from "./blocks.js";
+import { blockCount, blockText } from "./blocking.js";
 import { lineColours } from "./colours.js";
 import type { Figure } from "./figure.js";
 import { type Chart, figureOf, type Ruler } from "./frame.js";
@@ -62,7 +62,7 @@ function valueRuler({ subject, options }: Layout, lows: Float64Array, highs: Flo
 export function drawLines(layout: Layout, lows: Float64Array, highs: Float64Array): Figure {
   const { series, axes, vertical } = layout;
   const [axis] = axes;
-  const { count, block, positionAt } = axis;
+  const { count, block, starts, positionAt } = axis;
   const [lines, length] = [series?.length ?? 1, blockCount(axis)];
   const colours = lineColours(lines);
   const extent: Extent = limited([positionAt(0), positionAt(count - 1)]);
@@ -71,7 +71,7 @@ export function drawLines(layout: Layout, lows: Float64Array, highs: Float64Arra
   return figureOf(layout, {
     across,
     up,
-    note: block > 1 ? `the range of each ${block.toLocaleString("en-US")} values` : undefined,
+    note: block > 1 ? `the range of each group of ${blockText(axis)} values` : undefined,
     legend: series && keyOf(series, colours),
     drawPanel(panel, { x, y }) {
       const pointAt = (position: number, value: number) =>
@@ -83,7 +83,7 @@ export function drawLines(layout: Layout, lows: Float64Array, highs: Float64Arra
         for (let at = 0; at < length; at++) {
           const index = (panel * lines + line) * length + at;
           const values = [...new Set([lows[index], highs[index]])].filter(Number.isFinite);
-          const middle = (at * block + Math.min((at + 1) * block, count) - 1) / 2;
+          const middle = (starts[at] + starts[at + 1] - 1) / 2;
           const position = positionAt(Math.floor(middle));
           if (values.length === 0) runs.push([]);
           runs[runs.length - 1].push(...values.map((value) => pointAt(position, value)));

@@ -2,14 +2,14 @@
 import { type Markup, markup } from "../display/markup.js";
 import { timeScaleOf } from "../time/units.js";
 import { cellExtent, edgeAt, shownUnits } from "./axis.js";
-import { blockCount } from "./blocks.js";
+import { type BlockedAxis, blockCount, blockText, CELLS_PER_PIXEL } from "./blocking.js";
 import { type ColourScale, colourScale, LEVELS, levelOf } from "./colours.js";
 import type { Figure } from "./figure.js";
 import { type Chart, figureOf } from "./frame.js";
-import { type BlockedAxis, CELLS_PER_PIXEL, type Layout } from "./layout.js";
+import type { Layout } from "./layout.js";
 import { pngUrl } from "./png.js";
 import { FAINT_INK, fittingTicks, uprightText, widestOf } from "./text.js";
-import { valueTicker } from "./ticks.js";
+import { valueTicker, withDay } from "./ticks.js";
 
 /** Shows through where values are missing. No diverging scheme has so dark a middle. */
 const MISSING = "#c8ccd2";
@@ -24,7 +24,7 @@ function blocksOfPixels(axis: BlockedAxis, pixels: number): number[] {
   const count = blockCount(axis);
   const [low, high] = cellExtent(axis);
   const ends = Array.from({ length: count }, (_, at) => {
-    const edge = edgeAt(axis, Math.min((at + 1) * axis.block, axis.count));
+    const edge = edgeAt(axis, axis.starts[at + 1]);
     return (edge - low) / (high - low);
   });
   const isEven = ends.every((end, at) => Math.abs(end * count - (at + 1)) < 0.01);
@@ -41,8 +41,8 @@ function colourBar({ extent, exceeded, palette }: ColourScale, layout: Layout): 
   const { attrs, dtype } = layout.subject;
   const isExact = layout.axes.every(({ block }) => block === 1);
   const ticker = valueTicker({ attrs, dtype: isExact ? dtype : "float64" });
-  const units = shownUnits(attrs);
-  const textWidth = widestOf(fittingTicks(ticker, extent, TALLEST_BAR, true));
+  const most = fittingTicks(ticker, extent, TALLEST_BAR, true);
+  const [units, textWidth] = [withDay(shownUnits(attrs), most), widestOf(most)];
   const levels = Uint8Array.from({ length: LEVELS }, (_, at) => LEVELS - 1 - at);
   const pointedEnd = (level: number, y: number, rise: number) =>
     markup`<path d="M0 ${y}l${BAR_WIDTH / 2} ${-rise}l${BAR_WIDTH / 2} ${rise}z"
@@ -55,7 +55,7 @@ function colourBar({ extent, exceeded, palette }: ColourScale, layout: Layout): 
         TALLEST_BAR,
       );
       const ticks = fittingTicks(ticker, extent, height, true).map(({ position, text }) => {
-        const y = (height * (extent[1] - position)) / (extent[1] - extent[0]);
+        const y = height * ((extent[1] - position) / (extent[1] - extent[0]));
         return markup`<path d="M${BAR_WIDTH} ${y}h4" stroke="${FAINT_INK}"/>
           <text x="${BAR_WIDTH + 7}" y="${y + 4}">${text}</text>`;
       });
@@ -76,7 +76,10 @@ export function drawMap(layout: Layout, values: Float64Array): Figure {
   return figureOf(layout, {
     across: rulerOf(across),
     up: rulerOf(up),
-    note: up.block * across.block > 1 ? `means of ${up.block} × ${across.block} values` : undefined,
+    note:
+      up.block * across.block > 1
+        ? `means of ${blockText(up)} × ${blockText(across)} values`
+        : undefined,
     legend: colourBar(scale, layout),
     drawPanel(panel, canvas) {
       const rows = blocksOfPixels(up, canvas.height);

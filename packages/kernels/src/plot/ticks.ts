@@ -9,6 +9,8 @@ import { scales } from "./d3.js";
 export interface Tick {
   readonly position: number;
   readonly text: string;
+  /** The date of a tick whose text is only a time of day. */
+  readonly day?: string;
 }
 
 /** Gives round positions from `low` to `high`: about `count` of them, or fewer. */
@@ -108,7 +110,7 @@ function timeSteps(scale: TimeScale, start: Instant, seconds: number) {
   return { first, next: (at: Instant) => scale.advance(at, count, step), cut };
 }
 
-/** Dates in the scale's own calendar. Within a day, only the first tick has the date. */
+/** Dates in the scale's own calendar. Ticks within a day show only their time, and midnight shows the date. */
 const dateTicks =
   (scale: TimeScale): Ticker =>
   (low, high, count) => {
@@ -118,17 +120,23 @@ const dateTicks =
     const [start, stop] = [low, high].map((value) => scale.toInstant(value));
     const { first, next, cut } = timeSteps(scale, start, Number(stop - start) / 1e9 / count);
     const ticks: Tick[] = [];
-    let shownDay = "";
+
     for (let at = first; at <= stop; at = next(at)) {
       if (at < start) continue;
       const iso = scale.textOfInstant(at);
       const [day, time] = iso.slice(0, iso.length - cut).split("T");
-      const text = time === undefined ? day : day === shownDay ? time : `${day} ${time}`;
-      ticks.push({ position: scale.fromInstant(at), text });
-      shownDay = day;
+      const isDay = time === undefined || /^[0:]+$/.test(time);
+      ticks.push({
+        position: scale.fromInstant(at),
+        ...(isDay ? { text: day } : { text: time, day }),
+      });
     }
     return ticks;
   };
+
+/** An axis's title, with the date on which its ticks start if they do not show that. */
+export const withDay = (title: string, [first]: readonly Tick[]) =>
+  first?.day ? `${title} from ${first.day}`.trim() : title;
 
 /** For the values of an array or of a numeric coordinate. */
 export function valueTicker({ attrs, dtype }: Pick<ArrayHeader, "attrs" | "dtype">): Ticker {

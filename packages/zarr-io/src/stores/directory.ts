@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, parse } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { LazarrError, printable } from "#kernels";
 import { counted } from "../counts.js";
@@ -58,6 +58,14 @@ async function whenFree<T>(work: () => Promise<T>): Promise<T> {
 const MOST_ATTEMPTS = 4;
 
 async function inFolder(folder: string, work: () => Promise<void>): Promise<void> {
+  // Node's `mkdir` can go on for ever on such a name.
+  const forbidden =
+    process.platform === "win32" && /[<>:"|?*]/.exec(folder.slice(parse(folder).root.length));
+  if (forbidden)
+    throw new LazarrError(
+      "INVALID_ARGUMENT",
+      `on Windows, a folder's name cannot hold ${forbidden[0]}`,
+    );
   for (let attempt = 1; ; attempt++) {
     try {
       await fs.mkdir(folder, { recursive: true });

@@ -19,12 +19,14 @@ function ignoresCase(folder: string): boolean {
   return own?.ino === twin?.ino;
 }
 
-/** Refuses to write arrays into `group` whose folders would be one and the same. */
-export function checkLetterCase(group: Place, names: readonly string[]): void {
-  const { folder } = group.store;
-  const spellings = new Map(names.map((name) => [folded(name), name]));
-  const name = names.find((own) => spellings.get(folded(own)) !== own);
-  if (name === undefined || folder === undefined || !ignoresCase(join(folder, group.path))) return;
+/** Refuses to write arrays into `group` that would share a folder with each other, or with what is there. */
+export async function checkLetterCase(group: Place, names: readonly string[]): Promise<void> {
+  const { folder, listing } = group.store;
+  if (folder === undefined || !ignoresCase(join(folder, group.path))) return;
+  const taken = [...names, "zarr.json", ...((await listing?.children(group.path)) ?? [])];
+  const spellings = new Map(taken.map((name) => [folded(name), name.normalize()]));
+  const name = names.find((own) => spellings.get(folded(own)) !== own.normalize());
+  if (name === undefined) return;
   const pair = [name, spellings.get(folded(name))].map(quote).join(" and ");
   throw invalid(
     `${labelOf(group)}: this file system cannot tell the names ${pair} apart. Rename one`,

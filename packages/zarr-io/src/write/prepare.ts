@@ -210,7 +210,7 @@ export async function prepareWrite(
   // An array at the root has no group, and so no coordinates.
   const group = groupOf(place);
   const members = arrays.map(({ name }) => name ?? nameOf(place.path));
-  if (group) checkLetterCase(group, [...members, ...coordinateNames(labels)]);
+  if (group) await checkLetterCase(group, [...members, ...coordinateNames(labels)]);
   const outerPlace = await withinOutermostGroup(place, widerTargets(target, options));
   const outer = groupOf(outerPlace);
   const format = await formatOfWrite(childOf(place, arrays[0]?.name ?? ""), group, outer, options);

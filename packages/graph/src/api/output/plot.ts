@@ -1,6 +1,7 @@
 // Draws a lazy array. The engine reduces it to the picture's size, so it may be far larger than memory.
-import { NDArray, type View } from "#kernels";
+import { contiguousView, NDArray, type Shape, type View } from "#kernels";
 import {
+  type BlockedAxis,
   binEdgesOf,
   blockValues,
   drawHistogram,
@@ -14,18 +15,48 @@ import {
 } from "#kernels/plot";
 import { RUN_OPTIONS, type RunOptions, runSettings } from "../../exec/options.js";
 import { axesOf } from "../../ir/boxes.js";
-import { apply } from "../../ops/map/index.js";
+import { Partition } from "../../ir/partition.js";
+import { apply, castNode } from "../../ops/map/index.js";
+import { memoryNode } from "../../ops/source/memory.js";
+import { positionsNode } from "../../ops/source/positions.js";
+import { spreadOver } from "../../ops/view/build.js";
 import { asPick } from "../coordinates/values.js";
 import { annotationsOf, type Wrap } from "../coordinates/view.js";
-import { coarsen } from "../groups/coarsen.js";
+import { makeGrouping } from "../groups/group-by.js";
 import { type Labelled, unlabelled } from "../labelled.js";
 import { selectAlong } from "../shape/selection.js";
 import { histogram } from "../statistics/distribution.js";
+import type { NamedKey } from "../statistics/grouping.js";
 import { overAxes, reduceArray, reduceGroups } from "../statistics/reductions.js";
 import { withNaN } from "../time/missing.js";
 import { computeValues, withLoadedCoords } from "./compute.js";
 
 type Run = (arrays: readonly Labelled[]) => Promise<View[]>;
+
+const isFloat = ({ node }: Labelled) => node.dtype.startsWith("float");
+
+const withoutInfinities = (x: Labelled) =>
+  isFloat(x) ? unlabelled(apply("where", apply("isFinite", x.node), x.node, Number.NaN)) : x;
+
+/** The key that groups an axis of an array of this shape into its blocks. */
+function keyOf({ axis, count, starts, block, isRegular }: BlockedAxis, shape: Shape): NamedKey {
+  const listed = () => {
+    const codes = new Int32Array(count);
+    for (const [at, start] of starts.entries()) codes.fill(at, start, starts[at + 1]);
+    return spreadOver(memoryNode(contiguousView(codes, "int32", [count])), [axis], shape);
+  };
+  const runs = isRegular ? Partition.regular(count, block) : Partition.fromEdges(starts);
+  const codes = isRegular
+    ? castNode(apply("div", positionsNode(shape, [axis]), block), "int32")
+    : listed();
+  return {
+    key: { axes: [axis], count: runs.count, runs },
+    codes,
+    name: null,
+    coord: undefined,
+    isComplete: true,
+  };
+}
 
 /** Each statistic of the layout's blocks, from one reading of the array. */
 async function reducedBlocks(
@@ -38,33 +69,33 @@ async function reducedBlocks(
     (own, { axis, order }) => (order ? selectAlong(own, axis, asPick(order)) : own),
     x,
   );
-  const lengths = x.dims.map((_, axis) =>
-    layout.axes.flatMap((own) => (own.axis === axis && own.block > 1 ? own.block : [])).at(0),
-  );
-  const views = await run(
-    statistics.map((name) =>
-      lengths.some(Boolean) ? reduceGroups(coarsen(sorted, lengths, {}), { name }, {}) : sorted,
-    ),
-  );
+  const blocked = layout.axes.filter(({ block }) => block > 1).sort((a, b) => a.axis - b.axis);
+  const axes = blocked.map(({ axis }) => axis);
+  const keys = blocked.map((own) => keyOf(own, sorted.node.shape));
+  const reduced = (name: (typeof statistics)[number]) => {
+    // A mean in float32 would round to other colours than that of a result in memory.
+    const values =
+      name === "mean" ? unlabelled(castNode(sorted.node, "float64")) : withoutInfinities(sorted);
+    return reduceGroups(makeGrouping(values, keys, axes, axes, {}), { name }, {});
+  };
+  const views = await run(statistics.map((name) => (keys.length > 0 ? reduced(name) : sorted)));
   // What is left is to put the dimensions in the order in which they are drawn.
-  return views.map(({ data, dtype, shape }, at) => {
-    const axes = layout.axes.map(({ axis }) => ({
-      axis,
-      count: shape[axis],
-      order: undefined,
-      block: 1,
-    }));
-    return blockValues(new NDArray(data, dtype, shape), { ...layout, axes }, statistics[at]);
-  });
+  const single = layout.axes.map(({ axis, starts }) => ({
+    axis,
+    count: starts.length - 1,
+    order: undefined,
+    starts: starts.map((_, at) => at),
+  }));
+  return views.map(({ data, dtype, shape }, at) =>
+    blockValues(new NDArray(data, dtype, shape), { ...layout, axes: single }, statistics[at]),
+  );
 }
 
 /** Reads the array once for the range of its values, unless that is given, and once to count them. */
 async function plotHistogram(x: Labelled, layout: Layout, run: Run): Promise<Figure> {
   const { vmin, vmax } = layout.options;
 
-  const finite = x.node.dtype.startsWith("float")
-    ? unlabelled(apply("where", apply("isFinite", x.node), x.node, Number.NaN))
-    : x;
+  const finite = withoutInfinities(x);
   const extremes = (["min", "max"] as const).map((name) => reduceArray(finite, { name }, {}));
   const [low, high] =
     vmin !== undefined && vmax !== undefined

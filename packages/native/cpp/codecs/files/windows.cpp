@@ -53,13 +53,16 @@ bool retry_while_busy(Attempt attempt) {
   return true;
 }
 
+HANDLE try_to_open(const std::wstring& path, DWORD access, DWORD disposition) {
+  // Without the last flag, a folder would be reported as a file that we may not read.
+  return CreateFileW(path.c_str(), access, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
+                     nullptr, disposition, FILE_FLAG_BACKUP_SEMANTICS, nullptr);
+}
+
 HANDLE open_shared(const std::wstring& path, DWORD access, DWORD disposition) {
   HANDLE handle = INVALID_HANDLE_VALUE;
   retry_while_busy([&] {
-    // Without the last flag, a folder would be reported as a file that we may not read.
-    handle =
-        CreateFileW(path.c_str(), access, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
-                    nullptr, disposition, FILE_FLAG_BACKUP_SEMANTICS, nullptr);
+    handle = try_to_open(path, access, disposition);
     return handle != INVALID_HANDLE_VALUE;
   });
   return handle;
@@ -68,7 +71,7 @@ HANDLE open_shared(const std::wstring& path, DWORD access, DWORD disposition) {
 using OwnedHandle = std::unique_ptr<void, decltype(&CloseHandle)>;
 
 OwnedHandle open_existing(const std::wstring& path, DWORD access) {
-  const HANDLE handle = open_shared(path, access, OPEN_EXISTING);
+  const HANDLE handle = try_to_open(path, access, OPEN_EXISTING);
   return {handle == INVALID_HANDLE_VALUE ? nullptr : handle, CloseHandle};
 }
 

@@ -75,7 +75,10 @@ export class Targets {
     return this.#places.get(url) as Place;
   }
 
-  #find(url: string): Place {
+  #find(given: string): Place {
+    // On Windows, a file URL has a slash before the drive.
+    const url =
+      process.platform === "win32" ? given.replace(/^file:\/\/\/(?=[a-z]:)/i, "file://") : given;
     const [, spelt, rest = url] = /^([a-z][a-z\d+.-]+):\/\/(.*)$/is.exec(url) ?? [];
     const scheme = spelt && (ALIASES[spelt.toLowerCase()] ?? spelt.toLowerCase());
     const { store, path: own } = this.#references;
