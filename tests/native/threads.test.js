@@ -3,7 +3,7 @@ import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { hasRuntime, runtimePath } from "../../scripts/runtimes.js";
 import { lazarrError } from "../support/errors.js";
-import { describeIf } from "../support/requirements.js";
+import { describeIf, isWindows } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { runScenario } from "./scenarios/index.js";
 import { roundTrip } from "./scenarios/work.js";
@@ -59,7 +59,7 @@ describeIf(
 test.each([
   ["exit", 7, /^$/],
   ["throw", 1, /Error: on purpose/],
-  ["signal", "SIGTERM", /^$/],
+  ["signal", isWindows ? 1 : "SIGTERM", /^$/],
 ])("a process ends during a run, by %s", async (way, end, message) => {
   const folder = temporaryFolder();
   const stderr = expect.stringMatching(message);

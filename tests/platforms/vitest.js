@@ -57,6 +57,17 @@ export const vi = {
   },
 };
 
+expect.poll = (value, options) =>
+  new Proxy(
+    {},
+    {
+      get:
+        (_, matcher) =>
+        (...args) =>
+          vi.waitFor(async () => expect(await value())[matcher](...args), options),
+    },
+  );
+
 const TIMEOUT_MS = 900_000;
 
 /** Gives the number of tests that passed and that were skipped, and a text for each failure. */

@@ -7,7 +7,7 @@ import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import * as zarrita from "zarrita";
 import { lazarrError } from "../support/errors.js";
-import { describeWithPython, pythonPath } from "../support/requirements.js";
+import { describeWithPython, isWindows, pythonPath } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { serveStore } from "./support/server.js";
 import {
