@@ -74,9 +74,12 @@ export interface PlanDocument<Node = ParsedNode> {
 
 const HTTP_URL = "https?://[^/@?#]+(/[^?#]*)?";
 
+/** On Windows it starts with a drive, or with the two backslashes of a share. */
+const ABSOLUTE_PATH = process.platform === "win32" ? String.raw`([A-Za-z]:|\\)\\.*` : "/.*";
+
 const place = record<PlaceReference>({
   root: matching(
-    new RegExp(`^(/.*|(s3|gs|az)://.+|${HTTP_URL})$`, "s"),
+    new RegExp(`^(${ABSOLUTE_PATH}|(s3|gs|az)://.+|${HTTP_URL})$`, "s"),
     "an absolute path, or a URL without a login or a query",
   ),
   zip: optional(checkString),

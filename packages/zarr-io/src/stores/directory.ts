@@ -90,7 +90,10 @@ export const removeIfEmpty = (folder: string) =>
 
 /** Resolves the links in as much of the path as exists. */
 async function realPath(path: string): Promise<string> {
-  const real = await unlessAbsent("find", fs.realpath(path));
+  const real = await unlessAbsent("find", fs.realpath(path)).catch((error) => {
+    // Some of Windows' file systems cannot tell the real path of an open file.
+    if (process.platform !== "win32") throw error;
+  });
   // On Windows even the root can be absent, as a drive that is not there.
   if (real !== undefined || path === dirname(path)) return real ?? path;
   return join(await realPath(dirname(path)), basename(path));

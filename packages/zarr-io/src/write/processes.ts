@@ -35,7 +35,8 @@ export interface ProcessStatus {
 
 /** Undefined if there is no such process, or the system hides it. */
 export async function statusOfProcess(pid: number): Promise<ProcessStatus | undefined> {
-  const text = await readFile(`/proc/${pid}/stat`, "utf8").catch(() => undefined);
+  // This is its first thread's file. Under qemu, a process's own `stat` is made up, and differs from what others read.
+  const text = await readFile(`/proc/${pid}/task/${pid}/stat`, "utf8").catch(() => undefined);
   if (text === undefined) return undefined;
   // The fields follow the command's name, which is in brackets and may hold anything.
   const fields = text.slice(text.lastIndexOf(")") + 2).split(" ");
