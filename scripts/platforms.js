@@ -116,7 +116,8 @@ function environment() {
   const quiet = { DO_NOT_TRACK: "1", DENO_NO_UPDATE_CHECK: "1" };
   const folder = `${pathToFileURL(stage).pathname}/`;
   if (name === "windows") {
-    const wine = { WINEPREFIX: join(root, ".cache/wine"), WINEDEBUG: "-all" };
+    // Without a locale in UTF-8, wine cannot make files whose names are not ASCII.
+    const wine = { LC_ALL: "C.UTF-8", WINEPREFIX: join(root, ".cache/wine"), WINEDEBUG: "-all" };
     const settings = { ...wine, WINEDLLOVERRIDES: "mscoree,mshtml=" };
     execFileSync("wine", ["winecfg", "-v", "win10"], {
       env: { ...common, ...settings },

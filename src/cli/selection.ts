@@ -58,6 +58,17 @@ function nearby(wanted: number, labels: NDArray, name: string): number {
 const holdsLongitudes = ({ attrs }: NDArray, name: string) =>
   /^degrees?_?e/i.test(String(attrs.units)) || /^lon(gitude)?$/i.test(name);
 
+/** Refuses a range that would leave out longitudes which the labels have in the other convention. */
+function checkLongitudes(west: unknown, east: unknown, labels: NDArray, name: string): void {
+  if (typeof west !== "number" || typeof east !== "number") return;
+  const all = Array.from<number | bigint, number>(labels.data, Number);
+  const isWithin = (degrees: number) => degrees >= west && degrees <= east;
+  const isMissed = (own: number) => !isWithin(own) && (isWithin(own - 360) || isWithin(own + 360));
+  if (west <= east && !all.some(isMissed)) return;
+  const ends = `${all[0]} to ${all.at(-1)}`;
+  throw invalid(`a range of ${name} must run from west to east within its labels, ${ends}`);
+}
+
 function byNumbers<X extends LazyArray | Dataset>(x: X, [name, text]: Choice, labels: NDArray): X {
   const kind = timeUnitsOf(labels)?.kind;
   const labelOf = (end: string) => {
@@ -80,10 +91,7 @@ function byNumbers<X extends LazyArray | Dataset>(x: X, [name, text]: Choice, la
   // A range of `sel` follows its coordinate, but here it may be given in either direction.
   const [first, last] = ends;
   const isReversed = typeof first === "number" && typeof last === "number" && first > last;
-  if (isReversed && holdsLongitudes(labels, name))
-    throw invalid(
-      `a range of ${name} must run from west to east within its labels, unlike ${text}`,
-    );
+  if (holdsLongitudes(labels, name)) checkLongitudes(first, last, labels, name);
   const descends = labels.data[0] > labels.data[labels.data.length - 1];
   return x.sel({ [name]: descends === isReversed ? slice(first, last) : slice(last, first) }) as X;
 }

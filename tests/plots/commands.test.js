@@ -70,7 +70,9 @@ test.each([
 
 test("--sel takes longitudes in either convention, huge integers exactly, and whole ranges of indices", async () => {
   expect(statsOf(WINDS, "--sel", "lon=-120")).toEqual(statsOf(WINDS, "--sel", "lon=240"));
-  expect(lazarr("stats", WINDS, "--sel", "lon=350..10").stderr).toContain("west to east");
+  for (const range of ["350..10", "-170..-120", "0..30"]) {
+    expect(lazarr("stats", WINDS, "--sel", `lon=${range}`).stderr).toContain("within its labels");
+  }
   const store = join(temporaryFolder(), "ids.zarr/v");
   const id = BigInt64Array.from([0n, 1n, 2n], (at) => 2n ** 60n + at);
   await lz

@@ -71,7 +71,7 @@ export function drawLines(layout: Layout, lows: Float64Array, highs: Float64Arra
   return figureOf(layout, {
     across,
     up,
-    note: block > 1 ? `the range of each group of ${blockText(axis)} values` : undefined,
+    note: block > 1 ? `the least and greatest of ${blockText(axis)} values at a time` : undefined,
     legend: series && keyOf(series, colours),
     drawPanel(panel, { x, y }) {
       const pointAt = (position: number, value: number) =>

@@ -25,7 +25,7 @@ export const uprightText = (text: string, x: number, y: number, room: number): M
 /** As many ticks as fit along `pixels` without their texts touching. */
 export function fittingTicks(ticker: Ticker, extent: Extent, pixels: number, isUpright: boolean) {
   const scale = pixels / (extent[1] - extent[0]);
-  const sizeOf = ({ text }: Tick) => (isUpright ? FONT_SIZE + 4 : widthOf(text) + 8);
+  const sizeOf = ({ text }: Tick) => (isUpright ? FONT_SIZE + 4 : widthOf(text) + 14);
   const haveRoom = (ticks: readonly Tick[]) =>
     ticks.slice(1).every((tick, at) => {
       const distance = (tick.position - ticks[at].position) * scale;
