@@ -162,7 +162,7 @@ async function runFile(file, env) {
 const files = fs
   .readdirSync(join(root, "tests"), { recursive: true, encoding: "utf8" })
   .map((path) => `tests/${path}`)
-  .filter((path) => path.endsWith(".test.js"))
+  .filter((path) => path.endsWith(".test.js") && !RUNTIMES[name].unsuited?.includes(path))
   .filter((path) => (filters.length > 0 ? filters : SUITES).some((part) => path.includes(part)));
 if (files.length === 0) fail("no test file is selected.");
 unpack();

@@ -12,6 +12,7 @@ import { fail, isInstalled, root, run } from "./shell.js";
  * @property {string} platform Whose addon it loads, as cross.js names it.
  * @property {string[]} [emulator] The command that runs the program on Linux x86-64.
  * @property {string[]} [flags] What comes before a script.
+ * @property {string[]} [unsuited] Test files that ask for what only Node does. docs/testing.md says why.
  */
 
 /**
@@ -26,10 +27,12 @@ export const RUNTIMES = {
     program: "node_modules/@deno/linux-x64-glibc/deno",
     platform: "linux-x64",
     flags: ["run", "--allow-all"],
+    unsuited: ["tests/native/threads.test.js", "tests/kernels/addon.simd.test.js"],
   },
   bun: {
     source: "@oven/bun-linux-x64@1.5.0",
     program: "node_modules/@oven/bun-linux-x64/bin/bun",
+    unsuited: ["tests/native/threads.test.js"],
     platform: "linux-x64",
   },
   arm64: {

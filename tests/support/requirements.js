@@ -35,5 +35,5 @@ export const describeWithPython = (name, body, environment = "peers") =>
 
 export const isWindows = process.platform === "win32";
 
-/** For what Windows lacks: a POSIX shell with its limits, and links that any user may make. */
-export const posixTest = test.skipIf(isWindows);
+/** For tests that limit the size of files. Windows has no `ulimit`, and Deno does not survive one. */
+export const ulimitTest = test.skipIf(isWindows || "Deno" in globalThis);

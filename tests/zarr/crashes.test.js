@@ -7,7 +7,7 @@ import fc from "fast-check";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { lazarrError } from "../support/errors.js";
-import { describeWithPython, posixTest } from "../support/requirements.js";
+import { describeWithPython, ulimitTest } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { runPython } from "./support/python.js";
 import { labelled, loadStore, ramp, read } from "./support/stores.js";
@@ -161,7 +161,7 @@ test("resuming redoes no finished chunk, and refuses another expression", async 
   await expect(labelled().add(1).toZarr(store, { mode })).rejects.toEqual(differs);
 });
 
-posixTest.each([{}, { shards: [24, 20, 20] }])(
+ulimitTest.each([{}, { shards: [24, 20, 20] }])(
   "a disk that takes no more is a clear error, and the write resumes (%j)",
   async (options) => {
     const target = `${temporaryFolder()}/out.zarr/v`;

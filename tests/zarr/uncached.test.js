@@ -8,7 +8,7 @@ import { Workspace } from "#kernels/runtime";
 import { addon } from "#native";
 import { root } from "../../scripts/shell.js";
 import { describeWithDisk, dirtiedDuring, fetchedDuring } from "../support/disk.js";
-import { posixTest } from "../support/requirements.js";
+import { ulimitTest } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { loadStore } from "./support/stores.js";
 
@@ -62,7 +62,7 @@ test("a scan whose tasks share one thread is right", async () => {
   for (const { data } of extremes) expect([...data]).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
 });
 
-posixTest("a disk that takes no more is a clear error, and leaves no part of a file", async () => {
+ulimitTest("a disk that takes no more is a clear error, and leaves no part of a file", async () => {
   const folder = temporaryFolder();
   const script = `
     import * as lz from "lazarr";
