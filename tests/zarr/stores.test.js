@@ -60,9 +60,12 @@ test("zarrita's stores can be read and written, and zarrita reads what we write"
   await labelled().toZarr(store, { path: "a", chunks: [1, 2], shards: [3, 4] });
   expect(await read(store, { path: "a" })).toEqual(ramp(24));
 
-  const { url } = await serveStore(loadStore(folder));
-  const { arrays } = await lz.openGroup(new zarrita.FetchStore(url));
-  expect([...(await arrays.a.compute()).data]).toEqual(ramp(24));
+  // Node's own `fetch`, which that store uses, cannot connect under wine 8.
+  if (!isWindows) {
+    const { url } = await serveStore(loadStore(folder));
+    const { arrays } = await lz.openGroup(new zarrita.FetchStore(url));
+    expect([...(await arrays.a.compute()).data]).toEqual(ramp(24));
+  }
 
   const theirs = await zarrita.open(zarrita.root(store).resolve("a"), { kind: "array" });
   expect([...(await zarrita.get(theirs)).data]).toEqual(ramp(24));
