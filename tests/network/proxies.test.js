@@ -1,7 +1,7 @@
 // Proxies and TLS. Certificates are trusted only from a process's start, so those tests start one.
 import { execFile, execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createServer, request as forward } from "node:http";
 import { connect, createServer as createTcpServer } from "node:net";
 import { join } from "node:path";
@@ -11,7 +11,7 @@ import { inspect, promisify } from "node:util";
 import * as lz from "lazarr";
 import { expect, onTestFinished, test } from "vitest";
 import { proxyFor } from "../../packages/zarr-io/src/stores/http/proxies.ts";
-import { denoPath } from "../../scripts/deno.js";
+import { hasRuntime, runtimePath } from "../../scripts/runtimes.js";
 import { lazarrError } from "../support/errors.js";
 import { freePort } from "../support/ports.js";
 import { describeIf } from "../support/requirements.js";
@@ -196,9 +196,9 @@ async function expectTlsToWork(...command) {
 test("TLS works directly, through a tunnel and to a proxy, and checks the name", () =>
   expectTlsToWork(process.execPath));
 
-describeIf(existsSync(denoPath), "Deno; run `node scripts/deno.js`", "under Deno", () => {
+describeIf(hasRuntime("deno"), "Deno; run `node scripts/runtimes.js deno`", "under Deno", () => {
   test("TLS and proxies work too", () =>
-    expectTlsToWork(denoPath, "run", "-A", "--cached-only", "--no-lock"));
+    expectTlsToWork(runtimePath("deno"), "run", "-A", "--cached-only", "--no-lock"));
 });
 
 test.each([

@@ -68,7 +68,7 @@ describeIf(
       expect(textsOf(index)).toContain("Westerly anomaly");
       expect(imagesOf(panels).map(({ width }) => width)).toEqual([144, 144, 144, 1]);
       const printed = cells[5].map(({ text }) => text ?? "").join("");
-      expect(printed).toMatch(/^NDArray float64 \(time: 132\)\n +time +value\n/);
+      expect(printed).toMatch(/^NDArray float64 \(time: 132\), m s-1\n +time +value\n/);
       expect(printed).toContain("The peak is in 1983-01.");
     });
   },
