@@ -11,7 +11,7 @@ export interface SelectionOptions {
   readonly isel?: readonly Choice[];
 }
 
-/** The ends of a range, or undefined for one value. A colon that is part of a time parts nothing. */
+/** The ends of a range, or undefined for one value. The colons of a time of day do not make a range. */
 function endsOf(text: string): (string | undefined)[] | undefined {
   const isClock = /(^|[T ])\d\d:\d\d:\d\d|[T ]\d\d:\d\d/.test(text);
   const ends = text.split(text.includes("..") || isClock ? ".." : ":");

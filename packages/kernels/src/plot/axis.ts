@@ -68,7 +68,7 @@ const ANGLES = [
   { kind: "longitude", units: /^degrees?_?e/i, name: /^lon(g|gitude)?(_?\d+)?$/i, most: 720 },
 ] as const;
 
-/** Whether the labels are the compass's degrees. Those of a rotated grid are not. */
+/** Says whether the labels are latitudes or longitudes. Undefined for any others, a rotated grid's included. */
 function angleOf({ name, labels }: Dimension) {
   if (!labels || !("dtype" in labels)) return undefined;
   const [units, standard] = [labels.attrs.units, labels.attrs.standard_name].map(textOf);
@@ -162,7 +162,7 @@ export function finiteExtent(values: Float64Array): Extent {
   return [low, high];
 }
 
-/** Beyond this, and within its inverse, the arithmetic on an extent could overflow. */
+/** Arithmetic could overflow on an extent that reaches beyond this, or is shorter than its inverse. */
 const LARGEST = 1e300;
 
 /** The extent within the limits that were asked for, with some length even if the values have none. */
