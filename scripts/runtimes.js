@@ -27,7 +27,7 @@ export const RUNTIMES = {
     program: "node_modules/@deno/linux-x64-glibc/deno",
     platform: "linux-x64",
     flags: ["run", "--allow-all"],
-    unsuited: ["tests/native/threads.test.js", "tests/kernels/addon.simd.test.js"],
+    unsuited: ["tests/native/threads.test.js"],
   },
   bun: {
     source: "@oven/bun-linux-x64@1.5.0",

@@ -1,7 +1,7 @@
 // However threads and processes end, the pool's jobs do no harm.
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
-import { hasRuntime, runtimePath } from "../../scripts/runtimes.js";
+import { hasRuntime, runtimeCommand } from "../../scripts/runtimes.js";
 import { lazarrError } from "../support/errors.js";
 import { describeIf, isWindows } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
@@ -49,12 +49,19 @@ describeIf(
         "workers",
         "holding",
         temporaryFolder(),
-        runtimePath("node24"),
+        runtimeCommand("node24"),
       );
       expect(outcome).toEqual({ end: 0, stdout: "", stderr: "" });
     });
   },
 );
+
+describeIf(hasRuntime("deno"), "Deno; run `node scripts/runtimes.js deno`", "Deno", () => {
+  test("may free buffers on the threads of its garbage collector", async () => {
+    const outcome = await runScenario("garbage", "", temporaryFolder(), runtimeCommand("deno"));
+    expect(outcome).toEqual({ end: 0, stdout: "", stderr: "" });
+  });
+});
 
 test.each([
   ["exit", 7, /^$/],

@@ -3,6 +3,7 @@
 #include <napi.h>
 
 #include <memory>
+#include <mutex>
 #include <unordered_map>
 
 #include "runtime/buffer_pool.hpp"
@@ -11,6 +12,9 @@ namespace lazarr::binding {
 
 // The pooled buffers that JavaScript sees as ArrayBuffers. Jobs touch no other memory, and share
 // its ownership, so nothing that JavaScript does to an ArrayBuffer can free it under them.
+//
+// Call the methods on the JavaScript thread. An ArrayBuffer's finaliser may run on another: Deno
+// runs it on a thread of the garbage collector. So it takes a lock, and never calls into V8.
 class Loans : public std::enable_shared_from_this<Loans> {
  public:
   Napi::ArrayBuffer lend(Napi::Env env, std::shared_ptr<Buffer> buffer);
@@ -33,17 +37,27 @@ class Loans : public std::enable_shared_from_this<Loans> {
     // swing of 64 MB would start a full collection, which frees nothing and takes a core.
     int64_t hidden_bytes = 0;
 
-    void set_hidden(napi_env env, size_t bytes);
-    void end();
-    ~Loan() { end(); }
+    ~Loan() {
+      if (loans) loans->close(*this);
+    }
   };
 
+  // Ends the loan, and gives its buffer if it still had one.
+  std::shared_ptr<Buffer> close(Loan& loan);
+  // Null if no loan starts there. The caller's ArrayBuffer keeps the loan alive.
+  Loan* loan_at(const void* start) const;
+  // Sets the loan's `hidden_bytes`, and brings V8's count up to date.
+  void hide(napi_env env, Loan& loan, size_t bytes);
+
+  mutable std::mutex mutex_;
   std::unordered_map<const void*, Loan*> open_;
   // What we add to V8's count is `most_hidden_ - hidden_`, which keeps the count level and is never
   // negative. V8 may subtract a hidden buffer before we hear of it, as when a worker thread is
   // terminated, and from Node 24 on it aborts if that takes the count below zero.
   int64_t hidden_ = 0;
   int64_t most_hidden_ = 0;
+  // What has been added so far. It lags behind after a finaliser has run.
+  int64_t added_ = 0;
 };
 
 }  // namespace lazarr::binding
