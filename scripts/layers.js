@@ -37,7 +37,7 @@ export const LAYERS = {
     "formats",
     "script-cost.ts",
     "side-work.ts",
-    "contract.ts",
+    "contract",
     "descriptions.ts",
     "cf",
     "codecs",

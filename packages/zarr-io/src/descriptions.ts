@@ -1,4 +1,4 @@
-// The plain data from which an open array, a sink and scratch are made. contract.ts names these types because
+// The plain data from which an open array, a sink and scratch are made. contract/ names these types because
 // `forThreads` hands them to other threads, and read/ and write/ build on them.
 import type { DType, Shape } from "#kernels";
 import type { Packing } from "./cf/packing.js";

@@ -1,5 +1,5 @@
 // What reads and writes cost the JavaScript thread that drives them, in nanoseconds.
-import type { ScriptCost } from "./contract.js";
+import type { ScriptCost } from "./contract/arrays.js";
 import type { StoreRecipe } from "./stores/recipe.js";
 import type { Store } from "./stores/store.js";
 

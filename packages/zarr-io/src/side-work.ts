@@ -1,5 +1,5 @@
 import { Workspace } from "#kernels/runtime";
-import type { IoContext } from "./contract.js";
+import type { IoContext } from "./contract/arrays.js";
 import { noCounts } from "./counts.js";
 
 /** Lends memory and threads to I/O that is no part of a run, such as that of coordinates. */

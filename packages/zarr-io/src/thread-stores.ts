@@ -1,6 +1,7 @@
 // Opens, on a worker thread, what another thread of the process has described with `forThreads`.
 import { STORE_LANES } from "./concurrency.js";
-import type { ArraySink, Scratch, StoredArray } from "./contract.js";
+import type { StoredArray } from "./contract/arrays.js";
+import type { ArraySink, Scratch } from "./contract/sinks.js";
 import type { ThreadArray, ThreadScratch, ThreadSink } from "./descriptions.js";
 import { arrayOnThread } from "./read/stored-array.js";
 import { ReopenedStores } from "./reopened-stores.js";

@@ -1,7 +1,7 @@
 import { type Box, type Shape, sizeOf, type View } from "#kernels";
 import { type DecodePlan, decodedBytes } from "../codecs/decode-plan.js";
 import { inLanes } from "../concurrency.js";
-import type { IoContext } from "../contract.js";
+import type { IoContext } from "../contract/arrays.js";
 import { at } from "../errors.js";
 import { gridOf, inBatches, isIrregular, objectCounts, objectsOf, type Piece } from "../grid.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";

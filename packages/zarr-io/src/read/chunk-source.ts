@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { type Box, type Shape, within } from "#kernels";
 import type { DecodePlan } from "../codecs/decode-plan.js";
 import { inLanes } from "../concurrency.js";
-import type { IoContext } from "../contract.js";
+import type { IoContext } from "../contract/arrays.js";
 import { conflict, corrupt } from "../errors.js";
 import { gridOf, type ObjectGrid, objectsOf, type Piece, piecesOf } from "../grid.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";

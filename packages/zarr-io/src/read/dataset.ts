@@ -3,7 +3,7 @@ import { LazarrError, mergeAttrs, quote, warn } from "#kernels";
 import { visibleAttributes } from "../cf/decoding.js";
 import { referencesIn } from "../cf/references.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
-import type { LabelledArray, StoredCoordinate, StoredDataset } from "../contract.js";
+import type { LabelledArray, StoredCoordinate, StoredDataset } from "../contract/labels.js";
 
 import { parseArrayMetadata } from "../metadata/array-metadata.js";
 import { isText } from "../metadata/data-type.js";

@@ -1,7 +1,7 @@
 // Reads the chunks of a virtual store straight from the files that hold them.
 
 import { join } from "node:path";
-import type { IoContext } from "../contract.js";
+import type { IoContext } from "../contract/arrays.js";
 import { corrupt, incompleteFile } from "../errors.js";
 import type { Piece } from "../grid.js";
 import { joinPath, labelOf } from "../stores/paths.js";

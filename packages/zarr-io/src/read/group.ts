@@ -2,7 +2,8 @@
 
 import { type Coordinate, type Dims, LazarrError, labelsAlong, sameShape, warn } from "#kernels";
 import { BOUNDS_ATTRIBUTES, gridMappingsIn, referencesIn } from "../cf/references.js";
-import type { LabelledArray, StoredArray, StoredBounds, StoredCoordinate } from "../contract.js";
+import type { StoredArray } from "../contract/arrays.js";
+import type { LabelledArray, StoredBounds, StoredCoordinate } from "../contract/labels.js";
 import { at, hasCode } from "../errors.js";
 import { dimsOf } from "../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";

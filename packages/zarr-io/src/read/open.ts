@@ -10,7 +10,7 @@ import {
 } from "#kernels";
 import { visibleAttributes } from "../cf/decoding.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
-import type { Hierarchy, LabelledArray } from "../contract.js";
+import type { Hierarchy, LabelledArray } from "../contract/labels.js";
 import { at, corrupt, unsupported } from "../errors.js";
 import { findSource } from "../formats/find.js";
 import { checkUnderstood } from "../metadata/array-metadata.js";

@@ -1,7 +1,8 @@
 // Opens arrays for a copy that keeps their values, types and attributes as they are stored.
 import { LazarrError } from "#kernels";
 import { visibleAttributes } from "../cf/decoding.js";
-import type { CopySource, Original, StoredArray } from "../contract.js";
+import type { StoredArray } from "../contract/arrays.js";
+import type { CopySource, Original } from "../contract/labels.js";
 import { at } from "../errors.js";
 import { parseArrayMetadata } from "../metadata/array-metadata.js";
 import { isText } from "../metadata/data-type.js";

@@ -3,7 +3,7 @@ import type { Box, View } from "#kernels";
 import { addon, type DecoderHandle } from "#native";
 import type { DecodePlan } from "../codecs/decode-plan.js";
 import type { ScriptStep } from "../codecs/script-steps.js";
-import type { IoContext } from "../contract.js";
+import type { IoContext } from "../contract/arrays.js";
 import { at } from "../errors.js";
 import { jobOf, type Piece } from "../grid.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";

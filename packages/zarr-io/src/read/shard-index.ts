@@ -2,7 +2,7 @@ import type { Workspace } from "#kernels/runtime";
 import type { ShardDescription } from "#native";
 import type { ScriptStep } from "../codecs/script-steps.js";
 import { ABSENT_ENTRY, indexDecoder } from "../codecs/shard-entries.js";
-import type { IoContext } from "../contract.js";
+import type { IoContext } from "../contract/arrays.js";
 import { at, corrupt } from "../errors.js";
 import type { Piece } from "../grid.js";
 import { joinPath } from "../stores/paths.js";

@@ -1,4 +1,4 @@
-import type { IoContext } from "../contract.js";
+import type { IoContext } from "../contract/arrays.js";
 import { corrupt } from "../errors.js";
 import type { Piece } from "../grid.js";
 import type { ReadRequest, Stamp, Store } from "../stores/store.js";

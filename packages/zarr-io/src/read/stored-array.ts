@@ -13,7 +13,7 @@ import {
 } from "../codecs/decode-plan.js";
 import type { Fallbacks } from "../codecs/fallback/registry.js";
 import type { Elements } from "../codecs/value-codecs.js";
-import type { ArrayReference, StoredArray } from "../contract.js";
+import type { ArrayReference, StoredArray } from "../contract/arrays.js";
 import type { Opening, ThreadArray } from "../descriptions.js";
 import { abortFirst, at, unsupported } from "../errors.js";
 import { findReference } from "../formats/find.js";

@@ -4,7 +4,7 @@ import { type Box, contiguousStrides, positionsIn, quote, type Shape, sizeOf } f
 import { addon } from "#native";
 import { fallbacksFor, planDecoding } from "../codecs/decode-plan.js";
 import { inLanes, STORE_LANES } from "../concurrency.js";
-import type { IoContext } from "../contract.js";
+import type { IoContext } from "../contract/arrays.js";
 import { at, corrupt } from "../errors.js";
 import { inBatches, isIrregular, objectsOf, startWithin } from "../grid.js";
 import { LIMITS } from "../limits.js";

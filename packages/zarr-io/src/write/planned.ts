@@ -1,5 +1,6 @@
 import { LazarrError, within } from "#kernels";
-import type { ArraySink, ArrayToWrite, WriteOptions } from "../contract.js";
+import type { ArraySink } from "../contract/sinks.js";
+import type { ArrayToWrite, WriteOptions } from "../contract/writes.js";
 import { keyEncodingOf } from "../metadata/chunk-keys.js";
 import type { Source } from "../options.js";
 import { labelOf } from "../stores/paths.js";

@@ -8,7 +8,7 @@ import type {
   PresentSources,
   WriteLabels,
   WriteOptions,
-} from "../contract.js";
+} from "../contract/writes.js";
 import { at } from "../errors.js";
 import { gridOf } from "../grid.js";
 import { readNode } from "../metadata/documents.js";
@@ -34,8 +34,8 @@ import {
   withinOutermostGroup,
 } from "./groups/groups.js";
 import { groupChanges } from "./groups/new-group.js";
+import type { LabelTarget } from "./labels/checks.js";
 import { isStored } from "./labels/coordinates.js";
-import type { LabelTarget } from "./labels/group-labels.js";
 import { GroupLabels } from "./labels/group-labels.js";
 import { checkLetterCase } from "./letter-case.js";
 import { checkName, checkTarget, formatOfWrite, groupAround } from "./target.js";

@@ -1,7 +1,7 @@
 // Where a write goes, and what can be checked of that before its arrays are known.
 
 import { checkBoolean, checkChoice, invalid, quote, warnOnce } from "#kernels";
-import type { WriteOptions } from "../contract.js";
+import type { WriteOptions } from "../contract/writes.js";
 import { at, unsupported } from "../errors.js";
 import { readNode } from "../metadata/documents.js";
 import { readRecord, recordIfReadable } from "../metadata/write-record.js";

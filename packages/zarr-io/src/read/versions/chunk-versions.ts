@@ -1,6 +1,6 @@
 import type { Box } from "#kernels";
 import type { Workspace } from "#kernels/runtime";
-import type { IoContext } from "../../contract.js";
+import type { IoContext } from "../../contract/arrays.js";
 import { type ObjectGrid, objectAt } from "../../grid.js";
 import { chunkKey, type KeyEncoding } from "../../metadata/chunk-keys.js";
 import { joinPath } from "../../stores/paths.js";

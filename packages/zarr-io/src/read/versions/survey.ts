@@ -7,7 +7,7 @@ import type { Shape } from "#kernels";
 import { LazarrError, sizeOf, wholeBox } from "#kernels";
 import { addon } from "#native";
 import { inLanes, STORE_LANES } from "../../concurrency.js";
-import type { WatchOptions } from "../../contract.js";
+import type { WatchOptions } from "../../contract/arrays.js";
 import { cellsOf, indexOfNumber } from "../../grid.js";
 import type { KeyEncoding } from "../../metadata/chunk-keys.js";
 import { chunkKey } from "../../metadata/chunk-keys.js";

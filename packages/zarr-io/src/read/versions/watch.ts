@@ -3,7 +3,7 @@
 // The chunks that the run needs are surveyed before it and after it. Where the store cannot tell their
 // versions, the record of lazarr's last write stands in for them.
 
-import type { ArrayWatch, WatchOptions } from "../../contract.js";
+import type { ArrayWatch, WatchOptions } from "../../contract/arrays.js";
 import { conflict } from "../../errors.js";
 import { indexOfNumber, type ObjectGrid, objectStart } from "../../grid.js";
 import type { WriteRecord } from "../../metadata/write-record.js";

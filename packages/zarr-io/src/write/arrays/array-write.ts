@@ -1,6 +1,6 @@
 import { mergeAttrs } from "#kernels";
 import { renamedReferences } from "../../cf/references.js";
-import type { PresentSources } from "../../contract.js";
+import type { PresentSources } from "../../contract/writes.js";
 import type { ChunkTarget } from "../../descriptions.js";
 import { at, conflict } from "../../errors.js";
 import { isChunkKey, type KeyEncoding, keyEncodingOf } from "../../metadata/chunk-keys.js";

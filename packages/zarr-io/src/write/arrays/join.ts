@@ -1,7 +1,7 @@
 // Lets other processes write the chunks of an array. Its metadata stays with the one that began it.
 
 import { type DType, LazarrError, type Shape } from "#kernels";
-import type { ArraySink, SharedTarget, TargetReference } from "../../contract.js";
+import type { ArraySink, SharedTarget, TargetReference } from "../../contract/sinks.js";
 import { at } from "../../errors.js";
 import { keyEncodingOf } from "../../metadata/chunk-keys.js";
 import { readNode } from "../../metadata/documents.js";

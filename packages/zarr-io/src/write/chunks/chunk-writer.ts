@@ -12,7 +12,7 @@ import { addon, type EncoderHandle } from "#native";
 import { bloscScratch, compressedLimit } from "../../codecs/byte-codecs.js";
 import { heapBytes } from "../../codecs/compression.js";
 import { inLanes } from "../../concurrency.js";
-import type { IoContext } from "../../contract.js";
+import type { IoContext } from "../../contract/arrays.js";
 import type { ChunkFormat } from "../../descriptions.js";
 import { at } from "../../errors.js";
 import { type Cell, cellsOf, gridOf, inBatches, jobOf, type Piece, piecesOf } from "../../grid.js";

@@ -1,6 +1,6 @@
 // Takes chunks to a store where a native job cannot write them itself.
 import { inLanes, inOrderedLanes, STORE_LANES } from "../../concurrency.js";
-import type { IoContext } from "../../contract.js";
+import type { IoContext } from "../../contract/arrays.js";
 import { at } from "../../errors.js";
 import type { Piece } from "../../grid.js";
 import { joinPath } from "../../stores/paths.js";

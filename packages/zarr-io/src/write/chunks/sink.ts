@@ -1,6 +1,6 @@
 import { bytesOf, type Shape } from "#kernels";
 import { systemMemory } from "#kernels/runtime";
-import type { ArraySink } from "../../contract.js";
+import type { ArraySink } from "../../contract/sinks.js";
 import type { ChunkFormat, ChunkTarget, ThreadSink } from "../../descriptions.js";
 import { abortFirst } from "../../errors.js";
 import { cellsOf } from "../../grid.js";

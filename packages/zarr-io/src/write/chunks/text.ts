@@ -11,7 +11,8 @@ import {
   sizeOf,
   wholeBox,
 } from "#kernels";
-import type { Original, Patch } from "../../contract.js";
+import type { Original } from "../../contract/labels.js";
+import type { Patch } from "../../contract/patches.js";
 import type { ChunkFormat, ChunkTarget } from "../../descriptions.js";
 import { at } from "../../errors.js";
 import { type Cell, cellsOf } from "../../grid.js";

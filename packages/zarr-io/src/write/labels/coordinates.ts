@@ -17,7 +17,7 @@ import { timeUnitsOf } from "#kernels/time";
 import { visibleAttributes } from "../../cf/decoding.js";
 import { isGridMapping } from "../../cf/references.js";
 import { forOtherReaders } from "../../cf/time-labels.js";
-import type { CoordinateToWrite } from "../../contract.js";
+import type { CoordinateToWrite } from "../../contract/writes.js";
 import { at, hasCode } from "../../errors.js";
 import { gridOf } from "../../grid.js";
 import { dimsOf } from "../../metadata/array-metadata.js";

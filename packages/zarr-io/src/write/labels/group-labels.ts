@@ -5,7 +5,7 @@
 // only along with an array is "yielding": a later write that needs its name replaces it.
 
 import { isDeepStrictEqual } from "node:util";
-import { type ErrorCode, LazarrError, quote, unrevisedAttrs, warn, warnOnce } from "#kernels";
+import { type ErrorCode, LazarrError, unrevisedAttrs } from "#kernels";
 import { visibleAttributes } from "../../cf/decoding.js";
 import { PACKING_ATTRIBUTES } from "../../cf/packing.js";
 import {
@@ -15,33 +15,20 @@ import {
   warnLeftOut,
 } from "../../cf/references.js";
 import { VALID_RANGE_ATTRIBUTES } from "../../cf/valid-range.js";
-import type { ArrayToWrite, CoordinateToWrite, WriteLabels } from "../../contract.js";
+import type { ArrayToWrite, CoordinateToWrite, WriteLabels } from "../../contract/writes.js";
 import { alreadyExists, at } from "../../errors.js";
-import { dimsOf } from "../../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../../metadata/documents.js";
-import { listField, shapeField } from "../../metadata/fields.js";
-import { formatJson } from "../../metadata/json.js";
+import { shapeField } from "../../metadata/fields.js";
 import type { Growth } from "../../metadata/write-record.js";
 import { grownFrom, readRecord, recordIfReadable } from "../../metadata/write-record.js";
-import type { CodecOption, ZarrFormat } from "../../options.js";
-import { isCoordinateOf } from "../../read/group.js";
-import { childOf, isMemberName, labelOf, lineageOf } from "../../stores/paths.js";
+import { childOf, isMemberName, labelOf } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import type { ArrayWrite } from "../arrays/array-write.js";
-import { amendAttrs, removeArray, removeIfYielding, unlink } from "../groups/amend.js";
-import { GroupContents, isUnfinished, labelsNamedBy, roleAt } from "../groups/group-contents.js";
+import { amendAttrs, unlink } from "../groups/amend.js";
+import { GroupContents, isUnfinished, roleAt } from "../groups/group-contents.js";
+import { CoordinateChecks, type LabelTarget } from "./checks.js";
 import { type CoordinateWrite, isStored, longerAxis, prepareCoordinate } from "./coordinates.js";
-
-export interface LabelTarget {
-  readonly group: Place<WritableStore>;
-  readonly format: ZarrFormat;
-  readonly codec: CodecOption | undefined;
-  /** The arrays of this write, by name. The old arrays that they replace do not count as users of a coordinate. */
-  readonly arrays: ReadonlyMap<string, ArrayToWrite>;
-  readonly mayReplace: boolean;
-  /** Whether a coordinate may gain labels at its end although other arrays use it. Those arrays keep their labels. */
-  readonly mayExtend: boolean;
-}
+import { checkUnlabelled, removeUnused } from "./siblings.js";
 
 /** What becomes of a coordinate: the group's equal one is kept, ours is written, or there is none. */
 type Outcome =
@@ -67,12 +54,14 @@ export class GroupLabels {
   readonly #labels: WriteLabels;
   readonly #target: LabelTarget;
   readonly #contents: GroupContents;
+  readonly #checks: CoordinateChecks;
   readonly #outcomes = new Map<string, Outcome>();
 
   constructor(labels: WriteLabels, target: LabelTarget) {
     this.#labels = labels;
     this.#target = target;
     this.#contents = new GroupContents(target.group, target.format);
+    this.#checks = new CoordinateChecks(labels, target, this.#contents);
   }
 
   /** Throws if a required coordinate cannot be stored. Changes nothing. */
@@ -112,8 +101,11 @@ export class GroupLabels {
         await unlink(group, format, coordinate.name);
       if (outcome?.kind === "kept") await this.#amendKept(coordinate, outcome.node);
     }
-    if (mayReplace) await this.#removeUnused();
-    await this.#checkUnlabelled();
+    const fates = new Map([...this.#outcomes].map(([name, { kind }]) => [name, kind]));
+    const settled = { ...this.#target, contents: this.#contents, fates };
+    if (mayReplace)
+      await removeUnused(settled, this.#namesInNewAttrs(), this.#labels.dataset !== undefined);
+    await checkUnlabelled(settled);
   }
 
   /** Which of the names that the new attributes hold will be variables of the group. */
@@ -192,14 +184,14 @@ export class GroupLabels {
     let growth: Growth | undefined;
     if (node === undefined) {
       growth = (await recordIfReadable(place))?.growth;
-      await this.#checkNew(coordinate);
+      await this.#checks.checkNew(coordinate);
     } else if (await isStored(place, node, values)) {
       // A killed run may have replaced it, but not tidied up.
       const record = await at(labelOf(place), () => readRecord(place));
       if (record?.state !== "replacing") return { kind: "kept", node };
       growth = record.growth;
     } else if (this.#target.mayExtend && (await isStored(place, node, values, true))) {
-      await this.#checkExtendable(place, name);
+      await this.#checks.checkExtendable(place, name);
       const axis = longerAxis(node, values) as number;
       growth = grownFrom(
         (await recordIfReadable(place))?.growth,
@@ -208,7 +200,7 @@ export class GroupLabels {
       );
     } else {
       displaces = isRequired && (await roleAt(place)) === "yielding";
-      if (!displaces) await this.#checkReplaceable(coordinate, node);
+      if (!displaces) await this.#checks.checkReplaceable(coordinate, node);
     }
     const role = this.#labels.dataset ? "member" : "yielding";
     const auxiliary = isRequired ? undefined : role;
@@ -223,98 +215,6 @@ export class GroupLabels {
         growsAlong: this.#labels.appended?.dim,
       })),
     };
-  }
-
-  /**
-   * An optional coordinate must not take the name of another array's dimension. A required one must
-   * not relabel the arrays that take that dimension's coordinate from a group above.
-   */
-  async #checkNew({ name, values, isRequired }: CoordinateToWrite): Promise<void> {
-    const { store, path } = this.#target.group;
-    if (!isRequired) {
-      const user = await this.#userOf(name, true);
-      if (user !== undefined)
-        throw alreadyExists(`the array ${quote(user)} has a dimension of that name`);
-      return;
-    }
-    for (const ancestor of lineageOf(path).slice(0, -1).reverse()) {
-      const place = childOf({ store, path: ancestor }, name);
-      const node = await at(labelOf(place), () => readNode(place));
-      if (node === undefined || !(await at(labelOf(place), () => isCoordinateOf(name, node))))
-        continue;
-      if (!(await isStored(place, node, values))) await this.#checkUnused(place, name, true);
-      return;
-    }
-  }
-
-  async #checkReplaceable(
-    { name, values, isRequired, boundsOf }: CoordinateToWrite,
-    node: ZarrNode,
-  ) {
-    const place = childOf(this.#target.group, name);
-    const refuse = (reason: string) => alreadyExists(`${labelOf(place)}: ${reason}`);
-    const wasDimension = await at(labelOf(place), () => isCoordinateOf(name, node));
-    const isAlike =
-      values.dims[0] === name ? wasDimension && isRequired : await this.#isOwnLabel(name);
-    if (!isAlike && (await roleAt(place)) === undefined) {
-      const what = wasDimension ? "the coordinate of a dimension" : "something else";
-      throw refuse(`the coordinate ${quote(name)} belongs here, but this is ${what}`);
-    }
-    await this.#checkUnused(place, name, wasDimension);
-    // Bounds are in use wherever their coordinate is.
-    if (boundsOf !== undefined)
-      await this.#checkUnused(place, boundsOf, this.#isDimension(boundsOf));
-    if (!this.#target.mayReplace) {
-      throw refuse('this coordinate has other values. To replace it, pass mode: "overwrite"');
-    }
-  }
-
-  #isDimension(name: string): boolean {
-    return [...this.#target.arrays.values()].some(({ dims }) => dims.includes(name));
-  }
-
-  /** Whether the dataset that is being written, and the group, both have `name` as auxiliary. */
-  async #isOwnLabel(name: string): Promise<boolean> {
-    const { coordinates, dataset } = this.#labels;
-    return (
-      dataset !== undefined &&
-      coordinates.some((own) => own.name === name) &&
-      this.#contents.isLabel(name)
-    );
-  }
-
-  /** An array of data that is no part of this write, and has the dimension or coordinate `name`. */
-  #userOf(name: string, isDimension: boolean): Promise<string | undefined> {
-    const { group, arrays } = this.#target;
-    const isExempt = async (sibling: string) =>
-      arrays.has(sibling) ||
-      (await roleAt(childOf(group, sibling))) !== undefined ||
-      this.#isOwnLabel(sibling);
-    return this.#contents.userOf(name, isDimension, isExempt);
-  }
-
-  /**
-   * Checks a coordinate that is to grow while another array would stay shorter. For a dataset, which stands for its
-   * whole group, that is an error. Single arrays are written one by one and may still catch up, so they get a warning.
-   */
-  async #checkExtendable(place: Place, name: string): Promise<void> {
-    const user = await this.#userOf(name, this.#isDimension(name));
-    if (user === undefined) return;
-    const fault = `${labelOf(place)} is to grow, and the array ${quote(user)} would be shorter`;
-    if (this.#labels.dataset)
-      throw alreadyExists(`${fault}. Keep that in the dataset, or delete it from the group`);
-    warnOnce(
-      "LAZARR_CONFLICTING_SIZES",
-      `${fault}, so xarray will not open the group until that has grown too`,
-    );
-  }
-
-  async #checkUnused(place: Place, name: string, isDimension: boolean): Promise<void> {
-    const user = await this.#userOf(name, isDimension);
-    if (user === undefined) return;
-    throw alreadyExists(
-      `${labelOf(place)}: this coordinate has other values, and the array ${quote(user)} uses it`,
-    );
   }
 
   /**
@@ -336,69 +236,10 @@ export class GroupLabels {
     const mayDescribe =
       this.#target.mayReplace &&
       described.length > 0 &&
-      (await this.#userOf(name, this.#isDimension(name))) === undefined;
+      (await this.#checks.otherUserOf(name)) === undefined;
     await amendAttrs(
       childOf(this.#target.group, name),
       Object.fromEntries([...bounds, ...(mayDescribe ? described : [])]),
     );
-  }
-
-  /** Deletes the auxiliary coordinates that lazarr wrote, and that only the replaced arrays used. */
-  async #removeUnused(): Promise<void> {
-    const { group, arrays } = this.#target;
-    const members = await this.#contents.arrays();
-    const isReplaced = (name: string) =>
-      arrays.has(name) || this.#outcomes.get(name)?.kind === "written";
-    const [candidates, used] = [new Set<string>(), this.#namesInNewAttrs()];
-    for (const own of labelsNamedBy(await readNode(group)))
-      (this.#labels.dataset ? candidates : used).add(own);
-    for (const [name, node] of members) {
-      for (const own of referencesIn(node.attributes))
-        (isReplaced(name) ? candidates : used).add(own);
-    }
-    const isRemovable = async (name: string) =>
-      members.has(name) &&
-      !arrays.has(name) &&
-      !this.#isStored(name) &&
-      (await roleAt(childOf(group, name))) !== undefined;
-    for (const name of candidates) {
-      if (used.has(name) || !(await isRemovable(name))) continue;
-      await removeArray(childOf(group, name));
-      for (const bounds of referencesIn(members.get(name)?.attributes ?? {}, BOUNDS_ATTRIBUTES)) {
-        if (await isRemovable(bounds)) await removeArray(childOf(group, bounds));
-      }
-    }
-  }
-
-  /**
-   * Checks the dimensions that have no coordinate to settle their name and length. A scalar of the same name, or an
-   * array with another length along one, would keep xarray from opening the group. A yielding coordinate of that name
-   * is removed, and another length gets a warning.
-   */
-  async #checkUnlabelled(): Promise<void> {
-    const { group, format, arrays } = this.#target;
-    const sizes = [...arrays.values()].flatMap(({ dims, shape }) =>
-      dims.map((dim, axis) => [dim, shape[axis]] as const),
-    );
-    const lengths = new Map(
-      sizes.filter(([dim]) => dim !== null && !this.#outcomes.has(dim) && !arrays.has(dim)),
-    );
-    if (lengths.size === 0) return;
-    for (const [sibling, node] of await this.#contents.arrays()) {
-      const place = childOf(group, sibling);
-      if (arrays.has(sibling) || this.#isStored(sibling)) continue;
-      if (lengths.has(sibling) && (await removeIfYielding(place, format))) continue;
-      const dims = dimsOf(node);
-      const shape = listField(node.document.shape, "shape").map((length) =>
-        Number(formatJson(length)),
-      );
-      const axis = dims.findIndex((dim, at) => (lengths.get(dim) ?? shape[at]) !== shape[at]);
-      if (axis < 0 || (await readNode(place)) === undefined) continue;
-      warn(
-        "LAZARR_CONFLICTING_SIZES",
-        `${labelOf(place)} has length ${shape[axis]} along ${quote(dims[axis])}, and this write ${lengths.get(dims[axis])}, so the group will not open as a dataset. Rename the dimension, or write to another group`,
-      );
-      lengths.delete(dims[axis]);
-    }
   }
 }

@@ -6,7 +6,8 @@
 
 import type { Box } from "#kernels";
 import { within } from "#kernels";
-import type { Patch, TargetSink } from "../../contract.js";
+import type { Patch } from "../../contract/patches.js";
+import type { TargetSink } from "../../contract/sinks.js";
 import type { ChunkFormat, ChunkTarget } from "../../descriptions.js";
 import { at, unsupported } from "../../errors.js";
 import { cellsOf, gridOf } from "../../grid.js";

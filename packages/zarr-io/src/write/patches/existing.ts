@@ -3,7 +3,8 @@
 import type { Coordinate } from "#kernels";
 import { invalid, mergeAttrs, within } from "#kernels";
 import { BOUNDS_ATTRIBUTES, referencesIn } from "../../cf/references.js";
-import type { ExistingArray, ExistingTarget, WriteOptions } from "../../contract.js";
+import type { ExistingArray, ExistingTarget } from "../../contract/patches.js";
+import type { WriteOptions } from "../../contract/writes.js";
 import { at } from "../../errors.js";
 import { dimsOf, parseArrayMetadata } from "../../metadata/array-metadata.js";
 import { isChunkKey, keyEncodingOf } from "../../metadata/chunk-keys.js";

@@ -1,7 +1,7 @@
 // Claims the patches of an append or a region write, and commits them together.
 
 import { inLanes, STORE_LANES } from "../../concurrency.js";
-import type { Patch, PendingPatches } from "../../contract.js";
+import type { Patch, PendingPatches } from "../../contract/patches.js";
 import type { ZarrFormat } from "../../options.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { Claim } from "../claims/claim.js";

@@ -3,7 +3,7 @@ import { mkdir, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { inLanes, STORE_LANES } from "../../concurrency.js";
-import type { Scratch } from "../../contract.js";
+import type { Scratch } from "../../contract/sinks.js";
 import { at, unsupported } from "../../errors.js";
 import { keyEncodingOf } from "../../metadata/chunk-keys.js";
 import type { Source, StorageOptions } from "../../options.js";

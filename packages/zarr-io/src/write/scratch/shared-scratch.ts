@@ -1,7 +1,7 @@
 // Scratch for a run in several processes. A marker file in it lets each process check that it sees the same place.
 import { randomUUID } from "node:crypto";
 import { invalid, isRecord, quote } from "#kernels";
-import type { SharedScratch } from "../../contract.js";
+import type { SharedScratch } from "../../contract/sinks.js";
 import { at } from "../../errors.js";
 import { readDocument, writeDocument } from "../../metadata/documents.js";
 import type { Source, StorageOptions } from "../../options.js";

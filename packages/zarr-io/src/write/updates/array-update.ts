@@ -2,7 +2,8 @@
 
 import { sameShape } from "#kernels";
 import { codingOf } from "../../cf/coding.js";
-import type { ArrayUpdate, CellDigests, SharedTarget } from "../../contract.js";
+import type { SharedTarget } from "../../contract/sinks.js";
+import type { ArrayUpdate, CellDigests } from "../../contract/writes.js";
 import { at } from "../../errors.js";
 import { cellsOf } from "../../grid.js";
 import { parseArrayMetadata } from "../../metadata/array-metadata.js";

@@ -3,7 +3,7 @@
 import type { Shape } from "#kernels";
 import { sizeOf, wholeBox } from "#kernels";
 import { codingOf } from "../../cf/coding.js";
-import type { CellDigests } from "../../contract.js";
+import type { CellDigests } from "../../contract/writes.js";
 import { conflict } from "../../errors.js";
 import { cellsOf, gridOf, numberOfIndex } from "../../grid.js";
 import { parseArrayMetadata } from "../../metadata/array-metadata.js";
