@@ -1,6 +1,13 @@
 // The options `--sel` and `--isel`, which choose a part of an array or a dataset.
 import { type Dataset, type LazyArray, slice } from "#graph";
-import { type Coordinate, invalid, isStringCoordinate, type NDArray, quote } from "#kernels";
+import {
+  type Coordinate,
+  geographicAngleOf,
+  invalid,
+  isStringCoordinate,
+  type NDArray,
+  quote,
+} from "#kernels";
 import { timeUnitsOf } from "#kernels/time";
 
 /** A dimension's name, and the text after its "=". */
@@ -56,7 +63,7 @@ function nearby(wanted: number, labels: NDArray, name: string): number {
 }
 
 const holdsLongitudes = ({ attrs }: NDArray, name: string) =>
-  /^degrees?_?e/i.test(String(attrs.units)) || /^lon(gitude)?$/i.test(name);
+  geographicAngleOf({ name, attrs }) === "longitude";
 
 /** Refuses a range that would leave out longitudes which the labels have in the other convention. */
 function checkLongitudes(west: unknown, east: unknown, labels: NDArray, name: string): void {

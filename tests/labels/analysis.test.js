@@ -350,6 +350,21 @@ describe("regridding", () => {
     expect(first).toBeCloseTo(isSpherical ? 0.48445 : 0.5, 5);
   });
 
+  test.each([
+    ["lat", { units: "deg" }, true],
+    ["lat", { units: "" }, true],
+    ["row", { units: "degrees north" }, true],
+    ["row", { units: "°N" }, true],
+    ["row", { standard_name: "grid_latitude", units: "degrees" }, true],
+    ["lat", { units: "m" }, false],
+    ["lat", { units: "degC" }, false],
+    ["row", { units: "degrees" }, false],
+  ])("whether %s with %j holds latitudes is %s", async (name, attrs, isSpherical) => {
+    const x = series([0, 1, 2, 3], name, [0, 20, 40, 60], attrs);
+    const [first] = await listOf(x.regrid({ [name]: [10, 50] }, { method: "conservative" }));
+    expect(first).toBeCloseTo(isSpherical ? 0.48445 : 0.5, 5);
+  });
+
   test("does not let rounded labels fill a cell that has no value", async () => {
     const labels = Float32Array.from(spaced(6, 300.05, 0.1));
     const coast = series([1, 1, NaN, NaN, 3, 3], "lon", labels);

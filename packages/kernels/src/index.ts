@@ -13,6 +13,7 @@ export * from "./array/attrs.js";
 export * from "./array/axes.js";
 export * from "./array/boxes.js";
 export * from "./array/dtype.js";
+export * from "./array/geography.js";
 export * from "./array/input.js";
 export type { StringCoordinate } from "./array/labelled.js";
 export * from "./array/view.js";

@@ -59,3 +59,6 @@ export function reviseAttrs(attrs: Attrs, changes: Attrs): Attrs {
   unrevised.set(revised, unrevisedAttrs(attrs));
   return revised;
 }
+
+/** An attribute's text without the spaces around it, or "" if it is absent or no text. */
+export const textOf = (value: unknown) => (typeof value === "string" ? value.trim() : "");

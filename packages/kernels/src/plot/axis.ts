@@ -1,9 +1,10 @@
 // A dimension as a picture shows it: its labels in rising order, at their own distances.
-import type { Attrs } from "../array/attrs.js";
+import { type Attrs, textOf } from "../array/attrs.js";
+import { geographicAngleOf, mapAxisOf } from "../array/geography.js";
 import type { CoordinateData } from "../array/labelled.js";
-import { NOT_A_TIME } from "../time/scale.js";
-import { timeScaleOf, timeUnitsOf } from "../time/units.js";
+import { timeScaleOf } from "../time/units.js";
 import { degreeTicks, integerTicks, type Ticker, textTicks, valueTicker } from "./ticks.js";
+import { type Extent, finiteExtent, numbersOf } from "./values.js";
 
 /** A dimension of the array, and the coordinate by which it is shown, if it has one. */
 export interface Dimension {
@@ -22,8 +23,6 @@ export interface PlotAxis extends Dimension {
   readonly ticker: Ticker;
   readonly title: string;
 }
-
-export const textOf = (value: unknown) => (typeof value === "string" ? value.trim() : "");
 
 /** The units as a reader needs them. Dates show theirs in the ticks. */
 export const shownUnits = (attrs: Attrs) => (timeScaleOf(attrs) ? "" : textOf(attrs.units));
@@ -47,46 +46,17 @@ export function directionOf(dimension: Dimension): "east" | "north" | "up" | "do
   const isPressure = /^(h?pa|mb(ar)?|millibars?|dbar)$/i.test(textOf(attrs.units));
   if (isPressure || isCalled(/^depth/)) return "down";
   if (axis === "z" || isCalled(/^(z$|height|altitude)/)) return "up";
-  const angle = angleOf(dimension);
-  if (
-    angle === "longitude" ||
-    axis === "x" ||
-    isCalled(/^(projection_)?x(_coordinate)?$|^[rn]?lon(gitude)?$/)
-  )
-    return "east";
-  if (
-    angle === "latitude" ||
-    axis === "y" ||
-    isCalled(/^(projection_)?y(_coordinate)?$|^[rn]?lat(itude)?$/)
-  )
-    return "north";
-  return "";
+  const mapAxis = mapAxisOf({ name, attrs });
+  return mapAxis ? ({ x: "east", y: "north" } as const)[mapAxis] : "";
 }
 
-const ANGLES = [
-  { kind: "latitude", units: /^degrees?_?n/i, name: /^lat(itude)?(_?\d+)?$/i, most: 90.001 },
-  { kind: "longitude", units: /^degrees?_?e/i, name: /^lon(g|gitude)?(_?\d+)?$/i, most: 720 },
-] as const;
+const MOST_DEGREES = { latitude: 90.001, longitude: 720 };
 
-/** Says whether the labels are latitudes or longitudes. Undefined for any others, a rotated grid's included. */
-function angleOf({ name, labels }: Dimension) {
-  if (!labels || !("dtype" in labels)) return undefined;
-  const [units, standard] = [labels.attrs.units, labels.attrs.standard_name].map(textOf);
-  const reach = Math.max(...[0, -1].map((at) => Math.abs(Number(labels.data.at(at))) || 0));
-  const isNamed = (own: (typeof ANGLES)[number]) =>
-    /^(degrees?)?$/i.test(units) && (standard ? standard === own.kind : own.name.test(name));
-  return ANGLES.find((own) => (own.units.test(units) || isNamed(own)) && reach <= own.most)?.kind;
-}
-
-function positionsOf(labels: Extract<CoordinateData, { dtype: unknown }>): Float64Array {
-  const { data } = labels;
-  if (!(data instanceof BigInt64Array || data instanceof BigUint64Array))
-    return new Float64Array(data);
-  const missing = timeUnitsOf(labels) ? NOT_A_TIME : undefined;
-  const positions = new Float64Array(data.length);
-  for (let at = 0; at < data.length; at++)
-    positions[at] = data[at] === missing ? Number.NaN : Number(data[at]);
-  return positions;
+/** Whether the labels are to be shown as latitudes or longitudes. They are not if they reach too far for that. */
+function angleOf({ name, labels }: Dimension, positions: Float64Array) {
+  const angle = geographicAngleOf({ name, attrs: labels?.attrs ?? {} });
+  const [low, high] = finiteExtent(positions);
+  return angle && Math.max(-low, high) <= MOST_DEGREES[angle] ? angle : undefined;
 }
 
 const isRising = (positions: Float64Array) =>
@@ -121,8 +91,8 @@ export function plotAxis(dimension: Dimension): PlotAxis {
   if (!labels) return { ...byIndex, ticker: integerTicks };
   if (!("dtype" in labels)) return { ...byIndex, ticker: textTicks(labels.data) };
 
-  const angle = angleOf(dimension);
-  const given = positionsOf(labels);
+  const given = numbersOf(labels);
+  const angle = angleOf(dimension, given);
   const positions = angle === "longitude" ? unwrapped(given) : given;
   const order = isRising(positions) ? undefined : risingOrder(positions);
   const isDate = timeScaleOf(labels.attrs) !== undefined;
@@ -148,19 +118,7 @@ export function edgeAt({ count, positionAt }: PlotAxis, rank: number): number {
   return (positionAt(rank - 1) + positionAt(rank)) / 2;
 }
 
-export type Extent = readonly [low: number, high: number];
-
 export const cellExtent = (axis: PlotAxis): Extent => [edgeAt(axis, 0), edgeAt(axis, axis.count)];
-
-/** The least and the greatest finite value. If there is none, the first is the greater. */
-export function finiteExtent(values: Float64Array): Extent {
-  let [low, high] = [Infinity, -Infinity];
-  for (const value of values) {
-    if (value < low && value > -Infinity) low = value;
-    if (value > high && value < Infinity) high = value;
-  }
-  return [low, high];
-}
 
 /** Arithmetic could overflow on an extent that reaches beyond this, or is shorter than its inverse. */
 const LARGEST = 1e300;

@@ -1,68 +1,47 @@
 // Reduces values in memory to one for each block of a layout.
-import type { LabelledData } from "../array/labelled.js";
-import { NOT_A_TIME } from "../time/scale.js";
-import { timeUnitsOf } from "../time/units.js";
 import { type BlockedAxis, blockCount } from "./blocking.js";
 import type { Layout } from "./layout.js";
+import { groupStatistics, type Statistic, type Values } from "./values.js";
 
-export type Values = Pick<LabelledData, "data" | "dtype" | "stride" | "attrs">;
+type Blocks = Pick<BlockedAxis, "axis" | "order" | "starts">;
 
-type Blocks = Pick<BlockedAxis, "axis" | "count" | "order" | "starts">;
-
-/** Gives the value at an index of the data as a number, and a missing time as NaN. */
-export function numbersOf(x: Values): (index: number) => number {
-  const { data } = x;
-  const missing = x.dtype === "int64" && timeUnitsOf(x) ? NOT_A_TIME : undefined;
-  return (index) => (data[index] === missing ? Number.NaN : Number(data[index]));
-}
-
-/** The block of each rank. */
-function blockOfRanks({ count, starts }: Blocks): Uint32Array {
-  const blocks = new Uint32Array(count);
-  for (let block = 1; block < starts.length - 1; block++)
-    blocks.fill(block, starts[block], starts[block + 1]);
+/** For each index along an axis, its block times `step`. It is negative for an index without a label. */
+function blocksAlong({ order, starts }: Blocks, length: number, step: number): Int32Array {
+  const blocks = new Int32Array(length);
+  if (order) blocks.fill(-(2 ** 30));
+  for (let block = 0; block < starts.length - 1; block++) {
+    const [start, end] = [starts[block], starts[block + 1]];
+    if (order) for (const index of order.subarray(start, end)) blocks[index] = block * step;
+    else blocks.fill(block * step, start, end);
+  }
   return blocks;
 }
 
-const COMBINE = { mean: (a: number, b: number) => a + b, min: Math.min, max: Math.max };
+/** The block of each position along `axes`, in the array's own order, or -1. Blocks count in C order over `axes`. */
+function labelsOf({ shape }: Values, axes: readonly Blocks[]): Int32Array {
+  const steps = axes.length === 2 ? [blockCount(axes[1]), 1] : [1];
+  const along = axes.map((own, at) => blocksAlong(own, shape[own.axis], steps[at]));
+  if (axes.length === 1) along.unshift(Int32Array.of(0));
+  else if (axes[0].axis > axes[1].axis) along.reverse();
+  const [outer, inner] = along;
+  const labels = new Int32Array(outer.length * inner.length);
+  for (const [row, first] of outer.entries()) {
+    const start = row * inner.length;
+    for (let column = 0; column < inner.length; column++)
+      labels[start + column] = Math.max(first + inner[column], -1);
+  }
+  return labels;
+}
 
-const SINGLE: Blocks = { axis: -1, count: 1, order: undefined, starts: [0, 1] };
-
-/**
- * The statistic of the valid values in each block, or NaN. Extrema leave out the infinities too.
- * The result is in C order over the panels,
- * the series and then `axes`.
- */
+/** Each statistic of each block, in C order over the panels, the series and then `axes`. */
 export function blockValues(
   x: Values,
   { panels, series, axes }: Pick<Layout, "panels" | "series"> & { axes: readonly Blocks[] },
-  statistic: keyof typeof COMBINE,
-): Float64Array {
-  const [rows, columns] = axes.length === 2 ? axes : [SINGLE, axes[0]];
-  const offsetsOf = ({ axis, count, order }: Pick<Blocks, "axis" | "count" | "order">) =>
-    Float64Array.from({ length: count }, (_, at) => (order?.[at] ?? at) * (x.stride[axis] ?? 0));
-  const [panelStarts, seriesStarts] = [panels, series].map((own) =>
-    offsetsOf({ axis: own?.axis ?? -1, count: own?.length ?? 1, order: undefined }),
-  );
-  const starts = [...panelStarts].flatMap((start) => [...seriesStarts].map((own) => start + own));
-  const [down, across] = [rows, columns].map(offsetsOf);
-  const [height, width] = [rows, columns].map(blockCount);
-  const [rowBlocks, columnBlocks] = [rows, columns].map(blockOfRanks);
-  const [numberAt, combine] = [numbersOf(x), COMBINE[statistic]];
-
-  const values = new Float64Array(starts.length * height * width).fill(Number.NaN);
-  const counts = new Uint32Array(values.length);
-  for (const [plane, start] of starts.entries()) {
-    for (let row = 0; row < down.length; row++) {
-      const first = (plane * height + rowBlocks[row]) * width;
-      for (let column = 0; column < across.length; column++) {
-        const value = numberAt(start + down[row] + across[column]);
-        if (statistic === "mean" ? Number.isNaN(value) : !Number.isFinite(value)) continue;
-        const at = first + columnBlocks[column];
-        values[at] = counts[at]++ === 0 ? value : combine(values[at], value);
-      }
-    }
-  }
-  if (statistic === "mean") for (let at = 0; at < values.length; at++) values[at] /= counts[at];
-  return values;
+  statistics: readonly Statistic[],
+): Float64Array[] {
+  return groupStatistics(x, statistics, {
+    lanes: [panels, series].flatMap((own) => own?.axis ?? []),
+    depth: axes.reduce((count, own) => count * blockCount(own), 1),
+    labels: labelsOf(x, axes),
+  });
 }

@@ -1,7 +1,6 @@
 // What every kind of plot has around its data: a title, panels, and axes with ticks.
 import { formatSizes } from "../display/facts.js";
 import { type Content, markup } from "../display/markup.js";
-import type { Extent } from "./axis.js";
 import { Figure } from "./figure.js";
 import { COLUMN_GAP, type Grid, gridOf, USUAL_MARGINS } from "./grid.js";
 import { type Layout, labelAt } from "./layout.js";
@@ -16,6 +15,7 @@ import {
   widthOf,
 } from "./text.js";
 import { type Tick, type Ticker, withDay } from "./ticks.js";
+import type { Extent } from "./values.js";
 
 export interface Ruler {
   readonly extent: Extent;

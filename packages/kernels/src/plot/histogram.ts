@@ -1,12 +1,13 @@
 // Any number of dimensions as a histogram of the values.
 import { markup } from "../display/markup.js";
-import { type Extent, limited, shownUnits } from "./axis.js";
+import { limited, shownUnits } from "./axis.js";
 import { lineColours } from "./colours.js";
 import { scales } from "./d3.js";
 import type { Figure } from "./figure.js";
 import { figureOf } from "./frame.js";
 import type { Layout } from "./layout.js";
 import { integerTicks, valueTicker } from "./ticks.js";
+import type { Extent } from "./values.js";
 
 const USUAL_BINS = 40;
 

@@ -1,6 +1,6 @@
 // GDAL keeps a `GeoTransform` among a grid mapping's attributes: six numbers that take a column and a row to a
 // position. A selection must update it, or remove it if the new cells are not regular.
-import { mergeAttrs } from "#kernels";
+import { mapAxisOf, mergeAttrs } from "#kernels";
 import { type Coord, dimensionLabels, type Labels } from "./model.js";
 import { withAttrs } from "./values.js";
 
@@ -10,22 +10,13 @@ export interface Rescaling {
   readonly step: number;
 }
 
-const AXES = [
-  { axis: "X", pattern: /^(x|lon|longitude|easting|projection_x_coordinate|grid_longitude)$/i },
-  { axis: "Y", pattern: /^(y|lat|latitude|northing|projection_y_coordinate|grid_latitude)$/i },
-];
-
 /** Sets `raster` on a grid mapping: the dimensions that are recognised as x and y, or else the last two. */
 export function withRaster(coord: Coord, labels: Labels): Coord {
   if (coord.raster || !("GeoTransform" in coord.values.attrs)) return coord;
-  const named = AXES.map(({ axis, pattern }) =>
-    labels.dims.find((name) => {
-      const attrs = dimensionLabels(labels, name)?.attrs ?? {};
-      return (
-        attrs.axis === axis || [name, attrs.standard_name].some((own) => pattern.test(String(own)))
-      );
-    }),
+  const found = labels.dims.map((name) =>
+    mapAxisOf({ name, attrs: dimensionLabels(labels, name)?.attrs ?? {} }),
   );
+  const named = (["x", "y"] as const).map((axis) => labels.dims[found.indexOf(axis)]);
   const [columns, rows] = named.every(Boolean) ? named : labels.dims.toReversed();
   return columns && rows ? { ...coord, raster: [columns, rows] } : coord;
 }

@@ -5,6 +5,7 @@ import {
   checkChoice,
   checkOptions,
   checkString,
+  holdsAngles,
   invalid,
   NDArray,
   quote,
@@ -41,7 +42,7 @@ import {
   type SortedAxis,
   sortedAxis,
 } from "./axis-weights.js";
-import { holdsLatitudes, holdsLongitudes } from "./geography.js";
+
 import { entriesNode, sparseNode } from "./sparse.js";
 
 /** The options of `interp`. */
@@ -115,6 +116,18 @@ function moveOf(
     return { labels, source, target, places };
   });
   return { axis, ...move };
+}
+
+/** `places` are the labels in rising order. A "y" without units counts only if they could be latitudes. */
+function holdsLatitudes(
+  { dims: [name], attrs }: NDArray,
+  places: Float64Array,
+  where: string,
+): boolean {
+  if (!holdsAngles("latitude", { name, attrs })) return false;
+  if (places[0] >= -90.001 && places[places.length - 1] <= 90.001) return true;
+  if (!attrs.units && name?.toLowerCase() === "y") return false;
+  throw invalid(`${where} holds latitudes, but they are not all from -90 to 90`);
 }
 
 function overlapsOf(move: Move, where: string): Matrix {
@@ -247,7 +260,7 @@ export function periodicDim(
     if (periodic !== true)
       return name === checkString(periodic, "periodic, unless it is true or false,");
     const labels = dimensionLabels(x, name);
-    return labels instanceof NDArray && holdsLongitudes(labels);
+    return labels instanceof NDArray && holdsAngles("longitude", { name, attrs: labels.attrs });
   };
   const found = names.find(isWanted);
   if (found) return found;

@@ -82,12 +82,15 @@ async function reducedBlocks(
   // What is left is to put the dimensions in the order in which they are drawn.
   const single = layout.axes.map(({ axis, starts }) => ({
     axis,
-    count: starts.length - 1,
+
     order: undefined,
     starts: starts.map((_, at) => at),
   }));
-  return views.map(({ data, dtype, shape }, at) =>
-    blockValues(new NDArray(data, dtype, shape), { ...layout, axes: single }, statistics[at]),
+  return views.map(
+    ({ data, dtype, shape }, at) =>
+      blockValues(new NDArray(data, dtype, shape), { ...layout, axes: single }, [
+        statistics[at],
+      ])[0],
   );
 }
 
