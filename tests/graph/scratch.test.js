@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readdirSync } from "node:fs";
+import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as lz from "lazarr";
 import { expect, test } from "vitest";
@@ -60,4 +60,26 @@ test("the next run removes the scratch of a killed process, and no other", async
   for (const name of [ofAnotherMachine, ofThisProcess]) mkdirSync(join(scratch, name));
   await (await createScratch(scratch)).remove();
   expect(readdirSync(scratch).sort()).toEqual([ofAnotherMachine, ofThisProcess].sort());
+});
+
+test("scratch is deleted a few files at a time, and no link is followed", async () => {
+  const [folder, elsewhere] = [temporaryFolder(), temporaryFolder()];
+  const scratch = await createScratch(folder);
+  const array = join(folder, readdirSync(folder)[0], "array");
+  mkdirSync(array);
+  for (let chunk = 0; chunk < 2000; chunk++) writeFileSync(join(array, String(chunk)), "");
+  writeFileSync(join(elsewhere, "kept"), "");
+  symlinkSync(elsewhere, join(array, "link"));
+
+  const requests = () =>
+    process.getActiveResourcesInfo().filter((kind) => kind.startsWith("FSReq"));
+  let most = 0;
+  let sampling = setImmediate(function sample() {
+    most = Math.max(most, requests().length);
+    sampling = setImmediate(sample);
+  });
+  await scratch.remove().finally(() => clearImmediate(sampling));
+  expect(most).toBeGreaterThan(0);
+  expect(most).toBeLessThan(100);
+  expect([readdirSync(folder), readdirSync(elsewhere)]).toEqual([[], ["kept"]]);
 });

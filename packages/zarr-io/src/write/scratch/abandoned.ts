@@ -3,9 +3,10 @@
 // A folder's name says which process owns it, and in which namespace of process ids. Folders of other machines and
 // containers that share the disk are never touched.
 
-import { readdir, rm } from "node:fs/promises";
+import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { hasEnded } from "../processes.js";
+import { removeFolder } from "./remove-folder.js";
 
 /**
  * Removes each entry of `folder` that is named `prefix`, then the id of a process that has ended,
@@ -15,6 +16,6 @@ export async function removeAbandoned(folder: string, prefix: string): Promise<v
   for (const name of await readdir(folder).catch(() => [])) {
     const owner = name.startsWith(prefix) ? /^(\d+)-/.exec(name.slice(prefix.length)) : null;
     if (owner === null || !hasEnded(Number(owner[1]))) continue;
-    await rm(join(folder, name), { recursive: true, force: true }).catch(() => undefined);
+    await removeFolder(join(folder, name)).catch(() => undefined);
   }
 }

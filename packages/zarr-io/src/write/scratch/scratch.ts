@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { mkdir, rm } from "node:fs/promises";
+import { mkdir } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { inLanes, STORE_LANES } from "../../concurrency.js";
@@ -17,6 +17,7 @@ import { arrayNode, specOf } from "../array-spec.js";
 import { sinkOf } from "../chunks/sink.js";
 import { processNamespace } from "../processes.js";
 import { removeAbandoned } from "./abandoned.js";
+import { removeFolder } from "./remove-folder.js";
 
 export const AREA_PREFIX = "lazarr-scratch-";
 
@@ -45,8 +46,7 @@ export async function createArea(area: Area, mode?: number): Promise<void> {
 async function removeAll(area: Area): Promise<void> {
   const { store, path } = area;
   if (store.folder !== undefined) {
-    const options = { recursive: true, force: true, maxRetries: 3 };
-    await onDisk(area, "delete", rm(join(store.folder, path), options));
+    await onDisk(area, "delete", removeFolder(join(store.folder, path)));
     return;
   }
   await at(labelOf(area), async () => {
