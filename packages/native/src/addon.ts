@@ -9,7 +9,7 @@ import type { MemoryFunctions } from "./memory.js";
 import { packagePath } from "./package-path.js";
 import type { ProgramFunctions } from "./program.js";
 import type { QuantileFunctions } from "./quantiles.js";
-import type { TallyFunctions } from "./tally.js";
+import type { SortedRunFunctions } from "./sorted-runs.js";
 
 export type SimdTarget = "baseline" | "avx2" | "avx512";
 
@@ -17,7 +17,7 @@ export interface Addon
   extends QuantileFunctions,
     CodecFunctions,
     ProgramFunctions,
-    TallyFunctions,
+    SortedRunFunctions,
     MatrixFunctions,
     BoxFunctions,
     ListFunctions,

@@ -2,6 +2,6 @@
 export * from "./aborts.js";
 export * from "./boxes.js";
 export * from "./copies.js";
+export * from "./sorted-runs.js";
 export * from "./system.js";
-export * from "./tally.js";
 export * from "./workspace.js";

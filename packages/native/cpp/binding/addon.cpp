@@ -41,7 +41,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   export_workspace(exports);
   export_memory(exports);
   export_program(exports);
-  export_tally(exports);
+  export_sorted_runs(exports);
   export_quantiles(exports);
   export_matrices(exports);
   export_boxes(exports);

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "binding/completions.hpp"
-#include "binding/loans.hpp"
+#include "binding/external_buffers.hpp"
 
 namespace lazarr::binding {
 
@@ -17,7 +17,7 @@ struct Environment {
 
   Napi::FunctionReference error_class;
   std::shared_ptr<Completions> completions;
-  std::shared_ptr<Loans> loans = std::make_shared<Loans>();
+  std::shared_ptr<ExternalBuffers> external_buffers = std::make_shared<ExternalBuffers>();
 };
 
 }  // namespace lazarr::binding

@@ -9,7 +9,7 @@ void export_codecs(Napi::Object exports);
 void export_workspace(Napi::Object exports);
 void export_memory(Napi::Object exports);
 void export_program(Napi::Object exports);
-void export_tally(Napi::Object exports);
+void export_sorted_runs(Napi::Object exports);
 void export_quantiles(Napi::Object exports);
 void export_matrices(Napi::Object exports);
 void export_boxes(Napi::Object exports);

@@ -21,18 +21,18 @@ Napi::Value create_workspace(const Napi::CallbackInfo& info) {
 Napi::Value allocate(const Napi::CallbackInfo& info) {
   auto buffer = std::make_shared<Buffer>(Workspace::from(info[0]).pool(), size_argument(info[1]));
   if (buffer->bytes().empty()) return Napi::ArrayBuffer::New(info.Env(), 0);
-  return Environment::of(info.Env()).loans->lend(info.Env(), std::move(buffer));
+  return Environment::of(info.Env()).external_buffers->lend(info.Env(), std::move(buffer));
 }
 
 Napi::Value release(const Napi::CallbackInfo& info) {
   check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
-  Environment::of(info.Env()).loans->end(info[0].As<Napi::ArrayBuffer>());
+  Environment::of(info.Env()).external_buffers->end(info[0].As<Napi::ArrayBuffer>());
   return info.Env().Undefined();
 }
 
 Napi::Value disown(const Napi::CallbackInfo& info) {
   check_argument(info[0].IsArrayBuffer(), "expected an ArrayBuffer");
-  Environment::of(info.Env()).loans->disown(info[0].As<Napi::ArrayBuffer>());
+  Environment::of(info.Env()).external_buffers->disown(info[0].As<Napi::ArrayBuffer>());
   return info.Env().Undefined();
 }
 
@@ -49,7 +49,8 @@ Napi::Value join_workspace(const Napi::CallbackInfo& info) {
 // Null unless the ArrayBuffer is one that this thread was lent.
 std::shared_ptr<Buffer> pooled(Napi::Value buffer) {
   check_argument(buffer.IsArrayBuffer(), "expected an ArrayBuffer");
-  return Environment::of(buffer.Env()).loans->find(buffer.As<Napi::ArrayBuffer>().Data());
+  return Environment::of(buffer.Env())
+      .external_buffers->find(buffer.As<Napi::ArrayBuffer>().Data());
 }
 
 Napi::Value is_pooled(const Napi::CallbackInfo& info) {
@@ -65,9 +66,10 @@ Napi::Value share_buffer(const Napi::CallbackInfo& info) {
 
 Napi::Value join_buffer(const Napi::CallbackInfo& info) {
   auto buffer = Tokens<Buffer>::instance().redeem(size_argument(info[0]));
-  const auto& loans = Environment::of(info.Env()).loans;
-  check_argument(!loans->find(buffer->bytes().data()), "this thread has the buffer already");
-  return loans->lend(info.Env(), std::move(buffer));
+  const auto& external_buffers = Environment::of(info.Env()).external_buffers;
+  check_argument(!external_buffers->find(buffer->bytes().data()),
+                 "this thread has the buffer already");
+  return external_buffers->lend(info.Env(), std::move(buffer));
 }
 
 Napi::Value set_retained(const Napi::CallbackInfo& info) {
@@ -97,7 +99,7 @@ Workspace::Workspace(size_t threads)
 
 Pinned Workspace::pin_input(Napi::Value array) const {
   const TypedMemory memory = typed_memory(array);
-  auto owner = Environment::of(array.Env()).loans->find(memory.buffer_start);
+  auto owner = Environment::of(array.Env()).external_buffers->find(memory.buffer_start);
   if (owner || memory.bytes.empty()) return {std::move(owner), memory.bytes};
   // Tiny inputs are copied outside the counted pool, since a plan counts a constant once although
   // each job holds a copy.
@@ -114,7 +116,7 @@ Pinned Workspace::pin_input(Napi::Value array) const {
 
 Pinned Workspace::pin_output(Napi::Value array) const {
   const TypedMemory memory = typed_memory(array);
-  auto owner = Environment::of(array.Env()).loans->find(memory.buffer_start);
+  auto owner = Environment::of(array.Env()).external_buffers->find(memory.buffer_start);
   check_argument(owner || memory.bytes.empty(), "a job can write only to a workspace's memory");
   return {std::move(owner), memory.bytes};
 }

@@ -14,8 +14,9 @@ namespace lazarr::binding {
 // its ownership, so nothing that JavaScript does to an ArrayBuffer can free it under them.
 //
 // Call the methods on the JavaScript thread. An ArrayBuffer's finaliser may run on another: Deno
-// runs it on a thread of the garbage collector. So it takes a lock, and never calls into V8.
-class Loans : public std::enable_shared_from_this<Loans> {
+// runs it on a thread of the garbage collector. The finaliser therefore takes the lock, and never
+// calls into V8.
+class ExternalBuffers : public std::enable_shared_from_this<ExternalBuffers> {
  public:
   Napi::ArrayBuffer lend(Napi::Env env, std::shared_ptr<Buffer> buffer);
 
@@ -25,32 +26,32 @@ class Loans : public std::enable_shared_from_this<Loans> {
   // Leaves the ArrayBuffer to the garbage collector, which from now on knows of its size.
   void disown(Napi::ArrayBuffer lent);
 
-  // The buffer that starts at `start`, or null if that is not on loan.
+  // The buffer that starts at `start`, or null if that is not lent.
   std::shared_ptr<Buffer> find(const void* start) const;
 
  private:
   // Lives as long as its ArrayBuffer, which may be longer than its buffer.
-  struct Loan {
-    std::shared_ptr<Loans> loans;
+  struct Entry {
+    std::shared_ptr<ExternalBuffers> table;
     std::shared_ptr<Buffer> buffer;
     // A buffer that is released by hand is kept out of V8's count of external memory. Else each
     // swing of 64 MB would start a full collection, which frees nothing and takes a core.
     int64_t hidden_bytes = 0;
 
-    ~Loan() {
-      if (loans) loans->close(*this);
+    ~Entry() {
+      if (table) table->close(*this);
     }
   };
 
-  // Ends the loan, and gives its buffer if it still had one.
-  std::shared_ptr<Buffer> close(Loan& loan);
-  // Null if no loan starts there. The caller's ArrayBuffer keeps the loan alive.
-  Loan* loan_at(const void* start) const;
-  // Sets the loan's `hidden_bytes`, and brings V8's count up to date.
-  void hide(napi_env env, Loan& loan, size_t bytes);
+  // Takes the entry out of the table, and gives its buffer if it still had one.
+  std::shared_ptr<Buffer> close(Entry& entry);
+  // Null if no buffer starts there. The caller's ArrayBuffer keeps the entry alive.
+  Entry* entry_at(const void* start) const;
+  // Sets the entry's `hidden_bytes`, and brings V8's count up to date.
+  void hide(napi_env env, Entry& entry, size_t bytes);
 
   mutable std::mutex mutex_;
-  std::unordered_map<const void*, Loan*> open_;
+  std::unordered_map<const void*, Entry*> open_;
   // What we add to V8's count is `most_hidden_ - hidden_`, which keeps the count level and is never
   // negative. V8 may subtract a hidden buffer before we hear of it, as when a worker thread is
   // terminated, and from Node 24 on it aborts if that takes the count below zero.

@@ -1,4 +1,4 @@
-#include "binding/loans.hpp"
+#include "binding/external_buffers.hpp"
 
 #include <algorithm>
 #include <string>
@@ -8,23 +8,23 @@
 
 namespace lazarr::binding {
 
-std::shared_ptr<Buffer> Loans::close(Loan& loan) {
+std::shared_ptr<Buffer> ExternalBuffers::close(Entry& entry) {
   const std::lock_guard lock(mutex_);
-  hidden_ -= std::exchange(loan.hidden_bytes, 0);
-  if (loan.buffer) open_.erase(loan.buffer->bytes().data());
-  return std::move(loan.buffer);
+  hidden_ -= std::exchange(entry.hidden_bytes, 0);
+  if (entry.buffer) open_.erase(entry.buffer->bytes().data());
+  return std::move(entry.buffer);
 }
 
-Loans::Loan* Loans::loan_at(const void* start) const {
+ExternalBuffers::Entry* ExternalBuffers::entry_at(const void* start) const {
   const std::lock_guard lock(mutex_);
   const auto found = open_.find(start);
   return found == open_.end() ? nullptr : found->second;
 }
 
-void Loans::hide(napi_env env, Loan& loan, size_t bytes) {
+void ExternalBuffers::hide(napi_env env, Entry& entry, size_t bytes) {
   std::unique_lock lock(mutex_);
-  hidden_ -= std::exchange(loan.hidden_bytes, static_cast<int64_t>(bytes));
-  hidden_ += loan.hidden_bytes;
+  hidden_ -= std::exchange(entry.hidden_bytes, static_cast<int64_t>(bytes));
+  hidden_ += entry.hidden_bytes;
   most_hidden_ = std::max(most_hidden_, hidden_);
   const int64_t change = most_hidden_ - hidden_ - added_;
   added_ += change;
@@ -33,23 +33,23 @@ void Loans::hide(napi_env env, Loan& loan, size_t bytes) {
   if (change != 0) napi_adjust_external_memory(env, change, &total);
 }
 
-Napi::ArrayBuffer Loans::lend(Napi::Env env, std::shared_ptr<Buffer> buffer) {
+Napi::ArrayBuffer ExternalBuffers::lend(Napi::Env env, std::shared_ptr<Buffer> buffer) {
   const auto bytes = buffer->bytes();
-  auto loan = std::make_unique<Loan>();
-  loan->loans = shared_from_this();
-  loan->buffer = std::move(buffer);
+  auto entry = std::make_unique<Entry>();
+  entry->table = shared_from_this();
+  entry->buffer = std::move(buffer);
   {
     const std::lock_guard lock(mutex_);
-    open_[bytes.data()] = loan.get();
+    open_[bytes.data()] = entry.get();
   }
   const auto finalise = [](napi_env, void*, void* hint) {
-    const std::unique_ptr<Loan> ended(static_cast<Loan*>(hint));
+    const std::unique_ptr<Entry> ended(static_cast<Entry*>(hint));
   };
   // Node calls the finaliser even if it fails: at once for a size beyond its limit, or else later.
   napi_value lent;
   const napi_status status = napi_create_external_arraybuffer(env, bytes.data(), bytes.size(),
-                                                              finalise, loan.release(), &lent);
-  Loan* const open = loan_at(bytes.data());
+                                                              finalise, entry.release(), &lent);
+  Entry* const open = entry_at(bytes.data());
   if (status == napi_ok) {
     hide(env, *open, bytes.size());
     return {env, lent};
@@ -61,19 +61,19 @@ Napi::ArrayBuffer Loans::lend(Napi::Env env, std::shared_ptr<Buffer> buffer) {
            " bytes in one array. Work on smaller parts, or use Node 22 or later");
 }
 
-void Loans::end(Napi::ArrayBuffer lent) {
-  Loan* const loan = loan_at(lent.Data());
-  if (!loan) return;
-  hide(lent.Env(), *loan, 0);
-  const std::shared_ptr<Buffer> keep_until_detached = close(*loan);
+void ExternalBuffers::end(Napi::ArrayBuffer lent) {
+  Entry* const entry = entry_at(lent.Data());
+  if (!entry) return;
+  hide(lent.Env(), *entry, 0);
+  const std::shared_ptr<Buffer> keep_until_detached = close(*entry);
   lent.Detach();
 }
 
-void Loans::disown(Napi::ArrayBuffer lent) {
-  if (Loan* const loan = loan_at(lent.Data())) hide(lent.Env(), *loan, 0);
+void ExternalBuffers::disown(Napi::ArrayBuffer lent) {
+  if (Entry* const entry = entry_at(lent.Data())) hide(lent.Env(), *entry, 0);
 }
 
-std::shared_ptr<Buffer> Loans::find(const void* start) const {
+std::shared_ptr<Buffer> ExternalBuffers::find(const void* start) const {
   const std::lock_guard lock(mutex_);
   const auto found = open_.find(start);
   return found == open_.end() ? nullptr : found->second->buffer;

@@ -1,4 +1,4 @@
-#include "core/tally.hpp"
+#include "core/sorted_runs.hpp"
 
 #include <algorithm>
 #include <array>
@@ -35,23 +35,25 @@ void sort_by(Field Row::* field, std::span<Row>& rows, std::span<Row>& spare) {
   }
 }
 
-// The next tally of a run, and where it is among the pages.
+// The next record of a run, and where it is among the pages.
 struct Head {
-  Tally tally;
+  Record record;
   size_t place;
 
-  bool ties(const Tally& other) const { return tally.cell == other.cell && tally.key == other.key; }
+  bool ties(const Record& other) const {
+    return record.cell == other.cell && record.key == other.key;
+  }
   // Reversed, so that the standard heap gives the least first.
   bool operator<(const Head& other) const {
-    return std::tie(tally.cell, tally.key, tally.count) >
-           std::tie(other.tally.cell, other.tally.key, other.tally.count);
+    return std::tie(record.cell, record.key, record.count) >
+           std::tie(other.record.cell, other.record.key, other.record.count);
   }
 };
 
-// The next tally of each run that has one in memory, least first.
+// The next record of each run that has one in memory, least first.
 class Heads {
  public:
-  Heads(std::span<const Tally> pages, std::span<PageCursor> cursors)
+  Heads(std::span<const Record> pages, std::span<PageCursor> cursors)
       : pages_(pages),
         cursors_(cursors),
         page_(cursors.empty() ? 0 : pages.size() / cursors.size()) {
@@ -70,7 +72,7 @@ class Heads {
     return head;
   }
 
-  // Moves the run of a head that was popped on to its next tally.
+  // Moves the run of a head that was popped on to its next record.
   void advance(const Head& head) {
     cursors_[head.place / page_].next = static_cast<double>(head.place % page_ + 1);
     take(head.place / page_);
@@ -89,7 +91,7 @@ class Heads {
     std::push_heap(heap_.begin(), heap_.end());
   }
 
-  std::span<const Tally> pages_;
+  std::span<const Record> pages_;
   std::span<PageCursor> cursors_;
   size_t page_;
   std::vector<Head> heap_;
@@ -101,7 +103,7 @@ std::span<Row> sorted_rows(std::span<const uint64_t> keys, std::span<const int32
                            std::span<std::byte> scratch) {
   const size_t count = keys.size();
   check_argument(
-      count <= INT32_MAX && cells.size() == count && scratch.size() >= tally_scratch_bytes(count),
+      count <= INT32_MAX && cells.size() == count && scratch.size() >= run_scratch_bytes(count),
       "the arrays of a run differ in length");
   Row* const memory = reinterpret_cast<Row*>(scratch.data());
   size_t kept = 0;
@@ -117,7 +119,7 @@ std::span<Row> sorted_rows(std::span<const uint64_t> keys, std::span<const int32
   return rows;
 }
 
-void record(const Merge& merge, const Tally& total, std::span<const Head> tied) {
+void report(const Merge& merge, const Record& total, std::span<const Head> tied) {
   uint64_t& cell = merge.progress[0];
   uint64_t& seen = merge.progress[1];
   if (cell != total.cell) seen = 0;
@@ -135,10 +137,10 @@ void record(const Merge& merge, const Tally& total, std::span<const Head> tied) 
 
 }  // namespace
 
-size_t tally_scratch_bytes(size_t rows) { return checked_product(rows, 2 * sizeof(Row)); }
+size_t run_scratch_bytes(size_t rows) { return checked_product(rows, 2 * sizeof(Row)); }
 
 size_t make_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
-                std::span<Tally> run, std::span<int32_t> entries, std::span<std::byte> scratch) {
+                std::span<Record> run, std::span<int32_t> entries, std::span<std::byte> scratch) {
   check_argument(entries.size() == keys.size() && run.size() >= keys.size(),
                  "the arrays of a run differ in length");
   const std::span<Row> rows = sorted_rows(keys, cells, scratch);
@@ -155,12 +157,12 @@ size_t make_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
 }
 
 void list_run(std::span<const uint64_t> keys, std::span<const int32_t> cells,
-              std::span<const double> positions, std::span<Tally> run,
+              std::span<const double> positions, std::span<Record> run,
               std::span<std::byte> scratch) {
   check_argument(positions.size() == keys.size() && run.size() >= keys.size(),
                  "the arrays of a run differ in length");
   std::ranges::transform(sorted_rows(keys, cells, scratch), run.begin(), [&](const Row& row) {
-    return Tally{row.cell, row.key, to_size(positions[row.index])};
+    return Record{row.cell, row.key, to_size(positions[row.index])};
   });
 }
 
@@ -172,22 +174,22 @@ void merge_runs(const Merge& merge) {
   std::vector<Head> tied;
   while (heads.is_complete() && !heads.empty()) {
     // A run holds a pair only once, so all of a tie is at the heads now.
-    Tally total{heads.least().tally.cell, heads.least().tally.key, 0};
+    Record total{heads.least().record.cell, heads.least().record.key, 0};
     for (tied.clear(); !heads.empty() && heads.least().ties(total);) {
-      total.count += tied.emplace_back(heads.pop()).tally.count;
+      total.count += tied.emplace_back(heads.pop()).record.count;
     }
-    record(merge, total, tied);
+    report(merge, total, tied);
     for (const Head& head : tied) heads.advance(head);
   }
 }
 
-size_t merge_lists(std::span<const Tally> pages, std::span<PageCursor> cursors,
-                   uint64_t Tally::* field, std::span<uint64_t> output) {
+size_t merge_lists(std::span<const Record> pages, std::span<PageCursor> cursors,
+                   uint64_t Record::* field, std::span<uint64_t> output) {
   Heads heads(pages, cursors);
   size_t written = 0;
   while (written < output.size() && heads.is_complete() && !heads.empty()) {
     const Head head = heads.pop();
-    output[written++] = head.tally.*field;
+    output[written++] = head.record.*field;
     heads.advance(head);
   }
   return written;

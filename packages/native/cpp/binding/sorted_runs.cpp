@@ -1,4 +1,4 @@
-#include "core/tally.hpp"
+#include "core/sorted_runs.hpp"
 
 #include <vector>
 
@@ -35,10 +35,10 @@ Napi::Value make_run_async(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
   const auto keys = arguments.next<const uint64_t>(DType::kUint64);
   const auto cells = arguments.next<const int32_t>(DType::kInt32);
-  const auto run = arguments.next<Tally>(DType::kUint64);
+  const auto run = arguments.next<Record>(DType::kUint64);
   const auto entries = arguments.next<int32_t>(DType::kInt32);
   return arguments.workspace.submit(info.Env(), [=, pins = arguments.pins](const auto& pool) {
-    const Buffer scratch(pool, tally_scratch_bytes(keys.size()));
+    const Buffer scratch(pool, run_scratch_bytes(keys.size()));
     return static_cast<double>(make_run(keys, cells, run, entries, scratch.bytes()));
   });
 }
@@ -46,7 +46,7 @@ Napi::Value make_run_async(const Napi::CallbackInfo& info) {
 // (workspace, pages, cursors, progress, ranks, modes, modeCounts)
 Napi::Value merge_runs_async(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
-  const auto pages = arguments.next<const Tally>(DType::kUint64);
+  const auto pages = arguments.next<const Record>(DType::kUint64);
   const auto cursors = arguments.next<PageCursor>(DType::kFloat64);
   const auto progress = arguments.next<uint64_t>(DType::kUint64);
   check_argument(progress.size() == 2, "a merge's progress is two numbers");
@@ -68,9 +68,9 @@ Napi::Value list_run_async(const Napi::CallbackInfo& info) {
   const auto keys = arguments.next<const uint64_t>(DType::kUint64);
   const auto cells = arguments.next<const int32_t>(DType::kInt32);
   const auto positions = arguments.next<const double>(DType::kFloat64);
-  const auto run = arguments.next<Tally>(DType::kUint64);
+  const auto run = arguments.next<Record>(DType::kUint64);
   return arguments.workspace.submit(info.Env(), [=, pins = arguments.pins](const auto& pool) {
-    const Buffer scratch(pool, tally_scratch_bytes(keys.size()));
+    const Buffer scratch(pool, run_scratch_bytes(keys.size()));
     list_run(keys, cells, positions, run, scratch.bytes());
     return static_cast<double>(keys.size());
   });
@@ -79,10 +79,10 @@ Napi::Value list_run_async(const Napi::CallbackInfo& info) {
 // (workspace, pages, cursors, output, wantsPositions)
 Napi::Value merge_lists_async(const Napi::CallbackInfo& info) {
   Arguments arguments(info);
-  const auto pages = arguments.next<const Tally>(DType::kUint64);
+  const auto pages = arguments.next<const Record>(DType::kUint64);
   const auto cursors = arguments.next<PageCursor>(DType::kFloat64);
   const auto output = arguments.next<uint64_t>(DType::kUint64);
-  const auto field = info[4].ToBoolean() ? &Tally::count : &Tally::key;
+  const auto field = info[4].ToBoolean() ? &Record::count : &Record::key;
   return arguments.workspace.submit(info.Env(), [=, pins = arguments.pins](const auto&) {
     return static_cast<double>(merge_lists(pages, cursors, field, output));
   });
@@ -90,7 +90,7 @@ Napi::Value merge_lists_async(const Napi::CallbackInfo& info) {
 
 }  // namespace
 
-void export_tally(Napi::Object exports) {
+void export_sorted_runs(Napi::Object exports) {
   export_function<list_run_async>(exports, "listRun");
   export_function<merge_lists_async>(exports, "mergeLists");
   export_function<make_run_async>(exports, "makeRun");

@@ -1,7 +1,7 @@
 import type { TypedArray, WorkspaceHandle } from "./memory.js";
 
-/** The functions of binding/tally.cpp. See cpp/core/tally.hpp. All memory must be pooled. */
-export interface TallyFunctions {
+/** The functions of binding/sorted_runs.cpp. See cpp/core/sorted_runs.hpp. All memory must be pooled. */
+export interface SortedRunFunctions {
   /** Resolves to the run's length. */
   makeRun(
     workspace: WorkspaceHandle,
