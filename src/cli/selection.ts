@@ -1,14 +1,17 @@
 // The options `--sel` and `--isel`, which choose a part of an array or a dataset.
 import { type Dataset, type LazyArray, slice } from "#graph";
 import {
+  asComparedWith,
   type Coordinate,
   geographicAngleOf,
   invalid,
   isStringCoordinate,
-  type NDArray,
+  NDArray,
   quote,
 } from "#kernels";
+import { formatLabel } from "#kernels/display";
 import { timeUnitsOf } from "#kernels/time";
+import { complain } from "./failure.js";
 
 /** A dimension's name, and the text after its "=". */
 export type Choice = readonly [name: string, text: string];
@@ -22,7 +25,10 @@ export interface SelectionOptions {
 function endsOf(text: string): (string | undefined)[] | undefined {
   const isClock = /(^|[T ])\d\d:\d\d:\d\d|[T ]\d\d:\d\d/.test(text);
   const ends = text.split(text.includes("..") || isClock ? ".." : ":");
-  if (ends.length > 2) throw invalid(`${quote(text)} is no range, which has two ends`);
+  if (ends.length > 2 || text.includes("..."))
+    throw invalid(
+      `${quote(text)} is not a range. Write a start, two dots and an end, with no step`,
+    );
   return ends.length === 2 ? ends.map((end) => end.trim() || undefined) : undefined;
 }
 
@@ -65,42 +71,89 @@ function nearby(wanted: number, labels: NDArray, name: string): number {
 const holdsLongitudes = ({ attrs }: NDArray, name: string) =>
   geographicAngleOf({ name, attrs }) === "longitude";
 
+type Label = number | bigint | string;
+
 /** Refuses a range that would leave out longitudes which the labels have in the other convention. */
-function checkLongitudes(west: unknown, east: unknown, labels: NDArray, name: string): void {
-  if (typeof west !== "number" || typeof east !== "number") return;
+function checkLongitudes(
+  ends: readonly (Label | undefined)[],
+  labels: NDArray,
+  name: string,
+): void {
   const all = Array.from<number | bigint, number>(labels.data, Number);
+  const [west, east] = [Number(ends[0] ?? -Infinity), Number(ends[1] ?? Infinity)];
   const isWithin = (degrees: number) => degrees >= west && degrees <= east;
   const isMissed = (own: number) => !isWithin(own) && (isWithin(own - 360) || isWithin(own + 360));
-  if (west <= east && !all.some(isMissed)) return;
-  const ends = `${all[0]} to ${all.at(-1)}`;
-  throw invalid(`a range of ${name} must run from west to east within its labels, ${ends}`);
+  const liesAmong = (end: number) => all.some((own) => own <= end) && all.some((own) => own >= end);
+  const isMisplaced = (end: number) =>
+    !liesAmong(end) && (liesAmong(end - 360) || liesAmong(end + 360));
+  const isRight = ends.includes(undefined)
+    ? ![west, east].some(isMisplaced)
+    : west <= east && !all.some(isMissed);
+  if (isRight) return;
+  throw invalid(
+    `a range of ${name} must run from west to east within its labels, ${all[0]} to ${all.at(-1)}`,
+  );
+}
+
+/** Selects the labels between two ends, whatever the order of the ends and of the labels. */
+function byRange<X extends LazyArray | Dataset>(
+  x: X,
+  name: string,
+  labels: NDArray,
+  [first, last]: readonly (Label | undefined)[],
+): X {
+  if (holdsLongitudes(labels, name)) checkLongitudes([first, last], labels, name);
+  const { data } = labels;
+  const falls = data.some((label, at) => label < data[at - 1]);
+  const rises = data.some((label, at) => label > data[at - 1]);
+  if (falls && rises && typeof first !== "string" && typeof last !== "string") {
+    const isReversed = first !== undefined && last !== undefined && first > last;
+    const [low = -Infinity, high = Infinity] = isReversed ? [last, first] : [first, last];
+    const places = x.coord(name);
+    return x.sel({ [labels.dims[0] as string]: places.ge(low).and(places.le(high)) }) as X;
+  }
+  // A range of `sel` follows its coordinate, and is empty if its ends are the other way round.
+  const [start, stop] = falls && !rises ? [last, first] : [first, last];
+  const part = x.sel({ [name]: slice(start, stop) }) as X;
+  const isEmpty = part.coord(name).shape.includes(0);
+  const hasBothEnds = first !== undefined && last !== undefined;
+  return isEmpty && hasBothEnds ? (x.sel({ [name]: slice(stop, start) }) as X) : part;
+}
+
+/** Selects the nearest label, and says which that is unless it is the one asked for. */
+function byNearest<X extends LazyArray | Dataset>(
+  x: X,
+  name: string,
+  labels: NDArray,
+  wanted: number,
+): X {
+  const place = nearby(wanted, labels, name);
+  const part = x.sel({ [name]: place }, { nearest: true }) as X;
+  const taken = part.auxCoords[name];
+  if (taken instanceof NDArray && Number(taken.data[0]) !== asComparedWith(place, labels.dtype))
+    complain(`the nearest label to ${name}=${wanted} is ${formatLabel(taken, 0)}`);
+  return part;
 }
 
 function byNumbers<X extends LazyArray | Dataset>(x: X, [name, text]: Choice, labels: NDArray): X {
   const kind = timeUnitsOf(labels)?.kind;
-  const labelOf = (end: string) => {
+  const labelOf = (end: string): Label => {
     if (kind === "date" || (kind && Number.isNaN(Number(end)))) return end;
     const isHuge = /^-?\d+$/.test(end) && !Number.isSafeInteger(Number(end));
     return isHuge && labels.is("bigint") ? BigInt(end) : numberIn(end, name);
   };
   const isClock = kind === "duration" && !text.includes("..");
-  const ends = isClock
-    ? undefined
-    : endsOf(text)?.map((end) => (end === undefined ? end : labelOf(end)));
-  if (!ends) {
-    const label = labelOf(text);
-    const isNearest = !kind && typeof label === "number";
-    return x.sel(
-      { [name]: isNearest ? nearby(label, labels, name) : label },
-      { nearest: isNearest },
-    ) as X;
-  }
-  // A range of `sel` follows its coordinate, but here it may be given in either direction.
-  const [first, last] = ends;
-  const isReversed = typeof first === "number" && typeof last === "number" && first > last;
-  if (holdsLongitudes(labels, name)) checkLongitudes(first, last, labels, name);
-  const descends = labels.data[0] > labels.data[labels.data.length - 1];
-  return x.sel({ [name]: descends === isReversed ? slice(first, last) : slice(last, first) }) as X;
+  const ends = isClock ? undefined : endsOf(text);
+  if (ends)
+    return byRange(
+      x,
+      name,
+      labels,
+      ends.map((end) => (end === undefined ? end : labelOf(end))),
+    );
+  const label = labelOf(text);
+  if (!kind && typeof label === "number") return byNearest(x, name, labels, label);
+  return x.sel({ [name]: label }) as X;
 }
 
 function byLabel<X extends LazyArray | Dataset>(x: X, choice: Choice): X {

@@ -1,6 +1,6 @@
 // `lazarr stats`: a summary of each variable's values, from one reading of them.
 import { dataset, type LazyArray } from "#graph";
-import { jsonValue, type NDArray, sizeOf } from "#kernels";
+import { jsonValue, type NDArray, sizeOf, textOf } from "#kernels";
 import { alignedLines, formatLabel, timeAt } from "#kernels/display";
 import { timeScaleOf } from "#kernels/time";
 import { formatJson } from "#zarr-io";
@@ -39,7 +39,7 @@ async function summarise(source: string, options: ReadingOptions): Promise<Summa
       count,
       missing: sizeOf(x.shape) - count,
       values: count > 0 ? values : [],
-      units: typeof units === "string" ? units : "",
+      units: textOf(units),
     };
   });
 }

@@ -1,5 +1,7 @@
 // What `lazarr info` says of a Parquet file, from its footer alone.
+
 import { summariseParquet } from "#graph/engine";
+import { textOf } from "#kernels";
 import { attributeSection, counted, sectionLines } from "#kernels/display";
 import type { ParquetFile } from "#zarr-io";
 
@@ -14,7 +16,7 @@ export function tableInfo(file: ParquetFile): { lines: string[]; record: object 
     ...(index ? [["index", index.join(", ")]] : []),
   ];
   const readable = columns.flatMap(({ name, type, attrs: { units } }) =>
-    type ? [[name, type, typeof units === "string" ? units : ""]] : [],
+    type ? [[name, type, textOf(units)]] : [],
   );
   const unreadable = columns.flatMap(({ name, reason }) => (reason ? [[name, reason]] : []));
   const lines = [

@@ -1,5 +1,6 @@
 // Opens a source on the command line as lazy arrays, whatever its format.
 import { basename } from "node:path";
+import * as querystring from "node:querystring";
 import {
   type Dataset,
   type LazyArray,
@@ -17,6 +18,13 @@ export interface ReadingOptions extends SelectionOptions, Pick<RunOptions, "memo
   readonly index?: readonly string[];
 }
 
+/** The last part of an array's address. A URL's password or query is a secret, and must not end up in a title. */
+function nameOf(source: string): string {
+  if (!/^[a-z][a-z\d+.-]+:\/\//i.test(source) || !URL.canParse(source)) return basename(source);
+  const { pathname, hostname } = new URL(source.replaceAll("#", "%23"));
+  return querystring.unescape(basename(pathname)) || hostname;
+}
+
 /** The chosen part of each variable, by name. */
 export async function openVariables(
   source: string,
@@ -25,10 +33,7 @@ export async function openVariables(
   const { index, memory } = options;
   const { kind } = await identify(source);
   if (index && kind !== "table") throw invalid("--index is for a Parquet file");
-  if (kind === "array") {
-    // A URL's query may hold a signature, which must not end up in a title.
-    return { [basename(source.replace(/\?.*/s, ""))]: selected(await open(source), options) };
-  }
+  if (kind === "array") return { [nameOf(source)]: selected(await open(source), options) };
   const dataset: Dataset = await (kind === "table"
     ? openParquet(source, { index, memory })
     : openDataset(source));

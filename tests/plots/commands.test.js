@@ -1,16 +1,21 @@
-import { spawnSync } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import * as lz from "lazarr";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { root } from "../../scripts/shell.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { imagesOf, textsOf } from "./pictures.js";
 
 const WINDS = join(root, "examples/winds.zarr");
 
-const lazarr = (...args) =>
-  spawnSync(process.execPath, [join(root, "dist/src/cli/main.js"), ...args], { encoding: "utf8" });
+const MAIN = join(root, "dist/src/cli/main.js");
+
+const lazarr = (...args) => spawnSync(process.execPath, [MAIN, ...args], { encoding: "utf8" });
 
 const statsOf = (...args) => JSON.parse(lazarr("stats", "--json", ...args).stdout);
 
@@ -62,6 +67,7 @@ test.each([
 test.each([
   ["time=1983", 12],
   ["time=1983-01:1983-03", 3],
+  ["time=1983-03..1983-01", 3],
   ["time=1982-01-16T20:00", 1],
   ["time=1982-01-16T20:00..1982-03", 3],
 ])("--sel %s takes dates", (choice, count) => {
@@ -70,7 +76,7 @@ test.each([
 
 test("--sel takes longitudes in either convention, huge integers exactly, and whole ranges of indices", async () => {
   expect(statsOf(WINDS, "--sel", "lon=-120")).toEqual(statsOf(WINDS, "--sel", "lon=240"));
-  for (const range of ["350..10", "-170..-120", "0..30"]) {
+  for (const range of ["350..10", "-170..-120", "0..30", "-120..", "..-10"]) {
     expect(lazarr("stats", WINDS, "--sel", `lon=${range}`).stderr).toContain("within its labels");
   }
   const store = join(temporaryFolder(), "ids.zarr/v");
@@ -79,6 +85,48 @@ test("--sel takes longitudes in either convention, huge integers exactly, and wh
     .fromArray([1, 2, 3, 4, 5, 6], { shape: [3, 2], dims: ["id", "i"], coords: { id } })
     .toZarr(store);
   expect(statsOf(store, "--sel", `id=${id[2]},i=0..1`).v).toMatchObject({ count: 2, min: 5 });
+});
+
+async function seriesStore(name, labels) {
+  const store = join(temporaryFolder(), "series.zarr/v");
+  await lz.fromArray([1, 2, 4, 8], { dims: [name], coords: { [name]: labels } }).toZarr(store);
+  return store;
+}
+
+const FALLING_DAYS = { data: [3, 2, 1, 0], attrs: { units: "days since 2020-01-01" } };
+
+test.each([
+  ["lon=170..175", [170, 175, -180, -175], 3],
+  ["lon=0..5", [350, 355, 0, 5], 12],
+  ["id=7..2", [5, 1, 9, 3], 9],
+  ["id=4..", [5, 1, 9, 3], 5],
+  ["time=2020-01-03..2020-01-02", FALLING_DAYS, 6],
+  ["time=2020-01-02..2020-01-03", FALLING_DAYS, 6],
+  ["time=2020-01-03..", FALLING_DAYS, 3],
+])("--sel %s takes the labels between its ends, of %j", async (choice, labels, sum) => {
+  const { v } = statsOf(await seriesStore(choice.split("=")[0], labels), "--sel", choice);
+  expect(v.mean * v.count).toBe(sum);
+});
+
+test("--sel says so if the nearest label is another", async () => {
+  const store = await seriesStore("id", Float32Array.of(0.1, 0.2, 0.7, 0.9));
+  const notes = ["0.4", "0.2"].map((id) => lazarr("stats", store, "--sel", `id=${id}`).stderr);
+  expect(notes).toEqual(["lazarr: the nearest label to id=0.4 is 0.2\n", ""]);
+});
+
+test("an array's name holds no secret of its URL", async () => {
+  const folder = await seriesStore("id", [1, 2, 3, 4]);
+  const server = createServer((request, response) =>
+    readFile(join(folder, request.url.replace(/\?.*/, ""))).then(
+      (bytes) => response.end(bytes),
+      () => response.writeHead(404).end(),
+    ),
+  );
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => server.close());
+  const url = `http://me:madeup@127.0.0.1:${server.address().port}/?sig=madeup`;
+  const { stdout } = await promisify(execFile)(process.execPath, [MAIN, "stats", "--json", url]);
+  expect(Object.keys(JSON.parse(stdout))).toEqual(["127.0.0.1"]);
 });
 
 test("plot draws what the library does", async () => {
@@ -104,6 +152,8 @@ test.each([
   [["--variable", "rian"], '"rain"'],
   [["--variable", "rain", "--sel", "lat"], "names and values"],
   [["--variable", "rain", "--sel", "lat=north"], "by a number"],
+  [["--variable", "rain", "--sel", "lat=-5...5"], "is not a range"],
+  [["--variable", "rain", "--isel", "lat=0:4:2"], "with no step"],
   [["--variable", "rain", "--sel", "lat=80"], "outside its labels"],
   [["--variable", "rain", "--sel", "lon=3"], '"lon"'],
 ])("plot refuses %j", async (args, cause) => {
