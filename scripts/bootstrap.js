@@ -20,7 +20,8 @@ async function installDependencies() {
 
 function addonSettings() {
   const hasAll = settingIn(BUILD, "LAZARR_THIS_MACHINE") === "OFF";
-  const isStrict = process.env.LAZARR_WERROR === "1" || settingIn(BUILD, "LAZARR_WERROR") === "ON";
+  const { LAZARR_WERROR: asked } = process.env;
+  const isStrict = asked ? asked === "1" : settingIn(BUILD, "LAZARR_WERROR") === "ON";
   return {
     LAZARR_THIS_MACHINE: process.argv.includes("--this-machine") && !hasAll ? "ON" : "OFF",
     LAZARR_WERROR: isStrict ? "ON" : "OFF",

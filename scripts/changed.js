@@ -10,7 +10,7 @@ import { root, run } from "./shell.js";
 const listed = (...args) =>
   String(execFileSync("git", args, { cwd: root }))
     .split("\0")
-    .filter((path) => path !== "" && existsSync(join(root, path)));
+    .filter((path) => path !== "" && (!path.startsWith("tests/") || existsSync(join(root, path))));
 
 const changed = [
   ...listed("diff", "-z", "--name-only", process.argv[2] ?? "HEAD", "--"),

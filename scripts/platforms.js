@@ -17,6 +17,9 @@ const SUITES = "kernels/ cases/ zarr/ fuzz/codecs plots/figures native/threads n
 /** What the tests import beside the package's own dependencies. */
 const TEST_PACKAGES = ["aws4fetch", "fast-check", "zarrita"];
 
+/** A test file that takes longer than this has hung, even under an emulator. */
+const LONGEST_FILE_MS = 30 * 60_000;
+
 const [name, ...filters] = process.argv.slice(2);
 const command = runtimeCommand(name);
 const { platform } = RUNTIMES[name];
@@ -147,6 +150,8 @@ async function runFile(file, env) {
     cwd: stage,
     env,
     stdio,
+    timeout: LONGEST_FILE_MS,
+    killSignal: "SIGKILL",
   });
   const [code, signal] = await once(child, "exit");
   for (const descriptor of new Set(stdio)) fs.closeSync(descriptor);

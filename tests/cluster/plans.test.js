@@ -138,7 +138,7 @@ test.each([
   ["nodes.2.op.name", "constructor", "CORRUPT_DATA", '"constructor"'],
   ["nodes.2.inputs.0", 99, "CORRUPT_DATA", "do not come before"],
   ["nodes.0.dtype", "int8", "CORRUPT_DATA", "not what it says"],
-  ["parcels.0.length", 239, "CORRUPT_DATA", "outside its parcel"],
+  ["parcels.0.length", 239, "CORRUPT_DATA", "outside its broadcast input"],
   ["budget.threads", 1e6, "CORRUPT_DATA", "threads"],
   ["scratch.root", "relative", "CORRUPT_DATA", "absolute path"],
   ["scratch.path", "home", "INVALID_ARGUMENT", "area for scratch"],

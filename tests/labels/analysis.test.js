@@ -357,6 +357,11 @@ describe("regridding", () => {
     ["row", { units: "°N" }, true],
     ["row", { standard_name: "grid_latitude", units: "degrees" }, true],
     ["lat", { units: "m" }, false],
+    ["y", {}, true],
+    ["y", { units: 1 }, false],
+    ["y", { standard_name: "projection_y_coordinate" }, false],
+    ["flat", {}, false],
+    ["row", { units: "degrees nadir" }, false],
     ["lat", { units: "degC" }, false],
     ["row", { units: "degrees" }, false],
   ])("whether %s with %j holds latitudes is %s", async (name, attrs, isSpherical) => {

@@ -285,7 +285,7 @@ describe("a group has one array of each name", () => {
     ]);
   });
 
-  test("float64 labels from version 0.1.0 serve for their float32 twins", async () => {
+  test("float64 labels from the first release serve for their float32 twins", async () => {
     const out = newStore();
     await series([1], "x", [10.150000095367432]).toZarr(`${out}/a`);
     await series([1, 2], "x", Float32Array.of(10.1, 10.2))

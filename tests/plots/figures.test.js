@@ -434,3 +434,13 @@ describe("a figure", () => {
     await expect(x.compute().then((result) => result.plot(options))).rejects.toEqual(error);
   });
 });
+
+test("64-bit labels that float64 cannot tell apart are refused as such", async () => {
+  const along = (...offsets) => ({ id: BigInt64Array.from(offsets, (own) => 2n ** 60n + own) });
+  const plotOf = (shape, coords) =>
+    lz.random(shape, { dims: ["id", "x"].slice(0, shape.length), coords }).plot();
+  const refusal = lazarrError("INVALID_ARGUMENT", "too close together");
+  await expect(plotOf([3], along(0n, 1n, 2n))).rejects.toEqual(refusal);
+  await expect(plotOf([3, 2], along(0n, 1n, 2n ** 50n))).rejects.toEqual(refusal);
+  expect((await plotOf([3], along(0n, 1n, 2n ** 50n))).toSVG()).toContain("<path");
+});

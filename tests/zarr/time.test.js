@@ -36,17 +36,17 @@ test.each([
   expect(scale(units, calendar).toText(value)).toBe(text);
 });
 
-test("the proleptic calendar agrees with Date, and fields lead back to their value", () => {
+test("the proleptic calendar agrees with Date, and each day starts at its value", () => {
   const days = scale("days since 1970-01-01", "proleptic_gregorian");
   for (let value = -800_000; value < 200_000; value += 97) {
     const date = new Date(value * 86_400_000);
     const fields = days.toFields(value);
-    expect([fields.year, fields.month, fields.day, days.fromFields(fields)]).toEqual([
-      date.getUTCFullYear(),
-      date.getUTCMonth() + 1,
-      date.getUTCDate(),
-      value,
-    ]);
+    expect([
+      fields.year,
+      fields.month,
+      fields.day,
+      days.fromInstant(days.startOf(days.toInstant(value + 0.5), "day")),
+    ]).toEqual([date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate(), value]);
   }
 });
 

@@ -1,6 +1,14 @@
-import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import fs, {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join } from "node:path";
 import * as lz from "lazarr";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { lazarrError } from "../support/errors.js";
 import { isWindows } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
@@ -269,15 +277,20 @@ test("names that differ only in case are refused where the file system takes the
       "T",
       "t",
     ]);
-    symlinkSync("disk", `${folder}/DISK`); // It now answers as such a file system would.
+    // From here on it finds a file by its name in capitals, as those of macOS and Windows do.
+    const { existsSync: exists } = fs;
+    const folding = (path) =>
+      exists(path) || exists(join(dirname(path), basename(path).toLowerCase()));
+    const spy = vi.spyOn(fs, "existsSync").mockImplementation(folding);
+    onTestFinished(() => spy.mockRestore());
   }
   await expect(both.toZarr(`${folder}/disk/one.zarr`)).rejects.toEqual(
     lazarrError("INVALID_ARGUMENT", 'names "T" and "t" apart'),
   );
   expect(existsSync(`${folder}/disk/one.zarr`)).toBe(false);
-  await both.get("T").toZarr(`${folder}/disk/kept.ZARR`, { path: "T" });
-  if (!existsSync(`${folder}/disk/kept.zarr`)) symlinkSync("kept.ZARR", `${folder}/disk/kept.zarr`);
+  await both.get("T").toZarr(`${folder}/disk/kept.zarr`, { path: "T" });
   await expect(
-    both.get("t").toZarr(`${folder}/disk/kept.ZARR`, { path: "t", mode: "overwrite" }),
+    both.get("t").toZarr(`${folder}/disk/kept.zarr`, { path: "t", mode: "overwrite" }),
   ).rejects.toEqual(lazarrError("INVALID_ARGUMENT", 'names "t" and "T" apart'));
+  expect(readdirSync(`${folder}/disk`).filter((name) => !name.endsWith(".zarr"))).toEqual([]);
 });

@@ -21,6 +21,7 @@ export * from "./check/errors.js";
 export * from "./check/suggest.js";
 export * from "./check/values.js";
 export * from "./check/warnings.js";
+export { checkMinCount } from "./eager/calls/windows.js";
 export { checkLimit } from "./eager/fills/fills.js";
 export { denseLabels } from "./eager/groups/dense-labels.js";
 export { factorize } from "./eager/groups/factorize.js";

@@ -57,13 +57,13 @@ export async function runLoaded(loaded) {
   return results;
 }
 
-/** Serialises the run's plan, and leaves its parcels in scratch and its targets begun. */
+/** Serialises the run's plan, and leaves its broadcast inputs in scratch and its targets begun. */
 export async function post({ plan, targets, scratch: place, storage, begin }) {
-  const { parcels, textWith } = serialisePlan(plan, targets);
+  const { broadcasts, textWith } = serialisePlan(plan, targets);
   const scratch = prepareScratch(place, "test", storage);
   await scratch.create();
-  for (const [number, parcel] of parcels.entries()) {
-    await broadcast(scratch, number, parcel, signal);
+  for (const [number, view] of broadcasts.entries()) {
+    await broadcast(scratch, number, view, signal);
   }
   await begin();
   return textWith(scratch.reference);

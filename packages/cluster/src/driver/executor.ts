@@ -70,7 +70,7 @@ async function runOn(cluster: Cluster, launch: Launch): Promise<Outcome> {
   const { connection, queue, timeout, release } = cluster;
   const { plan, targets, threads, metrics } = launch;
   const name = { owner: ownerOf(targets), run: randomName() };
-  const { parcels: broadcasts, textWith } = forWorkers(() => serialisePlan(plan, targets));
+  const { broadcasts, textWith } = forWorkers(() => serialisePlan(plan, targets));
   const usesScratch =
     launch.scratch !== undefined || plan.intermediates.length > 0 || broadcasts.length > 0;
   const scratch = usesScratch

@@ -14,11 +14,17 @@ function checkOutput({ node, target, written }: SerialOutput, plan: PlanDocument
   if (written === undefined) return;
   const objects = sizeOf(shape.map((length, axis) => Math.ceil(length / shards[axis]) || 1));
   const flags = plan.parcels[written];
-  need(!!target && flags?.dtype === "uint8" && flags.length === objects, "its parcel does not fit");
+  need(
+    !!target && flags?.dtype === "uint8" && flags.length === objects,
+    "its broadcast input does not fit",
+  );
 }
 
 export function checkConsistency(plan: PlanDocument): void {
   checkNodes(plan.nodes, { sources: plan.sources.length, arrays: plan.parcels });
   checkEach(plan.outputs, "outputs", (output) => checkOutput(output, plan));
-  need(plan.parcels.length === 0 || plan.scratch !== undefined, "it has parcels, but no scratch");
+  need(
+    plan.parcels.length === 0 || plan.scratch !== undefined,
+    "it has broadcast inputs, but no scratch",
+  );
 }

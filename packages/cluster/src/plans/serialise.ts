@@ -12,7 +12,7 @@ import { writtenObjects } from "./written.js";
 
 export interface SerialisedPlan {
   /** The values of the broadcast inputs that the document lists in `parcels`. */
-  readonly parcels: readonly View[];
+  readonly broadcasts: readonly View[];
   textWith(scratch: PlaceReference | undefined): string;
 }
 
@@ -55,7 +55,7 @@ export function serialisePlan(
   const lengths = arrays.map(({ dtype, data: { length } }) => ({ dtype, length }));
   const parts = { sources, parcels: lengths, nodes, outputs };
   return {
-    parcels: arrays,
+    broadcasts: arrays,
     textWith: (scratch) =>
       toJson({
         version: PLAN_VERSION,

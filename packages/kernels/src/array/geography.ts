@@ -1,5 +1,5 @@
 // Tells which labels are places on the Earth: by CF's attributes, or failing those by their name.
-import { type Attrs, textOf } from "./attrs.js";
+import type { Attrs } from "./attrs.js";
 
 export type Angle = "latitude" | "longitude";
 
@@ -9,32 +9,50 @@ export interface NamedLabels {
   readonly attrs: Attrs;
 }
 
-/** `word` matches "lat", "rlat" and "nav_lat", but neither "simulation" nor "lateral". `whole` matches only the first. */
-const SIGNS = {
+/** How one of the two angles is recognised. The patterns are for text in lower case. */
+interface Signs {
+  /** Units that leave no doubt. */
+  readonly units: RegExp;
+  /** A name for the Earth's own angle, such as "lat" or "latitude_1". */
+  readonly whole: RegExp;
+  /** A name that is enough without units, such as "rlat" or "nav_lat", but not "flat" or "lateral". */
+  readonly word: RegExp;
+  /** A name that is enough if the units are degrees, such as "latu". */
+  readonly part: RegExp;
+  /** The axis of a map that runs the same way. */
+  readonly axis: "x" | "y";
+  /** A name or a standard name for that axis. */
+  readonly planar: RegExp;
+}
+
+const SIGNS: Record<Angle, Signs> = {
   latitude: {
-    units: /^(deg(rees?)?|°)[_ ]?n/,
+    units: /^(deg(rees?)?|°)[_ ]?n(orth)?$/,
     whole: /^lat(itude)?(_?\d+)?$/,
-    word: /lat(itude)?s?(?![a-z])|^y$/,
+    word: /(^|[^a-z])([cgnrstuvx]|geo|grid)?lat(itude)?s?(?![a-z])/,
     part: /lat|^y$/,
     axis: "y",
     planar: /^((projection_)?y(_coordinate)?|northing|(grid_|[rn])?lat(itude)?)$/,
   },
   longitude: {
-    units: /^(deg(rees?)?|°)[_ ]?e/,
+    units: /^(deg(rees?)?|°)[_ ]?e(ast)?$/,
     whole: /^lon(g|gitude)?(_?\d+)?$/,
-    word: /lon(g|gitude)?s?(?![a-z])|^x$/,
+    word: /(^|[^a-z])([cgnrstuvx]|geo|grid)?lon(g|gitude)?s?(?![a-z])/,
     part: /lon|^x$/,
     axis: "x",
     planar: /^((projection_)?x(_coordinate)?|easting|(grid_|[rn])?lon(gitude)?)$/,
   },
-} as const;
+};
 
 const ANGLES = ["latitude", "longitude"] as const;
 
-const PLAIN_DEGREES = /^(deg(rees?)?|°)$/;
+const PLAIN_DEGREES = /^((decimal[_ ])?deg(rees?)?|°)$/;
 
 function textsOf({ name, attrs }: NamedLabels) {
-  const lowered = (text: unknown) => textOf(text).toLowerCase();
+  const lowered = (value: unknown) =>
+    String(value ?? "")
+      .trim()
+      .toLowerCase();
   return {
     name: lowered(name),
     units: lowered(attrs.units),
@@ -43,13 +61,18 @@ function textsOf({ name, attrs }: NamedLabels) {
   };
 }
 
-/** Whether the labels are such angles about any pole, so that a rotated grid counts. So do "x" and "y" without units. */
-export function holdsAngles(angle: Angle, labels: NamedLabels): boolean {
+/**
+ * Whether the labels are such angles about any pole, so that a rotated grid counts. It is "perhaps" for an "x" or a "y"
+ * of which nothing else is known.
+ */
+export function holdsAngles(angle: Angle, labels: NamedLabels): boolean | "perhaps" {
   const signs = SIGNS[angle];
   const { name, units, standard } = textsOf(labels);
   if (signs.units.test(units)) return true;
-  if (standard.endsWith(angle)) return /^(deg|°|$)/.test(units);
-  return units ? PLAIN_DEGREES.test(units) && signs.part.test(name) : signs.word.test(name);
+  if (standard.endsWith(angle)) return /^((decimal[_ ])?deg|°|$)/.test(units);
+  if (units) return PLAIN_DEGREES.test(units) && signs.part.test(name);
+  if (standard.startsWith("projection_")) return false;
+  return name === signs.axis ? "perhaps" : signs.word.test(name);
 }
 
 /** Which of the Earth's own angles the labels are. Undefined for any others, a rotated grid's included. */

@@ -64,3 +64,6 @@ export function checkChoice<Choice extends string>(
   if (choices.includes(value as Choice)) return value as Choice;
   throw invalid(`unknown ${what} ${quote(value)}. ${suggest(String(value), choices)}`);
 }
+
+/** The items of a list in JSON that may be anything. Anything else has none. */
+export const itemsOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);

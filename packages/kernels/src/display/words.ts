@@ -1,5 +1,5 @@
 // Counts, sizes and values, as people read them.
-import type { DType } from "../array/dtype.js";
+import { type DType, isFloat } from "../array/dtype.js";
 
 /** The prefixes of decimal units of bytes, indexed by the power of 1000. */
 export const BYTE_PREFIXES = ["", "k", "M", "G", "T", "P"];
@@ -19,7 +19,7 @@ export const counted = (count: number, noun: string) =>
 export function formatValue(value: number | bigint, dtype: DType): string {
   if (dtype === "bool") return String(value !== 0);
   if (typeof value === "bigint" || Number.isInteger(value)) {
-    const isHuge = dtype.startsWith("float") && Math.abs(Number(value)) >= 1e15;
+    const isHuge = isFloat(dtype) && Math.abs(Number(value)) >= 1e15;
     if (!isHuge) return String(value);
   }
   return String(Number(Number(value).toPrecision(6)));
@@ -31,7 +31,7 @@ export function columnFormat(values: readonly (number | bigint)[], dtype: DType)
     .map((value) => Math.abs(Number(value)))
     .filter((at) => at > 0 && at < Infinity);
   const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
-  const isEven = dtype.startsWith("float") && least >= 1e-3 && most < Math.min(1e5, least * 1e3);
+  const isEven = isFloat(dtype) && least >= 1e-3 && most < Math.min(1e5, least * 1e3);
   if (!isEven || sizes.length === 0) return (value: number | bigint) => formatValue(value, dtype);
   const shown = 5 - Math.floor(Math.log10(most));
   const needed = sizes.map((size) => size.toFixed(shown).split(".")[1].replace(/0+$/, "").length);

@@ -1,7 +1,9 @@
 // A dimension as a picture shows it: its labels in rising order, at their own distances.
+import type { TypedArray } from "#native";
 import { type Attrs, textOf } from "../array/attrs.js";
 import { geographicAngleOf, mapAxisOf } from "../array/geography.js";
 import type { CoordinateData } from "../array/labelled.js";
+import { invalid, quote } from "../check/errors.js";
 import { timeScaleOf } from "../time/units.js";
 import { degreeTicks, integerTicks, type Ticker, textTicks, valueTicker } from "./ticks.js";
 import { type Extent, finiteExtent, numbersOf } from "./values.js";
@@ -53,9 +55,8 @@ export function directionOf(dimension: Dimension): "east" | "north" | "up" | "do
 const MOST_DEGREES = { latitude: 90.001, longitude: 720 };
 
 /** Whether the labels are to be shown as latitudes or longitudes. They are not if they reach too far for that. */
-function angleOf({ name, labels }: Dimension, positions: Float64Array) {
+function angleOf({ name, labels }: Dimension, [low, high]: Extent) {
   const angle = geographicAngleOf({ name, attrs: labels?.attrs ?? {} });
-  const [low, high] = finiteExtent(positions);
   return angle && Math.max(-low, high) <= MOST_DEGREES[angle] ? angle : undefined;
 }
 
@@ -79,6 +80,19 @@ function risingOrder(positions: Float64Array): Float64Array {
   return indices.sort((a, b) => positions[a] - positions[b] || a - b);
 }
 
+export const tooClose = (name: string) =>
+  invalid(
+    `the labels of ${quote(name)} are too close together for their size. Subtract the first from them with assignCoords`,
+  );
+
+/** Refuses 64-bit labels if rounding them to float64 could move them by over a thousandth of the axis. */
+function checkResolution(name: string, data: TypedArray, [low, high]: Extent): void {
+  const rounding = Math.max(-low, high) * Number.EPSILON;
+  if (typeof data[0] !== "bigint" || rounding <= 2 || high - low > 1000 * rounding) return;
+  const present = (data as BigInt64Array).filter((label) => Number(label) >= low);
+  if (present.some((label) => label !== present[0])) throw tooClose(name);
+}
+
 export function plotAxis(dimension: Dimension): PlotAxis {
   const { length, name, labels } = dimension;
   const byIndex = {
@@ -92,7 +106,9 @@ export function plotAxis(dimension: Dimension): PlotAxis {
   if (!("dtype" in labels)) return { ...byIndex, ticker: textTicks(labels.data) };
 
   const given = numbersOf(labels);
-  const angle = angleOf(dimension, given);
+  const extent = finiteExtent(given);
+  checkResolution(name, labels.data, extent);
+  const angle = angleOf(dimension, extent);
   const positions = angle === "longitude" ? unwrapped(given) : given;
   const order = isRising(positions) ? undefined : risingOrder(positions);
   const isDate = timeScaleOf(labels.attrs) !== undefined;

@@ -5,10 +5,10 @@ import { groupStatistics, type Statistic, type Values } from "./values.js";
 
 type Blocks = Pick<BlockedAxis, "axis" | "order" | "starts">;
 
-/** For each index along an axis, its block times `step`. It is negative for an index without a label. */
+/** For each index along an axis, its block times `step`. It is -1 for an index without a label. */
 function blocksAlong({ order, starts }: Blocks, length: number, step: number): Int32Array {
   const blocks = new Int32Array(length);
-  if (order) blocks.fill(-(2 ** 30));
+  if (order) blocks.fill(-1);
   for (let block = 0; block < starts.length - 1; block++) {
     const [start, end] = [starts[block], starts[block + 1]];
     if (order) for (const index of order.subarray(start, end)) blocks[index] = block * step;
@@ -19,16 +19,16 @@ function blocksAlong({ order, starts }: Blocks, length: number, step: number): I
 
 /** The block of each position along `axes`, in the array's own order, or -1. Blocks count in C order over `axes`. */
 function labelsOf({ shape }: Values, axes: readonly Blocks[]): Int32Array {
-  const steps = axes.length === 2 ? [blockCount(axes[1]), 1] : [1];
-  const along = axes.map((own, at) => blocksAlong(own, shape[own.axis], steps[at]));
-  if (axes.length === 1) along.unshift(Int32Array.of(0));
-  else if (axes[0].axis > axes[1].axis) along.reverse();
-  const [outer, inner] = along;
+  const along = (own: Blocks, step: number) => blocksAlong(own, shape[own.axis], step);
+  const [rows, columns] = axes;
+  if (!columns) return along(rows, 1);
+  const both = [along(rows, blockCount(columns)), along(columns, 1)];
+  const [outer, inner] = rows.axis < columns.axis ? both : both.reverse();
   const labels = new Int32Array(outer.length * inner.length);
   for (const [row, first] of outer.entries()) {
     const start = row * inner.length;
     for (let column = 0; column < inner.length; column++)
-      labels[start + column] = Math.max(first + inner[column], -1);
+      labels[start + column] = first < 0 || inner[column] < 0 ? -1 : first + inner[column];
   }
   return labels;
 }

@@ -1,4 +1,5 @@
 // Any number of dimensions as a histogram of the values.
+import { isFloat } from "../array/dtype.js";
 import { markup } from "../display/markup.js";
 import { limited, shownUnits } from "./axis.js";
 import { lineColours } from "./colours.js";
@@ -35,7 +36,7 @@ export function binEdgesOf({ subject: { dtype }, options }: Layout, extent: Exte
       at === count ? high : low + ((high - low) * at) / count,
     );
   const isFree = bins === undefined && vmin === undefined && vmax === undefined;
-  const round = isFree ? roundEdges(low, high, !dtype.startsWith("float")) : [];
+  const round = isFree ? roundEdges(low, high, !isFloat(dtype)) : [];
   const covers = round[0] <= low && round[round.length - 1] >= high;
   const edges = covers ? round : evenEdges(bins ?? USUAL_BINS);
   // Values that are nearly equal can leave no room between two edges.

@@ -12,6 +12,7 @@ import {
   type PlotAxis,
   plotAxis,
   shownUnits,
+  tooClose,
 } from "./axis.js";
 import { type BlockedAxis, withBlocks } from "./blocking.js";
 import { checkScheme } from "./colours.js";
@@ -89,7 +90,9 @@ function verticalFirst([first, second]: readonly Dimension[]): Dimension[] {
 function checkDistinct({ count, positionAt, labels, name, order }: PlotAxis): void {
   for (let rank = 1; labels && rank < count; rank++) {
     if (positionAt(rank) !== positionAt(rank - 1)) continue;
-    const label = labelAt({ name, labels }, order?.[rank] ?? rank);
+    const [before, index] = [rank - 1, rank].map((own) => order?.[own] ?? own);
+    if (labels.data[before] !== labels.data[index]) throw tooClose(name);
+    const label = labelAt({ name, labels }, index);
     throw invalid(`a map needs distinct labels, but ${label} repeats`);
   }
 }

@@ -1,4 +1,5 @@
 // Where an axis or a colour bar is marked, and with what text.
+import { isFloat } from "../array/dtype.js";
 import type { ArrayHeader } from "../array/labelled.js";
 import { shortened } from "../display/words.js";
 import { type Instant, NANOSECONDS, type TimeStep } from "../time/instants.js";
@@ -18,7 +19,7 @@ export type Ticker = (low: number, high: number, count: number) => Tick[];
 
 const LONGEST_TEXT = 16;
 
-export const numberTicks: Ticker = (low, high, count) => {
+const numberTicks: Ticker = (low, high, count) => {
   const scale = scales().scaleLinear([low, high], [0, 1]);
   const size = Math.max(Math.abs(low), Math.abs(high));
   const format = scale.tickFormat(count, size >= 1e7 || size < 1e-3 ? "e" : "f");
@@ -142,5 +143,5 @@ export const withDay = (title: string, [first]: readonly Tick[]) =>
 export function valueTicker({ attrs, dtype }: Pick<ArrayHeader, "attrs" | "dtype">): Ticker {
   const scale = timeScaleOf(attrs);
   if (scale) return dateTicks(scale);
-  return dtype.startsWith("float") ? numberTicks : integerTicks;
+  return isFloat(dtype) ? numberTicks : integerTicks;
 }

@@ -9,9 +9,7 @@ import {
   fieldsOfInstant,
   floorDivide,
   type Instant,
-  instantOfFields,
   NANOSECONDS,
-  type PartialFields,
   startOf,
   type TimeFields,
   type TimeStep,
@@ -164,10 +162,6 @@ export class TimeScale extends Scale {
 
   toFields(value: number | bigint): TimeFields {
     return fieldsOfInstant(this.#calendar, this.toInstant(value));
-  }
-
-  fromFields(fields: PartialFields): number {
-    return this.fromInstant(instantOfFields(this.#calendar, fields));
   }
 
   /** A `Date` where that shows the same day, which is in the Gregorian calendar. Else an ISO string. */

@@ -66,7 +66,7 @@ export interface WriteRecord {
   /** The engine's plan, as JSON text. */
   readonly plan?: string;
   readonly auxiliary?: Auxiliary;
-  /** A hash of the versions of the chunks that the expression read. Version 0.1.0 left it out. */
+  /** A hash of the versions of the chunks that the expression read. The first release left it out. */
   readonly sources?: string;
   /** Until the last chunk is finished: those versions one by one, in a form that the engine chooses. */
   readonly sourceList?: string;

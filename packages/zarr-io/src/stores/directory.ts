@@ -20,6 +20,8 @@ import {
 /** What an atomic write leaves if its process is killed; native writes use such names too. */
 export const isTemporary = (key: string) => /(^|\/)\.lazarr-\d+\.tmp$/.test(key);
 
+export const temporaryName = () => `.lazarr-${randomBytes(8).readBigUInt64LE()}.tmp`;
+
 const codeOf = (error: unknown) => (error as NodeJS.ErrnoException | undefined)?.code;
 
 export function fileError(action: string, cause: unknown): LazarrError {
@@ -137,7 +139,7 @@ async function writeFile(path: string, stream: PartStream): Promise<void> {
 }
 
 async function replaceFile(path: string, parts: PartStream): Promise<void> {
-  const temporary = join(dirname(path), `.lazarr-${randomBytes(8).readBigUInt64LE()}.tmp`);
+  const temporary = join(dirname(path), temporaryName());
   try {
     await writeFile(temporary, parts);
     await whenFree(() => fs.rename(temporary, path));

@@ -12,8 +12,9 @@ import {
 import { setTimeout as sleep } from "node:timers/promises";
 import { ABSENT } from "./store.js";
 
-/** File times come from a clock that ticks at least every 10 ms, or on Windows 16 ms. This is two such ticks. */
-const TICK_MS = process.platform === "win32" ? 32 : 20;
+/** File times come from a clock that ticks at least this often. */
+export const FILE_CLOCK_MS = process.platform === "win32" ? 16 : 10;
+const TICK_MS = 2 * FILE_CLOCK_MS;
 /** The step of file systems that keep no fractions of a second. */
 const COARSE_TICK_MS = 2000 + TICK_MS;
 const LOOKS = 3;

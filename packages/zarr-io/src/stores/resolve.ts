@@ -75,7 +75,11 @@ function addressOf(
   if (!URL.canParse(escaped)) throw invalid(`the ${scheme}: URL is not valid`);
   const url = new URL(escaped);
   if (scheme === "file") {
-    if (process.platform === "win32") return fileAddress(fileURLToPath(url));
+    if (process.platform === "win32") {
+      if (url.host === "" && !/^\/[a-z]:/i.test(url.pathname))
+        throw invalid("on Windows, a file: URL needs a drive, as in file:///C:/data, or a host");
+      return fileAddress(fileURLToPath(url));
+    }
     if (url.host !== "") throw invalid("a file: URL cannot name a host");
     return fileAddress(decodeComponent(url.pathname + url.search));
   }

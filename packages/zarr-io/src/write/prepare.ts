@@ -66,7 +66,7 @@ async function prepareArray(
 ) {
   const spec = await at(labelOf(place), () => specOf(array, format, options));
   const grid = array.isTemplate ? undefined : gridOf(spec.shape, spec.shards ?? spec.chunks);
-  // Version 0.1.0 did not take names for the axes from OME-Zarr, and its writes must still resume.
+  // The first release did not take names for the axes from OME-Zarr, and its writes must still resume.
   const recorded = [spec.dims, spec.dims.map(() => null)].map((dims) =>
     arrayNode({ ...spec, dims, attrs: unrevisedAttrs(spec.attrs) }),
   );

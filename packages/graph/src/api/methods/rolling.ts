@@ -1,5 +1,6 @@
 import {
   checkMethod,
+  checkMinCount,
   checkOptions,
   checkQuantiles,
   invalid,
@@ -28,7 +29,6 @@ import {
 import { windowAlong } from "../windows/along.js";
 import { windowOverBox } from "../windows/box.js";
 import {
-  checkMinCount,
   mayLeaveRange,
   type RollingOptions,
   type Window,

@@ -42,7 +42,6 @@ import {
   type SortedAxis,
   sortedAxis,
 } from "./axis-weights.js";
-
 import { entriesNode, sparseNode } from "./sparse.js";
 
 /** The options of `interp`. */
@@ -124,9 +123,10 @@ function holdsLatitudes(
   places: Float64Array,
   where: string,
 ): boolean {
-  if (!holdsAngles("latitude", { name, attrs })) return false;
+  const holds = holdsAngles("latitude", { name, attrs });
+  if (!holds) return false;
   if (places[0] >= -90.001 && places[places.length - 1] <= 90.001) return true;
-  if (!attrs.units && name?.toLowerCase() === "y") return false;
+  if (holds === "perhaps") return false;
   throw invalid(`${where} holds latitudes, but they are not all from -90 to 90`);
 }
 

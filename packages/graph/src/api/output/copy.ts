@@ -123,7 +123,7 @@ export async function copyArray(
     );
   }
   return copy(source.original).catch((error) => {
-    // Version 0.1.0 made float32 of float16, and a copy that it began is finished in the same way.
+    // The first release made float32 of float16, and a copy that it began is finished in the same way.
     if (dataType === "float16" && options.mode === "resume" && error.code === "ALREADY_EXISTS")
       return copy(undefined);
     throw error;

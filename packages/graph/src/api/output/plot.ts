@@ -1,5 +1,5 @@
 // Draws a lazy array. The engine reduces it to the picture's size, so it may be far larger than memory.
-import { contiguousView, NDArray, type Shape, type View } from "#kernels";
+import { contiguousView, isFloat, NDArray, type Shape, type View } from "#kernels";
 import {
   type BlockedAxis,
   binEdgesOf,
@@ -33,10 +33,10 @@ import { computeValues, withLoadedCoords } from "./compute.js";
 
 type Run = (arrays: readonly Labelled[]) => Promise<View[]>;
 
-const isFloat = ({ node }: Labelled) => node.dtype.startsWith("float");
-
 const withoutInfinities = (x: Labelled) =>
-  isFloat(x) ? unlabelled(apply("where", apply("isFinite", x.node), x.node, Number.NaN)) : x;
+  isFloat(x.node.dtype)
+    ? unlabelled(apply("where", apply("isFinite", x.node), x.node, Number.NaN))
+    : x;
 
 /** The key that groups an axis of an array of this shape into its blocks. */
 function keyOf({ axis, count, starts, block, isRegular }: BlockedAxis, shape: Shape): NamedKey {
@@ -82,7 +82,6 @@ async function reducedBlocks(
   // What is left is to put the dimensions in the order in which they are drawn.
   const single = layout.axes.map(({ axis, starts }) => ({
     axis,
-
     order: undefined,
     starts: starts.map((_, at) => at),
   }));
@@ -97,7 +96,6 @@ async function reducedBlocks(
 /** Reads the array once for the range of its values, unless that is given, and once to count them. */
 async function plotHistogram(x: Labelled, layout: Layout, run: Run): Promise<Figure> {
   const { vmin, vmax } = layout.options;
-
   const finite = withoutInfinities(x);
   const extremes = (["min", "max"] as const).map((name) => reduceArray(finite, { name }, {}));
   const [low, high] =

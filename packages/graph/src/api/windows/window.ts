@@ -5,6 +5,7 @@ import {
   checkBoolean,
   checkChoice,
   checkInteger,
+  checkMinCount,
   cloneView,
   formatShape,
   invalid,
@@ -107,12 +108,6 @@ function tapsOf(x: Labelled, given: unknown, extents: readonly Extent[]): number
   const taps = Array.from<number | bigint, number>(cloneView(permuted(own, order)).data, Number);
   if (taps.every(Number.isFinite)) return taps;
   throw invalid("a weight of the window is NaN or infinite");
-}
-
-export function checkMinCount(given: unknown, size: number): number {
-  const minCount = checkInteger(given, "minCount", 0);
-  if (minCount <= size) return minCount;
-  throw invalid(`minCount is ${minCount}, but the window holds only ${size} values`);
 }
 
 export function windowOf(x: Labelled, given: unknown, options: RollingOptions): Window {

@@ -60,7 +60,7 @@ export interface SinkContext {
   /** The budget that is left beside the results and the intermediates in memory. */
   readonly budget: Budget;
   /** Whether other sinks are ready too, and so might share the pass. */
-  readonly hasCompany: boolean;
+  readonly hasOtherSinks: boolean;
   /** The operations that take two passes, and whose first has been planned. */
   readonly begun: Set<Operation>;
   /** Decides where a node's values are to be kept. A sink calls it once for each of its nodes. */

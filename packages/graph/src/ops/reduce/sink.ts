@@ -37,12 +37,12 @@ function usesBands(
   reductions: readonly Reduction[],
   runs: Partition,
   chunks: Partition,
-  hasCompany: boolean,
+  hasOtherSinks: boolean,
 ): boolean {
   const { method, cohorts } = reductions[0].op;
   if (reductions.some(({ op }) => isHolistic(op)) || method === "blockwise") return true;
   if (method !== "auto" || cohorts) return false;
-  return hasCompany
+  return hasOtherSinks
     ? runs.count > 4 * chunks.longest
     : 4 * runs.count > chunks.longest || runs.hasEdgesOf(chunks);
 }
@@ -50,7 +50,7 @@ function usesBands(
 function rulesFor(
   reductions: readonly Reduction[],
   chunks: Grid,
-  hasCompany: boolean,
+  hasOtherSinks: boolean,
 ): (AxisRule | undefined)[] {
   const { axes, keys, method } = reductions[0].op;
   const undivided = reductions.some(({ op }) => isHolistic(op));
@@ -58,7 +58,7 @@ function rulesFor(
     if (!axes.includes(axis)) return undefined;
     const key = keys.find((candidate) => candidate.axes.includes(axis));
     const runs = key && ownRuns(key, keys);
-    if (runs && usesBands(reductions, runs, own, hasCompany))
+    if (runs && usesBands(reductions, runs, own, hasOtherSinks))
       return { kind: "bands", runs, undivided };
     const isWhole = undivided || method === "blockwise";
     return isWhole ? { kind: "exact", blocks: Partition.whole(own.length) } : undefined;
@@ -247,7 +247,7 @@ export function foldSink(reductions: readonly Reduction[], context: SinkContext)
     name: [...new Set(reductions.map(operationName))].join(", "),
     domain,
     demands: {
-      rules: rules ?? rulesFor(reductions, domain.chunks, context.hasCompany),
+      rules: rules ?? rulesFor(reductions, domain.chunks, context.hasOtherSinks),
       reduced: op.axes,
       cohorts: op.cohorts,
       visits: visitsOf(reductions[0]),

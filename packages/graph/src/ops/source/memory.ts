@@ -88,12 +88,12 @@ function checkListed(op: ReturnType<typeof listed>, described: Described): void 
   const { own, arrays } = described;
   const { data, dtype, shape, stride, offset } = op.view;
   checkLeaf(op, described);
-  need(arrays[data]?.dtype === dtype, "its parcel is not listed");
+  need(arrays[data]?.dtype === dtype, "its broadcast input is not listed");
   need(sameShape(shape, own.shape) && stride.length === shape.length, "its view does not fit it");
   const reach = (side: typeof Math.min) =>
     shape.reduce((sum, length, axis) => sum + side(0, (length - 1) * stride[axis]), offset);
   const isInside = reach(Math.min) >= 0 && reach(Math.max) < arrays[data].length;
-  need(isInside || shape.includes(0), "its view reaches outside its parcel");
+  need(isInside || shape.includes(0), "its view reaches outside its broadcast input");
 }
 
 /** A hash of the values in a region. Along an axis on which they repeat, it takes them once. */

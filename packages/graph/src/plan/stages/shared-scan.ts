@@ -116,7 +116,7 @@ export function sharedScanOf(
   const groups = [...groupedBy(ready, siblingKeyOf).values()];
   const context = {
     budget,
-    hasCompany: groups.length > 1,
+    hasOtherSinks: groups.length > 1,
     begun: worklist.begun,
     place: placerFor(worklist, share * budget.memory),
     outletOf: (node: Node) => (usesOutlets ? outletOf(node, worklist) : undefined),

@@ -2,7 +2,7 @@
 // holds whole strings, the same bytes are shown as an array of those, as xarray would join them.
 
 import { Buffer } from "node:buffer";
-import { isPlainObject } from "#kernels";
+import { isPlainObject, itemsOf } from "#kernels";
 import { decodeText, formatJson, type JsonObject, parseJson, spelt } from "../../metadata/json.js";
 import { joinPath, nameOf, parentOf } from "../../stores/paths.js";
 import type { Manifest } from "../manifest.js";
@@ -13,8 +13,6 @@ async function documentAt(manifest: Manifest, key: string): Promise<JsonObject> 
   return isPlainObject(document) ? document : {};
 }
 
-const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
-
 /** The metadata of the array at `path` without its last axis, if that axis counts the characters of strings. */
 async function asWords(manifest: Manifest, path: string) {
   const array = await documentAt(manifest, joinPath(path, ".zarray"));
@@ -24,7 +22,7 @@ async function asWords(manifest: Manifest, path: string) {
     joinPath(path, ".zattrs"),
   );
   const [shape, chunks, dims] = [array.shape, array.chunks, attributes._ARRAY_DIMENSIONS].map(
-    listOf,
+    itemsOf,
   );
   const hasVariable = manifest.children(parentOf(path)).includes(String(dims.at(-1)));
   const isInOneChunk = Boolean(shape.at(-1)) && shape.at(-1) === chunks.at(-1);

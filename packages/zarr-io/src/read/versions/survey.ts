@@ -12,6 +12,7 @@ import { cellsOf, indexOfNumber } from "../../grid.js";
 import type { KeyEncoding } from "../../metadata/chunk-keys.js";
 import { chunkKey } from "../../metadata/chunk-keys.js";
 import { asSideWork } from "../../side-work.js";
+import { FILE_CLOCK_MS } from "../../stores/file-version.js";
 import { joinPath } from "../../stores/paths.js";
 import type { Place } from "../../stores/store.js";
 import { ABSENT } from "../../stores/store.js";
@@ -27,8 +28,6 @@ export interface StoredObjects {
 
 const KEYS_PER_JOB = 2048;
 const JOBS_AT_ONCE = 4;
-/** File times come from a clock that ticks at least this often. */
-const TICK_MS = process.platform === "win32" ? 16 : 10;
 /** What the services put in one page of a listing. */
 const KEYS_PER_PAGE = 1000;
 /** A page takes about as long as reading this many chunks, since those are read side by side. */
@@ -79,9 +78,9 @@ async function inFolder(
   const versions = new Float64Array(numbers.length);
   const began = Date.now();
   const age = began - (await lookAtFiles(objects, folder, numbers, versions));
-  if (!mustLast || age > TICK_MS) return versions;
+  if (!mustLast || age > FILE_CLOCK_MS) return versions;
   // A file that changes again within the same tick of the clock can keep its times.
-  await sleep(Math.min(TICK_MS - age, TICK_MS) + 1);
+  await sleep(Math.min(FILE_CLOCK_MS - age, FILE_CLOCK_MS) + 1);
   await lookAtFiles(objects, folder, numbers, versions);
   return versions;
 }

@@ -64,7 +64,7 @@ export async function lookAt(place: Place): Promise<Found> {
 const OVERWRITE = 'mode: "overwrite"';
 
 /** Files that a file manager leaves, or a write that was killed before its record was there. */
-const isLitter = (name: string) =>
+const isIgnorable = (name: string) =>
   isTemporary(name) ||
   /^(\.DS_Store|Thumbs\.db|desktop\.ini)$/.test(name) ||
   name.startsWith(CLAIMS);
@@ -90,7 +90,7 @@ async function checkEmpty({ place, node, grid, source }: ArrayPlan): Promise<voi
     source === undefined
       ? (await store.listing?.keys(path))?.filter((key) => !isOwn(key))
       : await store.listing?.children(path);
-  const other = others?.find((name) => !isLitter(name));
+  const other = others?.find((name) => !isIgnorable(name));
   if (other !== undefined) {
     throw alreadyExists(`it is not a Zarr array, but holds other files, such as ${quote(other)}`);
   }

@@ -43,7 +43,7 @@ type Values = CoordinateToWrite["values"];
 const shapeOf = (values: Values): Shape =>
   "data" in values ? values.dims.map(() => values.data.length) : values.shape;
 
-/** Rounds `stored` to float32 if `like` is that, since version 0.1.0 stored the means of float32 labels as float64. */
+/** Rounds `stored` to float32 if `like` is that, since the first release stored the means of float32 labels as float64. */
 function asPrecise(stored: Coordinate, like: Coordinate): Coordinate {
   if (!(stored.data instanceof Float64Array && like.data instanceof Float32Array)) return stored;
   return timeUnitsOf(stored)

@@ -101,8 +101,12 @@ export class GroupLabels {
         await unlink(group, format, coordinate.name);
       if (outcome?.kind === "kept") await this.#amendKept(coordinate, outcome.node);
     }
-    const fates = new Map([...this.#outcomes].map(([name, { kind }]) => [name, kind]));
-    const settled = { ...this.#target, contents: this.#contents, fates };
+    const settled = {
+      ...this.#target,
+      contents: this.#contents,
+      outcomes: this.#outcomes,
+      isInGroup: (name: string) => this.#isInGroup(name),
+    };
     if (mayReplace)
       await removeUnused(settled, this.#namesInNewAttrs(), this.#labels.dataset !== undefined);
     await checkUnlabelled(settled);
@@ -118,20 +122,20 @@ export class GroupLabels {
       if (this.#outcomes.get(name)?.kind === "left out" || !isMemberName(name)) continue;
       const place = childOf(group, name);
       const isThere = async () => (await readNode(place))?.kind === "array" || isUnfinished(place);
-      const isOurs = arrays.has(name) || this.#isStored(name);
+      const isOurs = arrays.has(name) || this.#isInGroup(name);
       if (isOurs || (await isThere().catch(() => false))) present.add(name);
     }
     return (name) => present.has(name);
   }
 
-  #isStored(name: string): boolean {
+  #isInGroup(name: string): boolean {
     return (this.#outcomes.get(name)?.kind ?? "left out") !== "left out";
   }
 
   #namesInNewAttrs(): Set<string> {
     const { coordinates, dataset } = this.#labels;
     const stored = coordinates
-      .filter(({ name }) => this.#isStored(name))
+      .filter(({ name }) => this.#isInGroup(name))
       .map(({ values }) => values);
     const holders = [...this.#target.arrays.values(), ...stored, { attrs: dataset?.attrs ?? {} }];
     return new Set(holders.flatMap(({ attrs }) => referencesIn(attrs)));
@@ -228,7 +232,7 @@ export class GroupLabels {
     );
     const bounds = changes.filter(
       ([key, value]) =>
-        BOUNDS_ATTRIBUTES.some((own) => own === key) && this.#isStored(String(value)),
+        BOUNDS_ATTRIBUTES.some((own) => own === key) && this.#isInGroup(String(value)),
     );
     const described = changes.filter(
       ([key]) => !TIED_TO_VALUES.includes(key) || (key === "units" && !(key in stored)),

@@ -1,3 +1,5 @@
+// What a write does about the other arrays of its group, just before it is published.
+
 import { quote, warn } from "#kernels";
 import { BOUNDS_ATTRIBUTES, referencesIn } from "../../cf/references.js";
 import { dimsOf } from "../../metadata/array-metadata.js";
@@ -9,14 +11,13 @@ import { removeArray, removeIfYielding } from "../groups/amend.js";
 import { type GroupContents, labelsNamedBy, roleAt } from "../groups/group-contents.js";
 import type { LabelTarget } from "./checks.js";
 
-/** A write of which it is decided what becomes of each coordinate. */
+/** A write whose coordinates have all been settled. */
 interface SettledWrite extends LabelTarget {
   readonly contents: GroupContents;
-  readonly fates: ReadonlyMap<string, "kept" | "written" | "left out">;
+  readonly outcomes: ReadonlyMap<string, { readonly kind: "kept" | "written" | "left out" }>;
+  /** Whether the write's coordinate of this name is kept or written. */
+  isInGroup(name: string): boolean;
 }
-
-const isStored = ({ fates }: SettledWrite, name: string) =>
-  (fates.get(name) ?? "left out") !== "left out";
 
 /** Deletes the auxiliary coordinates that lazarr wrote, and that only the replaced arrays used. */
 export async function removeUnused(
@@ -26,7 +27,8 @@ export async function removeUnused(
 ): Promise<void> {
   const { group, arrays } = write;
   const members = await write.contents.arrays();
-  const isReplaced = (name: string) => arrays.has(name) || write.fates.get(name) === "written";
+  const isReplaced = (name: string) =>
+    arrays.has(name) || write.outcomes.get(name)?.kind === "written";
   const [candidates, used] = [new Set<string>(), new Set(namedByNew)];
   for (const own of labelsNamedBy(await readNode(group))) (isDataset ? candidates : used).add(own);
   for (const [name, node] of members) {
@@ -36,7 +38,7 @@ export async function removeUnused(
   const isRemovable = async (name: string) =>
     members.has(name) &&
     !arrays.has(name) &&
-    !isStored(write, name) &&
+    !write.isInGroup(name) &&
     (await roleAt(childOf(group, name))) !== undefined;
   for (const name of candidates) {
     if (used.has(name) || !(await isRemovable(name))) continue;
@@ -58,12 +60,12 @@ export async function checkUnlabelled(write: SettledWrite): Promise<void> {
     dims.map((dim, axis) => [dim, shape[axis]] as const),
   );
   const lengths = new Map(
-    sizes.filter(([dim]) => dim !== null && !write.fates.has(dim) && !arrays.has(dim)),
+    sizes.filter(([dim]) => dim !== null && !write.outcomes.has(dim) && !arrays.has(dim)),
   );
   if (lengths.size === 0) return;
   for (const [sibling, node] of await write.contents.arrays()) {
     const place = childOf(group, sibling);
-    if (arrays.has(sibling) || isStored(write, sibling)) continue;
+    if (arrays.has(sibling) || write.isInGroup(sibling)) continue;
     if (lengths.has(sibling) && (await removeIfYielding(place, format))) continue;
     const dims = dimsOf(node);
     const shape = listField(node.document.shape, "shape").map((length) =>

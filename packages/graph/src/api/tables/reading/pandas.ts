@@ -1,5 +1,5 @@
 // What pandas says of a table in its metadata. Whatever of that is absent or damaged is ignored.
-import { type Attrs, isPlainObject } from "#kernels";
+import { type Attrs, isPlainObject, itemsOf } from "#kernels";
 import { numberType } from "../column.js";
 import type { InputColumn, InputTable, Refusal } from "./input.js";
 
@@ -24,8 +24,6 @@ function recordIn(text: string | undefined): Record<string, unknown> {
   }
 }
 
-const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
-
 /** An index of evenly spaced integers, such as years, is described and not stored. */
 function rangeColumn({ start, stop, step }: Record<string, unknown>, rows: number) {
   const [first, end, spacing] = [start, stop, step] as number[];
@@ -39,10 +37,12 @@ function rangeColumn({ start, stop, step }: Record<string, unknown>, rows: numbe
 export function pandasFacts({ metadata, rows, names }: InputTable): PandasFacts {
   const stated = recordIn(metadata.get("pandas"));
   const columns = new Map<string, () => InputColumn | Refusal>();
-  for (const { field_name: name, numpy_type: type } of listOf(stated.columns).filter(isPlainObject))
+  for (const { field_name: name, numpy_type: type } of itemsOf(stated.columns).filter(
+    isPlainObject,
+  ))
     if (String(type).startsWith("period[") && names.includes(String(name)))
       columns.set(String(name), () => PERIODS);
-  const index = listOf(stated.index_columns).flatMap((entry) => {
+  const index = itemsOf(stated.index_columns).flatMap((entry) => {
     if (!isPlainObject(entry)) return typeof entry === "string" ? entry : [];
     const { name } = entry;
     const column = rangeColumn(entry, rows);

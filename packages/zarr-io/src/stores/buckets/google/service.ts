@@ -1,5 +1,5 @@
 // The requests of the JSON API of Google Cloud Storage, which its emulators have too.
-import { isRecord, LazarrError } from "#kernels";
+import { isRecord, itemsOf, LazarrError } from "#kernels";
 import type { HttpRequest } from "../../http/client.js";
 import type { Meaning } from "../../http/objects.js";
 import { type Reply, refusal, textOf } from "../../http/replies.js";
@@ -42,8 +42,6 @@ function versionIn(reply: Reply): string | undefined {
   if (reply.status === 404) return lacksBucket(reply) ? undefined : ABSENT;
   return reply.status === 200 ? generationOf(fieldsIn(reply)) : undefined;
 }
-
-const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
 export class GoogleService implements Service {
   readonly bucket: Bucket;
@@ -174,10 +172,10 @@ export class GoogleService implements Service {
       ({ kind }) => kind === "storage#objects",
       "the server's listing breaks off",
     );
-    const objects = listOf(page.items).map((item): Fields => Object(item));
+    const objects = itemsOf(page.items).map((item): Fields => Object(item));
     const entries = [
       ...objects.map((object) => ({ key: String(object.name), version: generationOf(object) })),
-      ...listOf(page.prefixes).map((folder) => ({ key: String(folder) })),
+      ...itemsOf(page.prefixes).map((folder) => ({ key: String(folder) })),
     ];
     return { entries, next: page.nextPageToken ? String(page.nextPageToken) : undefined };
   }
