@@ -444,3 +444,19 @@ test("64-bit labels that float64 cannot tell apart are refused as such", async (
   await expect(plotOf([3, 2], along(0n, 1n, 2n ** 50n))).rejects.toEqual(refusal);
   expect((await plotOf([3], along(0n, 1n, 2n ** 50n))).toSVG()).toContain("<path");
 });
+
+test("a short colour bar of dates has two ticks", async () => {
+  const attrs = { units: "days since 1982-01-01" };
+  const figure = await lz
+    .fromArray(
+      [
+        [15, 715],
+        [20, 30],
+      ],
+      { attrs },
+    )
+    .plot({ height: 200 });
+  expect(textsOf(figure.toSVG()).filter((text) => text.startsWith("198")).length).toBeGreaterThan(
+    1,
+  );
+});

@@ -284,6 +284,9 @@ describe("the target", () => {
 
   test("may be a store object, which takes the file whole", async () => {
     const store = new Map();
+    await expect(sample().toParquet(store)).rejects.toEqual(
+      lazarrError("INVALID_ARGUMENT", "option path"),
+    );
     await sample().toParquet(store, { path: "a.parquet" });
     const back = await lz.openParquet(store, { path: "a.parquet" });
     expect(await contentOf(back)).toEqual(await contentOf(sample()));

@@ -32,6 +32,7 @@ import { annotationsOf, auxCoordsOf, coordsOf } from "./coordinates/view.js";
 import { Watch } from "./coordinates/watch.js";
 import { LABELLED, type Labelled } from "./labelled.js";
 import type { Ewm as EwmOf } from "./methods/ewm.js";
+import { refuseExtraArguments } from "./methods/extra-arguments.js";
 import type { Groups as GroupsOf } from "./methods/groups.js";
 import { Methods } from "./methods/methods.js";
 import type { Rolling as RollingOf } from "./methods/rolling.js";
@@ -244,3 +245,5 @@ export class LazyArray extends Methods<LazyArray> {
     };
   }
 }
+
+refuseExtraArguments(LazyArray.prototype, ["assignAttrs", "rename", "coord"]);

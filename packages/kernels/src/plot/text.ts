@@ -31,7 +31,10 @@ export function fittingTicks(ticker: Ticker, extent: Extent, pixels: number, isU
       const distance = (tick.position - ticks[at].position) * scale;
       return distance >= (sizeOf(tick) + sizeOf(ticks[at])) / 2;
     });
-  for (let count = Math.max(Math.round(pixels / (isUpright ? 42 : 64)), 3); count >= 1; count--) {
+  let most = Math.max(Math.round(pixels / (isUpright ? 42 : 64)), 3);
+  // A reader needs two ticks to tell the scale.
+  while (most < 8 && ticker(extent[0], extent[1], most).length < 2) most++;
+  for (let count = most; count >= 1; count--) {
     const ticks = ticker(extent[0], extent[1], count);
     if (haveRoom(ticks)) return ticks;
   }

@@ -1,5 +1,5 @@
 // Writes one file from a stream of bytes, so that readers see either all of it or none.
-import { LazarrError, within } from "#kernels";
+import { invalid, LazarrError, within } from "#kernels";
 import { alreadyExists, at } from "../errors.js";
 import type { Source, StorageOptions } from "../options.js";
 import { labelOf } from "../stores/paths.js";
@@ -59,6 +59,8 @@ export async function writeSingleFile(
     await resolveSource(target, { path: writing.path, storage: writing.storage }),
   );
   const label = labelOf(place);
+  if (place.path === "" && typeof target !== "string" && !(target instanceof URL))
+    throw invalid("a file in a store object needs a name. Give it as the option path");
   await at(label, () => checkFree(place, writing));
   let failure: { error: unknown } | undefined;
   async function* parts() {

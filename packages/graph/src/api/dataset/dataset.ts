@@ -32,6 +32,7 @@ import { annotationsOf, auxCoordsOf, coordsOf } from "../coordinates/view.js";
 import { Watch } from "../coordinates/watch.js";
 import { type Labelled, requireLazy, VARIABLES, type Variables } from "../labelled.js";
 import { type AuxCoords, type LazyArray, wrap } from "../lazy-array.js";
+import { refuseExtraArguments } from "../methods/extra-arguments.js";
 import { Methods } from "../methods/methods.js";
 import { type Subject, statedAxis } from "../methods/subject.js";
 import { computeValues, resultOf, withLoadedCoords } from "../output/compute.js";
@@ -304,3 +305,8 @@ export class Dataset extends Methods<Dataset> {
     };
   }
 }
+
+refuseExtraArguments(
+  Dataset.prototype,
+  "get coord pick drop assign map assignAttrs rename".split(" "),
+);

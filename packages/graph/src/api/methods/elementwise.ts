@@ -9,6 +9,7 @@ import type { Labelled } from "../labelled.js";
 import type { Operand, TimeOperand } from "../operands.js";
 import type { AxesOptions } from "../statistics/reductions.js";
 import type { TimeField } from "../time/fields.js";
+import { refuseExtraArguments, warnOfExtraArguments } from "./extra-arguments.js";
 import { Statistics } from "./statistics.js";
 import type { Subject } from "./subject.js";
 
@@ -276,8 +277,8 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
   }
 
   /** Limits the values to the range from `low` to `high`. Null leaves an end open. */
-  clip(low: Other<Self> | null, high: Other<Self> | null = null): Self {
-    return this.#map(clip, low, high);
+  clip(low: Other<Self> | null, high?: Other<Self> | null): Self {
+    return this.#map(clip, low, high ?? null);
   }
 
   /** Replaces each NaN with `value`. */
@@ -324,3 +325,12 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
     return this.#map((x, own) => binary(name, x, own), other);
   }
 }
+
+const STRICT = "round log isin bitAnd bitOr bitXor bitNot shiftLeft shiftRight".split(" ");
+refuseExtraArguments(Elementwise.prototype, STRICT);
+warnOfExtraArguments(
+  Elementwise.prototype,
+  Object.getOwnPropertyNames(Elementwise.prototype).filter(
+    (name) => !["constructor", "dt", ...STRICT].includes(name),
+  ),
+);

@@ -14,6 +14,7 @@ import {
   type Statistic,
 } from "../statistics/reductions.js";
 import { reduceByUser } from "../statistics/user-defined.js";
+import { warnOfExtraArguments } from "./extra-arguments.js";
 import { type GroupedCall, Statistics } from "./statistics.js";
 import type { Targets } from "./subject.js";
 
@@ -92,3 +93,5 @@ export class Groups<Result> extends Statistics<Result, GroupedAxes, GroupedAxes>
     throw invalid(`${caller} of groups runs over ${own}, which the option axis of groupBy chooses`);
   }
 }
+
+warnOfExtraArguments(Groups.prototype, ["expand"]);

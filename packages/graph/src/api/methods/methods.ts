@@ -49,6 +49,7 @@ import { type MethodOption, quantileFilter } from "../statistics/scans.js";
 import { reduceByUser, scanByUser } from "../statistics/user-defined.js";
 import type { RollingOptions, WindowSize } from "../windows/window.js";
 import { Ewm, type EwmOptions } from "./ewm.js";
+import { refuseExtraArguments, warnOfExtraArguments } from "./extra-arguments.js";
 import { Groups } from "./groups.js";
 import { Numeric } from "./numeric.js";
 import { Rolling } from "./rolling.js";
@@ -248,3 +249,6 @@ export abstract class Methods<Self> extends Numeric<Self> {
     );
   }
 }
+
+refuseExtraArguments(Methods.prototype, ["assignCoords", "dropCoords", "swapDims"]);
+warnOfExtraArguments(Methods.prototype, ["transpose", "rechunk"]);

@@ -11,6 +11,7 @@ import { broadcastLike } from "../shape/shaping.js";
 import { takeAlong } from "../shape/take-along.js";
 import { convertCalendar, datedAxis } from "../time/calendar-conversion.js";
 import { Elementwise } from "./elementwise.js";
+import { refuseExtraArguments, warnOfExtraArguments } from "./extra-arguments.js";
 import { namedIn, type Reach, statedAxis } from "./subject.js";
 
 /** A setting for each axis: a list with an entry for each, or `{ name: entry }`. */
@@ -119,3 +120,6 @@ export abstract class Selecting<Self> extends Elementwise<Self> {
     return this.subject.values().state;
   }
 }
+
+refuseExtraArguments(Selecting.prototype, ["broadcastLike"]);
+warnOfExtraArguments(Selecting.prototype, ["slice"]);
