@@ -35,5 +35,10 @@ export const describeWithPython = (name, body, environment = "peers") =>
 
 export const isWindows = process.platform === "win32";
 
+export const isDeno = "Deno" in globalThis;
+
+/** For tests of how lazarr uses Node's own module loader or sockets. */
+export const nodeTest = test.skipIf(isDeno || "Bun" in globalThis);
+
 /** For tests that limit the size of files. Windows has no `ulimit`, and Deno does not survive one. */
-export const ulimitTest = test.skipIf(isWindows || "Deno" in globalThis);
+export const ulimitTest = test.skipIf(isWindows || isDeno);

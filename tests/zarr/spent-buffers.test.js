@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { expect, onTestFinished, test } from "vitest";
 import { exchangeWith } from "../../packages/zarr-io/src/stores/http/exchange.ts";
+import { nodeTest } from "../support/requirements.js";
 import { serveStore } from "./support/server.js";
 
 const BODY = randomBytes(4 << 20);
@@ -25,7 +26,7 @@ async function bytesLeft(url, options) {
   return lengthOf(parts);
 }
 
-test("parts are freed only on request, on a connection that is used again", async () => {
+nodeTest("parts are freed only on request, on a connection that is used again", async () => {
   const { url, requests } = await serveStore(new Map([["/a", BODY]]));
   expect(await bytesLeft(url, { isCopied: true })).toBeLessThan(BODY.length / 2);
   expect(await bytesLeft(url)).toBe(BODY.length);

@@ -10,6 +10,7 @@ import { root } from "../../scripts/shell.js";
 import { roundTrip } from "../cluster/support/in-process.js";
 import { onThreads } from "../graph/running.js";
 import { lazarrError } from "../support/errors.js";
+import { nodeTest } from "../support/requirements.js";
 import { temporaryFolder } from "../support/temporary.js";
 import {
   bytesOf,
@@ -318,7 +319,7 @@ test("a codec that nobody has is refused with advice", async () => {
   );
 });
 
-test("without zarrita, lazarr works, and advises installing it", () => {
+nodeTest("without zarrita, lazarr works, and advises installing it", () => {
   const hook = `export const resolve = (name, context, next) =>
     next(name === "zarrita" ? "./not-installed.js" : name, context)`;
   const script = `
