@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readdirSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import fc from "fast-check";
@@ -58,6 +58,17 @@ test.each([
   expect(kills).toBeGreaterThan(0);
   expect(await runWriter(`${broken}/v`, { ...resume, threads: 1 })).not.toHaveProperty("code");
   expect(asText(loadStore(broken))).toEqual(expected);
+});
+
+test("a resume removes the claim that a killed writer left on a finished coordinate", async () => {
+  const root = `${temporaryFolder()}/out.zarr`;
+  await runWriter(`${root}/a`, {});
+  const claims = `${root}/t/.lazarr-claims`;
+  mkdirSync(claims);
+  const dead = { version: 1, thread: "gone", pid: 1, isHeld: true, location: "", renewedAt: 0 };
+  writeFileSync(`${claims}/${"0".repeat(32)}`, JSON.stringify(dead));
+  expect(await runWriter(`${root}/b`, { mode: "resume" })).not.toHaveProperty("code");
+  expect(readdirSync(`${root}/t`)).not.toContain(".lazarr-claims");
 });
 
 test("processes side by side can add arrays to one new group", async () => {

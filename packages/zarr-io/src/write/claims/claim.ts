@@ -107,7 +107,7 @@ export async function sweepClaims(
   const { place, home } = part;
   const claims = takesFiles(part) ? await listClaims(place) : [];
   for (const listed of claims) await liveClaim(place, home, listed, signal);
-  if (claims.length > 0) await place.store.editing?.prune?.(joinPath(place.path, CLAIMS));
+  await place.store.editing?.prune?.(joinPath(place.path, CLAIMS));
 }
 
 export class Claim {

@@ -9,6 +9,7 @@ import { isTemporary } from "../../stores/directory.js";
 import { childOf, joinPath, labelOf, lineageOf, relativeTo } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { groupNode } from "../array-spec.js";
+import { sweepClaims } from "../claims/claim.js";
 import { removeIfYielding } from "./amend.js";
 import { readMembers, roleAt } from "./group-contents.js";
 
@@ -67,8 +68,11 @@ export async function createGroups(group: Place<WritableStore>, format: ZarrForm
   }
 }
 
-/** Deletes what a killed process left of its atomic writes to the groups and these members. */
-export async function sweepTemporaries(group: Place, members: readonly string[]): Promise<void> {
+/** Deletes what a killed process left of its atomic writes to the groups and these members, and its claims on those. */
+export async function sweepTemporaries(
+  group: Place<WritableStore>,
+  members: readonly string[],
+): Promise<void> {
   const { folder, listing, editing } = group.store;
   if (folder === undefined || listing === undefined || editing === undefined) return;
   const sweep = (place: Place, list: "children" | "keys") =>
@@ -78,7 +82,10 @@ export async function sweepTemporaries(group: Place, members: readonly string[])
       }
     });
   for (const place of lineage(group)) await sweep(place, "children");
-  for (const name of members) await sweep(childOf(group, name), "keys");
+  for (const member of members.map((name) => childOf(group, name))) {
+    await sweep(member, "keys");
+    await at(labelOf(member), () => sweepClaims(member, undefined));
+  }
 }
 
 interface Refresh {
