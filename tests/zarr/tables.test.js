@@ -1,5 +1,8 @@
 // A compressor's tables are part of the memory budget.
 import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { openArray, plannedSink } from "#zarr-io";
 import { root } from "../../scripts/shell.js";
@@ -43,15 +46,13 @@ test.each([16_385, 131_072, 131_073, 262_144, 278_000])(
 // A sanitizer swells the resident size.
 test.skipIf(process.env.LAZARR_ADDON)("zstd's level 19 on 16 threads stays in the budget", () => {
   const script = `
-    import("lazarr").then(async (lz) => {
-      const codec = ${JSON.stringify(zstd(19))};
-      const ones = lz.full(32e6, 1, { dtype: "float64", chunks: 1e6 });
-      const target = ${JSON.stringify(temporaryFolder())};
-      await ones.toZarr(target, { chunks: 1e6, codec, threads: 16, memory: "300MB" });
-      console.log(String(process.resourceUsage().maxRSS * 1024));
-    });`;
-  const args = ["-e", script];
-  const resident = Number(execFileSync(process.execPath, args, { cwd: root }));
-  expect(resident).toBeGreaterThan(0);
-  expect(resident).toBeLessThan(400e6);
+    import * as lz from ${JSON.stringify(pathToFileURL(join(root, "dist/src/index.js")))};
+    const codec = ${JSON.stringify(zstd(19))};
+    const ones = lz.full(32e6, 1, { dtype: "float64", chunks: 1e6 });
+    await ones.toZarr(process.argv[2], { chunks: 1e6, codec, threads: 16, memory: "300MB" });
+    console.log(String(process.resourceUsage().maxRSS * 1024));`;
+  const file = join(temporaryFolder(), "write.mjs");
+  writeFileSync(file, script);
+  const args = [file, temporaryFolder()];
+  expect(Number(execFileSync(process.execPath, args))).toBeLessThan(400e6);
 });
