@@ -11,9 +11,10 @@ import { build } from "esbuild";
 import { RUNTIMES, runtimeCommand } from "./runtimes.js";
 import { fail, root, run } from "./shell.js";
 
-const SUITES = "kernels/ cases/ zarr/ fuzz/codecs plots/figures native/threads native/buffers"
-  .split(" ")
-  .map((start) => `tests/${start}`);
+const SUITES =
+  "kernels/ cases/ zarr/ changes/sources fuzz/codecs plots/figures native/threads native/buffers"
+    .split(" ")
+    .map((start) => `tests/${start}`);
 /** What the tests import beside the package's own dependencies. */
 const TEST_PACKAGES = ["aws4fetch", "fast-check", "zarrita"];
 

@@ -1,11 +1,8 @@
 // A compressor's tables are part of the memory budget.
 import { execFileSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { openArray, plannedSink } from "#zarr-io";
-import { root } from "../../scripts/shell.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { readBox, writeWhole } from "./support/boxes.js";
 
@@ -45,14 +42,9 @@ test.each([16_385, 131_072, 131_073, 262_144, 278_000])(
 
 // A sanitizer swells the resident size.
 test.skipIf(process.env.LAZARR_ADDON)("zstd's level 19 on 16 threads stays in the budget", () => {
-  const script = `
-    import * as lz from ${JSON.stringify(pathToFileURL(join(root, "dist/src/index.js")))};
-    const codec = ${JSON.stringify(zstd(19))};
-    const ones = lz.full(32e6, 1, { dtype: "float64", chunks: 1e6 });
-    await ones.toZarr(process.argv[2], { chunks: 1e6, codec, threads: 16, memory: "300MB" });
-    console.log(String(process.resourceUsage().maxRSS * 1024));`;
-  const file = join(temporaryFolder(), "write.mjs");
-  writeFileSync(file, script);
-  const args = [file, temporaryFolder()];
+  const args = [
+    fileURLToPath(new URL("support/zstd-writer.js", import.meta.url)),
+    temporaryFolder(),
+  ];
   expect(Number(execFileSync(process.execPath, args))).toBeLessThan(400e6);
 });

@@ -15,7 +15,7 @@ const PAIR = storeOf({ "zarr.json": format3(), "c/0": Int16Array.of(1, 2) });
 const at = (start) => ({ start: [start], shape: [1] });
 const versionOf = (array) => withIo((io) => array.versionOf(at(0), io));
 
-// Deno gives the time of a change in whole seconds, so there a file that has just changed has no version.
+// Deno gives the time of a change in whole seconds, so there a file that has just been given an old time has no version.
 test.skipIf(isDeno)(
   "in a folder, each change shows, however soon it follows the last",
   async () => {

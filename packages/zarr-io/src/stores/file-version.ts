@@ -18,6 +18,7 @@ const TICK_MS = 2 * FILE_CLOCK_MS;
 /** The step of file systems that keep no fractions of a second. */
 const COARSE_TICK_MS = 2000 + TICK_MS;
 const LOOKS = 3;
+const SECOND_NS = 1_000_000_000n;
 
 /** Throws if it cannot be opened. A network file system may answer a plain `stat` from its cache. */
 function freshStatus(path: string): BigIntStats {
@@ -49,6 +50,10 @@ function statusOf(path: string): BigIntStats | typeof ABSENT | undefined {
   }
 }
 
+/** Deno drops the fraction of a second from `ctime`. If `mtime` lies in that second, it tells the rest. */
+const changeTimeOf = ({ ctimeNs, mtimeNs }: BigIntStats) =>
+  mtimeNs - (mtimeNs % SECOND_NS) === ctimeNs ? mtimeNs : ctimeNs;
+
 /**
  * A text that changes whenever the file does, or undefined if none can be vouched for. Two changes
  * within one tick of the clock can leave the same times, so a fresh file is looked at again later.
@@ -59,9 +64,10 @@ export async function fileVersion(path: string): Promise<string | undefined> {
     const status = statusOf(path);
     if (typeof status !== "object") return status;
     if (!status.isFile()) return undefined;
-    const { dev, ino, size, mtimeNs, ctimeNs, ctimeMs } = status;
-    const isCoarse = ctimeNs % 1_000_000_000n === 0n;
-    const wait = Number(ctimeMs) + (isCoarse ? COARSE_TICK_MS : TICK_MS) - now;
+    const { dev, ino, size, mtimeNs, ctimeNs } = status;
+    const changedNs = changeTimeOf(status);
+    const isCoarse = changedNs % SECOND_NS === 0n;
+    const wait = Number(changedNs / 1_000_000n) + (isCoarse ? COARSE_TICK_MS : TICK_MS) - now;
     if (wait <= 0) return `${dev}:${ino}:${size}:${mtimeNs}:${ctimeNs}`;
     if (isCoarse || wait > 2 * TICK_MS) return undefined;
     await sleep(wait + 1);

@@ -1,6 +1,6 @@
 // Finds out whether an array is still the one that was opened.
 
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import { LazarrError } from "#kernels";
@@ -12,6 +12,7 @@ import type { DocumentOptions, ZarrNode } from "../../metadata/documents.js";
 import { documentName, readNode } from "../../metadata/documents.js";
 import { beingReplaced, isPlaceholder } from "../../metadata/placeholder.js";
 import type { ZarrFormat } from "../../options.js";
+import { currentStamp } from "../../stores/file-version.js";
 import { nameOf, parentOf } from "../../stores/paths.js";
 import type { Place, Stamp } from "../../stores/store.js";
 import { consolidatedMembers } from "../members.js";
@@ -25,15 +26,7 @@ export const changedSinceOpened = (what: string) =>
 /** The times and sizes of the metadata files on disk, which say whether they need to be read again. */
 function stampOnDisk(folder: string, node: ZarrNode): string {
   const names = node.format === 3 ? [documentName(node)] : [documentName(node), ".zattrs"];
-  const stamps = names.map((name) => {
-    try {
-      const { ino, size, ctimeMs } = statSync(join(folder, name));
-      return [ino, size, ctimeMs];
-    } catch {
-      return [];
-    }
-  });
-  return stamps.join();
+  return names.map((name) => currentStamp(join(folder, name))).join();
 }
 
 /** On disk, this tells an array from another that was written over it with the same metadata. */
