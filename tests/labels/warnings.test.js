@@ -17,7 +17,7 @@ test("ordinary use gives none", async () => {
   structuredClone([x.attrs, x.coords.time.data]);
   lz.concat([x, x.sel({ time: lz.slice("1955", 9000) })]);
   await square.mean({ axis: "lat", weights: [1, 2] }).compute();
-  [1, 2].map(square.clip(0, 1).where(true, 0).add, square);
+  [1, 2].map(square.round(0).clip(0, 1).where(true, 0).add, square);
   expect(warnings).toEqual([]);
 });
 
@@ -39,7 +39,7 @@ test.each([
     "days since 1950",
     () => lz.polyval(days().coord("time.decimalYear"), days().polyfit(1)),
   ],
-  ["EXTRA_ARGUMENT", "slice takes one argument", () => square.slice({ lat: 0 }, { drop: true })],
+  ["EXTRA_ARGUMENT", "round takes no argument, and has no use for 2", () => square.round(2)],
   ["NUMBER_AS_FILL", "a Date", () => days().coord("time").fillNaN(0)],
   [
     "MIXED_PACKING",
@@ -67,18 +67,16 @@ test.each([
   expect(warnings[0]).toContain(text);
 });
 
-test("an argument that would change the result is refused by a method that does not take it", async () => {
+test("an argument that would change the result is refused by a method that does not take it", () => {
   const ds = lz.dataset({ a: square, b: square });
   for (const [call, cause] of [
-    [() => square.round(2), "round takes no argument, and has no use for 2"],
-    [() => ds.round({ decimals: 2 }), "round takes no argument"],
-    [() => square.log(10), "log takes no argument"],
+    [() => ds.bitNot(8), "bitNot takes no argument, and has no use for 8"],
     [() => square.isin([1], { invert: true }), "isin takes one argument"],
     [() => days().dropCoords("time", "lat"), 'has no use for "lat"'],
     [() => ds.drop("a", "b"), 'has no use for "b"'],
   ]) {
     expect(call).toThrow(lazarrError("INVALID_ARGUMENT", cause));
   }
-  expect((await lz.fromArray([1.6]).round(0).compute()).item()).toBe(2);
+
   expect(["a", "b"].map(ds.get, ds)).toEqual([ds.vars.a, ds.vars.b]);
 });

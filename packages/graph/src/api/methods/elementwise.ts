@@ -326,7 +326,7 @@ export abstract class Elementwise<Self> extends Statistics<Self, AxesOptions, Ax
   }
 }
 
-const STRICT = "round log isin bitAnd bitOr bitXor bitNot shiftLeft shiftRight".split(" ");
+const STRICT = "isin bitAnd bitOr bitXor bitNot shiftLeft shiftRight".split(" ");
 refuseExtraArguments(Elementwise.prototype, STRICT);
 warnOfExtraArguments(
   Elementwise.prototype,

@@ -35,7 +35,7 @@ export function refuseExtraArguments(prototype: object, names: readonly string[]
   });
 }
 
-/** For methods that were released without that check, and whose result may be what the caller wants all the same. */
+/** For methods that were released without that check, since a program may pass them an argument that does no harm. */
 export function warnOfExtraArguments(prototype: object, names: readonly string[]): void {
   guard(prototype, names, (fault) => warnOnce("LAZARR_EXTRA_ARGUMENT", fault));
 }

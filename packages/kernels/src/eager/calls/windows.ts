@@ -5,7 +5,8 @@ import { checkInteger } from "../../check/values.js";
 /** The option `minCount` of a moving window, which is the window's length by default. */
 export function checkMinCount(given: unknown, window: number): number {
   const minCount = checkInteger(given ?? window, "minCount", 0);
-  if (minCount > window) throw invalid(`minCount ${minCount} exceeds the window of ${window}`);
+  if (minCount > window)
+    throw invalid(`minCount ${minCount} exceeds the window, which holds only ${window} values`);
   return minCount;
 }
 
