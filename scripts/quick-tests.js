@@ -1,5 +1,5 @@
 // Which tests try each part of the tree most directly. Nearly every test imports the whole library, so
-// imports cannot tell. A row takes at most about 40 s on two cores.
+// imports cannot tell. A row takes at most about 30 s on two cores.
 
 /**
  * The first row whose pattern matches a file gives its tests, as the starts of paths under tests/.
