@@ -21,6 +21,7 @@ export interface ReadingOptions extends SelectionOptions, Pick<RunOptions, "memo
 /** The last part of an array's address. A URL's password or query is a secret, and must not end up in a title. */
 function nameOf(source: string): string {
   if (!/^[a-z][a-z\d+.-]+:\/\//i.test(source) || !URL.canParse(source)) return basename(source);
+  // As for stores, a "#" is part of a name.
   const { pathname, hostname } = new URL(source.replaceAll("#", "%23"));
   return querystring.unescape(basename(pathname)) || hostname;
 }

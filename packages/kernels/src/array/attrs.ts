@@ -60,5 +60,5 @@ export function reviseAttrs(attrs: Attrs, changes: Attrs): Attrs {
   return revised;
 }
 
-/** An attribute's text without the spaces around it, or "" if it is absent or no text. */
+/** An attribute's text without the spaces around it, or "" if it is absent or not a string. */
 export const textOf = (value: unknown) => (typeof value === "string" ? value.trim() : "");

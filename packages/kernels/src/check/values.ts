@@ -65,5 +65,5 @@ export function checkChoice<Choice extends string>(
   throw invalid(`unknown ${what} ${quote(value)}. ${suggest(String(value), choices)}`);
 }
 
-/** The items of a list in JSON that may be anything. Anything else has none. */
+/** For unchecked JSON: `value` if it is a list, and otherwise an empty one. */
 export const itemsOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);

@@ -89,6 +89,7 @@ export const tooClose = (name: string) =>
 function checkResolution(name: string, data: TypedArray, [low, high]: Extent): void {
   const rounding = Math.max(-low, high) * Number.EPSILON;
   if (typeof data[0] !== "bigint" || rounding <= 2 || high - low > 1000 * rounding) return;
+  // A missing time is the least int64, which lies below `low`.
   const present = (data as BigInt64Array).filter((label) => Number(label) >= low);
   if (present.some((label) => label !== present[0])) throw tooClose(name);
 }

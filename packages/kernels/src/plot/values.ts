@@ -42,11 +42,13 @@ function statisticTerm(name: Statistic, x: Values, grouped: boolean): Term {
   return reduction(name, { x: values }, { skipNaN: true, grouped });
 }
 
-/** Which results a fold has. Each lane has `depth` of them, and `lanes` lists the axes that are kept, outermost first. */
+/** The shape of a fold's results. */
 interface Results {
+  /** The axes that are kept, in the order that they have in the results. All others are reduced. */
   readonly lanes: readonly number[];
+  /** How many results there are for each position along `lanes`, such as one for each bin. */
   readonly depth: number;
-  /** The result that each position of the other axes counts for. */
+  /** For each position along the reduced axes, the index of the result that it goes into, or -1 for none. */
   readonly labels?: Int32Array;
 }
 

@@ -14,6 +14,7 @@ import { ABSENT } from "./store.js";
 
 /** File times come from a clock that ticks at least this often. */
 export const FILE_CLOCK_MS = process.platform === "win32" ? 16 : 10;
+/** How old a change must be before a further one is sure to get another time. */
 const TICK_MS = 2 * FILE_CLOCK_MS;
 /** The step of file systems that keep no fractions of a second. */
 const COARSE_TICK_MS = 2000 + TICK_MS;

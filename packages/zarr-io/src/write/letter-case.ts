@@ -10,7 +10,7 @@ import type { Place } from "../stores/store.js";
 
 const folded = (name: string) => name.normalize("NFD").toLowerCase();
 
-/** Tries it with a temporary file, in the nearest folder at or above `folder` that is there. */
+/** Writes a temporary file in the nearest existing folder at or above `folder`, and looks for its name in capitals. */
 async function ignoresCase(folder: string): Promise<boolean> {
   if (!fs.existsSync(folder) && folder !== dirname(folder)) return ignoresCase(dirname(folder));
   const name = temporaryName();

@@ -1,10 +1,10 @@
-// JavaScript drops the arguments that a method does not take, so `x.round(2)` would round to whole numbers without a
-// word. A method with options refuses those that it does not know. This covers the methods without options.
+// JavaScript drops the arguments that a method does not take, so `x.round(2)` would silently round to whole numbers.
+// A method with options refuses those that it does not know. The functions here check the methods without options.
 import { invalid, isPlainObject, quote, warnOnce } from "#kernels";
 
 type Method = (this: unknown, ...given: unknown[]) => unknown;
 
-/** Such an argument asks for nothing that the method does not do anyway. */
+/** An extra argument such as 0, false or {} is let through, as in `x.round(0)`. */
 const isEmpty = (value: unknown) =>
   !value || (isPlainObject(value) && Object.keys(value).length === 0);
 
@@ -35,7 +35,7 @@ export function refuseExtraArguments(prototype: object, names: readonly string[]
   });
 }
 
-/** For methods that were released without that check, since a program may pass them an argument that does no harm. */
+/** Makes these methods warn instead. A program written against an earlier release may pass them harmless extras. */
 export function warnOfExtraArguments(prototype: object, names: readonly string[]): void {
   guard(prototype, names, (fault) => warnOnce("LAZARR_EXTRA_ARGUMENT", fault));
 }
