@@ -11,7 +11,7 @@ import * as lz from "lazarr";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { lazarrError } from "../support/errors.js";
 import { loadStore, read } from "../zarr/support/stores.js";
-import { contentOf, days, newStore, pausing, startWriter } from "./support.js";
+import { contentOf, days, gate, newStore, pausing, startWriter } from "./support.js";
 
 const filled = (value) => lz.full([40], value, { chunks: 4, dims: ["i"] });
 
@@ -30,15 +30,123 @@ test.each(["create", "overwrite", "update"])(
       [new Map(), "v"],
     ]) {
       if (mode !== "create") await filled(0).toZarr(target, { path });
-      const outcomes = await Promise.allSettled(
-        [1, 2].map((value) => filled(value).toZarr(target, { path, mode })),
+      // The winner waits for the other to end, or the two might not overlap at all.
+      const writes = [1, 2].map((value) =>
+        pausing(filled(value), () => Promise.race(writes).catch(() => {})).toZarr(target, {
+          path,
+          mode,
+        }),
       );
+      const outcomes = await Promise.allSettled(writes);
       const winner = outcomes.findIndex(({ status }) => status === "fulfilled");
       expect(outcomes[1 - winner].reason).toEqual(lazarrError("CONFLICT", "another writer"));
       expect(await read(target, { path })).toEqual(Array(40).fill(winner + 1));
     }
   },
 );
+
+const WAYS_TO_CREATE = [
+  {},
+  { mode: "resume" },
+  { mode: "overwrite" },
+  { mode: "update" },
+  { append: "i" },
+];
+
+/** A store that waits for `interruption` before its read number `readsLeft`, counted from 0. */
+class InterruptedStore extends Map {
+  readsLeft = Infinity;
+  interruption = async () => {};
+
+  async #read() {
+    if (this.readsLeft-- === 0) await this.interruption();
+  }
+
+  async get(key) {
+    // A write asks for this key ahead of time, and need not wait for the answer.
+    if (key !== "/.zattrs") await this.#read();
+    return super.get(key);
+  }
+
+  async *keys() {
+    await this.#read();
+    yield* [...super.keys()];
+  }
+}
+
+describe.each(WAYS_TO_CREATE)("a write with %j", (options) => {
+  /**
+   * Runs the write again and again, and each time lets `rival` in before a later one of its reads, up to the last that
+   * it makes before it has claimed the array. Yields the store, and the write's error if it failed.
+   */
+  async function* interrupted(rival) {
+    for (let reads = 0; ; reads++) {
+      const store = Object.assign(new InterruptedStore(), { readsLeft: reads });
+      let rivalsError;
+      store.interruption = () => rival(store).catch((error) => (rivalsError = error));
+      const error = await filled(2)
+        .toZarr(store, options)
+        .then(
+          () => undefined,
+          (own) => own,
+        );
+      if (rivalsError) {
+        expect(rivalsError).toEqual(lazarrError("CONFLICT", "another writer is at work"));
+        expect([error, reads > 2]).toEqual([undefined, true]);
+        return;
+      }
+      yield { store, error };
+    }
+  }
+
+  test("is a conflict wherever in its preparation another writer begins", async () => {
+    let held, writing;
+    function begin(store) {
+      held = gate();
+      writing = pausing(filled(1), held.pause).toZarr(store);
+      return Promise.race([held.reached, writing]);
+    }
+    for await (const { store, error } of interrupted(begin)) {
+      held.open();
+      await writing;
+      expect(error).toEqual(lazarrError("CONFLICT", "another writer"));
+      expect(await read(store)).toEqual(Array(40).fill(1));
+    }
+  });
+
+  test("comes after one that ends during its preparation, or is a conflict", async () => {
+    const later = newStore();
+    await filled(1).toZarr(later);
+    const refusal = await filled(2)
+      .toZarr(later, options)
+      .then(
+        () => undefined,
+        ({ code }) => code,
+      );
+    for await (const { store, error } of interrupted((own) => filled(1).toZarr(own))) {
+      const isConflict = error?.code === "CONFLICT";
+      if (!isConflict) expect(error?.code).toBe(refusal);
+      expect(error?.message ?? "").not.toMatch(/unfinished|other files/);
+      expect(await read(store)).toEqual(isConflict ? Array(40).fill(1) : await read(later));
+    }
+  });
+});
+
+test("an unfinished array is a conflict while its writer lives, and in the way once that is killed", async () => {
+  const target = `${newStore()}/v`;
+  const writer = startWriter({ target, value: 1, waits: "within" });
+  onTestFinished(() => writer.kill());
+  await writer.next();
+  for (const options of WAYS_TO_CREATE) {
+    await expect(filled(2).toZarr(target, options)).rejects.toEqual(
+      lazarrError("CONFLICT", "another writer is at work"),
+    );
+  }
+  await writer.kill();
+  await expect(filled(2).toZarr(target)).rejects.toEqual(
+    lazarrError("ALREADY_EXISTS", "an unfinished array"),
+  );
+});
 
 test("of processes that race to create an array, exactly one wins", async () => {
   const target = `${newStore()}/v`;
@@ -116,6 +224,20 @@ describe("a claim from another machine", () => {
     ).rejects.toEqual(lazarrError("CONFLICT"));
     await withFastClock(() => filled(2).toZarr(target));
     expect(await read(target)).toEqual(Array(40).fill(2));
+  });
+
+  test.each(["v", "time"])("on %s is not waited for once the write is aborted", async (name) => {
+    const root = newStore();
+    const failing = pausing(days(0, 8), () => Promise.reject(new Error("failed")));
+    await expect(failing.toZarr(`${root}/v`)).rejects.toThrow("failed");
+    claim(`${root}/${name}`, Date.now());
+    const signal = AbortSignal.timeout(300);
+    const mode = name === "v" ? "create" : "resume";
+    await expect(failing.toZarr(`${root}/v`, { mode, signal })).rejects.toMatchObject({
+      name: "TimeoutError",
+    });
+    // A write that had waited out the lease would have deleted it.
+    expect(readdirSync(`${root}/${name}/.lazarr-claims`)).toEqual(["a".repeat(32)]);
   });
 
   test("that has taken over from a stalled writer keeps it from publishing", async () => {

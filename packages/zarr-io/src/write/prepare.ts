@@ -42,6 +42,11 @@ import { checkName, checkTarget, formatOfWrite, groupAround } from "./target.js"
 import type { PendingUpdate } from "./updates/array-update.js";
 import { arrayUpdate } from "./updates/array-update.js";
 
+interface Abortable {
+  /** Ends a wait for another writer, or for the lease of a dead one. */
+  readonly signal?: AbortSignal;
+}
+
 /** Writes in this process take turns at metadata, since they may share groups and coordinates. */
 const turns = new Map<string, { limiter: Limiter; users: number }>();
 
@@ -61,7 +66,7 @@ async function prepareArray(
   array: ArrayToWrite,
   place: Place<WritableStore>,
   format: ZarrFormat,
-  options: WriteOptions & { mode: WriteMode },
+  options: WriteOptions & Abortable & { mode: WriteMode },
   appended: WriteLabels["appended"],
 ) {
   const spec = await at(labelOf(place), () => specOf(array, format, options));
@@ -75,7 +80,7 @@ async function prepareArray(
     appended &&
     grownFrom(undefined, Math.max(spec.dims.indexOf(appended.dim), 0), 0, appended.piece);
   const plan = { place, node, recorded, grid, source: array.fingerprint, growth };
-  const write = await ArrayWrite.prepare(plan, options.mode);
+  const write = await ArrayWrite.prepare(plan, options.mode, options.signal);
   const shared = await sharedTarget(write, spec, options.codec);
   const copyText = () => array.original && copyTexts(write, spec, array.original);
   return {
@@ -136,8 +141,10 @@ async function inGroup(
     codec,
     mode,
     refresh,
+    signal,
   }: Pick<LabelTarget, "group" | "format" | "codec"> &
-    Pick<Commit, "refresh"> & { mode: WriteMode },
+    Pick<Commit, "refresh"> &
+    Abortable & { mode: WriteMode },
 ): Promise<Pick<PendingWrite, "begin" | "commit">> {
   for (const { name, isRequired } of labels.coordinates) {
     if (isRequired) checkName(name, "a coordinate");
@@ -178,7 +185,7 @@ async function inGroup(
   return {
     begin: (plan, sources) =>
       inTurn(group, async () => {
-        if (mode === "resume") await sweepTemporaries(group, coordinateNames(labels));
+        if (mode === "resume") await sweepTemporaries(group, coordinateNames(labels), signal);
         await createGroups(group, format);
         await refresh(); // It may still list an array that was here once.
         await begin(plan, sources);
@@ -186,7 +193,8 @@ async function inGroup(
       }),
     async commit() {
       // Writers of other arrays may bring the same coordinates.
-      const claim = await Claim.take(first.written.map((place) => ({ place, waits: true })));
+      const wanted = first.written.map((place) => ({ place, waits: true }));
+      const claim = await Claim.take(wanted, signal);
       await inTurn(group, commitWithLabels).finally(() => claim.release());
     },
   };
@@ -199,7 +207,7 @@ const coordinateNames = ({ coordinates }: WriteLabels) =>
 export async function prepareWrite(
   arrays: readonly ArrayToWrite[],
   target: Source,
-  options: WriteOptions,
+  options: WriteOptions & Abortable,
   labels: WriteLabels = { coordinates: [] },
 ): Promise<PendingWrite> {
   if (arrays.length === 0 && !labels.dataset) throw invalid("there are no arrays to write");
@@ -251,7 +259,14 @@ export async function prepareWrite(
   };
   const isPresent = () => labels.keepsReferences === true;
   const steps = group
-    ? await inGroup(own, labels, { group, format, codec: options.codec, mode, refresh })
+    ? await inGroup(own, labels, {
+        group,
+        format,
+        codec: options.codec,
+        mode,
+        refresh,
+        signal: options.signal,
+      })
     : { begin: own.begin, commit: () => own.commit({ coordinates: [], isPresent }) };
 
   return {

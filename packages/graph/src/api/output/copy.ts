@@ -100,7 +100,8 @@ export async function copyArray(
       reads: [source],
       original: source.original,
     } as const;
-    const pending = await prepareWrite([text], target, writingOf(options), labels);
+    const writing = { ...writingOf(options), signal: settings.signal };
+    const pending = await prepareWrite([text], target, writing, labels);
     await carryOut(pending, settings, () => writeNothing([], pending));
     return undefined;
   }

@@ -1,6 +1,14 @@
 // Runs expressions into Zarr arrays: gathers their labels, and chooses the kind of write.
 
-import { checkChoice, checkOptions, invalid, mergeAttrs, quote, suggest } from "#kernels";
+import {
+  checkChoice,
+  checkOptions,
+  invalid,
+  LazarrError,
+  mergeAttrs,
+  quote,
+  suggest,
+} from "#kernels";
 import type { Encoding, ExistingTarget, Source, WriteLabels } from "#zarr-io";
 import { openExisting, targetName } from "#zarr-io";
 import { joinReports, type Report } from "../../exec/metrics.js";
@@ -114,21 +122,26 @@ async function changeExisting(
     encoding: own.encoding ?? options.encoding,
   }));
   const created = dim === undefined ? subject : withDimension(subject, dim);
+  const look = () => openExisting(source, writingOf(options), isGroup);
   for (let attempt = 1; ; attempt++) {
-    const target = await openExisting(source, writingOf(options), isGroup);
+    const target = await look();
     const members = await membersOf(arrays, subject.dataset?.frame, target.ownName, settings);
     let batches: Edit[][];
     if (dim === undefined) {
       batches = await regionEdits({ target, members, region: region as Placement, settings });
     } else {
       const piece = pieceName(members, dim, resumeKey);
-      if (
-        await isAbsent(
-          target,
-          arrays.map(({ name }) => name ?? target.ownName),
-        )
-      ) {
-        return writeNew(created, source, options, { appended: { dim, piece } });
+      const names = arrays.map(({ name }) => name ?? target.ownName);
+      if (await isAbsent(target, names)) {
+        return writeNew(created, source, options, { appended: { dim, piece } }).catch(
+          async (error) => {
+            // Another writer may have created the arrays since they were looked for.
+            const isRefused = error instanceof LazarrError && error.code === "ALREADY_EXISTS";
+            throw isRefused && !(await isAbsent(await look(), names))
+              ? anotherWriter(target.label)
+              : error;
+          },
+        );
       }
       const isDataset = subject.dataset !== undefined;
       batches = [await appendEdits({ target, members, dim, piece, isDataset, settings })];

@@ -21,7 +21,8 @@ import { childOf, joinPath, labelOf } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { deleteKeys, keysAt, removeTree } from "../keys.js";
 import type { Found } from "./inspect.js";
-import { type ArrayPlan, inspectTarget, lookAt, type Start } from "./inspect.js";
+import { type ArrayPlan, isAsFound, lookAt, type Start } from "./inspect.js";
+import { inspectUnclaimed } from "./rivals.js";
 import { moveIn } from "./staging.js";
 
 /**
@@ -70,11 +71,11 @@ export class ArrayWrite implements ChunkTarget {
     this.#kind = kind;
   }
 
-  /** Changes nothing in the store. */
-  static prepare(plan: ArrayPlan, mode: WriteMode): Promise<ArrayWrite> {
+  /** Changes neither the array nor its record. */
+  static prepare(plan: ArrayPlan, mode: WriteMode, signal?: AbortSignal): Promise<ArrayWrite> {
     return at(labelOf(plan.place), async () => {
       const found = await lookAt(plan.place);
-      return new ArrayWrite(plan, found, await inspectTarget(plan, mode, found));
+      return new ArrayWrite(plan, found, await inspectUnclaimed(plan, mode, found, signal));
     });
   }
 
@@ -118,7 +119,7 @@ export class ArrayWrite implements ChunkTarget {
   confirm(): Promise<boolean> {
     return at(this.label, async () => {
       if (this.isResumed) this.#finishedChunks = new Set(await keysAt(this.chunkPlace));
-      return formatJson(await lookAt(this.place)) === formatJson(this.found);
+      return isAsFound(this.place, this.found);
     });
   }
 

@@ -61,6 +61,9 @@ export async function lookAt(place: Place): Promise<Found> {
   return { old, earlier };
 }
 
+export const isAsFound = async (place: Place, found: Found) =>
+  formatJson(await lookAt(place)) === formatJson(found);
+
 const OVERWRITE = 'mode: "overwrite"';
 
 /** Files that a file manager leaves, or a write that was killed before its record was there. */

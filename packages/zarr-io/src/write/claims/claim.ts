@@ -9,7 +9,7 @@ import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Box } from "#kernels";
+import { type Box, within } from "#kernels";
 import { inLanes, STORE_LANES } from "../../concurrency.js";
 import { at, conflict } from "../../errors.js";
 import { hashOf } from "../../metadata/json.js";
@@ -51,8 +51,17 @@ interface Part extends Wanted {
 const LONGEST_WAIT_MS = 60_000;
 const LONGEST_PAUSE_MS = 500;
 
+export const anotherWriterAtWork = () => conflict("another writer is at work on it");
+
 /** What this thread has claimed, or is about to, by the id of each claim. */
 const claimedHere = new Map<string, readonly Part[]>();
+
+const isClaimedHere = (part: Part) =>
+  [...claimedHere.values()].some((parts) =>
+    parts.some(
+      ({ location, extent }) => location === part.location && overlap(extent, part.extent),
+    ),
+  );
 
 /** A renewal that waited behind the uploads of chunks could come too late, so claims have their own limit on requests. */
 const forClaims = new ReopenedStores(({ concurrency }) => concurrency ?? STORE_LANES);
@@ -110,6 +119,19 @@ export async function sweepClaims(
   await place.store.editing?.prune?.(joinPath(place.path, CLAIMS));
 }
 
+/** Whether a live writer has a claim on any part of an array. The claims of dead ones may be deleted on the way. */
+export async function isClaimed(
+  array: Place<WritableStore>,
+  signal: AbortSignal | undefined,
+): Promise<boolean> {
+  const part = await partOf({ place: array });
+  if (isClaimedHere(part)) return true;
+  for (const listed of takesFiles(part) ? await listClaims(part.place) : []) {
+    if (await liveClaim(part.place, part.home, listed, signal)) return true;
+  }
+  return false;
+}
+
 export class Claim {
   readonly id = randomBytes(16).toString("hex");
   readonly #parts: readonly Part[];
@@ -139,7 +161,7 @@ export class Claim {
         ({ waits }) => !waits || performance.now() - began > LONGEST_WAIT_MS,
       );
       if (taken.length === 0) return claim;
-      if (refused) throw conflict(`${labelOf(refused.place)}: another writer is at work on it`);
+      if (refused) throw within(labelOf(refused.place), anotherWriterAtWork());
       await sleep(pause * (0.5 + Math.random()));
     }
   }
@@ -167,12 +189,7 @@ export class Claim {
 
   /** Gives the parts that others have, and then leaves nothing claimed. */
   async #try(signal: AbortSignal | undefined): Promise<Part[]> {
-    const others = [...claimedHere.values()].flat();
-    const taken = this.#parts.filter((own) =>
-      others.some(
-        ({ location, extent }) => location === own.location && overlap(extent, own.extent),
-      ),
-    );
+    const taken = this.#parts.filter(isClaimedHere);
     if (taken.length > 0) return taken;
     claimedHere.set(this.id, this.#parts);
     try {

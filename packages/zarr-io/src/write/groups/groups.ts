@@ -72,6 +72,7 @@ export async function createGroups(group: Place<WritableStore>, format: ZarrForm
 export async function sweepTemporaries(
   group: Place<WritableStore>,
   members: readonly string[],
+  signal: AbortSignal | undefined,
 ): Promise<void> {
   const { folder, listing, editing } = group.store;
   if (folder === undefined || listing === undefined || editing === undefined) return;
@@ -84,7 +85,7 @@ export async function sweepTemporaries(
   for (const place of lineage(group)) await sweep(place, "children");
   for (const member of members.map((name) => childOf(group, name))) {
     await sweep(member, "keys");
-    await at(labelOf(member), () => sweepClaims(member, undefined));
+    await at(labelOf(member), () => sweepClaims(member, signal));
   }
 }
 

@@ -119,7 +119,8 @@ export async function writeWhole(
       values: computedValues(array, settings),
     };
   });
-  const pending = await prepareWrite(toWrite, target, writingOf(options), labels);
+  const writing = { ...writingOf(options), signal: settings.signal };
+  const pending = await prepareWrite(toWrite, target, writing, labels);
   const store = isTemplate
     ? writeNothing
     : options.mode === "update"
