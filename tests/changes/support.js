@@ -76,9 +76,9 @@ export class DyingStore extends Map {
   }
 }
 
-/** Starts writer.js. `next` gives each line that it prints. `step` ends one wait, and `go` the last. */
-export function startWriter(job) {
-  const script = fileURLToPath(new URL("writer.js", import.meta.url));
+/** Starts writer.js, or a script like it. `next` gives each line that it prints. `step` ends one wait, and `go` the last. */
+export function startWriter(job, name = "writer.js") {
+  const script = fileURLToPath(new URL(name, import.meta.url));
   const child = spawn(process.execPath, [script, JSON.stringify(job)], {
     stdio: ["pipe", "pipe", "inherit"],
   });

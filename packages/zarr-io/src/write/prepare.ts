@@ -30,6 +30,7 @@ import { amendAttrs, unlink } from "./groups/amend.js";
 import {
   createGroups,
   refreshConsolidated,
+  sweepLabelClaims,
   sweepTemporaries,
   withinOutermostGroup,
 } from "./groups/groups.js";
@@ -185,15 +186,15 @@ async function inGroup(
   return {
     begin: (plan, sources) =>
       inTurn(group, async () => {
-        if (mode === "resume") await sweepTemporaries(group, coordinateNames(labels), signal);
+        if (mode === "resume") await sweepTemporaries(group, coordinateNames(labels));
+        if (mode !== "create") await sweepLabelClaims(group, coordinateNames(labels), signal);
         await createGroups(group, format);
         await refresh(); // It may still list an array that was here once.
         await begin(plan, sources);
         for (const each of prepared) warnIfUnnamed(each);
       }),
     async commit() {
-      // Writers of other arrays may bring the same coordinates.
-      const wanted = first.written.map((place) => ({ place, waits: true }));
+      const wanted = (await first.placesToClaim()).map((place) => ({ place, waits: true }));
       const claim = await Claim.take(wanted, signal);
       await inTurn(group, commitWithLabels).finally(() => claim.release());
     },

@@ -33,6 +33,7 @@ import {
 import { isAlive, LEASE_MS, RENEWAL_MS, thisOwner } from "./liveness.js";
 
 export interface Wanted {
+  /** An array, or a group that is to gain auxiliary coordinates. A claim on a group does not cover its arrays. */
   readonly place: Place<WritableStore>;
   /** In elements. By default the whole array. */
   readonly box?: Box;

@@ -68,11 +68,10 @@ export async function createGroups(group: Place<WritableStore>, format: ZarrForm
   }
 }
 
-/** Deletes what a killed process left of its atomic writes to the groups and these members, and its claims on those. */
+/** Deletes what a killed process left of its atomic writes to the groups and these members. */
 export async function sweepTemporaries(
   group: Place<WritableStore>,
   members: readonly string[],
-  signal: AbortSignal | undefined,
 ): Promise<void> {
   const { folder, listing, editing } = group.store;
   if (folder === undefined || listing === undefined || editing === undefined) return;
@@ -83,9 +82,21 @@ export async function sweepTemporaries(
       }
     });
   for (const place of lineage(group)) await sweep(place, "children");
-  for (const member of members.map((name) => childOf(group, name))) {
-    await sweep(member, "keys");
-    await at(labelOf(member), () => sweepClaims(member, signal));
+  for (const name of members) await sweep(childOf(group, name), "keys");
+}
+
+/**
+ * On disk, deletes the claims that a killed process had on the group and these members. The next write takes such a
+ * claim only if a coordinate is still missing, and so may never come across them.
+ */
+export async function sweepLabelClaims(
+  group: Place<WritableStore>,
+  members: readonly string[],
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  if (group.store.folder === undefined) return;
+  for (const place of [group, ...members.map((name) => childOf(group, name))]) {
+    await at(labelOf(place), () => sweepClaims(place, signal));
   }
 }
 

@@ -16,7 +16,7 @@ import {
 } from "../../cf/references.js";
 import { VALID_RANGE_ATTRIBUTES } from "../../cf/valid-range.js";
 import type { ArrayToWrite, CoordinateToWrite, WriteLabels } from "../../contract/writes.js";
-import { alreadyExists, at } from "../../errors.js";
+import { alreadyExists, at, hasCode } from "../../errors.js";
 import { readNode, type ZarrNode } from "../../metadata/documents.js";
 import { shapeField } from "../../metadata/fields.js";
 import type { Growth } from "../../metadata/write-record.js";
@@ -72,11 +72,25 @@ export class GroupLabels {
     }
   }
 
-  /** The places of the coordinates that are settled so far and are to be written. */
-  get written(): Place<WritableStore>[] {
-    return [...this.#outcomes.values()].flatMap((own) =>
+  /**
+   * What to claim while the coordinates are stored, since writers of other arrays may bring some of the same names.
+   * These are the required coordinates that `settleRequired` found are to be written, and the group itself if it lacks
+   * an optional one. A claim on an optional coordinate would shut out a write of an array by that name, which may
+   * replace it.
+   */
+  async placesToClaim(): Promise<Place<WritableStore>[]> {
+    const { group, format } = this.#target;
+    const places = [...this.#outcomes.values()].flatMap((own) =>
       own.kind === "written" ? own.write.place : [],
     );
+    const optional = this.#labels.coordinates.filter(
+      ({ name, isRequired }) => !isRequired && isMemberName(name),
+    );
+    // What is wrong with one that cannot be read is reported when it is settled.
+    const nodes = await Promise.all(
+      optional.map(({ name }) => readNode(childOf(group, name), { format }).catch(() => undefined)),
+    );
+    return nodes.includes(undefined) ? [...places, group] : places;
   }
 
   /** Stores the chunks of the coordinates that the group lacks, and gives their writes to finish. */
@@ -180,10 +194,26 @@ export class GroupLabels {
 
   /** Decides to keep the stored coordinate, or prepares a write of ours. Throws if neither is possible. */
   async #settle(coordinate: CoordinateToWrite): Promise<Outcome> {
+    const place = childOf(this.#target.group, coordinate.name);
+    const look = () => at(labelOf(place), () => readNode(place));
+    const node = await look();
+    try {
+      return await this.#settleWith(coordinate, node);
+    } catch (error) {
+      if (!hasCode(error, "ALREADY_EXISTS") && !hasCode(error, "CONFLICT")) throw error;
+      // Another process may have been publishing the same coordinate, and the first look may have seen a part of it.
+      const now = await look();
+      if (isDeepStrictEqual(now, node)) throw error;
+      return this.#settleWith(coordinate, now);
+    }
+  }
+
+  /** `node` is what the group holds under the coordinate's name. */
+  async #settleWith(coordinate: CoordinateToWrite, node: ZarrNode | undefined): Promise<Outcome> {
     const { group, format, codec } = this.#target;
     const { name, values, isRequired } = coordinate;
     const place = childOf(group, name);
-    const node = await at(labelOf(place), () => readNode(place));
+
     let displaces = false;
     let growth: Growth | undefined;
     if (node === undefined) {
