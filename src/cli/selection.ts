@@ -7,6 +7,7 @@ import {
   invalid,
   isStringCoordinate,
   NDArray,
+  orderOf,
   quote,
 } from "#kernels";
 import { formatLabel } from "#kernels/display";
@@ -103,17 +104,15 @@ function byRange<X extends LazyArray | Dataset>(
   [first, last]: readonly (Label | undefined)[],
 ): X {
   if (holdsLongitudes(labels, name)) checkLongitudes([first, last], labels, name);
-  const { data } = labels;
-  const falls = data.some((label, at) => label < data[at - 1]);
-  const rises = data.some((label, at) => label > data[at - 1]);
-  if (falls && rises && typeof first !== "string" && typeof last !== "string") {
+  const { direction } = orderOf(labels);
+  if (direction === 0 && typeof first !== "string" && typeof last !== "string") {
     const isReversed = first !== undefined && last !== undefined && first > last;
     const [low = -Infinity, high = Infinity] = isReversed ? [last, first] : [first, last];
     const places = x.coord(name);
     return x.sel({ [labels.dims[0] as string]: places.ge(low).and(places.le(high)) }) as X;
   }
   // A range of `sel` follows its coordinate, and is empty if its ends are the other way round.
-  const [start, stop] = falls && !rises ? [last, first] : [first, last];
+  const [start, stop] = direction < 0 ? [last, first] : [first, last];
   const part = x.sel({ [name]: slice(start, stop) }) as X;
   const isEmpty = part.coord(name).shape.includes(0);
   const hasBothEnds = first !== undefined && last !== undefined;

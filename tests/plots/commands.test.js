@@ -103,6 +103,8 @@ test.each([
   ["time=2020-01-03..2020-01-02", FALLING_DAYS, 6],
   ["time=2020-01-02..2020-01-03", FALLING_DAYS, 6],
   ["time=2020-01-03..", FALLING_DAYS, 3],
+  ["depth=..2", [3, Number.NaN, 1, Number.NaN], 4],
+  ["depth=0..1.5", [1, Number.NaN, 0.5, 2], 5],
 ])("--sel %s takes the labels between its ends, of %j", async (choice, labels, sum) => {
   const { v } = statsOf(await seriesStore(choice.split("=")[0], labels), "--sel", choice);
   expect(v.mean * v.count).toBe(sum);

@@ -28,6 +28,7 @@ export { factorize } from "./eager/groups/factorize.js";
 export * from "./eager/index.js";
 export { checkMethod, checkQuantiles, type NumberList } from "./eager/order/quantiles.js";
 export * from "./ndarray/json.js";
+export * from "./ndarray/label-order.js";
 export * from "./ndarray/ndarray.js";
 export type { DataRecord } from "./ndarray/records.js";
 export * from "./ndarray/same-labels.js";

@@ -8,7 +8,9 @@ import {
   invalid,
   isStringCoordinate,
   type NDArray,
+  type Ordered,
   quote,
+  rawReader,
   type Shape,
 } from "#kernels";
 import { NANOSECONDS, parseDuration, type TimeUnits, timeUnitsOf } from "#kernels/time";
@@ -20,7 +22,6 @@ import { describeAxis, oneAxis } from "../axes.js";
 import { borrowedNode, evaluate } from "../evaluate.js";
 import type { Labelled } from "../labelled.js";
 import { splitSeconds } from "../time/seconds.js";
-import { type Ordered, rawReader } from "./matching/search.js";
 import { labelText } from "./merge.js";
 import { dimensionLabels } from "./model.js";
 import { shared } from "./sharing.js";

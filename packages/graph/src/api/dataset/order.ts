@@ -1,9 +1,8 @@
 // Puts the stores of `openMany` in the order of their labels, and settles where they overlap.
-import { type Coordinate, invalid, isStringCoordinate, quote } from "#kernels";
+import { type Coordinate, invalid, isStringCoordinate, orderOf, quote } from "#kernels";
 import { isMissingTime } from "#kernels/time";
 import type { Range } from "../../ir/ranges.js";
 import { joinLabels } from "../coordinates/join.js";
-import { orderOf } from "../coordinates/matching/search.js";
 import { labelText } from "../coordinates/merge.js";
 
 /** Which of two stores that have a label gives its values: the one that starts earlier, or later. */

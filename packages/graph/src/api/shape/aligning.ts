@@ -5,6 +5,7 @@ import {
   checkOptions,
   invalid,
   mergeAttrs,
+  orderOf,
   quote,
   warnOnce,
 } from "#kernels";
@@ -12,7 +13,6 @@ import { remadeAttrs } from "../coordinates/attributes.js";
 import { selectCoords } from "../coordinates/follow.js";
 import { joinLabels } from "../coordinates/join.js";
 import { ascendingOrder } from "../coordinates/matching/label-index.js";
-import { orderOf } from "../coordinates/matching/search.js";
 import {
   type Tolerance,
   type Tolerances,

@@ -1,15 +1,8 @@
 // Finds many labels at once, each by bisection, however the coordinate is ordered.
-import { type Coordinate, invalid } from "#kernels";
+import { type Coordinate, invalid, type Ordered, orderOf, rawReader } from "#kernels";
 import { labelText } from "../merge.js";
 import { shared } from "../sharing.js";
-import {
-  countPassing,
-  distanceBetween,
-  type Ordered,
-  orderOf,
-  rawReader,
-  type Search,
-} from "./search.js";
+import { countPassing, distanceBetween, type Search } from "./search.js";
 
 /** Which label stands in for one that is absent: the one before it, the one after it, or the nearer of those. */
 export type Matching = "ffill" | "bfill" | "nearest";

@@ -7,7 +7,10 @@ import {
   checkInteger,
   invalid,
   isStringCoordinate,
+  type Ordered,
+  orderOf,
   quote,
+  rawReader,
   warnOnce,
 } from "#kernels";
 import {
@@ -22,8 +25,6 @@ import type { Range } from "../../../ir/ranges.js";
 import { warnIfYear } from "../../time/warnings.js";
 import { labelText } from "../merge.js";
 
-export type Ordered = number | bigint | string;
-
 /** The result of a search: one position, which drops its axis, or ranges of positions in the order wanted. */
 export type Found = number | Range[];
 
@@ -37,13 +38,6 @@ export interface Search {
   readonly first: Ordered;
   readonly last: Ordered;
   readonly isByTime: boolean;
-}
-
-/** The labels as they are stored, with undefined for a missing one. */
-export function rawReader(labels: Coordinate): Search["at"] {
-  const { data } = labels;
-  const isMissing = timeUnitsOf(labels) ? isMissingTime : Number.isNaN;
-  return (index) => (isMissing(data[index] as number) ? undefined : data[index]);
 }
 
 /** As `rawReader`, but gives each time as an instant. */
@@ -89,33 +83,6 @@ export function searcherFor(labels: Coordinate, where: string): (wanted: unknown
 
 const searchFor = (wanted: unknown, labels: Coordinate, where: string) =>
   searcherFor(labels, where)(wanted);
-
-/** `direction` is that of the labels that are not missing, and 0 if they are not sorted. */
-interface Order {
-  readonly direction: 1 | -1 | 0;
-  readonly present: number;
-}
-
-const orders = new WeakMap<object, Order>();
-
-export function orderOf(labels: Coordinate): Order {
-  const known = orders.get(labels);
-  if (known) return known;
-  const at = rawReader(labels);
-  let [rises, falls, present] = [false, false, 0];
-  let previous: Ordered | undefined;
-  for (let index = 0; index < labels.data.length; index++) {
-    const label = at(index);
-    if (label === undefined) continue;
-    rises ||= previous !== undefined && label > previous;
-    falls ||= previous !== undefined && label < previous;
-    previous = label;
-    present++;
-  }
-  const order: Order = { direction: falls ? (rises ? 0 : -1) : 1, present };
-  orders.set(labels, order);
-  return order;
-}
 
 /** Counts by bisection the positions below `length` that pass a test. Those that pass must all come first. */
 export function countPassing(length: number, passes: (index: number) => boolean): number {

@@ -5,10 +5,11 @@ import {
   checkOptions,
   invalid,
   isPlainObject,
+  type Ordered,
   quote,
 } from "#kernels";
 import { parseDuration, timeUnitsOf } from "#kernels/time";
-import { distanceBetween, type Ordered, type Search } from "./search.js";
+import { distanceBetween, type Search } from "./search.js";
 
 /** A distance in the labels' own units, or for times a duration such as "6h". */
 export type Tolerance = number | string;

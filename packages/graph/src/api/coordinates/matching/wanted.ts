@@ -6,13 +6,14 @@ import {
   isRecord,
   isTypedArray,
   quote,
+  rawReader,
   shareInstants,
 } from "#kernels";
 import { isMissingTime, type TimeUnits, timeUnitsOf } from "#kernels/time";
 import { lazyOperand } from "../../labelled.js";
 import { dimensionCoord } from "../input.js";
 import { labelText } from "../merge.js";
-import { instantReader, rawReader, type Search, searcherFor } from "./search.js";
+import { instantReader, type Search, searcherFor } from "./search.js";
 
 export interface Wanted {
   readonly length: number;

@@ -2,7 +2,7 @@
 
 import { hash } from "node:crypto";
 import type { Coordinate } from "#kernels";
-import { isStringCoordinate, quote, sameShape, warnOnce } from "#kernels";
+import { isStringCoordinate, orderOf, quote, rawReader, sameShape, warnOnce } from "#kernels";
 import { timeUnitsOf } from "#kernels/time";
 import type { ExistingArray, ExistingTarget } from "#zarr-io";
 import { formatJson, inLanes, STORE_LANES } from "#zarr-io";
@@ -10,7 +10,6 @@ import type { RunSettings } from "../../../exec/options.js";
 import { axesOf } from "../../../ir/boxes.js";
 import { wholeRange } from "../../../ir/ranges.js";
 import { slicedAlong } from "../../../ops/view/build.js";
-import { orderOf, rawReader } from "../../coordinates/matching/search.js";
 import { labelText } from "../../coordinates/merge.js";
 import { isLazy, shapeOf } from "../../coordinates/model.js";
 import { pickLabels } from "../../coordinates/values.js";
