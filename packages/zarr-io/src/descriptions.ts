@@ -1,8 +1,8 @@
 // The plain data from which an open array, a sink and scratch are made. contract/ names these types because
 // `forThreads` hands them to other threads, and read/ and write/ build on them.
 import type { DType, Shape } from "#kernels";
+import type { CompressorDescription } from "#native";
 import type { Packing } from "./cf/packing.js";
-import type { Compression } from "./codecs/compression.js";
 import type { KeyEncoding } from "./metadata/chunk-keys.js";
 import type { Scalar } from "./metadata/fill-value.js";
 import type { ZarrFormat } from "./options.js";
@@ -39,7 +39,7 @@ export interface ChunkFormat {
   readonly chunks: Shape;
   readonly shards?: Shape;
   readonly packing?: Packing;
-  readonly compression?: Compression;
+  readonly compression?: CompressorDescription;
   /** The stored value that marks a missing one. */
   readonly missing?: Scalar;
   /** Set for an existing array, whose writer may have used features that lazarr's own arrays never have. */

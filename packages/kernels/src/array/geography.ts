@@ -46,7 +46,10 @@ const SIGNS: Record<Angle, Signs> = {
 
 const ANGLES = ["latitude", "longitude"] as const;
 
-const PLAIN_DEGREES = /^((decimal[_ ])?deg(rees?)?|°)$/;
+/** Degrees, whatever follows the word. */
+const DEGREES = /^((decimal[_ ])?deg(rees?)?|°)/;
+/** Degrees, with no direction or anything else after them. */
+const PLAIN_DEGREES = new RegExp(`${DEGREES.source}$`);
 
 function textsOf({ name, attrs }: NamedLabels) {
   const lowered = (value: unknown) =>
@@ -69,7 +72,7 @@ export function holdsAngles(angle: Angle, labels: NamedLabels): boolean | "perha
   const signs = SIGNS[angle];
   const { name, units, standard } = textsOf(labels);
   if (signs.units.test(units)) return true;
-  if (standard.endsWith(angle)) return /^((decimal[_ ])?deg|°|$)/.test(units);
+  if (standard.endsWith(angle)) return !units || DEGREES.test(units);
   if (units) return PLAIN_DEGREES.test(units) && signs.part.test(name);
   if (standard.startsWith("projection_")) return false;
   return name === signs.axis ? "perhaps" : signs.word.test(name);

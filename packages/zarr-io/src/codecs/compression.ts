@@ -14,8 +14,6 @@ import type { Extension } from "../metadata/fields.js";
 import type { JsonObject } from "../metadata/json.js";
 import type { CodecOption } from "../options.js";
 
-export type Compression = CompressorDescription;
-
 /** In the order of the numbers that format 2 gives them. */
 export const SHUFFLES = ["noshuffle", "shuffle", "bitshuffle"] as const;
 
@@ -30,7 +28,10 @@ function nameAndSettings(codec: unknown): [unknown, JsonObject] {
 }
 
 /** Checks the `codec` option, and gives undefined for "none". `itemSize` is the size of a stored element. */
-export function checkCodec(codec: CodecOption, itemSize: number): Compression | undefined {
+export function checkCodec(
+  codec: CodecOption,
+  itemSize: number,
+): CompressorDescription | undefined {
   const [given, settings] = nameAndSettings(codec);
   const name = checkChoice(given, ["zstd", "blosc", "gzip", "none"], "codec");
   const allow = (...known: string[]) => checkOptions(settings, known, `the codec ${name}`);
@@ -65,12 +66,12 @@ export function checkCodec(codec: CodecOption, itemSize: number): Compression | 
 const HEAP_STATE_BYTES = 300_000;
 
 /** What a compressor allocates for itself, and frees again, for a chunk of `size` bytes. */
-export function heapBytes(compression: Compression | undefined, size: number): number {
+export function heapBytes(compression: CompressorDescription | undefined, size: number): number {
   const isLz4hc = compression?.name === "blosc" && compression.compressor === "lz4hc";
   return isLz4hc ? Math.min(4 * size, HEAP_STATE_BYTES) : 0;
 }
 
-export function format3Codec(compression: Compression): Extension {
+export function format3Codec(compression: CompressorDescription): Extension {
   if (compression.name !== "blosc") {
     const { name, ...configuration } = compression;
     return { name, configuration };
@@ -83,7 +84,7 @@ export function format3Codec(compression: Compression): Extension {
 }
 
 /** Leaves out the settings that older numcodecs refuse. A decoder finds them in the data. */
-export function format2Compressor(compression: Compression): JsonObject {
+export function format2Compressor(compression: CompressorDescription): JsonObject {
   if (compression.name !== "blosc") return { id: compression.name, level: compression.level };
   const { name: id, compressor: cname, level: clevel, shuffle, blockSize } = compression;
   return { id, cname, clevel, shuffle: SHUFFLES.indexOf(shuffle), blocksize: blockSize };

@@ -1,4 +1,5 @@
 import type { Shape } from "#kernels";
+import { SHARDING } from "../codecs/names.js";
 import type { ZarrFormat } from "../options.js";
 import type { ArrayMetadata } from "./array-metadata.js";
 import { type Extension, extensionsField } from "./fields.js";
@@ -12,8 +13,6 @@ export interface Storage {
   readonly codecs: readonly string[];
   readonly shards: Shape | undefined;
 }
-
-const SHARDING = "sharding_indexed";
 
 const namesOf = (codecs: readonly Extension[]): string[] =>
   codecs.flatMap(({ name, configuration: { codecs: inner, cname } }) => {

@@ -17,6 +17,7 @@ import { floatAsBase64, visibleAttributes } from "../cf/decoding.js";
 import { checkEncoding } from "../cf/packing.js";
 import { packedRange } from "../cf/valid-range.js";
 import { checkCodec, format2Compressor, format3Codec } from "../codecs/compression.js";
+import { SHARDING } from "../codecs/names.js";
 import type { Original } from "../contract/labels.js";
 import type { ArrayToWrite, WriteOptions } from "../contract/writes.js";
 import type { ChunkFormat } from "../descriptions.js";
@@ -136,7 +137,7 @@ function format3Document(spec: ArraySpec, attributes: JsonObject): JsonObject {
     chunk_grid: { name: "regular", configuration: { chunk_shape: shards ?? chunks } },
     chunk_key_encoding: { name: "default", configuration: { separator: "/" } },
     fill_value: text ? "" : fillValueField(fillOf(spec), storedDType(spec)),
-    codecs: shards ? [{ name: "sharding_indexed", configuration: sharding }] : codecs,
+    codecs: shards ? [{ name: SHARDING, configuration: sharding }] : codecs,
     dimension_names: dims.some((dim) => dim !== null) ? dims : undefined,
     attributes,
   };
@@ -173,7 +174,7 @@ function withSerialiser(
   [first, ...rest]: readonly Extension[],
   serialiser: Extension,
 ): Extension[] {
-  if (first.name !== "sharding_indexed") return [serialiser, ...rest];
+  if (first.name !== SHARDING) return [serialiser, ...rest];
   const codecs = withSerialiser(first.configuration.codecs as Extension[], serialiser);
   return [{ ...first, configuration: { ...first.configuration, codecs } }, ...rest];
 }

@@ -1,5 +1,6 @@
 // Finds where `open` can read an array that zarrita has opened.
 import { invalid, isRecord, type Shape, sameShape } from "#kernels";
+import { SHARDING } from "../../codecs/names.js";
 import { at } from "../../errors.js";
 import { parseArrayMetadata } from "../../metadata/array-metadata.js";
 import { isText } from "../../metadata/data-type.js";
@@ -48,7 +49,7 @@ function isExtended(array: ZarritaArray): boolean {
 function describes(node: ZarrNode, array: ZarritaArray): boolean {
   if (node.kind !== "array") return false;
   const { shape, objectShape, type, codecs } = parseArrayMetadata(node);
-  const inner = codecs.find(({ name }) => name === "sharding_indexed")?.configuration.chunk_shape;
+  const inner = codecs.find(({ name }) => name === SHARDING)?.configuration.chunk_shape;
   const chunks = array.chunks.map((length) => Math.max(length, 1));
   return (
     (isText(type) || type.name === array.dtype) &&

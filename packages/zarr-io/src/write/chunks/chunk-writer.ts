@@ -76,7 +76,7 @@ export class ChunkWriter {
   ) {
     const { dtype, chunks, shards, packing, compression: compressor, foreign } = format;
     const { store, path } = place;
-    const isEncodedNatively = !foreign?.hasChecksum;
+    const addsChecksum = foreign?.hasChecksum === true;
     const chunkBytes = bytesOf(chunks, storedDType(format));
     this.objectShape = shards ?? chunks;
     this.#label = label;
@@ -100,7 +100,7 @@ export class ChunkWriter {
       encodedLimit: this.#encodedLimit,
     });
 
-    const isNative = shards === undefined && isEncodedNatively;
+    const isNative = shards === undefined && !addsChecksum;
     this.#folder = isNative && store.folder ? join(store.folder, path) : undefined;
     this.#uncachedFrom = isUncached ? LEAST_UNCACHED_BYTES : undefined;
     this.#streams =
@@ -121,7 +121,7 @@ export class ChunkWriter {
     // perhaps with a copy that has a checksum, and a store's own copies.
     const mostHeld = this.#streams ? this.#shardLanes * this.#batchSize : Infinity;
     const held = this.#folder ? 1 : clamp(this.#objectsPerBatch * sizeOf(this.#counts), mostHeld);
-    const copies = 1 + (isEncodedNatively ? 0 : 1) + (store.folder ? 0 : 2);
+    const copies = 1 + (addsChecksum ? 1 : 0) + (store.folder ? 0 : 2);
     const jobs = clamp(Math.ceil(held / this.#batchSize), this.#shardLanes);
     const perBatch = copies * held * (this.#encodedLimit + 3 * LENGTH_BYTES) + jobs * encoding;
     const lanes = Math.min(

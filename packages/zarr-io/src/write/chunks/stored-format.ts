@@ -1,7 +1,7 @@
 // How to encode chunks for an array that is there already, whoever wrote it.
 
 import { constantView, contiguousStrides, quote, sameShape } from "#kernels";
-import type { Compression } from "../../codecs/compression.js";
+import type { CompressorDescription } from "#native";
 import { SHUFFLES } from "../../codecs/compression.js";
 import { planDecoding } from "../../codecs/decode-plan.js";
 import { plainName, SHARDING } from "../../codecs/names.js";
@@ -18,7 +18,10 @@ const clamped = (value: unknown, usual: number, least: number, most: number) =>
   Number.isInteger(value) ? Math.min(Math.max(value as number, least), most) : usual;
 
 /** A blosc frame names its own compressor and shuffle, so any reader takes lz4 in place of one that we lack. */
-function bloscLike({ cname, clevel, shuffle }: JsonObject, typeSize: number): Compression {
+function bloscLike(
+  { cname, clevel, shuffle }: JsonObject,
+  typeSize: number,
+): CompressorDescription {
   return {
     name: "blosc",
     compressor: cname === "zstd" || cname === "lz4hc" ? cname : "lz4",
@@ -32,7 +35,7 @@ function bloscLike({ cname, clevel, shuffle }: JsonObject, typeSize: number): Co
 function compressionOf(
   { name, configuration }: Extension,
   typeSize: number,
-): Compression | undefined {
+): CompressorDescription | undefined {
   const { level, checksum } = configuration;
   if (name === "blosc") return bloscLike(configuration, typeSize);
   // To zlib, a level of -1 means 6.
