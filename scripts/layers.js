@@ -133,6 +133,18 @@ export const LAYERS = {
     "array",
     "check",
   ],
+  "packages/kernels/src/plot": [
+    "index.ts",
+    "result.ts",
+    "drawing",
+    "blocks.ts",
+    "layout.ts",
+    "blocking.ts",
+    "grid.ts",
+    "scales",
+    "values.ts",
+    "options.ts",
+  ],
   "packages/kernels/src/eager": [
     "index.ts",
     "groups",

@@ -1,5 +1,5 @@
 // Cuts an axis into the blocks that are drawn as one, where the picture has too few pixels for all of its labels.
-import type { PlotAxis } from "./axis.js";
+import type { PlotAxis } from "./scales/axis.js";
 
 export interface BlockedAxis extends PlotAxis {
   /** The rank at which each block starts, and then `count`. */

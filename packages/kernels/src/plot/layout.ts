@@ -4,6 +4,9 @@ import type { ArrayHeader, CoordinateTables } from "../array/labelled.js";
 import { formatShape, type Shape } from "../array/view.js";
 import { invalid, quote } from "../check/errors.js";
 import { formatLabel } from "../display/facts.js";
+import { type BlockedAxis, withBlocks } from "./blocking.js";
+import { gridOf, USUAL_MARGINS } from "./grid.js";
+import { checkKind, checkPlotOptions, type PlotKind, type PlotOptions } from "./options.js";
 import {
   cellExtent,
   type Dimension,
@@ -13,11 +16,8 @@ import {
   plotAxis,
   shownUnits,
   tooClose,
-} from "./axis.js";
-import { type BlockedAxis, withBlocks } from "./blocking.js";
-import { checkScheme } from "./colours.js";
-import { gridOf, USUAL_MARGINS } from "./grid.js";
-import { checkKind, checkPlotOptions, type PlotKind, type PlotOptions } from "./options.js";
+} from "./scales/axis.js";
+import { checkScheme } from "./scales/colours.js";
 
 export type Subject = ArrayHeader & CoordinateTables & { readonly shape: Shape };
 

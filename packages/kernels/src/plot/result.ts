@@ -2,11 +2,11 @@
 import type { LabelledData } from "../array/labelled.js";
 import { checkOptions } from "../check/values.js";
 import { blockValues } from "./blocks.js";
+import { binEdgesOf, drawHistogram } from "./drawing/histogram.js";
+import { drawLines } from "./drawing/lines.js";
+import { drawMap } from "./drawing/map.js";
 import type { Figure } from "./figure.js";
-import { binEdgesOf, drawHistogram } from "./histogram.js";
 import { layoutOf } from "./layout.js";
-import { drawLines } from "./lines.js";
-import { drawMap } from "./map.js";
 import { PLOT_OPTIONS, type PlotOptions } from "./options.js";
 import { binCounts, finiteExtent } from "./values.js";
 

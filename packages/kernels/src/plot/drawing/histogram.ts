@@ -1,14 +1,14 @@
 // Any number of dimensions as a histogram of the values.
-import { isFloat } from "../array/dtype.js";
-import { markup } from "../display/markup.js";
-import { limited, shownUnits } from "./axis.js";
-import { lineColours } from "./colours.js";
-import { scales } from "./d3.js";
-import type { Figure } from "./figure.js";
+import { isFloat } from "../../array/dtype.js";
+import { markup } from "../../display/markup.js";
+import type { Figure } from "../figure.js";
+import type { Layout } from "../layout.js";
+import { limited, shownUnits } from "../scales/axis.js";
+import { lineColours } from "../scales/colours.js";
+import { scales } from "../scales/d3.js";
+import { integerTicks, valueTicker } from "../scales/ticks.js";
+import type { Extent } from "../values.js";
 import { figureOf } from "./frame.js";
-import type { Layout } from "./layout.js";
-import { integerTicks, valueTicker } from "./ticks.js";
-import type { Extent } from "./values.js";
 
 const USUAL_BINS = 40;
 

@@ -1,9 +1,11 @@
 // What every kind of plot has around its data: a title, panels, and axes with ticks.
-import { formatSizes } from "../display/facts.js";
-import { type Content, markup } from "../display/markup.js";
-import { Figure } from "./figure.js";
-import { COLUMN_GAP, type Grid, gridOf, USUAL_MARGINS } from "./grid.js";
-import { type Layout, labelAt } from "./layout.js";
+import { formatSizes } from "../../display/facts.js";
+import { type Content, markup } from "../../display/markup.js";
+import { Figure } from "../figure.js";
+import { COLUMN_GAP, type Grid, gridOf, USUAL_MARGINS } from "../grid.js";
+import { type Layout, labelAt } from "../layout.js";
+import { type Tick, type Ticker, withDay } from "../scales/ticks.js";
+import type { Extent } from "../values.js";
 import {
   FAINT_INK,
   FONT_SIZE,
@@ -14,8 +16,6 @@ import {
   widestOf,
   widthOf,
 } from "./text.js";
-import { type Tick, type Ticker, withDay } from "./ticks.js";
-import type { Extent } from "./values.js";
 
 export interface Ruler {
   readonly extent: Extent;

@@ -1,15 +1,15 @@
 // Two dimensions as coloured cells, with a colour bar.
-import { type Markup, markup } from "../display/markup.js";
-import { timeScaleOf } from "../time/units.js";
-import { cellExtent, edgeAt, shownUnits } from "./axis.js";
-import { type BlockedAxis, blockCount, blockText, CELLS_PER_PIXEL } from "./blocking.js";
-import { type ColourScale, colourScale, LEVELS, levelOf } from "./colours.js";
-import type { Figure } from "./figure.js";
+import { type Markup, markup } from "../../display/markup.js";
+import { timeScaleOf } from "../../time/units.js";
+import { type BlockedAxis, blockCount, blockText, CELLS_PER_PIXEL } from "../blocking.js";
+import type { Figure } from "../figure.js";
+import type { Layout } from "../layout.js";
+import { cellExtent, edgeAt, shownUnits } from "../scales/axis.js";
+import { type ColourScale, colourScale, LEVELS, levelOf } from "../scales/colours.js";
+import { valueTicker, withDay } from "../scales/ticks.js";
 import { type Chart, figureOf } from "./frame.js";
-import type { Layout } from "./layout.js";
 import { pngUrl } from "./png.js";
 import { FAINT_INK, fittingTicks, uprightText, widestOf } from "./text.js";
-import { valueTicker, withDay } from "./ticks.js";
 
 /** Shows through where values are missing. No diverging scheme has so dark a middle. */
 const MISSING = "#c8ccd2";

@@ -1,10 +1,10 @@
 // Where an axis or a colour bar is marked, and with what text.
-import { isFloat } from "../array/dtype.js";
-import type { ArrayHeader } from "../array/labelled.js";
-import { shortened } from "../display/words.js";
-import { type Instant, NANOSECONDS, type TimeStep } from "../time/instants.js";
-import { MAX_NANOSECONDS, type TimeScale } from "../time/scale.js";
-import { timeScaleOf } from "../time/units.js";
+import { isFloat } from "../../array/dtype.js";
+import type { ArrayHeader } from "../../array/labelled.js";
+import { shortened } from "../../display/words.js";
+import { type Instant, NANOSECONDS, type TimeStep } from "../../time/instants.js";
+import { MAX_NANOSECONDS, type TimeScale } from "../../time/scale.js";
+import { timeScaleOf } from "../../time/units.js";
 import { scales } from "./d3.js";
 
 export interface Tick {

@@ -1,10 +1,10 @@
 // The colours of a map and of lines.
-import { invalid, quote } from "../check/errors.js";
-import { suggest } from "../check/suggest.js";
+import { invalid, quote } from "../../check/errors.js";
+import { suggest } from "../../check/suggest.js";
+import type { PlotOptions } from "../options.js";
+import { type Extent, finiteExtent } from "../values.js";
 import { limited } from "./axis.js";
 import { schemes } from "./d3.js";
-import type { PlotOptions } from "./options.js";
-import { type Extent, finiteExtent } from "./values.js";
 
 /** An odd number, so that the middle of a diverging scale has a colour of its own. */
 export const LEVELS = 255;

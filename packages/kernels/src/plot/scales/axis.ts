@@ -1,12 +1,12 @@
 // A dimension as a picture shows it: its labels in rising order, at their own distances.
 import type { TypedArray } from "#native";
-import { type Attrs, textOf } from "../array/attrs.js";
-import { geographicAngleOf, mapAxisOf } from "../array/geography.js";
-import type { CoordinateData } from "../array/labelled.js";
-import { invalid, quote } from "../check/errors.js";
-import { timeScaleOf } from "../time/units.js";
+import { type Attrs, textOf } from "../../array/attrs.js";
+import { geographicAngleOf, mapAxisOf } from "../../array/geography.js";
+import type { CoordinateData } from "../../array/labelled.js";
+import { invalid, quote } from "../../check/errors.js";
+import { timeScaleOf } from "../../time/units.js";
+import { type Extent, finiteExtent, numbersOf } from "../values.js";
 import { degreeTicks, integerTicks, type Ticker, textTicks, valueTicker } from "./ticks.js";
-import { type Extent, finiteExtent, numbersOf } from "./values.js";
 
 /** A dimension of the array, and the coordinate by which it is shown, if it has one. */
 export interface Dimension {

@@ -1,8 +1,8 @@
 // Text in a picture. No font is at hand, so its width is estimated.
-import { type Markup, markup } from "../display/markup.js";
-import { shortened } from "../display/words.js";
-import type { Tick, Ticker } from "./ticks.js";
-import type { Extent } from "./values.js";
+import { type Markup, markup } from "../../display/markup.js";
+import { shortened } from "../../display/words.js";
+import type { Tick, Ticker } from "../scales/ticks.js";
+import type { Extent } from "../values.js";
 
 export const FONT_SIZE = 11;
 export const [INK, FAINT_INK] = ["#1c2430", "#5b6470"];

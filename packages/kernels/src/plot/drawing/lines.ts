@@ -1,14 +1,14 @@
 // One dimension as a line, or with `hue` as several.
-import { type Content, markup } from "../display/markup.js";
-import { type Dimension, limited, shownUnits } from "./axis.js";
-import { blockCount, blockText } from "./blocking.js";
-import { lineColours } from "./colours.js";
-import type { Figure } from "./figure.js";
+import { type Content, markup } from "../../display/markup.js";
+import { blockCount, blockText } from "../blocking.js";
+import type { Figure } from "../figure.js";
+import { type Layout, labelAt } from "../layout.js";
+import { type Dimension, limited, shownUnits } from "../scales/axis.js";
+import { lineColours } from "../scales/colours.js";
+import { valueTicker } from "../scales/ticks.js";
+import { type Extent, finiteExtent } from "../values.js";
 import { type Chart, figureOf, type Ruler } from "./frame.js";
-import { type Layout, labelAt } from "./layout.js";
 import { fitted, widestOf } from "./text.js";
-import { valueTicker } from "./ticks.js";
-import { type Extent, finiteExtent } from "./values.js";
 
 const [KEY_ROW, KEY_LINE, WIDEST_KEY] = [15, 16, 170];
 /** The share of the values' range that stays free at each end. */
