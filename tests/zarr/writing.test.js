@@ -184,6 +184,7 @@ describe("overwriting", () => {
       ["a.zarr/v/inside", "ALREADY_EXISTS", "it is an array"],
       ["papers", "ALREADY_EXISTS", "not a Zarr array"],
       ["file", "ALREADY_EXISTS", "it is a file"],
+      ["file/group/v", "IO", "file is a file, where a folder is needed"],
       ["a.zarr/v/", "INVALID_ARGUMENT", "the expression reads"],
       [isWindows ? "A.ZARR\\v" : "link.zarr/v", "INVALID_ARGUMENT", "the expression reads"],
     ]) {

@@ -57,6 +57,13 @@ async function whenFree<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
+/** The file that stands where `folder`, or a folder above it, would have to be. */
+async function fileInPlaceOf(folder: string): Promise<string | undefined> {
+  const status = await fs.stat(folder).catch(() => undefined);
+  if (status) return status.isDirectory() ? undefined : folder;
+  return folder === dirname(folder) ? undefined : fileInPlaceOf(dirname(folder));
+}
+
 const MOST_ATTEMPTS = 4;
 
 async function inFolder(folder: string, work: () => Promise<void>): Promise<void> {
@@ -73,6 +80,11 @@ async function inFolder(folder: string, work: () => Promise<void>): Promise<void
       await fs.mkdir(folder, { recursive: true });
       return await work();
     } catch (error) {
+      const file = /^(ENOTDIR|EEXIST)$/.test(codeOf(error) ?? "") && (await fileInPlaceOf(folder));
+      if (file) {
+        const reason = `${printable(file)} is a file, where a folder is needed`;
+        throw new LazarrError("IO", `cannot write it: ${reason}`, { cause: error });
+      }
       // Another writer that tidies up may take away the empty folder, or the temporary file.
       if (codeOf(error) !== "ENOENT" || attempt === MOST_ATTEMPTS) throw fileError("write", error);
     }

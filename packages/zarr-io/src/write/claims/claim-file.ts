@@ -2,7 +2,7 @@
 
 import type { Box } from "#kernels";
 import { conflict, hasCode } from "../../errors.js";
-import { readDocument, writeDocument } from "../../metadata/documents.js";
+import { readDocument } from "../../metadata/documents.js";
 import { integerField, numberField, textField } from "../../metadata/fields.js";
 import { childOf, joinPath } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
@@ -55,8 +55,11 @@ export interface ClaimFile extends Owner {
   readonly renewedAt: number;
 }
 
-export const writeClaim = (place: Place<WritableStore>, name: string, claim: ClaimFile) =>
-  writeDocument(childOf(place, CLAIMS), name, { version: VERSION, ...claim });
+/** An error does not name the file, since its random name would mean nothing to the user. */
+export function writeClaim({ store, path }: Place<WritableStore>, name: string, claim: ClaimFile) {
+  const text = `${JSON.stringify({ version: VERSION, ...claim })}\n`;
+  return store.set(joinPath(path, CLAIMS, name), [new TextEncoder().encode(text)]);
+}
 
 export const removeClaim = async ({ store, path }: Place, name: string) =>
   store.editing?.delete(joinPath(path, CLAIMS, name));
