@@ -6,6 +6,7 @@ import { corrupt, unsupported } from "../errors.js";
 import { gridOf } from "../grid.js";
 import { checkLimit, LIMITS } from "../limits.js";
 import type { ArrayMetadata } from "../metadata/array-metadata.js";
+import { plainName, SHARDING } from "../metadata/codec-names.js";
 import { isText } from "../metadata/data-type.js";
 import {
   badField,
@@ -24,7 +25,6 @@ import { addFallback } from "./fallback/codec.js";
 import { type Fallbacks, findFallbacks, unknownCodec } from "./fallback/registry.js";
 import { unshardingStep } from "./fallback/shard.js";
 import { FILTERS } from "./filters.js";
-import { plainName, SHARDING } from "./names.js";
 import { bytesIn, reorderingStep, type ScriptStep } from "./script-steps.js";
 import { ABSENT_ENTRY } from "./shard-entries.js";
 import { type Elements, fillThrough, isValueCodec, VALUE_CODECS } from "./value-codecs.js";

@@ -3,6 +3,7 @@ import { arrayType, quote, type TypedArray, within } from "#kernels";
 import { addon, type StepAction } from "#native";
 import { corrupt, unsupported } from "../errors.js";
 import { checkLimit, LIMITS } from "../limits.js";
+import { plainName } from "../metadata/codec-names.js";
 import { type DataType, isText, type NumberType, parseDataType } from "../metadata/data-type.js";
 import {
   badField,
@@ -15,7 +16,6 @@ import {
 import { halfBits, parseElement, type Scalar } from "../metadata/fill-value.js";
 import type { JsonObject } from "../metadata/json.js";
 import type { CodecRule } from "./byte-codecs.js";
-import { plainName } from "./names.js";
 
 const ROUNDINGS = [
   ...["nearest-even", "nearest-away", "towards-zero", "towards-positive", "towards-negative"],

@@ -1,7 +1,7 @@
 import type { Shape } from "#kernels";
-import { SHARDING } from "../codecs/names.js";
 import type { ZarrFormat } from "../options.js";
 import type { ArrayMetadata } from "./array-metadata.js";
+import { SHARDING } from "./codec-names.js";
 import { type Extension, extensionsField } from "./fields.js";
 
 /** How an array is kept, for people to read. */

@@ -1,8 +1,8 @@
 // Finds where `open` can read an array that zarrita has opened.
 import { invalid, isRecord, type Shape, sameShape } from "#kernels";
-import { SHARDING } from "../../codecs/names.js";
 import { at } from "../../errors.js";
 import { parseArrayMetadata } from "../../metadata/array-metadata.js";
+import { SHARDING } from "../../metadata/codec-names.js";
 import { isText } from "../../metadata/data-type.js";
 import { readNode, type ZarrNode } from "../../metadata/documents.js";
 import type { ZarrFormat, ZarritaArray, ZarrStore } from "../../options.js";
