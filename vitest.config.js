@@ -47,6 +47,7 @@ export default defineConfig({
     maxWorkers: "100%",
     testTimeout: process.env.LAZARR_FUZZ_RUNS ? 1_800_000 : 180_000,
     hookTimeout: 180_000,
+    expect: { poll: { timeout: 60_000 } },
     // A file named *.simd.test.js runs once for each instruction set that this CPU has.
     projects: [
       project("main", { include: ["tests/**/*.test.js"], exclude }),

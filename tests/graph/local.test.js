@@ -6,6 +6,7 @@ import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
 import { defaultBudget } from "../../packages/graph/src/exec/local/executor.js";
 import { lazarrError } from "../support/errors.js";
+import { overlapCounter } from "../support/overlap.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { answer, serve } from "../zarr/support/server.js";
 import { invalid, range } from "./samples.js";
@@ -21,27 +22,24 @@ describe("a shared budget", () => {
     return lz.concat([first, lz.arange(4e5, { chunks: 1e4 })]);
   };
 
-  async function mostAtOnce(options) {
-    let [now, most] = [0, 0];
+  /** Expects `count` of five runs at once, and gives the order in which they began. */
+  async function expectAtOnce(options, count) {
+    const runs = overlapCounter(count, 50);
     const order = [];
     const run = (index) =>
       large(async () => {
         order.push(index);
-        most = Math.max(most, ++now);
-        await setTimeout(50);
-        now--;
+        await runs.pause();
       }).compute({ threads: 1, ...options });
     await Promise.all(range(5).map(run));
-    return { most, order };
+    expect(runs.most).toBe(count);
+    return order;
   }
 
   test("admits runs in order, as many at once as fit", async () => {
-    expect(await mostAtOnce({ executor: lz.local({ memory: "6MB" }) })).toEqual({
-      most: 1,
-      order: range(5),
-    });
-    expect((await mostAtOnce({ executor: lz.local({ memory: "10MB" }) })).most).toBe(2);
-    expect((await mostAtOnce({ memory: "6MB" })).most).toBe(5);
+    expect(await expectAtOnce({ executor: lz.local({ memory: "6MB" }) }, 1)).toEqual(range(5));
+    await expectAtOnce({ executor: lz.local({ memory: "10MB" }) }, 2);
+    await expectAtOnce({ memory: "6MB" }, 5);
   });
 
   test("is the process's own for runs that give no memory", async () => {

@@ -2,6 +2,7 @@
 import { setTimeout } from "node:timers/promises";
 import * as lz from "lazarr";
 import { describe, expect, test } from "vitest";
+import { overlapCounter } from "../support/overlap.js";
 import { temporaryFolder } from "../support/temporary.js";
 import { answer, serve } from "../zarr/support/server.js";
 import { anomaly, chain, cube, invalid, range } from "./samples.js";
@@ -131,40 +132,32 @@ test.each([
 ])("with storage.concurrency %s, so many requests are in flight", async (concurrency, wanted) => {
   const store = new Map();
   await lz.random([100, 131_072], { chunks: [1, -1] }).toZarr(store, { codec: "none" });
-  let [now, most] = [0, 0];
+  const requests = overlapCounter(wanted, 300);
   const { url } = await serve(async (request, response) => {
-    most = Math.max(most, ++now);
-    await setTimeout(request.url.includes("/c/") ? 300 : 0);
-    now--;
+    if (request.url.includes("/c/")) await requests.pause();
     answer(store, request, response);
   });
   await (await lz.open(url, { storage: { concurrency } })).compute({ threads: 1 });
-  expect(most).toBe(wanted);
+  expect(requests.most).toBe(wanted);
 });
 
 test("stages that do not depend on each other run side by side, within the budget", async () => {
   const parts = await Promise.all(
     range(6).map((seed) => stored(lz.random([20_000], { seed }), { codec: "none" })),
   );
-  const mostAtOnce = async (memory) => {
-    let [now, most] = [0, 0];
-    for (const { store } of parts) {
-      store.beforeRead = async () => {
-        most = Math.max(most, ++now);
-        await setTimeout(20);
-        now--;
-      };
-    }
+  const expectAtOnce = async (memory, count) => {
+    const reads = overlapCounter(count, 20);
+    for (const { store } of parts) store.beforeRead = reads.pause;
     const onReport = ({ peakMemory }) => expect(peakMemory).toBeLessThanOrEqual(memory);
     const total = await parts
       .map(({ x }) => x.max())
       .reduce((a, b) => a.add(b))
       .compute({ memory, threads: 2, onReport });
     expect(total.item()).toBeCloseTo(6, 2);
-    return most;
+    expect(reads.most).toBe(count);
   };
-  expect(await mostAtOnce(1e8)).toBe(6);
-  expect(await mostAtOnce(8e5)).toBe(1);
+  await expectAtOnce(1e8, 6);
+  await expectAtOnce(8e5, 1);
 });
 
 test("a failure of an async onReport is the run's", async () => {

@@ -126,7 +126,7 @@ describe("a run stops cleanly", () => {
     const [target, controller] = [temporaryFolder(), new AbortController()];
     gate.closeAfter(30);
     const writing = x.toZarr(target, { ...THREADED, signal: controller.signal });
-    await expect.poll(() => gate.held.length, { timeout: 60_000 }).toBeGreaterThan(0);
+    await expect.poll(() => gate.held.length).toBeGreaterThan(0);
     controller.abort("enough");
     await expect(writing).rejects.toBe("enough");
     const files = readdirSync(target, { recursive: true }).sort();
@@ -147,7 +147,7 @@ describe("a run stops cleanly", () => {
     const { gate, x } = await gatedSample();
     gate.closeAfter(3);
     const failure = x.compute(THREADED).catch((thrown) => thrown);
-    await expect.poll(() => gate.held.length, { timeout: 60_000 }).toBeGreaterThan(0);
+    await expect.poll(() => gate.held.length).toBeGreaterThan(0);
     await started[0].terminate();
     expect(await failure).toEqual(lazarrError("IO", "a worker thread ended"));
   });

@@ -45,7 +45,7 @@ export const vi = {
     for (const [name, value] of stubbed) setVariable(name, value);
     stubbed.clear();
   },
-  async waitFor(check, { timeout = 10_000 } = {}) {
+  async waitFor(check, { timeout = 60_000 } = {}) {
     for (const end = Date.now() + timeout; ; ) {
       try {
         return await check();

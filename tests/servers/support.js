@@ -52,7 +52,7 @@ export const filled = (value, length = 40) => lz.full([length], value, { chunks:
 export function failingLast(array, failure, target) {
   return array.mapBlocks(async (block, { offset }) => {
     if (!failure.isDue || offset[0] + block.shape[0] < array.shape[0]) return block;
-    await expect.poll(target.keys, { timeout: 60_000 }).toContain(failure.after);
+    await expect.poll(target.keys).toContain(failure.after);
     throw new Error("interrupted");
   });
 }

@@ -5,6 +5,7 @@ import * as lz from "lazarr";
 import { expect, test } from "vitest";
 import { openArray } from "#zarr-io";
 import { lazarrError } from "../support/errors.js";
+import { overlapCounter } from "../support/overlap.js";
 import { wholeBox, withIo } from "./support/boxes.js";
 import { answer, serve, serveStore } from "./support/server.js";
 import { format3, GROUP, labelled, ramp, read, storeOf } from "./support/stores.js";
@@ -130,16 +131,13 @@ test.each([
 
 test("requests overlap, but no more of them than is allowed", async () => {
   const store = await sample({}, labelled({ shape: [40, 4], chunks: [1, 4] }));
-  let [open, most] = [0, 0];
-  const { url } = await serve((request, response) => {
-    most = Math.max(most, ++open);
-    setTimeout(() => {
-      open--;
-      answer(store, request, response);
-    }, 40);
+  const requests = overlapCounter(5, 40);
+  const { url } = await serve(async (request, response) => {
+    if (request.url.startsWith("/a/c/")) await requests.pause();
+    answer(store, request, response);
   });
   expect(await read(`${url}/a`, { storage: { concurrency: 5 } })).toEqual(ramp(160));
-  expect(most).toBe(5);
+  expect(requests.most).toBe(5);
 });
 
 const unstated = (response, bytes) => response.writeHead(200).end(bytes);
