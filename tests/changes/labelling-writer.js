@@ -3,12 +3,16 @@
 import { once } from "node:events";
 import * as lz from "lazarr";
 
-const { target, value } = JSON.parse(process.argv[2]);
+const { target, value, mode } = JSON.parse(process.argv[2]);
 const plane = lz.full([2, 2], value, { dims: ["y", "x"] });
+let runs = 0;
 const area = plane.mapBlocks(async (block) => {
+  // An overwrite first compares the coordinate with the stored one.
+  if (mode === "overwrite" && runs++ === 0) return block;
+  if (process.stdin.readableEnded) return block;
   console.log('"waiting"');
   await once(process.stdin.resume(), "end");
   return block;
 });
-await plane.assignCoords({ area }).toZarr(target);
+await plane.assignCoords({ area }).toZarr(target, { mode });
 console.log('"done"');

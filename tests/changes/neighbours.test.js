@@ -1,10 +1,11 @@
 // Writers that add different arrays to one group at once, and bring coordinates of the same names.
-import { readdirSync } from "node:fs";
+import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as lz from "lazarr";
 import { expect, onTestFinished, test } from "vitest";
+import { lazarrError } from "../support/errors.js";
 import { read } from "../zarr/support/stores.js";
-import { contentOf, days, newStore, startWriter } from "./support.js";
+import { contentOf, days, newStore, startWriter, withFastClock } from "./support.js";
 
 const plane = (value) => lz.full([2, 2], value, { dims: ["y", "x"] });
 
@@ -13,11 +14,20 @@ async function areaOf(path) {
   return x.auxCoords.area && Array.from((await x.coord("area").compute()).data);
 }
 
-async function labellingWriter(root) {
-  const writer = startWriter({ target: `${root}/theirs`, value: 1 }, "labelling-writer.js");
+/** Starts a process that writes the array "theirs", and gives it once it is storing its coordinate "area". */
+async function labellingWriter(root, mode) {
+  const writer = startWriter({ target: `${root}/theirs`, value: 1, mode }, "labelling-writer.js");
   onTestFinished(() => writer.kill());
   expect(await writer.next()).toBe("waiting");
   return writer;
+}
+
+/** Lets `writer` finish, after time enough for `writing` to finish if it does not wait for that writer. */
+async function alongside(writer, writing) {
+  await Promise.race([writing, sleep(500)]);
+  writer.go();
+  expect(await writer.next()).toBe("done");
+  await writing;
 }
 
 test.each([
@@ -26,38 +36,63 @@ test.each([
 ])("no array gets the auxiliary coordinate of another process (%i)", async (value, expected) => {
   const root = newStore();
   const writer = await labellingWriter(root);
-  const writing = plane(value)
-    .assignCoords({ area: plane(value) })
-    .toZarr(`${root}/ours`);
-  // This is time enough to finish, for a write that does not wait for the other.
-  await Promise.race([writing, sleep(500)]);
-  writer.go();
-  expect(await writer.next()).toBe("done");
-  await writing;
+  await alongside(
+    writer,
+    plane(value)
+      .assignCoords({ area: plane(value) })
+      .toZarr(`${root}/ours`),
+  );
   expect(await areaOf(`${root}/theirs`)).toEqual([1, 1, 1, 1]);
   expect(await areaOf(`${root}/ours`)).toEqual(expected);
   expect(await read(`${root}/ours`)).toEqual(Array(4).fill(value));
   expect(readdirSync(root).sort()).toEqual(["area", "ours", "theirs", "zarr.json"]);
 });
 
-test("a write that adds no auxiliary coordinate does not wait for one that does", async () => {
+test("a coordinate that another process is replacing is not taken for equal", async () => {
   const root = newStore();
-  await plane(3).assignCoords({ height: 2 }).toZarr(`${root}/first`);
-  await labellingWriter(root);
-  await plane(4).assignCoords({ height: 2 }).toZarr(`${root}/second`);
-  expect((await lz.open(`${root}/second`)).auxCoords.height.data[0]).toBe(2);
+  const labelled = plane(5).assignCoords({ area: plane(5) });
+  await labelled.toZarr(`${root}/theirs`);
+  const writer = await labellingWriter(root, "overwrite");
+  await alongside(writer, labelled.toZarr(`${root}/ours`));
+  expect(await areaOf(`${root}/theirs`)).toEqual([1, 1, 1, 1]);
+  expect(await areaOf(`${root}/ours`)).toBeUndefined();
 });
 
-test.each(["resume", "overwrite", "update"])(
-  "the mode %s clears away the claim that a killed writer had on the group",
-  async (mode) => {
-    const root = newStore();
-    await (await labellingWriter(root)).kill();
-    expect(readdirSync(root)).toContain(".lazarr-claims");
-    await plane(2).toZarr(`${root}/ours`, { mode });
-    expect(readdirSync(root)).not.toContain(".lazarr-claims");
-  },
-);
+test("no array is written where another process is storing a coordinate", async () => {
+  const root = newStore();
+  const writer = await labellingWriter(root);
+  await expect(plane(9).toZarr(`${root}/area`)).rejects.toEqual(
+    lazarrError("CONFLICT", "another writer is at work"),
+  );
+  await alongside(writer);
+  await plane(9).toZarr(`${root}/area`);
+  expect(await read(`${root}/area`)).toEqual([9, 9, 9, 9]);
+});
+
+test("a write waits for its turn for longer than a minute, until it is aborted", async () => {
+  const root = newStore();
+  await labellingWriter(root);
+  const controller = new AbortController();
+  const writing = plane(2).toZarr(`${root}/ours`, { signal: controller.signal });
+  const outcome = writing.catch((error) => error);
+  await expect.poll(() => existsSync(`${root}/ours/c`)).toBe(true);
+  await withFastClock(() => sleep(500), 1000);
+  // A second write of this thread waits behind the first, and can be aborted by itself.
+  const second = plane(3).toZarr(`${root}/second`, { signal: AbortSignal.timeout(200) });
+  await expect(second).rejects.toHaveProperty("name", "TimeoutError");
+  controller.abort("enough");
+  expect(await outcome).toBe("enough");
+});
+
+test("a killed writer's claim on the group blocks nobody, and a resume clears away all of it", async () => {
+  const root = newStore();
+  await (await labellingWriter(root)).kill();
+  const claims = `${root}/.lazarr-claims`;
+  expect(readdirSync(claims)).toContainEqual(expect.stringMatching(/^[0-9a-f]{32}$/));
+  writeFileSync(`${claims}/.lazarr-123.tmp`, ""); // A kill during a renewal leaves such a file.
+  await plane(2).toZarr(`${root}/ours`, { mode: "resume" });
+  expect(existsSync(claims)).toBe(false);
+});
 
 /** Writers that reach `files` through different views know nothing of each other, like two processes. */
 const viewOf = (files, before = async () => {}) => ({

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import * as lz from "lazarr";
+import { vi } from "vitest";
 import { temporaryFolder } from "../support/temporary.js";
 import { loadStore, ramp } from "../zarr/support/stores.js";
 
@@ -55,6 +56,13 @@ export function gate() {
     };
   });
   return own;
+}
+
+/** Waits out a lease in a fraction of the time. */
+export function withFastClock(work, speed = 30) {
+  const now = performance.now.bind(performance);
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => speed * now());
+  return work().finally(() => clock.mockRestore());
 }
 
 /** A store that makes `changes` more changes, and then fails as if its process had died. */

@@ -11,16 +11,9 @@ import * as lz from "lazarr";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { lazarrError } from "../support/errors.js";
 import { loadStore, read } from "../zarr/support/stores.js";
-import { contentOf, days, gate, newStore, pausing, startWriter } from "./support.js";
+import { contentOf, days, gate, newStore, pausing, startWriter, withFastClock } from "./support.js";
 
 const filled = (value) => lz.full([40], value, { chunks: 4, dims: ["i"] });
-
-/** Waits out a lease in a fraction of the time. */
-function withFastClock(work) {
-  const now = performance.now.bind(performance);
-  const clock = vi.spyOn(performance, "now").mockImplementation(() => 30 * now());
-  return work().finally(() => clock.mockRestore());
-}
 
 test.each(["create", "overwrite", "update"])(
   "of writers that race in the mode %s, one fails",

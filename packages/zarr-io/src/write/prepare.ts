@@ -1,7 +1,7 @@
 // Checks a write against its target, and gives the steps that begin and finish it.
 
 import { invalid, unrevisedAttrs, warnOnce } from "#kernels";
-import { inLanes, Limiter, STORE_LANES } from "../concurrency.js";
+import { inLanes, STORE_LANES } from "../concurrency.js";
 import type {
   ArrayToWrite,
   PendingWrite,
@@ -30,11 +30,12 @@ import { amendAttrs, unlink } from "./groups/amend.js";
 import {
   createGroups,
   refreshConsolidated,
-  sweepLabelClaims,
+  sweepMemberClaims,
   sweepTemporaries,
   withinOutermostGroup,
 } from "./groups/groups.js";
 import { groupChanges } from "./groups/new-group.js";
+import { type GroupClaims, inTurn, whileGroupClaimed } from "./groups/turns.js";
 import type { LabelTarget } from "./labels/checks.js";
 import { isStored } from "./labels/coordinates.js";
 import { GroupLabels } from "./labels/group-labels.js";
@@ -46,21 +47,6 @@ import { arrayUpdate } from "./updates/array-update.js";
 interface Abortable {
   /** Ends a wait for another writer, or for the lease of a dead one. */
   readonly signal?: AbortSignal;
-}
-
-/** Writes in this process take turns at metadata, since they may share groups and coordinates. */
-const turns = new Map<string, { limiter: Limiter; users: number }>();
-
-async function inTurn<T>({ store }: Place, work: () => Promise<T>): Promise<T> {
-  const root = await store.locationOf("");
-  const turn = turns.get(root) ?? { limiter: new Limiter(1), users: 0 };
-  turns.set(root, turn);
-  turn.users++;
-  try {
-    return await turn.limiter.run(work);
-  } finally {
-    if (--turn.users === 0) turns.delete(root);
-  }
 }
 
 async function prepareArray(
@@ -162,17 +148,18 @@ async function inGroup(
   const changesToGroup = async () =>
     labels.dataset ? groupChanges(group, labels.dataset.attrs, mayReplace) : {};
   const first = lookAtGroup();
-  await inTurn(group, async () => {
+  await inTurn(group, signal, async () => {
     await first.settleRequired();
     await changesToGroup();
   });
 
-  async function commitWithLabels(): Promise<void> {
+  async function commitWithLabels(claims: GroupClaims): Promise<void> {
     // The group is looked at again, since another write may have added coordinates meanwhile.
     const found = lookAtGroup();
     const areAllWhole =
       mode === "resume" && writes.length > 0 && writes.every((write) => write.isDone);
-    const coordinates = await found.stage(!areAllWhole);
+    const coordinates = await found.stage(!areAllWhole, claims.tryClaim);
+    await claims.confirm();
     for (const each of prepared) if (each.write.displaces) await displace(each, group, format);
     await found.amend();
     const changes = await changesToGroup();
@@ -184,20 +171,18 @@ async function inGroup(
   }
 
   return {
-    begin: (plan, sources) =>
-      inTurn(group, async () => {
-        if (mode === "resume") await sweepTemporaries(group, coordinateNames(labels));
-        if (mode !== "create") await sweepLabelClaims(group, coordinateNames(labels), signal);
+    async begin(plan, sources) {
+      const names = coordinateNames(labels);
+      if (mode === "resume") await sweepMemberClaims(group, names, signal);
+      await inTurn(group, signal, async () => {
+        if (mode === "resume") await sweepTemporaries(group, names);
         await createGroups(group, format);
         await refresh(); // It may still list an array that was here once.
         await begin(plan, sources);
         for (const each of prepared) warnIfUnnamed(each);
-      }),
-    async commit() {
-      const wanted = (await first.placesToClaim()).map((place) => ({ place, waits: true }));
-      const claim = await Claim.take(wanted, signal);
-      await inTurn(group, commitWithLabels).finally(() => claim.release());
+      });
     },
+    commit: () => whileGroupClaimed(group, first.written, signal, commitWithLabels),
   };
 }
 

@@ -133,15 +133,18 @@ async function changeExisting(
       const piece = pieceName(members, dim, resumeKey);
       const names = arrays.map(({ name }) => name ?? target.ownName);
       if (await isAbsent(target, names)) {
-        return writeNew(created, source, options, { appended: { dim, piece } }).catch(
-          async (error) => {
-            // Another writer may have created the arrays since they were looked for.
-            const isRefused = error instanceof LazarrError && error.code === "ALREADY_EXISTS";
-            throw isRefused && !(await isAbsent(await look(), names))
-              ? anotherWriter(target.label)
-              : error;
-          },
-        );
+        const unreported = { ...options, onReport: undefined };
+        const report = await writeNew(created, source, unreported, {
+          appended: { dim, piece },
+        }).catch(async (error) => {
+          // Another writer may have created the arrays since they were looked for.
+          const isRefused = error instanceof LazarrError && error.code === "ALREADY_EXISTS";
+          throw isRefused && !(await isAbsent(await look(), names))
+            ? anotherWriter(target.label)
+            : error;
+        });
+        await settings.onReport?.(report);
+        return report;
       }
       const isDataset = subject.dataset !== undefined;
       batches = [await appendEdits({ target, members, dim, piece, isDataset, settings })];

@@ -35,8 +35,8 @@ export interface ArrayPlan {
 export interface Start {
   readonly record: WriteRecord;
   /**
-   * A new coordinate goes unrecorded. It is simply written again after a crash, and processes
-   * that add different arrays to one group may all write it at once.
+   * A new coordinate goes unrecorded. It is simply written again after a crash, by whichever
+   * write next brings it to the group.
    */
   readonly kind: "new" | "resumed" | "unrecorded";
   /** Whether the array replaces an auxiliary coordinate whose role is "yielding". */

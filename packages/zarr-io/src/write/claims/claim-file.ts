@@ -55,7 +55,7 @@ export interface ClaimFile extends Owner {
   readonly renewedAt: number;
 }
 
-/** An error does not name the file, since its random name would mean nothing to the user. */
+/** Stores a claim file. Unlike `writeDocument`, it keeps the file's random name out of its errors. */
 export function writeClaim({ store, path }: Place<WritableStore>, name: string, claim: ClaimFile) {
   const text = `${JSON.stringify({ version: VERSION, ...claim })}\n`;
   return store.set(joinPath(path, CLAIMS, name), [new TextEncoder().encode(text)]);

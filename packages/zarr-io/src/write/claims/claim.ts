@@ -33,12 +33,12 @@ import {
 import { isAlive, LEASE_MS, RENEWAL_MS, thisOwner } from "./liveness.js";
 
 export interface Wanted {
-  /** An array, or a group that is to gain auxiliary coordinates. A claim on a group does not cover its arrays. */
+  /** An array or a group. A claim on a group covers its attributes and its choice of coordinates, but no chunks. */
   readonly place: Place<WritableStore>;
   /** In elements. By default the whole array. */
   readonly box?: Box;
-  /** Whether to wait for a writer that has it, rather than fail. */
-  readonly waits?: boolean;
+  /** Whether to wait for a writer that has it, rather than fail. If true, the wait ends after `LONGEST_WAIT_MS`. */
+  readonly waits?: boolean | "without limit";
 }
 
 interface Part extends Wanted {
@@ -158,9 +158,8 @@ export class Claim {
     for (let pause = 10; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
       signal?.throwIfAborted();
       const taken = await claim.#try(signal);
-      const refused = taken.find(
-        ({ waits }) => !waits || performance.now() - began > LONGEST_WAIT_MS,
-      );
+      const isLate = performance.now() - began > LONGEST_WAIT_MS;
+      const refused = taken.find(({ waits }) => !waits || (waits === true && isLate));
       if (taken.length === 0) return claim;
       if (refused) throw within(labelOf(refused.place), anotherWriterAtWork());
       await sleep(pause * (0.5 + Math.random()));

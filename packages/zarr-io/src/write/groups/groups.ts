@@ -10,6 +10,7 @@ import { childOf, joinPath, labelOf, lineageOf, relativeTo } from "../../stores/
 import type { Place, WritableStore } from "../../stores/store.js";
 import { groupNode } from "../array-spec.js";
 import { sweepClaims } from "../claims/claim.js";
+import { CLAIMS } from "../claims/claim-file.js";
 import { removeIfYielding } from "./amend.js";
 import { readMembers, roleAt } from "./group-contents.js";
 
@@ -82,20 +83,21 @@ export async function sweepTemporaries(
       }
     });
   for (const place of lineage(group)) await sweep(place, "children");
-  for (const name of members) await sweep(childOf(group, name), "keys");
+  for (const name of [...members, CLAIMS]) await sweep(childOf(group, name), "keys");
+  for (const name of members) await editing.prune?.(joinPath(group.path, name, CLAIMS));
 }
 
 /**
- * On disk, deletes the claims that a killed process had on the group and these members. The next write takes such a
- * claim only if a coordinate is still missing, and so may never come across them.
+ * On disk, deletes the claims that a killed process had on these members. The next write claims a coordinate only if
+ * that is still to be written, and so may never come across them.
  */
-export async function sweepLabelClaims(
+export async function sweepMemberClaims(
   group: Place<WritableStore>,
   members: readonly string[],
   signal: AbortSignal | undefined,
 ): Promise<void> {
   if (group.store.folder === undefined) return;
-  for (const place of [group, ...members.map((name) => childOf(group, name))]) {
+  for (const place of members.map((name) => childOf(group, name))) {
     await at(labelOf(place), () => sweepClaims(place, signal));
   }
 }

@@ -36,6 +36,9 @@ type Outcome =
   | ({ readonly kind: "written"; readonly displaces: boolean } & CoordinateWrite)
   | { readonly kind: "left out" };
 
+/** Claims a place until the write ends, or gives false if another writer has it. */
+type TryClaim = (place: Place<WritableStore>) => Promise<boolean>;
+
 /** These say how stored numbers are to be read, so they stay with the numbers. */
 const TIED_TO_VALUES: readonly string[] = [
   ...["units", "calendar", "dtype"],
@@ -72,35 +75,24 @@ export class GroupLabels {
     }
   }
 
-  /**
-   * What to claim while the coordinates are stored, since writers of other arrays may bring some of the same names.
-   * These are the required coordinates that `settleRequired` found are to be written, and the group itself if it lacks
-   * an optional one. A claim on an optional coordinate would shut out a write of an array by that name, which may
-   * replace it.
-   */
-  async placesToClaim(): Promise<Place<WritableStore>[]> {
-    const { group, format } = this.#target;
-    const places = [...this.#outcomes.values()].flatMap((own) =>
+  /** The places of the coordinates that are settled so far and are to be written. */
+  get written(): Place<WritableStore>[] {
+    return [...this.#outcomes.values()].flatMap((own) =>
       own.kind === "written" ? own.write.place : [],
     );
-    const optional = this.#labels.coordinates.filter(
-      ({ name, isRequired }) => !isRequired && isMemberName(name),
-    );
-    // What is wrong with one that cannot be read is reported when it is settled.
-    const nodes = await Promise.all(
-      optional.map(({ name }) => readNode(childOf(group, name), { format }).catch(() => undefined)),
-    );
-    return nodes.includes(undefined) ? [...places, group] : places;
   }
 
-  /** Stores the chunks of the coordinates that the group lacks, and gives their writes to finish. */
-  async stage(withOptional: boolean): Promise<ArrayWrite[]> {
+  /**
+   * Stores the chunks of the coordinates that the group lacks, and gives their writes to finish. The caller must have
+   * claimed the group and the required coordinates.
+   */
+  async stage(withOptional: boolean, tryClaim: TryClaim): Promise<ArrayWrite[]> {
     await this.settleRequired();
     for (const outcome of this.#outcomes.values())
       if (outcome.kind === "written") await outcome.stage();
     for (const coordinate of this.#labels.coordinates) {
       const outcome =
-        !coordinate.isRequired && withOptional && (await this.#stageOptional(coordinate));
+        !coordinate.isRequired && withOptional && (await this.#stageOptional(coordinate, tryClaim));
       if (outcome) this.#outcomes.set(coordinate.name, outcome);
     }
     return [...this.#outcomes.values()].flatMap((own) => (own.kind === "written" ? own.write : []));
@@ -159,7 +151,10 @@ export class GroupLabels {
    * Settles and stages an optional coordinate. Gives undefined if another write is about to store an array of that
    * name, and this write's attributes name it too.
    */
-  async #stageOptional(coordinate: CoordinateToWrite): Promise<Outcome | undefined> {
+  async #stageOptional(
+    coordinate: CoordinateToWrite,
+    tryClaim: TryClaim,
+  ): Promise<Outcome | undefined> {
     const { name, boundsOf } = coordinate;
     const place = childOf(this.#target.group, name);
     const owner = boundsOf === undefined ? undefined : this.#outcomes.get(boundsOf);
@@ -169,14 +164,17 @@ export class GroupLabels {
       return { kind: "left out" };
     try {
       if (!isMemberName(name)) throw alreadyExists("no array in a Zarr group can have that name");
-      if (await isUnfinished(place)) {
+      let outcome = await this.#settleIfFree(coordinate);
+      // What was decided without the claim may be out of date.
+      if (outcome?.kind === "written")
+        outcome = (await tryClaim(place)) ? await this.#settleIfFree(coordinate) : undefined;
+      if (outcome === undefined) {
         const isNamed = ({ attrs }: ArrayToWrite) =>
           referencesIn(unrevisedAttrs(attrs)).includes(name);
         if (boundsOf !== undefined || [...this.#target.arrays.values()].some(isNamed))
           return undefined;
         throw alreadyExists("another array is being written there");
       }
-      const outcome = await this.#settle(coordinate);
       if (outcome.kind === "written") await outcome.stage();
       return outcome;
     } catch (error) {
@@ -190,6 +188,16 @@ export class GroupLabels {
       );
       return { kind: "left out" };
     }
+  }
+
+  /** As `#settle`, but gives undefined if an array has been begun under the coordinate's name. */
+  async #settleIfFree(coordinate: CoordinateToWrite): Promise<Outcome | undefined> {
+    const place = childOf(this.#target.group, coordinate.name);
+    if (await isUnfinished(place)) return undefined;
+    return this.#settle(coordinate).catch(async (error) => {
+      if (hasCode(error, "CONFLICT") && (await isUnfinished(place))) return undefined;
+      throw error;
+    });
   }
 
   /** Decides to keep the stored coordinate, or prepares a write of ours. Throws if neither is possible. */
