@@ -30,6 +30,7 @@ export function complain(message: string): void {
     .replace(/mode: "(overwrite|resume)"/g, "--$1")
     .replace(/the option (index|axis|memory)\b/g, "--$1")
     .replace(/overlap: "first" or "last"/g, "--overlap first or last")
+    .replace("; try { nearest: true }", "; try a range, written with two dots")
     .replace(/\p{Cc}+/gu, " ");
   process.stderr.write(`lazarr: ${line.trim()}\n`);
 }

@@ -6,7 +6,7 @@ import {
   geographicAngleOf,
   invalid,
   isStringCoordinate,
-  NDArray,
+  type NDArray,
   orderOf,
   quote,
 } from "#kernels";
@@ -119,7 +119,7 @@ function byRange<X extends LazyArray | Dataset>(
   return isEmpty && hasBothEnds ? (x.sel({ [name]: slice(stop, start) }) as X) : part;
 }
 
-/** Selects the nearest label, and says which that is unless it is the one asked for. */
+/** Selects every position of the nearest label, and says which that is unless it is the one asked for. */
 function byNearest<X extends LazyArray | Dataset>(
   x: X,
   name: string,
@@ -127,11 +127,11 @@ function byNearest<X extends LazyArray | Dataset>(
   wanted: number,
 ): X {
   const place = nearby(wanted, labels, name);
-  const part = x.sel({ [name]: place }, { nearest: true }) as X;
-  const taken = part.auxCoords[name];
-  if (taken instanceof NDArray && Number(taken.data[0]) !== asComparedWith(place, labels.dtype))
+  const { coords, auxCoords } = x.sel({ [name]: [place] }, { nearest: true });
+  const taken = { ...auxCoords, ...coords }[name] as NDArray;
+  if (Number(taken.data[0]) !== asComparedWith(place, labels.dtype))
     complain(`the nearest label to ${name}=${wanted} is ${formatLabel(taken, 0)}`);
-  return part;
+  return x.sel({ [name]: taken.data[0] }) as X;
 }
 
 function byNumbers<X extends LazyArray | Dataset>(x: X, [name, text]: Choice, labels: NDArray): X {
@@ -161,6 +161,11 @@ function byLabel<X extends LazyArray | Dataset>(x: X, choice: Choice): X {
   if (!Object.hasOwn(named, name)) return byIndex(x, choice, true);
   const labels = named[name];
   if (!("data" in labels)) return x.sel({ [name]: text }) as X;
+  if (labels.dims.length === 0) {
+    throw invalid(
+      `${quote(name)} has only the label ${formatLabel(labels, 0)} here, so there is nothing to select. Choices apply in turn, and a single label drops its dimension`,
+    );
+  }
   if (!isStringCoordinate(labels)) return byNumbers(x, choice, labels);
   const ends = labels.data.includes(text) ? undefined : endsOf(text);
   return x.sel({ [name]: ends ? slice(ends[0], ends[1]) : text }) as X;

@@ -18,11 +18,17 @@ test("ordinary use gives none", async () => {
   lz.concat([x, x.sel({ time: lz.slice("1955", 9000) })]);
   await square.mean({ axis: "lat", weights: [1, 2] }).compute();
   [1, 2].map(square.round(0).clip(0, 1).where(true, 0).add, square);
+  series([1, 2, 3], "id", [7, 9, 7]).sel({ id: 10 }, { nearest: true });
   expect(warnings).toEqual([]);
 });
 
 test.each([
   ["NUMBER_AS_DATE", '"1981"', () => days().sel({ time: lz.slice(1981, 2010) })],
+  [
+    "REPEATED_LABEL",
+    "7 more than once",
+    () => series([1, 2, 3], "id", [7, 9, 7]).sel({ id: 6 }, { nearest: true }),
+  ],
   ["MASK_AS_INDICES", "booleans", () => lz.arange(3).slice([[1, 0, 1]])],
   [
     "ROUNDED_LABELS",

@@ -105,9 +105,22 @@ test.each([
   ["time=2020-01-03..", FALLING_DAYS, 3],
   ["depth=..2", [3, Number.NaN, 1, Number.NaN], 4],
   ["depth=0..1.5", [1, Number.NaN, 0.5, 2], 5],
-])("--sel %s takes the labels between its ends, of %j", async (choice, labels, sum) => {
+  ["id=7", [7, 9, 7, 7], 13],
+  ["id=7.2", [7, 7, 8, 9], 3],
+])("--sel %s takes all that it should of the labels %j", async (choice, labels, sum) => {
   const { v } = statsOf(await seriesStore(choice.split("=")[0], labels), "--sel", choice);
   expect(v.mean * v.count).toBe(sum);
+});
+
+test("--sel takes every position of an auxiliary label, and advises only what a command can do", async () => {
+  const store = join(temporaryFolder(), "zones.zarr");
+  await lz
+    .fromArray([1, 2, 4, 8], { dims: ["time"], coords: { time: FALLING_DAYS } })
+    .assignCoords({ zone: { data: [1, 2, 1, 3], dims: ["time"] } })
+    .toZarr(`${store}/v`);
+  expect(statsOf(store, "--sel", "zone=1").v).toMatchObject({ count: 2, mean: 2.5 });
+  expect(lazarr("stats", store, "--sel", "zone=1").stderr).toBe("");
+  expect(lazarr("stats", store, "--sel", "time=1999").stderr).toContain("try a range");
 });
 
 test("--sel says so if the nearest label is another", async () => {
@@ -157,6 +170,7 @@ test.each([
   [["--variable", "rain", "--sel", "lat=-5...5"], "is not a range"],
   [["--variable", "rain", "--isel", "lat=0:4:2"], "with no step"],
   [["--variable", "rain", "--sel", "lat=80"], "outside its labels"],
+  [["--variable", "rain", "--sel", "lat=0,lat=10"], "Choices apply in turn"],
   [["--variable", "rain", "--sel", "lon=3"], '"lon"'],
 ])("plot refuses %j", async (args, cause) => {
   const file = join(temporaryFolder(), "a.svg");

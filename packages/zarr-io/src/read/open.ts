@@ -35,7 +35,8 @@ const ifPossible = <T>(work: Promise<T>) => work.catch(() => undefined);
 async function unfinished(place: Place): Promise<LazarrError | undefined> {
   const record = await ifPossible(readRecord(place));
   if (record === undefined || record.state === "done") return undefined;
-  const advice = 'the array is unfinished. To finish it, write it again with mode: "resume"';
+  const advice =
+    'the array is unfinished. Wait for its writer or, if that has stopped, write it again in the mode "resume"';
   return new LazarrError("NOT_FOUND", advice);
 }
 

@@ -177,7 +177,7 @@ export async function inspectTarget(
   if (earlier === undefined || !fingerprints.includes(earlier.fingerprint) || !isOurs) {
     const what = isUnfinished ? "the unfinished array" : "the array";
     throw alreadyExists(
-      `cannot resume: ${what} there comes from a different expression, input or encoding. ` +
+      `cannot resume: ${what} there comes from a different expression, input or encoding, or a function with another text or other arguments. ` +
         `To start again, pass ${OVERWRITE}`,
     );
   }

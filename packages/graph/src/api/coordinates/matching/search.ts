@@ -167,6 +167,17 @@ function isPeriod({ at, first, last }: Search, length: number): boolean {
   return false;
 }
 
+function warnIfRepeated(labels: Coordinate, index: number, where: string): void {
+  const at = rawReader(labels);
+  const label = at(index) as Ordered;
+  const runs = between(labels, at, label, label);
+  if (runs.length === 1 && runs[0].count === 1) return;
+  warnOnce(
+    "LAZARR_REPEATED_LABEL",
+    `${where} has ${labelText(labels, index)} more than once, and nearest takes only one position. Select that label without nearest to get them all`,
+  );
+}
+
 export function findLabel(
   wanted: unknown,
   labels: Coordinate,
@@ -176,7 +187,10 @@ export function findLabel(
   const search = searchFor(wanted, labels, where);
   const { at, first, last } = search;
   const index = nearest ? nearestTo(labels, search, where) : -1;
-  if (index >= 0) return index;
+  if (index >= 0) {
+    warnIfRepeated(labels, index, where);
+    return index;
+  }
   const runs = nearest ? [] : between(labels, at, first, last);
   if (runs.length === 0) {
     const advice = nearest || typeof first === "string" ? "" : "; try { nearest: true }";
