@@ -113,7 +113,9 @@ export function localExecutorWith({
         cached: fittingIn(cache, plan),
       });
     },
-    run(launch) {
+    async run(launch) {
+      // This may wait for another write, which may need memory to store a coordinate. So it holds none meanwhile.
+      await launch.begin();
       const { plan, signal, scratch, sharedBudget } = launch;
       const lasting: CacheUse[] = cache
         ? [{ cache, ids: fittingIn(cache, plan), unit: "chunks", checksVersions: true }]

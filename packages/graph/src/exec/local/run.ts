@@ -93,11 +93,10 @@ async function runPhases(
   }
 }
 
-/** `lasting` are the caches that outlast the run. */
+/** The caller has called `launch.begin`. `lasting` are the caches that outlast the run. */
 export async function runLocally(launch: Launch, lasting: readonly CacheUse[]): Promise<Outcome> {
-  const { plan, targets: outputs, threads, scratch, signal, metrics, begin, advance } = launch;
+  const { plan, targets: outputs, threads, scratch, signal, metrics, advance } = launch;
   const { workerThreads } = plan;
-  await begin();
   const workspace = new Workspace({ threads, retain: plan.peakMemory - workerThreads.bytes });
   const intermediates = new LocalIntermediates(plan.intermediates, workspace, scratch);
   const pool = new ThreadPool(launch, workspace);
