@@ -2,10 +2,11 @@
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as lz from "lazarr";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { captureWarnings } from "../labels/support.js";
 import { lazarrError } from "../support/errors.js";
 import { read } from "../zarr/support/stores.js";
-import { contentOf, days, newStore, startWriter, withFastClock } from "./support.js";
+import { contentOf, days, gate, newStore, pausing, startWriter, withFastClock } from "./support.js";
 
 const plane = (value) => lz.full([2, 2], value, { dims: ["y", "x"] });
 
@@ -69,20 +70,25 @@ test("no array is written where another process is storing a coordinate", async 
   expect(await read(`${root}/area`)).toEqual([9, 9, 9, 9]);
 });
 
-test("a write waits for its turn for longer than a minute, until it is aborted", async () => {
-  const root = newStore();
-  await labellingWriter(root);
-  const controller = new AbortController();
-  const writing = plane(2).toZarr(`${root}/ours`, { signal: controller.signal });
-  const outcome = writing.catch((error) => error);
-  await expect.poll(() => existsSync(`${root}/ours/c`)).toBe(true);
-  await withFastClock(() => sleep(500), 1000);
-  // A second write of this thread waits behind the first, and can be aborted by itself.
-  const second = plane(3).toZarr(`${root}/second`, { signal: AbortSignal.timeout(200) });
-  await expect(second).rejects.toHaveProperty("name", "TimeoutError");
-  controller.abort("enough");
-  expect(await outcome).toBe("enough");
-});
+// Elsewhere the fast clock would run out the live writer's lease.
+test.runIf(process.platform === "linux")(
+  "a write waits for its turn for longer than a minute, until it is aborted",
+  async () => {
+    const root = newStore();
+    await labellingWriter(root);
+    const controller = new AbortController();
+    const writing = plane(2).toZarr(`${root}/ours`, { signal: controller.signal });
+    const outcome = writing.catch((error) => error);
+    await expect.poll(() => existsSync(`${root}/ours/c`)).toBe(true);
+    await withFastClock(() => sleep(500), 1000);
+    // A second write of this thread waits behind the first, and can be aborted by itself.
+    const second = plane(3).toZarr(`${root}/second`, { signal: AbortSignal.timeout(200) });
+    await expect(second).rejects.toHaveProperty("name", "TimeoutError");
+    await plane(4).toZarr(`${root}/inner/v`); // Another group is not held up.
+    controller.abort("enough");
+    expect(await outcome).toBe("enough");
+  },
+);
 
 test("a killed writer's claim on the group blocks nobody, and a resume clears away all of it", async () => {
   const root = newStore();
@@ -92,6 +98,65 @@ test("a killed writer's claim on the group blocks nobody, and a resume clears aw
   writeFileSync(`${claims}/.lazarr-123.tmp`, ""); // A kill during a renewal leaves such a file.
   await plane(2).toZarr(`${root}/ours`, { mode: "resume" });
   expect(existsSync(claims)).toBe(false);
+});
+
+test("a group's claim that a running process no longer renews is taken over", async () => {
+  const root = newStore();
+  await labellingWriter(root);
+  const now = Date.now;
+  const clock = vi.spyOn(Date, "now").mockImplementation(() => now() + 20_000);
+  onTestFinished(() => clock.mockRestore());
+  await plane(2).toZarr(`${root}/ours`);
+  expect(await read(`${root}/ours`)).toEqual([2, 2, 2, 2]);
+});
+
+test("a write goes on without a claim that the group's folder does not take", async () => {
+  const root = newStore();
+  await plane(1).toZarr(`${root}/a`);
+  writeFileSync(`${root}/.lazarr-claims`, "");
+  await plane(2).toZarr(`${root}/b`);
+  expect(await read(`${root}/b`)).toEqual([2, 2, 2, 2]);
+});
+
+test("an overwrite leaves out a coordinate that another writer has, and does not keep its old values", async () => {
+  const root = newStore();
+  const labelled = (value) => plane(value).assignCoords({ area: plane(value) });
+  await labelled(5).toZarr(`${root}/v`);
+  await labelled(1).toZarr(`${root}/source/v`);
+  const held = gate();
+  const patching = pausing(plane(5), held.pause).toZarr(`${root}/area`, { region: "auto" });
+  await held.reached;
+  const warnings = captureWarnings();
+  await (await lz.open(`${root}/source/v`)).toZarr(`${root}/v`, { mode: "overwrite" });
+  held.open();
+  await patching;
+  expect(await areaOf(`${root}/v`)).toBeUndefined();
+  expect(warnings).toEqual([expect.stringContaining("another writer is at work")]);
+});
+
+test("writes that share a budget leave memory for each other's coordinates", async () => {
+  const root = newStore();
+  const noise = (seed) => lz.random([400, 500], { seed, chunks: [200, 500], dims: ["y", "x"] });
+  const labelled = (seed) => noise(seed).assignCoords({ area: noise(0) });
+  // There is room for one run at a time.
+  const { peakMemory } = labelled(1).explain({ threads: 1, mode: "create" });
+  const executor = lz.local({ memory: Math.ceil(1.2 * peakMemory), threads: 1 });
+  const seeds = [1, 2, 3, 4, 5, 6];
+  await Promise.all(seeds.map((seed) => labelled(seed).toZarr(`${root}/v${seed}`, { executor })));
+  const { vars, auxCoords } = await lz.openDataset(root);
+  expect([Object.keys(vars).length, Object.keys(auxCoords)]).toEqual([6, ["area"]]);
+});
+
+test("no group is made where another writer is making an array", async () => {
+  const [root, held] = [newStore(), gate()];
+  const array = pausing(plane(1), held.pause).toZarr(`${root}/g`);
+  await held.reached;
+  await expect(plane(2).toZarr(`${root}/g/v`)).rejects.toEqual(
+    lazarrError("CONFLICT", "making an array"),
+  );
+  held.open();
+  await array;
+  expect(await read(`${root}/g`)).toEqual([1, 1, 1, 1]);
 });
 
 /** Writers that reach `files` through different views know nothing of each other, like two processes. */

@@ -10,7 +10,7 @@ import { checkFormat } from "../read/open.js";
 import { storedArray } from "../read/stored-array.js";
 import { childOf, isMemberName, labelOf, parentOf } from "../stores/paths.js";
 import { resolveTarget, widerTargets } from "../stores/resolve.js";
-import type { Place, Store } from "../stores/store.js";
+import type { Place, Store, WritableStore } from "../stores/store.js";
 import { existingFormat, withinOutermostGroup } from "./groups/groups.js";
 
 const MODES: readonly WriteMode[] = ["create", "overwrite", "resume", "update"];
@@ -48,15 +48,16 @@ export const groupAround = <Kind extends Store>(place: Place<Kind>): Place<Kind>
  */
 export async function formatOfWrite(
   place: Place,
-  group: Place | undefined,
-  outer: Place | undefined,
-  options: WriteOptions,
+  group: Place<WritableStore> | undefined,
+  outer: Place<WritableStore> | undefined,
+  options: WriteOptions & { readonly signal?: AbortSignal },
 ): Promise<ZarrFormat> {
-  const chosen = (group && (await existingFormat(group))) ?? checkFormat(options.format);
+  const chosen =
+    (group && (await existingFormat(group, options.signal))) ?? checkFormat(options.format);
   if (chosen !== undefined || outer === undefined) return chosen ?? 3;
   const keys =
     options.mode === "resume" ? (await recordIfReadable(place))?.chunkKeys.at(-1) : undefined;
-  return keys?.prefixed ? 3 : ((await existingFormat(outer)) ?? 3);
+  return keys?.prefixed ? 3 : ((await existingFormat(outer, options.signal)) ?? 3);
 }
 
 /** The format that a write of one array to `target` would have. */

@@ -64,8 +64,12 @@ export function writeClaim({ store, path }: Place<WritableStore>, name: string, 
 export const removeClaim = async ({ store, path }: Place, name: string) =>
   store.editing?.delete(joinPath(path, CLAIMS, name));
 
-/** Stands for a file that a power cut has left empty. */
-const DAMAGED: ClaimFile = { thread: "", pid: 0, isHeld: true, location: "", renewedAt: 0 };
+/** A claim that every writer takes for dead. It also stands for a file that a power cut has left empty. */
+const EXPIRED: ClaimFile = { thread: "", pid: 1, isHeld: true, location: "", renewedAt: 0 };
+
+/** Deletes the caller's own claim. If the store refuses that, it makes the claim expire instead. */
+export const withdrawClaim = (place: Place<WritableStore>, name: string) =>
+  removeClaim(place, name).catch(() => writeClaim(place, name, EXPIRED));
 
 export async function readClaim(place: Place, name: string): Promise<ClaimFile | undefined> {
   try {
@@ -84,7 +88,7 @@ export async function readClaim(place: Place, name: string): Promise<ClaimFile |
       renewedAt: numberField(file.renewedAt, "renewedAt"),
     };
   } catch (error) {
-    if (hasCode(error, "CORRUPT_DATA")) return DAMAGED;
+    if (hasCode(error, "CORRUPT_DATA")) return EXPIRED;
     throw error;
   }
 }

@@ -28,17 +28,23 @@ import {
   readClaim,
   removeClaim,
   stagingOf,
+  withdrawClaim,
   writeClaim,
 } from "./claim-file.js";
 import { isAlive, LEASE_MS, RENEWAL_MS, thisOwner } from "./liveness.js";
 
 export interface Wanted {
-  /** An array or a group. A claim on a group covers its attributes and its choice of coordinates, but no chunks. */
+  /** An array, unless `isGroup` is set. */
   readonly place: Place<WritableStore>;
   /** In elements. By default the whole array. */
   readonly box?: Box;
-  /** Whether to wait for a writer that has it, rather than fail. If true, the wait ends after `LONGEST_WAIT_MS`. */
-  readonly waits?: boolean | "without limit";
+  /** Whether to wait for the writers that have it, rather than fail. None is waited for beyond `LONGEST_WAIT_MS`. */
+  readonly waits?: boolean;
+  /**
+   * Set for a claim on a group, which covers its attributes and its choice of coordinates. It waits for as long as
+   * another is renewed, since the holder of such a claim waits for no other claim.
+   */
+  readonly isGroup?: boolean;
 }
 
 interface Part extends Wanted {
@@ -49,6 +55,12 @@ interface Part extends Wanted {
   readonly extent: Extent;
 }
 
+/** A part that another writer has, and the id of that writer's claim. */
+interface Taken {
+  readonly part: Part;
+  readonly by: string;
+}
+
 const LONGEST_WAIT_MS = 60_000;
 const LONGEST_PAUSE_MS = 500;
 
@@ -57,12 +69,13 @@ export const anotherWriterAtWork = () => conflict("another writer is at work on 
 /** What this thread has claimed, or is about to, by the id of each claim. */
 const claimedHere = new Map<string, readonly Part[]>();
 
-const isClaimedHere = (part: Part) =>
-  [...claimedHere.values()].some((parts) =>
+/** The id of a claim of this thread that overlaps `part`, if there is one. */
+const rivalHere = (part: Part) =>
+  [...claimedHere].find(([, parts]) =>
     parts.some(
       ({ location, extent }) => location === part.location && overlap(extent, part.extent),
     ),
-  );
+  )?.[0];
 
 /** A renewal that waited behind the uploads of chunks could come too late, so claims have their own limit on requests. */
 const forClaims = new ReopenedStores(({ concurrency }) => concurrency ?? STORE_LANES);
@@ -94,14 +107,13 @@ async function partOf(wanted: Wanted): Promise<Part> {
 
 /** Reads a claim. If its owner is dead, this deletes it and the chunks that it staged, and gives undefined. */
 async function liveClaim(
-  place: Place,
-  location: string,
+  { place, home, isGroup = false }: Part,
   { name, id }: { name: string; id: string },
   signal: AbortSignal | undefined,
 ): Promise<ClaimFile | undefined> {
   const read = () => readClaim(place, name);
   const claim = await read();
-  const here = { location, isHeldHere: claimedHere.has(id) };
+  const here = { location: home, isHeldHere: claimedHere.has(id), isGroup };
   if (claim === undefined || (await isAlive(claim, here, read, signal))) return claim;
   await removeTree(childOf(place, stagingOf(id)));
   await removeClaim(place, name).catch(() => {});
@@ -114,9 +126,9 @@ export async function sweepClaims(
   signal: AbortSignal | undefined,
 ): Promise<void> {
   const part = await partOf({ place: array });
-  const { place, home } = part;
+  const { place } = part;
   const claims = takesFiles(part) ? await listClaims(place) : [];
-  for (const listed of claims) await liveClaim(place, home, listed, signal);
+  for (const listed of claims) await liveClaim(part, listed, signal);
   await place.store.editing?.prune?.(joinPath(place.path, CLAIMS));
 }
 
@@ -126,9 +138,9 @@ export async function isClaimed(
   signal: AbortSignal | undefined,
 ): Promise<boolean> {
   const part = await partOf({ place: array });
-  if (isClaimedHere(part)) return true;
+  if (rivalHere(part)) return true;
   for (const listed of takesFiles(part) ? await listClaims(part.place) : []) {
-    if (await liveClaim(part.place, part.home, listed, signal)) return true;
+    if (await liveClaim(part, listed, signal)) return true;
   }
   return false;
 }
@@ -154,14 +166,20 @@ export class Claim {
   static async take(wanted: readonly Wanted[], signal?: AbortSignal): Promise<Claim> {
     const parts = await Promise.all(wanted.map(partOf));
     const claim = new Claim(parts);
-    const began = performance.now();
+    let [rivals, since] = ["", 0];
     for (let pause = 10; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
       signal?.throwIfAborted();
       const taken = await claim.#try(signal);
-      const isLate = performance.now() - began > LONGEST_WAIT_MS;
-      const refused = taken.find(({ waits }) => !waits || (waits === true && isLate));
       if (taken.length === 0) return claim;
-      if (refused) throw within(labelOf(refused.place), anotherWriterAtWork());
+      // A long queue of writers is no fault, so the time counts from when the present ones came.
+      const present = taken
+        .map(({ by }) => by)
+        .sort()
+        .join();
+      if (present !== rivals) [rivals, since] = [present, performance.now()];
+      const isLate = performance.now() - since > LONGEST_WAIT_MS;
+      const refused = taken.find(({ part }) => !part.isGroup && (!part.waits || isLate));
+      if (refused) throw within(labelOf(refused.part.place), anotherWriterAtWork());
       await sleep(pause * (0.5 + Math.random()));
     }
   }
@@ -180,7 +198,7 @@ export class Claim {
   /** It never fails, since a claim that stays behind expires. */
   async release(): Promise<void> {
     clearInterval(this.#timer);
-    const remove = (part: Part) => removeClaim(part.place, claimName(this.id, part.extent));
+    const remove = ({ place, extent }: Part) => withdrawClaim(place, claimName(this.id, extent));
     await this.#inOrder(() => inLanes(this.#filed, STORE_LANES, remove)).catch(() => {});
     const inner = this.#folders.toSorted((a, b) => b.length - a.length);
     for (const folder of inner) await removeIfEmpty(folder).catch(() => {});
@@ -188,8 +206,11 @@ export class Claim {
   }
 
   /** Gives the parts that others have, and then leaves nothing claimed. */
-  async #try(signal: AbortSignal | undefined): Promise<Part[]> {
-    const taken = this.#parts.filter(isClaimedHere);
+  async #try(signal: AbortSignal | undefined): Promise<Taken[]> {
+    const taken = this.#parts.flatMap((part) => {
+      const by = rivalHere(part);
+      return by === undefined ? [] : { part, by };
+    });
     if (taken.length > 0) return taken;
     claimedHere.set(this.id, this.#parts);
     try {
@@ -197,7 +218,8 @@ export class Claim {
       await this.#inOrder(() => this.#write());
       this.#timer = setInterval(() => this.#renew(), RENEWAL_MS).unref();
       await inLanes(this.#filed, STORE_LANES, async (part) => {
-        if (await at(labelOf(part.place), () => this.#hasRival(part, signal))) taken.push(part);
+        const by = await at(labelOf(part.place), () => this.#rivalOn(part, signal));
+        if (by !== undefined) taken.push({ part, by });
       });
       this.#isHeld = taken.length === 0;
       await (this.#isHeld ? this.#inOrder(() => this.#write()) : this.release());
@@ -208,21 +230,19 @@ export class Claim {
     }
   }
 
-  async #hasRival(
-    { place, home, extent: wanted }: Part,
-    signal: AbortSignal | undefined,
-  ): Promise<boolean> {
-    for (const listed of await listClaims(place)) {
-      if (listed.id === this.id || !overlap(listed.extent, wanted)) continue;
-      const look = () => liveClaim(place, home, listed, signal);
+  /** The id of a claim file that keeps this claim from `part`, if there is one. */
+  async #rivalOn(part: Part, signal: AbortSignal | undefined): Promise<string | undefined> {
+    for (const listed of await listClaims(part.place)) {
+      if (listed.id === this.id || !overlap(listed.extent, part.extent)) continue;
+      const look = () => liveClaim(part, listed, signal);
       for (let other = await look(); other; other = await look()) {
-        if (other.isHeld || listed.id < this.id) return true;
+        if (other.isHeld || listed.id < this.id) return listed.id;
         // It will see this claim and give way, or else it has not seen it and will hold its own.
         await sleep(10);
         signal?.throwIfAborted();
       }
     }
-    return false;
+    return undefined;
   }
 
   async #write(): Promise<void> {

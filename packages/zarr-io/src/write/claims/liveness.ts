@@ -26,19 +26,20 @@ export function thisOwner(): Promise<Owner> {
   return owner;
 }
 
-const isForgotten = ({ renewedAt }: ClaimFile) => Date.now() - renewedAt > LONGEST_SILENCE_MS;
+const silenceOf = ({ renewedAt }: ClaimFile) => Date.now() - renewedAt;
 
-async function isRunningHere(claim: ClaimFile): Promise<boolean> {
+async function isRunningHere(claim: ClaimFile, longestSilence: number): Promise<boolean> {
   const status = await statusOfProcess(claim.pid);
   if (hasEnded(claim.pid) || status?.hasExited || (status && status.started !== claim.started))
     return false;
-  // A process that goes on may have failed to delete its claim.
-  return status?.isSuspended === true || !isForgotten(claim);
+  // A process that goes on may have failed to delete its claim, or have lost the thread that held it.
+  return status?.isSuspended === true || silenceOf(claim) <= longestSilence;
 }
 
 /**
  * Whether the owner of a claim is at work on the array at `location`. `isHeldHere` says whether this
- * thread has a claim of that id.
+ * thread has a claim of that id. A claim on a group holds up all of its writers, so with `isGroup` even a
+ * running process loses it after the lease.
  *
  * On this machine the system tells at once whether the owner lives. A live owner that knows the array
  * by another location may reach it through another mount, or be writing the original of a copy. Its
@@ -46,17 +47,18 @@ async function isRunningHere(claim: ClaimFile): Promise<boolean> {
  */
 export async function isAlive(
   claim: ClaimFile,
-  { location, isHeldHere }: { location: string; isHeldHere: boolean },
+  { location, isHeldHere, isGroup }: { location: string; isHeldHere: boolean; isGroup: boolean },
   reread: () => Promise<ClaimFile | undefined>,
   signal: AbortSignal | undefined,
 ): Promise<boolean> {
   const own = await thisOwner();
   const isOwn = claim.thread === own.thread;
   if (isOwn || (own.namespace !== undefined && claim.namespace === own.namespace)) {
-    const lives = isOwn ? isHeldHere : await isRunningHere(claim);
+    const longestSilence = isGroup ? LEASE_MS : LONGEST_SILENCE_MS;
+    const lives = isOwn ? isHeldHere : await isRunningHere(claim, longestSilence);
     if (!lives || claim.location === location) return lives;
   }
-  if (isForgotten(claim)) return false;
+  if (silenceOf(claim) > LONGEST_SILENCE_MS) return false;
   for (const began = performance.now(); performance.now() - began < LEASE_MS; ) {
     await sleep(POLL_MS);
     signal?.throwIfAborted();

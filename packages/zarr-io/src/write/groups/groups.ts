@@ -1,6 +1,6 @@
 // The groups above the arrays of a write, and their consolidated metadata.
 
-import { alreadyExists, at } from "../../errors.js";
+import { alreadyExists, at, conflict } from "../../errors.js";
 import { Consolidated } from "../../metadata/consolidated.js";
 import type { ZarrNode } from "../../metadata/documents.js";
 import { readNode, writeNode } from "../../metadata/documents.js";
@@ -9,10 +9,10 @@ import { isTemporary } from "../../stores/directory.js";
 import { childOf, joinPath, labelOf, lineageOf, relativeTo } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { groupNode } from "../array-spec.js";
-import { sweepClaims } from "../claims/claim.js";
+import { isClaimed, sweepClaims } from "../claims/claim.js";
 import { CLAIMS } from "../claims/claim-file.js";
 import { removeIfYielding } from "./amend.js";
-import { readMembers, roleAt } from "./group-contents.js";
+import { isUnfinished, readMembers, roleAt } from "./group-contents.js";
 
 /** How often to write consolidated metadata that other processes keep changing. */
 const MAX_ROUNDS = 8;
@@ -21,11 +21,16 @@ const lineage = <Kind extends Place["store"]>({ store, path }: Place<Kind>) =>
   lineageOf(path).map((ancestor) => ({ store, path: ancestor }));
 
 /** The format of the nearest group that exists at or above `group`. */
-export async function existingFormat(group: Place): Promise<ZarrFormat | undefined> {
+export async function existingFormat(
+  group: Place<WritableStore>,
+  signal?: AbortSignal,
+): Promise<ZarrFormat | undefined> {
   let format: ZarrFormat | undefined;
   for (const place of lineage(group)) {
     await at(labelOf(place), async () => {
       const node = await readNode(place);
+      if (node === undefined && (await isUnfinished(place)) && (await isClaimed(place, signal)))
+        throw conflict("another writer is making an array of it");
       if (node?.kind === "array" && (await roleAt(place)) !== "yielding") {
         throw alreadyExists("it is an array, so it can hold no other");
       }

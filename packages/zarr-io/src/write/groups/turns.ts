@@ -8,18 +8,14 @@ import { Claim } from "../claims/claim.js";
 
 const turns = new Map<string, { limiter: Limiter; users: number }>();
 
-/**
- * Runs `work` once this thread's earlier work on the metadata of the same store has ended. `signal` ends the wait for
- * that, but not `work`.
- */
-export async function inTurn<T>(
-  { store }: Place,
+/** Runs `work` once this thread's earlier work in the queue `name` has ended. `signal` ends the wait, but not `work`. */
+function queued<T>(
+  name: string,
   signal: AbortSignal | undefined,
   work: () => Promise<T>,
 ): Promise<T> {
-  const root = await store.locationOf("");
-  const turn = turns.get(root) ?? { limiter: new Limiter(1), users: 0 };
-  turns.set(root, turn);
+  const turn = turns.get(name) ?? { limiter: new Limiter(1), users: 0 };
+  turns.set(name, turn);
   turn.users++;
   return new Promise((resolve, reject) => {
     const waiting = new AbortController();
@@ -32,11 +28,18 @@ export async function inTurn<T>(
         return work();
       })
       .finally(() => {
-        if (--turn.users === 0) turns.delete(root);
+        if (--turn.users === 0) turns.delete(name);
       })
       .then(resolve, reject);
   });
 }
+
+/** Lets this thread's writes to one store read and change its metadata one at a time. */
+export const inTurn = async <T>(
+  { store }: Place,
+  signal: AbortSignal | undefined,
+  work: () => Promise<T>,
+) => queued(`metadata of ${await store.locationOf("")}`, signal, work);
 
 /** The claims that a write holds while it publishes arrays in a group. */
 export interface GroupClaims {
@@ -46,9 +49,18 @@ export interface GroupClaims {
   confirm(): Promise<void>;
 }
 
+/** Gives undefined if the store refuses the claim's file, as it does to a user who may write only some of the arrays. */
+const claimGroup = (place: Place<WritableStore>, signal: AbortSignal | undefined) =>
+  Claim.take([{ place, isGroup: true }], signal).catch((error) => {
+    if (!hasCode(error, "IO")) throw error;
+    return undefined;
+  });
+
 /**
- * Runs `publish` while no other write, of any process, publishes whole arrays in `group` or changes `coordinates`. It
- * waits for as long as those writers live, since its own chunks are all stored by now.
+ * Runs `publish` while no other write, of any process, publishes whole arrays in `group` or changes `coordinates`.
+ *
+ * A write gets what it needs in this order: its arrays, the coordinates, the group, and its turn at the metadata. So the
+ * holder of the group never waits for a writer that waits for the group.
  */
 export async function whileGroupClaimed(
   group: Place<WritableStore>,
@@ -56,14 +68,12 @@ export async function whileGroupClaimed(
   signal: AbortSignal | undefined,
   publish: (claims: GroupClaims) => Promise<void>,
 ): Promise<void> {
-  const waitFor = (places: readonly Place<WritableStore>[]) =>
-    Claim.take(
-      places.map((place) => ({ place, waits: "without limit" })),
-      signal,
-    );
-  // These come before the turn, since a write on this thread may have one of them, and needs a turn in order to end.
-  const first = await waitFor(coordinates);
-  const later: Claim[] = [];
+  const queue = `claim on ${await group.store.locationOf(group.path)}`;
+  const first = await Claim.take(
+    coordinates.map((place) => ({ place, waits: true })),
+    signal,
+  );
+  const later: (Claim | undefined)[] = [];
   const claims: GroupClaims = {
     async tryClaim(place) {
       try {
@@ -75,11 +85,14 @@ export async function whileGroupClaimed(
       }
     },
     async confirm() {
-      for (const claim of [first, ...later]) await claim.confirm();
+      for (const claim of [first, ...later]) await claim?.confirm();
     },
   };
-  await inTurn(group, signal, async () => {
-    later.push(await waitFor([group]));
-    await publish(claims).finally(() => Promise.all(later.map((claim) => claim.release())));
+  // This thread's writes queue for the group's claim, which is quicker than polling for it.
+  await queued(queue, signal, async () => {
+    later.push(await claimGroup(group, signal));
+    await inTurn(group, signal, () => publish(claims)).finally(() =>
+      Promise.all(later.map((claim) => claim?.release())),
+    );
   }).finally(() => first.release());
 }

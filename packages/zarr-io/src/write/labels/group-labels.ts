@@ -165,9 +165,13 @@ export class GroupLabels {
     try {
       if (!isMemberName(name)) throw alreadyExists("no array in a Zarr group can have that name");
       let outcome = await this.#settleIfFree(coordinate);
-      // What was decided without the claim may be out of date.
-      if (outcome?.kind === "written")
-        outcome = (await tryClaim(place)) ? await this.#settleIfFree(coordinate) : undefined;
+      if (outcome?.kind === "written") {
+        const isOurs = await tryClaim(place);
+        // What was decided without the claim may be out of date.
+        outcome = await this.#settleIfFree(coordinate);
+        if (!isOurs && outcome?.kind === "written")
+          throw alreadyExists("another writer is at work on it");
+      }
       if (outcome === undefined) {
         const isNamed = ({ attrs }: ArrayToWrite) =>
           referencesIn(unrevisedAttrs(attrs)).includes(name);
