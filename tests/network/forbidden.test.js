@@ -93,3 +93,16 @@ test("absent chunks that are refused together share their checks", async () => {
   );
   expect(s3.requests.filter(({ headers }) => headers.range).length).toBeLessThan(10);
 });
+
+test("a claim that may not be deleted is left expired, so that no other writer waits for it", async () => {
+  const s3 = await mockS3();
+  s3.intercept = ({ method }) => (method === "DELETE" ? DENIED : undefined);
+  await lz.full([2], 1, { dims: ["x"] }).toZarr("s3://b/g.zarr/a", { storage: s3.storage });
+  const renewals = [...s3.objects]
+    .filter(([path]) => path.includes("/.lazarr-claims/"))
+    .map(([path, bytes]) => [path.split("/.lazarr-claims/")[0], JSON.parse(bytes).renewedAt]);
+  expect(renewals.sort()).toEqual([
+    ["/b/g.zarr", 0],
+    ["/b/g.zarr/a", 0],
+  ]);
+});
