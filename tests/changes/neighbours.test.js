@@ -6,7 +6,16 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { captureWarnings } from "../labels/support.js";
 import { lazarrError } from "../support/errors.js";
 import { read } from "../zarr/support/stores.js";
-import { contentOf, days, gate, newStore, pausing, startWriter, withFastClock } from "./support.js";
+import {
+  contentOf,
+  days,
+  gate,
+  newStore,
+  pausing,
+  startWriter,
+  viewOf,
+  withFastClock,
+} from "./support.js";
 
 const plane = (value) => lz.full([2, 2], value, { dims: ["y", "x"] });
 
@@ -157,19 +166,6 @@ test("no group is made where another writer is making an array", async () => {
   held.open();
   await array;
   expect(await read(`${root}/g`)).toEqual([1, 1, 1, 1]);
-});
-
-/** Writers that reach `files` through different views know nothing of each other, like two processes. */
-const viewOf = (files, before = async () => {}) => ({
-  // A write asks for ".zattrs" ahead of time, and need not wait for the answer.
-  get: async (key) =>
-    key.endsWith(".zattrs") ? files.get(key) : before().then(() => files.get(key)),
-  set: (key, bytes) => before().then(() => files.set(key, bytes)),
-  delete: (key) => before().then(() => files.delete(key)),
-  async *keys() {
-    await before();
-    yield* [...files.keys()];
-  },
 });
 
 test.each([2, 3])(

@@ -65,6 +65,22 @@ export function withFastClock(work, speed = 30) {
   return work().finally(() => clock.mockRestore());
 }
 
+/**
+ * A store over `files` that awaits `before` ahead of each request. Writers that use different views of the same files
+ * know nothing of each other, like two processes.
+ */
+export const viewOf = (files, before = async () => {}) => ({
+  // A write asks for ".zattrs" ahead of time, and need not wait for the answer.
+  get: async (key) =>
+    key.endsWith(".zattrs") ? files.get(key) : before().then(() => files.get(key)),
+  set: (key, bytes) => before().then(() => files.set(key, bytes)),
+  delete: (key) => before().then(() => files.delete(key)),
+  async *keys() {
+    await before();
+    yield* [...files.keys()];
+  },
+});
+
 /** A store that makes `changes` more changes, and then fails as if its process had died. */
 export class DyingStore extends Map {
   changes = Infinity;

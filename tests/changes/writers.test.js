@@ -11,7 +11,16 @@ import * as lz from "lazarr";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { lazarrError } from "../support/errors.js";
 import { loadStore, read } from "../zarr/support/stores.js";
-import { contentOf, days, gate, newStore, pausing, startWriter, withFastClock } from "./support.js";
+import {
+  contentOf,
+  days,
+  gate,
+  newStore,
+  pausing,
+  startWriter,
+  viewOf,
+  withFastClock,
+} from "./support.js";
 
 const filled = (value) => lz.full([40], value, { chunks: 4, dims: ["i"] });
 
@@ -46,27 +55,6 @@ const WAYS_TO_CREATE = [
   { append: "i" },
 ];
 
-/** A store that waits for `interruption` before its read number `readsLeft`, counted from 0. */
-class InterruptedStore extends Map {
-  readsLeft = Infinity;
-  interruption = async () => {};
-
-  async #read() {
-    if (this.readsLeft-- === 0) await this.interruption();
-  }
-
-  async get(key) {
-    // A write asks for this key ahead of time, and need not wait for the answer.
-    if (key !== "/.zattrs") await this.#read();
-    return super.get(key);
-  }
-
-  async *keys() {
-    await this.#read();
-    yield* [...super.keys()];
-  }
-}
-
 describe.each(WAYS_TO_CREATE)("a write with %j", (options) => {
   /**
    * Runs the write again and again, and each time lets `rival` in before a later one of its reads, up to the last that
@@ -74,9 +62,10 @@ describe.each(WAYS_TO_CREATE)("a write with %j", (options) => {
    */
   async function* interrupted(rival) {
     for (let reads = 0; ; reads++) {
-      const store = Object.assign(new InterruptedStore(), { readsLeft: reads });
-      let rivalsError;
-      store.interruption = () => rival(store).catch((error) => (rivalsError = error));
+      let [requests, rivalsError] = [0, undefined];
+      const store = viewOf(new Map(), async () => {
+        if (requests++ === reads) await rival(store).catch((error) => (rivalsError = error));
+      });
       const error = await filled(2)
         .toZarr(store, options)
         .then(

@@ -134,7 +134,7 @@ test.each([
   await lz.random([100, 131_072], { chunks: [1, -1] }).toZarr(store, { codec: "none" });
   const requests = overlapCounter(wanted, 300);
   const { url } = await serve(async (request, response) => {
-    if (request.url.includes("/c/")) await requests.pause();
+    await (request.url.includes("/c/") ? requests.pause() : requests.pass(0));
     answer(store, request, response);
   });
   await (await lz.open(url, { storage: { concurrency } })).compute({ threads: 1 });

@@ -8,20 +8,25 @@ const PATIENCE_MS = 20_000;
  * so a slow machine cannot lower the count. Each then stays for `lingerMs`, so that any beyond that number show.
  */
 export function overlapCounter(expected, lingerMs) {
-  let [now, open] = [0, undefined];
+  let now = 0;
+  let open;
   const opened = new Promise((resolve) => {
     open = resolve;
   });
+  async function countedDuring(wait) {
+    counter.most = Math.max(counter.most, ++now);
+    if (now >= expected) open();
+    await wait();
+    now--;
+  }
   const counter = {
     most: 0,
-    async pause() {
-      if (counter.most === 0) setTimeout(open, PATIENCE_MS).unref();
-      counter.most = Math.max(counter.most, ++now);
-      if (now >= expected) open();
-      await opened;
-      await sleep(lingerMs);
-      now--;
+    pause() {
+      setTimeout(open, PATIENCE_MS).unref();
+      return countedDuring(() => opened.then(() => sleep(lingerMs)));
     },
+    /** Counts a call that cannot wait for the others, such as a request for metadata that they depend on. */
+    pass: (milliseconds) => countedDuring(() => sleep(milliseconds)),
   };
   return counter;
 }

@@ -133,7 +133,7 @@ test("requests overlap, but no more of them than is allowed", async () => {
   const store = await sample({}, labelled({ shape: [40, 4], chunks: [1, 4] }));
   const requests = overlapCounter(5, 40);
   const { url } = await serve(async (request, response) => {
-    if (request.url.startsWith("/a/c/")) await requests.pause();
+    await (request.url.startsWith("/a/c/") ? requests.pause() : requests.pass(40));
     answer(store, request, response);
   });
   expect(await read(`${url}/a`, { storage: { concurrency: 5 } })).toEqual(ramp(160));
