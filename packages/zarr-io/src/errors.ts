@@ -1,13 +1,10 @@
-import { type ErrorCode, LazarrError, within } from "#kernels";
+import { LazarrError, within } from "#kernels";
 
 export const corrupt = (message: string) => new LazarrError("CORRUPT_DATA", message);
 export const unsupported = (message: string) => new LazarrError("UNSUPPORTED", message);
 export const alreadyExists = (message: string) => new LazarrError("ALREADY_EXISTS", message);
 
 export const conflict = (message: string) => new LazarrError("CONFLICT", message);
-
-export const hasCode = (error: unknown, code: ErrorCode): error is LazarrError =>
-  error instanceof LazarrError && error.code === code;
 
 /** Work that fails because of an abort rejects with the abort's own reason. */
 export const abortFirst = ({ signal }: { signal?: AbortSignal }, work: Promise<void>) =>

@@ -1,7 +1,10 @@
 import { inspect } from "node:util";
-import { LazarrError } from "#native";
+import { type ErrorCode, LazarrError } from "#native";
 
 export const invalid = (message: string) => new LazarrError("INVALID_ARGUMENT", message);
+
+export const hasCode = (error: unknown, code: ErrorCode): error is LazarrError =>
+  error instanceof LazarrError && error.code === code;
 
 /** A user's value as it should appear in a message: short, quoted and on one line. */
 export const quote = (value: unknown): string =>

@@ -82,6 +82,8 @@ export interface WriteOptions {
   readonly storage?: StorageOptions;
   /** On disk, flushes all that is written before the write resolves, so that it survives a power cut. */
   readonly durable?: boolean;
+  /** Ends a wait for another writer, or for the lease of a dead one. */
+  signal?: AbortSignal;
 }
 
 /** For each cell of a regular grid over an array, in C order: a digest of all that its values depend on. */

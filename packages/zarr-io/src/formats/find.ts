@@ -1,7 +1,7 @@
 // Decides whether a source is Zarr, or leads into a NetCDF file or kerchunk's references.
 
-import { LazarrError, within } from "#kernels";
-import { at, hasCode } from "../errors.js";
+import { hasCode, LazarrError, within } from "#kernels";
+import { at } from "../errors.js";
 import type { OpenOptions, Source } from "../options.js";
 import { cleanPath, labelOf } from "../stores/paths.js";
 import type { ManifestKind, PlaceReference } from "../stores/reference.js";

@@ -1,4 +1,5 @@
-import { at, hasCode, unsupported } from "../errors.js";
+import { hasCode } from "#kernels";
+import { at, unsupported } from "../errors.js";
 import type { Place, WritableStore } from "../stores/store.js";
 import { Forbidden } from "../stores/store.js";
 import { type KeyEncoding, keyEncodingField } from "./chunk-keys.js";
@@ -151,3 +152,7 @@ export const recordIfReadable = (place: Place, signal?: AbortSignal) =>
       return undefined;
     throw error;
   });
+
+/** Whether a write has begun and not finished. Its writer may be at work, or may have been killed. */
+export const isIncomplete = (record: WriteRecord | undefined) =>
+  record !== undefined && record.state !== "done";

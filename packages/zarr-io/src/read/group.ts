@@ -1,10 +1,18 @@
 // Opens the arrays of a group with their coordinates, each of which is read once.
 
-import { type Coordinate, type Dims, LazarrError, labelsAlong, sameShape, warn } from "#kernels";
+import {
+  type Coordinate,
+  type Dims,
+  hasCode,
+  LazarrError,
+  labelsAlong,
+  sameShape,
+  warn,
+} from "#kernels";
 import { BOUNDS_ATTRIBUTES, gridMappingsIn, referencesIn } from "../cf/references.js";
 import type { StoredArray } from "../contract/arrays.js";
 import type { LabelledArray, StoredBounds, StoredCoordinate } from "../contract/labels.js";
-import { at, hasCode } from "../errors.js";
+import { at } from "../errors.js";
 import { dimsOf } from "../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";
 import { shapeField } from "../metadata/fields.js";

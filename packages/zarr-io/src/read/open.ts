@@ -15,7 +15,7 @@ import { at, corrupt, unsupported } from "../errors.js";
 import { findSource } from "../formats/find.js";
 import { checkUnderstood } from "../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../metadata/documents.js";
-import { readRecord } from "../metadata/write-record.js";
+import { isIncomplete, readRecord } from "../metadata/write-record.js";
 import type { OpenOptions, Source, ZarrFormat } from "../options.js";
 import { childOf, isPlainName, labelOf, lineageOf, nameOf, parentOf } from "../stores/paths.js";
 import type { SourcePlace } from "../stores/resolve.js";
@@ -34,7 +34,7 @@ const ifPossible = <T>(work: Promise<T>) => work.catch(() => undefined);
 
 async function unfinished(place: Place): Promise<LazarrError | undefined> {
   const record = await ifPossible(readRecord(place));
-  if (record === undefined || record.state === "done") return undefined;
+  if (!isIncomplete(record)) return undefined;
   const advice =
     'the array is unfinished. Wait for its writer or, if that has stopped, write it again in the mode "resume"';
   return new LazarrError("NOT_FOUND", advice);

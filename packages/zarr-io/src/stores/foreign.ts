@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { types } from "node:util";
-import { LazarrError, printable } from "#kernels";
+import { hasCode, LazarrError, printable } from "#kernels";
 import { Limiter, STORE_LANES } from "../concurrency.js";
 import { counted } from "../counts.js";
 import { unsupported } from "../errors.js";
@@ -56,7 +56,7 @@ export function callerOf(settings: StorageSettings, opening?: AbortSignal) {
     } catch (cause) {
       signal?.throwIfAborted();
       // Our own wrappers around the user's code, such as `ZarritaChunks`, already say what is wrong.
-      if (cause instanceof LazarrError && cause.code === "CORRUPT_DATA") throw cause;
+      if (hasCode(cause, "CORRUPT_DATA")) throw cause;
       const message = redact(cause instanceof Error ? cause.message : String(cause));
       throw new LazarrError("IO", `the store failed: ${message}`, { cause });
     }

@@ -44,16 +44,11 @@ import { checkName, checkTarget, formatOfWrite, groupAround } from "./target.js"
 import type { PendingUpdate } from "./updates/array-update.js";
 import { arrayUpdate } from "./updates/array-update.js";
 
-interface Abortable {
-  /** Ends a wait for another writer, or for the lease of a dead one. */
-  readonly signal?: AbortSignal;
-}
-
 async function prepareArray(
   array: ArrayToWrite,
   place: Place<WritableStore>,
   format: ZarrFormat,
-  options: WriteOptions & Abortable & { mode: WriteMode },
+  options: WriteOptions & { mode: WriteMode },
   appended: WriteLabels["appended"],
 ) {
   const spec = await at(labelOf(place), () => specOf(array, format, options));
@@ -131,7 +126,7 @@ async function inGroup(
     signal,
   }: Pick<LabelTarget, "group" | "format" | "codec"> &
     Pick<Commit, "refresh"> &
-    Abortable & { mode: WriteMode },
+    Pick<WriteOptions, "signal"> & { mode: WriteMode },
 ): Promise<Pick<PendingWrite, "begin" | "commit">> {
   for (const { name, isRequired } of labels.coordinates) {
     if (isRequired) checkName(name, "a coordinate");
@@ -173,7 +168,6 @@ async function inGroup(
   return {
     async begin(plan, sources) {
       const names = coordinateNames(labels);
-      if (mode === "resume") await sweepMemberClaims(group, names, signal);
       await inTurn(group, signal, async () => {
         if (mode === "resume") await sweepTemporaries(group, names);
         await createGroups(group, format);
@@ -181,6 +175,8 @@ async function inGroup(
         await begin(plan, sources);
         for (const each of prepared) warnIfUnnamed(each);
       });
+      // This may wait for a lease to run out, so it is done outside the turn.
+      if (mode === "resume") await sweepMemberClaims(group, names, signal);
     },
     commit: () => whileGroupClaimed(group, first.written, signal, commitWithLabels),
   };
@@ -193,7 +189,7 @@ const coordinateNames = ({ coordinates }: WriteLabels) =>
 export async function prepareWrite(
   arrays: readonly ArrayToWrite[],
   target: Source,
-  options: WriteOptions & Abortable,
+  options: WriteOptions,
   labels: WriteLabels = { coordinates: [] },
 ): Promise<PendingWrite> {
   if (arrays.length === 0 && !labels.dataset) throw invalid("there are no arrays to write");

@@ -50,7 +50,7 @@ export async function formatOfWrite(
   place: Place,
   group: Place<WritableStore> | undefined,
   outer: Place<WritableStore> | undefined,
-  options: WriteOptions & { readonly signal?: AbortSignal },
+  options: WriteOptions,
 ): Promise<ZarrFormat> {
   const chosen =
     (group && (await existingFormat(group, options.signal))) ?? checkFormat(options.format);

@@ -100,8 +100,7 @@ export async function copyArray(
       reads: [source],
       original: source.original,
     } as const;
-    const writing = { ...writingOf(options), signal: settings.signal };
-    const pending = await prepareWrite([text], target, writing, labels);
+    const pending = await prepareWrite([text], target, writingOf(options), labels);
     await carryOut(pending, settings, () => writeNothing([], pending));
     return undefined;
   }

@@ -1,14 +1,6 @@
 // Runs expressions into Zarr arrays: gathers their labels, and chooses the kind of write.
 
-import {
-  checkChoice,
-  checkOptions,
-  invalid,
-  LazarrError,
-  mergeAttrs,
-  quote,
-  suggest,
-} from "#kernels";
+import { checkChoice, checkOptions, hasCode, invalid, mergeAttrs, quote, suggest } from "#kernels";
 import type { Encoding, ExistingTarget, Source, WriteLabels } from "#zarr-io";
 import { openExisting, targetName } from "#zarr-io";
 import { joinReports, type Report } from "../../exec/metrics.js";
@@ -134,14 +126,12 @@ async function changeExisting(
       const names = arrays.map(({ name }) => name ?? target.ownName);
       if (await isAbsent(target, names)) {
         const unreported = { ...options, onReport: undefined };
-        const report = await writeNew(created, source, unreported, {
-          appended: { dim, piece },
-        }).catch(async (error) => {
+        const creating = writeNew(created, source, unreported, { appended: { dim, piece } });
+        const report = await creating.catch(async (error) => {
           // Another writer may have created the arrays since they were looked for.
-          const isRefused = error instanceof LazarrError && error.code === "ALREADY_EXISTS";
-          throw isRefused && !(await isAbsent(await look(), names))
-            ? anotherWriter(target.label)
-            : error;
+          if (!hasCode(error, "ALREADY_EXISTS") || (await isAbsent(await look(), names)))
+            throw error;
+          throw anotherWriter(target.label);
         });
         await settings.onReport?.(report);
         return report;

@@ -114,7 +114,7 @@ export function localExecutorWith({
       });
     },
     async run(launch) {
-      // This may wait for another write, which may need memory to store a coordinate. So it holds none meanwhile.
+      // `begin` may wait for another write that needs memory to store a coordinate, so it comes before this run takes any.
       await launch.begin();
       const { plan, signal, scratch, sharedBudget } = launch;
       const lasting: CacheUse[] = cache

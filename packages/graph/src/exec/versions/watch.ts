@@ -1,6 +1,6 @@
 // Makes sure that a run reads one version of each stored array.
 
-import { LazarrError } from "#kernels";
+import { hasCode, LazarrError } from "#kernels";
 import type { ArrayWatch, WatchOptions } from "#zarr-io";
 import { inLanes, STORE_LANES } from "#zarr-io";
 import type { Node } from "../../ir/node.js";
@@ -65,7 +65,7 @@ export class SourceWatch {
         error instanceof LazarrError &&
         ["CORRUPT_DATA", "NOT_FOUND", "OVERFLOW", "IO"].includes(error.code);
       const cause = maySpringFromChange && (await check().catch((found) => found));
-      throw cause instanceof LazarrError && cause.code === "CONFLICT" ? cause : error;
+      throw hasCode(cause, "CONFLICT") ? cause : error;
     });
     await check();
     return result;

@@ -11,7 +11,12 @@ import {
 import { documentName, readNode, withAttributes, type ZarrNode } from "../../metadata/documents.js";
 import { formatJson, hashOf } from "../../metadata/json.js";
 import type { Growth } from "../../metadata/write-record.js";
-import { type Auxiliary, readRecord, type WriteRecord } from "../../metadata/write-record.js";
+import {
+  type Auxiliary,
+  isIncomplete,
+  readRecord,
+  type WriteRecord,
+} from "../../metadata/write-record.js";
 import type { WriteMode, ZarrFormat } from "../../options.js";
 import { isTemporary } from "../../stores/directory.js";
 import type { Place, WritableStore } from "../../stores/store.js";
@@ -51,7 +56,7 @@ export interface Found {
 
 /** Whether an append began to create the array, and did not finish. */
 export const isHalfCreated = (record: WriteRecord | undefined) =>
-  record !== undefined && record.state !== "done" && record.growth?.lengths.join() === "0";
+  isIncomplete(record) && record?.growth?.lengths.join() === "0";
 
 export async function lookAt(place: Place): Promise<Found> {
   const [old, earlier] = await Promise.all([
@@ -138,7 +143,7 @@ export async function inspectTarget(
     };
   }
 
-  const isUnfinished = earlier !== undefined && earlier.state !== "done";
+  const isUnfinished = isIncomplete(earlier);
   const displaces = source !== undefined && earlier?.auxiliary === "yielding";
   const startsAgain = growth !== undefined && isHalfCreated(earlier);
   if (mode === "overwrite" || mode === "update" || displaces || startsAgain) {

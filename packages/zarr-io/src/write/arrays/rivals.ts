@@ -3,7 +3,9 @@
 // A target is inspected before it is claimed. What another writer has begun then looks like the remains of a killed
 // write, or like a folder of other files, and the advice to resume or overwrite it would be wrong.
 
-import { conflict, hasCode } from "../../errors.js";
+import { hasCode } from "#kernels";
+import { conflict } from "../../errors.js";
+import { isIncomplete } from "../../metadata/write-record.js";
 import type { WriteMode } from "../../options.js";
 import { anotherWriterAtWork, isClaimed } from "../claims/claim.js";
 import type { ArrayPlan, Found, Start } from "./inspect.js";
@@ -22,8 +24,8 @@ export async function inspectUnclaimed(
     // An array that opens is in the way of a new one, whatever another writer goes on to do with it.
     const isFinal = mode === "create" && found.old !== undefined;
     if (isFinal || !hasCode(error, "ALREADY_EXISTS")) throw error;
-    const isUnfinished = found.earlier !== undefined && found.earlier.state !== "done";
-    if (isUnfinished && (await isClaimed(plan.place, signal))) throw anotherWriterAtWork();
+    if (isIncomplete(found.earlier) && (await isClaimed(plan.place, signal)))
+      throw anotherWriterAtWork();
     // This comes second, since a writer changes its record before it gives up its claim.
     if (await isAsFound(plan.place, found)) throw error;
     throw conflict("another writer has changed it just now");

@@ -1,7 +1,8 @@
 // The file by which a writer tells others that it is at work on an array, or on a box of one.
 
 import type { Box } from "#kernels";
-import { conflict, hasCode } from "../../errors.js";
+import { hasCode } from "#kernels";
+import { conflict } from "../../errors.js";
 import { readDocument } from "../../metadata/documents.js";
 import { integerField, numberField, textField } from "../../metadata/fields.js";
 import { childOf, joinPath } from "../../stores/paths.js";

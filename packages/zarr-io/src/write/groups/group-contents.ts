@@ -1,8 +1,9 @@
 // What a group holds before a write changes it, and which of its arrays depend on which coordinates.
 
+import { hasCode } from "#kernels";
 import { BOUNDS_ATTRIBUTES, referencesIn } from "../../cf/references.js";
 import { inLanes, STORE_LANES } from "../../concurrency.js";
-import { at, hasCode } from "../../errors.js";
+import { at } from "../../errors.js";
 import { dimsOf } from "../../metadata/array-metadata.js";
 import { readNode, type ZarrNode } from "../../metadata/documents.js";
 import { type Auxiliary, readRecord } from "../../metadata/write-record.js";

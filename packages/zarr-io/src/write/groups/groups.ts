@@ -20,7 +20,7 @@ const MAX_ROUNDS = 8;
 const lineage = <Kind extends Place["store"]>({ store, path }: Place<Kind>) =>
   lineageOf(path).map((ancestor) => ({ store, path: ancestor }));
 
-/** The format of the nearest group that exists at or above `group`. */
+/** The format of the nearest group that exists at or above `group`. Throws if an array is, or is being made, there. */
 export async function existingFormat(
   group: Place<WritableStore>,
   signal?: AbortSignal,
@@ -89,7 +89,6 @@ export async function sweepTemporaries(
     });
   for (const place of lineage(group)) await sweep(place, "children");
   for (const name of [...members, CLAIMS]) await sweep(childOf(group, name), "keys");
-  for (const name of members) await editing.prune?.(joinPath(group.path, name, CLAIMS));
 }
 
 /**

@@ -1,12 +1,12 @@
 // Lets the writes to one group take turns, since they share its coordinates, its attributes and its consolidated metadata.
 
-import { follow } from "#kernels/runtime";
-import { Limiter } from "../../concurrency.js";
-import { hasCode } from "../../errors.js";
+import { hasCode } from "#kernels";
+import { untilAborted } from "../../aborts.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { Claim } from "../claims/claim.js";
 
-const turns = new Map<string, { limiter: Limiter; users: number }>();
+/** For each queue that is in use: a promise that resolves when all the work now in it has ended. */
+const queues = new Map<string, Promise<void>>();
 
 /** Runs `work` once this thread's earlier work in the queue `name` has ended. `signal` ends the wait, but not `work`. */
 function queued<T>(
@@ -14,24 +14,14 @@ function queued<T>(
   signal: AbortSignal | undefined,
   work: () => Promise<T>,
 ): Promise<T> {
-  const turn = turns.get(name) ?? { limiter: new Limiter(1), users: 0 };
-  turns.set(name, turn);
-  turn.users++;
-  return new Promise((resolve, reject) => {
-    const waiting = new AbortController();
-    waiting.signal.addEventListener("abort", () => reject(waiting.signal.reason));
-    const unfollow = follow(signal, waiting);
-    turn.limiter
-      .run(() => {
-        unfollow();
-        waiting.signal.throwIfAborted();
-        return work();
-      })
-      .finally(() => {
-        if (--turn.users === 0) turns.delete(name);
-      })
-      .then(resolve, reject);
+  const earlier = queues.get(name) ?? Promise.resolve();
+  const running = untilAborted(earlier, signal).then(work);
+  // After an abort, `running` ends before the earlier work does.
+  const ended = Promise.allSettled([earlier, running]).then(() => {
+    if (queues.get(name) === ended) queues.delete(name);
   });
+  queues.set(name, ended);
+  return running;
 }
 
 /** Lets this thread's writes to one store read and change its metadata one at a time. */
@@ -69,15 +59,16 @@ export async function whileGroupClaimed(
   publish: (claims: GroupClaims) => Promise<void>,
 ): Promise<void> {
   const queue = `claim on ${await group.store.locationOf(group.path)}`;
-  const first = await Claim.take(
+  const onCoordinates = await Claim.take(
     coordinates.map((place) => ({ place, waits: true })),
     signal,
   );
-  const later: (Claim | undefined)[] = [];
+  // The claim on the group, and those on its optional coordinates.
+  const inGroup: (Claim | undefined)[] = [];
   const claims: GroupClaims = {
     async tryClaim(place) {
       try {
-        later.push(await Claim.take([{ place }], signal));
+        inGroup.push(await Claim.take([{ place }], signal));
         return true;
       } catch (error) {
         if (hasCode(error, "CONFLICT")) return false;
@@ -85,14 +76,14 @@ export async function whileGroupClaimed(
       }
     },
     async confirm() {
-      for (const claim of [first, ...later]) await claim?.confirm();
+      for (const claim of [onCoordinates, ...inGroup]) await claim?.confirm();
     },
   };
   // This thread's writes queue for the group's claim, which is quicker than polling for it.
   await queued(queue, signal, async () => {
-    later.push(await claimGroup(group, signal));
+    inGroup.push(await claimGroup(group, signal));
     await inTurn(group, signal, () => publish(claims)).finally(() =>
-      Promise.all(later.map((claim) => claim?.release())),
+      Promise.all(inGroup.map((claim) => claim?.release())),
     );
-  }).finally(() => first.release());
+  }).finally(() => onCoordinates.release());
 }

@@ -5,6 +5,7 @@ import {
   areInterchangeable,
   type Coordinate,
   contiguousView,
+  hasCode,
   isStringCoordinate,
   NDArray,
   type Shape,
@@ -18,7 +19,7 @@ import { visibleAttributes } from "../../cf/decoding.js";
 import { isGridMapping } from "../../cf/references.js";
 import { forOtherReaders } from "../../cf/time-labels.js";
 import type { CoordinateToWrite } from "../../contract/writes.js";
-import { at, hasCode } from "../../errors.js";
+import { at } from "../../errors.js";
 import { gridOf } from "../../grid.js";
 import { dimsOf } from "../../metadata/array-metadata.js";
 import type { ZarrNode } from "../../metadata/documents.js";

@@ -5,7 +5,7 @@
 // only along with an array is "yielding": a later write that needs its name replaces it.
 
 import { isDeepStrictEqual } from "node:util";
-import { type ErrorCode, LazarrError, unrevisedAttrs } from "#kernels";
+import { type ErrorCode, hasCode, LazarrError, unrevisedAttrs } from "#kernels";
 import { visibleAttributes } from "../../cf/decoding.js";
 import { PACKING_ATTRIBUTES } from "../../cf/packing.js";
 import {
@@ -16,7 +16,7 @@ import {
 } from "../../cf/references.js";
 import { VALID_RANGE_ATTRIBUTES } from "../../cf/valid-range.js";
 import type { ArrayToWrite, CoordinateToWrite, WriteLabels } from "../../contract/writes.js";
-import { alreadyExists, at, hasCode } from "../../errors.js";
+import { alreadyExists, at } from "../../errors.js";
 import { readNode, type ZarrNode } from "../../metadata/documents.js";
 import { shapeField } from "../../metadata/fields.js";
 import type { Growth } from "../../metadata/write-record.js";
@@ -225,7 +225,6 @@ export class GroupLabels {
     const { group, format, codec } = this.#target;
     const { name, values, isRequired } = coordinate;
     const place = childOf(group, name);
-
     let displaces = false;
     let growth: Growth | undefined;
     if (node === undefined) {

@@ -29,7 +29,13 @@ import {
 } from "../../metadata/documents.js";
 import { shapeField } from "../../metadata/fields.js";
 import { formatJson, hashOf } from "../../metadata/json.js";
-import { grownFrom, RECORD_NAME, readRecord, writeRecord } from "../../metadata/write-record.js";
+import {
+  grownFrom,
+  isIncomplete,
+  RECORD_NAME,
+  readRecord,
+  writeRecord,
+} from "../../metadata/write-record.js";
 import { childOf, labelOf, referenceTo } from "../../stores/paths.js";
 import type { Place, WritableStore } from "../../stores/store.js";
 import { STAGING } from "../arrays/array-write.js";
@@ -179,8 +185,7 @@ export class ArrayPatch {
   async #record(keys: KeyEncoding): Promise<void> {
     const earlier = await readRecord(this.place);
     const { appended } = this.patch;
-    if (earlier?.state !== "done" && earlier !== undefined)
-      await removeTree(childOf(this.place, STAGING));
+    if (isIncomplete(earlier)) await removeTree(childOf(this.place, STAGING));
     await writeRecord(this.place, {
       state: "done",
       fingerprint: "",

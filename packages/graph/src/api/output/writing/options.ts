@@ -76,6 +76,7 @@ export const writingOf = ({
   mode,
   storage,
   durable,
+  signal,
 }: ToZarrOptions): WriteOptions => ({
   path,
   format,
@@ -84,6 +85,7 @@ export const writingOf = ({
   mode,
   storage,
   durable,
+  signal,
 });
 
 /** The encoding of each variable that has one. */

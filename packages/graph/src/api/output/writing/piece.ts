@@ -4,10 +4,10 @@
 import type { Attrs, Coordinate, DType, Shape } from "#kernels";
 import {
   firstDifference,
+  hasCode,
   invalid,
   isBigInt,
   isFloat,
-  LazarrError,
   labelsAlong,
   promote,
   quote,
@@ -183,7 +183,7 @@ function readBack(values: Node, given: Coordinate, array: StoredArray): Coordina
       attrs,
     );
   } catch (error) {
-    throw error instanceof LazarrError && error.code === "OVERFLOW" ? refuse("a label") : error;
+    throw hasCode(error, "OVERFLOW") ? refuse("a label") : error;
   }
   const at = firstDifference(labels, given);
   if (at >= 0) throw refuse(`the label ${labelText(given, at)}`);

@@ -1,6 +1,6 @@
 // Writes into a part of stored arrays.
 
-import { invalid, isRecord, LazarrError, quote, sameLabels, sameShape, sizeOf } from "#kernels";
+import { hasCode, invalid, isRecord, quote, sameLabels, sameShape, sizeOf } from "#kernels";
 import type { ExistingArray, ExistingTarget } from "#zarr-io";
 import type { RunSettings } from "../../../exec/options.js";
 import { axesOf } from "../../../ir/boxes.js";
@@ -121,7 +121,7 @@ async function editOfShared(edit: Edit, settings: RunSettings): Promise<Edit[]> 
   const { fitted, start } = edit;
   // Another writer may be storing it just now.
   const isStored = await isStoredAt(fitted, start, settings).catch((error) => {
-    if (error instanceof LazarrError && error.code === "CONFLICT") return false;
+    if (hasCode(error, "CONFLICT")) return false;
     throw error;
   });
   async function isStillDue() {

@@ -1,6 +1,6 @@
 // Writes whole arrays: in any of the modes, or as a template without chunks.
 
-import { LazarrError } from "#kernels";
+import { hasCode, LazarrError } from "#kernels";
 import { formatBytes } from "#kernels/display";
 import type { PendingWrite, Source, WriteLabels } from "#zarr-io";
 import { prepareWrite, updatedChunks } from "#zarr-io";
@@ -79,7 +79,7 @@ export async function carryOut(
 ) {
   const claim: PendingWrite["claim"] = (signal) =>
     pending.claim(signal).catch(async (error) => {
-      const isTaken = error instanceof LazarrError && error.code === "CONFLICT";
+      const isTaken = hasCode(error, "CONFLICT");
       if (!isTaken || !(await given.executor.endRunTo?.(pending.sinks, signal))) throw error;
       return pending.claim(signal, true);
     });
@@ -119,8 +119,7 @@ export async function writeWhole(
       values: computedValues(array, settings),
     };
   });
-  const writing = { ...writingOf(options), signal: settings.signal };
-  const pending = await prepareWrite(toWrite, target, writing, labels);
+  const pending = await prepareWrite(toWrite, target, writingOf(options), labels);
   const store = isTemplate
     ? writeNothing
     : options.mode === "update"

@@ -5,9 +5,9 @@ import {
   cloneView,
   contiguousView,
   type DType,
+  hasCode,
   isContiguous,
   itemSize,
-  LazarrError,
   quote,
   type Shape,
   sameShape,
@@ -224,7 +224,7 @@ export class Batches {
         }
       }
     } catch (error) {
-      const isOverBudget = error instanceof LazarrError && error.code === "MEMORY_LIMIT";
+      const isOverBudget = hasCode(error, "MEMORY_LIMIT");
       throw isOverBudget ? within("a table's values have 5/8 of memory", error) : error;
     } finally {
       reporter?.end();

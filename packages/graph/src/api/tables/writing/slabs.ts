@@ -6,8 +6,8 @@
 import {
   type Box,
   bytesOf,
+  hasCode,
   itemSize,
-  LazarrError,
   type Shape,
   sizeOf,
   type View,
@@ -90,7 +90,7 @@ function unlessOverBudget<Result>(plan: () => Result): Result | undefined {
   try {
     return plan();
   } catch (error) {
-    if (error instanceof LazarrError && error.code === "MEMORY_LIMIT") return undefined;
+    if (hasCode(error, "MEMORY_LIMIT")) return undefined;
     throw error;
   }
 }
